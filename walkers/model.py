@@ -1,0 +1,42 @@
+"""What can be simulated: the limits of each argument, and the observables."""
+
+import numbers
+from typing import Any
+
+# Mixed into every trial's key. Raise it whenever a change alters how random bits are spent.
+STREAM_VERSION = 1
+
+LIMITS = {
+    "d": (1, 5),
+    "N": (1, 2**52),
+    "t": (0, 10**9),
+    "trials": (1, 10**12),
+    "trial": (0, 10**12),
+    "seed": (0, 2**63 - 1),
+    "passage_radii": (1, 10**9),
+}
+
+# In the order of the kernel's output.
+OBSERVABLES = ("S", "R_outer", "R_inner", "S_plus")
+
+# Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
+RADIUS_SCALE = 2**32
+
+NOT_ARRIVED = 0  # in place of a passage time, which is at least 1
+
+# 64-bit words for the sum of each power. They hold 2^64 trials of any int64 value.
+POWER_WORDS = (2, 3, 4, 5)
+
+
+def whole(name: str, value: Any) -> int:
+    """Return `value` as an int within the limits of `name`, or raise a ValueError that says why."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+    low, high = LIMITS[name]
+    number = int(value)  # type: ignore[call-overload]
+    if not low <= number <= high:
+        shown = f"{number:,}" if abs(number) < 10**24 else "a number of over 24 digits"
+        raise ValueError(f"{name} must be between {low} and {high:,}, not {shown}.")
+    return number
