@@ -1,0 +1,112 @@
+"""One Slurm allocation that holds the driver and all its workers."""
+
+import contextlib
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from distributed import Client
+
+from cluster import jobs
+from cluster.credentials import Credentials, on_disk
+from cluster.errors import ClusterError
+from cluster.keeper import kept
+from cluster.processes import Processes
+from cluster.spec import ClusterSpec, seconds
+
+WARNING_SECONDS = 120  # Slurm may send the warning up to a minute early, never late
+SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
+
+
+def log_path(spec: ClusterSpec, job_id: str) -> Path:
+    return Path(jobs.log_directory(spec)).expanduser() / f"territory-{job_id}.log"
+
+
+def script(spec: ClusterSpec, module: str, text: str) -> str:
+    """A batch script that runs a Python module with one line of text on its standard input."""
+    if spec.scheduler != "slurm":
+        raise ValueError(
+            f"submit works with Slurm only. With {spec.scheduler}, use territory run --cluster."
+        )
+    log = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
+    if set(log) & set('"\\\n'):
+        raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
+    warning = min(WARNING_SECONDS, seconds(spec.setting("walltime")) // 4 or WARNING_SECONDS)
+    directives = [
+        f"--ntasks={spec.jobs * spec.cores}",
+        f"--mem-per-cpu={-(-spec.memory // spec.cores // 2**20)}M",
+        f'--output="{log}"',
+        "--open-mode=append",
+        "--requeue",
+        f"--signal=B:USR1@{warning}",
+    ]
+    # dask-jobqueue adds the queue, account and time limit, from the file or from jobqueue.yaml.
+    skipped = ["-n 1", "--cpus-per-task", "--mem=", "#SBATCH -e ", "#SBATCH -o "]
+    job = jobs.worker_job(
+        spec,
+        "",
+        "",
+        Credentials("", ""),
+        job_name=spec.options.get("job_name", "territory"),
+        log_directory=os.curdir,
+        job_directives_skip=[*skipped, *(spec.setting("job_directives_skip") or [])],
+        job_extra_directives=[*directives, *(spec.setting("job_extra_directives") or [])],
+    )
+    # Only after exec does the warning reach Python. The quoted here-document expands nothing.
+    command = f"exec {jobs.python(spec)} -m {module} <<'END'\n{text}\nEND\n"
+    return "\n".join([job.shebang, job.job_header, "", *jobs.prologue(spec), command])
+
+
+def _slurm(command: list[str], text: str = "") -> str:
+    try:
+        done = subprocess.run(command, input=text, capture_output=True, text=True)
+    except FileNotFoundError:
+        raise ClusterError(
+            f"{command[0]} was not found. Run this on a login node of a Slurm cluster."
+        ) from None
+    if done.returncode:
+        raise ClusterError(f"Slurm refused: {done.stderr.strip()}")
+    return done.stdout
+
+
+def submit(spec: ClusterSpec, text: str) -> str:
+    """Queue a script, and return its job id."""
+    log_path(spec, "").parent.mkdir(parents=True, exist_ok=True)
+    return _slurm(["sbatch", "--parsable"], text).split()[-1].partition(";")[0]
+
+
+def requeue() -> None:
+    """Put the job that this process runs in back into the queue."""
+    _slurm(["scontrol", "requeue", os.environ["SLURM_JOB_ID"]])
+
+
+@contextlib.contextmanager
+def allocated(spec: ClusterSpec) -> Iterator[Client]:
+    """A cluster on the cores of the job that this process runs in."""
+    cores = spec.jobs * spec.cores
+    workers = cores - (cores >= SPARE_CORE_FROM)
+    credentials = Credentials.new()
+
+    def command(address: str, name: str, keys: Credentials) -> list[str]:
+        one = {"cores": 1, "processes": 1, "memory": spec.memory // spec.cores}
+        # The tasks inherit what the prologue set up.
+        job = jobs.worker_job(
+            spec, address, f"{name}-$SLURM_PROCID", keys, job_script_prologue=[], **one
+        )
+        options = f"--ntasks={workers} --export=ALL --input=none --kill-on-bad-exit=0 --wait=0"
+        quiet = "export DASK_LOGGING__DISTRIBUTED=error\n"
+        return ["srun", *shlex.split(options), "bash", "-c", quiet + job.job_script()]
+
+    with (
+        on_disk(credentials, spec.setting("shared_temp_directory")) as keys,
+        kept(
+            lambda address: Processes(lambda name: command(address, name, keys)),
+            1,
+            workers,
+            credentials,
+            jobs.scheduler_options(spec),
+        ) as client,
+    ):
+        yield client

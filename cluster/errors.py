@@ -1,0 +1,5 @@
+"""The failure that this package reports."""
+
+
+class ClusterError(RuntimeError):
+    """Workers could not be started, kept or used."""

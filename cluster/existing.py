@@ -1,0 +1,42 @@
+"""A scheduler that someone else started."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from distributed import Client
+
+from cluster.errors import ClusterError
+
+
+def _address(scheduler: str) -> str:
+    if Path(scheduler).is_file():
+        try:
+            return str(json.loads(Path(scheduler).read_bytes())["address"])
+        except (ValueError, KeyError, TypeError):
+            raise ValueError(f"{scheduler} is not a Dask scheduler file: no address in it.") from None
+    if not scheduler.rpartition(":")[2].isdigit():
+        raise ValueError(
+            f"{scheduler!r} is neither a scheduler file nor an address like tcp://127.0.0.1:8786."
+        )
+    return scheduler
+
+
+@contextlib.contextmanager
+def connect(scheduler: str | os.PathLike[str]) -> Iterator[Client]:
+    """A client of the scheduler at this address or in this scheduler file, which is left running.
+
+    TLS settings come from Dask's own configuration.
+    """
+    address = _address(os.fspath(scheduler))
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, RuntimeError, TypeError) as error:
+        raise ClusterError(
+            f"Cannot connect to the scheduler at {address}: {error}. Check that it is running, "
+            "and that Dask's configuration holds its TLS credentials if it needs any."
+        ) from error
+    with client:
+        yield client

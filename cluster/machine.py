@@ -1,0 +1,45 @@
+"""Workers on this machine."""
+
+import contextlib
+import json
+import operator
+import sys
+from collections.abc import Iterator
+
+from dask.system import cpu_count
+from distributed import Client
+from distributed.system import memory_limit
+
+from cluster import tuning
+from cluster.credentials import Credentials
+from cluster.keeper import kept
+from cluster.processes import Processes
+
+MAX_WORKERS = 1024
+
+
+def resources(workers: int | None) -> tuple[int, int]:
+    """The workers to start and the bytes for each, within this process's affinity and cgroup."""
+    count = cpu_count() if workers is None else operator.index(workers)
+    if not 1 <= count <= MAX_WORKERS:
+        raise ValueError(f"workers must be between 1 and {MAX_WORKERS:,}, not {count:,}.")
+    return count, memory_limit() // count
+
+
+@contextlib.contextmanager
+def local(workers: int | None = None) -> Iterator[Client]:
+    """A cluster on 127.0.0.1, by default with a worker for each core that this process may use.
+
+    The workers are plain child processes, not `multiprocessing` ones: a script needs no
+    `__main__` guard, and they end with the driver however it ends.
+    """
+    count, memory = resources(workers)
+    credentials = Credentials.new()
+
+    def launcher(address: str) -> Processes:
+        greeting = json.dumps({"address": address, "memory": memory, "credentials": credentials})
+        command = [sys.executable, "-m", "cluster.local_worker"]
+        return Processes(lambda name: [*command, name], greeting + "\n")
+
+    with kept(launcher, count, count, credentials, {"host": tuning.LOOPBACK}) as client:
+        yield client

@@ -1,0 +1,86 @@
+"""Workers as the ranks of an MPI launch."""
+
+import contextlib
+import logging
+import os
+import signal
+import socket
+from collections.abc import Iterator
+from typing import Any
+
+import dask
+import psutil
+from distributed import Client, Worker
+from distributed.system import memory_limit
+
+from cluster import tuning
+from cluster.credentials import Credentials
+
+DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
+
+
+class PromptWorker(Worker):
+    """A worker that closes without waiting for its batch."""
+
+    async def close(self, *args: Any, **options: Any) -> Any:
+        return await super().close(*args, **{**options, "executor_wait": False})
+
+
+def _interface(hosts: list[str]) -> str:
+    """Loopback if all ranks share a host, and else the interface that bears the host's name."""
+    address = tuning.LOOPBACK if len(set(hosts)) == 1 else socket.gethostbyname(socket.gethostname())
+    for name, addresses in psutil.net_if_addrs().items():
+        if any(entry.address == address for entry in addresses):
+            return name
+    raise ValueError(f"No network interface has the address {address}. Name one with --interface.")
+
+
+@contextlib.contextmanager
+def ranks(interface: str | None = None) -> Iterator[Client]:
+    """A cluster of this launch's ranks. Only the driver's rank returns; the others serve and exit."""
+    try:
+        import dask_mpi
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise ValueError(
+            f"--mpi needs dask-mpi, mpi4py and an MPI library ({str(error).splitlines()[0]}). "
+            'In the checkout, run: pip install ".[mpi]"'
+        ) from None
+    world = MPI.COMM_WORLD
+    if world.size < 3:
+        raise ValueError(
+            f"--mpi needs 3 ranks or more (scheduler, driver, workers) and found {world.size}. "
+            "Start it with: mpiexec -n K territory run ... --mpi"
+        )
+    if interface is not None and interface not in psutil.net_if_addrs():
+        raise ValueError(f"No interface is named {interface}: {', '.join(psutil.net_if_addrs())}.")
+    hosts = world.allgather(socket.gethostname())
+    credentials = world.bcast(Credentials.new() if world.rank == 0 else None)
+    os.environ.update(tuning.ENVIRONMENT)
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if world.rank != DRIVER_RANK:
+        # mpiexec passes signals to every rank. The driver commits, and then ends the others.
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+            signal.signal(number, signal.SIG_IGN)
+    neighbours = max(1, hosts[DRIVER_RANK + 1 :].count(socket.gethostname()))
+    with dask.config.set(tuning.CONFIG | credentials.config()):
+        is_driver = dask_mpi.initialize(
+            interface=interface or _interface(hosts),
+            protocol="tls",
+            dashboard=False,
+            dashboard_address=tuning.HTTP_ADDRESS,
+            memory_limit=memory_limit() // neighbours,
+            worker_class=f"{__name__}.PromptWorker",
+            worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
+            exit=False,
+        )
+        if not is_driver:
+            MPI.Finalize()
+            os._exit(0)
+        client = Client(security=credentials.security(), set_as_default=False)
+        try:
+            # A rank that came after the scheduler had gone would wait for it, and then fail.
+            client.wait_for_workers(world.size - 2, timeout=120)
+            yield client
+        finally:
+            client.shutdown()

@@ -1,0 +1,94 @@
+"""TOML files as people save and type them. Cluster files and sweep files are both read here."""
+
+import codecs
+import difflib
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+MAX_BYTES = 4 * 10**6
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+# What word processors and web pages put in place of plain characters.
+_PLAIN = str.maketrans(
+    {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "\u202f": " ", "\u3000": " "}
+    | dict.fromkeys("\u200b\ufeff\x1a", "")
+)
+
+
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its encoding is certain."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding), True
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace"), False
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = re.sub("\r+\n?", "\n", text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        text = text.translate(_PLAIN)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        raise ValueError(
+            f"{error}, in {line.strip()[:80]!r}. Write one `key = value` per line and each key once, "
+            'with quotes around anything but a plain number, as in N = "2^0..2^14".'
+        ) from None
+
+
+def read_table(path: Path) -> dict[str, Any]:
+    """The file's keys and values. A ValueError leaves naming the file to the caller."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot be read ({error.strerror}).") from None
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"is over {MAX_BYTES:,} bytes long, too long for a settings file.")
+    text, certain = _decode(data)
+    try:
+        table = _parse(text)
+    except RecursionError:
+        raise ValueError("its lists are nested too deeply.") from None
+    doubtful = [key for key, value in table.items() if not repr(value).isascii()]
+    if doubtful and not certain:
+        raise ValueError(f"{doubtful[0]} holds letters in an unknown encoding. Save it as UTF-8.")
+    return table
+
+
+def choose(kind: str, given: str, names: Collection[str]) -> str:
+    """The name that `given` spells, in any letter case and with - for _."""
+    known = {name.lower(): name for name in names}
+    plain = re.sub(r"[-\s]", "_", given.strip().lower())
+    if plain in known:
+        return known[plain]
+    close = difflib.get_close_matches(plain[:80], known, n=1)
+    hint = f"Did you mean {known[close[0]]}? " if close else ""
+    raise ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
+
+
+def known_keys(table: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """The table with its keys spelled as in `names`."""
+    result = {}
+    for given, value in table.items():
+        key = choose("key", given, names)
+        if key in result:
+            raise ValueError(f"{key} is given twice. Keep one.")
+        result[key] = value
+    return result

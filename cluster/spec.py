@@ -1,0 +1,139 @@
+"""Cluster files: what to ask a queue for."""
+
+import datetime
+import inspect
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import dask
+from dask.utils import parse_bytes
+
+from cluster import settings
+
+_JOB_CLASSES = {
+    "slurm": "SLURMJob",
+    "pbs": "PBSJob",
+    "sge": "SGEJob",
+    "lsf": "LSFJob",
+    "htcondor": "HTCondorJob",
+}
+_OWN_KEYS = ("scheduler", "jobs", "cores", "memory", "walltime", "queue", "account", "interface")
+_CLUSTER_KEYS = ("prologue", "scheduler_options", "shared_temp_directory")
+_LISTS = ("prologue", "job_script_prologue", "worker_extra_args", "job_directives_skip")
+# One worker per core, each under a nanny and with TLS, is not open to choice.
+_FIXED = ("self", "name", "processes", "nanny", "protocol", "security")
+
+
+def job_class(scheduler: str) -> Any:
+    try:
+        # On import dask-jobqueue takes over Ctrl-C, and fails off the main thread.
+        with mock.patch("signal.signal"):
+            return getattr(import_module(f"dask_jobqueue.{scheduler}"), _JOB_CLASSES[scheduler])
+    except ImportError:
+        raise ValueError(
+            'a cluster file needs dask-jobqueue. In the checkout, run: pip install ".[hpc]"'
+        ) from None
+
+
+def _site_keys(scheduler: str) -> list[str]:
+    names = {
+        name
+        for parent in job_class(scheduler).__mro__[:2]
+        for name, parameter in inspect.signature(parent.__init__).parameters.items()
+        if parameter.kind is parameter.POSITIONAL_OR_KEYWORD
+    }
+    return sorted(names - {*_FIXED, *_OWN_KEYS})
+
+
+def _count(key: str, value: Any) -> int:
+    text = str(value).strip().replace("_", "")
+    if not re.fullmatch(r"[0-9]{1,6}(\.0*)?", text) or float(text) < 1:
+        raise ValueError(f"{key} must be a whole number from 1 to 999,999, not {value!r}.")
+    return int(float(text))
+
+
+def _bytes(value: Any) -> int:
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?\s*[kmgt]i?b?", str(value).strip(), re.IGNORECASE):
+        return parse_bytes("".join(str(value).split()))
+    raise ValueError(f'memory must be a size with its unit, such as "2GB", not {value!r}.')
+
+
+def seconds(walltime: Any) -> int:
+    """The length of "HH:MM:SS" or "D-HH:MM:SS", or of Slurm's "MM", "MM:SS" and "D-HH"."""
+    match = re.fullmatch(r"(?:([0-9]+)-)?([0-9]+(?::[0-9]+){0,2})", str(walltime))
+    if not match:
+        raise ValueError(f'walltime must look like "02:30:00" or "1-12:00:00", not {walltime!r}.')
+    parts = [int(part) for part in match[2].split(":")]
+    units = (3600, 60, 1) if match[1] or len(parts) == 3 else (60, 1)
+    return 86400 * int(match[1] or 0) + sum(map(int.__mul__, parts, units))
+
+
+@dataclass(frozen=True)
+class ClusterSpec:
+    """A checked cluster file. `options` holds what goes to dask-jobqueue as it stands."""
+
+    scheduler: str
+    jobs: int
+    cores: int
+    memory: int
+    options: dict[str, Any]
+
+    def setting(self, key: str) -> Any:
+        """An option's value from the file, or else from the user's jobqueue.yaml."""
+        return _setting(self.scheduler, self.options, key)
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "ClusterSpec":
+        try:
+            return cls._from_table(settings.read_table(Path(path).expanduser()))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+    @classmethod
+    def _from_table(cls, table: Mapping[str, Any]) -> "ClusterSpec":
+        named = [value for key, value in table.items() if key.strip().lower() == "scheduler"]
+        scheduler = settings.choose("scheduler", str(named[0]) if named else "slurm", _JOB_CLASSES)
+        options = settings.known_keys(table, [*_OWN_KEYS, *_CLUSTER_KEYS, *_site_keys(scheduler)])
+        if options.pop("scheduler", None) is None:
+            raise ValueError(f"scheduler is missing. The choices are {', '.join(_JOB_CLASSES)}.")
+        for key in _OWN_KEYS[4:]:
+            if key in options:
+                options[key] = _word(key, options[key])
+        lists = _LISTS if scheduler == "htcondor" else (*_LISTS, "job_extra_directives")
+        options |= {key: _lines(key, options[key]) for key in lists if key in options}
+        if not isinstance(options.get("scheduler_options", {}), dict):
+            raise ValueError("scheduler_options must be a table: scheduler_options = { port = 0 }.")
+        if "walltime" in options:
+            seconds(options["walltime"])
+        cores, memory = (_setting(scheduler, options, key) for key in ("cores", "memory"))
+        if cores is None or memory is None:
+            raise ValueError('cores and memory are both needed, per job: cores = 8, memory = "8GB".')
+        rest = {key: value for key, value in options.items() if key not in _OWN_KEYS[:4]}
+        jobs = _count("jobs", options.get("jobs", 1))
+        return cls(scheduler, jobs, _count("cores", cores), _bytes(memory), rest)
+
+
+def _setting(scheduler: str, options: Mapping[str, Any], key: str) -> Any:
+    section = options.get("config_name", scheduler)
+    return options.get(key, dask.config.get(f"jobqueue.{section}.{key}", None))
+
+
+def _word(key: str, value: Any) -> str:
+    text = str(value).strip()
+    plain = isinstance(value, str | int | datetime.time) and not isinstance(value, bool)
+    if not plain or not re.fullmatch(r"[\w.,:@/+=-]+", text):
+        raise ValueError(f"{key} must be one word in quotes, not {value!r}.")
+    return text
+
+
+def _lines(key: str, value: Any) -> list[str]:
+    lines = value.splitlines() if isinstance(value, str) else value
+    if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
+        raise ValueError(f"{key} must be text in quotes, or a list of such, not {value!r}.")
+    return lines
