@@ -1,0 +1,94 @@
+"""Pooling stores."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import xarray as xr
+
+from sweeps import samples
+from sweeps.batch import Batch, compute
+from sweeps.ledger import Cell, Key, Ledger, Span
+from sweeps.store import Location, Store
+from sweeps.writer import Writer
+from walkers import model
+
+
+def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
+    """Pool the trials of several stores in a new one, each trial once. The inputs are only read."""
+    if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
+        raise ValueError("merge takes a list of stores.")
+    inputs = [(store, store.read()) for store in map(Store, stores)]
+    first, reference = inputs[0]
+    for store, ledger in inputs[1:]:
+        if difference := ledger.readings.difference(reference.readings):
+            raise ValueError(
+                f"Cannot merge {store} with {first}: its {difference}. Only stores that read the "
+                "same from each trial can be pooled; xarray can join the others."
+            )
+    target = Store(output)
+    if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
+        raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
+    _require_blank(target)
+    pooled = Ledger(reference.seed, reference.readings)
+    ledgers = [ledger for _, ledger in inputs]
+    for key in sorted({key for ledger in ledgers for key in ledger.cells}):
+        _pool_cell(pooled, key, ledgers)
+    pooled.check_size()
+    for ledger in ledgers:
+        pooled.software += [entry for entry in ledger.software if entry not in pooled.software]
+    with Writer(target) as writer:
+        _require_blank(target)
+        for block in _all_blocks(inputs):
+            writer.append_samples(pooled, block)
+        writer.begin(pooled)
+        return writer.publish(pooled)
+
+
+def _require_blank(target: Store) -> None:
+    if target.read_if_begun():
+        raise ValueError(f"{target} is a store already. Merge into a new one.")
+
+
+def _pool_cell(pooled: Ledger, key: Key, ledgers: list[Ledger]) -> None:
+    parts = [(ledger, ledger.cells[key]) for ledger in ledgers if key in ledger.cells]
+    cell = pooled.cells[key] = Cell(0)
+    spans = [span for _, part in parts for span in part.spans]
+    for span in sorted(spans, key=lambda span: -span.sums.trials):
+        gaps = list(cell.gaps(span.source, span.first, span.end))
+        if gaps == [range(span.first, span.end)]:
+            cell.add(span)
+        else:
+            for gap in gaps:
+                _recompute(pooled, key, span, gap)
+    cell.timed_trials = sum(part.timed_trials for _, part in parts)
+    cell.seconds = sum(part.seconds for _, part in parts)
+    # What an unfinished input still owes, and no other has supplied, is owed by the pool.
+    owed: dict[int, int] = defaultdict(int)
+    for ledger, part in parts:
+        end = max((gap.stop for gap in ledger.missing(part)), default=0)
+        missing = sum(map(len, cell.gaps(ledger.source, 0, end)))
+        owed[ledger.seed] = max(owed[ledger.seed], missing)
+    cell.trials = cell.done + sum(owed.values())
+
+
+def _recompute(pooled: Ledger, key: Key, span: Span, gap: range) -> None:
+    """Sums cannot be split. Where two interrupted runs overlap in part, the rest is run again."""
+    if span.source.version != model.STREAM_VERSION:
+        raise ValueError(
+            f"The stores overlap in part at d = {key[0]}, N = {key[1]}, in trials of stream "
+            f"version {span.source.version}. Merge them with the release that computed them."
+        )
+    readings = replace(pooled.readings, samples=False)  # the inputs have those
+    result = compute(Batch(*key, *span.source, gap.start, len(gap), readings))
+    pooled.cells[key].add(Span(span.source, gap.start, result.sums))
+
+
+def _all_blocks(inputs: list[tuple[Store, Ledger]]) -> Iterator[bytes]:
+    """The inputs' sample blocks, without those whose trials have all been passed already."""
+    reached: dict[object, int] = defaultdict(int)
+    found = [(block, store) for store, ledger in inputs for block in samples.blocks(store, ledger)]
+    for block, store in sorted(found, key=lambda pair: pair[0].trials.start):
+        if block.trials.stop > reached[block.key, block.source]:
+            reached[block.key, block.source] = block.trials.stop
+            yield samples.encode(block.key, block.source, block.trials, samples.payload(store, block))

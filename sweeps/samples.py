@@ -1,0 +1,114 @@
+"""Every trial's S: blocks appended to one file, of which the ledger commits a length."""
+
+import struct
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sweeps.errors import StoreError
+from sweeps.ledger import Key, Ledger, Source
+from sweeps.store import SAMPLES, Store
+
+# d, N, seed, stream version, first trial, trials, payload bytes, payload CRC; then their own CRC.
+_FIELDS = struct.Struct("<7QI")
+_HEADER_BYTES = _FIELDS.size + 4
+
+
+class Block(NamedTuple):
+    key: Key
+    source: Source
+    trials: range
+    offset: int
+    size: int
+    crc: int
+
+
+def encode(key: Key, source: Source, trials: range, payload: bytes) -> bytes:
+    numbers = *key, *source, trials.start, len(trials), len(payload), zlib.crc32(payload)
+    fields = _FIELDS.pack(*numbers)
+    return fields + struct.pack("<I", zlib.crc32(fields)) + payload
+
+
+def damaged(store: Store) -> StoreError:
+    return StoreError(
+        f"{store} is damaged: {SAMPLES} is missing, cut short or altered. Restore it from a "
+        "backup, or run the sweep into a new store. The means and variances are unharmed."
+    )
+
+
+def blocks(store: Store, ledger: Ledger) -> Iterator[Block]:
+    offset = 0
+    while offset < ledger.sample_bytes:
+        header = _read(store, offset, _HEADER_BYTES)
+        if header[-4:] != struct.pack("<I", zlib.crc32(header[:-4])):
+            raise damaged(store)
+        d, N, seed, version, first, count, size, crc = _FIELDS.unpack(header[:-4])
+        offset += _HEADER_BYTES
+        yield Block((d, N), Source(seed, version), range(first, first + count), offset, size, crc)
+        offset += size
+
+
+def payload(store: Store, block: Block) -> bytes:
+    data = _read(store, block.offset, block.size)
+    if zlib.crc32(data) != block.crc:
+        raise damaged(store)
+    return data
+
+
+def _read(store: Store, offset: int, size: int) -> bytes:
+    try:
+        with (store.path / SAMPLES).open("rb") as file:
+            file.seek(offset)
+            data = file.read(size)
+    except FileNotFoundError:
+        raise damaged(store) from None
+    if len(data) < size:
+        raise damaged(store)
+    return data
+
+
+class Samples:
+    """An array over (d, N, trial, t) that reads slices from the file on demand.
+
+    A cell's trials stand in the order of source and trial number, with NaN after the last.
+    """
+
+    dtype, ndim = np.dtype(np.float64), 4
+
+    def __init__(self, store: Store, ledger: Ledger) -> None:
+        self._store, self._ledger, sweep = store, ledger, ledger.sweep
+        self._d, self._N = sweep.d, sweep.N
+        most = max(cell.done for cell in ledger.cells.values())
+        self.shape = (len(sweep.d), len(sweep.N), most, len(sweep.t))
+
+    def __getitem__(self, index: Any) -> np.ndarray:
+        ds, Ns, rows = self._d[index[0]], self._N[index[1]], range(self.shape[2])[index[2]]
+        window = range(min(rows, default=0), max(rows, default=-1) + 1)
+        out = np.full((len(ds), len(Ns), len(window), self.shape[3]), np.nan)
+        for i, j in np.ndindex(out.shape[:2]):
+            self._fill(out[i, j], (ds[i], Ns[j]), window)
+        return out[:, :, :: rows.step, index[3]]
+
+    @cached_property
+    def _blocks(self) -> dict[tuple[Key, Source], list[Block]]:
+        found = defaultdict(list)
+        for block in blocks(self._store, self._ledger):
+            found[block.key, block.source].append(block)
+        return found
+
+    def _fill(self, out: np.ndarray, key: Key, rows: range) -> None:
+        cell, row = self._ledger.cells.get(key), 0
+        for span in cell.spans if cell else []:
+            shift = row - span.first - rows.start  # from a trial's number to its row of `out`
+            for block in self._blocks[key, span.source]:
+                low = max(block.trials.start, span.first, -shift)
+                high = min(block.trials.stop, span.end, len(rows) - shift)
+                if low < high:
+                    steps = np.frombuffer(zlib.decompress(payload(self._store, block)), "<i8")
+                    steps = steps.reshape(len(block.trials), -1)[low - block.trials.start :]
+                    out[low + shift : high + shift] = steps[: high - low].cumsum(axis=1)
+            row += span.sums.trials
