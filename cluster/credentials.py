@@ -50,7 +50,9 @@ def _remove_abandoned(parent: Path, prefix: str) -> None:
 @contextlib.contextmanager
 def on_disk(credentials: Credentials, folder: str | None) -> Iterator[Credentials]:
     """Files that only this user can read, in a folder that the compute nodes share."""
-    parent = Path(os.path.expandvars(folder or "~/.cache/lattice-territory")).expanduser().absolute()
+    parent = (
+        Path(os.path.expandvars(folder or "~/.cache/lattice-territory")).expanduser().absolute()
+    )
     prefix = f"territory-keys-{socket.gethostname()}-"
     try:
         parent.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,9 @@ def _address(scheduler: str) -> str:
         try:
             return str(json.loads(Path(scheduler).read_bytes())["address"])
         except (ValueError, KeyError, TypeError):
-            raise ValueError(f"{scheduler} is not a Dask scheduler file: no address in it.") from None
+            raise ValueError(
+                f"{scheduler} is not a Dask scheduler file: no address in it."
+            ) from None
     if not scheduler.rpartition(":")[2].isdigit():
         raise ValueError(
             f"{scheduler!r} is neither a scheduler file nor an address like tcp://127.0.0.1:8786."

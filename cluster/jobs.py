@@ -23,7 +23,9 @@ def python(spec: ClusterSpec) -> str:
 
 
 def prologue(spec: ClusterSpec) -> list[str]:
-    exports = (f"{name}={shlex.quote(value)}" for name, value in tuning.worker_environment().items())
+    exports = (
+        f"{name}={shlex.quote(value)}" for name, value in tuning.worker_environment().items()
+    )
     site = spec.setting("job_script_prologue") or []
     return [*site, *spec.options.get("prologue", []), "export " + " ".join(exports)]
 
@@ -59,7 +61,9 @@ def _in_site_terms(scheduler: str, options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def worker_job(spec: ClusterSpec, address: str, name: str, keys: Credentials, **changes: Any) -> Any:
+def worker_job(
+    spec: ClusterSpec, address: str, name: str, keys: Credentials, **changes: Any
+) -> Any:
     """A dask-jobqueue job with one worker per core. `keys` are paths."""
     arguments = ["--protocol", "tls", "--dashboard-address", tuning.HTTP_ADDRESS, "--no-dashboard"]
     arguments += ["--tls-ca-file", keys.cert, "--tls-cert", keys.cert, "--tls-key", keys.key]

@@ -51,7 +51,12 @@ class _Arrivals(SchedulerPlugin):
 class _Keeper(threading.Thread):
     def __init__(self, client: KeptClient, launcher: Launcher, launches: int, workers: int) -> None:
         super().__init__(name="keeper", daemon=True)
-        self.client, self.launcher, self.launches, self.workers = client, launcher, launches, workers
+        self.client, self.launcher, self.launches, self.workers = (
+            client,
+            launcher,
+            launches,
+            workers,
+        )
         self.closing = threading.Event()
         self.scheduler, self.arrivals = client.cluster.scheduler, _Arrivals()
         self.scheduler.add_plugin(self.arrivals)
@@ -126,7 +131,9 @@ def kept(
             spec = {"cls": Scheduler, "options": options}
             host = SpecCluster(scheduler=spec, security=security, silence_logs=logging.CRITICAL)
         except RuntimeError as error:
-            raise ClusterError(f"The scheduler did not start: {error.__cause__ or error}") from error
+            raise ClusterError(
+                f"The scheduler did not start: {error.__cause__ or error}"
+            ) from error
         stack.enter_context(host)
         client = stack.enter_context(KeptClient(host, security=security, set_as_default=False))
         launcher = launcher_for(host.scheduler_address)

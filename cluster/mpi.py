@@ -28,7 +28,9 @@ class PromptWorker(Worker):
 
 def _interface(hosts: list[str]) -> str:
     """Loopback if all ranks share a host, and else the interface that bears the host's name."""
-    address = tuning.LOOPBACK if len(set(hosts)) == 1 else socket.gethostbyname(socket.gethostname())
+    address = (
+        tuning.LOOPBACK if len(set(hosts)) == 1 else socket.gethostbyname(socket.gethostname())
+    )
     for name, addresses in psutil.net_if_addrs().items():
         if any(entry.address == address for entry in addresses):
             return name
@@ -37,7 +39,7 @@ def _interface(hosts: list[str]) -> str:
 
 @contextlib.contextmanager
 def ranks(interface: str | None = None) -> Iterator[Client]:
-    """A cluster of this launch's ranks. Only the driver's rank returns; the others serve and exit."""
+    """A cluster of this launch's ranks. Only the driver's returns; the others serve and exit."""
     try:
         import dask_mpi
         from mpi4py import MPI

@@ -79,7 +79,7 @@ class Jobs:
         folder = Path(jobs.log_directory(self._spec)).absolute()
         logs = [path for path in sorted(folder.glob(f"*[!0-9]{job_id}*")) if path.stat().st_size]
         if not logs:
-            return f"Job {job_id} left no log in {folder}; the compute nodes must be able to write there."
+            return f"Job {job_id} left no log in {folder}, where jobs must be able to write."
         last = logs[0].read_text(errors="replace").strip().rpartition("\n")[2]
         return f"See {logs[0]}, which ends: {last[:300]}"
 
@@ -98,7 +98,7 @@ def _ask(command: list[str]) -> str | None:
 
 @contextlib.contextmanager
 def queue(cluster_file: str | os.PathLike[str] | ClusterSpec) -> Iterator[Client]:
-    """A cluster whose workers are queue jobs. They are replaced when lost, and cancelled at the end."""
+    """A cluster of queue jobs, which are replaced when lost and cancelled at the end."""
     spec = cluster_file
     if not isinstance(spec, ClusterSpec):
         spec = ClusterSpec.from_file(spec)

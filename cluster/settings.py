@@ -47,7 +47,7 @@ def _parse(text: str) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
         raise ValueError(
-            f"{error}, in {line.strip()[:80]!r}. Write one `key = value` per line and each key once, "
+            f"{error}, in {line.strip()[:80]!r}. Write each `key = value` once, on its own line, "
             'with quotes around anything but a plain number, as in N = "2^0..2^14".'
         ) from None
 

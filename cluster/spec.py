@@ -113,7 +113,9 @@ class ClusterSpec:
             seconds(options["walltime"])
         cores, memory = (_setting(scheduler, options, key) for key in ("cores", "memory"))
         if cores is None or memory is None:
-            raise ValueError('cores and memory are both needed, per job: cores = 8, memory = "8GB".')
+            raise ValueError(
+                'cores and memory are both needed, per job: cores = 8, memory = "8GB".'
+            )
         rest = {key: value for key, value in options.items() if key not in _OWN_KEYS[:4]}
         jobs = _count("jobs", options.get("jobs", 1))
         return cls(scheduler, jobs, _count("cores", cores), _bytes(memory), rest)

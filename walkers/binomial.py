@@ -133,7 +133,7 @@ def _by_rejection(coins: Coins, n: int, q: int) -> int:
     sigma = math.sqrt(n * (p * (1 - p)))
     b = 1.15 + 2.53 * sigma
     a = 0.0248 * b + (0.01 * p - 0.0873)
-    mode = np.int64(uint64(n + 1) // uint64(q))
+    mode = (n + 1) // q
     centre = (n - q * mode) * p + 0.5
     while True:
         first, second = _two_words(coins)

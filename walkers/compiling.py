@@ -4,9 +4,12 @@ import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
+import numpy as np
 from numba.extending import intrinsic, register_jitable
 
 # Python allocates every array, so reference counting is off: it would run at each inner call.
@@ -42,30 +45,45 @@ def never_inline(_: Any) -> Any:
 
 
 @functools.cache
-def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:12]
+def _sources(folder: Path) -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+
+
+def _kind(value: Any) -> Any:
+    """What Numba's type for a value depends on. Its own `typeof` costs more than a short call."""
+    if isinstance(value, np.ndarray):
+        return value.dtype.char, value.ndim, value.flags.c_contiguous
+    return type(value).__name__, tuple(map(_kind, value)) if isinstance(value, tuple) else ()
+
+
+def _cached(function: Any, kind: Any) -> Any:
+    """A dispatcher whose cache files are for one kind of arguments, one CPU and these sources.
+
+    Numba notices edits to a function's own file only. And it numbers a function's entries without
+    a lock, so that two processes which compile different ones can be left with each other's code.
+    Its files are named after the function, so a name that covers all of this avoids both.
+    """
+    cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    target = kind, cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
+    sources = _sources(Path(function.__code__.co_filename).parent)
+    copy = FunctionType(function.__code__, function.__globals__)
+    copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
+    return numba.njit(cache=True, **OPTIONS)(copy)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls. It releases the GIL, and is cached where possible."""
-    # Numba notices edits to the function's own file only. Its cache files are named after the
-    # function, so a name that covers the whole package keeps stale callees out.
-    function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-    uncached = numba.njit(**OPTIONS)(function)
-    try:
-        compiled = numba.njit(cache=True, **OPTIONS)(function)
-    except RuntimeError:  # no writable folder
-        return uncached
+    uncached, compiled = numba.njit(**OPTIONS)(function), {}
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        nonlocal compiled
-        try:
-            return compiled(*args)
-        except Exception:
-            # Kernels raise nothing themselves: the disk is full, or the cache is damaged.
-            compiled = uncached
-            return compiled(*args)
+        kind = _kind(args)
+        if kind not in compiled:
+            try:
+                compiled[kind] = _cached(function, kind)
+                compiled[kind].compile(tuple(map(numba.typeof, args)))
+            except Exception:  # no folder is writable, the disk is full, or the cache is damaged
+                compiled[kind] = uncached
+        return compiled[kind](*args)
 
     return call

@@ -208,7 +208,9 @@ def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -
 
 
 @inlined
-def _step_chunk(flock: Flock, visited: Any, walkers: Walkers, first: int, size: int) -> tuple[int, Any]:
+def _step_chunk(
+    flock: Flock, visited: Any, walkers: Walkers, first: int, size: int
+) -> tuple[int, Any]:
     # Moving and marking are separate loops: the first is all SIMD, the second scattered.
     farthest, k = load(walkers.sites, 0, GROUP) & 0, 0
     while k < size:

@@ -28,15 +28,16 @@ NOT_ARRIVED = 0  # in place of a passage time, which is at least 1
 POWER_WORDS = (2, 3, 4, 5)
 
 
-def whole(name: str, value: Any) -> int:
+def whole(name: str, value: Any, most: int | None = None) -> int:
     """Return `value` as an int within the limits of `name`, or raise a ValueError that says why."""
     if getattr(value, "shape", None) == ():
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
         raise ValueError(f"{name} must be a whole number, not {value!r}.")
-    low, high = LIMITS[name]
+    low, high = LIMITS[name][0], most or LIMITS[name][1]
     number = int(value)  # type: ignore[call-overload]
     if not low <= number <= high:
         shown = f"{number:,}" if abs(number) < 10**24 else "a number of over 24 digits"
-        raise ValueError(f"{name} must be between {low} and {high:,}, not {shown}.")
+        limit = f"{high:,}" if high < 10**24 else f"{high:.0e}"
+        raise ValueError(f"{name} must be between {low} and {limit}, not {shown}.")
     return number

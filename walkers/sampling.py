@@ -17,7 +17,7 @@ def machine_memory() -> int:
 
 def checked_times(t: Any) -> list[int]:
     """One time or several, as a list of ints."""
-    several = isinstance(t, Iterable) and not isinstance(t, str) and getattr(t, "ndim", 1)
+    several = np.iterable(t) and not isinstance(t, str)
     times = [whole("t", value) for value in (t if several else [t])]
     if not times:
         raise ValueError("t is empty. Give at least one time.")

@@ -32,7 +32,9 @@ def trace(d: int, N: int, t: int, seed: int, trial: int) -> Trace:
     space = Workspace(layout, seed, np.arange(t + 1), journal=int(S))
     history = space.run(trial, 1)[0]
     if t > layout.handover or not layout.handover:
-        occupied, walkers = np.unique(space.flock.everyone.sites[:, :N].T, axis=0, return_counts=True)
+        occupied, walkers = np.unique(
+            space.flock.everyone.sites[:, :N].T, axis=0, return_counts=True
+        )
     else:
         width = 2 * (len(space.crowd.counts) // 2 // space.crowd.strides[-1]) + 1
         counts = space.crowd.counts.reshape((width,) * d).T

@@ -42,7 +42,9 @@ def _radius(r2: int) -> int:
 
 
 @inlined
-def _record(row: np.ndarray, columns: Any, k: int, S: int, outer: int, core: int, plus: int) -> None:
+def _record(
+    row: np.ndarray, columns: Any, k: int, S: int, outer: int, core: int, plus: int
+) -> None:
     row[uint64(k)] = S
     if columns[1] >= 0:
         row[uint64(columns[1] + k)] = _radius(outer)

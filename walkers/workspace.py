@@ -84,7 +84,9 @@ class Workspace:
         if layout.tiles:
             self.visited = visited.tiles(d, layout.tiles)
         else:
-            self.visited = visited.grid(d, layout.reach + 1, sites(d, N, layout.t) < N * layout.t / 4)
+            self.visited = visited.grid(
+                d, layout.reach + 1, sites(d, N, layout.t) < N * layout.t / 4
+            )
         if self._journal:
             self.visited = visited.journal(self.visited, self._journal)
         # Each mix of argument types is compiled apart, which takes seconds. So the common cells

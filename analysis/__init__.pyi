@@ -1,0 +1,50 @@
+from .approximations import larralde, passage_estimate, sastry_agmon
+from .checking import check
+from .continuum import continuum_mean, s_plus_moment
+from .corona import geometry
+from .exact.extremes import exact_outer_radius, exact_passage_time
+from .exact.mean import exact_mean
+from .exact.variance import exact_variance
+from .figures.fitted import plot_delta, plot_residuals
+from .figures.growth import plot_regimes, plot_variance
+from .figures.paper import plot_integrand, plot_scaling
+from .figures.pictures import plot_snapshot
+from .figures.shape import plot_geometry, plot_passage, plot_survival
+from .fitting import fit
+from .regimes import crossover_times, regime
+from .reporting import report
+from .series import delta, expansion
+from .snapshots import snapshot
+from .trapping import survival
+
+__all__ = [
+    "check",
+    "continuum_mean",
+    "crossover_times",
+    "delta",
+    "exact_mean",
+    "exact_outer_radius",
+    "exact_passage_time",
+    "exact_variance",
+    "expansion",
+    "fit",
+    "geometry",
+    "larralde",
+    "passage_estimate",
+    "plot_delta",
+    "plot_geometry",
+    "plot_integrand",
+    "plot_passage",
+    "plot_regimes",
+    "plot_residuals",
+    "plot_scaling",
+    "plot_snapshot",
+    "plot_survival",
+    "plot_variance",
+    "regime",
+    "report",
+    "s_plus_moment",
+    "sastry_agmon",
+    "snapshot",
+    "survival",
+]

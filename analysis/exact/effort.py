@@ -1,0 +1,57 @@
+"""Exact values can be dear. Their cost is estimated first, and long work shows its progress."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from rich.console import Console
+from rich.progress import track
+
+MAX_SECONDS = 600.0
+MAX_BYTES = 4e9
+_LONG_SECONDS = 3
+
+T = TypeVar("T")
+
+
+class Cost(NamedTuple):
+    """On one typical core. It is reckoned, not timed, so what gets skipped is repeatable."""
+
+    seconds: float
+    bytes: float
+
+    def within(self, seconds: float) -> bool:
+        return self.seconds <= seconds and self.bytes <= MAX_BYTES
+
+
+class Method(NamedTuple):
+    """A way to get a table over (N, x), where x is t or r. Both come sorted and distinct."""
+
+    name: str
+    cost: Callable[[int, np.ndarray, np.ndarray], Cost]
+    table: Callable[[int, np.ndarray, np.ndarray], np.ndarray]
+
+    def at(self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float) -> np.ndarray:
+        """The values at pairs of N and x, or at once a ValueError if they are out of reach."""
+        (Ns, i), (xs, j) = np.unique(N, return_inverse=True), np.unique(x, return_inverse=True)
+        cost = self.cost(d, Ns, xs)
+        if not cost.within(max_seconds):
+            raise ValueError(
+                f"The exact {self.name} = {xs[-1]:g} in d = {d}, for N up to {Ns[-1]:g}, is out of "
+                f"reach: it would take about {cost.seconds:.2g} s and {cost.bytes / 1e9:.2g} GB, "
+                f"and the limits are max_seconds = {max_seconds:g} and {MAX_BYTES / 1e9:g} GB. "
+                "Ask for less, or simulate it."
+            )
+        return self.table(d, Ns, xs.astype(int))[i, j]
+
+
+def tracked(steps: Sequence[T], title: str, cost: Cost) -> Iterable[T]:
+    """The steps, with progress on stderr if they will take long."""
+    console = Console(stderr=True)
+    if cost.seconds < _LONG_SECONDS:
+        return steps
+    if console.is_terminal or console.is_jupyter:
+        return track(steps, title, console=console, transient=True)
+    console.print(f"{title}: about {math.ceil(cost.seconds)} s.", highlight=False)
+    return steps

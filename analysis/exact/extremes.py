@@ -1,0 +1,94 @@
+"""The farthest site and first passage: P(R₊(t) < r) = P(t₁(r) > t) = Q_t(r)^N.
+
+Q is one walker's chance of having stayed below r. The recursion runs on 1 - Q, which keeps its
+digits where it is as small as 1/N. Tables are over (N, t or r, [mean, variance]).
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from analysis.arguments import broadcast
+from analysis.exact import wedge
+from analysis.exact.effort import MAX_SECONDS, Cost, Method, tracked
+
+_MARGIN = 24
+_BLOCK = 32  # radii in one recursion
+
+
+def _escapes(ball: wedge.Wedge, squares: np.ndarray) -> Iterator[np.ndarray]:
+    """1 - Q for each r² in `squares`, at t = 0, 1, 2, ... The ball must reach 1 beyond them."""
+    inside = np.searchsorted(ball.r2, squares)
+    rim = np.searchsorted(ball.r2, (math.sqrt(squares[-1]) + 1) ** 2, "right")
+    average = ball.average[: inside[-1], :rim]
+    escaped = (np.arange(rim)[:, None] >= inside).astype(float)
+    mixed = slice(inside[0], inside[-1])
+    outside = escaped[mixed] == 1
+    while True:
+        yield escaped[0].copy()
+        escaped[: inside[-1]] = average @ escaped
+        escaped[mixed][outside] = 1
+
+
+def _radius_cost(d: int, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    t = float(ts[-1])
+    radius = wedge.reach(d, Ns[-1], t, _MARGIN)
+    sites = wedge.size(d, radius + 1)
+    radii = min(sites * 0.7, float(radius) ** 2)
+    per_radius = t * (sites * 2.5 * d * 2 / (d + 2) + 500) + 15 * len(Ns) * len(ts)
+    return Cost(1e-9 * radii * per_radius, 8 * _BLOCK * (4 * sites + 3 * len(Ns) * len(ts)))
+
+
+def _radius_table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+    radius = wedge.reach(d, Ns[-1], ts[-1], _MARGIN)
+    ball = wedge.Wedge(d, radius + 2, d * (radius + 2))
+    squares = np.unique(ball.r2[ball.r2 <= radius**2])
+    moments = np.zeros((len(Ns), len(ts), 2))
+    starts, title = range(1, len(squares), _BLOCK), f"Exact outer radius in d = {d}"
+    for start in tracked(starts, title, _radius_cost(d, Ns, ts)):
+        edges = squares[start - 1 : start + _BLOCK]
+        history = itertools.compress(_escapes(ball, edges[1:]), np.isin(np.arange(ts[-1] + 1), ts))
+        reached = wedge.any_of(Ns, np.array(list(history)))
+        moments += reached @ np.diff([np.sqrt(edges), edges]).T
+    return _centred(moments)
+
+
+def _passage_cost(d: int, Ns: np.ndarray, rs: np.ndarray) -> Cost:
+    steps = (1.5 * rs.astype(float) ** 2) * (16 / Ns[0] + 0.5) + rs
+    sites = np.array([wedge.size(d, r + 2) for r in rs])
+    nanoseconds = steps * (3 * d * sites + 30 * len(Ns) + 30_000) + 500 * d * sites
+    return Cost(1e-9 * nanoseconds.sum(), 150 * d * sites[-1])
+
+
+def _passage_table(d: int, Ns: np.ndarray, rs: np.ndarray) -> np.ndarray:
+    moments = np.zeros((len(Ns), len(rs), 2))
+    for j in tracked(range(len(rs)), f"Exact passage times in d = {d}", _passage_cost(d, Ns, rs)):
+        ball = wedge.Wedge(d, rs[j] + 2, d * (rs[j] + 2))
+        for t, escaped in enumerate(_escapes(ball, rs[j : j + 1] ** 2)):
+            waiting = 1 - wedge.any_of(Ns, escaped[0])
+            moments[:, j] += np.outer(waiting, [1, 2 * t + 1])
+            if waiting[0] < 1e-10:
+                break
+    return _centred(moments)
+
+
+def _centred(moments: np.ndarray) -> np.ndarray:
+    moments[..., 1] = np.maximum(moments[..., 1] - moments[..., 0] ** 2, 0)
+    return moments
+
+
+OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table)
+PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table)
+
+
+def exact_outer_radius(d: Any, N: Any, t: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+    """The mean distance of the farthest visited site, R₊."""
+    return broadcast(lambda *at: OUTER_RADIUS.at(*at, max_seconds)[:, 0], ("N", "t"), d=d, N=N, t=t)  # type: ignore[call-arg]
+
+
+def exact_passage_time(d: Any, N: Any, r: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+    """The mean of the first time at which any walker stands at distance r or more."""
+    return broadcast(lambda *at: PASSAGE_TIME.at(*at, max_seconds)[:, 0], ("N", "r"), d=d, N=N, r=r)  # type: ignore[call-arg]

@@ -1,0 +1,83 @@
+"""What the figures share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from analysis.stores import gridded, pick, power_label
+
+Look = dict[str, Any]  # options of a matplotlib artist
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+GREY = "#444444"
+SIZE = (5.2, 3.9)  # inches
+POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8, "capsize": 1.5}
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # only a caller without axes needs a backend
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def one_d(ds: xr.Dataset, d: int | None, *needed: str) -> xr.Dataset:
+    """The cells of one d, by default the highest, that have trials."""
+    ds = gridded(ds, *needed)
+    ds = ds.sel(d=[pick(ds, "d", d)])
+    return ds.isel(N=ds.trials.values[0] > 0)
+
+
+def some(values: Any, most: int = 5) -> np.ndarray:
+    """The places of a few values, evenly spread, with the first and the last among them."""
+    return np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
+
+
+def each_N(ds: xr.Dataset) -> Iterator[tuple[xr.Dataset, Look]]:
+    """A few cells of one d, each with its colour, marker and label."""
+    for k, place in enumerate(some(ds.N)):
+        cell = ds.isel(d=0, N=place)
+        yield cell, {"color": COLOURS[k], "marker": MARKERS[k], "label": N_label(int(cell.N))}
+
+
+def N_label(N: int) -> str:
+    text = power_label(N).replace(",", r"\,").replace("^", "^{")
+    return f"$N = {text}{'}' * ('^' in text)}$"
+
+
+def key(label: str, linestyle: Any = "-", **options: Any) -> Line2D:
+    """A legend entry for a kind of curve that is drawn in several colours."""
+    return Line2D(
+        [], [], **{"color": GREY, "linewidth": 1.1, **options}, linestyle=linestyle, label=label
+    )
+
+
+def finish(ax: Axes, x: str, y: str, title: str, *keys: Any, columns: int = 3) -> Axes:
+    """Label the axes, and put the legend below them, where it hides no data."""
+    ax.set(xlabel=x, ylabel=y)
+    ax.set_title(title, fontsize="medium")
+    ax.tick_params(which="both", direction="in", top=True, right=True)
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = sorted(axis.get_view_interval())
+        if axis.get_scale() == "log" and high < 10 * low:  # else labels of minor ticks collide
+            axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+            axis.set_minor_formatter(ticker.LogFormatter(minor_thresholds=(1, 0.4)))
+    if handles := [*ax.get_legend_handles_labels()[0], *keys]:
+        place: Look = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        ax.legend(
+            handles=handles,
+            ncols=columns,
+            fontsize="small",
+            frameon=False,
+            borderaxespad=4.4,
+            **place,
+        )
+    return ax
