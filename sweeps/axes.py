@@ -1,9 +1,11 @@
 """Axis values as people write them. Nothing is evaluated, and nothing large is expanded."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal
 from typing import Any
+
+import numpy as np
 
 from walkers.model import whole
 
@@ -26,7 +28,7 @@ def _plain(name: str, text: str) -> str:
 def _literal(name: str, text: str) -> int:
     if power := _POWER.fullmatch(text):
         # A capped exponent is still far beyond every limit.
-        return int(power[1]) ** min(int(power[2]), 100)
+        return int(power[1]) ** min(int(power[2]), 400)
     if not _DECIMAL.fullmatch(text):
         forms = _FORMS if name in MAX_VALUES else 'Write 10000, 1e4 or "10^4".'
         raise ValueError(f"{name} = {text!r} is not a number that can be read. {forms}")
@@ -38,16 +40,18 @@ def _literal(name: str, text: str) -> int:
     return int(value)
 
 
-def number(name: str, value: Any) -> int:
+def number(name: str, value: Any, most: int | None = None) -> int:
     """One whole number within the limits of `name`, given as a number or as text."""
-    return whole(name, _literal(name, _plain(name, value)) if isinstance(value, str) else value)
+    if isinstance(value, str):
+        value = _literal(name, _plain(name, value))
+    return whole(name, value, most)
 
 
 def _logarithmic(name: str, low: int, high: int, count: int) -> list[int]:
     if low < 1:
         raise ValueError(f'{name}: a log range cannot start at 0. Try "0, 1..{high} log {count}".')
     # Decimal arithmetic gives the same integers on every machine.
-    exact = Context(prec=40)
+    exact = Context(prec=120)
     ratio = exact.power(exact.divide(high, low), exact.divide(1, count - 1))
     values, value = [], Decimal(low)
     for _ in range(count):
@@ -62,11 +66,11 @@ def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
     )
 
 
-def _range(name: str, text: str, first: str, last: str, word: str, amount: str) -> Sequence[int]:
-    low, high = _literal(name, first), _literal(name, last)
+def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
+    text, (first, last, word, amount) = span[0], span.groups("")
+    low, high = number(name, first, most), number(name, last, most)
     if low > high:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
-    low, high = whole(name, low), whole(name, high)
     size, least = _literal(name, amount) if word else 1, 2 if word == "log" else 1
     if not least <= size <= 2**63:
         raise ValueError(f'{name} = "{text}": the number after "{word}" must be {least} to 2^63.')
@@ -86,26 +90,26 @@ def _range(name: str, text: str, first: str, last: str, word: str, amount: str) 
     return _logarithmic(name, low, high, size) if word == "log" else [*range(low, high, size), high]
 
 
-def _items(name: str, value: Any, depth: int = 0) -> Iterator[Sequence[int]]:
+def _items(name: str, value: Any, most: int | None, depth: int = 0) -> Iterator[Sequence[int]]:
     if isinstance(value, str):
         for part in value.strip().removeprefix("[").removesuffix("]").split(","):
             if text := _plain(name, part):
                 span = _RANGE.fullmatch(text)
-                yield _range(name, text, *span.groups("")) if span else [number(name, text)]
-    elif isinstance(value, Iterable) and getattr(value, "ndim", 1) and depth < 2:
+                yield _range(name, span, most) if span else [number(name, text, most)]
+    elif np.iterable(value) and depth < 2:
         if isinstance(value, dict | bytes):
             raise ValueError(f"{name} must be a number, a range or a list. {_FORMS}")
-        for item in value.values if hasattr(value, "dims") else value:
-            yield from _items(name, item, depth + 1)
+        for item in value:
+            yield from _items(name, item, most, depth + 1)
     else:
-        yield [whole(name, value)]
+        yield [whole(name, value, most)]
 
 
-def axis(name: str, value: Any) -> tuple[int, ...]:
-    """The sorted, distinct values of an axis."""
+def axis(name: str, value: Any, most: int | None = None) -> tuple[int, ...]:
+    """The sorted, distinct values of an axis. `most` replaces its upper limit."""
     values: set[int] = set()
     read = 0
-    for items in _items(name, value):
+    for items in _items(name, value, most):
         values.update(items)
         read += len(items)
         if len(values) > MAX_VALUES[name] or read > 4 * MAX_VALUES["t"]:

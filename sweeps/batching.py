@@ -27,7 +27,8 @@ class Batches:
         self._weight = {key: sizing.seconds(*key, ledger.readings.t[-1]) for key in keys}
         self._measured: dict[Key, float] = {}
         self._next = dict.fromkeys(keys, 0)  # earlier trials are in, or handed out
-        self._turns = deque(keys)
+        # Each d is compiled apart. In this order, workers start on different ones.
+        self._turns = deque(sorted(keys, key=lambda key: key[::-1]))
         self._resting: set[Key] = set()  # cells with nothing to hand out until a result comes
         self._suspects: deque[tuple[Batch, int]] = deque()
         self._on_trial: tuple[Batch, int] | None = None
@@ -41,7 +42,9 @@ class Batches:
         if self._suspects and not self._on_trial:
             self._on_trial = self._suspects.popleft()
             return self._on_trial[0]
-        accused = {(batch.d, batch.N) for batch, _ in filter(None, [self._on_trial, *self._suspects])}
+        accused = {
+            (batch.d, batch.N) for batch, _ in filter(None, [self._on_trial, *self._suspects])
+        }
         while self._turns:
             key = self._turns.popleft()
             gap = next(self._ledger.missing(self._ledger.cells[key], self._next[key]), None)

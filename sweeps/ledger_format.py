@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import re
+from typing import Any
 
 from sweeps.ledger import Cell, Ledger, Source, Span
 from sweeps.spec import Readings
@@ -61,7 +62,7 @@ def decode(data: bytes) -> Ledger:
             for seed, version, first, trials, size in entry["spans"]
         ]
         cells[key] = Cell(**entry)
-    readings = {
+    readings: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value
         for key, value in header["readings"].items()
     }

@@ -91,4 +91,6 @@ def _all_blocks(inputs: list[tuple[Store, Ledger]]) -> Iterator[bytes]:
     for block, store in sorted(found, key=lambda pair: pair[0].trials.start):
         if block.trials.stop > reached[block.key, block.source]:
             reached[block.key, block.source] = block.trials.stop
-            yield samples.encode(block.key, block.source, block.trials, samples.payload(store, block))
+            yield samples.encode(
+                block.key, block.source, block.trials, samples.payload(store, block)
+            )

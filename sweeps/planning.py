@@ -62,7 +62,7 @@ def plan(sweep: Sweep | Location) -> xr.Dataset:
     seconds = ratio * np.reshape([sizing.seconds(d, N, t) for d, N in sweep.cells], ratio.shape)
     memory = [sizing.layout(d, N, t).memory + sizing.PROCESS_BYTES for d, N in sweep.cells]
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
-    size = 30_000 + len(sweep.cells) * (400 + 80 * sweep.readings.columns)
+    size = 3e4 + len(sweep.cells) * (400 + 80 * sweep.readings.columns)
     size += 2.3 * len(sweep.t) * float((sample_bytes * trials).sum())
     columns = {
         "trials": (trials, "trials expected"),

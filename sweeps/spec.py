@@ -139,7 +139,9 @@ class Sweep:
             seed=None if seed is None else axes.number("seed", seed),
             rel_error=None if rel_error is None else _rel_error(rel_error),
             observables=_observables(() if observables is None else observables),
-            passage_radii=axes.axis("passage_radii", () if passage_radii is None else passage_radii),
+            passage_radii=axes.axis(
+                "passage_radii", () if passage_radii is None else passage_radii
+            ),
             samples=_switch(samples),
         )
         check_size(len(self.d) * len(self.N), self.readings, self.trials)

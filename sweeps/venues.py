@@ -33,7 +33,9 @@ def chosen(
     cluster_file: Location | None = None,
 ) -> Iterator[Venue]:
     if sum(choice is not None for choice in (client, workers, scheduler, cluster_file)) > 1:
-        raise ValueError("Choose one place to run: workers, a scheduler, a cluster file or a client.")
+        raise ValueError(
+            "Choose one place to run: workers, a scheduler, a cluster file or a client."
+        )
     if client is not None:
         yield _running(client)
     elif scheduler is not None:

@@ -22,7 +22,7 @@ _CHUNKS_PER_SHARD = 128  # a shard is one file; clusters ration those
 def unfinished_root(store: Store) -> bytes:
     """The root metadata as it stands, but marked as running."""
     empty = {"kind": "inline", "must_understand": False, "metadata": {}}
-    new = {"zarr_format": 3, "node_type": "group", "consolidated_metadata": empty}
+    new: dict[str, Any] = {"zarr_format": 3, "node_type": "group", "consolidated_metadata": empty}
     root = store.root_metadata() or new | {"attributes": {"lattice": LATTICE}}
     root["attributes"]["status"] = "running"
     return json.dumps(root).encode()

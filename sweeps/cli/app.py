@@ -1,0 +1,50 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from sweeps.cli import analysing, computing, exits, storing
+
+app = typer.Typer(
+    help="The number of distinct sites that N random walkers visit on a lattice.",
+    epilog="Start with: territory run quick -o quick.zarr",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print("lattice-territory", metadata.version("lattice-territory"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+for command in (
+    computing.run,
+    computing.plan,
+    computing.submit,
+    storing.status,
+    storing.merge,
+    storing.export,
+    analysing.fit,
+    analysing.check,
+    analysing.report,
+    analysing.theory,
+    analysing.snapshot,
+):
+    app.command()(exits.reported()(command))

@@ -1,0 +1,52 @@
+"""Exit statuses, and messages in place of tracebacks."""
+
+import contextlib
+import logging
+import os
+import sys
+from collections.abc import Iterator
+
+from cluster.errors import ClusterError
+from sweeps.errors import Stopped, StoreError
+
+FAILED, BAD_INPUT, RESUMABLE, INTERRUPTED = 1, 2, 75, 130
+
+_STATUSES = {
+    KeyboardInterrupt: INTERRUPTED,
+    Stopped: RESUMABLE,
+    ValueError: BAD_INPUT,
+    StoreError: FAILED,
+    ClusterError: FAILED,
+    OSError: FAILED,
+    MemoryError: FAILED,
+}
+
+
+class _Stderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, since a progress bar replaces it to keep lines above itself.
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+_HANDLER = _Stderr()
+
+
+@contextlib.contextmanager
+def reported() -> Iterator[None]:
+    """Log to stderr, and turn expected failures into a message and a status."""
+    for name in ("sweeps", "cluster"):
+        logging.getLogger(name).addHandler(_HANDLER)
+        logging.getLogger(name).setLevel(logging.INFO)
+        logging.getLogger(name).propagate = False
+    try:
+        yield
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SystemExit(FAILED) from None
+    except tuple(_STATUSES) as error:
+        if os.environ.get("TERRITORY_TRACEBACK"):
+            raise
+        status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
+        message = str(error) or ("Interrupted." if status == INTERRUPTED else "Out of memory.")
+        print("Error: " * (status <= BAD_INPUT) + message, file=sys.stderr)
+        raise SystemExit(status) from None

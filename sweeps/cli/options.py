@@ -1,0 +1,55 @@
+"""Arguments and flags that several commands take."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from sweeps.spec import Sweep
+
+
+def _text(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+_SWEEP = "A sweep file, or a preset: quick, paper, crowd, regimes, geometry."
+
+Source = Annotated[str | None, Argument(metavar="[SWEEP]", help=_SWEEP, show_default=False)]
+Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
+Output = Annotated[str, Option("-o", "--output", metavar="STORE", help="The store to write.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+# A repeated axis flag adds to the axis.
+Dimensions = Annotated[list[str] | None, _text("-d", "AXIS", "Dimensions, such as 2,3.")]
+Walkers = Annotated[list[str] | None, _text("-N", "AXIS", "Numbers of walkers, such as 2^7..2^14.")]
+Times = Annotated[
+    list[str] | None, _text("-t", "AXIS", "Times, such as 0..200 or '1..10^6 log 60'.")
+]
+Trials = Annotated[
+    str | None, _text("--trials", "n", "Trials per cell; with --rel-error, the cap.")
+]
+Seed = Annotated[str | None, _text("--seed", "n", "By default the store's, or a new random one.")]
+RelError = Annotated[
+    str | None, _text("--rel-error", "x", "Stop a cell at this relative standard error.")
+]
+Observables = Annotated[
+    list[str] | None, _text("--observables", "NAMES", "Any of R_outer,R_inner,S_plus, besides S.")
+]
+Radii = Annotated[
+    list[str] | None, _text("--passage-radii", "AXIS", "Distances at which to time first passage.")
+]
+Samples = Annotated[
+    bool | None, Option("--samples/--no-samples", help="Keep each trial's S.", show_default=False)
+]
+
+_KEYS = ("d", "N", "t", "trials", "seed", "rel_error", "observables", "passage_radii", "samples")
+
+
+def given(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The sweep keys among a command's arguments that the user set."""
+    return {key: arguments[key] for key in _KEYS if arguments.get(key) is not None}
+
+
+def sweep(source: str | None, flags: dict[str, Any]) -> "Sweep":
+    from sweeps.spec import Sweep, from_table
+
+    return from_table(flags) if source is None else Sweep.load(source, **flags)

@@ -1,0 +1,59 @@
+"""Results on stdout."""
+
+import json
+import math
+import sys
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+
+def say(text: str = "") -> None:
+    """Print text as it is, with stand-ins for what the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def table(title: str, header: list[str], rows: list[list[str]]) -> None:
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for name in header:
+        grid.add_column(Text(name), justify="right")
+    for row in rows:
+        grid.add_row(*map(Text, row))
+    console = Console(width=1000)  # a narrow terminal may wrap a line, but no digit is cut off
+    with console.capture() as captured:
+        console.print(grid)
+    say("\n".join(filter(None, [title, captured.get()])))
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_json(ds: Any) -> None:
+    """A dataset as one object: attributes, coordinates and variables by name, then `dims`."""
+    arrays = {name: variable.values for name, variable in ds.variables.items()}
+    dims = {name: variable.dims for name, variable in ds.data_vars.items()}
+    print(json.dumps(_plain(ds.attrs | arrays | {"dims": dims}), allow_nan=False))
+
+
+def span(seconds: float) -> str:
+    for unit, size in (("d", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.1f} {unit}"
+    return f"{seconds:.3g} s"
+
+
+def size(count: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if count >= scale:
+            return f"{count / scale:,.1f} {unit}"
+    return f"{count / 1e3:.0f} kB"
