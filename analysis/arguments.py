@@ -18,6 +18,7 @@ def _checked(name: str, value: Any, whole: bool) -> np.ndarray:
     if not numeric:
         raise ValueError(f"{name} must be a number or an array of numbers, not {value!r}.")
     low, high = _RANGES[name]
+    raw = raw if raw.dtype == object else raw.astype(float)  # Python's integers may exceed a float
     if not np.all((raw >= low) & (raw <= high)):
         raise ValueError(f"{name} must be between {low} and {high:g}.")
     array = raw.astype(float)

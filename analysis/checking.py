@@ -81,6 +81,7 @@ def check(ds: xr.Dataset, budget: float = affordable.BUDGET) -> xr.Dataset:
         raise ValueError(f"budget must be a number of seconds above 0, not {budget!r}.")
     ds = gridded(ds, "S_var", "S_var_sem")
     ds = ds.sortby([name for name in ("d", "N", "t", "r") if name in ds.dims])
+    ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
     for name, exact, pull in _comparisons(ds, budget):

@@ -13,6 +13,7 @@ from analysis.corona import geometry
 from analysis.figures import fitted, growth, paper, pictures, shape, style
 from analysis.fitting import fit
 from analysis.snapshots import snapshot
+from analysis.tables import Table
 
 
 class Plate(NamedTuple):
@@ -28,7 +29,7 @@ class Section:
     title: str
     text: str = ""
     plates: list[Plate] = field(default_factory=list)
-    tables: list[tables.Table] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
 
 
 def _plate(

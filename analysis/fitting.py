@@ -41,6 +41,7 @@ _OTHERS = {
     "delta_err": "standard error of the measured Delta",
     "delta_theory": "Delta of the expansion",
     "delta_fit": "Delta of the fit",
+    "delta_model_err": "size of the model error in Delta",
     "used": "whether the point is in the fit",
     "s": "coefficient s_m^(n) that follows from the fit",
     "s_err": "total error of s_m^(n)",
@@ -163,6 +164,7 @@ def _one(
 ) -> xr.Dataset:
     d, t, N = int(cell.d), int(cell.t), cell.N.values.astype(float)
     used, notes = _usable(cell, n_min)
+    everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values)
     found: dict[str, Any] = {}
     if used.sum() <= len(free):
         notes.append(
@@ -170,14 +172,14 @@ def _one(
             f"regime II, and there are {used.sum()}. Add larger N, or change n_min or t."
         )
     else:
-        points = Points(d, t, N, cell.S_mean.values, cell.S_sem.values).some(used)
-        found = _fit(points, order, free, model_error)
+        found = _fit(everyone.some(used), order, free, model_error)
         notes += _cautions(found, free) if found else ["No fit: these points fix no parameters."]
     theory = series.theory(d, t)
     found |= {f"{name}_theory": float(value) for name, value in theory.items()}
     scalars = [name + end for name in free for end in _OF_PARAMETERS] + list(_OF_FIT)
     leading = series.expansion(d, cell.N, t, order=0).values
     with np.errstate(all="ignore"):
+        shapes = least_squares.model_shapes(everyone, order)
         fitted = (
             least_squares.model(d, N, t, order, found["parameters"]) if "s" in found else np.nan
         )
@@ -192,6 +194,7 @@ def _one(
                 [series.delta(d, cell.N, t, n).values for n in orders],
             ),
             "delta_fit": ("N", 1 - fitted / leading),
+            "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * model_error),
             "used": ("N", used & ("s" in found)),
             "s": (("n", "m"), found.get("s", no_s)),
             "s_err": (("n", "m"), found.get("s_err", no_s)),

@@ -1,6 +1,7 @@
 """One Slurm allocation that holds the driver and all its workers."""
 
 import contextlib
+import logging
 import os
 import shlex
 import subprocess
@@ -16,6 +17,8 @@ from cluster.keeper import kept
 from cluster.processes import Processes
 from cluster.spec import ClusterSpec, seconds
 
+log = logging.getLogger(__name__)
+
 WARNING_SECONDS = 120  # Slurm may send the warning up to a minute early, never late
 SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
 
@@ -30,14 +33,14 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
         raise ValueError(
             f"submit works with Slurm only. With {spec.scheduler}, use territory run --cluster."
         )
-    log = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
-    if set(log) & set('"\\\n'):
+    output = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
+    if set(output) & set('"\\\n'):
         raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
     warning = min(WARNING_SECONDS, seconds(spec.setting("walltime")) // 4 or WARNING_SECONDS)
     directives = [
         f"--ntasks={spec.jobs * spec.cores}",
         f"--mem-per-cpu={-(-spec.memory // spec.cores // 2**20)}M",
-        f'--output="{log}"',
+        f'--output="{output}"',
         "--open-mode=append",
         "--requeue",
         f"--signal=B:USR1@{warning}",
@@ -95,7 +98,9 @@ def allocated(spec: ClusterSpec) -> Iterator[Client]:
         job = jobs.worker_job(
             spec, address, f"{name}-$SLURM_PROCID", keys, job_script_prologue=[], **one
         )
-        options = f"--ntasks={workers} --export=ALL --input=none --kill-on-bad-exit=0 --wait=0"
+        options = (
+            f"--ntasks={workers} --quiet --export=ALL --input=none --kill-on-bad-exit=0 --wait=0"
+        )
         quiet = "export DASK_LOGGING__DISTRIBUTED=error\n"
         return ["srun", *shlex.split(options), "bash", "-c", quiet + job.job_script()]
 
@@ -109,4 +114,7 @@ def allocated(spec: ClusterSpec) -> Iterator[Client]:
             jobs.scheduler_options(spec),
         ) as client,
     ):
-        yield client
+        try:
+            yield client
+        finally:
+            log.info("Ending the workers. srun will report them as killed, which is in order.")

@@ -5,25 +5,18 @@ import logging
 import os
 import signal
 import socket
+import traceback
 from collections.abc import Iterator
-from typing import Any
 
 import dask
 import psutil
-from distributed import Client, Worker
+from distributed import Client
 from distributed.system import memory_limit
 
 from cluster import tuning
 from cluster.credentials import Credentials
 
 DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
-
-
-class PromptWorker(Worker):
-    """A worker that closes without waiting for its batch."""
-
-    async def close(self, *args: Any, **options: Any) -> Any:
-        return await super().close(*args, **{**options, "executor_wait": False})
 
 
 def _interface(hosts: list[str]) -> str:
@@ -72,7 +65,6 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
             dashboard=False,
             dashboard_address=tuning.HTTP_ADDRESS,
             memory_limit=memory_limit() // neighbours,
-            worker_class=f"{__name__}.PromptWorker",
             worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
             exit=False,
         )
@@ -84,5 +76,10 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
             # A rank that came after the scheduler had gone would wait for it, and then fail.
             client.wait_for_workers(world.size - 2, timeout=120)
             yield client
-        finally:
-            client.shutdown()
+        except SystemExit as ending:
+            # The one way to give mpiexec a status: that of a single rank it may lose or replace.
+            world.Abort(ending.code if isinstance(ending.code, int) else 1)
+        except BaseException:
+            traceback.print_exc()
+            world.Abort(1)
+        client.shutdown()

@@ -100,10 +100,11 @@ class Batches:
 
     def _size(self, key: Key, available: int, workers: int) -> int:
         full = self._seconds or max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
-        # Shorter towards the end, so that the workers finish together.
-        seconds = min(full, max(full / 8, self.work_left / (4 * workers)))
         # Until a cell has been timed, its cost may be several times the model's.
-        count = int(seconds / self._measured.get(key, 3 * self._weight[key]))
+        cost = self._measured.get(key, 3 * self._weight[key])
+        # Shorter towards the end, so that the workers finish together.
+        share = self.work_left / self._weight[key] / (4 * workers)
+        count = int(min(full / cost, max(full / cost / 8, share)))
         if self._ledger.readings.samples:
             count = min(count, MAX_SAMPLES // len(self._ledger.readings.t))
         return max(1, min(count, available))

@@ -6,7 +6,7 @@ import operator
 import platform
 import secrets
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import NamedTuple
 
@@ -125,7 +125,7 @@ class Ledger:
         return Sweep(
             d={d for d, _ in self.cells},
             N={N for _, N in self.cells},
-            trials=max(cell.trials for cell in self.cells.values()),
+            trials=self._most_trials,
             seed=self.seed,
             rel_error=errors.pop() if len(errors) == 1 else None,
             **vars(self.readings),
@@ -142,18 +142,15 @@ class Ledger:
         if difference := self.readings.difference(sweep.readings):
             raise ValueError(f"its {difference}. Ask for the store's own, or run into a new store.")
         self.seed = self.seed if sweep.seed is None else sweep.seed
-        for key in sweep.cells:
-            cell = self.cells.setdefault(key, Cell(sweep.trials))
-            before = (cell.trials, cell.rel_error) if self.finished(cell) else None
-            cell.trials, cell.rel_error = sweep.trials, sweep.rel_error
-            if before and self.finished(cell):  # asking for less changes nothing
-                cell.trials, cell.rel_error = before
+        old = [self.cells.get(key, Cell(sweep.trials)) for key in sweep.cells]
+        new = [replace(cell, trials=sweep.trials, rel_error=sweep.rel_error) for cell in old]
+        if not all(map(self.finished, old + new)):  # asking for less changes nothing
+            self.cells.update(zip(sweep.cells, new, strict=True))
         self.check_size()
 
     def check_size(self) -> None:
         ds, Ns = zip(*self.cells, strict=True)
-        trials = max(max(cell.trials, cell.done) for cell in self.cells.values())
-        check_size(len(set(ds)) * len(set(Ns)), self.readings, trials)
+        check_size(len(set(ds)) * len(set(Ns)), self.readings, self._most_trials)
 
     def note_software(self) -> None:
         if (software := _software()) not in self.software:
@@ -199,6 +196,10 @@ class Ledger:
     def missing(self, cell: Cell, first: int = 0) -> Iterator[range]:
         """The trial numbers from `first` on that a cell needs for its goal."""
         return cell.gaps(self.source, first, self.goal(cell) - self._borrowed(cell))
+
+    @property
+    def _most_trials(self) -> int:
+        return max(max(cell.trials, cell.done) for cell in self.cells.values())
 
     def _borrowed(self, cell: Cell) -> int:
         return sum(span.sums.trials for span in cell.spans if span.source != self.source)

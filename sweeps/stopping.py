@@ -17,7 +17,7 @@ def duration(value: float | str) -> float:
     text = "".join(str(value).lower().split())
     if clock := re.fullmatch(r"([0-9]+):([0-9]{2}):([0-9]{2})", text):
         text = "{}h{}m{}s".format(*clock.groups())
-    elif text[-1:].isdigit():
+    elif text.replace(".", "").isdigit():
         text += "s"
     seconds = sum(float(amount) * _UNITS[unit[0]] for amount, unit in re.findall(_AMOUNT, text))
     if not re.fullmatch(f"(?:{_AMOUNT})+", text) or seconds <= 0:

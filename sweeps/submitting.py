@@ -60,9 +60,9 @@ def carry_out(order: dict[str, Any], stop: Stop, progress: Progress) -> None:
     venue = Venue(lambda: allocation.allocated(spec), spec.memory / spec.cores)
     try:
         running.run_at(venue, Sweep(**order["sweep"]), store, stop, progress)
-    except Stopped as stopped:
+    except Stopped:
         if stop.reason == "SIGUSR1":  # SIGTERM is scancel, or Slurm's own requeueing
-            log.info("%s The job requeues itself.", stopped)
+            log.info("The time limit is near, so the job requeues itself.")
             allocation.requeue()
         raise
     notes.unlink(missing_ok=True)

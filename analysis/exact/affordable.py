@@ -23,8 +23,10 @@ def _chosen(method: Method, d: int, Ns: np.ndarray, xs: np.ndarray, budget: floa
             return np.arange(end)
         if end <= 8 or (end <= 200 and method.cost(d, Ns, xs[:end]).within(budget / 10)):
             return np.arange(end)
-        # Each time is a computation of its own, so take the last and go down in halves.
-        return np.unique(np.searchsorted(xs, xs[end - 1] // 2 ** np.arange(40)))
+        # Each time is a computation of its own. Take the last, go down in halves, and add the
+        # earliest, which cost next to nothing.
+        halves = np.searchsorted(xs, xs[end - 1] // 2 ** np.arange(40))
+        return np.union1d(halves, np.flatnonzero(xs[:end] <= 12))
 
     def too_dear(end: int) -> bool:
         return not method.cost(d, Ns, xs[places(end)]).within(budget)
@@ -47,7 +49,15 @@ def _table(method: Method, d: int, Ns: tuple, xs: tuple, budget: float) -> np.nd
 def values(method: Method, d: Any, N: Any, x: xr.DataArray, budget: float = BUDGET) -> xr.DataArray:
     """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
     Ns, xs = np.unique(N), np.unique(x)
-    tables = [_table(method, int(one), tuple(Ns), tuple(xs), budget) for one in np.atleast_1d(d)]
+    parts = [
+        tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size
+    ]  # the check omits t = 0
+    tables = [
+        np.concatenate(
+            [_table(method, int(one), tuple(Ns), part, budget) for part in parts], axis=1
+        )
+        for one in np.atleast_1d(d)
+    ]
     coords = {"d": np.atleast_1d(d), "N": Ns, x.name: xs}
     return xr.DataArray(np.array(tables), coords, [*coords, "moment"])
 

@@ -40,7 +40,12 @@ def plot_delta(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None)
     ax.set_xscale("log", base=2)
     if one.used.any():
         label = f"fit at order {fitted.attrs['order']}"
-        ax.plot(one.N[one.used], one.delta_fit[one.used], color=style.COLOURS[1], label=label)
+        used, colour = one.isel(N=one.used.values), style.COLOURS[1]
+        ax.plot(used.N, used.delta_fit, color=colour, label=label)
+        band = used.delta_fit - used.delta_model_err, used.delta_fit + used.delta_model_err
+        ax.fill_between(
+            used.N, band[0], band[1], color=colour, alpha=0.2, lw=0, label="model error"
+        )
     for order, form in ((1, "--"), (2, ":")):
         ax.plot(
             one.N, one.delta_theory.sel(order=order), form, color=style.GREY, label=f"order {order}"

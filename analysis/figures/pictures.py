@@ -85,7 +85,7 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
 
     With `rescale`, lengths are in units of √t.
     """
-    ax = style.axes(ax, (5.2, 5.6))
+    ax = style.axes(ax, (5.2, 6.0))
     x, y, keys = _draw(ax, shot, rescale, None)
     title = f"{_title(shot)}, $t = {shot.attrs['t']}$, $S = {int(shot.S)}$"
     return style.finish(ax, x, y, title, *keys, columns=2)
@@ -94,7 +94,7 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
 def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
     """Figure 2 for one snapshot. For several, Figure 3: side by side and rescaled by √t."""
     if len(shots) == 1:
-        figure = Figure((5.2, 5.6), layout="constrained")
+        figure = Figure((5.2, 6.0), layout="constrained")
         plot_snapshot(shots[0], ax=figure.add_subplot())
         return figure
     columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)

@@ -42,6 +42,7 @@ def plot_geometry(
         label=r"estimate: $\Delta$",
     )
     ax.set_xscale("log", base=2)
+    ax.set_ylim(bottom=0)
     return style.finish(ax, "$N$", "ratio", f"$d = {d}$, $t = {t}$", columns=2)
 
 

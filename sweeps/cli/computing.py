@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import sweeps
-from sweeps.cli import options
+from sweeps.cli import exits, options
 from sweeps.stopping import Stop
 
 log = logging.getLogger(__name__)
@@ -69,6 +69,7 @@ def run(
             from cluster.mpi import ranks
 
             client = stack.enter_context(ranks(interface))
+            stack.enter_context(exits.reported())
         sweep = _sweep_for(output, source, flags)  # before the slow imports: refusals are prompt
         from sweeps import running, venues
         from sweeps.cli import progress

@@ -1,0 +1,62 @@
+"""In a network namespace with loopback alone, since MPI listens on every interface it finds."""
+
+import importlib.util
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sweeps
+from sweeps import Sweep
+from tests.commands import assert_same, children, committed, gone, started, until
+
+ISOLATED = [
+    "unshare",
+    "--map-root-user",
+    "--net",
+    "sh",
+    "-c",
+    'ip link set lo up && exec "$@"',
+    "-",
+]
+TRANSPORT = {"UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
+
+
+@pytest.fixture
+def launch(need):
+    mpiexec = Path(sys.executable).with_name("mpiexec")
+    need(mpiexec.exists() and importlib.util.find_spec("dask_mpi"), "no MPI: see .ci/run")
+    need(shutil.which("unshare") and not subprocess.call([*ISOLATED, "true"]), "no namespaces")
+    prefix = [*ISOLATED, mpiexec, "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n"]
+    return lambda ranks, *args: started(
+        "run", *args, "--mpi", prefix=[*prefix, str(ranks)], env=os.environ | TRANSPORT
+    )
+
+
+def test_an_mpi_launch_gives_the_local_store(launch, local_result, tmp_path):
+    with launch(4, "quick", "-d2", "--trials=100", "-o", tmp_path) as run:
+        errors = run.communicate(timeout=240)[1]
+    assert run.returncode == 0, errors
+    assert "Traceback" not in errors
+    assert_same(tmp_path, local_result(Sweep.load("quick", d=2, trials=100)))
+
+
+def test_a_signal_to_mpiexec_commits_and_ends_all_ranks(launch, tmp_path):
+    with launch(3, "quick", "-d2", "--trials=1e11", "-o", tmp_path) as run:
+        until(lambda: committed(tmp_path))
+        ranks = children(run)
+        run.send_signal(signal.SIGUSR1)
+        errors = run.communicate(timeout=120)[1]
+    assert run.returncode == 75, errors
+    assert until(lambda: gone(ranks))
+    assert_same(tmp_path, sweeps.open(tmp_path))
+
+
+def test_too_few_ranks_are_refused(launch, tmp_path):
+    with launch(2, "quick", "-o", tmp_path) as run:
+        assert "needs 3 ranks" in run.communicate(timeout=120)[1]
+    assert run.returncode != 0

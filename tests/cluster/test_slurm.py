@@ -1,0 +1,185 @@
+"""Against the real Slurm that .ci/mini-slurm starts, and never against a site's own."""
+
+import re
+import shutil
+import signal
+import subprocess
+import time
+import uuid
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import Client
+
+import sweeps
+from cluster.credentials import Credentials
+from sweeps import Sweep
+from tests.commands import assert_same, committed, started, territory, until
+
+SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
+LONG = {"d": 2, "N": 2**14, "t": 200, "trials": 30_000, "seed": 1}  # lasts for several commits
+
+
+def slurm(*command):
+    return subprocess.check_output(command, text=True)
+
+
+class Site:
+    """A working folder with a sweep file and a cluster file, whose jobs have a name of their own."""
+
+    def __init__(self, folder):
+        self.folder, self.name = folder, uuid.uuid4().hex
+        self.store = folder / "my 'odd' \"store\" $HOME"
+
+    def arguments(self, command, sweep, **changes):
+        cluster = {
+            "scheduler": "slurm",
+            "jobs": 2,
+            "cores": 1,
+            "memory": "2GB",
+            "walltime": "00:10:00",
+            "queue": "debug",
+            "interface": "lo",
+            "job_name": self.name,
+            "shared_temp_directory": str(self.folder / "the keys"),
+        }
+        for name, table in (("sweep", sweep), ("cluster", cluster | changes)):
+            lines = (f"{key} = {value!r}\n" for key, value in table.items())
+            (self.folder / f"{name}.toml").write_text("".join(lines))
+        return command, "sweep.toml", "-o", self.store.name, "--cluster", "cluster.toml"
+
+    def jobs(self, *options):
+        return slurm("squeue", "-h", "-o", "%A", "-n", self.name, *options).split()
+
+    def assert_tidy(self):
+        until(lambda: not self.jobs(), 30)
+        assert not list(self.folder.glob("the keys/*"))
+
+
+@pytest.fixture
+def site(need, tmp_path, monkeypatch):
+    config = shutil.which("scontrol") and subprocess.getoutput("timeout 3 scontrol show config")
+    need(re.search(r"ClusterName += mini\n", config or ""), "no test Slurm: see .ci/mini-slurm")
+    site = Site(tmp_path / "a $folder")
+    site.folder.mkdir()
+    (site.folder / "cluster.py").write_text("raise SystemExit('imported the wrong file')")
+    monkeypatch.chdir(site.folder)
+    yield site
+    for job in site.jobs():
+        slurm("scancel", job)
+
+
+@pytest.fixture(scope="module")
+def long_result(local_result):
+    return local_result(Sweep(**LONG))
+
+
+def submitted(site, sweep, **changes):
+    done = territory(*site.arguments("submit", sweep, **changes))
+    assert done.returncode == 0, done.stderr
+    job, log = re.match(r"Submitted job (\d+)\nLog: +(.*)\nWatch", done.stdout).groups()
+    return job, Path(log)
+
+
+def test_worker_jobs_give_the_local_store(site, local_result):
+    done = territory(*site.arguments("run", SHORT))
+    assert done.returncode == 0, done.stderr
+    assert "Waiting for the queue" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert_same(site.store, local_result(Sweep(**SHORT)))
+    site.assert_tidy()
+
+
+def test_a_cancelled_job_of_two_workers_is_replaced(site, long_result):
+    with started(*site.arguments("run", LONG, jobs=1, cores=2)) as run:
+        assert until(lambda: committed(site.store)) < LONG["trials"]
+        slurm("scancel", *site.jobs())
+        errors = run.communicate(timeout=240)[1]
+    assert run.returncode == 0, errors
+    assert "being replaced" in errors
+    assert_same(site.store, long_result)
+    site.assert_tidy()
+
+
+def test_strangers_are_kept_out_and_ctrl_c_leaves_nothing(site):
+    with started(*site.arguments("run", LONG | {"trials": 10**9}, jobs=1)) as run:
+        until(lambda: committed(site.store))
+        script = slurm("scontrol", "write", "batch_script", *site.jobs(), "-")
+        address = re.search(r"tls://\S+", script)[0]
+        with pytest.raises((OSError, RuntimeError)):
+            Client(address, security=Credentials.new().security(), timeout=1, set_as_default=False)
+        pids = re.findall(r"^(\d+)", slurm("scontrol", "listpids", *site.jobs()), re.MULTILINE)
+        sockets = [
+            s for pid in [run.pid, *pids] for s in psutil.Process(int(pid)).net_connections()
+        ]
+        listeners = [each.laddr.ip for each in sockets if each.status == "LISTEN"]
+        assert len(listeners) >= 4
+        assert set(listeners) == {"127.0.0.1"}
+        run.send_signal(signal.SIGINT)
+        assert run.wait(60) == 130
+    site.assert_tidy()
+
+
+@pytest.mark.parametrize(
+    ("command", "changes", "cause"),
+    [
+        ("run", {"queue": "nowhere"}, "invalid partition"),
+        ("submit", {"queue": "nowhere"}, "invalid partition"),
+        (
+            "run",
+            {"prologue": "echo no such module >&2; exit 3"},
+            r"territory-logs/.*no such module",
+        ),
+    ],
+)
+def test_jobs_that_are_rejected_or_die_give_the_cause(site, command, changes, cause):
+    done = territory(*site.arguments(command, SHORT, **changes))
+    assert done.returncode == 1
+    assert re.search(cause, done.stderr)
+    assert "Traceback" not in done.stderr
+    site.assert_tidy()
+
+
+def test_a_submitted_job_gives_the_local_store_whatever_happens_to_the_sweep_file(
+    site, local_result
+):
+    job, log = submitted(site, SHORT, job_extra_directives=["--hold"])
+    site.arguments("submit", SHORT | {"seed": 2})
+    slurm("scontrol", "release", job)
+    until(lambda: not site.jobs())
+    assert log.read_text().endswith("holds the whole sweep.\n")
+    assert "Traceback" not in log.read_text()
+    assert "JobState=COMPLETED" in slurm("scontrol", "show", "job", job)
+    assert_same(site.store, local_result(Sweep(**SHORT)))
+    site.assert_tidy()
+
+
+def requeued(site, job):
+    """Warn the job of its time limit, and spare it the wait before it starts again."""
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    until(lambda: site.jobs("--states=PENDING"))
+    time.sleep(2)  # slurmd refuses a start in the same second as the end
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+
+
+def test_a_warned_job_commits_requeues_itself_and_finishes(site, long_result):
+    job, log = submitted(site, LONG)
+    assert until(lambda: committed(site.store)) < LONG["trials"]
+    requeued(site, job)
+    until(lambda: not site.jobs(), 240)
+    assert "requeues itself" in log.read_text()
+    assert "Restarts=1" in slurm("scontrol", "show", "job", job)
+    assert_same(site.store, long_result)
+    site.assert_tidy()
+
+
+def test_a_job_that_makes_no_progress_stops_requeueing(site):
+    job, log = submitted(site, {"d": 2, "N": 2**40, "t": 5000, "trials": 1}, jobs=1)
+    for _ in range(3):
+        until(lambda: list(site.folder.glob("the keys/*")))
+        assert sweeps.status(site.store).status == "running"
+        requeued(site, job)
+    until(lambda: not site.jobs())
+    assert "gives up" in log.read_text()
+    site.assert_tidy()

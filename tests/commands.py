@@ -1,0 +1,69 @@
+"""Running the real command, and watching what it leaves."""
+
+import contextlib
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import xarray as xr
+
+import sweeps
+
+TERRITORY = str(Path(sys.executable).with_name("territory"))
+
+
+def territory(*args, **options):
+    command = [TERRITORY, *map(str, args)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+@contextlib.contextmanager
+def started(*args, prefix=(), **options):
+    command = [*prefix, TERRITORY, *map(str, args)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def until(condition, seconds=120):
+    """Wait for a true value. The limit only keeps a broken test from hanging."""
+    end = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < end, "the condition never came true"
+        time.sleep(0.05)
+    return value
+
+
+def committed(store):
+    try:
+        return int(sweeps.status(store).trials.sum())
+    except ValueError:  # not begun
+        return 0
+
+
+def children(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return psutil.Process(process.pid).children(recursive=True)
+    return []
+
+
+def gone(processes):
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return not any(map(alive, processes))
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def assert_same(store, expected):
+    """Both readers see exactly this dataset."""
+    xr.testing.assert_identical(sweeps.open(store), expected)
+    xr.testing.assert_identical(xr.open_zarr(store), expected)

@@ -1,0 +1,47 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"
+
+import pytest
+from distributed import Client, LocalCluster
+from hypothesis import settings
+
+import sweeps
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def client():
+    """Real Dask workers in this process, which spares most tests a cluster's start."""
+    options = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="session")
+def full_store(client, tmp_path_factory):
+    """A finished store with every kind of variable. Tests must not change it."""
+    store = tmp_path_factory.mktemp("full") / "full.zarr"
+    sweep = sweeps.Sweep(
+        d=[1, 2],
+        N="2^0..2^10",
+        t="0..24",
+        trials=2000,
+        seed=11,
+        observables="R_outer, R_inner, S_plus",
+        passage_radii=[2, 4, 12],
+        samples=True,
+    )
+    sweeps.run(sweep, store, client=client)
+    return store
+
+
+@pytest.fixture
+def full(full_store):
+    return sweeps.open(full_store)

@@ -1,0 +1,16 @@
+"""Trials from a chosen engine and visited set, whatever the product would pick."""
+
+from dataclasses import replace
+
+from walkers import sizing
+from walkers.workspace import Workspace
+
+FLOCK, CROWD = 0, sizing.NEVER
+
+
+def trials(d, N, t, count, crowd_steps=None, sparse=False, seed=1, first=0, **readings):
+    times = [t] if isinstance(t, int) else list(t)
+    layout = sizing.layout(d, N, times[-1], crowd_steps)
+    if sparse:
+        layout = replace(layout, tiles=sizing.tile_rows(d, N, times[-1]))
+    return Workspace(layout, seed, times, **readings).run(first, count)

@@ -1,0 +1,74 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import walkers
+from tests.pinned import PINNED, current
+
+
+def test_simulate_gives_int64_over_trials_and_the_times_as_asked():
+    S = walkers.simulate(d=np.int8(2), N=1e3, t=[9, 0, 4, 9], trials=np.int64(6), seed=1)
+    assert (S.dtype, S.shape) == (np.int64, (6, 4))
+    assert np.array_equal(S, walkers.simulate(2, 1000, np.arange(10), 6, 1)[:, [9, 0, 4, 9]])
+    assert set(S[:, 1]) == {1}
+
+
+def test_a_vast_crowd_fills_the_diamond():
+    t = np.arange(8)
+    diamonds = [2 * t + 1, 2 * t**2 + 2 * t + 1, (2 * t + 1) * (2 * t**2 + 2 * t + 3) // 3]
+    for d, expected in enumerate(diamonds, 1):
+        assert np.array_equal(walkers.simulate(d, 2**52, t, seed=1)[0], expected)
+
+
+def test_without_a_seed_trials_differ():
+    assert not np.array_equal(*(walkers.simulate(2, 8, 100, 20) for _ in range(2)))
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [{"d": 6}, {"d": True}, {"N": 0}, {"N": 1.5}, {"N": 2**53}, {"t": -1}, {"t": []}, {"seed": -1}],
+)
+def test_bad_arguments_are_refused_by_name(bad):
+    with pytest.raises(ValueError, match=f"^{next(iter(bad))} "):
+        walkers.simulate(**{"d": 2, "N": 1, "t": 1} | bad)
+
+
+def test_a_cell_beyond_the_memory_is_refused_with_its_estimate():
+    with pytest.raises(ValueError, match=r"needs about [\d,.]+ GB"):
+        walkers.simulate(3, 2**50, 10**7)
+
+
+@pytest.mark.parametrize("case", PINNED[walkers.STREAM_VERSION], ids=str)
+def test_pinned_trials_are_unchanged(case):
+    """If this fails on purpose, raise STREAM_VERSION and pin the new version's trials."""
+    assert current(case) == PINNED[walkers.STREAM_VERSION][case]
+
+
+def python(code, **environment):
+    command = [sys.executable, "-W", "error", "-c", code]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_generic_cpu_without_a_writable_cache_gives_the_same_values():
+    cells = [(3, 5), (3, 9000), (3, 2**18), (3, 2**45)]
+    code = f"import walkers; print([walkers.simulate(*c, 20, 2, 5).tolist() for c in {cells}])"
+    # Permissions do not bind root, so Numba is left a single place, which cannot be a folder.
+    nowhere = {
+        "NUMBA_CACHE_DIR": os.devnull,
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    found = json.loads(python(code, NUMBA_CPU_NAME="generic", **nowhere))
+    assert found == [walkers.simulate(*cell, 20, 2, 5).tolist() for cell in cells]
+
+
+def test_a_second_process_loads_the_kernel_and_does_not_compile():
+    walkers.simulate(2, 1, 1)
+    log = python("import walkers; walkers.simulate(2, 5000, 50)", NUMBA_DEBUG_CACHE="1")
+    assert "data loaded" in log
+    assert "saved" not in log
