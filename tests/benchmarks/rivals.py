@@ -1,0 +1,45 @@
+"""What the kernel is measured against."""
+
+import functools
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+
+@functools.cache
+def _built():
+    folder = tempfile.TemporaryDirectory()
+    source, program = Path(__file__).with_name("baseline.c"), Path(folder.name, "baseline")
+    subprocess.run(["cc", "-O3", "-march=native", "-o", program, source], check=True)
+    return program, folder
+
+
+def baseline(d, N, t=200, steps=2e7):
+    """CPU seconds per trial of baseline.c."""
+    trials = int(np.clip(steps / (N * t), 2, 65535))
+    words = subprocess.check_output([_built()[0], *map(str, (d, N, t, trials))]).split()
+    return float(words[words.index(b"ns_per_step") + 1]) * 1e-9 * N * t
+
+
+def multinomial(d, N, t=200):
+    """CPU seconds for one trial in d = 2 with NumPy's multinomial on the occupied sites."""
+    rng, began = np.random.default_rng(1), time.process_time()
+    width = 2 * t + 3
+    counts, visited = np.zeros(width**2, np.int64), np.zeros(width**2, bool)
+    occupied, S = np.array([width**2 // 2]), []
+    counts[occupied], visited[occupied] = N, True
+    for _ in range(t):
+        shares = rng.multinomial(counts[occupied], [0.25] * 4)
+        counts[occupied] = 0
+        for move, share in zip((1, -1, width, -width), shares.T, strict=True):
+            counts[occupied + move] += share
+        low, high = occupied[0] - width, occupied[-1] + width + 1
+        occupied = low + np.flatnonzero(counts[low:high])
+        visited[occupied] = True
+        S.append(np.count_nonzero(visited))
+    assert d == 2
+    assert counts.sum() == N
+    return time.process_time() - began
