@@ -11,7 +11,7 @@ from sweeps.spec import Readings
 from sweeps.sums import Sums
 from walkers import model, sizing
 
-_VALUES_PER_CALL = 2**16  # the trials' rows stay in the cache, and memory is flat in the trials
+_VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ def compute(batch: Batch) -> Result:
     totals = powers.zeros(batch.readings.columns)
     setup = time.perf_counter() - began
     powers.accumulate(totals, space.run(0, 0))  # compiles, off the clock
+    powers.finish(totals)
 
     began, kernel = time.perf_counter(), 0.0
     samples = []
@@ -68,6 +69,7 @@ def compute(batch: Batch) -> Result:
         kernel += time.perf_counter()
         if batch.readings.samples:
             samples.append(np.diff(rows[:, : len(t)], prepend=0).astype("<i8").tobytes())
+    powers.finish(totals)
     return Result(
         Sums.of(batch.count, totals.tobytes()),
         zlib.compress(b"".join(samples), 1) if samples else None,

@@ -39,7 +39,7 @@ class Walkers(NamedTuple):
 
 class Flock(NamedTuple):
     N: int
-    may_leap: bool
+    may_leap: bool  # if not, `everyone` is up to date after each step, and not just each round
     state: np.ndarray
     everyone: Walkers
     rim: Walkers
@@ -67,10 +67,10 @@ def _walkers(d: int, N: int, dtype: Any) -> Walkers:
 def flock(state: np.ndarray, d: int, N: int, dtype: Any, may_leap: bool) -> Flock:
     return Flock(
         N,
-        may_leap and N > FEW,
+        may_leap,
         state,
         everyone=_walkers(d, N, dtype),
-        rim=_walkers(d, N, dtype),
+        rim=_walkers(d, max(N, ROUND[d] * GROUP), dtype),
         rim_size=np.zeros(1, int64),
         before=_walkers(d, CHUNK, dtype),
         outside=np.zeros(CHUNK // GROUP, np.uint16),
@@ -181,7 +181,7 @@ def _leap(flock: Flock, axes: tuple[int, ...], safe: int) -> int:
 
 @pasted
 def _begin_round(flock: Flock, axes: tuple[int, ...], t: int, core: int) -> None:
-    if flock.may_leap:
+    if flock.may_leap and flock.N > FEW:
         # No step of a round is farther than half a round from its middle one.
         safe = int(max(0.0, math.sqrt(core) - ROUND[len(axes)] // 2 - 1e-6) ** 2)
         if safe > t:  # r² averages t, so the rim is the smaller part
@@ -195,46 +195,70 @@ def _begin_round(flock: Flock, axes: tuple[int, ...], t: int, core: int) -> None
 
 
 @inlined
-def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -> Any:
-    """Move the group at i by one step, and return its r²."""
+def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -> None:
     sites, words = walkers.sites, load(walkers.words, i, GROUP)
     store(walkers.words, i, words * (2 * len(axes)))
-    r2 = load(sites, 0, GROUP) & 0
     for axis in range(len(axes)):
         x = load(sites, axis * sites.shape[1] + i, GROUP) + _hop(flock, axes, axis, words)
         store(sites, axis * sites.shape[1] + i, x)
-        r2 = r2 + x * x
-    return r2
 
 
 @inlined
-def _step_chunk(
-    flock: Flock, visited: Any, walkers: Walkers, first: int, size: int
-) -> tuple[int, Any]:
-    # Moving and marking are separate loops: the first is all SIMD, the second scattered.
-    farthest, k = load(walkers.sites, 0, GROUP) & 0, 0
-    while k < size:
-        farthest = larger(farthest, _step_group(flock, visited.axes, walkers, first + k))
-        locate(visited, walkers.sites, first, k)
-        k += GROUP
-    return visit_located(visited, walkers.sites, first, size), farthest
+def _lay_trail(flock: Flock, visited: Any) -> None:
+    """Take a lone group through a round, and leave its sites after each step in `rim`, located.
+
+    Step by step, each move would wait for the marks before it, and take a third longer.
+    """
+    axes, sites, trail = visited.axes, flock.everyone.sites, flock.rim.sites
+    words, generators = _draw(flock, axes, 0, streams.resume(flock.state))
+    streams.suspend(flock.state, generators)
+    for axis in range(len(axes)):
+        x, coming = load(sites, axis * sites.shape[1], GROUP), words
+        for step in range(ROUND[len(axes)]):
+            x, coming = x + _hop(flock, axes, axis, coming), coming * (2 * len(axes))
+            store(trail, axis * trail.shape[1] + step * GROUP, x)
+        store(sites, axis * sites.shape[1], x)
+    for step in range(ROUND[len(axes)]):
+        locate(visited, trail, step * GROUP)
+
+
+@inlined
+def _farthest(sites: np.ndarray, axes: tuple[int, ...], i: int, end: int) -> int:
+    most = load(sites, 0, GROUP) & 0
+    while i < end:
+        r2 = most & 0
+        for axis in range(len(axes)):
+            x = load(sites, axis * sites.shape[1] + i, GROUP)
+            r2 = r2 + x * x
+        most, i = larger(most, r2), i + GROUP
+    return largest(most)
 
 
 @pasted
-def step(flock: Flock, visited: Any, t: int, age: int, core: int) -> tuple[int, int]:
-    """Step from time t, `age` steps after the first, with all sites of r² < `core` visited.
+def step(flock: Flock, visited: Any, t: int, phase: int, core: int, watch: bool) -> tuple[int, int]:
+    """Step from time t, `phase` steps into a round, with all sites of r² < `core` visited.
 
-    Returns the number of new sites, and the largest r² of any walker outside the core.
+    Returns the number of new sites, and with `watch` the largest r² of any walker outside the core.
     """
-    if uint64(age) % uint64(ROUND[len(visited.axes)]) == 0:
-        _begin_round(flock, visited.axes, t, core)
-    if flock.N <= GROUP:  # spelled out, so that LLVM drops the loops: they are a third of the cost
-        found, farthest = _step_chunk(flock, visited, flock.everyone, 0, min(flock.N, GROUP))
-        return found, largest(farthest)
-    size = flock.rim_size[0]
+    axes = visited.axes
+    if flock.may_leap and flock.N <= GROUP:
+        if phase == 0:
+            _lay_trail(flock, visited)
+        i = phase * GROUP
+        if flock.N > GROUP // 2:  # a constant count spares the loop, and spare lanes are harmless
+            found = visit_located(visited, flock.rim.sites, i, GROUP)
+        else:
+            found = visit_located(visited, flock.rim.sites, i, min(flock.N, GROUP // 2))
+        return found, _farthest(flock.rim.sites, axes, i, i + GROUP) if watch else 0
+    if phase == 0:
+        _begin_round(flock, axes, t, core)
+    size, found = flock.rim_size[0], 0
     walkers, size = (flock.everyone, flock.N) if size < 0 else (flock.rim, size)
-    found, farthest = 0, load(walkers.sites, 0, GROUP) & 0
     for first in range(0, size, CHUNK):
-        new, r2 = _step_chunk(flock, visited, walkers, first, min(CHUNK, size - first))
-        found, farthest = found + new, larger(farthest, r2)
-    return found, largest(farthest)
+        # Moving and marking are separate loops: the first is all SIMD, the second scattered.
+        end = min(first + CHUNK, size)
+        for i in range(first, end, GROUP):
+            _step_group(flock, axes, walkers, i)
+            locate(visited, walkers.sites, i)
+        found += visit_located(visited, walkers.sites, first, end - first)
+    return found, _farthest(walkers.sites, axes, 0, size) if watch else 0

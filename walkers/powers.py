@@ -1,4 +1,8 @@
-"""Exact sums of the first four powers of trial results."""
+"""Exact sums of the first four powers of trial results.
+
+While trials come in, `totals` holds each column's sums less those of the column before. A radius
+seldom changes from one time to the next, and then costs nothing.
+"""
 
 from typing import Any
 
@@ -6,23 +10,55 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy import uint64
 
-from walkers.compiling import kernel
+from walkers.compiling import inlined, kernel
 from walkers.model import POWER_WORDS
+
+_BLOCK, _SMALL = 2**7, 2**14  # so many fourth powers of values below this fit an int64
+_WIDE = [ir.IntType(64 * words) for words in POWER_WORDS]
+
+
+def _fields(context: Any, builder: Any, array: Any, totals: Any, column: Any) -> list[Any]:
+    """Pointers to a column's four long integers."""
+    words = context.make_array(array)(context, builder, totals).data
+    first = builder.gep(words, [builder.mul(column, column.type(sum(POWER_WORDS)))])
+    starts = (builder.gep(first, [column.type(sum(POWER_WORDS[:k]))]) for k in range(4))
+    return [builder.bitcast(at, wide.as_pointer()) for at, wide in zip(starts, _WIDE, strict=True)]
+
+
+def _increase(builder: Any, fields: list[Any], terms: list[Any]) -> None:
+    for field, term in zip(fields, terms, strict=True):
+        builder.store(builder.add(builder.load(field, align=8), term), field, align=8)
 
 
 @intrinsic
-def _add(_: Any, totals: Any, column: Any, value: Any) -> Any:
+def _add_change(_: Any, totals: Any, column: Any, old: Any, new: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        words = context.make_array(totals)(context, builder, args[0]).data
-        place = builder.gep(words, [builder.mul(args[1], args[1].type(sum(POWER_WORDS)))])
-        power = ir.IntType(1)(1)
-        for size in POWER_WORDS:
-            wide = ir.IntType(64 * size)
-            power = builder.mul(builder.zext(power, wide), builder.zext(args[2], wide))
-            total = builder.bitcast(place, wide.as_pointer())
-            builder.store(builder.add(builder.load(total, align=8), power), total, align=8)
-            place = builder.gep(place, [args[1].type(size)])
+        powers, terms = [ir.IntType(1)(1)] * 2, []
+        for wide in _WIDE:
+            pairs = zip(powers, args[2:], strict=True)
+            powers = [builder.mul(builder.zext(p, wide), builder.zext(x, wide)) for p, x in pairs]
+            terms.append(builder.sub(powers[1], powers[0]))
+        _increase(builder, _fields(context, builder, totals, *args[:2]), terms)
+
+    return types.void(totals, types.int64, types.int64, types.int64), emit
+
+
+@intrinsic
+def _add_sums(_: Any, totals: Any, column: Any, sums: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        terms = [builder.sext(builder.extract_value(args[2], k), _WIDE[k]) for k in range(4)]
+        _increase(builder, _fields(context, builder, totals, *args[:2]), terms)
+
+    return types.void(totals, types.int64, types.UniTuple(types.int64, 4)), emit
+
+
+@intrinsic
+def _add_column(_: Any, totals: Any, column: Any, other: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        target, source = (_fields(context, builder, totals, args[0], at) for at in args[1:])
+        _increase(builder, target, [builder.load(field, align=8) for field in source])
 
     return types.void(totals, types.int64, types.int64), emit
 
@@ -31,9 +67,39 @@ def zeros(columns: int) -> np.ndarray:
     return np.zeros((columns, sum(POWER_WORDS)), np.uint64)
 
 
+@inlined
+def _add_small(totals: np.ndarray, block: np.ndarray) -> int:
+    """Add the leading columns whose sums fit plain registers, and return their number."""
+    for column in range(block.shape[1]):
+        bits = s1 = s2 = s3 = s4 = 0
+        for i in range(len(block)):
+            x = block[uint64(i), uint64(column)]
+            x2 = x * x
+            bits, s1, s2, s3, s4 = bits | x, s1 + x, s2 + x2, s3 + x2 * x, s4 + x2 * x2
+        if bits >= _SMALL:
+            return column
+        _add_sums(totals, column, (s1, s2, s3, s4))
+        if column + 1 < len(totals):
+            _add_sums(totals, column + 1, (-s1, -s2, -s3, -s4))
+    return block.shape[1]
+
+
 @kernel
 def accumulate(totals: np.ndarray, rows: np.ndarray) -> None:
     """Add the powers of `rows` (trial, column; none negative) to `totals` (column, word)."""
-    for row in rows:
-        for column in range(len(row)):
-            _add(totals, column, row[column])
+    for first in range(0, len(rows), _BLOCK):
+        block = rows[first : first + _BLOCK]
+        done = _add_small(totals, block)
+        for row in block:
+            old = 0
+            for column in range(done, len(row)):
+                if row[uint64(column)] != old:
+                    _add_change(totals, column, old, row[uint64(column)])
+                    old = row[uint64(column)]
+
+
+@kernel
+def finish(totals: np.ndarray) -> None:
+    """Turn `totals` into the sums themselves, as little-endian integers of POWER_WORDS words."""
+    for column in range(1, len(totals)):
+        _add_column(totals, column, column - 1)

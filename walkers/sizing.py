@@ -11,6 +11,8 @@ NEVER = 2**62
 MAX_FLOCK = 2**24  # more walkers than this stay a crowd, which needs no memory per walker
 MAX_REACH = 2**21  # what a tile's key holds; over 60 standard deviations at the longest t
 MAX_GRID = 2**31  # a flock addresses a grid in 32-bit lanes
+UNWATCHED = 4  # steps between two looks at how far walkers have gone
+MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one site farther
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 
 # A crowd pays while N exceeds this many times (t log2 N)^(d/2), a measure of the occupied sites.
@@ -50,6 +52,10 @@ def _reach(d: int, N: int, t: int) -> int:
     return min(t, math.ceil(_distance(d, N * 10.0 ** (4 + d / 2), t)) + 1)
 
 
+def _width(reach: int) -> int:
+    return 2 * (reach + MARGIN) + 1
+
+
 def _amplitude(d: int, t: int) -> float:
     """The chance, roughly, that a walker which passes near a site visits it."""
     return 1 if d == 1 else 1 / math.log(t + 3) if d == 2 else 0.15 * (t + 1) ** (1 - d / 2)
@@ -83,7 +89,7 @@ class Layout:
     @property
     def coordinate_bytes(self) -> int:
         """Enough for r², and for the number of a grid's row counted from the middle one."""
-        rows = 0 if self.tiles else (2 * self.reach + 3) ** (self.d - 1) // 2
+        rows = 0 if self.tiles else _width(self.reach) ** (self.d - 1) // 2
         largest = max((self.reach + 16) ** 2, rows)
         sizes = (4, 8) if self.tiles else (2, 4, 8)
         return next(size for size in sizes if largest < 2 ** (8 * size - 1))
@@ -92,7 +98,7 @@ class Layout:
     def memory(self) -> int:
         """Bytes at the peak."""
         d = self.d
-        total = self.tiles * (16 if d <= 3 else 24) or (2 * self.reach + 3) ** d
+        total = self.tiles * (16 if d <= 3 else 24) or _width(self.reach) ** d
         total += int(_volume(d, self.core + 1)) * (8 * d + 32)
         if self.handover:
             total += 8 * (2 * self.crowd_reach + 7) ** d
@@ -111,7 +117,7 @@ def layout(d: int, N: int, t: int, crowd_steps: int | None = None) -> Layout:
     reach = _reach(d, N, t)
     core = reach if d == 1 else int(_distance(d, N * _amplitude(d, t) / 4, t)) + 2 + 16 // d**2
     # A crowd's counts take eight times the room of a grid, so it can always afford one.
-    dense = (2 * reach + 3) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
+    dense = _width(reach) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
     tiles = 0 if dense else tile_rows(d, N, t)
     return Layout(d, N, t, steps, reach, _reach(d, N, min(t, steps)), min(core, reach) + 1, tiles)
 
@@ -123,7 +129,7 @@ def enlarged(old: Layout, part: str) -> Layout:
     new = replace(new, reach=max(new.reach, new.crowd_reach, new.core - 1))
     if new.reach > MAX_REACH:
         raise OverflowError(f"A walker went farther than {old.reach:,} sites from the origin.")
-    if new.has_flock and not new.tiles and (2 * new.reach + 3) ** new.d > MAX_GRID:
+    if new.has_flock and not new.tiles and _width(new.reach) ** new.d > MAX_GRID:
         return replace(new, tiles=tile_rows(new.d, new.N, new.t))
     return new
 

@@ -114,31 +114,32 @@ def _grid_seen(visited: Grid, sites: np.ndarray, i: int) -> bool:
     return visited.stamps[_index(visited, sites, i)] == visited.stamp[0]
 
 
-def _grid_locate(visited: Grid, sites: np.ndarray, first: int, k: int) -> None:
+def _grid_locate(visited: Grid, sites: np.ndarray, i: int) -> None:
     d = len(visited.axes)
     width = visited.axes[min(1, d - 1)]
-    x = load(sites, first + k, 16)
+    x = load(sites, i, 16)
     row = x & 0
     for axis in range(d - 1, 0, -1):
-        row = row * width + load(sites, axis * sites.shape[1] + first + k, 16)
-    store(visited.located, k, multiply_add(x, row, width))
+        row = row * width + load(sites, axis * sites.shape[1] + i, 16)
+    store(visited.located, i & (CHUNK - 1), multiply_add(x, row, width))
 
 
 def _grid_visit_located(visited: Grid, sites: np.ndarray, first: int, n: int) -> int:
     found, stamp, stamps, located = 0, visited.stamp[0], visited.stamps, visited.located
+    first &= CHUNK - 1
     sifted = n & -64 if visited.sift else 0
     if sifted:
         # Reading a byte costs half as much as writing it, so look first.
         for k in range(0, sifted, 16):
-            old = gather(stamps, visited.origin, located, k) == stamp
+            old = gather(stamps, visited.origin, located, first + k) == stamp
             visited.fresh[uint64(k >> 4)] = ~bitmask(old)
         for k in range(0, sifted, 64):
             fresh = visited.fresh_words[uint64(k >> 6)]
             while fresh:
-                offset = located[uint64(k + lowest_bit(fresh))]
+                offset = located[uint64(first + k + lowest_bit(fresh))]
                 found += _stamp(stamps, uint64(visited.origin + offset), stamp)
                 fresh &= fresh - uint64(1)
-    for k in range(sifted, n):
+    for k in range(first + sifted, first + n):
         found += _stamp(stamps, uint64(visited.origin + located[uint64(k)]), stamp)
     return found
 
@@ -221,8 +222,8 @@ clear = _by_form(_grid_clear, _empty, _journal_clear)
 visit = _by_form(_grid_visit, _add, _journal_visit)
 # Whether site i is in the set.
 seen = _by_form(_grid_seen, _tiles_seen)
-# Prepare the 16 sites from `first + k` on, for k < CHUNK.
-locate = _by_form(_grid_locate, lambda visited, sites, first, k: None)
+# Prepare the 16 sites from i on. This undoes that of the sites CHUNK before.
+locate = _by_form(_grid_locate, lambda visited, sites, i: None)
 # Add the n prepared sites from `first` on, and count the new ones.
 visit_located = _by_form(_grid_visit_located, _visit_each)
 # Whether sites were dropped for lack of room.

@@ -7,7 +7,7 @@ import numpy as np
 
 from walkers import balls, crowd, flock, streams, trials, visited
 from walkers.model import OBSERVABLES, STREAM_VERSION
-from walkers.sizing import Layout, enlarged, seconds, sites
+from walkers.sizing import MARGIN, Layout, enlarged, seconds, sites
 
 _TOO_SMALL = {
     trials.REACH: "reach",
@@ -85,7 +85,7 @@ class Workspace:
             self.visited = visited.tiles(d, layout.tiles)
         else:
             self.visited = visited.grid(
-                d, layout.reach + 1, sites(d, N, layout.t) < N * layout.t / 4
+                d, layout.reach + MARGIN, sites(d, N, layout.t) < N * layout.t / 4
             )
         if self._journal:
             self.visited = visited.journal(self.visited, self._journal)

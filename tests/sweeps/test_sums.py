@@ -16,6 +16,7 @@ from walkers import powers
 def sums_of(values):
     totals = powers.zeros(2)
     powers.accumulate(totals, np.array([[value, 1] for value in values], np.int64))
+    powers.finish(totals)
     return Sums.of(len(values), totals.tobytes())
 
 
@@ -26,7 +27,7 @@ def repeated(sums, times):
     return half + half + sums if times % 2 else half + half
 
 
-VALUES = st.integers(0, 10**9) | st.just(2**63 - 1)
+VALUES = st.integers(0, 2**14) | st.integers(0, 10**9) | st.just(2**63 - 1)
 
 
 @given(
@@ -61,6 +62,18 @@ def test_statistics_lose_nothing_to_a_large_mean(values):
     assert (found.mean, found.var) == (float(10**9 + mean), float(var))
     assert found.sem == pytest.approx(math.sqrt(var / n), rel=1e-15)
     assert found.var_sem == math.sqrt((fourth - var**2 * Fraction(n - 3, n - 1)) / n)
+
+
+def test_long_tables_of_small_large_and_repeated_values_sum_exactly():
+    rows = np.random.default_rng(1).integers(0, [2**14, 2**14 + 99, 3, 2**62, 2, 9], (700, 6))
+    rows[:128, 0] = 2**14 - 1
+    rows = rows[:, [0, 0, 1, 2, 3, 3, 3, 4, 5]]
+    totals = powers.zeros(9)
+    for part in np.split(np.ascontiguousarray(rows), [300]):
+        powers.accumulate(totals, part)
+    powers.finish(totals)
+    expected = [[sum(x**p for x in column) for p in (1, 2, 3, 4)] for column in rows.T.tolist()]
+    assert list(Sums.of(700, totals.tobytes()).powers(range(9))) == expected
 
 
 def test_one_trial_has_no_variance():
