@@ -24,7 +24,8 @@ def per_batch(sweep):
         sweeps.run(replace(sweep, trials=20), store, client=client)
         Batches._size, began = lambda *_: 1, time.process_time()
         sweeps.run(replace(sweep, trials=20 + BATCHES), store, client=client)
-        return f"A batch with {len(sweep.t)} times: {(time.process_time() - began) / BATCHES * 1e3:.1f} ms of CPU"
+        cost = (time.process_time() - began) / BATCHES
+        return f"A batch with {len(sweep.t)} times: {cost * 1e3:.1f} ms of CPU"
 
 
 def per_commit(sweep):

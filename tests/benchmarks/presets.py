@@ -30,7 +30,8 @@ def measure(name):
     print(
         f"| `{name}` | {wall:.0f} s | {3600 * hours:.0f} s | {plan['core_hours'] / hours:.2f} "
         f"| {sum(kernel) / 2 / working:.0%} | {sum(kernel) / 2 / wall:.0%} "
-        f"| {sum(files) / 1e6:.2f} MB in {len(files)} files | {plan['store_bytes'] / sum(files):.2f} |",
+        f"| {sum(files) / 1e6:.2f} MB in {len(files)} files "
+        f"| {plan['store_bytes'] / sum(files):.2f} |",
         flush=True,
     )
 
@@ -43,12 +44,12 @@ def seconds(*args):
 
 if __name__ == "__main__":
     print(
-        "| Preset | Wall | Core time | Plan / real | In the kernel | With start-up | Store | Plan / real |"
+        "| Preset | Wall | Core time | Plan / real | In the kernel | With start-up "
+        "| Store | Plan / real |"
     )
     print("|---" * 8 + "|")
     for preset in ("paper", "geometry", "crowd", "regimes"):
         measure(preset)
+    print(f"\n--help: {seconds('--help'):.2f} s")
     with tempfile.TemporaryDirectory() as folder:
-        print(
-            f"\n--help: {seconds('--help'):.2f} s. run quick: {seconds('run', 'quick', '-o', folder):.1f} s."
-        )
+        print(f"run quick: {seconds('run', 'quick', '-o', folder):.1f} s")

@@ -66,7 +66,7 @@ def line(case, ratio, floor, cost, memory, radii=""):
 
 
 def campaign():
-    """The whole command's CPU time, against the baseline's for the same cells just before and after."""
+    """The whole command's CPU time, against the baseline's just before and just after."""
     sweep, store = Sweep.load("paper"), tempfile.mkdtemp()
 
     def rival():
@@ -96,7 +96,9 @@ def campaign():
 
 
 def long_walk(N, t):
-    return f"| d = 3, N = {N}, t = {t:,} | {kernel(3, N, t):.2g} s | {peak() / 1e6:.0f} MB | {sizing.layout(3, N, t).memory / 1e6:.0f} MB |"
+    seconds, arrays = kernel(3, N, t), sizing.layout(3, N, t).memory
+    sizes = f"{peak() / 1e6:.0f} MB | {arrays / 1e6:.0f} MB"
+    return f"| d = 3, N = {N}, t = {t:,} | {seconds:.2g} s | {sizes} |"
 
 
 def alone(function, *args):

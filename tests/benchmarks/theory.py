@@ -14,6 +14,4 @@ if __name__ == "__main__":
         began = time.perf_counter()
         method.table(d, Ns, np.array([t]))
         seconds, estimate = time.perf_counter() - began, method.cost(d, Ns, np.array([t])).seconds
-        print(
-            f"{method.name} = {t}, d = {d}, N = 2^0..2^14: {seconds:.2g} s (estimated {estimate:.2g} s)"
-        )
+        print(f"{method.name} = {t}, d = {d}, 15 N: {seconds:.2g} s (estimated {estimate:.2g} s)")

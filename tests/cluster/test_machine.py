@@ -95,11 +95,11 @@ def test_workers_that_die_at_start_fail_the_run(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
 def test_a_script_needs_no_guard_and_gets_the_cores_of_its_affinity(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import os, cluster\n"
+        "import os, psutil, cluster\n"
         "os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
         "with cluster.local() as client:\n"
         "    client.wait_for_workers(1)\n"
-        "    print(*[child.pid for child in __import__('psutil').Process().children()], flush=True)\n"
+        "    print(*[child.pid for child in psutil.Process().children()], flush=True)\n"
         "    input()\n"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

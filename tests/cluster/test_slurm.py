@@ -26,7 +26,7 @@ def slurm(*command):
 
 
 class Site:
-    """A working folder with a sweep file and a cluster file, whose jobs have a name of their own."""
+    """A folder with a sweep file and a cluster file, whose jobs have a name of their own."""
 
     def __init__(self, folder):
         self.folder, self.name = folder, uuid.uuid4().hex

@@ -33,7 +33,7 @@ def test_plain_xarray_finds_names_types_and_the_recipe(full_store):
         assert all("long_name" in variable.attrs for variable in ds.variables.values())
         assert {ds[name].dtype for name in [*ds.coords, "trials"]} == {np.dtype(np.int64)}
     assert (ds.status, ds.format_version, ds.seed, ds.stream_version) == ("complete", 1, 11, 1)
-    assert Sweep(**json.loads(ds.sweep)).N == tuple(ds.N.values)
+    assert tuple(ds.N.values) == Sweep(**json.loads(ds.sweep)).N
     assert ds.S_samples.dims == ("d", "N", "trial", "t")
     assert ds.S_samples.chunks
 

@@ -60,7 +60,7 @@ def test_overrides_replace_keys(tmp_path):
 def test_the_paper_preset_is_the_papers_campaign():
     paper = Sweep.load("paper")
     assert (paper.d, paper.t, paper.trials) == ((1, 2, 3), tuple(range(201)), 10**4)
-    assert paper.N == tuple(2**m for m in range(15))
+    assert tuple(2**m for m in range(15)) == paper.N
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in PRESETS.glob("*.toml")))

@@ -41,30 +41,33 @@ class Killed(BaseException):
     """After it, as after SIGKILL, no write takes place."""
 
 
+def fail_from(turn, fault, patch):
+    """Of the renames, and of the syncs up to the last commit, make all from this one on fail."""
+    calls, syncs = itertools.count(), itertools.count()
+
+    def failing(real, counts):
+        def call(*args):
+            if counts() and next(calls) >= turn:
+                raise fault(errno.ENOSPC, "No space left on device")
+            return real(*args)
+
+        return call
+
+    patch.setattr(os, "fsync", failing(os.fsync, lambda: next(syncs) < 14))
+    patch.setattr(os, "replace", failing(os.replace, lambda: True))
+
+
 @pytest.mark.parametrize(("growing", "fault"), [(False, Killed), (True, OSError)])
 def test_each_write_may_fail_in_turn(client, store, tmp_path, monkeypatch, growing, fault):
     sweep = replace(LARGER, samples=growing)
     expected = sweeps.run(sweep, tmp_path / "expected", client=client)
     complete = [expected, *([sweeps.open(store)] if growing else [])]
     for turn in itertools.count():
-        path, calls = tmp_path / str(turn), itertools.count()
+        path = tmp_path / str(turn)
         if growing:
             shutil.copytree(store, path)
-
-        def failing(real, calls=calls, turn=turn):
-            def call(*args):
-                # Of the syncs, the ledger's and the samples' matter; the rest only repeat them.
-                counts = real is not sync or next(syncs) < 14
-                if counts and next(calls) >= turn:
-                    raise fault(errno.ENOSPC, "No space left on device")
-                return real(*args)
-
-            return call
-
-        sync, syncs = os.fsync, itertools.count()
         with monkeypatch.context() as patch:
-            patch.setattr(os, "fsync", failing(os.fsync))
-            patch.setattr(os, "replace", failing(os.replace))
+            fail_from(turn, fault, patch)
             try:
                 sweeps.run(sweep, path, client=client)
                 break
@@ -189,7 +192,7 @@ def test_a_full_disk_gives_a_clear_error_and_a_store_that_resumes(client, tmp_pa
     (tmp_path / "disk").mkdir()
     script = """
         cd "$1"; mount -t tmpfs -o size=64k none disk
-        "$2" run -d 1 -N 4 -t 0..99 --trials 9000 --seed 1 --samples --workers 1 -o disk/s || echo $?
+        "$2" run -d 1 -N 4 -t 0..99 --trials 9000 --seed 1 --samples -o disk/s || echo $?
         cp -r disk/s rescued
     """
     done = in_private_mounts(script, tmp_path, TERRITORY)

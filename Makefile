@@ -1,0 +1,41 @@
+# Each target installs what it needs into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+TERRITORY := $(BIN)/territory
+
+.PHONY: install paper test lint verify benchmark
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[test]"
+	touch $@
+
+# A finished store is left as it is, so this is safe to repeat and to interrupt.
+paper: install
+	$(TERRITORY) run paper -o results/paper.zarr
+	$(TERRITORY) fit results/paper.zarr
+	$(TERRITORY) run geometry -o results/geometry.zarr
+	$(TERRITORY) report results/geometry.zarr -o results/geometry
+	$(TERRITORY) report results/paper.zarr -o results/paper
+
+test: install
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+lint: install
+	$(BIN)/pip install --quiet --editable ".[lint]"
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+verify: install
+	$(BIN)/python -m tests.verification.engines
+	$(BIN)/python -m tests.verification.independence
+	$(TERRITORY) run paper -o results/paper.zarr
+	$(BIN)/python -m tests.verification.campaign results/paper.zarr
+	$(BIN)/python -m tests.verification.kills
+
+benchmark: install
+	$(BIN)/python -m tests.benchmarks.speed
