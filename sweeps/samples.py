@@ -36,7 +36,8 @@ def encode(key: Key, source: Source, trials: range, payload: bytes) -> bytes:
 def damaged(store: Store) -> StoreError:
     return StoreError(
         f"{store} is damaged: {SAMPLES} is missing, cut short or altered. Restore it from a "
-        "backup, or run the sweep into a new store. The means and variances are unharmed."
+        "backup, or run the sweep into a new store. The means and variances are unharmed, and "
+        "xarray.open_zarr still shows the samples last published."
     )
 
 

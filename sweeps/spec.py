@@ -172,7 +172,7 @@ class Sweep:
 def from_table(table: Mapping[str, Any]) -> Sweep:
     if missing := [key for key in REQUIRED if key not in table]:
         raise ValueError(
-            f"{' and '.join(missing)} must be given. A sweep needs d, N, t and trials, from a "
+            f"{', '.join(missing)} must be given. A sweep needs d, N, t and trials, from a "
             "sweep file, a preset or flags."
         )
     return Sweep(**table)

@@ -64,10 +64,10 @@ class Writer:
     def begin(self, ledger: Ledger) -> None:
         """Commit new goals. What plain xarray sees stops saying `complete` first."""
         with _explained(self.store):
+            if ledger.readings.samples:
+                self._check_samples(ledger)
             if (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store))
-            if ledger.readings.samples:
-                self._trim_samples(ledger)
             ledger.note_software()
             self.commit(ledger)
             if not (self.store.path / ROOT).exists():
@@ -108,12 +108,11 @@ class Writer:
             self._replace(MANIFEST, manifest.encode(self.store, names))
         return ds
 
-    def _trim_samples(self, ledger: Ledger) -> None:
-        """Drop the blocks that a killed run wrote after its last commit."""
-        path = self.store.path / SAMPLES
-        if (path.stat().st_size if path.exists() else 0) < ledger.sample_bytes:
-            raise samples.damaged(self.store)
-        with path.open("ab") as file:
+    def _check_samples(self, ledger: Ledger) -> None:
+        """Find damage while the published copy still stands, and drop uncommitted blocks."""
+        for block in samples.blocks(self.store, ledger):
+            samples.payload(self.store, block)
+        with (self.store.path / SAMPLES).open("ab") as file:
             file.truncate(ledger.sample_bytes)
 
     def _replace(self, name: str, content: bytes) -> None:

@@ -122,6 +122,9 @@ def test_damage_that_cannot_be_repaired_is_reported(store):
     (store / SAMPLES).write_bytes(data)
     with pytest.raises(StoreError, match="record/samples"):
         sweeps.open(store).S_samples.load()
+    with pytest.raises(StoreError, match="record/samples"):
+        sweeps.run(LARGER, store)
+    assert xr.open_zarr(store).S_samples.notnull().all()
     for name in (LEDGER, SPARE):
         (store / name).unlink()
     for use in (sweeps.open, lambda path: sweeps.run(SWEEP, path)):
