@@ -87,12 +87,14 @@ class Samples:
         self.shape = (len(sweep.d), len(sweep.N), most, len(sweep.t))
 
     def __getitem__(self, index: Any) -> np.ndarray:
+        kept = tuple(slice(None) if isinstance(at, slice) else 0 for at in index)
+        index = [at if isinstance(at, slice) else slice(at, at + 1) for at in index]
         ds, Ns, rows = self._d[index[0]], self._N[index[1]], range(self.shape[2])[index[2]]
         window = range(min(rows, default=0), max(rows, default=-1) + 1)
         out = np.full((len(ds), len(Ns), len(window), self.shape[3]), np.nan)
         for i, j in np.ndindex(out.shape[:2]):
             self._fill(out[i, j], (ds[i], Ns[j]), window)
-        return out[:, :, :: rows.step, index[3]]
+        return out[:, :, :: rows.step, index[3]][kept]
 
     @cached_property
     def _blocks(self) -> dict[tuple[Key, Source], list[Block]]:

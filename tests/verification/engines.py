@@ -2,6 +2,7 @@
 
 import itertools
 import multiprocessing
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -13,7 +14,8 @@ from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
 from walkers import sizing
 from walkers.binomial import COUNTED
-from walkers.model import RADIUS_SCALE
+from walkers.model import OBSERVABLES, RADIUS_SCALE
+from walkers.workspace import Workspace
 
 DEEP = [
     ("lone group", 1, 8, 200, FLOCK, False),
@@ -145,6 +147,14 @@ def escape():
     )
 
 
+def widest():
+    """Beyond r = 46,000 coordinates take 64 bits, which must change no trial."""
+    for d in (1, 3):
+        layouts = sizing.layout(d, 100, 5000), replace(sizing.layout(d, 100, 5000), reach=50_000)
+        narrow, wide = (Workspace(x, 107, [9, 5000], OBSERVABLES).run(0, 20) for x in layouts)
+        yield d, 8 * layouts[1].coordinate_bytes, np.array_equal(narrow, wide)
+
+
 if __name__ == "__main__":
     with multiprocessing.get_context("spawn").Pool() as pool:
         conclude(
@@ -152,3 +162,4 @@ if __name__ == "__main__":
         )
         conclude("Families", ["Pulls of", "Number", "RMS", "Worst"], families(pool))
     conclude("One walker in d = 3", ["S/t at t = 10^7", "Limit", "Pull"], escape())
+    conclude("Wide coordinates give the same trials", ["d", "Bits"], widest())
