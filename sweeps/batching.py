@@ -11,7 +11,7 @@ from sweeps.ledger import Key, Ledger, Span
 from walkers import sizing
 
 BATCH_SECONDS = 1.0
-# A batch costs the driver a few milliseconds, so this much per worker leaves it mostly idle.
+# A batch costs the driver about 10 ms, so this much per worker leaves it idle half the time.
 SECONDS_PER_WORKER = 0.025
 MAX_SAMPLES = 2**20  # in one batch's result
 

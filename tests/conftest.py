@@ -1,16 +1,27 @@
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "agg"
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 from hypothesis import settings
 
 import sweeps
+import walkers
+from cluster import tuning
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # compiling makes millions of objects, and little garbage
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling():
+    """Each test process starts with another d, and finds the rest in the cache."""
+    walkers.simulate(1 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 3, 1, 1)
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +29,7 @@ def client():
     """Real Dask workers in this process, which spares most tests a cluster's start."""
     options = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
+        dask.config.set(tuning.CONFIG),
         LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):

@@ -1,5 +1,6 @@
 """Against the real Slurm that .ci/mini-slurm starts, and never against a site's own."""
 
+import functools
 import re
 import shutil
 import signal
@@ -72,7 +73,7 @@ def site(need, tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def long_result(local_result):
-    return local_result(Sweep(**LONG))
+    return functools.cache(lambda: local_result(Sweep(**LONG)))  # not computed for a skipped test
 
 
 def submitted(site, sweep, **changes):
@@ -98,7 +99,7 @@ def test_a_cancelled_job_of_two_workers_is_replaced(site, long_result):
         errors = run.communicate(timeout=240)[1]
     assert run.returncode == 0, errors
     assert "being replaced" in errors
-    assert_same(site.store, long_result)
+    assert_same(site.store, long_result())
     site.assert_tidy()
 
 
@@ -170,7 +171,7 @@ def test_a_warned_job_commits_requeues_itself_and_finishes(site, long_result):
     until(lambda: not site.jobs(), 240)
     assert "requeues itself" in log.read_text()
     assert "Restarts=1" in slurm("scontrol", "show", "job", job)
-    assert_same(site.store, long_result)
+    assert_same(site.store, long_result())
     site.assert_tidy()
 
 
