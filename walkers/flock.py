@@ -207,7 +207,7 @@ def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -
 def _lay_trail(flock: Flock, visited: Any) -> None:
     """Take a lone group through a round, and leave its sites after each step in `rim`, located.
 
-    Step by step, each move would wait for the marks before it, and take a third longer.
+    Step by step, each move would wait for the scattered marks before it.
     """
     axes, sites, trail = visited.axes, flock.everyone.sites, flock.rim.sites
     words, generators = _draw(flock, axes, 0, streams.resume(flock.state))

@@ -21,7 +21,7 @@ CHUNK = 512  # the most sites located at once: few enough that they are still in
 class Grid(NamedTuple):
     """A byte per site of a box. A site is visited if it holds the trial's stamp.
 
-    A bit per site fits the cache better, but took 1.5 times as long: twice the instructions.
+    A bit per site fits the cache better, but is slower: a visit takes twice the instructions.
     """
 
     axes: tuple[int, ...]  # strides
