@@ -67,7 +67,8 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
         ax.errorbar(points.t, points.S_var, points.S_var_sem, **look, **style.POINTS)
         line = exact.sel(N=cell.N)
         line = line[line > 0.05]
-        ax.plot(line.t, line, "_-", color=look["color"], linewidth=0.8, markersize=9)
+        form = "_-" if line.size <= 30 else "-"  # more ticks than this would hide the points
+        ax.plot(line.t, line, form, color=look["color"], linewidth=0.8, markersize=9)
     if (ds.S_var > 0.05).any():
         ax.set(xscale="log", yscale="log")
     keys = [style.key("exact", marker="_", markersize=9)] if (exact > 0.05).any() else []
