@@ -1,21 +1,21 @@
-from .approximations import larralde, passage_estimate, sastry_agmon
-from .checking import check
-from .continuum import continuum_mean, s_plus_moment
-from .corona import geometry
 from .exact.extremes import exact_outer_radius, exact_passage_time
 from .exact.mean import exact_mean
 from .exact.variance import exact_variance
 from .figures.fitted import plot_delta, plot_residuals
 from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
-from .figures.pictures import plot_snapshot
 from .figures.shape import plot_geometry, plot_passage, plot_survival
-from .fitting import fit
-from .regimes import crossover_times, regime
-from .reporting import report
-from .series import delta, expansion
-from .snapshots import snapshot
-from .trapping import survival
+from .figures.snapshot import plot_snapshot
+from .inference.check import check
+from .inference.fit import fit
+from .inference.geometry import geometry
+from .inference.snapshot import snapshot
+from .inference.survival import survival
+from .presentation.report import report
+from .theory.approximations import larralde, passage_estimate, sastry_agmon
+from .theory.continuum import continuum_mean, s_plus_moment
+from .theory.regimes import crossover_times, regime
+from .theory.series import delta, expansion
 
 __all__ = [
     "check",

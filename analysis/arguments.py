@@ -2,15 +2,20 @@
 
 import numbers
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import numpy.typing as npt
 import xarray as xr
+
+Argument: TypeAlias = npt.ArrayLike | xr.DataArray
+Result: TypeAlias = Any  # a float where all arguments are scalars, and else a DataArray
+Floats: TypeAlias = Any  # inside a formula: a float or an array, and the same comes out
 
 _RANGES = {"d": (1, 10), "N": (1, 1e300), "t": (0, 1e100), "r": (1, 1e50), "c": (0, 1)}
 
 
-def _checked(name: str, value: Any, whole: bool) -> np.ndarray:
+def _checked(name: str, value: Argument, whole: bool) -> np.ndarray:
     raw = np.asarray(value)
     numeric = raw.dtype.kind in "iuf" or (
         raw.dtype == object and all(isinstance(x, numbers.Real) for x in raw.flat)
@@ -27,7 +32,7 @@ def _checked(name: str, value: Any, whole: bool) -> np.ndarray:
     return array
 
 
-def labelled(name: str, value: Any, whole: bool = False) -> xr.DataArray:
+def labelled(name: str, value: Argument, whole: bool = False) -> xr.DataArray:
     """An argument as floats. A plain sequence becomes a dimension of the argument's name."""
     array = _checked(name, value, whole)
     if isinstance(value, xr.DataArray):
@@ -40,7 +45,9 @@ def labelled(name: str, value: Any, whole: bool = False) -> xr.DataArray:
     return xr.DataArray(array, {name: given if given.dtype != object else array}, name)
 
 
-def broadcast(formula: Callable[..., Any], whole: Collection[str] = (), **arguments: Any) -> Any:
+def broadcast(
+    formula: Callable[..., Floats], whole: Collection[str] = (), **arguments: Argument
+) -> Result:
     """Apply a formula of flat float arrays. Scalars give a scalar, anything else a DataArray.
 
     Where there is a `d`, the formula is called once for each, with that as an int.
@@ -63,7 +70,7 @@ def broadcast(formula: Callable[..., Any], whole: Collection[str] = (), **argume
     return result if named or result.ndim else result.item()
 
 
-def count(name: str, value: Any, low: int, high: int) -> int:
+def count(name: str, value: int, low: int, high: int) -> int:
     """An option that is a whole number."""
     if isinstance(value, bool) or np.ndim(value) or value not in range(low, high + 1):
         raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")

@@ -3,11 +3,15 @@
 import shlex
 import socket
 import sys
-from typing import Any
+from typing import TYPE_CHECKING
 
 from cluster import tuning
 from cluster.credentials import Credentials
+from cluster.settings import Table
 from cluster.spec import ClusterSpec, job_class, seconds
+
+if TYPE_CHECKING:
+    from dask_jobqueue.core import Job
 
 # Relative, since dask-jobqueue writes it into directives without quotes.
 LOG_DIRECTORY = "territory-logs"
@@ -30,7 +34,7 @@ def prologue(spec: ClusterSpec) -> list[str]:
     return [*site, *spec.options.get("prologue", []), "export " + " ".join(exports)]
 
 
-def scheduler_options(spec: ClusterSpec) -> dict[str, Any]:
+def scheduler_options(spec: ClusterSpec) -> Table:
     """The scheduler listens on one address: the interface's, or else the host name's."""
     options = dict(spec.setting("scheduler_options") or {})
     if "host" in options or "interface" in options:
@@ -40,7 +44,7 @@ def scheduler_options(spec: ClusterSpec) -> dict[str, Any]:
     return options | {"host": socket.gethostname()}
 
 
-def _in_site_terms(scheduler: str, options: dict[str, Any]) -> dict[str, Any]:
+def _in_site_terms(scheduler: str, options: Table) -> Table:
     """`walltime`, `account` and `queue` under the names and in the forms that a queue takes."""
     if scheduler == "slurm":
         return options
@@ -62,8 +66,8 @@ def _in_site_terms(scheduler: str, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def worker_job(
-    spec: ClusterSpec, address: str, name: str, keys: Credentials, **changes: Any
-) -> Any:
+    spec: ClusterSpec, address: str, name: str, keys: Credentials, **changes: object
+) -> "Job":
     """A dask-jobqueue job with one worker per core. `keys` are paths."""
     arguments = ["--protocol", "tls", "--dashboard-address", tuning.HTTP_ADDRESS, "--no-dashboard"]
     arguments += ["--tls-ca-file", keys.cert, "--tls-cert", keys.cert, "--tls-key", keys.key]

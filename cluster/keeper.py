@@ -6,7 +6,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator
-from typing import Any, Protocol
+from typing import Protocol
 
 import dask
 from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
@@ -14,6 +14,7 @@ from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
 from cluster import tuning
 from cluster.credentials import Credentials
 from cluster.errors import ClusterError
+from cluster.settings import Table
 
 log = logging.getLogger(__name__)
 
@@ -112,7 +113,7 @@ def kept(
     launches: int,
     workers: int,
     credentials: Credentials,
-    scheduler_options: dict[str, Any],
+    scheduler_options: Table,
 ) -> Iterator[KeptClient]:
     """A client whose `workers` come from so many launches, each replaced when it ends.
 

@@ -10,7 +10,7 @@ import shlex
 import subprocess
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from distributed import Client
 
@@ -19,6 +19,9 @@ from cluster.credentials import Credentials, on_disk
 from cluster.errors import ClusterError
 from cluster.keeper import kept
 from cluster.spec import ClusterSpec
+
+if TYPE_CHECKING:
+    from dask_jobqueue.core import Job
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +46,7 @@ class Jobs:
 
     def __init__(self, spec: ClusterSpec, address: str, keys: Credentials) -> None:
         self._spec, self._address, self._keys = spec, address, keys
-        self._jobs: dict[str, Any] = {}
+        self._jobs: dict[str, Job] = {}
 
     def start(self, name: str) -> None:
         job = jobs.worker_job(self._spec, self._address, name, self._keys)

@@ -4,9 +4,12 @@ import codecs
 import difflib
 import re
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+Setting: TypeAlias = Any  # a value as a file gives it
+Table = dict[str, Setting]
 
 MAX_BYTES = 4 * 10**6
 
@@ -35,7 +38,7 @@ def _decode(data: bytes) -> tuple[str, bool]:
         return data.decode("cp1252", errors="replace"), False
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> Table:
     text = re.sub("\r+\n?", "\n", text)
     try:
         return tomllib.loads(text)
@@ -52,7 +55,7 @@ def _parse(text: str) -> dict[str, Any]:
         ) from None
 
 
-def read_table(path: Path) -> dict[str, Any]:
+def read_table(path: Path) -> Table:
     """The file's keys and values. A ValueError leaves naming the file to the caller."""
     try:
         with path.open("rb") as file:
@@ -83,7 +86,7 @@ def choose(kind: str, given: str, names: Collection[str]) -> str:
     raise ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
 
 
-def known_keys(table: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+def known_keys(table: Table, names: Collection[str]) -> Table:
     """The table with its keys spelled as in `names`."""
     result = {}
     for given, value in table.items():

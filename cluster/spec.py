@@ -4,17 +4,20 @@ import datetime
 import inspect
 import os
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from unittest import mock
 
 import dask
 from dask.utils import parse_bytes
 
 from cluster import settings
+from cluster.settings import Setting, Table
+
+if TYPE_CHECKING:
+    from dask_jobqueue.core import Job
 
 _JOB_CLASSES = {
     "slurm": "SLURMJob",
@@ -30,7 +33,7 @@ _LISTS = ("prologue", "job_script_prologue", "worker_extra_args", "job_directive
 _FIXED = ("self", "name", "processes", "nanny", "protocol", "security")
 
 
-def job_class(scheduler: str) -> Any:
+def job_class(scheduler: str) -> type["Job"]:
     try:
         # On import dask-jobqueue takes over Ctrl-C, and fails off the main thread.
         with mock.patch("signal.signal"):
@@ -45,26 +48,26 @@ def _site_keys(scheduler: str) -> list[str]:
     names = {
         name
         for parent in job_class(scheduler).__mro__[:2]
-        for name, parameter in inspect.signature(parent.__init__).parameters.items()
+        for name, parameter in inspect.signature(parent).parameters.items()
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD
     }
     return sorted(names - {*_FIXED, *_OWN_KEYS})
 
 
-def _count(key: str, value: Any) -> int:
+def _count(key: str, value: object) -> int:
     text = str(value).strip().replace("_", "")
     if not re.fullmatch(r"[0-9]{1,6}(\.0*)?", text) or float(text) < 1:
         raise ValueError(f"{key} must be a whole number from 1 to 999,999, not {value!r}.")
     return int(float(text))
 
 
-def _bytes(value: Any) -> int:
+def _bytes(value: object) -> int:
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?\s*[kmgt]i?b?", str(value).strip(), re.IGNORECASE):
         return parse_bytes("".join(str(value).split()))
     raise ValueError(f'memory must be a size with its unit, such as "2GB", not {value!r}.')
 
 
-def seconds(walltime: Any) -> int:
+def seconds(walltime: str) -> int:
     """The length of "HH:MM:SS" or "D-HH:MM:SS", or of Slurm's "MM", "MM:SS" and "D-HH"."""
     match = re.fullmatch(r"(?:([0-9]+)-)?([0-9]+(?::[0-9]+){0,2})", str(walltime))
     if not match:
@@ -82,9 +85,9 @@ class ClusterSpec:
     jobs: int
     cores: int
     memory: int
-    options: dict[str, Any]
+    options: Table
 
-    def setting(self, key: str) -> Any:
+    def setting(self, key: str) -> Setting:
         """An option's value from the file, or else from the user's jobqueue.yaml."""
         return _setting(self.scheduler, self.options, key)
 
@@ -96,7 +99,7 @@ class ClusterSpec:
             raise ValueError(f"{path}: {error}") from None
 
     @classmethod
-    def _from_table(cls, table: Mapping[str, Any]) -> "ClusterSpec":
+    def _from_table(cls, table: Table) -> "ClusterSpec":
         named = [value for key, value in table.items() if key.strip().lower() == "scheduler"]
         scheduler = settings.choose("scheduler", str(named[0]) if named else "slurm", _JOB_CLASSES)
         options = settings.known_keys(table, [*_OWN_KEYS, *_CLUSTER_KEYS, *_site_keys(scheduler)])
@@ -121,12 +124,12 @@ class ClusterSpec:
         return cls(scheduler, jobs, _count("cores", cores), _bytes(memory), rest)
 
 
-def _setting(scheduler: str, options: Mapping[str, Any], key: str) -> Any:
+def _setting(scheduler: str, options: Table, key: str) -> Setting:
     section = options.get("config_name", scheduler)
     return options.get(key, dask.config.get(f"jobqueue.{section}.{key}", None))
 
 
-def _word(key: str, value: Any) -> str:
+def _word(key: str, value: object) -> str:
     text = str(value).strip()
     plain = isinstance(value, str | int | datetime.time) and not isinstance(value, bool)
     if not plain or not re.fullmatch(r"[\w.,:@/+=-]+", text):
@@ -134,7 +137,7 @@ def _word(key: str, value: Any) -> str:
     return text
 
 
-def _lines(key: str, value: Any) -> list[str]:
+def _lines(key: str, value: object) -> list[str]:
     lines = value.splitlines() if isinstance(value, str) else value
     if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
         raise ValueError(f"{key} must be text in quotes, or a list of such, not {value!r}.")

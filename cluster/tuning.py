@@ -1,7 +1,5 @@
 """Settings for every Dask process that this package starts."""
 
-from typing import Any
-
 LOOPBACK = "127.0.0.1"
 
 # Dask's default listens on every interface, and None still opens a port.
@@ -13,7 +11,7 @@ ENVIRONMENT = {f"{pool}_NUM_THREADS": "1" for pool in _POOLS} | {
     "PYTHONSAFEPATH": "1",
 }
 
-CONFIG: dict[str, Any] = {
+CONFIG: dict[str, object] = {
     # HTTP has no password, and other users of a shared node can reach its loopback.
     "distributed.scheduler.http.routes": ["distributed.http.health"],
     "distributed.worker.http.routes": ["distributed.http.health"],

@@ -1,9 +1,9 @@
-from .dataset import open
 from .errors import Stopped, StoreError
-from .merging import merge
-from .planning import plan
-from .running import run
-from .spec import Sweep
-from .standing import status
+from .spec.sweep import Sweep
+from .verbs.merge import merge
+from .verbs.open import open
+from .verbs.plan import plan
+from .verbs.run import run
+from .verbs.status import status
 
 __all__ = ["Stopped", "StoreError", "Sweep", "merge", "open", "plan", "run", "status"]

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import stats
 
 from tests.oracles import chi2_pull
-from walkers import binomial, streams
+from walkers.rng import binomial, streams
 
 
 @numba.njit

@@ -1,14 +1,15 @@
 """Datasets of real trials, made without a cluster or a store."""
 
-from sweeps import dataset
-from sweeps.batch import Batch, compute
-from sweeps.ledger import Ledger, Span
+from sweeps.execution.batch import Batch, compute
+from sweeps.store import dataset
+from sweeps.store.ledger import Ledger
+from sweeps.store.tally import Span
 
 
 def computed(sweep):
     ledger = Ledger.new(sweep)
     ledger.ask(sweep)
-    for key, cell in ledger.cells.items():
-        result = compute(Batch(*key, *ledger.source, 0, sweep.trials, sweep.readings))
-        cell.add(Span(ledger.source, 0, result.sums))
+    for cell, tally in ledger.cells.items():
+        result = compute(Batch.of(ledger, cell, range(sweep.trials)))
+        tally.add(Span(ledger.source, 0, result.sums))
     return dataset.summary(ledger)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from walkers import sizing
-from walkers.workspace import Workspace
+from walkers.hypercubic import sizing
+from walkers.hypercubic.workspace import Workspace
 
 FLOCK, CROWD = 0, sizing.NEVER
 

@@ -9,15 +9,17 @@ import psutil
 import xarray as xr
 
 import sweeps
-from sweeps.store import Store
+from sweeps.store.folder import Store
 from tests.commands import children, gone, until
 
 # The real command, with commits and batches so frequent that kills land inside them. It reports
 # when its imports are done, since a kill before then shows nothing.
 DRIVER = """
 import sys
-from sweeps import batching, cli, driver, running
-driver.COMMIT_SECONDS, batching.BATCH_SECONDS = 0.0, 0.05
+from sweeps import cli
+from sweeps.execution import batch_sizes, driver
+from sweeps.verbs import run
+driver.COMMIT_SECONDS, batch_sizes.BATCH_SECONDS = 0.0, 0.05
 print(flush=True)
 cli.main()
 """

@@ -1,10 +1,11 @@
 """Stores in the states that a kill leaves, made without relying on luck."""
 
-from sweeps import samples
-from sweeps.batch import Batch, compute
-from sweeps.ledger import Ledger, Span
-from sweeps.store import Store
-from sweeps.writer import Writer
+from sweeps.execution.batch import Batch, compute
+from sweeps.store import samples
+from sweeps.store.folder import Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.tally import Span
+from sweeps.store.writer import Writer
 
 
 def interrupted(sweep, path, *ranges):
@@ -13,14 +14,12 @@ def interrupted(sweep, path, *ranges):
     ledger.ask(sweep)
     with Writer(Store(path)) as writer:
         writer.begin(ledger)
-        for key in sweep.cells:
+        for cell in sweep.grid.cells:
             for trials in ranges:
-                result = compute(
-                    Batch(*key, *ledger.source, trials.start, len(trials), sweep.readings)
-                )
+                result = compute(Batch.of(ledger, cell, trials))
                 if result.samples:
-                    block = samples.encode(key, ledger.source, trials, result.samples)
+                    block = samples.encode(cell, ledger.source, trials, result.samples)
                     writer.append_samples(ledger, block)
-                ledger.cells[key].add(Span(ledger.source, trials.start, result.sums))
+                ledger.cells[cell].add(Span(ledger.source, trials.start, result.sums))
         writer.commit(ledger)
     return path

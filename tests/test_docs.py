@@ -17,7 +17,7 @@ import sweeps
 import walkers
 from cluster.spec import ClusterSpec
 from sweeps.cli.app import app
-from sweeps.spec import PRESETS
+from sweeps.spec.sweep_file import PRESETS
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

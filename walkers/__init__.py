@@ -1,6 +1,6 @@
 """One trial's physics: random streams, engines and observables."""
 
-from walkers.model import STREAM_VERSION
-from walkers.sampling import simulate
+from walkers.rng.version import STREAM_VERSION
+from walkers.simulation import simulate
 
 __all__ = ["STREAM_VERSION", "simulate"]

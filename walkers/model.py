@@ -1,43 +1,76 @@
-"""What can be simulated: the limits of each argument, and the observables."""
+"""The interface between what a trial does and the sweep machinery, which knows no model by name."""
 
-import numbers
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
-# Mixed into every trial's key. Raise it whenever a change alters how random bits are spent.
-STREAM_VERSION = 1
+import numpy as np
 
-LIMITS = {
-    "d": (1, 5),
-    "N": (1, 2**52),
-    "t": (0, 10**9),
-    "trials": (1, 10**12),
-    "trial": (0, 10**12),
-    "seed": (0, 2**63 - 1),
-    "passage_radii": (1, 10**9),
-}
+from walkers import observables
+from walkers.limits import PROCESS_BYTES
+from walkers.observables import Quantity, Readings
+from walkers.rng import version
 
-# In the order of the kernel's output.
-OBSERVABLES = ("S", "R_outer", "R_inner", "S_plus")
-
-# Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
-RADIUS_SCALE = 2**32
-
-NOT_ARRIVED = 0  # in place of a passage time, which is at least 1
-
-# 64-bit words for the sum of each power. They hold 2^64 trials of any int64 value.
-POWER_WORDS = (2, 3, 4, 5)
+Rows = Callable[[int, int], np.ndarray]  # from the first trial and a count to int64 (trial, column)
 
 
-def whole(name: str, value: Any, most: int | None = None) -> int:
-    """Return `value` as an int within the limits of `name`, or raise a ValueError that says why."""
-    if getattr(value, "shape", None) == ():
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
-        raise ValueError(f"{name} must be a whole number, not {value!r}.")
-    low, high = LIMITS[name][0], most or LIMITS[name][1]
-    number = int(value)  # type: ignore[call-overload]
-    if not low <= number <= high:
-        shown = f"{number:,}" if abs(number) < 10**24 else "a number of over 24 digits"
-        limit = f"{high:,}" if high < 10**24 else f"{high:.0e}"
-        raise ValueError(f"{name} must be between {low} and {limit}, not {shown}.")
-    return number
+class Cell(NamedTuple):
+    """One point of a sweep. Its trials differ only in their random bits."""
+
+    d: int
+    N: int
+    parameters: tuple[tuple[str, float], ...] = ()  # the model's, as (name, value) by name
+
+    @classmethod
+    def at(cls, coordinates: dict[str, float]) -> "Cell":
+        rest = dict(coordinates)
+        return cls(int(rest.pop("d")), int(rest.pop("N")), tuple(sorted(rest.items())))
+
+    @property
+    def coordinates(self) -> dict[str, float]:
+        return {"d": self.d, "N": self.N, **dict(self.parameters)}
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.coordinates.items())
+
+
+class Model(ABC):
+    """What one trial does. A model is a frozen dataclass: it is compared, and sent to workers."""
+
+    @property
+    def stream_version(self) -> int:
+        return version.STREAM_VERSION
+
+    def quantities(self, readings: Readings) -> list[Quantity]:
+        """The columns of a trial's row, in order."""
+        return observables.quantities(readings)
+
+    @abstractmethod
+    def seconds(self, cell: Cell, readings: Readings) -> float:
+        """One trial's cost on a typical core, within a small factor."""
+
+    @abstractmethod
+    def memory(self, cell: Cell, readings: Readings) -> float:
+        """The bytes that a trial's arrays take at their peak."""
+
+    @abstractmethod
+    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
+        """A function that runs the cell's trials. Only this may load Numba."""
+
+
+def columns(model: Model, readings: Readings) -> int:
+    return sum(quantity.columns for quantity in model.quantities(readings))
+
+
+def require_memory(
+    model: Model, cell: Cell, readings: Readings, available: float, extra: float = 0
+) -> None:
+    """Refuse a cell that cannot fit in `available` bytes."""
+    needed = model.memory(cell, readings) + PROCESS_BYTES + extra
+    if needed > available:
+        place = ", ".join(f"{name} = {value:,}" for name, value in cell.coordinates.items())
+        raise ValueError(
+            f"{place}, t = {readings.t[-1]:,} needs about {needed / 1e9:,.2f} GB per worker, and "
+            f"{available / 1e9:,.2f} GB is available. Lower t or N, or give each worker more "
+            "memory (on one machine, by using fewer workers)."
+        )

@@ -7,13 +7,12 @@ digits where it is as small as 1/N. Tables are over (N, t or r, [mean, variance]
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from analysis.arguments import broadcast
+from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
-from analysis.exact.effort import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 
 _MARGIN = 24
 _BLOCK = 32  # radii in one recursion
@@ -84,11 +83,15 @@ OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table)
 PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table)
 
 
-def exact_outer_radius(d: Any, N: Any, t: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+def exact_outer_radius(
+    d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
+) -> Result:
     """The mean distance of the farthest visited site, R₊."""
     return broadcast(lambda *at: OUTER_RADIUS.at(*at, max_seconds)[:, 0], ("N", "t"), d=d, N=N, t=t)  # type: ignore[call-arg]
 
 
-def exact_passage_time(d: Any, N: Any, r: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+def exact_passage_time(
+    d: Argument, N: Argument, r: Argument, *, max_seconds: float = MAX_SECONDS
+) -> Result:
     """The mean of the first time at which any walker stands at distance r or more."""
     return broadcast(lambda *at: PASSAGE_TIME.at(*at, max_seconds)[:, 0], ("N", "r"), d=d, N=N, r=r)  # type: ignore[call-arg]

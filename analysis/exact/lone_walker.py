@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft, special
 
-from analysis.exact.effort import Cost, tracked
+from analysis.exact.cost import Cost, tracked
 
 
 def cost(d: int, t: float) -> Cost:

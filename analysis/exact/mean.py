@@ -1,13 +1,12 @@
 """⟨S⟩ = Σ_r [1 - (1 - H)^N], where H is the chance that one walker has visited r."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from analysis.arguments import broadcast
+from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import lone_walker, wedge
-from analysis.exact.effort import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 
 _MARGIN = 30
 
@@ -44,6 +43,8 @@ def _table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
 MEAN = Method("mean at t", _cost, _table)
 
 
-def exact_mean(d: Any, N: Any, t: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+def exact_mean(
+    d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
+) -> Result:
     """⟨S⟩ on the lattice, for any N. What would take over `max_seconds` is refused at once."""
     return broadcast(partial(MEAN.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)

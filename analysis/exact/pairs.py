@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy import uint64
 
-from walkers.compiling import inlined, kernel
+from walkers.jit.cache import kernel
+from walkers.jit.options import inlined
 
 
 @inlined

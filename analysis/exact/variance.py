@@ -6,13 +6,12 @@ function 1 / [(1 - z)(P(z; 0) + P(z; δ))].
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from analysis.arguments import broadcast
+from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
-from analysis.exact.effort import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 
 _MARGIN = 20
 _BLOCK = 128  # offsets in one matrix product
@@ -95,6 +94,8 @@ def _table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
 VARIANCE = Method("variance at t", _cost, _table)
 
 
-def exact_variance(d: Any, N: Any, t: Any, *, max_seconds: float = MAX_SECONDS) -> Any:
+def exact_variance(
+    d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
+) -> Result:
     """Var S on the lattice, for any N. Several N share most of the work, several t none."""
     return broadcast(partial(VARIANCE.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from analysis import tail
+from analysis.theory import tail
 
 
 def reach(d: int, N: float, t: float, margin: float) -> int:

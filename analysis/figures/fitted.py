@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from analysis import series
-from analysis.exact import affordable
+from analysis.datasets import pick
+from analysis.exact import within_budget
 from analysis.exact.mean import MEAN
 from analysis.figures import style
-from analysis.stores import pick
+from analysis.theory import series
 
 
 def _one_d(fitted: xr.Dataset, d: int | None) -> tuple[xr.Dataset, str]:
@@ -59,7 +59,7 @@ def plot_residuals(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
     one = one.isel(N=one.used.values)
     if not one.N.size:
         raise ValueError(f"There are no residuals in d = {int(one.d)}. {one.notes.item()}")
-    exact = affordable.values(MEAN, one.d, one.N, one.t).isel(d=0, t=0, moment=0)
+    exact = within_budget.values(MEAN, one.d, one.N, one.t).isel(d=0, t=0, moment=0)
     exact = 1 - exact / series.expansion(one.d, one.N, one.t, order=0)
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     base, name = one.delta_fit, "measured − fit"

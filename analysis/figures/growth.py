@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from analysis import series
-from analysis.exact import affordable
+from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.regimes import NUMERALS, regime
+from analysis.theory import series
+from analysis.theory.regimes import NUMERALS, regime
 
 _FILLS = {1: "none", 2: "full", 3: "left"}
 
@@ -59,7 +59,7 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The variance of S against t, with the exact value as far as that is affordable."""
     ds, ax = style.one_d(ds, d, "S_var"), style.axes(ax)
-    exact = affordable.variance(ds).isel(d=0)
+    exact = within_budget.variance(ds).isel(d=0)
     for cell, look in style.each_N(ds):
         # Below this, a variance is that of a few rare trials at the edge of regime I.
         points = cell.isel(t=_spread(cell.t))

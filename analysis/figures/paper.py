@@ -2,22 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from scipy import optimize, special
 
-from analysis import series
-from analysis.approximations import larralde, sastry_agmon
-from analysis.continuum import continuum_mean
-from analysis.exact import affordable
+from analysis.datasets import gridded, pick
+from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.stores import gridded, pick
+from analysis.theory import series
+from analysis.theory.approximations import larralde, sastry_agmon
+from analysis.theory.continuum import continuum_mean
 
 
-def _tail(xi: Any) -> Any:
+def _tail(xi: np.ndarray) -> np.ndarray:
     """1 - Γ in d = 1, to first order in ξ⁻²."""
     return math.sqrt(2 / math.pi) * np.exp(-(xi**2) / 2) * (1 / xi - 1 / xi**3)
 
@@ -56,10 +55,12 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
     ds = ds.sel(t=[t]).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
     right = 1.04 / math.log(min(ds.N.values, default=8))
     curve = np.exp(1 / np.linspace(0.002, right, 300))
-    exact = affordable.mean(ds) if ds.N.size else None
+    exact = within_budget.mean(ds) if ds.N.size else None
     for k, d in enumerate(ds.d.values):
 
-        def draw(S: xr.DataArray, *form: Any, d: int = d, k: int = k, **options: Any) -> Any:
+        def draw(
+            S: xr.DataArray, *form: str, d: int = d, k: int = k, **options: style.Option
+        ) -> xr.DataArray:
             S = S.squeeze([name for name in ("d", "t") if name in S.dims])
             y = (S.where(S > 0) / series.expansion(d, S.N, t, order=0)) ** (2 / d) / d
             ax.plot(

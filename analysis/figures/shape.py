@@ -4,13 +4,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from analysis import trapping
-from analysis.approximations import passage_estimate
-from analysis.corona import geometry
-from analysis.exact import affordable
+from analysis.datasets import pick
+from analysis.exact import within_budget
 from analysis.exact.extremes import PASSAGE_TIME
 from analysis.figures import style
-from analysis.stores import pick
+from analysis.inference import survival
+from analysis.inference.geometry import geometry
+from analysis.theory.approximations import passage_estimate
 
 
 def plot_geometry(
@@ -50,7 +50,7 @@ def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
     """The mean first-passage time against r, with its exact value and the paper's estimate."""
     ds, ax = style.one_d(ds, d, "t_passage_mean"), style.axes(ax)
     d = int(ds.d[0])
-    exact = affordable.values(PASSAGE_TIME, d, ds.N, ds.r).isel(d=0, moment=0)
+    exact = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r).isel(d=0, moment=0)
     arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
     for cell, look in style.each_N(ds.isel(N=arrived)):
         ax.errorbar(cell.r, cell.t_passage_mean, cell.t_passage_sem, **look, **style.POINTS)
@@ -79,7 +79,7 @@ def plot_survival(
     ds = ds.sel(N=[pick(ds, "N", ds.N.values[0] if N is None else N)])
     if c is None:
         c = float(f"{min(0.5, 2.5 / np.sqrt(np.fmax(ds.S_var.values[0, 0, -1], 1))):.1g}")
-    found = trapping.estimate(ds, c).isel(d=0, N=0)
+    found = survival.estimate(ds, c).isel(d=0, N=0)
     ax.plot(found.t, found.from_mean, "--", color=style.COLOURS[1], label="from the mean")
     ax.plot(found.t, found.from_variance, color=style.COLOURS[2], label="from mean and variance")
     found = found.isel(t=style.some(found.t, 30))

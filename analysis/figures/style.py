@@ -1,17 +1,19 @@
 """What the figures share."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sized
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from analysis.stores import gridded, pick, power_label
+from analysis.datasets import gridded, pick, power_label
 
-Look = dict[str, Any]  # options of a matplotlib artist
+Option: TypeAlias = Any  # of a matplotlib artist
+Look = dict[str, Option]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -36,7 +38,7 @@ def one_d(ds: xr.Dataset, d: int | None, *needed: str) -> xr.Dataset:
     return ds.isel(N=ds.trials.values[0] > 0)
 
 
-def some(values: Any, most: int = 5) -> np.ndarray:
+def some(values: Sized, most: int = 5) -> np.ndarray:
     """The places of a few values, evenly spread, with the first and the last among them."""
     return np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
 
@@ -53,14 +55,14 @@ def N_label(N: int) -> str:
     return f"$N = {text}{'}' * ('^' in text)}$"
 
 
-def key(label: str, linestyle: Any = "-", **options: Any) -> Line2D:
+def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
     """A legend entry for a kind of curve that is drawn in several colours."""
     return Line2D(
         [], [], **{"color": GREY, "linewidth": 1.1, **options}, linestyle=linestyle, label=label
     )
 
 
-def finish(ax: Axes, x: str, y: str, title: str, *keys: Any, columns: int = 3) -> Axes:
+def finish(ax: Axes, x: str, y: str, title: str, *keys: Artist, columns: int = 3) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data."""
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(title, fontsize="medium")

@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from sweeps.cli import analysing, computing, exits, storing
+from sweeps.cli import exits
+from sweeps.cli.commands import (
+    check,
+    export,
+    fit,
+    merge,
+    plan,
+    report,
+    run,
+    snapshot,
+    status,
+    submit,
+    theory,
+)
 
 app = typer.Typer(
     help="The number of distinct sites that N random walkers visit on a lattice.",
@@ -35,16 +48,16 @@ def _options(
 
 
 for command in (
-    computing.run,
-    computing.plan,
-    computing.submit,
-    storing.status,
-    storing.merge,
-    storing.export,
-    analysing.fit,
-    analysing.check,
-    analysing.report,
-    analysing.theory,
-    analysing.snapshot,
+    run.run,
+    plan.plan,
+    submit.submit,
+    status.status,
+    merge.merge,
+    export.export,
+    fit.fit,
+    check.check,
+    report.report,
+    theory.theory,
+    snapshot.snapshot,
 ):
     app.command()(exits.reported()(command))

@@ -4,13 +4,13 @@ import json
 import sys
 
 from sweeps.cli.exits import reported
-from sweeps.stopping import Stop
+from sweeps.execution.stopping import Stop
 
 if __name__ == "__main__":
     # Listening comes before the slow imports, so that no early warning is fatal.
     with reported(), Stop().listening() as stop:
-        from sweeps import submitting
         from sweeps.cli import progress
+        from sweeps.verbs.submit import carry_out
 
         with progress.shown() as show:
-            submitting.carry_out(json.load(sys.stdin), stop, show)
+            carry_out(json.load(sys.stdin), stop, show)

@@ -1,14 +1,23 @@
 """Arguments and flags that several commands take."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+import logging
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
+from typer.models import OptionInfo
+
+import sweeps
+from cluster.settings import Table
 
 if TYPE_CHECKING:
-    from sweeps.spec import Sweep
+    import xarray as xr
+
+    from sweeps.spec.sweep import Sweep
+
+log = logging.getLogger(__name__)
 
 
-def _text(flag: str, metavar: str, text: str) -> Any:
+def _text(flag: str, metavar: str, text: str) -> OptionInfo:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
@@ -18,6 +27,9 @@ Source = Annotated[str | None, Argument(metavar="[SWEEP]", help=_SWEEP, show_def
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
 Output = Annotated[str, Option("-o", "--output", metavar="STORE", help="The store to write.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Budget = Annotated[
+    float, Option(metavar="SECONDS", help="Time for exact values, per d and quantity.")
+]
 # A repeated axis flag adds to the axis.
 Dimensions = Annotated[list[str] | None, _text("-d", "AXIS", "Dimensions, such as 2,3.")]
 Walkers = Annotated[list[str] | None, _text("-N", "AXIS", "Numbers of walkers, such as 2^7..2^14.")]
@@ -44,12 +56,19 @@ Samples = Annotated[
 _KEYS = ("d", "N", "t", "trials", "seed", "rel_error", "observables", "passage_radii", "samples")
 
 
-def given(arguments: dict[str, Any]) -> dict[str, Any]:
+def given(arguments: Table) -> Table:
     """The sweep keys among a command's arguments that the user set."""
     return {key: arguments[key] for key in _KEYS if arguments.get(key) is not None}
 
 
-def sweep(source: str | None, flags: dict[str, Any]) -> "Sweep":
-    from sweeps.spec import Sweep, from_table
+def sweep(source: str | None, flags: Table) -> "Sweep":
+    from sweeps.spec.sweep import Sweep, from_table
 
     return from_table(flags) if source is None else Sweep.load(source, **flags)
+
+
+def opened(store: str) -> "xr.Dataset":
+    ds = sweeps.open(store)
+    if ds.attrs["status"] != "complete":
+        log.warning("%s is unfinished. These are the trials committed so far.", store)
+    return ds

@@ -3,12 +3,15 @@
 import json
 import math
 import sys
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def say(text: str = "") -> None:
@@ -29,7 +32,7 @@ def table(title: str, header: list[str], rows: list[list[str]]) -> None:
     say("\n".join(filter(None, [title, captured.get()])))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
@@ -38,7 +41,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def as_json(ds: Any) -> None:
+def as_json(ds: "xr.Dataset") -> None:
     """A dataset as one object: attributes, coordinates and variables by name, then `dims`."""
     arrays = {name: variable.values for name, variable in ds.variables.items()}
     dims = {name: variable.dims for name, variable in ds.data_vars.items()}

@@ -10,9 +10,9 @@ from dataclasses import replace
 import cluster
 import sweeps
 from sweeps import Sweep
-from sweeps.batching import Batches
-from sweeps.store import Store
-from sweeps.writer import Writer
+from sweeps.execution.batch_sizes import BatchSizes
+from sweeps.store.folder import Store
+from sweeps.store.writer import Writer
 from tests.benchmarks.speed import alone, peak
 
 BATCHES = 3000
@@ -22,7 +22,7 @@ def per_batch(sweep):
     """Batches of one trial each, whose results are as large as any batch's."""
     with cluster.local(2) as client, tempfile.TemporaryDirectory() as store:
         sweeps.run(replace(sweep, trials=20), store, client=client)
-        Batches._size, began = lambda *_: 1, time.process_time()
+        BatchSizes.size, began = lambda *_: 1, time.process_time()
         sweeps.run(replace(sweep, trials=20 + BATCHES), store, client=client)
         cost = (time.process_time() - began) / BATCHES
         return f"A batch with {len(sweep.t)} times: {cost * 1e3:.1f} ms of CPU"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import sweeps
 from sweeps import Sweep
-from sweeps.batching import Batches
+from sweeps.execution.batch_queue import BatchQueue
 from tests.commands import territory
 
 
 def measure(name):
-    kernel, moments, finish = [], [], Batches.finish
+    kernel, moments, finish = [], [], BatchQueue.finish
 
     def noting(batches, batch, result):
         kernel.append(result.kernel_seconds)
@@ -21,9 +21,9 @@ def measure(name):
 
     plan = json.loads(territory("plan", name, "--json").stdout)
     with tempfile.TemporaryDirectory() as store:
-        Batches.finish, began = noting, time.monotonic()
+        BatchQueue.finish, began = noting, time.monotonic()
         sweeps.run(Sweep.load(name), store, workers=2)
-        Batches.finish, wall = finish, time.monotonic() - began
+        BatchQueue.finish, wall = finish, time.monotonic() - began
         hours = sweeps.status(store).core_hours_spent
         files = [path.stat().st_size for path in Path(store).rglob("*") if path.is_file()]
     working = max(end for _, end in moments) - min(start for start, _ in moments)

@@ -14,10 +14,13 @@ import time
 import psutil
 
 from sweeps import Sweep
-from sweeps.batch import Batch, compute
+from sweeps.execution.batch import Batch, compute
+from sweeps.store.tally import Source
 from tests.benchmarks.rivals import baseline, multinomial
 from tests.commands import children, started
-from walkers import STREAM_VERSION, sizing
+from walkers import STREAM_VERSION
+from walkers.hypercubic import sizing
+from walkers.model import Cell
 
 TURNS = 11
 ROWS = [
@@ -35,9 +38,10 @@ ROWS = [
 
 def kernel(d, N, t="0..200", observables=()):
     """Seconds per trial of a worker's kernel, with the exact sums of every reading."""
-    readings = Sweep(d, N, t, 1, observables=observables).readings
-    count = 1 + int(0.15 / sizing.seconds(d, N, readings.t[-1]))
-    return compute(Batch(d, N, 1, STREAM_VERSION, 0, count, readings)).kernel_seconds / count
+    sweep = Sweep(d, N, t, 1, observables=observables)
+    count = 1 + int(0.15 / sizing.seconds(d, N, sweep.t[-1]))
+    batch = Batch(sweep.model, sweep.readings, Cell(d, N), Source(1, STREAM_VERSION), 0, count)
+    return compute(batch).kernel_seconds / count
 
 
 def peak():

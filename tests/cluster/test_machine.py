@@ -11,8 +11,9 @@ import sweeps
 from cluster import credentials, keeper
 from cluster.credentials import Credentials
 from cluster.processes import Processes
-from sweeps import Sweep, batching, driver
-from sweeps.batch import compute
+from sweeps import Sweep
+from sweeps.execution import batch_queue, driver
+from sweeps.execution.batch import compute
 from tests.commands import assert_same, gone, until
 
 SWEEP = Sweep(1, [2, 8], 9, 200, seed=1)
@@ -45,10 +46,10 @@ def test_all_listeners_are_on_loopback_and_a_worker_has_one_thread(local):
 
 
 def test_a_worker_of_another_stream_version_is_refused(local, tmp_path):
-    def pretend(version):
-        from walkers import model
+    def pretend(number):
+        from walkers.rng import version
 
-        model.STREAM_VERSION = version
+        version.STREAM_VERSION = number
 
     local.run(pretend, 99)
     try:
@@ -74,7 +75,7 @@ def test_an_innocent_batch_outlives_its_workers_and_a_deadly_one_is_named(
     monkeypatch.setattr(driver, "compute", unlucky)
     sweeps.run(SWEEP, tmp_path / "a", client=local)
     monkeypatch.setattr(driver, "compute", lambda batch: os._exit(1))
-    monkeypatch.setattr(batching, "STRIKES", 2)
+    monkeypatch.setattr(batch_queue, "MAX_LOSSES", 2)
     with pytest.raises(cluster.ClusterError, match="runs d = 1, N = 8, trial 0 of seed 1 dies"):
         sweeps.run(Sweep(1, 8, 9, 2, seed=1), tmp_path / "b", client=local)
     monkeypatch.undo()

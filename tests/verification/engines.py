@@ -12,10 +12,10 @@ from tests import binomials
 from tests.engines import CROWD, FLOCK, trials
 from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
-from walkers import sizing
-from walkers.binomial import COUNTED
-from walkers.model import OBSERVABLES, RADIUS_SCALE
-from walkers.workspace import Workspace
+from walkers.hypercubic import sizing
+from walkers.hypercubic.workspace import Workspace
+from walkers.observables import OBSERVABLES, RADIUS_SCALE
+from walkers.rng.binomial import COUNTED
 
 DEEP = [
     ("lone group", 1, 8, 200, FLOCK, False),

@@ -1,0 +1,72 @@
+"""Exact values on a grid, as far as a budget goes. NaN marks the rest."""
+
+import bisect
+import functools
+
+import numpy as np
+import xarray as xr
+
+from analysis.arguments import Argument
+from analysis.exact.cost import Method
+from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
+from analysis.exact.mean import MEAN
+from analysis.exact.variance import VARIANCE
+
+BUDGET = 10.0  # seconds, for each d and each quantity
+
+
+def _chosen(method: Method, d: int, Ns: np.ndarray, xs: np.ndarray, budget: float) -> np.ndarray:
+    """The places in `xs` to compute."""
+
+    def places(end: int) -> np.ndarray:
+        if method is not VARIANCE or not end:
+            return np.arange(end)
+        if end <= 8 or (end <= 200 and method.cost(d, Ns, xs[:end]).within(budget / 10)):
+            return np.arange(end)
+        # Each time is a computation of its own. Take the last, go down in halves, and add the
+        # earliest, which cost next to nothing.
+        halves = np.searchsorted(xs, xs[end - 1] // 2 ** np.arange(40))
+        return np.union1d(halves, np.flatnonzero(xs[:end] <= 12))
+
+    def too_dear(end: int) -> bool:
+        return not method.cost(d, Ns, xs[places(end)]).within(budget)
+
+    return places(bisect.bisect(range(1, len(xs) + 1), False, key=too_dear))
+
+
+@functools.lru_cache(32)  # the check and the figures ask for the same
+def _table(method: Method, d: int, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
+    N, x = np.array(Ns, float), np.array(xs)
+    paired = method in (OUTER_RADIUS, PASSAGE_TIME)
+    table = np.full((len(N), len(x), 1 + paired), np.nan)
+    if (places := _chosen(method, d, N, x, budget)).size:
+        table[:, places] = method.table(d, N, x[places]).reshape(len(N), len(places), -1)
+    if method is MEAN and Ns[0] == 1 and len(Ns) > 1 and len(places) < len(x):
+        table[0] = np.fmax(table[0], _table(method, d, Ns[:1], xs, budget)[0])  # goes much farther
+    return table
+
+
+def values(
+    method: Method, d: Argument, N: Argument, x: xr.DataArray, budget: float = BUDGET
+) -> xr.DataArray:
+    """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
+    Ns, xs = np.unique(N), np.unique(x)
+    parts = [
+        tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size
+    ]  # the check omits t = 0
+    tables = [
+        np.concatenate(
+            [_table(method, int(one), tuple(Ns), part, budget) for part in parts], axis=1
+        )
+        for one in np.atleast_1d(d)
+    ]
+    coords = {"d": np.atleast_1d(d), "N": Ns, x.name: xs}
+    return xr.DataArray(np.array(tables), coords, [*coords, "moment"])
+
+
+def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
+    return values(MEAN, ds.d, ds.N, ds.t, budget).isel(moment=0)
+
+
+def variance(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
+    return values(VARIANCE, ds.d, ds.N, ds.t, budget).isel(moment=0)

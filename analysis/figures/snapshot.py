@@ -1,0 +1,113 @@
+"""Pictures of one trial: the paper's Figures 2 and 3."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+
+from analysis.figures import style
+
+_PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
+_VISITED, _WALKER = "#C6DBEF", "#08306B"
+
+
+def _in_plane(positions: np.ndarray) -> np.ndarray:
+    return positions[(positions[:, 2:] == 0).all(axis=1), :2]
+
+
+def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
+    half = math.ceil(reach * unit)
+    block = math.ceil((2 * half + 1) / _PIXELS)
+    sites = _in_plane(shot.position.values)
+    x, y = ((sites[(abs(sites) <= half).all(axis=1)] + half) // block).T
+    side = 2 * half // block + 1
+    image = np.ones((side, side, 3))
+    image[y, x] = (0.42, 0.68, 0.84)
+    low, high = (-half - 0.5) / unit, (side * block - half - 0.5) / unit
+    ax.imshow(image, origin="lower", extent=(low, high, low, high))
+    walkers = _in_plane(shot.walker_position.values) / unit
+    ax.scatter(walkers[:, 0], walkers[:, 1], s=1.5, color=_WALKER, linewidths=0, rasterized=True)
+    for name, form in (("R_outer", "-"), ("R_inner", "--")):
+        radius = float(shot[name]) / unit
+        ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    return [
+        style.key("visited", "none", marker="s", color=(0.42, 0.68, 0.84)),
+        style.key("walkers", "none", marker=".", color=_WALKER),
+        style.key("$R_+$: farthest visited", color=style.COLOURS[1]),
+        style.key("$R_-$: nearest unvisited", "--", color=style.COLOURS[1]),
+    ]
+
+
+def _space_time(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
+    t = shot.attrs["t"]
+    x, first = (
+        shot.position.values[:, 0],
+        shot.first_visit.values[np.argsort(shot.position.values[:, 0])],
+    )
+    edges = np.arange(x.min() - 0.5, x.max() + 1) / unit
+    ax.stairs(first, edges, baseline=t, fill=True, color=_VISITED)
+    ax.stairs(first, edges, baseline=None, color=style.COLOURS[0])
+    walkers = shot.walker_position.values[:, 0] / unit
+    ax.plot(walkers, np.full(len(walkers), t), ".", color=_WALKER, markersize=3, clip_on=False)
+    ax.set(xlim=(-reach, reach), ylim=(0, max(t, 1)))
+    return [
+        style.key("visited", "none", marker="s", color=_VISITED),
+        style.key("first visit", color=style.COLOURS[0]),
+        style.key("walkers", "none", marker=".", color=_WALKER),
+    ]
+
+
+def _draw(
+    ax: Axes, shot: xr.Dataset, rescale: bool, reach: float | None
+) -> tuple[str, str, list[Line2D]]:
+    unit = math.sqrt(max(shot.attrs["t"], 1)) if rescale else 1.0
+    reach = reach or (1.04 * float(shot.R_outer) + 1) / unit
+    per = r"/\sqrt{t}" if rescale else ""
+    if shot.attrs["d"] == 1:
+        return f"$x{per}$", "$t$", _space_time(ax, shot, unit, reach)
+    return f"$x{per}$", f"$y{per}$", _plane(ax, shot, unit, reach)
+
+
+def _title(shot: xr.Dataset) -> str:
+    d = shot.attrs["d"]
+    cut = "" if d < 3 else ", slice $z = 0$" if d == 3 else ", slice through the origin"
+    return f"$d = {d}$, {style.N_label(shot.attrs['N'])}{cut}"
+
+
+def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = None) -> Axes:
+    """Figure 2 for a result of `analysis.snapshot`: a slice in d ≥ 3, and space-time in d = 1.
+
+    With `rescale`, lengths are in units of √t.
+    """
+    ax = style.axes(ax, (5.2, 6.0))
+    x, y, keys = _draw(ax, shot, rescale, None)
+    title = f"{_title(shot)}, $t = {shot.attrs['t']}$, $S = {int(shot.S)}$"
+    return style.finish(ax, x, y, title, *keys, columns=2)
+
+
+def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
+    """Figure 2 for one snapshot. For several, Figure 3: side by side and rescaled by √t."""
+    if len(shots) == 1:
+        figure = Figure((5.2, 6.0), layout="constrained")
+        plot_snapshot(shots[0], ax=figure.add_subplot())
+        return figure
+    columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)
+    figure = Figure((max(6.5, 2.3 * columns + 0.5), 2.4 * rows + 0.9), layout="constrained")
+    reach = max(
+        (1.04 * float(shot.R_outer) + 1) / math.sqrt(max(shot.attrs["t"], 1)) for shot in shots
+    )
+    for k, shot in enumerate(shots):
+        ax = figure.add_subplot(rows, columns, k + 1)
+        x, y, keys = _draw(ax, shot, True, reach)
+        style.finish(ax, x, "" if k % columns else y, f"$t = {shot.attrs['t']}$")
+    figure.suptitle(_title(shots[0]), fontsize="medium")
+    figure.legend(
+        handles=keys, loc="outside lower center", ncols=4, fontsize="small", frameon=False
+    )
+    return figure

@@ -1,0 +1,1 @@
+"""What follows from measured values: the fit, the check, geometry and survival."""

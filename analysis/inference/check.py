@@ -1,0 +1,108 @@
+"""A store against exact values."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from analysis.datasets import gridded
+from analysis.exact import within_budget
+from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
+from analysis.inference import pulls
+
+FALSE_ALARM = 0.002  # the most that a sound store should fail, over all tests together
+
+
+def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
+    """Each variable's name, exact values and pulls."""
+
+    def of_mean(name: str, exact: xr.DataArray, var: xr.DataArray) -> tuple:
+        pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], ds.trials, exact, var)
+        return f"{name}_mean", exact, pull
+
+    mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
+    yield of_mean("S", mean, variance)
+    yield "S_var", variance, pulls.of_variance(ds.S_var, ds.S_var_sem, ds.trials, variance)
+    if "S_plus_mean" in ds and 1 in ds.d:
+        yield of_mean("S_plus", ((mean - 1) / 2).where(ds.d == 1), mean * np.nan)
+    for name, method, x in (("R_outer", OUTER_RADIUS, "t"), ("t_passage", PASSAGE_TIME, "r")):
+        if f"{name}_mean" in ds:
+            exact = within_budget.values(method, ds.d, ds.N, ds[x], budget)
+            yield of_mean(name, exact.isel(moment=0), exact.isel(moment=1))
+
+
+def _summary(pull: xr.DataArray) -> dict[str, object]:
+    """The worst pull, and a pool of one per cell, which are independent: that of the last time."""
+    values = pull.values.reshape(-1, pull.shape[-1])
+    last = np.array([row[~np.isnan(row)][-1] for row in values if not np.isnan(row).all()])
+    if not last.size:
+        return {"compared": 0, "worst_pull": np.nan, "worst_at": "", "cells": 0}
+    worst = pull[
+        dict(zip(pull.dims, np.unravel_index(np.nanargmax(abs(values)), pull.shape), strict=True))
+    ]
+    return {
+        "compared": int(pull.count()),
+        "worst_pull": float(worst),
+        "worst_at": ", ".join(f"{dim} = {int(worst[dim])}" for dim in pull.dims),
+        "cells": len(last),
+        "chi2": float(last @ last),
+        "drift": float(last.sum() / np.sqrt(len(last))),
+    }
+
+
+def _skipped(
+    name: str, stored: xr.DataArray, exact: xr.DataArray, pull: xr.DataArray
+) -> Iterator[str]:
+    x = str(pull.dims[-1])
+    dear = stored.notnull() & exact.isnull()
+    for d in dear.d.values[dear.any(["N", x])]:
+        places = exact[x].values[exact.sel(d=d).notnull().all("N")]
+        listed = (
+            ", ".join(map(str, places)) if name == "S_var" else f"up to {max(places, default=0)}"
+        )
+        extent = f"{x} = {listed}".replace("= up", "up") if places.size else f"no {x}"
+        count = int(dear.sel(d=d).sum())
+        yield f"{name} in d = {d}: {count:,} values were left out to save time. Covered: {extent}."
+    if thin := int((stored.notnull() & exact.notnull() & pull.isnull()).sum()):
+        yield f"{name}: {thin:,} values have too few trials, or vary too rarely, to be judged."
+
+
+def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
+    """Compare a store with exact values, spending about `budget` seconds per d and quantity.
+
+    Each compared variable gets `_exact` and `_pull`, and a row over `quantity`. Two kinds of test
+    share one false-alarm rate: every pull against a Bonferroni threshold, which holds whatever
+    the correlation across t, and the χ² and the drift of the cells' independent last pulls. The
+    attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
+    compared.
+    """
+    if not budget > 0:
+        raise ValueError(f"budget must be a number of seconds above 0, not {budget!r}.")
+    ds = gridded(ds, "S_var", "S_var_sem")
+    ds = ds.sortby([name for name in ("d", "N", "t", "r") if name in ds.dims])
+    ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
+    result, rows = xr.Dataset(), {}
+    skipped: list[str] = []
+    for name, exact, pull in _comparisons(ds, budget):
+        pull = pull.transpose("d", "N", ...)
+        result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
+        rows[name] = {"chi2": np.nan, "drift": np.nan} | _summary(pull)
+        skipped += _skipped(name, ds[name], exact, pull)
+    if empty := int((ds.trials == 0).sum()):
+        skipped.append(f"{empty:,} cells have no trials.")
+    if "R_inner_mean" in ds:
+        skipped.append("R_inner has no exact value.")
+    result = result.drop_attrs().assign_coords(quantity=list(rows))
+    for column in rows["S_mean"]:
+        result[column] = ("quantity", [row[column] for row in rows.values()])
+    compared, pooled_tests = int(result.compared.sum()), 2 * len(rows)
+    threshold = -special.ndtri(FALSE_ALARM / 4 / max(compared, 1))
+    pooled = np.minimum(
+        special.chdtrc(result.cells, result.chi2), 2 * special.ndtr(-abs(result.drift))
+    )
+    result["failed"] = (abs(result.worst_pull) > threshold) | (
+        pooled < FALSE_ALARM / 2 / pooled_tests
+    )
+    verdict = "disagrees" if result.failed.any() else "agrees" if compared else "unchecked"
+    return result.assign_attrs(verdict=verdict, threshold=float(threshold), skipped=skipped)

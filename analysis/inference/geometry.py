@@ -1,0 +1,36 @@
+"""Δ read as geometry: a compact core inside a corona of filaments."""
+
+import numpy as np
+import xarray as xr
+
+from analysis.datasets import gridded
+from analysis.theory import series, tail
+
+
+def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
+    """The measured outer radius, unvisited share and corona, each beside the paper's `_estimate`.
+
+    The share is that of the ball of radius R₊. The corona, R_outer - R_inner, needs both radii.
+    """
+    ds = gridded(ds, "R_outer_mean")
+    d, R = ds.d, ds.R_outer_mean
+    delta = series.delta(d, ds.N, ds.t, order)
+    estimate = np.sqrt(2 * ds.t / d * np.log(ds.N)).where(delta.notnull())
+    # ⟨R^d⟩ to second order in R's fluctuation, which is exact for d ≤ 2.
+    mean_power = R.where(R > 0) ** d * (1 + d * (d - 1) / 2 * ds.R_outer_var / R.where(R > 0) ** 2)
+    volume = mean_power * d.copy(data=[tail.unit_volume(one) for one in d.values])
+    variables = {
+        "R_outer": (R, "mean distance of the farthest visited site"),
+        "R_outer_estimate": (estimate, "sqrt(4 D t ln N)"),
+        "unvisited": (1 - ds.S_mean / volume, "unvisited share of the ball of radius R_outer"),
+        "unvisited_estimate": (delta, "Delta"),
+    }
+    if "R_inner_mean" in ds:
+        variables["corona"] = (R - ds.R_inner_mean, "mean of R_outer - R_inner")
+        variables["corona_estimate"] = (estimate * delta, "Delta sqrt(4 D t ln N)")
+    return xr.Dataset(
+        {
+            name: array.transpose("d", "N", "t").drop_attrs(deep=False).assign_attrs(long_name=text)
+            for name, (array, text) in variables.items()
+        }
+    )

@@ -1,0 +1,81 @@
+"""The fit of the tail's parameters to the means of one d at one t."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from analysis.theory import series
+
+
+class Points(NamedTuple):
+    d: int
+    t: int
+    N: np.ndarray
+    S: np.ndarray
+    error: np.ndarray
+
+    def some(self, chosen: slice | np.ndarray) -> "Points":
+        return self._replace(N=self.N[chosen], S=self.S[chosen], error=self.error[chosen])
+
+
+class Solution(NamedTuple):
+    """Covariances are of the free parameters, with ln A in place of A."""
+
+    parameters: dict[str, float]
+    covariance: np.ndarray
+    from_noise: np.ndarray  # the part of it that the statistical errors cause
+    chi2: float
+    condition: float
+
+
+def model(d: int, N: np.ndarray, t: int, order: int, parameters: dict[str, float]) -> np.ndarray:
+    return series.leading(d, N, t) * series.terms(d, np.log(N), order, **parameters).sum(axis=0)
+
+
+def model_shapes(points: Points, order: int) -> np.ndarray:
+    """Three ways in which the expansion errs, over (shape, N). Each has a coefficient of 0 ± 1.
+
+    The next two terms stand for truncation, and S d L / 6t for the lattice at finite t.
+    """
+    d, t, L = points.d, points.t, np.log(points.N)
+    omitted = series.terms(d, L, order + 2, **series.theory(d, t))[-2:]
+    return np.vstack([series.leading(d, points.N, t) * omitted, points.S * d * L / (6 * t)])
+
+
+def shifted(parameters: dict[str, float], free: Sequence[str], x: np.ndarray) -> dict[str, float]:
+    steps = dict(zip(free, x, strict=True))
+    return {
+        name: float(
+            value * np.exp(steps.get(name, 0)) if name == "A" else value + steps.get(name, 0)
+        )
+        for name, value in parameters.items()
+    }
+
+
+def solve(points: Points, order: int, free: Sequence[str], model_error: bool) -> Solution | None:
+    """Generalised least squares from theory's values. None if it finds no definite minimum."""
+    start = series.theory(points.d, points.t)
+    shapes = model_shapes(points, order) / points.error * model_error
+    # The covariance is 1 + shapesᵀ shapes in units of the errors, and this is its inverse root.
+    _, sizes, directions = np.linalg.svd(shapes, full_matrices=False)
+
+    def whiten(x: np.ndarray) -> np.ndarray:
+        return x + (directions.T * (1 / np.hypot(1, sizes) - 1)) @ (directions @ x)
+
+    def residuals(x: np.ndarray) -> np.ndarray:
+        fitted = model(points.d, points.N, points.t, order, shifted(start, free, x))
+        return whiten((fitted - points.S) / points.error)
+
+    with np.errstate(all="ignore"):
+        best = optimize.least_squares(residuals, np.zeros(len(free)), "3-point", x_scale="jac")
+        condition = np.linalg.cond(best.jac / np.linalg.norm(best.jac, axis=0).clip(1e-300))
+    if not best.success or not condition < 1e7:
+        return None
+    response = np.linalg.pinv(best.jac)
+    to_noise = whiten(response.T)
+    parameters = shifted(start, free, best.x)
+    return Solution(
+        parameters, response @ response.T, to_noise.T @ to_noise, 2 * best.cost, condition
+    )

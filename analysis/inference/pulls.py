@@ -1,0 +1,45 @@
+"""Deviations from exact values, as standard normal deviates that can be trusted in the tails."""
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+_ROUNDING = 1e-9  # of exact values, relative
+_MIN_TRIALS = 30  # for a variance
+_MIN_EVENTS = 50
+
+
+def of_mean(
+    mean: xr.DataArray,
+    sample_var: xr.DataArray,
+    n: xr.DataArray,
+    exact: xr.DataArray,
+    exact_var: xr.DataArray,
+) -> xr.DataArray:
+    """Close to (mean - exact) / standard error, but allowing for skew and for rare events.
+
+    At the edge of regime I, S differs from its maximum in one trial of thousands, so that a
+    sample may show no variance at all. The pull z therefore solves Bernstein's form
+    |T| = z √V + z² b / 3, for the total deviation T with variance V and typical jump b.
+    """
+    T = n * np.maximum(abs(mean - exact) - _ROUNDING * exact, 0)
+    known = exact_var.notnull()
+    b = np.maximum(1, np.sqrt(exact_var.where(known, sample_var)))
+    # Events that were due and did not come are missing from a sample's variance.
+    V = (n * exact_var).where(known, n * sample_var + T)
+    z = 2 * T / (np.sqrt(V) + np.sqrt(V + 4 * b * T / 3) + 1e-300)
+    student = -special.ndtri(special.stdtr(np.maximum(n - 1, 1), -z))
+    return np.sign(mean - exact) * z.where(known, np.minimum(z, student))
+
+
+def of_variance(
+    var: xr.DataArray, var_sem: xr.DataArray, n: xr.DataArray, exact: xr.DataArray
+) -> xr.DataArray:
+    """var / exact read as a χ²/ν, with ν from the kurtosis. NaN where a sample says too little."""
+    exact = exact.where((n >= _MIN_TRIALS) & (n * exact >= _MIN_EVENTS))
+    n = n.where(exact.notnull())
+    measured = (n * (var_sem / var.where(var > 0)) ** 2).fillna(0)  # the kurtosis less 1
+    # Samples that understate the variance understate the kurtosis too. Hence a floor, of Poisson
+    # events on a normal background, and one standard error more.
+    spread = np.maximum(measured, 2 + 1 / exact) * (1 + np.sqrt(24 / n)) / n
+    return (np.cbrt(var / exact) - 1 + spread / 9) / np.sqrt(spread / 9)  # Wilson and Hilferty

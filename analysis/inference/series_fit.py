@@ -1,0 +1,93 @@
+"""The fit of the series, with all that bears on trusting it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from scipy import special
+
+from analysis.arguments import Floats
+from analysis.inference import least_squares
+from analysis.inference.least_squares import Points, Solution
+from analysis.theory import series
+
+Found = dict[str, Floats]
+
+_ILL_CONDITIONED = 30
+
+
+def _errors(solution: Solution, free: Sequence[str], covariance: np.ndarray) -> np.ndarray:
+    scales = [solution.parameters["A"] if name == "A" else 1 for name in free]
+    return scales * np.sqrt(np.diag(covariance).clip(0))
+
+
+def _spread(solutions: Iterable[Solution | None], free: Sequence[str]) -> np.ndarray:
+    values = [[each.parameters[name] for name in free] for each in solutions if each]
+    return np.ptp(values, axis=0) if len(values) > 1 else np.full(len(free), np.nan)
+
+
+def _windows(points: Points, least: int) -> Iterator[Points]:
+    """All points, and those left when up to half are dropped from either end."""
+    size = len(points.N)
+    yield points
+    for dropped in {round(size * share) for share in (1 / 8, 1 / 4, 3 / 8, 1 / 2)}:
+        if dropped and size - dropped >= least:
+            yield points.some(slice(dropped, None))
+            yield points.some(slice(-dropped))
+
+
+def _coefficient_errors(d: int, order: int, best: Solution, free: Sequence[str]) -> np.ndarray:
+    def s(step: np.ndarray) -> np.ndarray:
+        return series.coefficients(d, order, **least_squares.shifted(best.parameters, free, step))
+
+    slopes = np.array([(s(step) - s(-step)) / 2e-4 for step in 1e-4 * np.eye(len(free))])
+    return np.sqrt(np.einsum("inm,ij,jnm->nm", slopes, best.covariance, slopes).clip(0))
+
+
+def solve(points: Points, order: int, free: Sequence[str], model_error: bool) -> Found:
+    """The variables that depend on the fit, or nothing if it fails."""
+    best = least_squares.solve(points, order, free, model_error)
+    if best is None:
+        return {}
+    orders, windows = range(order - (order > 2), order + 3), list(_windows(points, len(free) + 1))
+    # The model error absorbs much of a change of order. The larger range is the honest one.
+    by_order = [
+        _spread([least_squares.solve(points, other, free, allowed) for other in orders], free)
+        for allowed in (False, model_error)
+    ]
+    by_window = [least_squares.solve(some, order, free, model_error) for some in windows]
+    columns = {
+        "": [best.parameters[name] for name in free],
+        "_err": _errors(best, free, best.covariance),
+        "_err_stat": _errors(best, free, best.from_noise),
+        "_err_model": _errors(best, free, best.covariance - best.from_noise) * model_error,
+        "_spread_orders": np.fmax(*by_order),
+        "_spread_windows": _spread(by_window, free),
+    }
+    dof, sigma = len(points.N) - len(free), np.sqrt(np.diag(best.covariance))
+    found = {"chi2": best.chi2, "dof": dof, "Q": special.chdtrc(dof, best.chi2)}
+    if plain := least_squares.solve(points, order, free, model_error=False):
+        found["chi2_stat_only"] = plain.chi2
+        columns["_stat_only"] = [plain.parameters[name] for name in free]
+        columns["_stat_only_err"] = _errors(plain, free, plain.covariance)
+    return found | {
+        **{name + end: column[i] for end, column in columns.items() for i, name in enumerate(free)},
+        "condition": best.condition,
+        "correlation": best.covariance / np.outer(sigma, sigma),
+        "s": series.coefficients(points.d, order, **best.parameters),
+        "s_err": _coefficient_errors(points.d, order, best, free),
+        "parameters": best.parameters,
+    }
+
+
+def cautions(found: Found, free: Sequence[str]) -> Iterator[str]:
+    if found["Q"] < 0.01:
+        yield f"The expansion misses these points by more than the errors (Q = {found['Q']:.1g})."
+    if found["condition"] > _ILL_CONDITIONED:
+        yield (
+            f"Ill-conditioned (condition number {found['condition']:,.0f}): the parameters trade "
+            "off against each other and can drift far from theory. Free fewer of them."
+        )
+    for name in free:
+        spread = np.fmax(found[f"{name}_spread_orders"], found[f"{name}_spread_windows"])
+        if spread > 2 * found[f"{name}_err"]:
+            yield f"{name} moves with order or window by more than its error: quote the spread."

@@ -1,0 +1,144 @@
+"""The sections of a report: those that a store's data allow."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.figures import fitted, growth, paper, shape, style
+from analysis.figures.snapshot import snapshot_figure
+from analysis.inference.fit import fit
+from analysis.inference.geometry import geometry
+from analysis.inference.snapshot import snapshot
+from analysis.presentation import tables
+from analysis.presentation.tables import Table
+
+
+class LazyFigure(NamedTuple):
+    """A figure, drawn only when it is written."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+@dataclass
+class Section:
+    title: str
+    text: str = ""
+    figures: list[LazyFigure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def _figure(
+    name: str,
+    caption: str,
+    plot: Callable[..., Axes],
+    *args: object,
+    size: tuple[float, float] = style.SIZE,
+    **options: object,
+) -> LazyFigure:
+    def draw() -> Figure:
+        figure = Figure(size, layout="constrained")
+        plot(*args, **options, ax=figure.add_subplot())
+        return figure
+
+    return LazyFigure(name, caption, draw)
+
+
+def _for_each_d(
+    ds: xr.Dataset, present: xr.DataArray, name: str, caption: str, plot: Callable[..., Axes]
+) -> list[LazyFigure]:
+    ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
+    return [_figure(f"{name}_d{d}", caption, plot, ds, d=d) for d in ds_with]
+
+
+def _expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
+    figures = [
+        _figure("figure1", "Figure 1. The integrand of the mean in d = 1.", paper.plot_integrand)
+    ]
+    if result.delta.notnull().any():
+        caption = "Figure 4. The scaled mean. Most error bars are smaller than their points."
+        figures.insert(0, _figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
+    yield Section("The expansion", "Figures are numbered as in Yuste and Acedo's paper.", figures)
+    for d, (heading, found, notes) in zip(ds.d.values, tables.of_fit(result), strict=True):
+        figures, one = [], result.sel(d=d)
+        if one.delta.notnull().any():
+            figures.append(
+                _figure(f"delta_d{d}", "Measured and fitted Δ.", fitted.plot_delta, result, d)
+            )
+        if one.used.any():
+            caption = "Residuals. More trials shrink the noise, but not the model error."
+            figures.append(_figure(f"residuals_d{d}", caption, fitted.plot_residuals, result, d))
+        yield Section(f"Fit: {heading}", notes, figures, found)
+
+
+def _growth(ds: xr.Dataset) -> Iterator[Section]:
+    text = "I is ballistic, II is the expansion's, and in III the trails no longer overlap."
+    moved = ds.S_mean.notnull() & (ds.t > 0)
+    yield Section(
+        "Regimes",
+        text,
+        _for_each_d(ds, moved, "regimes", "The mean against time.", growth.plot_regimes),
+    )
+    caption = "The variance, and its exact value as far as that is affordable."
+    yield Section(
+        "Variance", "", _for_each_d(ds, ds.S_var > 0.05, "variance", caption, growth.plot_variance)
+    )
+
+
+def _snapshots(N: int, times: list[int], seed: int) -> Figure:
+    return snapshot_figure([snapshot(2, N, t, seed) for t in times])
+
+
+def _shape(ds: xr.Dataset) -> Iterator[Section]:
+    if "R_outer_mean" in ds:
+        measured = geometry(ds).isel(t=-1)
+        present = (measured.unvisited * measured.unvisited_estimate).notnull() & (ds.N >= 4)
+        caption = (
+            "The outer radius R₊, the corona outside the inner radius R₋, and the unvisited share."
+        )
+        figures = _for_each_d(ds, present, "geometry", caption, shape.plot_geometry)
+        found = [tables.of_geometry(measured.sel(d=d)) for d in ds.d.values]
+        text = (
+            "The paper's estimates hold only as ln N grows, and in d = 1 a territory has no holes."
+        )
+        yield Section("Geometry", text, figures, [table for table in found if table.rows])
+        seed = int(ds.attrs.get("seed", 0))
+        figures = [
+            LazyFigure(
+                "figure2",
+                "Figure 2. A territory and its corona.",
+                partial(_snapshots, 1000, [900], seed),
+            ),
+            LazyFigure(
+                "figure3",
+                "Figure 3. Growth is nearly self-similar.",
+                partial(_snapshots, 700, [2000, 4000, 6000, 8000], seed),
+            ),
+        ]
+        yield Section("Snapshots", "Trial 0 of the store's seed, at the paper's N and t.", figures)
+    if "t_passage_mean" in ds:
+        caption = "The time at which the first walker reaches r."
+        figures = _for_each_d(
+            ds, ds.t_passage_mean.notnull(), "passage", caption, shape.plot_passage
+        )
+        yield Section(
+            "First passage",
+            "A mean is shown only where every trial arrived by the last t.",
+            figures,
+        )
+    if "S_samples" in ds:
+        caption = "The chance that no walker has met a trap."
+        yield Section(
+            "Trapping", "", _for_each_d(ds, ds.trials > 1, "survival", caption, shape.plot_survival)
+        )
+
+
+def sections(ds: xr.Dataset) -> list[Section]:
+    found = [*_expansion(ds, fit(ds)), *_growth(ds), *_shape(ds)]
+    return [section for section in found if section.figures or section.tables or section.text]

@@ -1,0 +1,1 @@
+"""Closed forms: the tail, the series and the regimes."""

@@ -1,0 +1,19 @@
+"""territory export"""
+
+from typing import Annotated
+
+from typer import Option
+
+from sweeps.cli import options
+
+
+def export(
+    store: options.Store,
+    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="FILE.csv or FILE.nc")],
+) -> None:
+    """Write a store as tidy CSV or as netCDF."""
+    from sweeps.cli.printing import say
+    from sweeps.verbs.export import export as write
+
+    for path in write(options.opened(store), output):
+        say(str(path))

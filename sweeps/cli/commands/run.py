@@ -1,0 +1,86 @@
+"""territory run"""
+
+import contextlib
+import logging
+import shlex
+import time
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from cluster.settings import Table
+from sweeps.cli import exits, options
+from sweeps.execution.cluster_choice import ClusterChoice
+from sweeps.execution.stopping import Stop
+
+if TYPE_CHECKING:
+    from sweeps.spec.sweep import Sweep
+
+log = logging.getLogger(__name__)
+
+
+def _sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
+    """Without a file, the store supplies what the flags leave out."""
+    from sweeps.spec.sweep import REQUIRED, to_table
+    from sweeps.store.folder import Store
+
+    partial = source is None and not set(REQUIRED) <= set(flags)
+    if partial and (ledger := Store(store).read_if_begun()):
+        return options.sweep(None, to_table(ledger.sweep) | flags) if flags else None
+    return options.sweep(source, flags)
+
+
+def run(
+    output: options.Output,
+    source: options.Source = None,
+    d: options.Dimensions = None,
+    N: options.Walkers = None,
+    t: options.Times = None,
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    rel_error: options.RelError = None,
+    observables: options.Observables = None,
+    passage_radii: options.Radii = None,
+    samples: options.Samples = None,
+    workers: Annotated[
+        int | None, Option(metavar="n", help="Local workers; by default one per usable core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS_OR_FILE", help="Use a running Dask scheduler.")
+    ] = None,
+    cluster: Annotated[str | None, Option(metavar="FILE", help="Ask a queue for workers.")] = None,
+    mpi: Annotated[bool, Option("--mpi", help="Use the ranks of mpiexec.")] = False,
+    interface: Annotated[
+        str | None, Option(metavar="NAME", help="With --mpi, the network interface.")
+    ] = None,
+    max_time: Annotated[
+        str | None, Option(metavar="TIME", help="Commit and exit 75 after this long, such as 2h.")
+    ] = None,
+) -> None:
+    """Run a sweep into a store, or resume or extend one.
+
+    Flags override the sweep file. With only -o, the store is resumed as it stands.
+    """
+    flags, began = options.given(locals()), time.monotonic()
+    choice = ClusterChoice(None, workers, scheduler, cluster, mpi or None)
+    if interface and not mpi:
+        raise ValueError("--interface goes with --mpi. A cluster file has a key of that name.")
+    with contextlib.ExitStack() as stack:
+        stop = stack.enter_context(Stop(max_time).listening())
+        if mpi:  # first, so that one rank alone reads the sweep, and reports a mistake
+            chosen = stack.enter_context(choice.opened(interface))
+            stack.enter_context(exits.reported())
+        sweep = _sweep_for(output, source, flags)  # before the slow imports: refusals are prompt
+        from sweeps.cli import progress
+        from sweeps.store.folder import Store
+        from sweeps.verbs.run import run_on
+
+        if not mpi:
+            chosen = stack.enter_context(choice.opened())
+        ds = run_on(chosen, sweep, Store(output), stop, stack.enter_context(progress.shown()))
+    counts = f"{int(ds.trials.sum()):,} trials in {int((ds.trials > 0).sum()):,} cells"
+    log.info("%s: %s, seed %d (%.1f s).", output, counts, ds.seed, time.monotonic() - began)
+    if ds.attrs["status"] != "complete":
+        log.info(
+            "Cells of an earlier sweep are unfinished: territory run -o %s", shlex.quote(output)
+        )

@@ -1,0 +1,34 @@
+"""territory theory"""
+
+from typing import Annotated
+
+from typer import Option
+
+from sweeps.cli import options
+
+MAX_THEORY_ROWS = 10_000
+
+
+def theory(
+    d: options.Dimensions,
+    N: options.Walkers,
+    t: options.Times,
+    order: Annotated[int, Option(metavar="n", help="The highest order to show.")] = 2,
+    budget: options.Budget = 10,
+    json: options.Json = False,
+) -> None:
+    """Show exact and asymptotic values side by side."""
+    from analysis.presentation import overview, tables
+    from sweeps.cli import printing
+    from sweeps.spec import axes
+
+    grid = axes.axis("d", d), axes.axis("N", N, most=10**100), axes.axis("t", t)
+    if (rows := len(grid[0]) * len(grid[1]) * len(grid[2])) > MAX_THEORY_ROWS:
+        raise ValueError(f"d, N and t give {rows:,} rows, and the limit is {MAX_THEORY_ROWS:,}.")
+    ds = overview.overview(*grid, order, budget)
+    if json:
+        return printing.as_json(ds)
+    printing.table(*tables.of_overview(ds))
+    if ds.exact_mean.isnull().any() or ds.exact_variance.isnull().any():
+        printing.say("Exact values shown as - were left out to save time. --budget allows more.")
+    return None

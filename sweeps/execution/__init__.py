@@ -1,0 +1,1 @@
+"""Getting trials computed: batches, the driver, and stopping."""

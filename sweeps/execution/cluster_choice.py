@@ -1,0 +1,68 @@
+"""Where a sweep runs. It never changes a value."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import cluster
+
+if TYPE_CHECKING:  # the command makes its choice before the slow imports
+    from distributed import Client
+
+    from sweeps.store.folder import Location
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Workers that are started only if there is work, and the bytes that each will have."""
+
+    start: Callable[[], contextlib.AbstractContextManager["Client"]]
+    memory: float
+
+
+def _running(client: "Client") -> Workers:
+    if client.status != "running":
+        raise ValueError(f"The client is {client.status}. Give one that is connected.")
+    workers = client.scheduler_info()["workers"].values()
+    limits = [each["memory_limit"] / each["nthreads"] for each in workers if each["memory_limit"]]
+    return Workers(lambda: contextlib.nullcontext(client), min(limits, default=float("inf")))
+
+
+@dataclass(frozen=True)
+class ClusterChoice:
+    """One place to run. With none, it is this machine."""
+
+    client: "Client | None" = None
+    workers: int | None = None
+    scheduler: "Location | None" = None
+    cluster: "Location | None" = None
+    mpi: bool | None = None
+
+    def __post_init__(self) -> None:
+        given = [name for name, value in vars(self).items() if value is not None]
+        if len(given) > 1:
+            raise ValueError(f"Give only one of {' and '.join(given)}: a sweep runs in one place.")
+
+    @contextlib.contextmanager
+    def opened(self, interface: str | None = None) -> Iterator[Workers]:
+        """The workers of this place. Under MPI, only the driver's rank gets past this."""
+        if self.client is not None:
+            yield _running(self.client)
+        elif self.mpi:
+            from cluster.mpi import ranks
+
+            with ranks(interface) as client:
+                yield _running(client)
+        elif self.scheduler is not None:
+            with cluster.connect(self.scheduler) as client:
+                yield _running(client)
+        elif self.cluster is not None:
+            from cluster.spec import ClusterSpec
+
+            spec = ClusterSpec.from_file(self.cluster)
+            yield Workers(lambda: cluster.queue(spec), spec.memory / spec.cores)
+        else:
+            from cluster.machine import resources
+
+            yield Workers(lambda: cluster.local(self.workers), resources(self.workers)[1])

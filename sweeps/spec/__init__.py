@@ -1,0 +1,1 @@
+"""What is asked for: axes, sweep files and presets."""

@@ -1,0 +1,135 @@
+"""Axis values as people write them. Nothing is evaluated, and nothing large is expanded."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Context, Decimal
+
+import numpy as np
+
+from walkers.limits import whole
+
+Number = float | str  # 1000, 1e3 or "10^3"
+Axis = Number | Iterable[Number | Iterable[Number]]
+
+MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_POWER = re.compile(rf"({_DIGITS}) ?(?:\^|\*\*) ?([0-9]+)")
+_DECIMAL = re.compile(rf"[+-]?{_DIGITS}(?:\.[0-9]+)?(?:e[+-]?[0-9]{{1,4}})?")
+_RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
+_FORMS = 'Write 1000, 1e3, "2^10", "0..200", "0..200 by 10", "2^0..2^14" or "1..10^6 log 60".'
+
+
+def _plain(name: str, text: str) -> str:
+    text = " ".join(text.lower().split())
+    if len(text) > 120:
+        raise ValueError(f"{name} has an item of {len(text):,} characters. {_FORMS}")
+    return text
+
+
+def _literal(name: str, text: str) -> int:
+    if power := _POWER.fullmatch(text):
+        # A capped exponent is still far beyond every limit.
+        return int(power[1]) ** min(int(power[2]), 400)
+    if not _DECIMAL.fullmatch(text):
+        forms = _FORMS if name in MAX_VALUES else 'Write 10000, 1e4 or "10^4".'
+        raise ValueError(f"{name} = {text!r} is not a number that can be read. {forms}")
+    if re.match(r"0[0-9]{2}", text) or re.fullmatch(r"[1-9][0-9]{0,2}\.000", text):
+        raise ValueError(f"{name} has {text!r}. Write thousands with no separator: 1000 or 1_000.")
+    value = Decimal(text)
+    if value != value.to_integral_value():
+        raise ValueError(f"{name} must be a whole number, not {text}.")
+    return int(value)
+
+
+def number(name: str, value: object, most: int | None = None) -> int:
+    """One whole number within the limits of `name`, given as a number or as text."""
+    if isinstance(value, str):
+        value = _literal(name, _plain(name, value))
+    return whole(name, value, most)
+
+
+def _logarithmic(name: str, low: int, high: int, count: int) -> list[int]:
+    if low < 1:
+        raise ValueError(f'{name}: a log range cannot start at 0. Try "0, 1..{high} log {count}".')
+    # Decimal arithmetic gives the same integers on every machine.
+    exact = Context(prec=120)
+    ratio = exact.power(exact.divide(high, low), exact.divide(1, count - 1))
+    values, value = [], Decimal(low)
+    for _ in range(count):
+        values.append(round(value))
+        value = exact.multiply(value, ratio)
+    return values
+
+
+def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
+    return ValueError(
+        f"{name} = {shown} asks for {count:,} values, and the limit is {MAX_VALUES[name]:,}. {hint}"
+    )
+
+
+def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
+    text, (first, last, word, amount) = span[0], span.groups("")
+    low, high = number(name, first, most), number(name, last, most)
+    if low > high:
+        raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
+    size, least = _literal(name, amount) if word else 1, 2 if word == "log" else 1
+    if not least <= size <= 2**63:
+        raise ValueError(f'{name} = "{text}": the number after "{word}" must be {least} to 2^63.')
+    a, b = _POWER.fullmatch(first), _POWER.fullmatch(last)
+    if a and b and int(a[1]) == int(b[1]) > 1 and word != "log":
+        exponents = range(int(a[2]), int(b[2]) + 1)
+        if not word:
+            return [int(a[1]) ** exponent for exponent in exponents]
+        if size < len(exponents):
+            raise ValueError(
+                f'{name} = "{text}" could step through values or exponents. For values write '
+                f'"{low}..{high} by {size}"; for powers use "log" with their number, or list them.'
+            )
+    count = size if word == "log" else -(-(high - low) // size) + 1
+    if count > MAX_VALUES[name]:
+        raise _too_many(name, f'"{text}"', count, f'Try "{first if low else 1}..{last} log 200".')
+    return _logarithmic(name, low, high, size) if word == "log" else [*range(low, high, size), high]
+
+
+def _items(name: str, value: object, most: int | None, depth: int = 0) -> Iterator[Sequence[int]]:
+    if isinstance(value, str):
+        for part in value.strip().removeprefix("[").removesuffix("]").split(","):
+            if text := _plain(name, part):
+                span = _RANGE.fullmatch(text)
+                yield _range(name, span, most) if span else [number(name, text, most)]
+    elif np.iterable(value) and depth < 2:
+        if isinstance(value, dict | bytes):
+            raise ValueError(f"{name} must be a number, a range or a list. {_FORMS}")
+        for item in value:
+            yield from _items(name, item, most, depth + 1)
+    else:
+        yield [whole(name, value, most)]
+
+
+def axis(name: str, value: object, most: int | None = None) -> tuple[int, ...]:
+    """The sorted, distinct values of an axis. `most` replaces its upper limit."""
+    values: set[int] = set()
+    read = 0
+    for items in _items(name, value, most):
+        values.update(items)
+        read += len(items)
+        if len(values) > MAX_VALUES[name] or read > 4 * MAX_VALUES["t"]:
+            raise ValueError(
+                f"{name} lists more than {MAX_VALUES[name]:,} values, which is the limit. "
+                'Try a range like "1..10^6 log 200".'
+            )
+    if not values and name != "passage_radii":
+        raise ValueError(f"{name} is empty. Give at least one value.")
+    return tuple(sorted(values))
+
+
+def spelled(values: Sequence[int]) -> str:
+    """Text that `axis` reads back as these values."""
+    if len(values) > 3:
+        low, high, step = values[0], values[-1], values[1] - values[0]
+        if list(values) == list(range(low, high + 1, step)[: len(values) + 1]):
+            return f"{low}..{high}" + (f" by {step}" if step > 1 else "")
+        if low.bit_count() == 1 and all(value == low << i for i, value in enumerate(values)):
+            return f"2^{low.bit_length() - 1}..2^{high.bit_length() - 1}"
+    return ", ".join(map(str, values))

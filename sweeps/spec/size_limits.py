@@ -1,0 +1,31 @@
+"""How much one store may hold."""
+
+import math
+
+from sweeps.spec.grid import Grid
+from walkers.model import Model, columns
+from walkers.observables import Readings
+
+MAX_CELLS = 10_000
+MAX_VALUES = 2_000_000  # cells x times x observables: the driver rewrites them all at each commit
+MAX_SAMPLES = 10**10
+
+
+def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> None:
+    cells, width = math.prod(grid.shape), columns(model, readings)
+    if cells > MAX_CELLS:
+        raise ValueError(
+            f"{' and '.join(grid.dims)} give {cells:,} cells, and a store holds {MAX_CELLS:,}. "
+            "Use several stores."
+        )
+    if cells * width > MAX_VALUES:
+        raise ValueError(
+            f"{cells:,} cells with {width:,} readings each (times x observables) give "
+            f"{cells * width:,} values, and a store holds {MAX_VALUES:,}. "
+            'Ask for fewer times, as in t = "1..10^5 log 200", or use several stores.'
+        )
+    if readings.samples and (count := cells * len(readings.t) * trials) > MAX_SAMPLES:
+        raise ValueError(
+            f"samples would keep {count:,} values (cells x times x trials), and the limit is "
+            f"{MAX_SAMPLES:,}. Ask for fewer times or trials, or turn samples off."
+        )

@@ -1,0 +1,115 @@
+"""The dataset that a ledger stands for."""
+
+import json
+from collections import defaultdict
+
+import numpy as np
+import xarray as xr
+
+from sweeps.spec.sweep import to_table
+from sweeps.store.folder import LATTICE, Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.ledger_format import FORMAT_VERSION
+from sweeps.store.samples import Samples
+from sweeps.store.sums import Statistics
+from sweeps.store.tally import Tally
+from walkers.model import Cell
+from walkers.observables import Quantity
+
+_NAMES = {
+    "d": "lattice dimension",
+    "N": "number of walkers",
+    "t": "time in steps",
+    "r": "passage radius",
+    "trial": "trial",
+    "trials": "trials behind the values",
+    "S_samples": "distinct sites visited, in each trial",
+}
+_STATISTICS = {
+    "mean": "mean",
+    "var": "sample variance",
+    "sem": "standard error of the mean",
+    "var_sem": "standard error of the variance",
+}
+_CHUNK_VALUES = 2**20
+
+
+def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
+    if not ledger.readings.samples:
+        return ds
+    import dask.array
+
+    samples = Samples(store, ledger)
+    dims, (trials, times) = ledger.grid.dims, samples.shape[-2:]
+    chunks = (*[1] * len(dims), max(1, _CHUNK_VALUES // times), -1)
+    meta = np.empty((0,) * samples.ndim)
+    lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
+    ds = ds.assign(S_samples=((*dims, "trial", "t"), lazy))
+    return _named(ds.assign_coords(trial=np.arange(trials, dtype=np.int64)))
+
+
+def summary(ledger: Ledger) -> xr.Dataset:
+    """Everything but the samples."""
+    grid, quantities = ledger.grid, ledger.model.quantities(ledger.readings)
+    coords = grid.coords | {quantity.axis: list(quantity.points) for quantity in quantities}
+    ds = xr.Dataset(coords=coords, attrs=_attributes(ledger))
+    tallies = {cell: ledger.cells.get(cell, Tally(0)) for cell in grid.cells}
+    first = 0
+    for quantity in quantities:
+        for name, (table, long_name) in _variables(quantity, first, tallies).items():
+            values = table.reshape(*grid.shape, -1)
+            ds[name] = ((*grid.dims, quantity.axis), values, {"long_name": long_name})
+        first += quantity.columns
+    trials = np.array([tally.done for tally in tallies.values()], np.int64)
+    return _named(ds.assign(trials=(grid.dims, trials.reshape(grid.shape))))
+
+
+def _variables(
+    quantity: Quantity, first: int, tallies: dict[Cell, Tally]
+) -> dict[str, tuple[np.ndarray, str]]:
+    """Tables over (cell, point) with their long names, for a quantity from column `first` on."""
+    size = len(quantity.points)
+    values, flags = range(first, first + size), range(first + size, first + quantity.columns)
+    table = np.full((len(tallies), size, len(Statistics._fields)), np.nan)
+    censored = np.zeros((len(tallies), size), np.int64)
+    for i, (cell, tally) in enumerate(tallies.items()):
+        if tally.done and quantity.only_d in (None, cell.d):
+            sums = tally.sums
+            table[i] = sums.statistics(values, quantity.scale)
+            if flags:
+                censored[i] = [powers[0] for powers in sums.powers(flags)]
+    table[censored > 0] = np.nan  # the trials that have a value are no fair sample
+    found = {
+        f"{quantity.name}_{end}": (
+            table[..., k].copy(),
+            f"{quantity.long_name}: {_STATISTICS[end]}",
+        )
+        for k, end in enumerate(Statistics._fields)
+    }
+    return found | ({f"{quantity.name}_censored": (censored, quantity.censored)} if flags else {})
+
+
+def _named(ds: xr.Dataset) -> xr.Dataset:
+    for name in _NAMES.keys() & ds.variables.keys():
+        ds.variables[name].attrs["long_name"] = _NAMES[name]
+    return ds
+
+
+def _attributes(ledger: Ledger) -> dict[str, int | str]:
+    """Numbers and text only, so that they survive netCDF."""
+    groups = defaultdict(list)
+    for cell, tally in sorted(ledger.cells.items()):
+        for span in tally.spans:
+            groups[*span.source, cell.d, span.first, span.sums.trials].append(cell.N)
+    keys = ("seed", "stream_version", "d", "first", "trials")
+    sources = [dict(zip(keys, group, strict=True), N=Ns) for group, Ns in sorted(groups.items())]
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": "complete" if ledger.complete else "incomplete",
+        "lattice": LATTICE,
+        "sweep": json.dumps(to_table(ledger.sweep)),
+        "seed": ledger.seed,
+        "stream_version": max((group[1] for group in groups), default=ledger.source.version),
+        "sources": json.dumps(sources),
+        "software": json.dumps(ledger.software),
+    }

@@ -1,0 +1,36 @@
+"""Writes that outlast a kill or a loss of power, whole or not at all."""
+
+import contextlib
+import os
+from pathlib import Path
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def make_folder(path: Path) -> None:
+    if not path.is_dir():
+        make_folder(path.parent)
+        path.mkdir(exist_ok=True)
+        with contextlib.suppress(PermissionError):  # a parent need not be readable
+            sync(path.parent)
+
+
+def replace(target: Path, content: bytes, pending: Path) -> None:
+    """Give `target` this content, by way of the file `pending` on the same file system."""
+    try:
+        with pending.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        make_folder(target.parent)
+        pending.replace(target)
+    except OSError:
+        pending.unlink(missing_ok=True)
+        raise
+    sync(target.parent)

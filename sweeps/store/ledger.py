@@ -1,0 +1,150 @@
+"""The one record of which trials are in, their sums, and what is still wanted."""
+
+import math
+import platform
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from importlib import metadata
+
+from sweeps.spec.differences import difference
+from sweeps.spec.grid import Grid
+from sweeps.spec.size_limits import check_size
+from sweeps.spec.sweep import Sweep
+from sweeps.store.tally import Source, Tally
+from walkers.model import Cell, Model
+from walkers.observables import Readings
+
+MIN_TRIALS = 100  # fewer give too rough a standard error to stop on
+
+
+def checkpoint(trials: int) -> int:
+    """The first of 100, 125, 150, 175, 200, 250, 300, ... that is not below `trials`."""
+    step = MIN_TRIALS // 4
+    while 8 * step < trials:
+        step *= 2
+    return max(MIN_TRIALS, -(-trials // step) * step)
+
+
+def _software() -> dict[str, str]:
+    names = ("lattice-territory", "numpy", "numba", "distributed", "xarray", "zarr")
+    return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
+
+
+@dataclass
+class Ledger:
+    model: Model
+    seed: int
+    readings: Readings
+    cells: dict[Cell, Tally] = field(default_factory=dict)
+    software: list[dict[str, str]] = field(default_factory=list)
+    sample_bytes: int = 0  # the committed length of the samples' file
+
+    @classmethod
+    def new(cls, sweep: Sweep) -> "Ledger":
+        seed = secrets.randbits(63) if sweep.seed is None else sweep.seed
+        return cls(sweep.model, seed, sweep.readings)
+
+    @property
+    def source(self) -> Source:
+        """Where new trials come from."""
+        return Source(self.seed, self.model.stream_version)
+
+    @property
+    def done(self) -> int:
+        return sum(tally.done for tally in self.cells.values())
+
+    @property
+    def complete(self) -> bool:
+        return all(self.finished(tally) for tally in self.cells.values())
+
+    @property
+    def grid(self) -> Grid:
+        return Grid.covering(self.cells)
+
+    @property
+    def sweep(self) -> Sweep:
+        """The smallest sweep that covers all cells."""
+        errors = {tally.rel_error for tally in self.cells.values()}
+        return Sweep(
+            d={cell.d for cell in self.cells},
+            N={cell.N for cell in self.cells},
+            trials=self._most_trials,
+            seed=self.seed,
+            rel_error=errors.pop() if len(errors) == 1 else None,
+            **vars(self.readings),
+        )
+
+    def ask(self, sweep: Sweep) -> bool:
+        """Take on a sweep's cells and goals, and say if any is new. Trials that are in stay in."""
+        seeds = {span.source.seed for tally in self.cells.values() for span in tally.spans}
+        if sweep.seed not in (None, self.seed, *seeds):
+            raise ValueError(
+                f"its seed is {self.seed}, not {sweep.seed}. Leave the seed out to extend it, or "
+                "run into a new store and pool the two with territory merge."
+            )
+        if differs := difference(self.readings, sweep.readings):
+            raise ValueError(f"its {differs}. Ask for the store's own, or run into a new store.")
+        before = self.seed, dict(self.cells)
+        self.seed, cells = self.seed if sweep.seed is None else sweep.seed, sweep.grid.cells
+        old = [self.cells.get(cell, Tally(sweep.trials)) for cell in cells]
+        new = [replace(tally, trials=sweep.trials, rel_error=sweep.rel_error) for tally in old]
+        if not all(map(self.finished, old + new)):  # asking for less changes nothing
+            self.cells.update(zip(cells, new, strict=True))
+        self.check_size()
+        return before != (self.seed, self.cells)
+
+    def check_size(self) -> None:
+        check_size(self.model, self.grid, self.readings, self._most_trials)
+
+    def note_software(self) -> None:
+        if (software := _software()) not in self.software:
+            self.software.append(software)
+
+    def precision(self, tally: Tally) -> float:
+        """The relative standard error of S at the last t."""
+        if not tally.done:
+            return math.nan
+        last = len(self.readings.t) - 1
+        (S,) = tally.sums.statistics(range(last, last + 1))
+        return S.sem / S.mean
+
+    def goal(self, tally: Tally) -> int:
+        """The trials that a cell must have before it is finished, or is looked at again.
+
+        `rel_error` is judged only at checkpoints, and only with no trial missing below them, so
+        that the outcome does not depend on the order in which results arrive.
+        """
+        floor = self._borrowed(tally) + max(
+            (span.end for span in tally.spans if span.source == self.source), default=0
+        )
+        if tally.rel_error is None or floor >= tally.trials:
+            return max(tally.trials, floor)
+        goal = checkpoint(floor)
+        if tally.done == goal and self.precision(tally) > tally.rel_error:
+            goal = checkpoint(goal + 1)
+        return min(goal, tally.trials)
+
+    def expected(self, tally: Tally) -> int:
+        """The trials that a cell will likely end with."""
+        goal = self.goal(tally)
+        if tally.rel_error is None or tally.done == goal:
+            return goal
+        if tally.done < 2:
+            return max(goal, tally.trials)
+        needed = tally.done * (self.precision(tally) / tally.rel_error) ** 2
+        return max(goal, min(tally.trials, checkpoint(int(needed))))
+
+    def finished(self, tally: Tally) -> bool:
+        return tally.done == self.goal(tally)
+
+    def missing(self, tally: Tally, first: int = 0) -> Iterator[range]:
+        """The trial numbers from `first` on that a cell needs for its goal."""
+        return tally.gaps(self.source, first, self.goal(tally) - self._borrowed(tally))
+
+    @property
+    def _most_trials(self) -> int:
+        return max(max(tally.trials, tally.done) for tally in self.cells.values())
+
+    def _borrowed(self, tally: Tally) -> int:
+        return sum(span.sums.trials for span in tally.spans if span.source != self.source)

@@ -1,0 +1,33 @@
+"""Checksums of a store's files as they were last published."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from sweeps.store.folder import MANIFEST, Store
+
+
+def _checksum(path: Path) -> int | None:
+    crc = 0
+    try:
+        with path.open("rb") as file:
+            while piece := file.read(2**22):
+                crc = zlib.crc32(piece, crc)
+    except OSError:
+        return None
+    return crc
+
+
+def encode(store: Store, names: Iterable[str]) -> bytes:
+    return json.dumps({name: _checksum(store.path / name) for name in sorted(names)}).encode()
+
+
+def stale_files(store: Store) -> list[str]:
+    """The files that are missing or changed since then. With none, plain xarray is up to date."""
+    try:
+        listed = dict(json.loads((store.path / MANIFEST).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        listed = {}
+    changed = [name for name, crc in listed.items() if _checksum(store.path / name) != crc]
+    return changed if listed else [MANIFEST]

@@ -1,0 +1,122 @@
+"""Every trial's S: blocks appended to one file, of which the ledger commits a length."""
+
+import struct
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sweeps.errors import StoreError
+from sweeps.store.folder import SAMPLES, Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.tally import Source
+from walkers.model import Cell
+
+# d, N, seed, stream version, first trial, trials, payload bytes, payload CRC; then their own CRC.
+_FIELDS = struct.Struct("<7QI")
+_HEADER_BYTES = _FIELDS.size + 4
+
+
+class Block(NamedTuple):
+    cell: Cell
+    source: Source
+    trials: range
+    offset: int
+    size: int
+    crc: int
+
+
+def encode(cell: Cell, source: Source, trials: range, payload: bytes) -> bytes:
+    numbers = cell.d, cell.N, *source, trials.start, len(trials), len(payload), zlib.crc32(payload)
+    fields = _FIELDS.pack(*numbers)
+    return fields + struct.pack("<I", zlib.crc32(fields)) + payload
+
+
+def damaged(store: Store) -> StoreError:
+    return StoreError(
+        f"{store} is damaged: {SAMPLES} is missing, cut short or altered. Restore it from a "
+        "backup, or run the sweep into a new store. The means and variances are unharmed, and "
+        "xarray.open_zarr still shows the samples last published."
+    )
+
+
+def blocks(store: Store, ledger: Ledger) -> Iterator[Block]:
+    offset = 0
+    while offset < ledger.sample_bytes:
+        header = _read(store, offset, _HEADER_BYTES)
+        if header[-4:] != struct.pack("<I", zlib.crc32(header[:-4])):
+            raise damaged(store)
+        d, N, seed, version, first, count, size, crc = _FIELDS.unpack(header[:-4])
+        offset += _HEADER_BYTES
+        yield Block(
+            Cell(d, N), Source(seed, version), range(first, first + count), offset, size, crc
+        )
+        offset += size
+
+
+def payload(store: Store, block: Block) -> bytes:
+    data = _read(store, block.offset, block.size)
+    if zlib.crc32(data) != block.crc:
+        raise damaged(store)
+    return data
+
+
+def _read(store: Store, offset: int, size: int) -> bytes:
+    try:
+        with (store.path / SAMPLES).open("rb") as file:
+            file.seek(offset)
+            data = file.read(size)
+    except FileNotFoundError:
+        raise damaged(store) from None
+    if len(data) < size:
+        raise damaged(store)
+    return data
+
+
+class Samples:
+    """An array over the grid, trial and t that reads slices from the file on demand.
+
+    A cell's trials stand in the order of source and trial number, with NaN after the last.
+    """
+
+    dtype = np.dtype(np.float64)
+
+    def __init__(self, store: Store, ledger: Ledger) -> None:
+        self._store, self._ledger, grid = store, ledger, ledger.grid
+        self._cells = np.fromiter(grid.cells, object).reshape(grid.shape)
+        most = max(tally.done for tally in ledger.cells.values())
+        self.shape = (*grid.shape, most, len(ledger.readings.t))
+        self.ndim = len(self.shape)
+
+    def __getitem__(self, index: tuple[int | slice, ...]) -> np.ndarray:
+        kept = tuple(slice(None) if isinstance(at, slice) else 0 for at in index)
+        *place, trials, times = (at if isinstance(at, slice) else slice(at, at + 1) for at in index)
+        cells, rows = self._cells[tuple(place)], range(self.shape[-2])[trials]
+        window = range(min(rows, default=0), max(rows, default=-1) + 1)
+        out = np.full((*cells.shape, len(window), self.shape[-1]), np.nan)
+        for at, cell in np.ndenumerate(cells):
+            self._fill(out[at], cell, window)
+        return out[..., :: rows.step, times][kept]
+
+    @cached_property
+    def _blocks(self) -> dict[tuple[Cell, Source], list[Block]]:
+        found = defaultdict(list)
+        for block in blocks(self._store, self._ledger):
+            found[block.cell, block.source].append(block)
+        return found
+
+    def _fill(self, out: np.ndarray, cell: Cell, rows: range) -> None:
+        tally, row = self._ledger.cells.get(cell), 0
+        for span in tally.spans if tally else []:
+            shift = row - span.first - rows.start  # from a trial's number to its row of `out`
+            for block in self._blocks[cell, span.source]:
+                low = max(block.trials.start, span.first, -shift)
+                high = min(block.trials.stop, span.end, len(rows) - shift)
+                if low < high:
+                    steps = np.frombuffer(zlib.decompress(payload(self._store, block)), "<i8")
+                    steps = steps.reshape(len(block.trials), -1)[low - block.trials.start :]
+                    out[low + shift : high + shift] = steps[: high - low].cumsum(axis=1)
+            row += span.sums.trials

@@ -1,0 +1,65 @@
+"""Exact sums over trials, and the statistics that follow from them."""
+
+import itertools
+import math
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from walkers.limits import POWER_WORDS
+
+_ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
+COLUMN_BYTES = _ENDS[-1]
+
+
+class Statistics(NamedTuple):
+    mean: float
+    var: float
+    sem: float
+    var_sem: float
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Σx, Σx², Σx³ and Σx⁴ of every column over some trials.
+
+    `packed` is the zlib stream of little-endian integers of fixed widths. None can overflow into
+    the next, so the whole of it adds as one long integer.
+    """
+
+    trials: int
+    packed: bytes
+
+    @classmethod
+    def of(cls, trials: int, raw: bytes) -> "Sums":
+        return cls(trials, zlib.compress(raw, 1))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        mine, theirs = zlib.decompress(self.packed), zlib.decompress(other.packed)
+        total = int.from_bytes(mine, "little") + int.from_bytes(theirs, "little")
+        return Sums.of(self.trials + other.trials, total.to_bytes(len(mine), "little"))
+
+    def powers(self, columns: range) -> Iterator[list[int]]:
+        raw = zlib.decompress(self.packed)
+        fields = list(itertools.pairwise(_ENDS))
+        for column in columns:
+            start = column * COLUMN_BYTES
+            yield [int.from_bytes(raw[start + a : start + b], "little") for a, b in fields]
+
+    def statistics(self, columns: range, scale: int = 1) -> list[Statistics]:
+        """The statistics of x / scale. Each is exact until its last division."""
+        return [_statistics(self.trials, scale, *sums) for sums in self.powers(columns)]
+
+
+def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Statistics:
+    mean = s1 / (n * scale)
+    if n < 2:
+        return Statistics(mean, math.nan, math.nan, math.nan)
+    second = n * s2 - s1 * s1  # n² times the central moment
+    fourth = n * n * (n * s4 - 4 * s1 * s3) + 3 * s1 * s1 * (2 * n * s2 - s1 * s1)  # n⁴ times
+    var = second / (n * (n - 1) * scale**2)
+    # Var(s²) = [μ₄ - σ⁴ (n - 3) / (n - 1)] / n, with the sample's moments put in.
+    spread = fourth * (n - 1) ** 3 - (n - 3) * (n * second) ** 2
+    var_sem = math.sqrt(spread / (n**5 * (n - 1) ** 3 * scale**4))
+    return Statistics(mean, var, math.sqrt(var / n), var_sem)

@@ -1,0 +1,70 @@
+"""Which trials of one cell are in, and their sums."""
+
+import functools
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sweeps.store.sums import Sums
+
+
+class Source(NamedTuple):
+    """Trials of different sources are independent. Within one, the trial number tells."""
+
+    seed: int
+    version: int
+
+
+class Span(NamedTuple):
+    """Consecutive trials of one source."""
+
+    source: Source
+    first: int
+    sums: Sums
+
+    @property
+    def end(self) -> int:
+        return self.first + self.sums.trials
+
+
+@dataclass
+class Tally:
+    """A cell's trials. `trials` and `rel_error` are what was last asked of it."""
+
+    trials: int
+    rel_error: float | None = None
+    spans: list[Span] = field(default_factory=list)  # sorted, and none touches another
+    timed_trials: int = 0
+    seconds: float = 0.0
+
+    @property
+    def done(self) -> int:
+        return sum(span.sums.trials for span in self.spans)
+
+    @property
+    def sums(self) -> Sums:
+        return functools.reduce(operator.add, (span.sums for span in self.spans))
+
+    def add(self, new: Span) -> None:
+        """Count these trials. Resuming, extending and merging all come down to this."""
+        joined: list[Span] = []
+        for span in sorted([*self.spans, new], key=lambda span: span[:2]):
+            last = joined[-1] if joined and joined[-1].source == span.source else None
+            if last and last.end > span.first:
+                raise AssertionError(f"Trial {span.first} would be counted twice.")
+            if last and last.end == span.first:
+                joined[-1] = last._replace(sums=last.sums + span.sums)
+            else:
+                joined.append(span)
+        self.spans = joined
+
+    def gaps(self, source: Source, first: int, end: int) -> Iterator[range]:
+        """The trials of a source, from `first` to before `end`, that are not in."""
+        for span in self.spans:
+            if span.source == source:
+                if first < min(span.first, end):
+                    yield range(first, min(span.first, end))
+                first = max(first, span.end)
+        if first < end:
+            yield range(first, end)

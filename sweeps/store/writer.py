@@ -1,0 +1,102 @@
+"""All writes to a store, in the order that makes any kill safe."""
+
+import contextlib
+import shutil
+from collections.abc import Iterator
+
+import xarray as xr
+
+from sweeps.errors import StoreError
+from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples, zarr_view
+from sweeps.store.folder import LEDGER, MANIFEST, PENDING, RECORD, ROOT, SAMPLES, SPARE, Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.lock import Lock
+
+# A run that is told to stop has seconds. With more samples than this it leaves them to the record.
+PROMPT_SAMPLES = 2 * 10**7
+
+
+@contextlib.contextmanager
+def _explained(store: Store) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write to {store}: {error.strerror or error}. Whatever was committed is safe. "
+            "Make room or mend the permissions, and run the same command again."
+        ) from error
+
+
+class Writer:
+    """The holder of a store's lock."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._unsynced = False
+        with _explained(store):
+            durable_writes.make_folder(store.path / RECORD)
+            self._lock = Lock(store)
+
+    def __enter__(self) -> "Writer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def begin(self, ledger: Ledger) -> None:
+        """Commit new goals. What plain xarray sees stops saying `complete` first."""
+        with _explained(self.store):
+            if ledger.readings.samples:
+                self._check_samples(ledger)
+            if (self.store.path / ROOT).exists():
+                self._replace(ROOT, zarr_view.unfinished_root(self.store))
+            ledger.note_software()
+            self.commit(ledger)
+            if not (self.store.path / ROOT).exists():
+                self._replace(ROOT, zarr_view.unfinished_root(self.store))
+
+    def append_samples(self, ledger: Ledger, block: bytes) -> None:
+        """Write a block after the ledger's last. It counts from the next commit."""
+        self._lock.verify()
+        path = self.store.path / SAMPLES
+        with _explained(self.store), path.open("r+b" if ledger.sample_bytes else "wb") as file:
+            file.seek(ledger.sample_bytes)
+            file.write(block)
+        ledger.sample_bytes += len(block)
+        self._unsynced = True
+
+    def commit(self, ledger: Ledger) -> None:
+        """Make the ledger durable, all at once."""
+        with _explained(self.store):
+            if self._unsynced:
+                durable_writes.sync(self.store.path / SAMPLES)
+                self._unsynced = False
+            self._replace(LEDGER, ledger_format.encode(ledger))
+
+    def publish(self, ledger: Ledger, promptly: bool = False) -> xr.Dataset:
+        """Derive the Zarr arrays from the committed ledger."""
+        summary = dataset.summary(ledger)
+        ds = dataset.with_samples(summary, self.store, ledger)
+        size = ds.S_samples.size if "S_samples" in ds else 0
+        shown = summary if not size or (promptly and size > PROMPT_SAMPLES) else ds
+        names = [LEDGER, SPARE, SAMPLES]
+        with _explained(self.store):
+            self._replace(SPARE, ledger_format.encode(ledger))
+            for grown in ("S_samples", "trial") if ledger.readings.samples else ():
+                shutil.rmtree(self.store.path / grown, ignore_errors=True)
+            for name, content in zarr_view.files(shown):
+                self._replace(name, content)
+                names.append(name)
+            self._replace(MANIFEST, manifest.encode(self.store, names))
+        return ds
+
+    def _check_samples(self, ledger: Ledger) -> None:
+        """Find damage while the published copy still stands, and drop uncommitted blocks."""
+        for block in samples.blocks(self.store, ledger):
+            samples.payload(self.store, block)
+        with (self.store.path / SAMPLES).open("ab") as file:
+            file.truncate(ledger.sample_bytes)
+
+    def _replace(self, name: str, content: bytes) -> None:
+        self._lock.verify()
+        durable_writes.replace(self.store.path / name, content, self.store.path / PENDING)

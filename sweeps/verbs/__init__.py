@@ -1,0 +1,1 @@
+"""What can be done with a sweep or a store, a file each."""

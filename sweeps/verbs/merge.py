@@ -1,0 +1,98 @@
+"""Pooling stores."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import xarray as xr
+
+from sweeps.execution.batch import Batch, compute
+from sweeps.spec.differences import difference
+from sweeps.store import samples
+from sweeps.store.folder import Location, Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.tally import Span, Tally
+from sweeps.store.writer import Writer
+from walkers.model import Cell
+
+
+def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
+    """Pool the trials of several stores in a new one, each trial once. The inputs are only read."""
+    if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
+        raise ValueError("merge takes a list of stores.")
+    inputs = [(store, store.read()) for store in map(Store, stores)]
+    first, reference = inputs[0]
+    for store, ledger in inputs[1:]:
+        if differs := difference(ledger.readings, reference.readings):
+            raise ValueError(
+                f"Cannot merge {store} with {first}: its {differs}. Only stores that read the "
+                "same from each trial can be pooled; xarray can join the others."
+            )
+    target = Store(output)
+    if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
+        raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
+    _require_blank(target)
+    pooled = Ledger(reference.model, reference.seed, reference.readings)
+    ledgers = [ledger for _, ledger in inputs]
+    for cell in sorted({cell for ledger in ledgers for cell in ledger.cells}):
+        _pool_cell(pooled, cell, ledgers)
+    pooled.check_size()
+    for ledger in ledgers:
+        pooled.software += [entry for entry in ledger.software if entry not in pooled.software]
+    with Writer(target) as writer:
+        _require_blank(target)
+        for block in _all_blocks(inputs):
+            writer.append_samples(pooled, block)
+        writer.begin(pooled)
+        return writer.publish(pooled)
+
+
+def _require_blank(target: Store) -> None:
+    if target.read_if_begun():
+        raise ValueError(f"{target} is a store already. Merge into a new one.")
+
+
+def _pool_cell(pooled: Ledger, cell: Cell, ledgers: list[Ledger]) -> None:
+    parts = [(ledger, ledger.cells[cell]) for ledger in ledgers if cell in ledger.cells]
+    tally = pooled.cells[cell] = Tally(0)
+    spans = [span for _, part in parts for span in part.spans]
+    for span in sorted(spans, key=lambda span: -span.sums.trials):
+        gaps = list(tally.gaps(span.source, span.first, span.end))
+        if gaps == [range(span.first, span.end)]:
+            tally.add(span)
+        else:
+            for gap in gaps:
+                _recompute(pooled, cell, span, gap)
+    tally.timed_trials = sum(part.timed_trials for _, part in parts)
+    tally.seconds = sum(part.seconds for _, part in parts)
+    # What an unfinished input still owes, and no other has supplied, is owed by the pool.
+    owed: dict[int, int] = defaultdict(int)
+    for ledger, part in parts:
+        end = max((gap.stop for gap in ledger.missing(part)), default=0)
+        missing = sum(map(len, tally.gaps(ledger.source, 0, end)))
+        owed[ledger.seed] = max(owed[ledger.seed], missing)
+    tally.trials = tally.done + sum(owed.values())
+
+
+def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:
+    """Sums cannot be split. Where two interrupted runs overlap in part, the rest is run again."""
+    if span.source.version != pooled.model.stream_version:
+        raise ValueError(
+            f"The stores overlap in part at {cell}, in trials of stream "
+            f"version {span.source.version}. Merge them with the release that computed them."
+        )
+    readings = replace(pooled.readings, samples=False)  # the inputs have those
+    result = compute(Batch(pooled.model, readings, cell, span.source, gap.start, len(gap)))
+    pooled.cells[cell].add(Span(span.source, gap.start, result.sums))
+
+
+def _all_blocks(inputs: list[tuple[Store, Ledger]]) -> Iterator[bytes]:
+    """The inputs' sample blocks, without those whose trials have all been passed already."""
+    reached: dict[object, int] = defaultdict(int)
+    found = [(block, store) for store, ledger in inputs for block in samples.blocks(store, ledger)]
+    for block, store in sorted(found, key=lambda pair: pair[0].trials.start):
+        if block.trials.stop > reached[block.cell, block.source]:
+            reached[block.cell, block.source] = block.trials.stop
+            yield samples.encode(
+                block.cell, block.source, block.trials, samples.payload(store, block)
+            )

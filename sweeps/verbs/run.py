@@ -1,0 +1,110 @@
+"""Bringing a store up to what a sweep asks: starting, resuming and extending alike."""
+
+import contextlib
+import logging
+
+import xarray as xr
+from distributed import Client
+
+from sweeps.errors import Stopped, StoreError
+from sweeps.execution.batch_queue import BatchQueue
+from sweeps.execution.cluster_choice import ClusterChoice, Workers
+from sweeps.execution.driver import Driver, Progress
+from sweeps.execution.stopping import Stop
+from sweeps.spec.sweep import Sweep
+from sweeps.store import dataset, manifest
+from sweeps.store.folder import Location, Store
+from sweeps.store.ledger import Ledger
+from sweeps.store.writer import Writer
+from walkers.model import Cell, require_memory
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    sweep: Sweep | Location | None,
+    store: Location,
+    *,
+    client: Client | None = None,
+    workers: int | None = None,
+    scheduler: Location | None = None,
+    cluster: Location | None = None,
+    max_time: float | str | None = None,
+    batch_seconds: float | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Compute what the store lacks of a sweep, and return the store's dataset.
+
+    `sweep` is a `Sweep`, a file or a preset's name; None resumes the store as it stands. The
+    work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
+    file, or by default on local workers. `progress(done, total)` is called often.
+
+    On SIGTERM, SIGUSR1 or `max_time` it commits and raises `Stopped`; on Ctrl-C it commits and
+    raises KeyboardInterrupt.
+    """
+    if batch_seconds is not None and not batch_seconds > 0:
+        raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")
+    if not isinstance(sweep, Sweep | None):
+        sweep = Sweep.load(sweep)
+    with (
+        Stop(max_time).listening() as stop,
+        ClusterChoice(client, workers, scheduler, cluster).opened() as chosen,
+    ):
+        return run_on(chosen, sweep, Store(store), stop, progress, batch_seconds)
+
+
+def prepare(sweep: Sweep | None, store: Store, memory: float) -> tuple[Ledger, list[Cell], bool]:
+    """The ledger with the sweep's goals, its unfinished cells, and whether the goals are new.
+
+    This writes nothing, and refuses what cannot be done.
+    """
+    if sweep is None:
+        ledger, changed = store.read(), False
+    else:
+        ledger = store.read_if_begun() or Ledger.new(sweep)
+        try:
+            changed = ledger.ask(sweep)
+        except ValueError as error:
+            raise ValueError(f"Cannot extend {store}: {error}") from None
+    cells = sweep.grid.cells if sweep else sorted(ledger.cells)
+    cells = [cell for cell in cells if not ledger.finished(ledger.cells[cell])]
+    for cell in cells:
+        require_memory(ledger.model, cell, ledger.readings, memory)
+    return ledger, cells, changed
+
+
+def run_on(
+    workers: Workers,
+    sweep: Sweep | None,
+    store: Store,
+    stop: Stop,
+    progress: Progress | None = None,
+    batch_seconds: float | None = None,
+) -> xr.Dataset:
+    ledger, cells, changed = prepare(sweep, store, workers.memory)
+    if not cells and not changed and not manifest.stale_files(store):
+        log.info("%s already holds these trials.", store)
+        return dataset.with_samples(dataset.summary(ledger), store, ledger)
+    with Writer(store) as writer:
+        # Again, because another writer may have come and gone before the lock was taken.
+        ledger, cells, _ = prepare(sweep, store, workers.memory)
+        writer.begin(ledger)
+        try:
+            if cells and not stop.reason:
+                with workers.start() as client:
+                    driver = Driver(
+                        client, writer, ledger, BatchQueue(ledger, cells, batch_seconds)
+                    )
+                    driver.run(stop, progress or (lambda done, total: None))
+        except BaseException:
+            with contextlib.suppress(StoreError):
+                writer.publish(store.read(), promptly=True)
+            raise
+        unfinished = not all(ledger.finished(ledger.cells[cell]) for cell in cells)
+        ds = writer.publish(ledger, promptly=unfinished)
+    if unfinished:
+        kept = f"{store} holds {ledger.done:,} trials, and the same command resumes it."
+        if stop.reason == "SIGINT":
+            raise KeyboardInterrupt(f"Interrupted. {kept}")
+        raise Stopped(f"Stopped by {stop.reason}. {kept}")
+    return ds

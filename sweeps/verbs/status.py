@@ -1,0 +1,56 @@
+"""How far a store has come."""
+
+import numpy as np
+import xarray as xr
+
+from sweeps.store import lock, manifest
+from sweeps.store.folder import Location, Store
+from sweeps.store.ledger import Ledger
+from walkers.model import Cell
+
+_NAMES = {
+    "trials": "trials committed",
+    "trials_expected": "trials that the cell will likely end with",
+    "rel_error": "relative standard error of S at the last t",
+    "seconds_left": "core-seconds still needed",
+    "state": "done, capped (at the trials' cap, short of rel_error), unfinished, or not asked",
+}
+
+
+def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
+    if (tally := ledger.cells.get(cell)) is None:
+        return 0, 0, np.nan, 0.0, "not asked"
+    precision, expected = ledger.precision(tally), ledger.expected(tally)
+    modelled = slowness * ledger.model.seconds(cell, ledger.readings)
+    cost = tally.seconds / tally.timed_trials if tally.timed_trials else modelled
+    capped = tally.rel_error is not None and not precision <= tally.rel_error
+    state = "unfinished" if not ledger.finished(tally) else "capped" if capped else "done"
+    return tally.done, expected, precision, (expected - tally.done) * cost, state
+
+
+def status(store: Location) -> xr.Dataset:
+    """Each cell's trials, precision, remaining cost and state.
+
+    The attributes give the store's `status`, its `writer` if a run is live, and `stale_files`:
+    those that `run` would write again, because they are damaged or a run was killed.
+    """
+    place = Store(store)
+    ledger, writer = place.read(), lock.holder(place)
+    spent = sum(tally.seconds for tally in ledger.cells.values())
+    modelled = sum(
+        tally.timed_trials * ledger.model.seconds(cell, ledger.readings)
+        for cell, tally in ledger.cells.items()
+    )
+    grid, slowness = ledger.grid, spent / modelled if modelled else 1.0
+    rows = [_row(ledger, cell, slowness) for cell in grid.cells]
+    ds = xr.Dataset(coords=grid.coords)
+    for (name, long_name), column in zip(_NAMES.items(), zip(*rows, strict=True), strict=True):
+        ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
+    return ds.assign_attrs(
+        status="running" if writer else "complete" if ledger.complete else "incomplete",
+        writer=writer,
+        seed=ledger.seed,
+        core_hours_spent=spent / 3600,
+        core_hours_left=float(ds.seconds_left.sum()) / 3600,
+        stale_files=[] if writer else manifest.stale_files(place),
+    )

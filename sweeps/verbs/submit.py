@@ -1,0 +1,69 @@
+"""A whole sweep as one Slurm job that requeues itself until it is done."""
+
+import json
+import logging
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+from cluster import allocation
+from cluster.errors import ClusterError
+from cluster.spec import ClusterSpec
+from sweeps.errors import Stopped
+from sweeps.execution.cluster_choice import Workers
+from sweeps.execution.driver import Progress
+from sweeps.execution.stopping import Stop
+from sweeps.spec.sweep import Sweep, to_table
+from sweeps.store import lock
+from sweeps.store.folder import Json, Store
+from sweeps.verbs.run import prepare, run_on
+
+log = logging.getLogger(__name__)
+
+MAX_STALLS = 3  # starts in a row that may commit no trial
+
+
+def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> str | None:
+    """The batch script, or None if nothing is left to compute.
+
+    The script holds the sweep and the cluster file by value, so later edits do not reach it.
+    """
+    _, unfinished, _ = prepare(sweep, store, spec.memory / spec.cores)
+    if writer := lock.holder(store):
+        raise lock.in_use(store, writer)
+    order = {"store": str(store.path), "sweep": to_table(sweep), "cluster": asdict(spec)}
+    text = allocation.script(spec, module, json.dumps(order, default=str))
+    return text if unfinished else None
+
+
+def _count_start(notes: Path, store: Store) -> None:
+    """Refuse to go on if the earlier starts of this job got nowhere, however they ended."""
+    ledger = store.read_if_begun()
+    trials = str(ledger.done if ledger else 0)
+    starts = notes.read_text().split() if notes.exists() else []
+    if starts[-MAX_STALLS:] == [trials] * MAX_STALLS:
+        raise ClusterError(
+            f"{MAX_STALLS} starts in a row committed no trial, so the job gives up. One batch may "
+            "outlast the time limit: raise walltime, and submit again."
+        )
+    notes.write_text(" ".join([*starts[-MAX_STALLS:], trials]))
+
+
+def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
+    """Run what `job_script` wrote down, inside its job."""
+    spec, store = ClusterSpec(**order["cluster"]), Store(order["store"])
+    notes = allocation.log_path(spec, os.environ["SLURM_JOB_ID"]).with_suffix(".starts")
+    notes.parent.mkdir(parents=True, exist_ok=True)
+    if not int(os.environ.get("SLURM_RESTART_COUNT", 0)):
+        notes.unlink(missing_ok=True)  # of an older job with the same id
+    _count_start(notes, store)
+    workers = Workers(lambda: allocation.allocated(spec), spec.memory / spec.cores)
+    try:
+        run_on(workers, Sweep(**order["sweep"]), store, stop, progress)
+    except Stopped:
+        if stop.reason == "SIGUSR1":  # SIGTERM is scancel, or Slurm's own requeueing
+            log.info("The time limit is near, so the job requeues itself.")
+            allocation.requeue()
+        raise
+    notes.unlink(missing_ok=True)
+    log.info("%s holds the whole sweep.", store)

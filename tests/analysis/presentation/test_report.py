@@ -1,0 +1,96 @@
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import analysis
+import sweeps
+from analysis.presentation.sections import sections
+from sweeps import Sweep
+from tests.datasets import computed
+from tests.stores import interrupted
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_report_is_self_contained_and_keeps_markup_as_text(full, tmp_path):
+    markup = '<script>alert("$x")</script>{{ 7*7 }}'
+    ds = full.sel(d=[2]).assign_attrs({"sweep": markup, "<iframe>": 1})
+    page = Page(analysis.report(ds, tmp_path, title=markup))
+    assert not page.tags & {"script", "iframe"}
+    assert page.text.count(markup) == 3
+    assert all(words in page.text for words in ("agrees", "fit / theory", "Provenance", "Trapping"))
+    files = {link for link in page.links if not re.match("data:|#", link)}
+    assert files == {path.name for path in tmp_path.iterdir()} - {"index.html"}
+    assert {f"figure{n}.{kind}" for n in "1234" for kind in ("pdf", "png")} <= files
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        Sweep(1, 1, 0, 1),
+        Sweep(3, 200, 9, 2, seed=1),
+        Sweep(1, [1, 2**40], "0..3", 5, passage_radii=3),
+    ],
+    ids=repr,
+)
+def test_a_thin_store_gets_the_report_that_it_allows(sweep, tmp_path):
+    assert "No fit" in Page(analysis.report(computed(sweep), tmp_path)).text
+
+
+@pytest.mark.parametrize("trials", [[], [range(3)]])
+def test_an_unfinished_store_says_so(tmp_path, trials):
+    sweep = Sweep(1, [4, 200], 9, 50, seed=1, samples=True, passage_radii=2)
+    ds = sweeps.open(interrupted(sweep, tmp_path / "s", *trials))
+    assert "unfinished" in Page(analysis.report(ds, tmp_path / "report")).text
+
+
+def test_the_sections_follow_the_data(full):
+    def titles(ds):
+        return {section.title for section in sections(ds)}
+
+    plain = full[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]]
+    assert titles(full) - titles(plain) == {"Geometry", "Snapshots", "First passage", "Trapping"}
+
+
+def test_someone_elses_page_is_left_alone(full, tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(ValueError, match="not a report"):
+        analysis.report(full, tmp_path)
+    assert (tmp_path / "index.html").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", [name for name in analysis.__all__ if name.startswith("plot_")])
+def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
+    first = {
+        "plot_integrand": lambda: [20],
+        "plot_delta": lambda: analysis.fit(full),
+        "plot_residuals": lambda: analysis.fit(full),
+        "plot_snapshot": lambda: analysis.snapshot(1, 9, 30),
+    }.get(name, lambda: full)()
+    mine = pyplot.subplots()[1]
+    assert getattr(analysis, name)(first, ax=mine) is mine
+    new = getattr(analysis, name)(first)
+    assert all([new is not mine, new.get_xlabel(), new.get_ylabel(), new.has_data()])
+    pyplot.close("all")
+
+
+def test_figure_four_plots_the_papers_ordinate(full):
+    x, y = analysis.plot_scaling(full.sel(d=2)).containers[0].lines[0].get_data()
+    L, S = np.log(full.N.values[3:]), full.S_mean.sel(d=2, t=24).values[3:]
+    assert np.allclose(np.array([x, y], float), [1 / L, S / (np.pi * 24 * L) / 2])
+    pyplot.close("all")

@@ -1,0 +1,62 @@
+import random
+
+import pytest
+
+from cluster import ClusterError
+from sweeps import Sweep
+from sweeps.execution.batch import Result, compute
+from sweeps.execution.batch_queue import BatchQueue
+from sweeps.store.ledger import Ledger
+
+
+def batches_of(sweep, seconds=None):
+    ledger = Ledger.new(sweep)
+    ledger.ask(sweep)
+    return ledger, BatchQueue(ledger, sweep.grid.cells, seconds)
+
+
+def test_batches_follow_the_measured_cost_and_lengthen_with_the_workers():
+    _, batches = batches_of(Sweep(1, 1, 10, 10**12, seed=1))
+    first = batches.take(2)
+    batches.finish(first, Result(compute(first).sums, None, first.count * 1e-3, 0))
+    assert batches.take(2).count == pytest.approx(1000, abs=1)
+    assert batches.take(10_000).count > 100 * 1000
+
+
+def test_work_is_counted_by_cost_and_not_by_trials():
+    _, batches = batches_of(Sweep(2, [1, 4000], 100, 10, seed=1))
+    cheap = batches.take(1)
+    batches.finish(cheap, compute(cheap))
+    assert (cheap.cell.N, cheap.count) == (1, 10)
+    assert 0 < batches.work_done < 0.05 * batches.work_left
+
+
+def drain(batches, dies, rng):
+    flying = []
+    while flying := flying + list(iter(lambda: batches.take(2), None)):
+        batch = flying.pop(rng.randrange(len(flying)))
+        if dies(batch):
+            batches.retry(batch)
+        else:
+            batches.finish(batch, compute(batch))
+
+
+def test_batches_that_are_lost_again_and_again_count_once():
+    sweep, rng = Sweep(1, [1, 9], 10, 300, seed=1, rel_error=0.012), random.Random(1)
+    (calm, batches), (stormy, others) = batches_of(sweep), batches_of(sweep, 1e-4)
+    drain(batches, lambda batch: False, rng)
+    drain(others, lambda batch: batch.count > 1 and rng.random() < 0.7, rng)
+    assert stormy.complete
+    assert [cell.spans for cell in stormy.cells.values()] == [
+        cell.spans for cell in calm.cells.values()
+    ]
+
+
+def test_a_trial_that_always_kills_is_found_and_named():
+    _, batches = batches_of(Sweep(1, [1, 9], 10, 300, seed=1))
+    with pytest.raises(ClusterError, match="d = 1, N = 9, trial 123 of seed 1 dies"):
+        drain(
+            batches,
+            lambda b: b.cell.N == 9 and b.first <= 123 < b.first + b.count,
+            random.Random(1),
+        )

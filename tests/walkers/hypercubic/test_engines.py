@@ -1,0 +1,143 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.engines import CROWD, FLOCK, trials
+from tests.oracles import (
+    LIMIT,
+    chi2_pull,
+    enumerate_S,
+    mean_pull,
+    plain_walk,
+    reference,
+    variance_pull,
+)
+from walkers.hypercubic import sizing
+from walkers.hypercubic.workspace import Workspace
+from walkers.limits import PROCESS_BYTES
+from walkers.observables import OBSERVABLES, RADIUS_SCALE
+
+ENGINES = {"flock": FLOCK, "crowd": CROWD, "handover": 1}
+
+
+def exact(name, d, N, **at):
+    return next(row for row in reference(name) if row.items() >= {"d": d, "N": N, **at}.items())
+
+
+def label(row):
+    return f"d{row['d']}-N{row['N']}-t{row['t']}"
+
+
+@pytest.mark.parametrize("N", [1, 3, 16, 17, 65, 1000, 1025, 5000])
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_the_flock_is_the_plain_walk_step_for_step(d, N):
+    assert trials(d, N, range(91), 1, FLOCK, first=4)[0].tolist() == plain_walk(d, N, 90, 1, 4)
+
+
+@pytest.mark.parametrize(("d", "N", "t"), [(2, 200, 2500), (3, 20, 3000), (5, 100, 200)])
+def test_long_walks_are_the_plain_walk_too(d, N, t):
+    layout = sizing.layout(d, N, t)
+    assert layout.tiles or layout.coordinate_bytes > 2
+    assert trials(d, N, range(t + 1), 1)[0].tolist() == plain_walk(d, N, t, 1, 0)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("case", [(1, 1, 9), (1, 3, 6), (2, 1, 6), (2, 3, 3), (3, 1, 5), (3, 2, 3)])
+def test_the_distribution_is_that_of_all_paths(case, engine):
+    expected = enumerate_S(*case)
+    S = trials(*case, 20_000, ENGINES[engine])[:, 0]
+    assert set(S) <= set(expected)
+    assert chi2_pull([np.sum(size == S) for size in expected], list(expected.values())) < LIMIT
+
+
+def test_another_distribution_is_noticed():
+    wrong, S = enumerate_S(1, 1, 10), trials(1, 1, 9, 20_000)[:, 0]
+    assert chi2_pull([np.sum(size == S) for size in wrong], list(wrong.values())) > LIMIT
+
+
+def affordable(rows, trials):
+    return [row for row in rows if sizing.seconds(row["d"], row["N"], row["t"]) * trials < 2.5]
+
+
+@pytest.mark.parametrize(
+    "row",
+    affordable([r for r in reference("mean") if 2 < r["t"] <= 200 > r["d"] * 50], 60),
+    ids=label,
+)
+def test_the_mean_is_the_reference(row):
+    count = int(np.clip(0.05 / sizing.seconds(row["d"], row["N"], row["t"]), 60, 20_000))
+    assert abs(mean_pull(trials(row["d"], row["N"], row["t"], count), row["mean"])) < LIMIT
+
+
+@pytest.mark.parametrize(("d", "N", "t"), [(4, 100, 10), (4, 2**30, 10), (5, 100, 10)])
+def test_the_mean_is_the_reference_in_higher_dimensions(d, N, t):
+    S = trials(d, N, t, 300, sparse=d == 5)
+    assert abs(mean_pull(S, exact("mean", d, N, t=t)["mean"])) < LIMIT
+
+
+@pytest.mark.parametrize("row", affordable(reference("variance"), 1000), ids=label)
+def test_the_variance_is_the_reference(row):
+    count = int(np.clip(0.2 / sizing.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
+    assert abs(variance_pull(trials(row["d"], row["N"], row["t"], count), row["variance"])) < LIMIT
+
+
+@pytest.mark.parametrize("crowd_steps", [FLOCK, 7, CROWD])
+@pytest.mark.parametrize(("d", "t"), [(1, 50), (2, 20), (3, 20)])
+def test_every_engine_has_the_reference_variance(d, t, crowd_steps):
+    S = trials(d, 1024, t, 2000, crowd_steps)
+    assert abs(variance_pull(S, exact("variance", d, 1024, t=t)["variance"])) < LIMIT
+
+
+@pytest.mark.parametrize("crowd_steps", [FLOCK, 7, CROWD])
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_every_engine_has_the_reference_radius_and_passage_time(d, crowd_steps):
+    (outer,), (passage,) = (
+        [row for row in reference(name) if row["d"] == d]
+        for name in ("outer_radius", "passage_time")
+    )
+    R = trials(d, outer["N"], outer["t"], 1500, crowd_steps, observables=("S", "R_outer"))[:, 1]
+    assert abs(mean_pull(R / RADIUS_SCALE, outer["mean"])) < LIMIT
+    t = {1: 200, 2: 120, 3: 60}[d]
+    times = trials(d, passage["N"], t, 300, crowd_steps, radii=[passage["r"]])[:, 1]
+    assert times.min() >= passage["r"]
+    assert abs(mean_pull(times, passage["mean"])) < LIMIT
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_positive_side_holds_half_the_sites(engine):
+    plus = trials(1, 100, 50, 20_000, ENGINES[engine], observables=("S", "S_plus"))[:, 1]
+    assert abs(mean_pull(plus, (exact("mean", 1, 100, t=50)["mean"] - 1) / 2)) < LIMIT
+
+
+@pytest.mark.parametrize("N", [5, 4000])
+def test_the_sparse_set_gives_the_grids_values(N):
+    ask = {"observables": OBSERVABLES[:3], "radii": [3, 9]}
+    dense, sparse = (trials(3, N, range(60), 9, FLOCK, tiled, **ask) for tiled in (False, True))
+    assert np.array_equal(dense, sparse)
+
+
+@pytest.mark.parametrize(
+    ("d", "crowd_steps", "cramped"),
+    [(2, 9, {"reach": 2, "crowd_reach": 1, "core": 2}), (3, FLOCK, {"tiles": 8, "core": 1})],
+)
+def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, crowd_steps, cramped):
+    roomy = sizing.layout(d, 300, 40, crowd_steps)
+    spaces = [
+        Workspace(x, 1, range(41), OBSERVABLES[:3]) for x in (roomy, replace(roomy, **cramped))
+    ]
+    assert np.array_equal(spaces[0].run(0, 300), spaces[1].run(0, 300))
+    assert all(getattr(spaces[1].layout, part) > size for part, size in cramped.items())
+
+
+@pytest.mark.parametrize(("d", "N"), [(1, 400), (2, 3), (2, 2**14), (3, 2**18), (3, 2**40)])
+def test_times_observables_and_other_trials_change_no_trial(d, N):
+    whole = trials(d, N, range(31), 5)
+    alone = trials(d, N, [3, 17], 2, first=3, observables=OBSERVABLES, radii=[4])
+    assert np.array_equal(alone[:, :2], whole[3:, [3, 17]])
+
+
+def test_memory_follows_the_sites_visited():
+    short, long = (sizing.layout(3, 16, t).memory for t in (10**5, 10**6))
+    assert 7 < long / short < 11
+    assert long + PROCESS_BYTES < 1e9

@@ -1,0 +1,1 @@
+"""The plain walk on Z^d: the tuned engines and their visited sets."""

@@ -1,0 +1,283 @@
+"""The engine that follows each walker, sixteen to a SIMD group.
+
+Time passes in rounds, and one random word holds a walker's steps for a round. A walker that stays
+in the core, the largest ball that is visited throughout, can find nothing new. So all walkers leap
+to the end of the round in registers, and only the rim, those that may leave the core, go over it
+again step by step and touch the visited set. Leaping changes the cost, never the trial.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+from numpy.typing import DTypeLike
+
+from walkers.hypercubic.visited import CHUNK, Visited, locate, visit_located
+from walkers.jit.bits import popcount
+from walkers.jit.hints import (
+    Vector,
+)
+from walkers.jit.lanes import (
+    bitmask,
+    first_lane,
+    high_half,
+    larger,
+    largest,
+    load,
+    store,
+    view,
+    widen,
+)
+from walkers.jit.options import called, inlined, never_inline, pasted
+from walkers.rng import streams
+from walkers.rng.streams import Generators
+
+GROUP = 16
+FEW = 64  # so few walkers have no core worth leaping in
+
+# Steps in a round, by d. In d = 3 a fourth would raise redraws from 0.1% to 1.1% of the words.
+ROUND = (0, 16, 8, 3, 5, 3)
+
+# Row m lists the set bits of the byte m.
+_SET_BITS = np.array(
+    [sorted(range(8), key=lambda bit: not byte >> bit & 1) for byte in range(256)], np.uint16
+)
+
+
+class Walkers(NamedTuple):
+    """Spare lanes in the last group repeat a walker, and so need no special case."""
+
+    sites: np.ndarray  # (d, walker), in the narrowest dtype that will do
+    words: np.ndarray  # the coming steps, as the digits of a fraction in base 2d
+
+
+class Flock(NamedTuple):
+    N: int
+    may_leap: bool  # if not, `everyone` is up to date after each step, and not just each round
+    state: np.ndarray
+    everyone: Walkers
+    rim: Walkers
+    rim_size: np.ndarray  # -1 in a round that everyone takes step by step
+    before: Walkers  # a chunk at the start of its leap
+    outside: np.ndarray  # for each group of the chunk, a mask of its rim walkers
+    listed: np.ndarray  # the same as a list
+    spare: np.ndarray  # all bits set in the spare lanes
+    labels: np.ndarray  # a group's worth of each direction's number
+    set_bits: np.ndarray
+
+
+def _aligned(rows: int, columns: int, dtype: DTypeLike) -> np.ndarray:
+    size = rows * columns * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(rows, columns)
+
+
+def _walkers(d: int, N: int, dtype: DTypeLike) -> Walkers:
+    # The padding keeps the rows from sharing cache sets when N is a power of two.
+    columns = -(-N // GROUP) * GROUP + (10 * GROUP if N > FEW else 0)
+    return Walkers(_aligned(d, columns, dtype), _aligned(1, columns, np.uint16)[0])
+
+
+def flock(state: np.ndarray, d: int, N: int, dtype: DTypeLike, may_leap: bool) -> Flock:
+    return Flock(
+        N,
+        may_leap,
+        state,
+        everyone=_walkers(d, N, dtype),
+        rim=_walkers(d, max(N, ROUND[d] * GROUP), dtype),
+        rim_size=np.zeros(1, int64),
+        before=_walkers(d, CHUNK, dtype),
+        outside=np.zeros(CHUNK // GROUP, np.uint16),
+        listed=np.zeros(CHUNK + 8, np.uint16),
+        spare=np.where(np.arange(GROUP) > (N - 1) % GROUP, 0xFFFF, 0).astype(np.uint16),
+        labels=np.repeat(np.arange(2 * d, dtype=np.uint16), GROUP),
+        set_bits=_SET_BITS,
+    )
+
+
+@inlined
+def gather_at_origin(flock: Flock) -> None:
+    sites = flock.everyone.sites
+    for axis in range(sites.shape[0]):
+        for i in range(sites.shape[1]):
+            sites[uint64(axis), uint64(i)] = 0
+
+
+@inlined
+def _copy(source: Walkers, i: int, target: Walkers, j: int, axes: tuple[int, ...]) -> None:
+    target.words[uint64(j)] = source.words[uint64(i)]
+    for axis in range(len(axes)):
+        target.sites[uint64(axis), uint64(j)] = source.sites[uint64(axis), uint64(i)]
+
+
+@inlined
+def fill_group(walkers: Walkers, size: int, axes: tuple[int, ...]) -> None:
+    """Make the spare lanes repeat the first walker of their group."""
+    for j in range(size, (size + GROUP - 1) & -GROUP):
+        _copy(walkers, size & -GROUP, walkers, j, axes)
+
+
+@inlined
+def _draw(
+    flock: Flock, axes: tuple[int, ...], i: int, generators: Generators
+) -> tuple[Vector, Generators]:
+    """Words for the group at i. Lemire's rejection makes their leading digits exactly uniform."""
+    outcomes = 1
+    for _ in range(ROUND[len(axes)]):
+        outcomes *= 2 * len(axes)
+    surplus = 2**16 % outcomes
+    bits, generators = streams.draw(generators)
+    words = view(bits, flock.spare)
+    while bitmask(words * outcomes < surplus):
+        bits, generators = streams.draw(generators)
+        words = words ^ ((words ^ view(bits, flock.spare)) & (words * outcomes < surplus))
+    if i + GROUP > flock.N:
+        words = words ^ ((words ^ first_lane(words)) & load(flock.spare, 0, GROUP))
+    return words, generators
+
+
+@inlined
+def _hop(flock: Flock, axes: tuple[int, ...], axis: int, words: Vector) -> Vector:
+    """The change along one axis in the words' next step."""
+    # The labels come from memory. Given constants, LLVM would compare in 32-bit lanes.
+    direction = high_half(words, 2 * len(axes))
+    down = direction == load(flock.labels, 2 * axis * GROUP, GROUP)
+    up = direction == load(flock.labels, (2 * axis + 1) * GROUP, GROUP)
+    return widen(down - up, flock.everyone.sites)
+
+
+@inlined
+def _leap_group(flock: Flock, axes: tuple[int, ...], first: int, k: int, words: Vector) -> Vector:
+    """Take the group at `first + k` through a round. Returns its r² halfway."""
+    d, sites, before = len(axes), flock.everyone.sites, flock.before
+    store(before.words, k, words)
+    r2 = load(sites, 0, GROUP) & 0
+    for axis in range(d):
+        x, coming = load(sites, axis * sites.shape[1] + first + k, GROUP), words
+        store(before.sites, axis * before.sites.shape[1] + k, x)
+        for step in range(ROUND[d]):
+            x, coming = x + _hop(flock, axes, axis, coming), coming * (2 * d)
+            if step == ROUND[d] // 2:
+                r2 = r2 + x * x
+        store(sites, axis * sites.shape[1] + first + k, x)
+    return r2
+
+
+@inlined
+def _list_rim(flock: Flock, groups: int) -> int:
+    """Turn the masks into a list. A table does it with no branch to mispredict."""
+    length, walkers = 0, load(flock.set_bits, 0, 8) & 0
+    for group in range(groups):
+        mask = int64(flock.outside[uint64(group)])
+        for byte in (mask & 255, mask >> 8):
+            store(flock.listed, length, load(flock.set_bits, 8 * byte, 8) + walkers)
+            length, walkers = length + popcount(byte), walkers + 8
+    return length
+
+
+@called
+def _leap(flock: Flock, axes: tuple[int, ...], safe: int) -> int:
+    """Take everyone through a round, and set aside those with r² >= `safe` halfway."""
+    never_inline()
+    rim, generators = 0, streams.resume(flock.state)
+    for first in range(0, flock.N, CHUNK):
+        groups = (min(CHUNK, flock.N - first) + GROUP - 1) >> 4
+        for group in range(groups):
+            words, generators = _draw(flock, axes, first + GROUP * group, generators)
+            r2 = _leap_group(flock, axes, first, GROUP * group, words)
+            flock.outside[uint64(group)] = bitmask(r2 > safe - 1)
+        length = _list_rim(flock, groups)
+        for k in range(length):
+            _copy(flock.before, flock.listed[uint64(k)], flock.rim, rim + k, axes)
+        rim += length
+    streams.suspend(flock.state, generators)
+    fill_group(flock.rim, rim, axes)
+    return rim
+
+
+@pasted
+def _begin_round(flock: Flock, axes: tuple[int, ...], t: int, core: int) -> None:
+    if flock.may_leap and flock.N > FEW:
+        # No step of a round is farther than half a round from its middle one.
+        safe = int(max(0.0, math.sqrt(core) - ROUND[len(axes)] // 2 - 1e-6) ** 2)
+        if safe > t:  # r² averages t, so the rim is the smaller part
+            flock.rim_size[0] = _leap(flock, axes, safe)
+            return
+    flock.rim_size[0], generators = -1, streams.resume(flock.state)
+    for i in range(0, flock.N, GROUP):
+        words, generators = _draw(flock, axes, i, generators)
+        store(flock.everyone.words, i, words)
+    streams.suspend(flock.state, generators)
+
+
+@inlined
+def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -> None:
+    sites, words = walkers.sites, load(walkers.words, i, GROUP)
+    store(walkers.words, i, words * (2 * len(axes)))
+    for axis in range(len(axes)):
+        x = load(sites, axis * sites.shape[1] + i, GROUP) + _hop(flock, axes, axis, words)
+        store(sites, axis * sites.shape[1] + i, x)
+
+
+@inlined
+def _lay_trail(flock: Flock, visited: Visited) -> None:
+    """Take a lone group through a round, and leave its sites after each step in `rim`, located.
+
+    Step by step, each move would wait for the scattered marks before it.
+    """
+    axes, sites, trail = visited.axes, flock.everyone.sites, flock.rim.sites
+    words, generators = _draw(flock, axes, 0, streams.resume(flock.state))
+    streams.suspend(flock.state, generators)
+    for axis in range(len(axes)):
+        x, coming = load(sites, axis * sites.shape[1], GROUP), words
+        for step in range(ROUND[len(axes)]):
+            x, coming = x + _hop(flock, axes, axis, coming), coming * (2 * len(axes))
+            store(trail, axis * trail.shape[1] + step * GROUP, x)
+        store(sites, axis * sites.shape[1], x)
+    for step in range(ROUND[len(axes)]):
+        locate(visited, trail, step * GROUP)
+
+
+@inlined
+def _farthest(sites: np.ndarray, axes: tuple[int, ...], i: int, end: int) -> int:
+    most = load(sites, 0, GROUP) & 0
+    while i < end:
+        r2 = most & 0
+        for axis in range(len(axes)):
+            x = load(sites, axis * sites.shape[1] + i, GROUP)
+            r2 = r2 + x * x
+        most, i = larger(most, r2), i + GROUP
+    return largest(most)
+
+
+@pasted
+def step(
+    flock: Flock, visited: Visited, t: int, phase: int, core: int, watch: bool
+) -> tuple[int, int]:
+    """Step from time t, `phase` steps into a round, with all sites of r² < `core` visited.
+
+    Returns the number of new sites, and with `watch` the largest r² of any walker outside the core.
+    """
+    axes = visited.axes
+    if flock.may_leap and flock.N <= GROUP:
+        if phase == 0:
+            _lay_trail(flock, visited)
+        i = phase * GROUP
+        if flock.N > GROUP // 2:  # a constant count spares the loop, and spare lanes are harmless
+            found = visit_located(visited, flock.rim.sites, i, GROUP)
+        else:
+            found = visit_located(visited, flock.rim.sites, i, min(flock.N, GROUP // 2))
+        return found, _farthest(flock.rim.sites, axes, i, i + GROUP) if watch else 0
+    if phase == 0:
+        _begin_round(flock, axes, t, core)
+    size, found = flock.rim_size[0], 0
+    walkers, size = (flock.everyone, flock.N) if size < 0 else (flock.rim, size)
+    for first in range(0, size, CHUNK):
+        # Moving and marking are separate loops: the first is all SIMD, the second scattered.
+        end = min(first + CHUNK, size)
+        for i in range(first, end, GROUP):
+            _step_group(flock, axes, walkers, i)
+            locate(visited, walkers.sites, i)
+        found += visit_located(visited, walkers.sites, first, end - first)
+    return found, _farthest(walkers.sites, axes, 0, size) if watch else 0

@@ -1,0 +1,1 @@
+"""Compiler plumbing: options, the cache, SIMD lanes and bit instructions."""

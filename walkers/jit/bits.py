@@ -1,0 +1,42 @@
+"""Integer instructions that Numba does not offer."""
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from walkers.jit.hints import (
+    Builder,
+    Intrinsic,
+    Signature,
+    Target,
+    Typing,
+    Values,
+)
+
+
+@intrinsic
+def popcount(_: Typing, word: types.Integer) -> Intrinsic:
+    """The number of set bits in a 64-bit word."""
+    return types.int64(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(_: Typing, word: types.Integer) -> Intrinsic:
+    """The place of the lowest set bit in a 64-bit word that is not zero."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(word), emit
+
+
+@intrinsic
+def high_word(_: Typing, a: types.Integer, b: types.Integer) -> Intrinsic:
+    """The upper 64 bits of an unsigned 128-bit product."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), emit

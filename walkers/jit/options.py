@@ -1,0 +1,37 @@
+"""The options that all compiled code shares, as decorators."""
+
+import numba
+from numba.extending import intrinsic, register_jitable
+
+from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
+
+# Python allocates every array, so reference counting is off: it would run at each inner call.
+# No fastmath: it lets results depend on the instruction set.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+INLINE = {**_INNER, "forceinline": True}
+
+
+def inlined(function: Compiled) -> Compiled:
+    """Compile a function into its compiled callers."""
+    return register_jitable(**INLINE)(function)
+
+
+def called(function: Compiled) -> Compiled:
+    """Compile a function for compiled callers, and leave inlining to LLVM."""
+    return register_jitable(**_INNER, forceinline=False)(function)
+
+
+def pasted(function: Compiled) -> Compiled:
+    """Paste a function into its only caller, which spares LLVM a pass over all that it calls."""
+    return numba.njit(inline="always", **_INNER)(function)
+
+
+@intrinsic
+def never_inline(_: Typing) -> Intrinsic:
+    """Keep the calling function out of line, so that LLVM hoists none of a rare path's work."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
+        builder.function.attributes.add("noinline")
+
+    return numba.void(), emit

@@ -1,0 +1,1 @@
+"""Random bits: a trial's streams, and the binomial sampler."""
