@@ -14,6 +14,7 @@ from cluster import jobs
 from cluster.credentials import Credentials, on_disk
 from cluster.errors import ClusterError
 from cluster.keeper import kept
+from cluster.paths import expanded
 from cluster.processes import Processes
 from cluster.spec import ClusterSpec, seconds
 
@@ -24,7 +25,7 @@ SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
 
 
 def log_path(spec: ClusterSpec, job_id: str) -> Path:
-    return Path(jobs.log_directory(spec)).expanduser() / f"territory-{job_id}.log"
+    return expanded(jobs.log_directory(spec)) / f"territory-{job_id}.log"
 
 
 def script(spec: ClusterSpec, module: str, text: str) -> str:

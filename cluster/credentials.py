@@ -13,6 +13,7 @@ import psutil
 from distributed import Security
 
 from cluster.errors import ClusterError
+from cluster.paths import expanded
 
 _ROLES = ("client", "scheduler", "worker")
 
@@ -50,9 +51,7 @@ def _remove_abandoned(parent: Path, prefix: str) -> None:
 @contextlib.contextmanager
 def on_disk(credentials: Credentials, folder: str | None) -> Iterator[Credentials]:
     """Files that only this user can read, in a folder that the compute nodes share."""
-    parent = (
-        Path(os.path.expandvars(folder or "~/.cache/lattice-territory")).expanduser().absolute()
-    )
+    parent = expanded(os.path.expandvars(folder or "~/.cache/lattice-territory")).absolute()
     prefix = f"territory-keys-{socket.gethostname()}-"
     try:
         parent.mkdir(parents=True, exist_ok=True)

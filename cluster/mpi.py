@@ -15,6 +15,7 @@ from distributed.system import memory_limit
 
 from cluster import tuning
 from cluster.credentials import Credentials
+from cluster.signals import stop_signals
 
 DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
 
@@ -55,7 +56,7 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if world.rank != DRIVER_RANK:
         # mpiexec passes signals to every rank. The driver commits, and then ends the others.
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+        for number in stop_signals():
             signal.signal(number, signal.SIG_IGN)
     neighbours = max(1, hosts[DRIVER_RANK + 1 :].count(socket.gethostname()))
     with dask.config.set(tuning.CONFIG | credentials.config()):

@@ -6,7 +6,6 @@ import os
 import re
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 from unittest import mock
 
@@ -14,6 +13,7 @@ import dask
 from dask.utils import parse_bytes
 
 from cluster import settings
+from cluster.paths import expanded
 from cluster.settings import Setting, Table
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class ClusterSpec:
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "ClusterSpec":
         try:
-            return cls._from_table(settings.read_table(Path(path).expanduser()))
+            return cls._from_table(settings.read_table(expanded(path)))
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
 

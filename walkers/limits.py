@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import secrets
 
 import numpy as np
 
@@ -38,3 +39,8 @@ def whole(name: str, value: object, most: int | None = None) -> int:
 
 def machine_memory() -> int:
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
+def new_seed() -> int:
+    """A seed from the system. It is below 2^53, where readers of JSON begin to round."""
+    return secrets.randbits(53)

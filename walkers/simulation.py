@@ -1,12 +1,11 @@
 """Trials for callers in Python."""
 
-import secrets
 from collections.abc import Iterable
 
 import numpy as np
 
 from walkers.hypercubic.model import Hypercubic
-from walkers.limits import machine_memory, whole
+from walkers.limits import machine_memory, new_seed, whole
 from walkers.model import Cell, require_memory
 from walkers.observables import Readings
 
@@ -29,7 +28,7 @@ def simulate(
     asked for. Without a seed, one is drawn from the system.
     """
     model, cell, trials = Hypercubic(), Cell(whole("d", d), whole("N", N)), whole("trials", trials)
-    seed = secrets.randbits(63) if seed is None else whole("seed", seed)
+    seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(t)
     times = sorted(set(asked))
     readings = Readings(tuple(times))

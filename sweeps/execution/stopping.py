@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+from cluster.signals import stop_signals
+
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _AMOUNT = r"([0-9]+(?:\.[0-9]+)?)(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)"
 TIME_LIMIT = "the time limit"
@@ -46,7 +48,7 @@ class Stop:
 
         with contextlib.ExitStack() as stack:
             if threading.current_thread() is threading.main_thread():
-                for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+                for number in stop_signals():
                     before = signal.signal(number, note)
                     stack.callback(signal.signal, number, before or signal.SIG_DFL)
             yield self

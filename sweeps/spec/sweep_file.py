@@ -5,13 +5,14 @@ from collections.abc import Collection
 from pathlib import Path
 
 from cluster import settings
+from cluster.paths import expanded
 
 PRESETS = Path(__file__).parent / "presets"
 
 
 def find(source: str | os.PathLike[str]) -> Path:
     """The file of this name, or else the preset."""
-    path = Path(source).expanduser()
+    path = expanded(source)
     presets = {preset.stem: preset for preset in sorted(PRESETS.glob("*.toml"))}
     if path.exists() and not (path.is_dir() and str(source) in presets):
         return path

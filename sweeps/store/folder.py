@@ -3,9 +3,9 @@
 import json
 import logging
 import os
-from pathlib import Path
 from typing import Any
 
+from cluster.paths import expanded
 from sweeps.errors import StoreError
 from sweeps.store import ledger_format
 from sweeps.store.ledger import Ledger
@@ -32,7 +32,7 @@ class Store:
         self.name = os.fspath(location)
         if not self.name or "://" in self.name:
             raise ValueError(f"A store is a folder on a file system, which {self.name!r} is not.")
-        self.path = Path(location).expanduser().absolute()
+        self.path = expanded(location).absolute()
 
     def __str__(self) -> str:
         return self.name

@@ -2,7 +2,6 @@
 
 import math
 import platform
-import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from importlib import metadata
@@ -12,6 +11,7 @@ from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from sweeps.spec.sweep import Sweep
 from sweeps.store.tally import Source, Tally
+from walkers.limits import new_seed
 from walkers.model import Cell, Model
 from walkers.observables import Readings
 
@@ -42,7 +42,7 @@ class Ledger:
 
     @classmethod
     def new(cls, sweep: Sweep) -> "Ledger":
-        seed = secrets.randbits(63) if sweep.seed is None else sweep.seed
+        seed = new_seed() if sweep.seed is None else sweep.seed
         return cls(sweep.model, seed, sweep.readings)
 
     @property

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from cluster.paths import expanded
 from sweeps.store.folder import Location
 
 
@@ -36,7 +37,7 @@ def export(ds: xr.Dataset, output: Location) -> list[Path]:
     A tidy table has one kind of row, so passage times go to FILE.passage.csv and samples to
     FILE.samples.csv.
     """
-    path = Path(output).expanduser()
+    path = expanded(output)
     writers: dict[Path, Callable[[Path], None]] = {}
     if path.suffix.lower() == ".nc":
         writers[path] = partial(_write_netcdf, ds)

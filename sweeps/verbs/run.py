@@ -39,8 +39,8 @@ def run(
     work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
     file, or by default on local workers. `progress(done, total)` is called often.
 
-    On SIGTERM, SIGUSR1 or `max_time` it commits and raises `Stopped`; on Ctrl-C it commits and
-    raises KeyboardInterrupt.
+    On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
+    Ctrl-C it commits and raises KeyboardInterrupt.
     """
     if batch_seconds is not None and not batch_seconds > 0:
         raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")

@@ -1,11 +1,11 @@
 """territory snapshot"""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import analysis
+from cluster.paths import expanded
 from sweeps.cli import options
 
 MAX_PANELS = 16
@@ -25,7 +25,7 @@ def snapshot(
 
     given = {"d": d, "N": N, "seed": seed, "trial": trial}
     numbers, times = {key: axes.number(key, text) for key, text in given.items()}, axes.axis("t", t)
-    path = Path(output).expanduser()
+    path = expanded(output)
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"Cannot tell the format of {output}. End its name in .png, .pdf or .svg.")
     if len(times) > MAX_PANELS:

@@ -7,7 +7,7 @@ import pytest
 
 import sweeps
 from sweeps import Sweep
-from sweeps.execution.stopping import duration
+from sweeps.execution.stopping import Stop, duration
 from tests.commands import assert_same, children, committed, gone, started, until
 from tests.kills import run_with_kills
 
@@ -22,7 +22,9 @@ def test_killed_drivers_and_workers_resume_to_an_identical_store(client, tmp_pat
     assert_same(tmp_path / "hit", expected)
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 75), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(
+    ("number", "status"), [(signal.SIGTERM, 75), (signal.SIGINT, 130), (signal.SIGHUP, 75)]
+)
 def test_a_signal_commits_and_leaves_no_process(tmp_path, number, status):
     with started("run", *ENDLESS, "-o", tmp_path, start_new_session=True) as process:
         before = until(lambda: committed(tmp_path))
@@ -73,3 +75,18 @@ def test_durations_are_read(text):
 def test_other_durations_are_refused(text):
     with pytest.raises(ValueError, match="max-time"):
         duration(text)
+
+
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGQUIT", "SIGUSR2", "SIGXCPU", "SIGALRM"])
+@pytest.mark.parametrize("before", [signal.SIG_DFL, signal.SIG_IGN, lambda *_: None])
+def test_a_signal_that_would_kill_asks_for_a_stop_and_others_are_left_alone(name, before):
+    number = getattr(signal, name)
+    original = signal.signal(number, before)
+    try:
+        with Stop().listening() as stop:
+            assert signal.getsignal(number) != signal.SIG_DFL
+            signal.raise_signal(number)
+        assert stop.reason == (name if before == signal.SIG_DFL else None)
+        assert signal.getsignal(number) == before
+    finally:
+        signal.signal(number, original)

@@ -9,7 +9,7 @@ import sweeps
 import walkers
 from sweeps import Sweep
 from sweeps.store.folder import Store
-from sweeps.store.ledger import checkpoint
+from sweeps.store.ledger import Ledger, checkpoint
 from tests.commands import assert_same, contents
 from walkers.rng import version
 
@@ -167,3 +167,9 @@ def test_the_files_are_few_and_do_not_grow_with_the_trials(client, tmp_path):
         sweeps.run(replace(Sweep.load("paper"), trials=trials), tmp_path, client=client)
         counts.append(len(list(tmp_path.rglob("*"))))
     assert counts[0] == counts[1] < 200
+
+
+def test_a_drawn_seed_survives_readers_that_hold_doubles_and_larger_ones_are_accepted():
+    seeds = [Ledger.new(replace(SWEEP, seed=None)).seed for _ in range(200)]
+    assert 2**48 < max(seeds) < 2**53
+    assert Ledger.new(replace(SWEEP, seed="9223372036854775807")).seed == 2**63 - 1
