@@ -66,12 +66,11 @@ def _radius(r2: int) -> int:
 @inlined
 def _positive_side(visited: Visited, probe: np.ndarray, known: int) -> int:
     """In d = 1, the visited sites with x > 0, of which there are at least `known`."""
-    while len(visited.axes) == 1:
+    while True:
         probe[0, 0] = known + 1
         if not seen(visited, probe, 0):
-            break
+            return known
         known += 1
-    return known
 
 
 @pasted
@@ -87,13 +86,18 @@ def _begin(
 
 
 @pasted
-def _record(ask: Request, row: np.ndarray, k: int, values: tuple[int, ...]) -> None:
-    """Write the observables of the k-th time, given in the order of `ask.columns`."""
-    row[uint64(k)] = values[0]
+def _record(
+    ask: Request, row: np.ndarray, k: int, S: int, outer: Outer, inner: Inner, plus: int
+) -> None:
+    """Write the observables of the k-th time."""
+    row[uint64(k)] = S
     if len(row) > len(ask.times):
-        for i in range(1, len(values)):
-            if ask.columns[i] >= 0:
-                row[uint64(ask.columns[i] + k)] = values[i]
+        if ask.columns[R_OUTER] >= 0:
+            row[uint64(ask.columns[R_OUTER] + k)] = outer.radius
+        if ask.columns[R_INNER] >= 0:
+            row[uint64(ask.columns[R_INNER] + k)] = inner.radius
+        if ask.columns[S_PLUS] >= 0:
+            row[uint64(ask.columns[S_PLUS] + k)] = plus
 
 
 @pasted
@@ -106,6 +110,7 @@ def _advance(
     phase: int,
     inner: Inner,
     outer: Outer,
+    watch: bool,
 ) -> tuple[int, int, int]:
     """Take the step from time t. Returns the new sites, the largest r², and the flock's phase."""
     found, farthest = 0, 0
@@ -115,8 +120,8 @@ def _advance(
         if crowd is not None and t == ask.handover and t:
             crowds.disperse(crowd, flock.everyone.sites, t, outer.r2)
             flocks.fill_group(flock.everyone, ask.N, visited.axes)
-        watch = ask.columns[R_OUTER] >= 0 or len(ask.radii) > 0 or t % UNWATCHED == 0
-        found, farthest = flocks.step(flock, visited, t, phase, inner.r2, watch)
+        look = watch or t % UNWATCHED == 0
+        found, farthest = flocks.step(flock, visited, t, phase, inner.r2, look)
         phase = phase + 1 if phase + 1 < flocks.ROUND[len(visited.axes)] else 0
     return found, farthest, phase
 
@@ -131,17 +136,10 @@ def _track_outer(ask: Request, row: np.ndarray, t: int, r2: int, passed: int) ->
 
 
 @pasted
-def _track_inner(scratch: Scratch, visited: Visited, inner: Inner) -> Inner:
-    """Move on to the next unvisited site, or to the end of the shells if they hold none."""
-    r2, radius, place = inner
-    while seen(visited, scratch.shells, place):
-        place += 1
-        if place == len(scratch.shell_r2):
-            break
-        if scratch.shell_r2[uint64(place)] > r2:
-            r2 = scratch.shell_r2[uint64(place)]
-            radius = _radius(r2)
-    return Inner(r2, radius, place)
+def _track_inner(scratch: Scratch, inner: Inner) -> Inner:
+    """The next site in order of distance, once this one has been visited."""
+    r2 = scratch.shell_r2[uint64(inner.place + 1)]
+    return Inner(r2, _radius(r2) if r2 > inner.r2 else inner.radius, inner.place + 1)
 
 
 @pasted
@@ -156,15 +154,16 @@ def _trial(
     _begin(ask, scratch, visited, crowd, flock)
     t, phase, k, S, plus = 0, 0, 0, 1, 0
     outer, inner = Outer(0, _radius(0), 0), Inner(1, _radius(1), 1)
+    watch, leaps = ask.columns[R_OUTER] >= 0 or len(ask.radii) > 0, ask.N > flocks.FEW
     while True:
         if t == ask.times[uint64(k)]:
-            if ask.columns[S_PLUS] >= 0:
+            if len(visited.axes) == 1 and ask.columns[S_PLUS] >= 0:
                 plus = _positive_side(visited, scratch.probe, plus)
-            _record(ask, row, k, (S, outer.radius, inner.radius, plus))
+            _record(ask, row, k, S, outer, inner, plus)
             k += 1
             if k == len(ask.times):
                 break
-        found, farthest, phase = _advance(ask, visited, crowd, flock, t, phase, inner, outer)
+        found, farthest, phase = _advance(ask, visited, crowd, flock, t, phase, inner, outer, watch)
         t, S = t + 1, S + found
         if overfull(visited):
             return TILES
@@ -174,11 +173,11 @@ def _trial(
             if farthest > ask.reach**2:
                 return REACH
             outer = _track_outer(ask, row, t, farthest, outer.passed)
-        uses_core = phase == 0 and (ask.N > flocks.FEW or t < ask.handover)
-        if uses_core or ask.columns[R_INNER] >= 0:
-            inner = _track_inner(scratch, visited, inner)
-            if inner.place == len(scratch.shell_r2):
-                return CORE
+        if ask.columns[R_INNER] >= 0 or (phase == 0 and (leaps or t < ask.handover)):
+            while seen(visited, scratch.shells, inner.place):
+                if inner.place + 1 == len(scratch.shell_r2):
+                    return CORE
+                inner = _track_inner(scratch, inner)
     for late in range(len(row) - len(ask.radii) + outer.passed, len(row)):
         row[late] = NOT_ARRIVED
     return DONE
