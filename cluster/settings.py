@@ -38,6 +38,12 @@ def _decode(data: bytes) -> tuple[str, bool]:
         return data.decode("cp1252", errors="replace"), False
 
 
+def _other_format(text: str, failing_line: str) -> str | None:
+    if re.match(r"\s*(\[\s*)?\{", text):
+        return "JSON"
+    return "YAML" if re.match(r"\s*(---|%YAML|(- +)?[\w\"'-]+ *:)", failing_line) else None
+
+
 def _parse(text: str) -> Table:
     text = re.sub("\r+\n?", "\n", text)
     try:
@@ -49,6 +55,11 @@ def _parse(text: str) -> Table:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        if other := _other_format(text, line):
+            raise ValueError(
+                f"this looks like {other}, and must be TOML: one `key = value` to a line, with no "
+                'braces or colons, as in N = "2^0..2^14".'
+            ) from None
         raise ValueError(
             f"{error}, in {line.strip()[:80]!r}. Write each `key = value` once, on its own line, "
             'with quotes around anything but a plain number, as in N = "2^0..2^14".'
@@ -86,11 +97,28 @@ def choose(kind: str, given: str, names: Collection[str]) -> str:
     raise ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
 
 
+def _holds_keys(value: Setting, names: Collection[str]) -> bool:
+    """Whether this is a table, or a list of them, in which some of the names are keys."""
+    if isinstance(value, list):
+        return any(_holds_keys(item, names) for item in value)
+    known = {name.lower() for name in names}
+    return isinstance(value, dict) and any(
+        str(key).lower() in known or _holds_keys(item, names) for key, item in value.items()
+    )
+
+
 def known_keys(table: Table, names: Collection[str]) -> Table:
     """The table with its keys spelled as in `names`."""
     result = {}
     for given, value in table.items():
-        key = choose("key", given, names)
+        try:
+            key = choose("key", str(given), names)
+        except ValueError:
+            if not _holds_keys(value, names):
+                raise
+            raise ValueError(
+                f"the keys stand under the header [{given}], and belong at the top. Remove it."
+            ) from None
         if key in result:
             raise ValueError(f"{key} is given twice. Keep one.")
         result[key] = value

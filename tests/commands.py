@@ -1,15 +1,19 @@
 """Running the real command, and watching what it leaves."""
 
 import contextlib
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import psutil
+import pytest
 import xarray as xr
+from typer.testing import CliRunner
 
 import sweeps
+from sweeps.cli.app import app
 
 TERRITORY = str(Path(sys.executable).with_name("territory"))
 
@@ -67,3 +71,21 @@ def assert_same(store, expected):
     """Both readers see exactly this dataset."""
     xr.testing.assert_identical(sweeps.open(store), expected)
     xr.testing.assert_identical(xr.open_zarr(store), expected)
+
+
+def call(*args, status=0):
+    """The command in this process."""
+    done = CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
+    assert done.exit_code == status, done.stderr
+    return done
+
+
+def in_private_mounts(script, *args):
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*unshare, "true"]).returncode:
+        pytest.skip("needs mount namespaces")
+    done = subprocess.run(
+        [*unshare, "bash", "-ec", script, "-", *args], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done

@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import resource
 import secrets
 
 import numpy as np
@@ -22,14 +23,28 @@ PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loade
 POWER_WORDS = (2, 3, 4, 5)
 
 
+def nearly_whole(value: float | np.ndarray) -> bool | np.ndarray:
+    """Whether a value is whole but for rounding noise, such as `np.geomspace` leaves.
+
+    Where the noise could reach a half, the number meant is unknown, and only exact ones pass.
+    """
+    kind = np.asarray(value).dtype
+    noise = np.maximum(32 * np.finfo(kind if kind.kind == "f" else float).eps * np.abs(value), 1e-8)
+    with np.errstate(invalid="ignore"):
+        return abs(value - np.round(value)) <= np.where(noise < 0.5, noise, 0)
+
+
 def whole(name: str, value: object, most: int | None = None) -> int:
     """Return `value` as an int within the limits of `name`, or raise a ValueError that says why."""
     if getattr(value, "shape", None) == ():
-        value = np.asarray(value).item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        value = np.asarray(value)[()]
+    if isinstance(value, float | np.floating) and nearly_whole(value):  # type: ignore[arg-type]
+        value = round(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Rational) or value.denominator != 1:
+        value = value.item() if isinstance(value, np.generic) else value
         raise ValueError(f"{name} must be a whole number, not {value!r}.")
     low, high = LIMITS[name][0], most or LIMITS[name][1]
-    number = int(value)  # type: ignore[call-overload]
+    number = int(value.numerator)
     if not low <= number <= high:
         shown = f"{number:,}" if abs(number) < 10**24 else "a number of over 24 digits"
         limit = f"{high:,}" if high < 10**24 else f"{high:.0e}"
@@ -38,7 +53,10 @@ def whole(name: str, value: object, most: int | None = None) -> int:
 
 
 def machine_memory() -> int:
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    """The bytes of this machine, or fewer under `ulimit -v` or `ulimit -d`."""
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min([physical, *(limit for limit in limits if limit != resource.RLIM_INFINITY)])
 
 
 def new_seed() -> int:

@@ -1,6 +1,7 @@
 """Trials for callers in Python."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sized
 
 import numpy as np
 
@@ -9,14 +10,26 @@ from walkers.limits import machine_memory, new_seed, whole
 from walkers.model import Cell, require_memory
 from walkers.observables import Readings
 
+MAX_TIMES = 10**8
+_BYTES_PER_TIME = 150  # in Python's lists and sets
+
 
 def _times(t: int | Iterable[int]) -> list[int]:
-    """One time or several, as a list of ints."""
-    several = np.iterable(t) and not isinstance(t, str)
-    times = [whole("t", value) for value in (t if several else [t])]  # type: ignore[union-attr]
-    if not times:
+    """One time or several, as a list of ints. Too many are refused before they are expanded."""
+    given = t if isinstance(t, Iterable) and np.iterable(t) and not isinstance(t, str) else [t]
+    most = min(MAX_TIMES, machine_memory() // _BYTES_PER_TIME)
+    if isinstance(given, range):
+        given = given[: most + 1]  # its length may be too large for `len`
+    elif not isinstance(given, Sized):
+        given = list(itertools.islice(given, most + 1))
+    if not (count := len(given)):
         raise ValueError("t is empty. Give at least one time.")
-    return times
+    if count > most:
+        raise ValueError(
+            f"t lists more than {most:,} times, which is the limit here. Ask for fewer, as in "
+            "np.geomspace(1, last, 200).round()."
+        )
+    return [whole("t", value) for value in given]
 
 
 def simulate(
@@ -33,5 +46,12 @@ def simulate(
     times = sorted(set(asked))
     readings = Readings(tuple(times))
     require_memory(model, cell, readings, machine_memory())
+    size = 8 * trials * (len(times) + (asked != times) * len(asked))
+    if size > machine_memory():
+        raise ValueError(
+            f"trials = {trials:,} at {len(asked):,} time(s) make an array of {size / 1e9:,.1f} GB, "
+            f"and {machine_memory() / 1e9:,.1f} GB is available. Ask for fewer, or use sweeps.run, "
+            "which keeps sums in place of trials."
+        )
     S = model.rows(cell, readings, seed)(0, trials)
     return S if asked == times else S[:, np.searchsorted(times, asked)]

@@ -1,22 +1,59 @@
 """One trial's territory."""
 
+import contextlib
+from collections.abc import Callable, Iterator
+
 import numpy as np
 import xarray as xr
+from rich.console import Console
+from rich.progress import Progress
 
 from walkers import STREAM_VERSION
 from walkers.limits import whole
+
+_LONG_SECONDS = 5
+
+
+@contextlib.contextmanager
+def _progress(title: str, seconds: float) -> Iterator[Callable[[float], None]]:
+    """For long work, an estimate on stderr, and then a bar, or in a log a line for each tenth."""
+    if seconds < _LONG_SECONDS:
+        yield lambda share: None
+        return
+    console, tenths = Console(stderr=True, highlight=False, soft_wrap=True), 0
+    estimate = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+    console.print(f"{title}: about {estimate} on one core. Ctrl-C stops it.")
+    if console.is_interactive or console.is_jupyter:
+        with Progress(console=console, transient=True) as bar:
+            task = bar.add_task("", total=1)
+            yield lambda share: bar.update(task, completed=share)
+        return
+
+    def line(share: float) -> None:
+        nonlocal tenths
+        if int(10 * share) > tenths:
+            tenths = int(10 * share)
+            console.print(f"{share:.0%} done")
+
+    yield line
 
 
 def snapshot(d: int, N: int, t: int, seed: int = 0, trial: int = 0) -> xr.Dataset:
     """The visited sites and the walkers at time t, in the very trial that a sweep counts.
 
     Sites are listed in order of first visit, so earlier territories are `first_visit <= t`.
+    A long one gives its estimated time and its progress on stderr.
     """
-    from walkers.hypercubic.tracing import trace  # loads Numba
+    from walkers.hypercubic import tracing  # loads Numba
 
     given = {"d": d, "N": N, "t": t, "seed": seed, "trial": trial}
     checked = {name: whole(name, value) for name, value in given.items()}
-    state = trace(**checked)
+    d, N, t, seed, trial = checked.values()
+    tracing.require_room(d, N, t)
+    with _progress(
+        f"Snapshot of {N:,} walkers at t = {t:,}", sum(tracing.seconds(d, N, t))
+    ) as show:
+        state = tracing.trace(d, N, t, seed, trial, show)
     variables = {
         "position": (("site", "axis"), state.sites, "coordinates of a visited site"),
         "first_visit": ("site", state.first_visit, "time of the first visit"),
@@ -28,6 +65,6 @@ def snapshot(d: int, N: int, t: int, seed: int = 0, trial: int = 0) -> xr.Datase
     }
     return xr.Dataset(
         {name: (dims, data, {"long_name": text}) for name, (dims, data, text) in variables.items()},
-        {"axis": np.arange(checked["d"])},
+        {"axis": np.arange(d)},
         checked | {"stream_version": STREAM_VERSION},
     )

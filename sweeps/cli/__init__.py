@@ -1,11 +1,11 @@
 """The `territory` command. Heavy imports wait inside the commands, so that --help is prompt."""
 
-import os
+from sweeps.cli import exits, surroundings
 
 
 def main() -> None:
-    # The driver needs no thread pools, and login nodes ration threads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    surroundings.settle_environment()
     from sweeps.cli.app import app
 
-    app(prog_name="territory")
+    with exits.reported():
+        app(prog_name="territory")

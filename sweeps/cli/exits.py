@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 
 from cluster.errors import ClusterError
+from sweeps.cli import surroundings
 from sweeps.errors import Stopped, StoreError
 
 FAILED, BAD_INPUT, RESUMABLE, INTERRUPTED = 1, 2, 75, 130
@@ -34,14 +35,17 @@ _HANDLER = _Stderr()
 @contextlib.contextmanager
 def reported() -> Iterator[None]:
     """Log to stderr, and turn expected failures into a message and a status."""
+    surroundings.guard_streams()
     for name in ("sweeps", "cluster"):
         logging.getLogger(name).addHandler(_HANDLER)
         logging.getLogger(name).setLevel(logging.INFO)
         logging.getLogger(name).propagate = False
     try:
-        yield
+        try:
+            yield
+        finally:
+            surroundings.flush_stdout()
     except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise SystemExit(FAILED) from None
     except tuple(_STATUSES) as error:
         if os.environ.get("TERRITORY_TRACEBACK"):

@@ -67,8 +67,19 @@ def sweep(source: str | None, flags: Table) -> "Sweep":
     return from_table(flags) if source is None else Sweep.load(source, **flags)
 
 
+def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
+    """Without a file, the store supplies what the flags leave out."""
+    from sweeps.spec.sweep import REQUIRED, to_table
+    from sweeps.store.folder import Store
+
+    partial = source is None and not set(REQUIRED) <= set(flags)
+    if partial and (ledger := Store(store).read_if_begun()):
+        return sweep(None, to_table(ledger.sweep) | flags) if flags else None
+    return sweep(source, flags)
+
+
 def opened(store: str) -> "xr.Dataset":
     ds = sweeps.open(store)
-    if ds.attrs["status"] != "complete":
+    if ds.attrs.get("status", "complete") != "complete":
         log.warning("%s is unfinished. These are the trials committed so far.", store)
     return ds

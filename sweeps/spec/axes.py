@@ -1,12 +1,15 @@
 """Axis values as people write them. Nothing is evaluated, and nothing large is expanded."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal
 
 import numpy as np
 
-from walkers.limits import whole
+from walkers.limits import nearly_whole, whole
+
+log = logging.getLogger(__name__)
 
 Number = float | str  # 1000, 1e3 or "10^3"
 Axis = Number | Iterable[Number | Iterable[Number]]
@@ -37,9 +40,11 @@ def _literal(name: str, text: str) -> int:
     if re.match(r"0[0-9]{2}", text) or re.fullmatch(r"[1-9][0-9]{0,2}\.000", text):
         raise ValueError(f"{name} has {text!r}. Write thousands with no separator: 1000 or 1_000.")
     value = Decimal(text)
-    if value != value.to_integral_value():
+    if value != value.to_integral_value() and not (
+        abs(value) < 10**13 and nearly_whole(float(value))
+    ):
         raise ValueError(f"{name} must be a whole number, not {text}.")
-    return int(value)
+    return round(value)
 
 
 def number(name: str, value: object, most: int | None = None) -> int:
@@ -68,6 +73,12 @@ def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
     )
 
 
+def _powers_of_ten(low: int, high: int) -> str:
+    """Advice, if both ends are powers of ten."""
+    a, b = len(str(low)) - 1, len(str(high)) - 1
+    return f' For the powers of ten, write "10^{a}..10^{b}".' * ((low, high) == (10**a, 10**b))
+
+
 def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
     text, (first, last, word, amount) = span[0], span.groups("")
     low, high = number(name, first, most), number(name, last, most)
@@ -87,8 +98,15 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
                 f'"{low}..{high} by {size}"; for powers use "log" with their number, or list them.'
             )
     count = size if word == "log" else -(-(high - low) // size) + 1
+    powers = _powers_of_ten(low, high) if not word and "e" in first + last else ""
     if count > MAX_VALUES[name]:
-        raise _too_many(name, f'"{text}"', count, f'Try "{first if low else 1}..{last} log 200".')
+        hint = f'Try "{first if low else 1}..{last} log 200".{powers}'
+        raise _too_many(name, f'"{text}"', count, hint)
+    if not word and "e" in first + last:
+        log.warning(
+            '%s = "%s" is read as every whole number from %s to %s: %s values.%s',
+            *(name, text, f"{low:,}", f"{high:,}", f"{count:,}", powers),
+        )
     return _logarithmic(name, low, high, size) if word == "log" else [*range(low, high, size), high]
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from cluster import settings
@@ -16,7 +16,13 @@ from walkers.hypercubic.model import Hypercubic
 from walkers.model import Model
 from walkers.observables import OBSERVABLES, Readings
 
-REQUIRED = ("d", "N", "t", "trials")
+# With an example of each, as a file's value and as a flag.
+REQUIRED = {
+    "d": ("2", "-d 2"),
+    "N": ('"2^0..2^10"', "-N 2^0..2^10"),
+    "t": ('"0..200"', "-t 0..200"),
+    "trials": ("1000", "--trials 1000"),
+}
 
 
 def _rel_error(value: object) -> float:
@@ -97,8 +103,7 @@ class Sweep:
         """The sweep in a file or a preset, with some keys replaced."""
         path = sweep_file.find(source)
         try:
-            keys = [field.name for field in dataclasses.fields(cls)]
-            return from_table(sweep_file.read(path, keys) | overrides)
+            return from_table(sweep_file.read(path, KEYS) | settings.known_keys(overrides, KEYS))
         except ValueError as error:
             raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
 
@@ -123,13 +128,26 @@ class Sweep:
         return f"Sweep({', '.join(f'{key}={value!r}' for key, value in to_table(self).items())})"
 
 
+KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
+
+
 def from_table(table: Table) -> Sweep:
     if missing := [key for key in REQUIRED if key not in table]:
+        keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
+        flags = " ".join(REQUIRED[key][1] for key in missing)
+        cap = " With rel_error, trials is the most that a cell may take." * ("rel_error" in table)
         raise ValueError(
-            f"{', '.join(missing)} must be given. A sweep needs d, N, t and trials, from a "
-            "sweep file, a preset or flags."
+            f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on "
+            f"the command line.{cap * ('trials' in missing)}"
         )
     return Sweep(**table)
+
+
+def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
+    """A sweep from itself, a dict of its keys, a file or a preset's name."""
+    if isinstance(given, Mapping):
+        return from_table(settings.known_keys(dict(given), KEYS))
+    return given if isinstance(given, Sweep) else Sweep.load(given)
 
 
 def to_table(sweep: Sweep) -> Table:

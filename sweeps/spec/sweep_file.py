@@ -10,14 +10,19 @@ from cluster.paths import expanded
 PRESETS = Path(__file__).parent / "presets"
 
 
+def presets() -> dict[str, Path]:
+    return {preset.stem: preset for preset in sorted(PRESETS.glob("*.toml"))}
+
+
 def find(source: str | os.PathLike[str]) -> Path:
     """The file of this name, or else the preset."""
+    if not isinstance(source, str | os.PathLike):
+        raise ValueError(f"Give a Sweep, a sweep file or a preset, not {type(source).__name__}.")
     path = expanded(source)
-    presets = {preset.stem: preset for preset in sorted(PRESETS.glob("*.toml"))}
-    if path.exists() and not (path.is_dir() and str(source) in presets):
+    if path.exists() and not (path.is_dir() and str(source) in presets()):
         return path
     try:
-        return presets[settings.choose("preset", str(source), presets)]
+        return presets()[settings.choose("preset", str(source), presets())]
     except ValueError as error:
         raise ValueError(f"There is no file {source}, and it is an {error}") from None
 

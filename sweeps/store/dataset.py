@@ -4,9 +4,11 @@ import json
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from sweeps.spec.sweep import to_table
+from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import LATTICE, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.ledger_format import FORMAT_VERSION
@@ -40,12 +42,14 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
     import dask.array
 
     samples = Samples(store, ledger)
-    dims, (trials, times) = ledger.grid.dims, samples.shape[-2:]
-    chunks = (*[1] * len(dims), max(1, _CHUNK_VALUES // times), -1)
+    dims = ledger.grid.dims
+    chunks = chunk_shape(samples.shape, _CHUNK_VALUES)
     meta = np.empty((0,) * samples.ndim)
     lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
     ds = ds.assign(S_samples=((*dims, "trial", "t"), lazy))
-    return _named(ds.assign_coords(trial=np.arange(trials, dtype=np.int64)))
+    # A range takes no memory, however many trials there are.
+    index = xr.indexes.PandasIndex(pd.RangeIndex(samples.shape[-2]), "trial")
+    return _named(ds.assign_coords(xr.Coordinates.from_xindex(index)))
 
 
 def summary(ledger: Ledger) -> xr.Dataset:
@@ -62,6 +66,14 @@ def summary(ledger: Ledger) -> xr.Dataset:
         first += quantity.columns
     trials = np.array([tally.done for tally in tallies.values()], np.int64)
     return _named(ds.assign(trials=(grid.dims, trials.reshape(grid.shape))))
+
+
+def array_names(ledger: Ledger) -> set[str]:
+    """The names of all variables and coordinates that a ledger's dataset may have."""
+    names = {*ledger.grid.dims, "trials", *(("S_samples", "trial") * ledger.readings.samples)}
+    for quantity in ledger.model.quantities(ledger.readings):
+        names |= {quantity.axis, *_variables(quantity, 0, {})}
+    return names
 
 
 def _variables(

@@ -1,14 +1,27 @@
 """Writes that outlast a kill or a loss of power, whole or not at all."""
 
 import contextlib
+import errno
 import os
 from pathlib import Path
+
+# How some network and FUSE mounts say that they have no fsync, most often for a folder.
+_UNSUPPORTED = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF}
+
+
+def fsync(descriptor: int) -> None:
+    """Sync where the file system can. Kills are safe without it, a loss of power is not."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
 
 
 def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        fsync(descriptor)
     finally:
         os.close(descriptor)
 
@@ -27,7 +40,7 @@ def replace(target: Path, content: bytes, pending: Path) -> None:
         with pending.open("wb") as file:
             file.write(content)
             file.flush()
-            os.fsync(file.fileno())
+            fsync(file.fileno())
         make_folder(target.parent)
         pending.replace(target)
     except OSError:

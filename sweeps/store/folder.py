@@ -3,10 +3,13 @@
 import json
 import logging
 import os
+import re
+from pathlib import Path
 from typing import Any
 
 from cluster.paths import expanded
 from sweeps.errors import StoreError
+from sweeps.spec.sweep_file import presets
 from sweeps.store import ledger_format
 from sweeps.store.ledger import Ledger
 
@@ -27,8 +30,31 @@ Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]
 
 
+# What file managers, version control, notebooks and file systems leave in an empty folder.
+_LITTER = re.compile(
+    r"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory|\.(git)?keep|\.gitignore"
+    r"|\.ipynb_checkpoints|lost\+found|\.nfs[0-9a-f]+|\.snapshots?",
+    re.IGNORECASE,
+)
+
+
+def node_metadata(folder: Path) -> Json:
+    """The metadata of a Zarr group or array, or nothing if it is missing or damaged."""
+    try:
+        node = json.loads((folder / ROOT).read_bytes())
+        return node if isinstance(node["attributes"], dict) else {}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def _entries(folder: Path) -> set[str]:
+    return {entry.name for entry in folder.iterdir() if not _LITTER.fullmatch(entry.name)}
+
+
 class Store:
     def __init__(self, location: Location) -> None:
+        if not isinstance(location, str | os.PathLike):
+            raise ValueError(f"A store is given by its path, not as {type(location).__name__}.")
         self.name = os.fspath(location)
         if not self.name or "://" in self.name:
             raise ValueError(f"A store is a folder on a file system, which {self.name!r} is not.")
@@ -39,17 +65,19 @@ class Store:
 
     def root_metadata(self) -> Json:
         """The Zarr group's metadata, or nothing if it is missing or damaged."""
-        try:
-            root = json.loads((self.path / ROOT).read_bytes())
-            return root if isinstance(root["attributes"], dict) else {}
-        except (OSError, ValueError, KeyError, TypeError):
-            return {}
+        return node_metadata(self.path)
 
     def read_if_begun(self) -> Ledger | None:
         """The ledger, or None where a new store may be made. Any other folder is refused."""
         # Blank first: a writer may finish creating the store between any two looks.
         if self._blank():
             return None
+        if self.is_copy():
+            raise ValueError(
+                f"{self} holds results without a store's record, as a copy by xarray or an export "
+                "does. fit, check, report and export can read it. For anything else use the store "
+                "itself, or a copy of its whole folder."
+            )
         attributes = self.root_metadata().get("attributes", {})
         ours = attributes.get("lattice") == LATTICE
         try:
@@ -68,6 +96,15 @@ class Store:
         raise ValueError(
             f"{self} exists and is not a territory store, so it is left alone. Give another path."
         )
+
+    def is_copy(self) -> bool:
+        """Whether this is a netCDF file, or Zarr arrays of results that never had a record."""
+        if self.path.is_file():
+            with self.path.open("rb") as file:
+                return file.read(4).startswith((b"\x89HDF", b"CDF"))
+        listed = (self.root_metadata().get("consolidated_metadata") or {}).get("metadata", ())
+        had_record = RECORD in listed or (self.path / RECORD).exists()
+        return not had_record and any((self.path / name).is_dir() for name in ("S_mean", "trials"))
 
     def read(self) -> Ledger:
         ledger = self.read_if_begun()
@@ -94,7 +131,16 @@ class Store:
         """Whether the folder holds nothing, or only what precedes a store's first commit."""
         if not self.path.is_dir():
             return not self.path.exists()
-        if any(entry.name != RECORD or not entry.is_dir() for entry in self.path.iterdir()):
+        if not (names := _entries(self.path)):
+            return True
+        if names != {RECORD} or not (self.path / RECORD).is_dir():
             return False
-        found = {f"{RECORD}/{entry.name}" for entry in self.path.glob(f"{RECORD}/*")}
+        found = {f"{RECORD}/{name}" for name in _entries(self.path / RECORD)}
         return not found or (LOCK in found and found <= {LOCK, PENDING, SAMPLES})
+
+
+def is_store(source: Location) -> bool:
+    """Whether what was given as a sweep is a store, or a copy of one."""
+    if os.fspath(source) in presets():
+        return False
+    return expanded(source).is_dir() or Store(source).is_copy()

@@ -8,12 +8,14 @@ import xarray as xr
 
 from sweeps.errors import StoreError
 from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples, zarr_view
+from sweeps.store.additions import Additions
 from sweeps.store.folder import LEDGER, MANIFEST, PENDING, RECORD, ROOT, SAMPLES, SPARE, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.lock import Lock
 
 # A run that is told to stop has seconds. With more samples than this it leaves them to the record.
 PROMPT_SAMPLES = 2 * 10**7
+_CELL_COST = 4000  # finding and reading a cell's samples takes as long as so many values
 
 
 @contextlib.contextmanager
@@ -78,13 +80,17 @@ class Writer:
         summary = dataset.summary(ledger)
         ds = dataset.with_samples(summary, self.store, ledger)
         size = ds.S_samples.size if "S_samples" in ds else 0
-        shown = summary if not size or (promptly and size > PROMPT_SAMPLES) else ds
-        names = [LEDGER, SPARE, SAMPLES]
+        deferred = promptly and size > 0 and size + _CELL_COST * len(ledger.cells) > PROMPT_SAMPLES
+        shown = ds if size and not deferred else summary
+        names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
         with _explained(self.store):
+            added = Additions(self.store, dataset.array_names(ledger))
+            added.unlist_outgrown({str(dim): size for dim, size in shown.sizes.items()})
             self._replace(SPARE, ledger_format.encode(ledger))
             for grown in ("S_samples", "trial") if ledger.readings.samples else ():
-                shutil.rmtree(self.store.path / grown, ignore_errors=True)
-            for name, content in zarr_view.files(shown):
+                stale = self.store.path / grown
+                shutil.rmtree(stale / "c" if grown in shown else stale, ignore_errors=True)
+            for name, content in zarr_view.files(shown, added):
                 self._replace(name, content)
                 names.append(name)
             self._replace(MANIFEST, manifest.encode(self.store, names))

@@ -1,63 +1,84 @@
 """A store's dataset as CSV or netCDF."""
 
+import contextlib
+import logging
 import os
-from collections.abc import Callable, Hashable
+import shutil
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
+import psutil
 import xarray as xr
 
 from cluster.paths import expanded
+from sweeps.errors import Stopped
+from sweeps.execution.stopping import Stop
+from sweeps.store import csv_tables, durable_writes, netcdf
 from sweeps.store.folder import Location
 
-
-def _write_table(ds: xr.Dataset, dims: tuple[str, ...], path: Path) -> None:
-    """One row per point, a cell at a time. Floats get the digits that read back exactly."""
-    grid = dims[: dims.index("trial")] if "trial" in dims else ()
-    places = np.ndindex(*(ds.sizes[dim] for dim in grid))
-    cells = (ds.isel({dim: [i] for dim, i in zip(grid, place, strict=True)}) for place in places)
-    with path.open("w", newline="") as file:
-        for cell in cells:
-            table = cell.to_dataframe(dim_order=dims)
-            if "trial" in dims:
-                table = table.dropna().astype("int64")
-            table.to_csv(file, header=file.tell() == 0)
-
-
-def _write_netcdf(ds: xr.Dataset, path: Path) -> None:
-    encoding = {name: {"zlib": True, "complevel": 1} for name in ds.data_vars}
-    delayed = ds.to_netcdf(path, engine="h5netcdf", encoding=encoding, compute=False)
-    delayed.compute(scheduler="synchronous")
+log = logging.getLogger(__name__)
 
 
 def export(ds: xr.Dataset, output: Location) -> list[Path]:
-    """Write FILE.nc or FILE.csv, and return the files written.
+    """Write FILE.nc or FILE.csv, and return the files written. No file is left half written.
 
     A tidy table has one kind of row, so passage times go to FILE.passage.csv and samples to
     FILE.samples.csv.
     """
-    path = expanded(output)
-    writers: dict[Path, Callable[[Path], None]] = {}
+    path, outdated = expanded(output), []
+    writers: dict[Path, Callable[[Path, Callable[[], None]], None]] = {}
     if path.suffix.lower() == ".nc":
-        writers[path] = partial(_write_netcdf, ds)
+        writers[path] = partial(netcdf.write, ds)
     elif path.suffix.lower() == ".csv":
-        tables = {"": ("t",), ".passage": ("r",), ".samples": ("trial", "t")}
-        for infix, last in tables.items():
-            dims = (*map(str, ds.trials.dims), *last)
-            names: list[Hashable] = [name for name in ds.data_vars if ds[name].dims == dims]
-            if names:
-                chosen = ds[names if "trial" in dims else ["trials", *names]]
-                target = path.with_name(path.stem + infix + path.suffix)
-                writers[target] = partial(_write_table, chosen, dims)
+        for infix, table in csv_tables.split(ds).items():
+            target = path.with_name(path.stem + infix + path.suffix)
+            if table is not None:
+                writers[target] = partial(csv_tables.write, table)
+            elif csv_tables.is_exported(target, infix):
+                outdated.append(target)
     else:
         raise ValueError(f"Cannot tell the format of {output}. End its name in .csv or .nc.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    for target, write in writers.items():
-        pending = target.with_name(f".{target.name}.{os.getpid()}")
-        try:
-            write(pending)
-            pending.replace(target)
-        finally:
-            pending.unlink(missing_ok=True)
+    with Stop().listening() as stop, contextlib.ExitStack() as replacements:
+
+        def check() -> None:
+            if stop.reason:
+                ending = KeyboardInterrupt if stop.reason == "SIGINT" else Stopped
+                raise ending(f"Stopped by {stop.reason}. No file was changed.")
+
+        for target, write in writers.items():
+            write(replacements.enter_context(_replacing(target)), check)
+    for target in outdated:
+        target.unlink()
+        log.warning("Removed %s, which was part of the export that this one replaces.", target)
     return list(writers)
+
+
+@contextlib.contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which then takes the place of `path`, or of the file that it links to."""
+    target = Path(os.path.realpath(path))
+    existed, prefix = target.exists(), f".{target.name[:100]}.pending"
+    if existed and not target.is_file():
+        raise ValueError(f"{path} exists and is not a plain file. Give another name.")
+    pending = target.with_name(f"{prefix}{os.getpid()}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for other in target.parent.glob(".*.pending*"):  # of exports that were killed
+            pid = other.name.removeprefix(prefix)
+            if pid.isdecimal() and not psutil.pid_exists(int(pid)):
+                other.unlink(missing_ok=True)
+        yield pending
+        if existed:
+            shutil.copymode(target, pending)
+        durable_writes.sync(pending)
+        pending.replace(target)
+    except OSError as error:
+        if not error.errno:  # explained already, for another file of this export
+            raise
+        raise OSError(f"Cannot write {path}: {error.strerror}.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            pending.unlink()
+    if existed:
+        log.warning("Replaced %s.", path)

@@ -1,4 +1,4 @@
-"""Reading a store."""
+"""Reading a store, or a copy of its results."""
 
 import xarray as xr
 
@@ -10,7 +10,29 @@ def open(store: Location) -> xr.Dataset:
     """A store's committed results, also during a run, after a kill, and without write access.
 
     They are derived from the store's record. `S_samples` is read lazily, the rest is in memory.
+    A netCDF export, or a copy that xarray wrote as Zarr, is read as it stands.
     """
     place = Store(store)
+    if place.is_copy():
+        return _copy(place)
     ledger = place.read()
     return with_samples(summary(ledger), place, ledger)
+
+
+def _copy(place: Store) -> xr.Dataset:
+    from zarr.storage import LocalStore
+
+    try:
+        # Given a path, the libraries would take one with :: in it for a URL.
+        if place.path.is_dir():
+            ds = xr.open_zarr(LocalStore(place.path, read_only=True), consolidated=False)
+        else:
+            with place.path.open("rb") as file:
+                hdf = file.read(4) == b"\x89HDF"
+            ds = xr.open_dataset(place.path, engine="h5netcdf" if hdf else "scipy", chunks="auto")
+        ds = ds.assign(ds.drop_vars("S_samples", errors="ignore").compute().data_vars)
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        raise ValueError(f"xarray cannot read {place}: {error}") from error
+    if "trials" not in ds:
+        raise ValueError(f"{place} holds no results of a sweep: it has no variable trials.")
+    return ds

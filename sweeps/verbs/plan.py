@@ -1,16 +1,19 @@
 """What a sweep will cost, from a short measurement."""
 
 import math
+import os
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from cluster.settings import Table
 from sweeps.execution.batch import Batch, compute
-from sweeps.spec.sweep import Sweep
-from sweeps.store.folder import Location
-from sweeps.store.ledger import checkpoint
-from sweeps.store.tally import Source
+from sweeps.spec.sweep import Sweep, as_sweep
+from sweeps.store.folder import Location, Store, is_store
+from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.store.tally import Source, Tally
 from walkers.limits import PROCESS_BYTES
 from walkers.model import Cell, Model, columns
 from walkers.observables import Readings
@@ -56,27 +59,42 @@ def _measure(sweep: Sweep) -> np.ndarray:
     return np.transpose([found[cell] for cell in cells]).reshape(-1, *sweep.grid.shape)
 
 
-def plan(sweep: Sweep | Location) -> xr.Dataset:
+def _left(ledger: Ledger, cell: Cell, needed: int) -> int:
+    """The trials that a cell still needs, where a probe expects `needed` in all."""
+    if (tally := ledger.cells.get(cell)) is None or ledger.finished(tally):
+        return 0
+    if tally.rel_error and tally.done < 2:
+        return min(tally.trials, needed) - tally.done
+    return ledger.expected(tally) - tally.done
+
+
+def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.Dataset:
     """Each cell's trials, core-seconds and memory per worker, timed on one core of this machine.
 
+    Given a store, alone or beside a sweep that extends it, these are for what is left to do.
     The attributes hold the totals: `core_hours`, `memory_per_worker` and `store_bytes`.
     """
-    sweep = sweep if isinstance(sweep, Sweep) else Sweep.load(sweep)
+    if store is None and isinstance(sweep, str | os.PathLike) and is_store(sweep):
+        ledger = Store(sweep).read()
+        sweep = ledger.sweep
+    else:
+        sweep = as_sweep(sweep)
+        ledger = Ledger.new(sweep) if store is None else Store(store).read()
+        ledger.ask(sweep)
     model, grid, readings = sweep.model, sweep.grid, sweep.readings
     ratio, spread, sample_bytes = _measure(sweep)
-    trials = np.full(ratio.shape, sweep.trials)
-    if sweep.rel_error:
-        needed = [checkpoint(int(n)) for n in ((spread / sweep.rel_error) ** 2).flat]
-        trials = np.minimum(trials, np.array(needed, float).reshape(ratio.shape)).astype(np.int64)
+    precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]
+    needed = (checkpoint(int(n)) for n in (spread.ravel() / precision) ** 2)
+    trials = np.reshape(list(map(partial(_left, ledger), grid.cells, needed)), grid.shape)
     seconds = ratio * np.reshape(
         [model.seconds(cell, readings) for cell in grid.cells], ratio.shape
     )
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
     size = 3e4 + trials.size * (400 + 80 * columns(model, readings))
-    size += 2.3 * len(sweep.t) * float((sample_bytes * trials).sum())
+    size += 2.3 * (len(sweep.t) * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
     variables = {
-        "trials": (trials, "trials expected"),
+        "trials": (trials, "trials still to run"),
         "seconds_per_trial": (seconds, "core-seconds for one trial"),
         "seconds": (seconds * trials, "core-seconds for the cell"),
         "memory": (np.reshape(np.array(memory, float), ratio.shape), "bytes that a worker needs"),

@@ -2,17 +2,20 @@
 
 import contextlib
 import logging
+from numbers import Integral, Real
 
 import xarray as xr
 from distributed import Client
 
+from cluster.settings import Table
 from sweeps.errors import Stopped, StoreError
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.cluster_choice import ClusterChoice, Workers
 from sweeps.execution.driver import Driver, Progress
 from sweeps.execution.stopping import Stop
-from sweeps.spec.sweep import Sweep
+from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store import dataset, manifest
+from sweeps.store.additions import Additions
 from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
@@ -22,7 +25,7 @@ log = logging.getLogger(__name__)
 
 
 def run(
-    sweep: Sweep | Location | None,
+    sweep: Sweep | Table | Location | None,
     store: Location,
     *,
     client: Client | None = None,
@@ -35,17 +38,20 @@ def run(
 ) -> xr.Dataset:
     """Compute what the store lacks of a sweep, and return the store's dataset.
 
-    `sweep` is a `Sweep`, a file or a preset's name; None resumes the store as it stands. The
-    work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
+    `sweep` is a `Sweep`, a dict of its keys, a file or a preset's name; None resumes the store.
+    The work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
     file, or by default on local workers. `progress(done, total)` is called often.
 
     On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
     Ctrl-C it commits and raises KeyboardInterrupt.
     """
-    if batch_seconds is not None and not batch_seconds > 0:
+    if batch_seconds is not None and not (isinstance(batch_seconds, Real) and batch_seconds > 0):
         raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")
-    if not isinstance(sweep, Sweep | None):
-        sweep = Sweep.load(sweep)
+    if not isinstance(workers, Integral | None) or isinstance(workers, bool):
+        raise ValueError(f"workers must be a whole number, not {workers!r}.")
+    if not isinstance(client, Client | None):
+        raise ValueError("client must be a distributed.Client. Give an address as scheduler.")
+    sweep = None if sweep is None else as_sweep(sweep)
     with (
         Stop(max_time).listening() as stop,
         ClusterChoice(client, workers, scheduler, cluster).opened() as chosen,
@@ -70,7 +76,17 @@ def prepare(sweep: Sweep | None, store: Store, memory: float) -> tuple[Ledger, l
     cells = [cell for cell in cells if not ledger.finished(ledger.cells[cell])]
     for cell in cells:
         require_memory(ledger.model, cell, ledger.readings, memory)
+    _require_room(store, ledger, cells)
     return ledger, cells, changed
+
+
+def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
+    """Refuse to grow a dimension along which a user has added a variable."""
+    sizes = dict(zip(ledger.grid.dims, ledger.grid.shape, strict=True))
+    if ledger.readings.samples:
+        goals = (ledger.cells[cell].trials for cell in unfinished)
+        sizes["trial"] = max([*goals, *(tally.done for tally in ledger.cells.values())])
+    Additions(store, dataset.array_names(ledger)).require_room(sizes)
 
 
 def run_on(

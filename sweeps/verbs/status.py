@@ -17,6 +17,19 @@ _NAMES = {
 }
 
 
+class _Status(xr.Dataset):
+    """A dataset whose attributes may be None or lists, which netCDF gets as text."""
+
+    __slots__ = ()
+
+    def to_netcdf(self, *args: object, **options: object) -> object:  # type: ignore[override]
+        plain = {
+            key: ", ".join(value or ()) if isinstance(value, list | None) else value
+            for key, value in self.attrs.items()
+        }
+        return xr.Dataset.to_netcdf(self.assign_attrs(plain), *args, **options)  # type: ignore[call-overload]
+
+
 def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
     if (tally := ledger.cells.get(cell)) is None:
         return 0, 0, np.nan, 0.0, "not asked"
@@ -43,7 +56,7 @@ def status(store: Location) -> xr.Dataset:
     )
     grid, slowness = ledger.grid, spent / modelled if modelled else 1.0
     rows = [_row(ledger, cell, slowness) for cell in grid.cells]
-    ds = xr.Dataset(coords=grid.coords)
+    ds = _Status(coords=grid.coords)
     for (name, long_name), column in zip(_NAMES.items(), zip(*rows, strict=True), strict=True):
         ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
     return ds.assign_attrs(

@@ -72,3 +72,17 @@ def test_a_second_process_loads_the_kernel_and_does_not_compile():
     log = python("import walkers; walkers.simulate(2, 5000, 50)", NUMBA_DEBUG_CACHE="1")
     assert "data loaded" in log
     assert "saved" not in log
+
+
+def test_more_than_fits_is_refused_before_it_is_expanded():
+    code = """if True:
+        import itertools, resource, walkers
+        resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)
+        many = range(10**9), range(10**30), itertools.repeat(1)
+        for asked in (*({"t": t} for t in many), {"t": 1, "trials": 10**12}):
+            try:
+                walkers.simulate(2, 1, **asked)
+            except ValueError as error:
+                print(*str(error).split()[:2])
+    """
+    assert python(code).splitlines() == ["t lists"] * 3 + ["trials ="]

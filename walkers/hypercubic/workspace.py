@@ -43,9 +43,9 @@ class Workspace:
         self._trials_per_call = 1 + int(0.3 / seconds(layout.d, layout.N, layout.t))
         self._allocate(layout)
 
-    def run(self, first: int, count: int) -> np.ndarray:
+    def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
-        out = np.empty((count, self.width), np.int64)
+        out = np.empty((count, self.width), np.int64) if out is None else out
         done = 0
         while True:
             # Python sees Ctrl-C only between calls, so they are kept short.

@@ -1,5 +1,6 @@
 """The compiled functions that Python calls, and their cache on disk."""
 
+import contextlib
 import functools
 import hashlib
 from collections.abc import Hashable
@@ -9,9 +10,11 @@ from types import FunctionType
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from numba.core import caching
+from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 
-from walkers.jit.hints import Compiled
+from walkers.jit.hints import Compiled, Signature, Target
 from walkers.jit.options import OPTIONS
 
 _PACKAGE = Path(__file__).parents[1]
@@ -31,6 +34,39 @@ def _kind(value: object) -> Hashable:
     return type(value).__name__, tuple(map(_kind, value)) if isinstance(value, tuple) else ()
 
 
+class _Beside(caching.FunctionCache):
+    """The cache beside the sources, which Numba itself passes over if it cannot write there."""
+
+    class _impl_class(caching.CompileResultCacheImpl):
+        class _Locator(caching.InTreeCacheLocator):
+            def ensure_cache_path(self) -> None: ...
+
+        _locator_classes = (_Locator,)
+
+
+class _Forgiving(caching.NullCache):
+    """Numba's cache, where any trouble costs one compilation and damaged files are replaced."""
+
+    def __init__(self, function: Compiled) -> None:
+        self._writable = self._beside = caching.NullCache()
+        with contextlib.suppress(RuntimeError):  # no folder is writable
+            self._writable = caching.FunctionCache(function)
+        with contextlib.suppress(RuntimeError):
+            self._beside = self._beside if numba.config.CACHE_DIR else _Beside(function)
+
+    def load_overload(self, signature: Signature, context: Target) -> CompileResult | None:
+        for cache in (self._writable, self._beside):
+            with contextlib.suppress(Exception):  # unpickling a damaged file may raise anything
+                if found := cache.load_overload(signature, context):
+                    return found
+        return None
+
+    def save_overload(self, signature: Signature, result: CompileResult) -> None:
+        with contextlib.suppress(OSError):
+            self._writable.flush()  # the index has this one entry
+            self._writable.save_overload(signature, result)
+
+
 def _cached(function: Compiled, kind: Hashable) -> Dispatcher:
     """A dispatcher whose cache files are for one kind of arguments, one CPU and these sources.
 
@@ -38,27 +74,30 @@ def _cached(function: Compiled, kind: Hashable) -> Dispatcher:
     a lock, so that two processes which compile different ones can be left with each other's code.
     Its files are named after the function, so a name that covers all of this avoids both.
     """
+    if numba.config.DISABLE_JIT:
+        raise ValueError(
+            "NUMBA_DISABLE_JIT is set, and lattice-territory's kernels run only when compiled. "
+            "Unset it."
+        )
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     target = kind, cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
     sources = _sources(Path(function.__code__.co_filename).parent)
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
-    return numba.njit(cache=True, **OPTIONS)(copy)
+    dispatcher = numba.njit(**OPTIONS)(copy)
+    dispatcher._cache = _Forgiving(copy)
+    return dispatcher
 
 
 def kernel(function: Compiled) -> Compiled:
     """Compile a function that Python calls. It releases the GIL, and is cached where possible."""
-    uncached, compiled = numba.njit(**OPTIONS)(function), {}
+    compiled = {}
 
     @functools.wraps(function)
     def call(*args: object) -> object:
         kind = _kind(args)
         if kind not in compiled:
-            try:
-                compiled[kind] = _cached(function, kind)
-                compiled[kind].compile(tuple(map(numba.typeof, args)))
-            except Exception:  # no folder is writable, the disk is full, or the cache is damaged
-                compiled[kind] = uncached
+            compiled[kind] = _cached(function, kind)
         return compiled[kind](*args)
 
     return call

@@ -21,20 +21,32 @@ def plan(
     samples: options.Samples = None,
     json: options.Json = False,
 ) -> None:
-    """Estimate core-hours, memory and store size."""
-    sweep = options.sweep(source, options.given(locals()))
-    from sweeps.cli import printing
+    """Estimate core-hours, memory and store size.
 
+    Given a store in place of SWEEP, it estimates what is left to do, and flags extend the store.
+    """
+    flags = options.given(locals())
+    from sweeps.cli import printing
+    from sweeps.store.folder import is_store
+
+    store = source if source and is_store(source) else None
+    sweep = options.sweep_for(store, None, flags) if store else options.sweep(source, flags)
     log.info("Timing a few trials. A first run also compiles.")
-    ds = sweeps.plan(sweep)
+    ds = sweeps.plan(sweep, store) if sweep else sweeps.plan(str(store))
     if json:
         return printing.as_json(ds)
-    cells = ds.to_dataframe().nlargest(10, "seconds").reset_index()
+    if store:
+        left, unfinished = sum(map(int, ds.trials.values.flat)), int((ds.trials > 0).sum())
+        if not left:
+            return printing.say(f"{store} holds all these trials: nothing is left to do.")
+        printing.say(f"Left to do in {store}: {left:,} trials in {unfinished:,} cells.\n")
+    waiting = ds.to_dataframe().query("trials > 0")
+    cells = waiting.nlargest(10, "seconds").reset_index()
     rows = [
         [f"{c.d}", f"{c.N:,}", f"{c.trials:,}", printing.span(c.seconds), printing.size(c.memory)]
         for c in cells.itertuples()
     ]
-    title = f"The {len(rows)} dearest of {ds.trials.size:,} cells" * (len(rows) < ds.trials.size)
+    title = f"The {len(rows)} costliest of {len(waiting):,} cells" * (len(rows) < len(waiting))
     printing.table(title, ["d", "N", "trials", "core time", "memory"], rows)
     printing.say(f"Core-hours:         {ds.core_hours:.3g} ({printing.span(3600 * ds.core_hours)})")
     printing.say(f"Memory per worker:  {printing.size(ds.memory_per_worker)}")

@@ -4,30 +4,15 @@ import contextlib
 import logging
 import shlex
 import time
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
-from cluster.settings import Table
 from sweeps.cli import exits, options
 from sweeps.execution.cluster_choice import ClusterChoice
 from sweeps.execution.stopping import Stop
 
-if TYPE_CHECKING:
-    from sweeps.spec.sweep import Sweep
-
 log = logging.getLogger(__name__)
-
-
-def _sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
-    """Without a file, the store supplies what the flags leave out."""
-    from sweeps.spec.sweep import REQUIRED, to_table
-    from sweeps.store.folder import Store
-
-    partial = source is None and not set(REQUIRED) <= set(flags)
-    if partial and (ledger := Store(store).read_if_begun()):
-        return options.sweep(None, to_table(ledger.sweep) | flags) if flags else None
-    return options.sweep(source, flags)
 
 
 def run(
@@ -70,7 +55,9 @@ def run(
         if mpi:  # first, so that one rank alone reads the sweep, and reports a mistake
             chosen = stack.enter_context(choice.opened(interface))
             stack.enter_context(exits.reported())
-        sweep = _sweep_for(output, source, flags)  # before the slow imports: refusals are prompt
+        sweep = options.sweep_for(
+            output, source, flags
+        )  # before the slow imports: refusals are prompt
         from sweeps.cli import progress
         from sweeps.store.folder import Store
         from sweeps.verbs.run import run_on

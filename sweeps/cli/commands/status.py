@@ -1,42 +1,86 @@
 """territory status"""
 
 import shlex
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 import sweeps
 from sweeps.cli import options
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def status(store: options.Store, json: options.Json = False) -> None:
+MAX_ROWS = 50  # of cells; more are summed up
+MAX_NAMED = 4
+
+
+def status(
+    store: options.Store,
+    every: Annotated[bool, Option("--all", help="List every cell, however many.")] = False,
+    json: options.Json = False,
+) -> None:
     """Show trials, precision and remaining cost for each cell."""
     from sweeps.cli import printing
 
     ds = sweeps.status(store)
     if json:
         return printing.as_json(ds)
-    cells = ds.to_dataframe().reset_index()
-    rows = [
-        [
-            *(f"{count:,}" for count in (c.d, c.N, c.trials, c.trials_expected)),
-            f"{c.rel_error:.1e}" if c.trials > 1 else "-",
-            printing.span(c.seconds_left) if c.seconds_left else "-",
-            c.state,
-        ]
-        for c in cells.itertuples()
-    ]
-    printing.table("", ["d", "N", "trials", "of", "rel. error", "core time left", "state"], rows)
-    spent, left = (
-        printing.span(3600 * hours) for hours in (ds.core_hours_spent, ds.core_hours_left)
-    )
+    cells = ds.to_dataframe()
+    if every or len(cells) <= MAX_ROWS:
+        _list(cells)
+    else:
+        _sum_up(cells)
+    spent, left = (printing.span(3600 * h) for h in (ds.core_hours_spent, ds.core_hours_left))
     printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
-    if capped := [f"(d = {c.d}, N = {c.N})" for c in cells.itertuples() if c.state == "capped"]:
-        printing.say(f"Hit the cap before rel_error, and need more trials: {', '.join(capped)}.")
+    if capped := [
+        "(" + ", ".join(map("{} = {}".format, cells.index.names, place)) + ")"
+        for place in cells.index[cells.state == "capped"]
+    ]:
+        named = ", ".join(capped) if every else _first_few(capped)
+        printing.say(f"Hit the cap before rel_error, and need more trials: {named}.")
     resume = f"territory run -o {shlex.quote(store)}"
     if ds.writer:
         printing.say(f"It is being written by {ds.writer}.")
     elif ds.status != "complete":
         printing.say(f"To resume: {resume}")
     elif ds.stale_files:
-        printing.say(
-            f"Missing, damaged or out of date: {', '.join(ds.stale_files)}. To repair: {resume}"
-        )
+        named = ", ".join(ds.stale_files) if every else _first_few(ds.stale_files)
+        printing.say(f"Missing, damaged or changed since the last run: {named}.")
+        printing.say(f"To repair, keeping any variables that you added: {resume}")
     return None
+
+
+def _first_few(names: list[str]) -> str:
+    rest = len(names) - MAX_NAMED
+    return ", ".join(names[:MAX_NAMED]) + f" and {rest:,} more" * (rest > 0)
+
+
+def _progress(trials: int, expected: int, rel_error: float, seconds: float) -> list[str]:
+    from sweeps.cli.printing import span
+
+    precision = f"{rel_error:.1e}" if rel_error >= 0 else "-"
+    return [f"{trials:,}", f"{expected:,}", precision, span(seconds) if seconds else "-"]
+
+
+def _list(cells: "pd.DataFrame") -> None:
+    from sweeps.cli.printing import table
+
+    rows = [
+        [*(f"{value:,}" for value in place), *_progress(*numbers), state]
+        for place, *numbers, state in cells.itertuples()
+    ]
+    header = [*map(str, cells.index.names), "trials", "of", "rel. error", "core time left", "state"]
+    table("", header, rows)
+
+
+def _sum_up(cells: "pd.DataFrame") -> None:
+    from sweeps.cli.printing import table
+
+    rows = []
+    for state, some in cells.groupby("state"):
+        totals = sum(map(int, some.trials)), sum(map(int, some.trials_expected))
+        progress = _progress(*totals, some.rel_error.max(), some.seconds_left.sum())
+        rows.append([str(state), f"{len(some):,}", *progress])
+    header = ["state", "cells", "trials", "of", "worst rel. error", "core time left"]
+    table(f"{len(cells):,} cells in all; --all lists each.", header, rows)

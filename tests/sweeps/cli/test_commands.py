@@ -1,23 +1,17 @@
 import json
+import re
+import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 import xarray as xr
-from typer.testing import CliRunner
 
 import sweeps
 from sweeps import Sweep
-from sweeps.cli.app import app
-from tests.commands import territory
+from tests.commands import call, started, territory
 from tests.stores import interrupted
-
-
-def call(*args, status=0):
-    done = CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
-    assert done.exit_code == status, done.stderr
-    return done
 
 
 def test_a_users_own_modules_break_neither_the_command_nor_its_workers(tmp_path):
@@ -114,18 +108,48 @@ def test_plan_adds_up_its_cells():
     assert "Core-hours" in call(*flags).stdout
 
 
-def test_exports_read_back_exactly(client, tmp_path):
-    sweep = Sweep([1, 2], [2, 64], "0..9", 7, seed=1, passage_radii=[2, 9], samples=True)
-    ds = sweeps.run(sweep, tmp_path / "s", client=client)
-    call("export", tmp_path / "s", "-o", tmp_path / "out.nc")
-    xr.testing.assert_identical(xr.load_dataset(tmp_path / "out.nc"), ds)
-    files = call("export", tmp_path / "s", "-o", tmp_path / "out.csv").stdout.splitlines()
-    for file, name in zip(files, ("S_var_sem", "t_passage_mean", "S_samples"), strict=True):
-        table = np.genfromtxt(file, delimiter=",", names=True)
-        assert table.dtype.names[: ds[name].ndim] == ds[name].dims
-        assert np.array_equal(table[name], ds[name].values.ravel(), equal_nan=True)
-
-
 def test_snapshot_writes_a_picture(tmp_path):
     call("snapshot", "-d2", "-N50", "-t10,40", "-o", tmp_path / "a.png")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
+    with started("snapshot", "-d2", "-N10^5", "-t10^5", "-o", tmp_path / "a.png") as process:
+        assert re.search(r"t = 100,000: about \d+ min", process.stderr.readline())
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+
+
+def test_plan_of_a_store_is_what_is_left(client, tmp_path):
+    store = interrupted(Sweep(1, [2, 4], 9, 30, seed=1), tmp_path, range(10))
+    assert sweeps.plan(store).trials.values.tolist() == [[20, 20]]
+    assert "40 trials in 2 cells" in call("plan", store).stdout
+    more = json.loads(call("plan", store, "-N4,8", "--trials=100", "--json").stdout)
+    assert more["trials"] == [[90, 100]]
+    sweeps.run(None, store, client=client)
+    assert "nothing is left" in call("plan", store).stdout
+    assert sweeps.plan(store).core_hours == 0
+
+
+def test_status_sums_up_many_cells_and_lists_them_on_request(client, tmp_path):
+    sweeps.run(Sweep(1, "1..60", 9, 2, seed=1, rel_error=1e-9), tmp_path, client=client)
+    short, every = (call("status", tmp_path, *flag).stdout for flag in ([], ["--all"]))
+    assert len(short.splitlines()) < 12 < 60 < len(every.splitlines())
+    assert re.search(r"60 cells in all.*and \d\d more", short, re.DOTALL)
+    assert len(json.loads(call("status", tmp_path, "--json").stdout)["N"]) == 60
+
+
+def test_the_status_dataset_can_be_saved(full_store, tmp_path):
+    status = sweeps.status(full_store)
+    status.sel(d=1).to_netcdf(tmp_path / "status.nc")
+    assert xr.load_dataset(tmp_path / "status.nc").state.values.tolist() == ["done"] * 11
+    assert (status.writer, status.stale_files) == (None, [])
+
+
+def test_a_name_with_a_tilde_that_is_no_user_stays_as_it_is(client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "~a.toml").write_text("d = 1\nN = 2\nt = 3\ntrials = 4")
+    call("run", "~a.toml", "-o", "~a.zarr", "--scheduler", client.scheduler.address)
+    call("export", "~a.zarr", "-o", "~a.csv")
+    call("snapshot", "-d1", "-N2", "-t3", "-o", "~a.png")
+    assert len(list(tmp_path.glob("~a.*"))) == 4

@@ -4,6 +4,7 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sweeps.spec import axes
 from sweeps.spec.axes import MAX_VALUES, axis, spelled
 
 
@@ -88,3 +89,36 @@ def test_any_text_gives_values_or_a_clean_refusal(text, name):
 @given(st.sets(st.integers(0, 12), min_size=1) | st.just({4, 8, 16, 32}))
 def test_spelled_values_read_back(values):
     assert axis("t", spelled(sorted(values))) == tuple(sorted(values))
+
+
+@pytest.mark.parametrize(
+    ("value", "base"),
+    [
+        (np.geomspace(1, 1024, 11), 2),
+        (np.geomspace(1, 2**44, 45), 2),
+        (np.geomspace(1, 1024, 11).astype(np.float32), 2),
+        (np.exp(np.arange(9) * np.log(10)), 10),
+        (", ".join(map(str, np.geomspace(1, 1024, 11))), 2),
+        ([1, 2.0000000000000004, 4, 7.999999999], 2),
+    ],
+)
+def test_rounding_noise_is_accepted(value, base):
+    found = axis("N", value)
+    assert found == tuple(base**k for k in range(len(found)))
+    assert len(found) >= 4
+
+
+@pytest.mark.parametrize("value", [7.9999, np.geomspace(1, 1000, 5), 2**49 - 0.25, "7.9999"])
+def test_more_than_noise_or_noise_that_hides_the_number_is_refused(value):
+    with pytest.raises(ValueError, match="whole number"):
+        axis("N", value)
+
+
+def test_a_range_in_e_notation_says_how_it_was_read(monkeypatch):
+    said = []
+    monkeypatch.setattr(axes.log, "warning", lambda text, *args: said.append(text % args))
+    sizes = [len(axis("N", text)) for text in ("1e2..1e3", "10^2..10^3", "1e2..1e3 by 100")]
+    assert sizes == [901, 2, 10]
+    (remark,) = said
+    assert "901 values" in remark
+    assert '"10^2..10^3"' in remark

@@ -2,6 +2,7 @@ import dataclasses
 
 import pytest
 
+import sweeps
 from sweeps import Sweep
 from sweeps.spec.sweep import to_table
 from sweeps.spec.sweep_file import PRESETS
@@ -38,6 +39,12 @@ def test_a_file_as_people_save_it_gives_the_clean_sweep(tmp_path, data):
     ("text", "cause"),
     [
         (TEXT + "seeds = 1", "Did you mean seed"),
+        ("[sweep]\n" + TEXT, r"under the header \[sweep\]"),
+        ("[[runs]]\n" + TEXT, r"under the header \[runs\]"),
+        (TEXT.replace(" =", ":"), "looks like YAML"),
+        ("---\n" + TEXT.replace(" =", ":"), "looks like YAML"),
+        ('{"d": 2,\n "N": 4}', "looks like JSON"),
+        (TEXT.replace("trials = 10000", "rel_error = 0.01"), "trials = 1000 in .* the most"),
         (TEXT + "n = 3", "N is given twice"),
         (TEXT + 'observables = ["R_outr"]', "Did you mean R_outer"),
         (TEXT + "rel_error = 0", "rel_error must be"),
@@ -72,3 +79,25 @@ def test_a_preset_survives_its_own_table(name):
 def test_an_unknown_preset_gets_a_suggestion():
     with pytest.raises(ValueError, match="Did you mean quick"):
         Sweep.load("quik")
+
+
+def test_a_dict_is_taken_for_a_sweep():
+    assert sweeps.plan({"d": 1, "N": 2, "t": 3, "Trials": 4}).trials.values.tolist() == [[4]]
+
+
+@pytest.mark.parametrize(
+    ("attempt", "cause"),
+    [
+        (lambda: sweeps.plan({"d": 1, "N": 2, "t": 3}), "trials must be given"),
+        (lambda: sweeps.plan([1, 2]), "Give a Sweep"),
+        (lambda: Sweep.load("quick", trails=3), "Did you mean trials"),
+        (lambda: sweeps.run("quick", None), "given by its path"),
+        (lambda: sweeps.run("quick", "s", workers="2"), "workers must be"),
+        (lambda: sweeps.run("quick", "s", batch_seconds="1"), "batch_seconds must be"),
+        (lambda: sweeps.run("quick", "s", client="tcp://127.0.0.1:1"), "as scheduler"),
+        (lambda: sweeps.status(CLEAN), "given by its path"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_a_value_error(attempt, cause):
+    with pytest.raises(ValueError, match=cause):
+        attempt()

@@ -4,7 +4,6 @@ import itertools
 import json
 import os
 import shutil
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -16,7 +15,7 @@ from sweeps import StoreError, Sweep
 from sweeps.store import lock
 from sweeps.store.folder import LEDGER, LOCK, SAMPLES, SPARE, Store
 from sweeps.store.writer import Writer
-from tests.commands import TERRITORY, assert_same, contents
+from tests.commands import TERRITORY, assert_same, contents, in_private_mounts
 
 SWEEP = Sweep(d=1, N=[2, 8], t=[0, 9], trials=20, seed=1, samples=True)
 LARGER = replace(SWEEP, N=[2, 4, 8], trials=30)
@@ -174,17 +173,6 @@ def test_a_writer_that_was_taken_for_dead_writes_no_more(store):
             writer.commit(Store(store).read())
 
 
-def in_private_mounts(script, *args):
-    unshare = ["unshare", "--map-root-user", "--mount"]
-    if not shutil.which("unshare") or subprocess.run([*unshare, "true"]).returncode:
-        pytest.skip("needs mount namespaces")
-    done = subprocess.run(
-        [*unshare, "bash", "-ec", script, "-", *args], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done
-
-
 def test_a_read_only_store_can_be_read_and_found_finished(store):
     code = "import sweeps, sys, analysis; s = sys.argv[1]; analysis.fit(sweeps.run(None, s)); "
     code += "print(sweeps.status(s).status)"
@@ -206,3 +194,21 @@ def test_a_full_disk_gives_a_clear_error_and_a_store_that_resumes(client, tmp_pa
     sweeps.run(None, tmp_path / "rescued", client=client)
     sweep = Sweep(1, 4, "0..99", 9000, seed=1, samples=True)
     assert_same(tmp_path / "rescued", sweeps.run(sweep, tmp_path / "straight", client=client))
+
+
+@pytest.mark.parametrize("name", [".DS_Store", "Thumbs.db", ".gitkeep", "record/._lock"])
+def test_a_folder_with_only_litter_counts_as_empty(client, tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("litter")
+    assert_same(tmp_path, sweeps.run(SWEEP, tmp_path, client=client))
+    assert (tmp_path / name).read_text() == "litter"
+
+
+@pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOTSUP])
+def test_a_file_system_without_fsync_will_do(client, store, tmp_path, monkeypatch, code):
+    def refuse(descriptor):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    sweeps.run(SWEEP, tmp_path / "new/store", client=client)
+    assert_same(tmp_path / "new/store", sweeps.open(store))

@@ -6,8 +6,10 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import walkers
+from tests.commands import in_private_mounts
 from walkers.jit.cache import kernel
 
 CALLER = """
@@ -70,3 +72,32 @@ def test_edited_compile_options_invalidate_kernels_in_other_folders(tmp_path):
     options = tmp_path / "walkers/jit/options.py"
     options.write_text(options.read_text().replace('"numpy"', '"python"'))
     assert len(cached()) == 2
+
+
+@pytest.fixture
+def cached(tmp_path):
+    """A folder with a kernel that has been compiled."""
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    assert "data saved" in cache_log(tmp_path)
+    return tmp_path
+
+
+def cache_log(folder):
+    env = os.environ | {"NUMBA_DEBUG_CACHE": "1"}
+    return subprocess.check_output([sys.executable, "caller.py"], cwd=folder, env=env, text=True)
+
+
+def test_an_emptied_file_is_mended(cached):
+    for pattern in ("*.nbi", "*.nbc"):
+        next(cached.rglob(pattern)).write_bytes(b"")
+        assert "data saved" in cache_log(cached)
+        assert "saved" not in cache_log(cached)
+
+
+def test_a_read_only_install_uses_the_cache_beside_it(cached, tmp_path_factory):
+    script = 'mount --bind -o ro "$1" "$1"; cd "$1"; '
+    script += 'XDG_CACHE_HOME="$3" NUMBA_DEBUG_CACHE=1 "$2" caller.py'
+    log = in_private_mounts(script, cached, sys.executable, tmp_path_factory.mktemp("home")).stdout
+    assert "data loaded" in log
+    assert "saved" not in log

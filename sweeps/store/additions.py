@@ -1,0 +1,58 @@
+"""What users add to a store through Zarr: variables, groups and attributes. A run keeps them."""
+
+import logging
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from sweeps.store.folder import RECORD, Json, Store, node_metadata
+
+log = logging.getLogger(__name__)
+
+
+def _nodes(folder: Path, name: str) -> Iterator[tuple[str, Json]]:
+    if metadata := node_metadata(folder / name):
+        yield name, metadata
+        if metadata.get("node_type") == "group":
+            for child in sorted((folder / name).iterdir()):
+                yield from _nodes(folder, f"{name}/{child.name}")
+
+
+class Additions:
+    def __init__(self, store: Store, own: Collection[str]) -> None:
+        """`own` names the arrays that the store derives from its record."""
+        self._store = store
+        names = {path.name for path in store.path.glob("*")} - {*own, RECORD}
+        self.nodes = dict(node for name in sorted(names) for node in _nodes(store.path, name))
+
+    def attributes(self, name: str) -> Json:
+        """Those that an array, or with no name the root, has on disk."""
+        found = node_metadata(self._store.path / name).get("attributes", {})
+        return {key: value for key, value in found.items() if key != "_FillValue"}
+
+    def require_room(self, sizes: Mapping[str, int]) -> None:
+        """Refuse to give dimensions these sizes if a variable would no longer fit them."""
+        for name, dim, size in self._outgrown(sizes):
+            raise ValueError(
+                f"Cannot extend {self._store}: its variable {name} was added from outside, and "
+                f"has {size:,} values along {dim}, which would grow to {sizes[dim]:,}. Move the "
+                f"folder {name} out of the store and add the variable again after the run, or "
+                "run into a new store."
+            )
+
+    def unlist_outgrown(self, sizes: Mapping[str, int]) -> None:
+        """Leave out of the listing what would make the store unreadable. Its files stay."""
+        for name, dim, _ in list(self._outgrown(sizes)):
+            if self.nodes.pop(name, None):
+                log.warning(
+                    "%s: the variable %s was added during the run and no longer fits %s. Its "
+                    "folder is kept, but xarray will not list it.",
+                    *(self._store, name, dim),
+                )
+
+    def _outgrown(self, sizes: Mapping[str, int]) -> Iterator[tuple[str, str, int]]:
+        for name, node in self.nodes.items():
+            if "/" not in name:  # a group has dimensions of its own
+                dims = node.get("dimension_names") or ()
+                for dim, size in zip(dims, node.get("shape", ()), strict=False):
+                    if size < sizes.get(dim, 0):
+                        yield name, dim, size
