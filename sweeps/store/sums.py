@@ -5,6 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from walkers.limits import POWER_WORDS
@@ -49,7 +50,15 @@ class Sums:
 
     def statistics(self, columns: range, scale: int = 1) -> list[Statistics]:
         """The statistics of x / scale. Each is exact until its last division."""
-        return [_statistics(self.trials, scale, *sums) for sums in self.powers(columns)]
+        if (found := self._recent.get((columns, scale))) is None:
+            found = [_statistics(self.trials, scale, *sums) for sums in self.powers(columns)]
+            if len(columns) == 1:  # a cell's precision, which is asked for again and again
+                self._recent[columns, scale] = found
+        return found
+
+    @cached_property
+    def _recent(self) -> dict[tuple[range, int], list[Statistics]]:
+        return {}
 
 
 def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Statistics:
