@@ -1,8 +1,9 @@
 """One writer per store.
 
-The kernel's file lock decides, and goes when its holder dies. Some cluster file systems lack it,
-or confine it to one node. So the holder also rewrites the lock file every few seconds, and a
-claim that the kernel cannot vouch against is watched until it is seen to stand still.
+On one host the kernel's file lock decides, and goes when its holder dies. Between hosts it may be
+missing, or outlive a host that crashed. So the holder also rewrites the lock file every few
+seconds, and another host's claim is watched, and taken over if it stands still. A writer that
+finds anything but its own claim in the file writes no more.
 """
 
 import contextlib
@@ -18,7 +19,7 @@ import time
 import psutil
 
 from sweeps.errors import StoreError
-from sweeps.store.folder import LOCK, Json, Store
+from sweeps.store.folder import LOCK, PENDING, Json, Store
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +33,25 @@ def _claim(store: Store) -> Json:
         # Opened anew each time, which is what makes NFS fetch it.
         claim = json.loads((store.path / LOCK).read_bytes())
         return claim if {"host", "pid", "token", "since", "beat"} <= set(claim) else {}
-    except (OSError, ValueError, TypeError):
+    except (FileNotFoundError, ValueError, TypeError):
         return {}
+
+
+def _lives_here(store: Store, claim: Json) -> bool:
+    """Whether the claim's process is on this host, paused or not, and no other with its number."""
+    if claim["host"] != socket.gethostname():
+        return False
+    try:
+        process = psutil.Process(claim["pid"])
+        try:
+            files = process.open_files()
+        except psutil.AccessDenied:  # another user's
+            return (
+                process.status() != psutil.STATUS_ZOMBIE and process.create_time() < claim["beat"]
+            )
+    except psutil.Error:
+        return False
+    return any(os.path.realpath(store.path / LOCK) == file.path for file in files)
 
 
 def _describe(claim: Json) -> str:
@@ -45,12 +63,17 @@ def _describe(claim: Json) -> str:
 
 def holder(store: Store) -> str | None:
     """Who seems to be writing the store. This only looks, and so never disturbs a writer."""
-    claim = _claim(store)
-    if not claim or time.time() - claim["beat"] > 3 * SILENT_BEATS * BEAT_SECONDS:
+    try:
+        claim = _claim(store)
+    except OSError:
         return None
-    if claim["host"] == socket.gethostname() and not psutil.pid_exists(claim["pid"]):
+    if not claim:
         return None
-    return _describe(claim)
+    beating = time.time() - claim["beat"] <= 3 * SILENT_BEATS * BEAT_SECONDS
+    elsewhere = claim["host"] != socket.gethostname()
+    if beating and (elsewhere or psutil.pid_exists(claim["pid"])):
+        return _describe(claim)
+    return f"{_describe(claim)}, now paused" if _lives_here(store, claim) else None
 
 
 def in_use(store: Store, who: str) -> StoreError:
@@ -58,6 +81,17 @@ def in_use(store: Store, who: str) -> StoreError:
         f"{store} is being written by {who}. Wait for that run or stop it, or write to another "
         "store and merge the two."
     )
+
+
+def _flock(file: int) -> bool | None:
+    """Whether the kernel gave its lock, or None where the file system has no such locks."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:
+        return None
+    return True
 
 
 class Lock:
@@ -71,19 +105,19 @@ class Lock:
             "since": time.strftime("%Y-%m-%d %H:%M:%S %Z"),
             "token": secrets.token_hex(8),
         }
+        self._writing = threading.Lock()  # so that a check never reads half a beat
         self._heart = threading.Thread(target=self._keep_beating, name="lock", daemon=True)
-        self._file = os.open(store.path / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
-        try:
-            self._acquire()
-        except BaseException:
-            os.close(self._file)
-            raise
+        self._file = self._acquire()
         self._heart.start()
 
     def verify(self) -> None:
         """Make sure that no other process took this one for dead, as it may after a long freeze."""
         if self._usurped():
-            raise in_use(self._store, _describe(_claim(self._store)))
+            raise StoreError(
+                f"{self._store} was taken over by {_describe(_claim(self._store))} while this run "
+                "stood still, or its lock file was removed. This run writes no more. See territory "
+                "status for what is left to do."
+            )
 
     def release(self) -> None:
         self._released.set()
@@ -91,38 +125,68 @@ class Lock:
         with contextlib.suppress(OSError):
             if not self._usurped():
                 os.ftruncate(self._file, 0)
-        os.close(self._file)
+        with contextlib.suppress(OSError):  # NFS may call a replaced file stale
+            os.close(self._file)
 
-    def _acquire(self) -> None:
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            by_kernel = True
-        except BlockingIOError:
-            raise in_use(self._store, _describe(_claim(self._store))) from None
-        except OSError:
-            by_kernel = False
-        claim = _claim(self._store)
-        if claim and not (by_kernel and claim["host"] == self._mine["host"]):
-            log.info("Checking whether %s still writes %s.", _describe(claim), self._store)
-            for _ in range(4 * SILENT_BEATS):
-                time.sleep(BEAT_SECONDS / 4)
-                if (later := _claim(self._store)) and later != claim:
-                    raise in_use(self._store, _describe(later))
-        os.ftruncate(self._file, _CLAIM_BYTES)
-        self._beat()
-        if not by_kernel:  # of two that start together, the later claim stands
-            time.sleep(BEAT_SECONDS / 2)
-            self.verify()
+    def _acquire(self) -> int:
+        """The open lock file, with this process's claim in it."""
+        # Before the file is open here too, which would make this very process look like a holder.
+        if (claim := _claim(self._store)) and _lives_here(self._store, claim):
+            raise in_use(self._store, holder(self._store) or _describe(claim))
+        with contextlib.ExitStack() as undo:
+            file = os.open(self._store.path / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+            undo.callback(os.close, file)
+            locked, claim = _flock(file), _claim(self._store)
+            here = not claim or claim["host"] == self._mine["host"]
+            if here and locked is False:
+                raise in_use(self._store, _describe(claim))
+            if claim and not (here and locked):
+                self._watch(claim)
+                undo.close()
+                file, locked = self._fresh_file(), None
+                undo.callback(os.close, file)
+            os.ftruncate(file, _CLAIM_BYTES)
+            self._beat(file)
+            if not locked:  # of two that start together, the later claim stands
+                time.sleep(BEAT_SECONDS / 2)
+            if self._usurped():
+                raise in_use(self._store, _describe(_claim(self._store)))
+            undo.pop_all()
+        return file
+
+    def _watch(self, claim: Json) -> None:
+        log.info("Checking whether %s still writes %s.", _describe(claim), self._store)
+        for _ in range(4 * SILENT_BEATS):
+            time.sleep(BEAT_SECONDS / 4)
+            if (later := _claim(self._store)) and later != claim:
+                raise in_use(self._store, _describe(later))
+
+    def _fresh_file(self) -> int:
+        """Replace the lock file. The old holder's kernel lock and late beats stay with the old."""
+        pending = self._store.path / PENDING
+        pending.unlink(missing_ok=True)  # a commit that it had begun
+        pending.touch()
+        pending.replace(self._store.path / LOCK)
+        file = os.open(self._store.path / LOCK, os.O_RDWR)
+        if _flock(file) is False:
+            os.close(file)
+            raise in_use(self._store, _describe(_claim(self._store)))
+        return file
 
     def _usurped(self) -> bool:
-        return _claim(self._store).get("token", self._mine["token"]) != self._mine["token"]
+        # An empty file too: whoever took over may have finished since.
+        with self._writing:
+            return _claim(self._store).get("token") != self._mine["token"]
 
-    def _beat(self) -> None:
+    def _beat(self, file: int) -> None:
         claim = json.dumps(self._mine | {"beat": time.time()})
-        os.pwrite(self._file, claim.ljust(_CLAIM_BYTES).encode(), 0)
-        os.fsync(self._file)
+        with self._writing:
+            os.pwrite(file, claim.ljust(_CLAIM_BYTES).encode(), 0)
+        os.fsync(file)
 
     def _keep_beating(self) -> None:
-        while not self._released.wait(BEAT_SECONDS) and not self._usurped():
+        while not self._released.wait(BEAT_SECONDS):
             with contextlib.suppress(OSError):
-                self._beat()
+                if self._usurped():
+                    return
+                self._beat(self._file)
