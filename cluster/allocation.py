@@ -4,15 +4,14 @@ import contextlib
 import logging
 import os
 import shlex
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 from distributed import Client
 
-from cluster import jobs
+from cluster import commands, jobs
 from cluster.credentials import Credentials, on_disk
-from cluster.errors import ClusterError
+from cluster.dialects import DIALECTS, JobId
 from cluster.keeper import kept
 from cluster.paths import expanded
 from cluster.processes import Processes
@@ -63,27 +62,19 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
     return "\n".join([job.shebang, job.job_header, "", *jobs.prologue(spec), command])
 
 
-def _slurm(command: list[str], text: str = "") -> str:
-    try:
-        done = subprocess.run(command, input=text, capture_output=True, text=True)
-    except FileNotFoundError:
-        raise ClusterError(
-            f"{command[0]} was not found. Run this on a login node of a Slurm cluster."
-        ) from None
-    if done.returncode:
-        raise ClusterError(f"Slurm refused: {done.stderr.strip()}")
-    return done.stdout
-
-
-def submit(spec: ClusterSpec, text: str) -> str:
-    """Queue a script, and return its job id."""
+def submit(spec: ClusterSpec, text: str) -> JobId:
+    """Queue a script."""
     log_path(spec, "").parent.mkdir(parents=True, exist_ok=True)
-    return _slurm(["sbatch", "--parsable"], text).split()[-1].partition(";")[0]
+    return DIALECTS["slurm"].job_id(commands.demand(["sbatch"], "Slurm refused", text))
+
+
+def cancel(job: JobId) -> None:
+    commands.demand(["scancel", *job.options, job.id], f"Job {job.id} is still queued")
 
 
 def requeue() -> None:
     """Put the job that this process runs in back into the queue."""
-    _slurm(["scontrol", "requeue", os.environ["SLURM_JOB_ID"]])
+    commands.demand(["scontrol", "requeue", os.environ["SLURM_JOB_ID"]], "Slurm refused")
 
 
 @contextlib.contextmanager

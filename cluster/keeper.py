@@ -5,20 +5,22 @@ import itertools
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from typing import Protocol
 
 import dask
 from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
 
-from cluster import tuning
+from cluster import network, open_files, tuning
 from cluster.credentials import Credentials
-from cluster.errors import ClusterError
+from cluster.errors import ClusterError, Refused
 from cluster.settings import Table
 
 log = logging.getLogger(__name__)
 
 FALSE_STARTS = 3  # in a row, beyond one for each launch wanted
+SILENT_SECONDS = 30.0  # that a launch may run without all its workers, before that is mentioned
 
 
 class Launcher(Protocol):
@@ -28,8 +30,14 @@ class Launcher(Protocol):
 
     def start(self, name: str) -> None: ...
 
-    def ended(self, names: Collection[str]) -> dict[str, str]:
-        """The launches that are over, each with a sentence on where to learn why."""
+    def ended(self, names: Collection[str], deserted: Collection[str]) -> dict[str, str]:
+        """The launches that are over, each with a sentence on where to learn why.
+
+        The workers of those `deserted` have come and gone.
+        """
+
+    def running(self, name: str) -> bool:
+        """Whether a launch had begun to run, at the last look."""
 
     def stop(self) -> None:
         """End all launches."""
@@ -43,21 +51,24 @@ class KeptClient(Client):
 
 class _Arrivals(SchedulerPlugin):
     def __init__(self) -> None:
-        self.launches: set[str] = set()
+        self.launches: Counter[str] = Counter()  # the workers that each has ever brought
+        self.present: dict[str, str] = {}  # each worker's launch
 
     def add_worker(self, scheduler: Scheduler, worker: str) -> None:
-        self.launches.add(str(scheduler.workers[worker].name).partition("-")[0])
+        self.present[worker] = str(scheduler.workers[worker].name).partition("-")[0]
+        self.launches[self.present[worker]] += 1
+
+    def remove_worker(self, scheduler: Scheduler, worker: str, **_: object) -> None:
+        self.present.pop(worker, None)
 
 
 class _Keeper(threading.Thread):
-    def __init__(self, client: KeptClient, launcher: Launcher, launches: int, workers: int) -> None:
+    def __init__(
+        self, client: KeptClient, launcher: Launcher, launches: int, workers: int, remote: bool
+    ) -> None:
         super().__init__(name="keeper", daemon=True)
-        self.client, self.launcher, self.launches, self.workers = (
-            client,
-            launcher,
-            launches,
-            workers,
-        )
+        self.client, self.launcher = client, launcher
+        self.launches, self.workers = launches, workers
         self.closing = threading.Event()
         self.scheduler, self.arrivals = client.cluster.scheduler, _Arrivals()
         self.scheduler.add_plugin(self.arrivals)
@@ -65,6 +76,8 @@ class _Keeper(threading.Thread):
         self.live: set[str] = set()
         self.false_starts = 0
         self.retry_at = 0.0
+        self.running_since: dict[str, float] = {}
+        self.advised = not remote  # the advice is on networks
 
     def run(self) -> None:
         pause = 0.1
@@ -76,19 +89,43 @@ class _Keeper(threading.Thread):
                 pause = min(1.3 * pause, self.launcher.patience) if short else 0.3
                 if short:
                     self._forget_ended()
+                    self._mention_silence()
                     self._top_up()
         except Exception as error:
             self.client.failure = error
 
     def _forget_ended(self) -> None:
-        for name, hint in self.launcher.ended(self.live).items():
+        present = set(self.arrivals.present.copy().values())
+        deserted = {name for name in self.live - present if name in self.arrivals.launches}
+        for name, hint in self.launcher.ended(self.live, deserted).items():
             self.live.remove(name)
+            self.running_since.pop(name, None)
             worked = name in self.arrivals.launches
             self.false_starts = 0 if worked else self.false_starts + 1
             if self.false_starts >= self.launches + FALSE_STARTS:
                 raise ClusterError(f"Workers keep dying before they connect. {hint}")
             if worked and not self.closing.is_set():
                 log.info("Workers were lost, and are being replaced.")
+            elif not worked:
+                self._advise(f"Workers ended before they connected. {hint}")
+
+    def _mention_silence(self) -> None:
+        now, each = time.monotonic(), self.workers // self.launches
+        for name in self.live:
+            if not self.launcher.running(name):
+                self.running_since.pop(name, None)
+                continue
+            seconds = now - self.running_since.setdefault(name, now)
+            if seconds >= SILENT_SECONDS and (came := self.arrivals.launches[name]) < each:
+                self._advise(
+                    f"{each - came:,} of {each:,} worker(s) that were started {seconds:.0f} s ago "
+                    "have not connected."
+                )
+
+    def _advise(self, trouble: str) -> None:
+        if not self.advised and not self.closing.is_set():
+            self.advised = True
+            log.warning("%s\n%s", trouble, network.no_way_in(self.scheduler.address))
 
     def _top_up(self) -> None:
         while len(self.live) < self.launches and not self.closing.is_set():
@@ -97,7 +134,7 @@ class _Keeper(threading.Thread):
             name = next(self.names)
             try:
                 self.launcher.start(name)
-            except ClusterError as refusal:
+            except Refused as refusal:
                 if not self.live:
                     raise
                 # Likely a limit on jobs per user. Those that were taken can finish the work.
@@ -114,13 +151,15 @@ def kept(
     workers: int,
     credentials: Credentials,
     scheduler_options: Table,
+    remote: bool = True,
 ) -> Iterator[KeptClient]:
     """A client whose `workers` come from so many launches, each replaced when it ends.
 
-    `launcher_for` takes the scheduler's address.
+    `launcher_for` takes the scheduler's address. Workers that are `remote` may be on other hosts.
     """
+    open_files.make_room(workers)
     security = credentials.security()
-    config = dict(tuning.CONFIG)
+    config = tuning.scheduler_config(workers)
     options = {"port": 0, "dashboard": False, "dashboard_address": tuning.HTTP_ADDRESS}
     if "dashboard_address" in scheduler_options:
         options["dashboard"] = True
@@ -139,7 +178,7 @@ def kept(
         client = stack.enter_context(KeptClient(host, security=security, set_as_default=False))
         launcher = launcher_for(host.scheduler_address)
         stack.callback(launcher.stop)
-        keeper = _Keeper(client, launcher, launches, workers)
+        keeper = _Keeper(client, launcher, launches, workers, remote)
         keeper.start()
         stack.callback(keeper.join)
         stack.callback(keeper.closing.set)

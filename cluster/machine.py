@@ -8,9 +8,8 @@ from collections.abc import Iterator
 
 from dask.system import cpu_count
 from distributed import Client
-from distributed.system import memory_limit
 
-from cluster import tuning
+from cluster import memory, tuning
 from cluster.credentials import Credentials
 from cluster.keeper import kept
 from cluster.processes import Processes
@@ -23,7 +22,7 @@ def resources(workers: int | None) -> tuple[int, int]:
     count = cpu_count() if workers is None else operator.index(workers)
     if not 1 <= count <= MAX_WORKERS:
         raise ValueError(f"workers must be between 1 and {MAX_WORKERS:,}, not {count:,}.")
-    return count, memory_limit() // count
+    return count, memory.available() // count
 
 
 @contextlib.contextmanager
@@ -33,13 +32,14 @@ def local(workers: int | None = None) -> Iterator[Client]:
     The workers are plain child processes, not `multiprocessing` ones: a script needs no
     `__main__` guard, and they end with the driver however it ends.
     """
-    count, memory = resources(workers)
+    count, limit = resources(workers)
     credentials = Credentials.new()
 
     def launcher(address: str) -> Processes:
-        greeting = json.dumps({"address": address, "memory": memory, "credentials": credentials})
+        greeting = json.dumps({"address": address, "memory": limit, "credentials": credentials})
         command = [sys.executable, "-m", "cluster.local_worker"]
         return Processes(lambda name: [*command, name], greeting + "\n")
 
-    with kept(launcher, count, count, credentials, {"host": tuning.LOOPBACK}) as client:
+    options = {"host": tuning.LOOPBACK}
+    with kept(launcher, count, count, credentials, options, remote=False) as client:
         yield client

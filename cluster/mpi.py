@@ -11,11 +11,14 @@ from collections.abc import Iterator
 import dask
 import psutil
 from distributed import Client
-from distributed.system import memory_limit
 
-from cluster import tuning
+from cluster import memory, network, open_files, tuning
 from cluster.credentials import Credentials
+from cluster.errors import ClusterError
+from cluster.keeper import SILENT_SECONDS
 from cluster.signals import stop_signals
+
+log = logging.getLogger(__name__)
 
 DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
 
@@ -29,6 +32,25 @@ def _interface(hosts: list[str]) -> str:
         if any(entry.address == address for entry in addresses):
             return name
     raise ValueError(f"No network interface has the address {address}. Name one with --interface.")
+
+
+def _connected(credentials: Credentials, workers: int) -> Client:
+    """The driver's client, once all workers are there.
+
+    A rank that came after the scheduler had gone would wait for it, and then fail.
+    """
+    advice = network.no_way_in(dask.config.get("scheduler_address"))
+    try:
+        client = Client(security=credentials.security(), set_as_default=False)
+        try:
+            client.wait_for_workers(workers, timeout=SILENT_SECONDS)
+        except TimeoutError:
+            late = workers - len(client.nthreads())
+            log.warning("%d of %d worker(s) have not connected.\n%s", late, workers, advice)
+            client.wait_for_workers(workers, timeout=3 * SILENT_SECONDS)
+    except OSError as error:
+        raise ClusterError(f"The ranks did not connect ({error}). {advice}") from error
+    return client
 
 
 @contextlib.contextmanager
@@ -59,27 +81,32 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
         for number in stop_signals():
             signal.signal(number, signal.SIG_IGN)
     neighbours = max(1, hosts[DRIVER_RANK + 1 :].count(socket.gethostname()))
-    with dask.config.set(tuning.CONFIG | credentials.config()):
-        is_driver = dask_mpi.initialize(
-            interface=interface or _interface(hosts),
-            protocol="tls",
-            dashboard=False,
-            dashboard_address=tuning.HTTP_ADDRESS,
-            memory_limit=memory_limit() // neighbours,
-            worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
-            exit=False,
-        )
-        if not is_driver:
-            MPI.Finalize()
-            os._exit(0)
-        client = Client(security=credentials.security(), set_as_default=False)
+    workers = world.size - 2
+    with dask.config.set(tuning.scheduler_config(workers) | credentials.config()):
+        # A rank that merely exited would leave the others waiting for it.
         try:
-            # A rank that came after the scheduler had gone would wait for it, and then fail.
-            client.wait_for_workers(world.size - 2, timeout=120)
+            if world.rank == 0:
+                open_files.make_room(workers)
+            is_driver = dask_mpi.initialize(
+                interface=interface or _interface(hosts),
+                protocol="tls",
+                dashboard=False,
+                dashboard_address=tuning.HTTP_ADDRESS,
+                memory_limit=memory.available() // neighbours,
+                worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
+                exit=False,
+            )
+            if not is_driver:
+                MPI.Finalize()
+                os._exit(0)
+            client = _connected(credentials, workers)
             yield client
         except SystemExit as ending:
             # The one way to give mpiexec a status: that of a single rank it may lose or replace.
             world.Abort(ending.code if isinstance(ending.code, int) else 1)
+        except (ClusterError, TimeoutError, ValueError) as error:
+            log.error("Error: rank %d on %s: %s", world.rank, socket.gethostname(), error)
+            world.Abort(2 if isinstance(error, ValueError) else 1)
         except BaseException:
             traceback.print_exc()
             world.Abort(1)

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable, Collection
 
 from cluster import tuning
-from cluster.errors import ClusterError
+from cluster.errors import Refused
 
 
 class Processes:
@@ -31,12 +31,15 @@ class Processes:
                 start_new_session=True,
             )
         except OSError as error:
-            raise ClusterError(f"Cannot start {command[0]}: {error.strerror}.") from None
+            raise Refused(f"Cannot start {command[0]}: {error.strerror}.") from None
         assert child.stdin
         with contextlib.suppress(BrokenPipeError):
             child.stdin.write(self._greeting.encode())
 
-    def ended(self, names: Collection[str]) -> dict[str, str]:
+    def running(self, name: str) -> bool:
+        return True
+
+    def ended(self, names: Collection[str], deserted: Collection[str]) -> dict[str, str]:
         over = [name for name in names if self._children[name].poll() is not None]
         return {
             name: f"The last ended with status {self._reap(name)}; see its messages above."

@@ -1,102 +1,126 @@
 """Workers as jobs in a batch queue."""
 
-import asyncio
 import contextlib
-import getpass
 import logging
 import os
 import re
 import shlex
-import subprocess
+import time
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from distributed import Client
 
-from cluster import jobs
+from cluster import commands, jobs
 from cluster.credentials import Credentials, on_disk
-from cluster.errors import ClusterError
+from cluster.dialects import DIALECTS, JobId, State, Status, by_cluster
 from cluster.keeper import kept
 from cluster.spec import ClusterSpec
 
-if TYPE_CHECKING:
-    from dask_jobqueue.core import Job
-
 log = logging.getLogger(__name__)
 
-# Commands that list a user's unfinished jobs, each id at the start of a line.
-_LISTINGS = {
-    "slurm": "squeue --all --noheader --format=%A --user={user}",
-    "pbs": "qselect -u {user} -s EHQRSTW",
-    "sge": "qstat -u {user}",
-    "lsf": "bjobs -u {user}",
-    "htcondor": "condor_q {user} -af:j Owner",
-}
+HELD_SECONDS = 300.0  # for someone to release a held job, before it is replaced
+FAILED_LOOKS = 3  # in a row, before the queue is no longer counted on to answer
 
 
 class Jobs:
     """Launches that are queue jobs.
 
-    dask-jobqueue writes and submits them. Its clusters are not used, because they do not replace
-    a lost job of several workers, and do not notice one that dies before it connects.
+    dask-jobqueue only writes their scripts. It takes any number for a job's id, and its clusters
+    neither replace a lost job of several workers nor notice one that dies before it connects.
     """
 
-    patience = 30.0
+    patience = 15.0
 
     def __init__(self, spec: ClusterSpec, address: str, keys: Credentials) -> None:
         self._spec, self._address, self._keys = spec, address, keys
-        self._jobs: dict[str, Job] = {}
+        self._dialect = DIALECTS[spec.scheduler]
+        self._jobs: dict[str, JobId] = {}
+        self._cancel_command: list[str] = []
+        self._statuses: dict[JobId, Status] = {}
+        self._held_since: dict[JobId, float] = {}
+        self._failed_looks = 0
 
     def start(self, name: str) -> None:
         job = jobs.worker_job(self._spec, self._address, name, self._keys)
-        try:
-            asyncio.run(job.start())
-        except FileNotFoundError as error:
-            raise ClusterError(
-                f"{error.filename} was not found. Run this on a login node of the cluster."
-            ) from None
-        except RuntimeError as error:
-            message = str(error).rpartition("stderr:")[2].strip() or error
-            raise ClusterError(f"The queue rejected a worker job: {message}") from None
-        self._jobs[name] = job
+        submit, refusal = shlex.split(job.submit_command), "The queue rejected a worker job"
+        self._cancel_command = shlex.split(job.cancel_command)
+        if getattr(job, "use_stdin", False):
+            answer = commands.demand(submit, refusal, job.job_script())
+        else:
+            with job.job_file() as script:
+                answer = commands.demand([*submit, script], refusal)
+        self._jobs[name] = self._dialect.job_id(answer)
 
-    def ended(self, names: Collection[str]) -> dict[str, str]:
-        command = _LISTINGS[self._spec.scheduler].format(user=shlex.quote(getpass.getuser()))
-        listing = _ask(shlex.split(command))
-        if listing is None:
-            return {}
-        listed = set(re.findall(r"^\s*([0-9]+)", listing, re.MULTILINE))
-        over = [name for name in names if self._jobs[name].job_id.split(".")[0] not in listed]
-        return {name: self._where_to_look(self._jobs.pop(name).job_id) for name in over}
+    def running(self, name: str) -> bool:
+        status = self._statuses.get(self._jobs[name])
+        return status is not None and status.state is State.RUNNING
+
+    def ended(self, names: Collection[str], deserted: Collection[str]) -> dict[str, str]:
+        self._statuses, complaint = self._dialect.statuses([self._jobs[name] for name in names])
+        self._failed_looks = self._failed_looks + 1 if complaint else 0
+        if self._failed_looks == FAILED_LOOKS:
+            log.warning(
+                "The queue does not say what has become of the worker jobs: %s\nUntil it does, a "
+                "job is replaced only if its workers have come and gone.",
+                complaint,
+            )
+        reasons = {name: self._why_over(self._jobs[name], name in deserted) for name in names}
+        over = {name: reason for name, reason in reasons.items() if reason}
+        # All of them, so that no misjudgement can leave a job behind.
+        self._cancel([self._jobs.pop(name) for name in over])
+        return over
 
     def stop(self) -> None:
-        if not self._jobs:
-            return
-        ids = [job.job_id for job in self._jobs.values()]
-        cancel = next(iter(self._jobs.values())).cancel_command
-        if _ask([*shlex.split(cancel), *ids]) is None:
-            log.warning("Some jobs may still be queued. Run: %s %s", cancel, " ".join(ids))
+        failed = self._cancel(self._jobs.values())  # as some queues do for a job that has ended
+        over = {
+            job
+            for job, status in self._dialect.statuses(failed)[0].items()
+            if status.state is State.OVER
+        }
+        for group in by_cluster([job for job in failed if job not in over]):
+            log.warning(
+                "Some jobs may still be queued. Run: %s", shlex.join(self._cancelling(group))
+            )
 
-    def _where_to_look(self, job_id: str) -> str:
+    def _why_over(self, job: JobId, deserted: bool) -> str | None:
+        if job not in self._statuses:
+            given_up = deserted and self._failed_looks >= FAILED_LOOKS
+            return self._where_to_look(job) if given_up else None
+        state, words = self._statuses[job]
+        if state is State.HELD:
+            if job not in self._held_since:
+                self._held_since[job] = time.monotonic()
+                log.warning(
+                    "Job %s is held (%s). Unless it is released in %.0f s, it is replaced.",
+                    *(job.id, words, HELD_SECONDS),
+                )
+            if time.monotonic() - self._held_since[job] < HELD_SECONDS:
+                return None
+        self._held_since.pop(job, None)
+        if state in (State.HELD, State.STUCK):
+            return f"The queue held job {job.id} ({words}). {self._where_to_look(job)}"
+        return self._where_to_look(job) if state is State.OVER else None
+
+    def _cancelling(self, group: list[JobId]) -> list[str]:
+        return [*self._cancel_command, *group[0].options, *(job.id for job in group)]
+
+    def _cancel(self, unwanted: Collection[JobId]) -> list[JobId]:
+        """Returns the jobs for which the command failed."""
+        groups = by_cluster(unwanted)
+        return [
+            job for each in groups if not commands.ask(self._cancelling(each)).ok for job in each
+        ]
+
+    def _where_to_look(self, job: JobId) -> str:
         folder = Path(jobs.log_directory(self._spec)).absolute()
-        logs = [path for path in sorted(folder.glob(f"*[!0-9]{job_id}*")) if path.stat().st_size]
-        if not logs:
-            return f"Job {job_id} left no log in {folder}, where jobs must be able to write."
-        last = logs[0].read_text(errors="replace").strip().rpartition("\n")[2]
-        return f"See {logs[0]}, which ends: {last[:300]}"
-
-
-def _ask(command: list[str]) -> str | None:
-    """A queue command's output, or None if it failed, as a busy controller makes it do."""
-    try:
-        # In a session of its own, so that a second Ctrl-C does not cut a cancellation short.
-        done = subprocess.run(
-            command, capture_output=True, text=True, timeout=30, start_new_session=True
-        )
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    return done.stdout if done.returncode == 0 else None
+        # Such as worker-12.err, worker.o12, or PBS's 12.server.ER.
+        pattern = re.compile(rf"(^|-|\.[eo]){job.number}(\.|$)")
+        for path in sorted(folder.glob(f"*{job.number}*")):
+            with contextlib.suppress(OSError):
+                if pattern.search(path.name) and (text := path.read_text(errors="replace").strip()):
+                    return f"See {path}, which ends: {text.splitlines()[-1][:300]}"
+        return f"Job {job.id} left no log in {folder}, where jobs must be able to write."
 
 
 @contextlib.contextmanager

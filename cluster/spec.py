@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 from unittest import mock
 
 import dask
-from dask.utils import parse_bytes
+from dask.utils import format_bytes, parse_bytes
 
 from cluster import settings
+from cluster.memory import under_nanny
 from cluster.paths import expanded
 from cluster.settings import Setting, Table
 
@@ -86,6 +87,11 @@ class ClusterSpec:
     cores: int
     memory: int
     options: Table
+
+    @property
+    def worker_memory(self) -> float:
+        """The bytes that one worker can use. dask-jobqueue rounds its limit to two decimals."""
+        return under_nanny(parse_bytes(format_bytes(self.memory // self.cores)))
 
     def setting(self, key: str) -> Setting:
         """An option's value from the file, or else from the user's jobqueue.yaml."""

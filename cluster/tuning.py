@@ -31,6 +31,17 @@ CONFIG: dict[str, object] = {
     "distributed.scheduler.dashboard.tasks.task-stream-length": 100,
 }
 
+MANY_WORKERS = 50
+
+
+def scheduler_config(workers: int) -> dict[str, object]:
+    """`CONFIG`, for a scheduler that will have so many workers."""
+    if workers < MANY_WORKERS:
+        return dict(CONFIG)
+    # By default a worker's next batch waits behind its running one, even while others idle. That
+    # hides a round trip, which is nothing beside the long batches of many workers.
+    return CONFIG | {"distributed.scheduler.worker-saturation": 1.0}
+
 
 def worker_environment() -> dict[str, str]:
     """`ENVIRONMENT` and `CONFIG` as variables."""

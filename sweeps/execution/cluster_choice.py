@@ -24,8 +24,15 @@ class Workers:
 def _running(client: "Client") -> Workers:
     if client.status != "running":
         raise ValueError(f"The client is {client.status}. Give one that is connected.")
-    workers = client.scheduler_info()["workers"].values()
-    limits = [each["memory_limit"] / each["nthreads"] for each in workers if each["memory_limit"]]
+    from cluster.memory import under_nanny
+
+    # Not scheduler_info(), which in some versions of Dask lists five workers.
+    workers = client.sync(client.scheduler.identity, n_workers=-1)["workers"].values()
+    limits = [
+        (under_nanny(limit) if each["nanny"] else limit) / each["nthreads"]
+        for each in workers
+        if (limit := each["memory_limit"])
+    ]
     return Workers(lambda: contextlib.nullcontext(client), min(limits, default=float("inf")))
 
 
@@ -61,7 +68,7 @@ class ClusterChoice:
             from cluster.spec import ClusterSpec
 
             spec = ClusterSpec.from_file(self.cluster)
-            yield Workers(lambda: cluster.queue(spec), spec.memory / spec.cores)
+            yield Workers(lambda: cluster.queue(spec), spec.worker_memory)
         else:
             from cluster.machine import resources
 

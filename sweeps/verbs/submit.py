@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cluster import allocation
+from cluster.dialects import JobId
 from cluster.errors import ClusterError
 from cluster.spec import ClusterSpec
 from sweeps.errors import Stopped
@@ -28,12 +29,24 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
 
     The script holds the sweep and the cluster file by value, so later edits do not reach it.
     """
-    _, unfinished, _ = prepare(sweep, store, spec.memory / spec.cores)
+    _, unfinished, _ = prepare(sweep, store, spec.worker_memory)
     if writer := lock.holder(store):
         raise lock.in_use(store, writer)
     order = {"store": str(store.path), "sweep": to_table(sweep), "cluster": asdict(spec)}
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
+
+
+def send(spec: ClusterSpec, script: str) -> JobId:
+    """Queue the script. A signal meanwhile waits for the job's id, and then cancels the job."""
+    with Stop().listening() as stop:
+        job = allocation.submit(spec, script)
+        if stop.reason:
+            allocation.cancel(job)
+            if stop.reason == "SIGINT":
+                raise KeyboardInterrupt(f"Interrupted. Job {job.id} was cancelled.")
+            raise Stopped(f"Stopped by {stop.reason}. Job {job.id} was cancelled.")
+    return job
 
 
 def _count_start(notes: Path, store: Store) -> None:
@@ -57,7 +70,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     if not int(os.environ.get("SLURM_RESTART_COUNT", 0)):
         notes.unlink(missing_ok=True)  # of an older job with the same id
     _count_start(notes, store)
-    workers = Workers(lambda: allocation.allocated(spec), spec.memory / spec.cores)
+    workers = Workers(lambda: allocation.allocated(spec), spec.worker_memory)
     try:
         run_on(workers, Sweep(**order["sweep"]), store, stop, progress)
     except Stopped:

@@ -1,6 +1,7 @@
 """Against the real Slurm that .ci/mini-slurm starts, and never against a site's own."""
 
 import functools
+import os
 import re
 import shutil
 import signal
@@ -13,7 +14,9 @@ import psutil
 import pytest
 from distributed import Client
 
+import cluster
 import sweeps
+from cluster import queues
 from cluster.credentials import Credentials
 from sweeps import Sweep
 from tests.commands import assert_same, committed, started, territory, until
@@ -34,7 +37,7 @@ class Site:
         self.store = folder / "my 'odd' \"store\" $HOME"
 
     def arguments(self, command, sweep, **changes):
-        cluster = {
+        usual = {
             "scheduler": "slurm",
             "jobs": 2,
             "cores": 1,
@@ -45,13 +48,21 @@ class Site:
             "job_name": self.name,
             "shared_temp_directory": str(self.folder / "the keys"),
         }
-        for name, table in (("sweep", sweep), ("cluster", cluster | changes)):
+        for name, table in (("sweep", sweep), ("cluster", usual | changes)):
             lines = (f"{key} = {value!r}\n" for key, value in table.items())
             (self.folder / f"{name}.toml").write_text("".join(lines))
         return command, "sweep.toml", "-o", self.store.name, "--cluster", "cluster.toml"
 
     def jobs(self, *options):
         return slurm("squeue", "-h", "-o", "%A", "-n", self.name, *options).split()
+
+    def wrap(self, command, before):
+        """The environment of a site whose own script runs `before`, and then the real command."""
+        script = self.folder / "bin" / command
+        script.parent.mkdir(exist_ok=True)
+        script.write_text(f'#!/bin/sh\n{before}\nexec {shutil.which(command)} "$@"\n')
+        script.chmod(0o755)
+        return os.environ | {"PATH": f"{script.parent}:{os.environ['PATH']}"}
 
     def assert_tidy(self):
         until(lambda: not self.jobs(), 30)
@@ -76,8 +87,8 @@ def long_result(local_result):
     return functools.cache(lambda: local_result(Sweep(**LONG)))  # not computed for a skipped test
 
 
-def submitted(site, sweep, **changes):
-    done = territory(*site.arguments("submit", sweep, **changes))
+def submitted(site, sweep, env=None, **changes):
+    done = territory(*site.arguments("submit", sweep, **changes), env=env)
     assert done.returncode == 0, done.stderr
     job, log = re.match(r"Submitted job (\d+)\nLog: +(.*)\nWatch", done.stdout).groups()
     return job, Path(log)
@@ -154,6 +165,63 @@ def test_a_submitted_job_gives_the_local_store_whatever_happens_to_the_sweep_fil
     assert "JobState=COMPLETED" in slurm("scontrol", "show", "job", job)
     assert_same(site.store, local_result(Sweep(**SHORT)))
     site.assert_tidy()
+
+
+def test_waiting_jobs_outlast_a_chatty_sbatch_and_the_users_defaults_and_are_cancelled(site):
+    site.wrap("sbatch", "echo Project 90417 has 1200 hours left")
+    env = site.wrap("squeue", "echo >>looks")
+    env |= {"SQUEUE_STATES": "RUNNING", "SQUEUE_PARTITION": "other", "SCANCEL_STATE": "RUNNING"}
+    later = {"job_extra_directives": ["--begin=now+1hour"]}
+    with started(*site.arguments("run", SHORT, **later), env=env) as run:
+        until(lambda: Path("looks").exists() and len(Path("looks").read_text()) > 5)
+        assert len(site.jobs("--states=all")) == len(site.jobs("--states=PENDING")) == 2
+        run.send_signal(signal.SIGTERM)
+        assert run.wait(60) == 75
+    site.assert_tidy()
+
+
+def test_jobs_that_stay_held_are_replaced_and_then_stop_the_run(site, monkeypatch):
+    monkeypatch.setattr(queues, "HELD_SECONDS", 0)
+    site.arguments("run", SHORT, jobs=1, job_extra_directives=["--hold"])
+    with pytest.raises(cluster.ClusterError, match=r"held job \d+ \(PENDING JobHeld"):
+        sweeps.run("sweep.toml", site.store, cluster="cluster.toml")
+    assert len(site.jobs("--states=CANCELLED")) == 4
+    site.assert_tidy()
+
+
+@pytest.mark.parametrize(
+    ("command", "slow", "number", "status"),
+    [
+        ("run", "sbatch", signal.SIGTERM, 75),
+        ("run", "squeue", signal.SIGHUP, 75),
+        ("submit", "sbatch", signal.SIGINT, 130),
+    ],
+)
+def test_a_signal_to_the_group_during_a_queue_command_stops_cleanly(
+    site, command, slow, number, status
+):
+    env = site.wrap(slow, "touch begun; until [ -e go ]; do sleep 0.1; done")
+    arguments = site.arguments(command, SHORT, jobs=1, job_extra_directives=["--begin=now+1hour"])
+    with started(*arguments, env=env, start_new_session=True) as run:
+        until(Path("begun").exists)
+        os.killpg(run.pid, number)
+        Path("go").touch()
+        errors = run.communicate(timeout=120)[1]
+    assert run.returncode == status, errors
+    assert "Error" not in errors
+    assert len(site.jobs("--states=CANCELLED")) == 1
+    site.assert_tidy()
+
+
+def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, local_result):
+    inside = slurm("srun", "--mem=1G", "--ntasks=1", "--cpu-bind=mask_cpu:0x40000", "env", "-0")
+    env = dict(entry.split("=", 1) for entry in inside.split("\0") if entry)
+    assert {"SLURM_MEM_PER_NODE", "SLURM_CPU_BIND"} <= set(env)
+    _, log = submitted(site, SHORT, env, prologue="env >inherited")
+    until(lambda: not site.jobs())
+    assert not re.search("^SLURM_(MEM_PER_NODE|CPU_BIND|STEP)", Path("inherited").read_text(), re.M)
+    assert log.read_text().endswith("holds the whole sweep.\n")
+    assert_same(site.store, local_result(Sweep(**SHORT)))
 
 
 def requeued(site, job):

@@ -32,7 +32,7 @@ def submit(
     from cluster.spec import ClusterSpec
     from sweeps.cli.printing import say
     from sweeps.store.folder import Store
-    from sweeps.verbs.submit import job_script
+    from sweeps.verbs.submit import job_script, send
 
     spec = ClusterSpec.from_file(cluster)
     script = job_script(sweep, Store(output), spec, "sweeps.cli.job")
@@ -41,8 +41,9 @@ def submit(
     elif dry_run:
         say(script.rstrip())
     else:
-        job = allocation.submit(spec, script)
-        path = allocation.log_path(spec, job).absolute()
-        say(f"Submitted job {job}\nLog:    {path}\nWatch:  squeue -j {job}")
+        job = send(spec, script)
+        path = allocation.log_path(spec, job.id).absolute()
+        watch = shlex.join(["squeue", *job.options, "-j", job.id])
+        say(f"Submitted job {job.id}\nLog:    {path}\nWatch:  {watch}")
         say(f"        tail -F {shlex.quote(str(path))}")
         say(f"        territory status {shlex.quote(output)}")

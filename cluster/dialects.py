@@ -1,0 +1,159 @@
+"""How each queue names a new job, and says what has become of one."""
+
+import getpass
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from cluster.commands import Answer, ask
+from cluster.errors import ClusterError
+
+
+class State(Enum):
+    WAITING = auto()
+    RUNNING = auto()
+    HELD = auto()  # until someone releases it
+    STUCK = auto()  # held by the queue itself, after a failure
+    OVER = auto()
+
+
+class JobId(NamedTuple):
+    id: str
+    cluster: str | None = None  # where Slurm's --clusters sent it
+
+    @property
+    def number(self) -> str:
+        return self.id.partition(".")[0]
+
+    @property
+    def options(self) -> list[str]:
+        """What a command needs in order to find the job."""
+        return [f"--clusters={self.cluster}"] if self.cluster else []
+
+
+class Status(NamedTuple):
+    state: State
+    words: str  # the queue's own
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """Commands, and patterns for their answers."""
+
+    receipts: tuple[str, ...]  # a new job's id, the most telling form first
+    listing: Callable[[list[str]], list[str]]  # from job ids
+    row: str  # a job's number and its status in a listing
+    states: dict[State, str]  # the first that matches a status; any other is WAITING
+    unknown: str  # the answer about one job that the queue has forgotten
+    inquiry: Callable[[list[str]], list[str]] | None = None  # about one job, if not the listing
+
+    def job_id(self, answer: Answer) -> JobId:
+        """The id in what a submission printed, among whatever a site's wrapper adds."""
+        for pattern in self.receipts:
+            found = {JobId(*m.groups()) for m in re.finditer(pattern, answer.text, re.MULTILINE)}
+            if len(found) == 1:
+                return found.pop()
+        raise ClusterError(
+            f"The queue took a job, but its answer does not tell the job's id: {answer.text!r}. "
+            "Look for the job and cancel it, and put the queue's own command first on PATH."
+        )
+
+    def statuses(self, jobs: Collection[JobId]) -> tuple[dict[JobId, Status], str | None]:
+        """What the queue says of these jobs, and its complaint if it leaves any in doubt.
+
+        To be missing from a listing proves nothing. Such a job is over only if the queue, asked
+        for it by its id, says that it knows none.
+        """
+        found: dict[JobId, Status] = {}
+        for group in by_cluster(jobs):
+            found |= self._look(self.listing, group)[0]
+        for job in jobs:
+            if job not in found:
+                rows, answer = self._look(self.inquiry or self.listing, [job])
+                if not rows and not re.search(self.unknown, answer.text):
+                    return found, answer.text[:300] or f"nothing on job {job.id}"
+                found[job] = rows.get(job, Status(State.OVER, ""))
+        return found, None
+
+    def _look(
+        self, command: Callable[[list[str]], list[str]], jobs: list[JobId]
+    ) -> tuple[dict[JobId, Status], Answer]:
+        # The exit status is no guide: one forgotten job among many makes most commands fail.
+        answer = ask([*command([job.id for job in jobs]), *jobs[0].options])
+        rows = dict(re.findall(self.row, answer.output, re.MULTILINE))
+        return {job: self._status(rows[job.number]) for job in jobs if job.number in rows}, answer
+
+    def _status(self, words: str) -> Status:
+        states = (state for state, pattern in self.states.items() if re.match(pattern, words))
+        return Status(next(states, State.WAITING), words.strip())
+
+
+def by_cluster(jobs: Collection[JobId]) -> list[list[JobId]]:
+    """Groups that one command can name."""
+    clusters = dict.fromkeys(job.cluster for job in jobs)
+    return [[job for job in jobs if job.cluster == cluster] for cluster in clusters]
+
+
+_BARE = r"^([0-9]+)\s*$"
+
+DIALECTS = {
+    "slurm": Dialect(
+        receipts=(
+            r"Submitted batch job ([0-9]+)(?: on cluster (\S+))?",
+            r"^([0-9]+)(?:;(\S+))?\s*$",
+        ),
+        listing=lambda ids: [
+            *("squeue", "--all", "--noheader", "--states=all", "--format=%A %T %r"),
+            "--jobs=" + ",".join(ids),
+        ],
+        row=r"^([0-9]+) ([A-Z_]+ .*)",
+        states={
+            State.OVER: "BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY"
+            "|PREEMPTED|TIMEOUT",
+            State.RUNNING: "RUNNING",
+            State.STUCK: "SPECIAL_EXIT|.*(requeued.held|NeverSatisfied|JobHoldMaxRequeue)",
+            State.HELD: "(?i).*(held|hold)",
+        },
+        unknown="Invalid job id",
+    ),
+    # Torque and PBS Professional agree on this table, though not on qselect's states.
+    "pbs": Dialect(
+        receipts=(r"^([0-9]+\.[A-Za-z]\S*)\s*$", r"^([0-9]+(?:\.\S+)?)\s*$"),
+        listing=lambda ids: ["qstat", *ids],
+        row=r"^([0-9]+)\S* .* ([A-Z]) +\S+ *$",
+        states={State.OVER: "[CF]", State.RUNNING: "R", State.HELD: "H"},
+        unknown="Unknown Job Id|Job has finished",
+    ),
+    "sge": Dialect(
+        receipts=(r"Your job ([0-9]+) .*has been submitted", _BARE),
+        listing=lambda ids: ["qstat", "-u", getpass.getuser(), "-s", "prsh"],
+        row=r"^ *([0-9]+) +[0-9.]+ +\S+ +\S+ +([A-Za-z]+) ",
+        states={State.STUCK: "E", State.RUNNING: ".*r", State.HELD: "h"},
+        unknown="jobs do not exist",
+        inquiry=lambda ids: ["qstat", "-j", *ids],
+    ),
+    "lsf": Dialect(
+        receipts=(r"Job <([0-9]+)> is submitted",),
+        listing=lambda ids: ["bjobs", "-noheader", "-o", "jobid stat", *ids],
+        row=r"^([0-9]+) +([A-Z]+) *$",
+        states={State.OVER: "DONE|EXIT|ZOMBI", State.RUNNING: "RUN", State.HELD: "PSUSP"},
+        unknown="is not found",
+    ),
+    # HTCondor holds a job that outlasts its time. Only the reason 1 is a person's hold.
+    "htcondor": Dialect(
+        receipts=(r"submitted to cluster ([0-9]+)",),
+        listing=lambda ids: [
+            "condor_q",
+            *ids,
+            "-af:j",
+            "JobStatus",
+            "HoldReasonCode",
+            "HoldReason",
+        ],
+        row=r"^([0-9]+)\.0 +([0-9] .*)",
+        states={State.OVER: "[34]", State.RUNNING: "2", State.HELD: "5 15? ", State.STUCK: "5"},
+        unknown=r"\A\Z",  # a failure always has words
+    ),
+}
