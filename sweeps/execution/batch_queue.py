@@ -1,14 +1,15 @@
 """Which trials to run next."""
 
 import math
-from collections import deque
-from collections.abc import Sequence
+from collections import OrderedDict, deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from cluster.errors import ClusterError
 from sweeps.execution.batch import Batch, Result
 from sweeps.execution.batch_sizes import BatchSizes
+from sweeps.execution.early_results import EarlyResults
 from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span
 from walkers.model import Cell
@@ -23,14 +24,21 @@ class _Retry(NamedTuple):
 
 
 class BatchQueue:
-    """Hands out the missing trials of some cells, and books the results in the ledger."""
+    """Hands out the missing trials of some cells, and books the results in the ledger.
+
+    When all that is sure to be needed is out, cells under `rel_error` run ahead of their
+    checkpoints, as far as they are expected to go. No batch straddles a checkpoint, and the ledger
+    gets none until all checkpoints before it are decided. So a cell stops at the same trial.
+    """
 
     def __init__(self, ledger: Ledger, cells: Sequence[Cell], seconds: float | None = None) -> None:
         self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
         self._next = dict.fromkeys(cells, 0)  # earlier trials are in, or handed out
         # Each d is compiled apart. In this order, workers start on different ones.
-        self._turns = deque(sorted(cells, key=lambda cell: (cell.N, cell)))
-        self._resting: set[Cell] = set()  # cells with nothing to hand out until a result comes
+        self._turns = OrderedDict.fromkeys(sorted(cells, key=lambda cell: (cell.N, cell)))
+        # A cell with no sure trials left moves here, and then out, until a result brings it back.
+        self._turns_ahead: OrderedDict[Cell, None] = OrderedDict()
+        self._early = EarlyResults()
         self._retries: deque[_Retry] = deque()
         self._retrying: _Retry | None = None
 
@@ -48,36 +56,64 @@ class BatchQueue:
             self._retrying = self._retries.popleft()
             return self._retrying.batch
         held = {retry.batch.cell for retry in (self._retrying, *self._retries) if retry}
-        while self._turns:
-            cell = self._turns.popleft()
-            gap = next(self._ledger.missing(self._ledger.cells[cell], self._next[cell]), None)
-            if gap is None or cell in held:
-                self._resting.add(cell)
-                continue
-            trials = gap[: self._sizes.size(cell, workers)]
-            self._next[cell] = trials.stop
-            self._turns.append(cell)
-            return Batch.of(self._ledger, cell, trials)
+        for turns, find in ((self._turns, self._sure), (self._turns_ahead, self._likely)):
+            while turns:
+                cell, _ = turns.popitem(last=False)
+                if cell in held:
+                    continue
+                if gap := find(cell):
+                    trials = gap[: self._sizes.size(cell, workers)]
+                    self._next[cell], turns[cell] = trials.stop, None
+                    return Batch.of(self._ledger, cell, trials)
+                if turns is self._turns:
+                    self._turns_ahead[cell] = None
         return None
 
-    def finish(self, batch: Batch, result: Result) -> None:
-        tally = self._ledger.cells[batch.cell]
-        tally.add(Span(batch.source, batch.first, result.sums))
+    def is_ahead(self, batch: Batch) -> bool:
+        """Whether a batch lies beyond its cell's goal, and so may never be needed."""
+        return batch.first >= self._ledger.end(self._ledger.cells[batch.cell])
+
+    def overshot(self, cell: Cell) -> bool:
+        """Whether a cell is finished, and later trials were handed out in vain."""
+        tally = self._ledger.cells[cell]
+        return self._next[cell] > self._ledger.end(tally) and self._ledger.finished(tally)
+
+    def finish(
+        self,
+        batch: Batch,
+        result: Result,
+        keep: Callable[[Batch, Result], None] = lambda batch, result: None,
+    ) -> None:
+        """Take in a result. `keep` is given each result just before the ledger counts it."""
+        cell, tally = batch.cell, self._ledger.cells[batch.cell]
         tally.timed_trials += batch.count
         tally.seconds += result.seconds
-        self._sizes.note(batch, result)
+        self._sizes.note_time(batch, result)
         if self._retrying and self._retrying.batch is batch:
             self._retrying = None
-        if batch.cell in self._resting:
-            self._resting.remove(batch.cell)
-            self._turns.append(batch.cell)
+        self._early.add(batch, result)
+        while due := self._early.pop(cell, before=self._ledger.end(tally)):
+            if due.result is None:
+                self.retry(due.batch)
+                continue
+            keep(due.batch, due.result)
+            tally.add(Span(due.batch.source, due.batch.first, due.result.sums))
+            self._sizes.note_counted(due.batch)
+        if self.overshot(cell):
+            self._early.discard(cell)
+        self._turns_ahead.pop(cell, None)
+        self._turns[cell] = None
 
     def retry(self, batch: Batch) -> None:
         """Take back a batch under which workers died.
 
         Dask blames every batch on a dead worker, and cannot tell a crash from pre-emption. So
-        these run again one at a time and in ever shorter pieces, which a sound one survives.
+        these run again one at a time and in ever shorter pieces, which a sound one survives. One
+        that ran ahead waits until it is needed: a trial that is not must not fail the run.
         """
+        if self.is_ahead(batch):
+            self._early.add(batch, None)
+            return
         losses = 1
         if self._retrying and self._retrying.batch is batch:
             losses, self._retrying = self._retrying.losses + 1, None
@@ -91,3 +127,12 @@ class BatchQueue:
             _Retry(replace(batch, first=first, count=min(size, end - first)), losses)
             for first in reversed(batch.trials[::size])
         )
+
+    def _sure(self, cell: Cell) -> range | None:
+        return next(self._ledger.missing(self._ledger.cells[cell], self._next[cell]), None)
+
+    def _likely(self, cell: Cell) -> range | None:
+        if not self._early.has_room(cell):
+            return None
+        tally = self._ledger.cells[cell]
+        return self._ledger.beyond(tally, self._next[cell], self._sizes.expected[cell])

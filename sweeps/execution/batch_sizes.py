@@ -9,6 +9,8 @@ from walkers.model import Cell
 BATCH_SECONDS = 1.0
 # A batch costs the driver about 10 ms, so this much per worker leaves it idle half the time.
 SECONDS_PER_WORKER = 0.025
+# The least, at a sweep's start and end. With less, workers would only wait for the driver.
+LEAST_SECONDS_PER_WORKER = 0.0125
 MAX_SAMPLES = 2**20  # in one batch's result
 
 
@@ -16,31 +18,44 @@ class BatchSizes:
     def __init__(self, ledger: Ledger, cells: Sequence[Cell], seconds: float | None) -> None:
         self._ledger, self._seconds = ledger, seconds
         self._estimated = {cell: ledger.model.seconds(cell, ledger.readings) for cell in cells}
-        self._measured: dict[Cell, float] = {}
+        self._timed = dict.fromkeys(cells, (0, 0.0))  # trials and their seconds, in this run
         self._left = dict.fromkeys(cells, 0.0)
+        self._forecast_at = dict.fromkeys(cells, 0)
+        self.expected = dict.fromkeys(cells, 0)  # the trials that each cell will likely end with
         self.work_done = self.work_left = 0.0  # in the model's estimated seconds
         for cell in cells:
             self._update_left(cell)
 
     def size(self, cell: Cell, workers: int) -> int:
         full = self._seconds or max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
-        # Until a cell has been timed, its cost may be several times the estimate.
-        cost = self._measured.get(cell, 3 * self._estimated[cell])
+        least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers))
+        trials, seconds = self._timed[cell]
+        cost = seconds / trials if seconds else self._estimated[cell]
         # Shorter towards the end, so that the workers finish together.
-        share = self.work_left / self._estimated[cell] / (4 * workers)
-        count = int(min(full / cost, max(full / cost / 8, share)))
+        share = self.work_left / self._estimated[cell] * cost / (4 * workers)
+        # Until a cell has been timed, its cost may be several times the estimate.
+        length = max(least, min(full if seconds else full / 3, share))
+        count = int(length / cost)
         if self._ledger.readings.samples:
             count = min(count, MAX_SAMPLES // len(self._ledger.readings.t))
         return max(1, count)
 
-    def note(self, batch: Batch, result: Result) -> None:
-        """Learn from a batch that the ledger has just counted."""
-        self._measured[batch.cell] = result.seconds / batch.count
+    def note_time(self, batch: Batch, result: Result) -> None:
+        # Totals, because the short batches before an early checkpoint are mostly overhead.
+        trials, seconds = self._timed[batch.cell]
+        self._timed[batch.cell] = trials + batch.count, seconds + result.seconds
+
+    def note_counted(self, batch: Batch) -> None:
+        """Learn of a batch that the ledger has just counted."""
         self.work_done += batch.count * self._estimated[batch.cell]
         self._update_left(batch.cell)
 
     def _update_left(self, cell: Cell) -> None:
         tally = self._ledger.cells[cell]
-        left = (self._ledger.expected(tally) - tally.done) * self._estimated[cell]
+        done, goal = tally.done, self._ledger.goal(tally)
+        # A forecast adds up all of a cell's spans, and many workers leave hundreds.
+        if done >= 1.05 * self._forecast_at[cell] or done == goal or goal > self.expected[cell]:
+            self.expected[cell], self._forecast_at[cell] = self._ledger.expected(tally), done
+        left = (self.expected[cell] - done) * self._estimated[cell]
         self.work_left += left - self._left[cell]
         self._left[cell] = left

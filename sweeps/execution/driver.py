@@ -1,24 +1,25 @@
 """The loop that keeps workers busy and commits what they return."""
 
-import logging
 import time
 import uuid
 from collections.abc import Callable
 
-from distributed import Client, Future, KilledWorker, as_completed
+from distributed import Client, Future, KilledWorker
 
 from cluster.errors import ClusterError
+from cluster.watch import Watch
+from sweeps.execution.arrivals import Arrivals
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.stopping import Stop
 from sweeps.store import samples
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
-
-log = logging.getLogger(__name__)
+from walkers.model import Cell
 
 COMMIT_SECONDS = 5.0
 IN_FLIGHT = 2  # per worker: one running, and one waiting so that it never idles
+SUBMIT_SECONDS = 0.2  # at a stretch, so that the first results size the batches after them
 
 Progress = Callable[[float, float], None]  # work done and work in all, in any one unit
 
@@ -27,20 +28,15 @@ class Driver:
     def __init__(self, client: Client, writer: Writer, ledger: Ledger, batches: BatchQueue) -> None:
         self._client, self._writer, self._ledger, self._batches = client, writer, ledger, batches
         self._flying: dict[Future, Batch] = {}
-        self._arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
-        self._workers = 0
-        self._counted_at = self._worked_at = self._committed_at = time.monotonic()
-        self._patience = 20.0
+        self._arrivals, self._watch = Arrivals(client), Watch(client)
+        self._committed_at = time.monotonic()
         self._dirty = False
 
     def run(self, stop: Stop, progress: Progress) -> None:
-        """Work until nothing is missing or `stop` says so. Results in hand are always committed."""
+        """Work until nothing is missing or `stop` says so. What counts is always committed."""
         try:
-            self._count_workers()
-            while True:
-                self._collect()
-                if stop.reason:
-                    return
+            while not stop.reason:
+                self._watch.look()
                 self._submit()
                 done = self._batches.work_done
                 progress(done, done + (max(0.0, self._batches.work_left) if self._flying else 0))
@@ -48,44 +44,55 @@ class Driver:
                     return
                 if time.monotonic() - self._committed_at >= COMMIT_SECONDS:
                     self._commit()
-                if time.monotonic() - self._counted_at >= (2 if self._workers else 0.2):
-                    self._count_workers()
-                if not self._arrivals.has_ready():
-                    time.sleep(0.02)
+                self._collect()
+        except ClusterError:
+            if not stop.reason:  # else the same signal has likely ended the workers too
+                raise
         finally:
+            self._watch.close()
             for future in self._flying:
                 future.release()
             self._commit()
 
     def _submit(self) -> None:
-        workers = max(1, self._workers)
+        workers, end = max(1, self._watch.threads), time.monotonic() + SUBMIT_SECONDS
         while len(self._flying) <= IN_FLIGHT * workers and (batch := self._batches.take(workers)):
             # A key of its own: Dask would answer a repeated one from its memory.
             future = self._client.submit(compute, batch, key=f"batch-{uuid.uuid4().hex}")
             self._flying[future] = batch
             self._arrivals.add(future)
+            if time.monotonic() > end:
+                return
 
     def _collect(self) -> None:
         failure = None
-        for future, outcome in self._arrivals.next_batch(block=False):
-            batch = self._flying.pop(future)
+        for future, outcome in self._arrivals.take(0.05):
+            if (batch := self._flying.pop(future, None)) is None:
+                continue
             future.release()
-            error = outcome[1] if isinstance(outcome, tuple) else outcome
             if isinstance(outcome, Result):
-                self._book(batch, outcome)
-            elif isinstance(error, KilledWorker):
+                self._watch.note_result()
+                self._batches.finish(batch, outcome, self._keep)
+                if self._batches.overshot(batch.cell):
+                    self._abandon(batch.cell)
+            elif isinstance(outcome, KilledWorker) or self._batches.is_ahead(batch):
                 self._batches.retry(batch)
             else:
-                failure = _explain(batch, error)
+                failure = _explain(batch, outcome)
         if failure:
+            self._watch.look()  # a lost scheduler fails every batch, and is the better reason
             raise failure
 
-    def _book(self, batch: Batch, result: Result) -> None:
+    def _keep(self, batch: Batch, result: Result) -> None:
         if result.samples:
             block = samples.encode(batch.cell, batch.source, batch.trials, result.samples)
             self._writer.append_samples(self._ledger, block)
-        self._batches.finish(batch, result)
         self._dirty = True
+
+    def _abandon(self, cell: Cell) -> None:
+        for future in [future for future, batch in self._flying.items() if batch.cell == cell]:
+            del self._flying[future]
+            future.release()
 
     def _commit(self) -> None:
         if self._dirty:
@@ -93,27 +100,11 @@ class Driver:
             self._writer.commit(self._ledger)
             self._committed_at = time.monotonic()
 
-    def _count_workers(self) -> None:
-        if failure := getattr(self._client, "failure", None):
-            raise failure
-        try:
-            if self._client.status != "running":
-                raise OSError(f"the client is {self._client.status}")
-            self._workers = sum(self._client.nthreads().values())
-        except OSError as error:
-            raise ClusterError(f"The scheduler was lost ({error}). Run again to resume.") from error
-        now = self._counted_at = time.monotonic()
-        if self._workers:
-            self._worked_at, self._patience = now, 20.0
-        elif now - self._worked_at > self._patience:
-            log.warning("Waiting for workers: none for %.0f s.", now - self._worked_at)
-            self._patience += min(2 * self._patience, 1800)
 
-
-def _explain(batch: Batch, error: BaseException) -> ClusterError:
+def _explain(batch: Batch, error: object) -> ClusterError:
     advice = ""
     if isinstance(error, ImportError) or "deserializ" in str(error):
         advice = " The scheduler and all workers need this lattice-territory installed."
     failure = ClusterError(f"The batch {batch} failed. {type(error).__name__}: {error}{advice}")
-    failure.__cause__ = error
+    failure.__cause__ = error if isinstance(error, BaseException) else None
     return failure

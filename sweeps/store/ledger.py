@@ -140,7 +140,20 @@ class Ledger:
 
     def missing(self, tally: Tally, first: int = 0) -> Iterator[range]:
         """The trial numbers from `first` on that a cell needs for its goal."""
-        return tally.gaps(self.source, first, self.goal(tally) - self._borrowed(tally))
+        return tally.gaps(self.source, first, self.end(tally))
+
+    def end(self, tally: Tally) -> int:
+        """The trial number after the last that a cell needs for its goal."""
+        return self.goal(tally) - self._borrowed(tally)
+
+    def beyond(self, tally: Tally, first: int, total: int) -> range:
+        """The trial numbers past the goal, from `first` to the next checkpoint.
+
+        They take the cell to `total` trials at most. None may be added to it before the goal has
+        moved past them, since `goal` takes any trial that is in for proof of the decisions before.
+        """
+        borrowed, first = self._borrowed(tally), max(first, self.end(tally))
+        return range(first, min(checkpoint(borrowed + first + 1), total) - borrowed)
 
     @property
     def _most_trials(self) -> int:

@@ -14,10 +14,10 @@ from tests.commands import territory
 def measure(name):
     kernel, moments, finish = [], [], BatchQueue.finish
 
-    def noting(batches, batch, result):
+    def noting(batches, batch, result, keep):
         kernel.append(result.kernel_seconds)
         moments.append((time.monotonic() - result.seconds, time.monotonic()))
-        finish(batches, batch, result)
+        finish(batches, batch, result, keep)
 
     plan = json.loads(territory("plan", name, "--json").stdout)
     with tempfile.TemporaryDirectory() as store:

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -21,6 +22,14 @@ def test_batches_follow_the_measured_cost_and_lengthen_with_the_workers():
     batches.finish(first, Result(compute(first).sums, None, first.count * 1e-3, 0))
     assert batches.take(2).count == pytest.approx(1000, abs=1)
     assert batches.take(10_000).count > 100 * 1000
+
+
+def test_batches_never_come_faster_than_the_driver_takes_them_in():
+    workers, sweep = 500, Sweep(1, 1000, 100, 1, seed=1)
+    cost = sweep.model.seconds(sweep.grid.cells[0], sweep.readings)
+    _, batches = batches_of(replace(sweep, trials=round(20 * workers / cost)))
+    lengths = [batch.count * cost for batch in iter(lambda: batches.take(workers), None)]
+    assert workers / min(lengths[:-1]) == pytest.approx(80, rel=0.01)  # batches a second
 
 
 def test_work_is_counted_by_cost_and_not_by_trials():

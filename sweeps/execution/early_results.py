@@ -1,0 +1,51 @@
+"""Results that wait, uncommitted, for the checkpoints before them to be decided."""
+
+import heapq
+from collections import defaultdict
+from typing import NamedTuple
+
+from sweeps.execution.batch import Batch, Result
+from walkers.model import Cell
+
+MAX_BYTES = 2**28  # they pile up for as long as one batch before them is late
+
+
+class Early(NamedTuple):
+    first: int
+    batch: Batch
+    result: Result | None  # None if the batch failed
+
+    @property
+    def size(self) -> int:
+        return len(self.result.sums.packed) + len(self.result.samples or b"") if self.result else 0
+
+
+class EarlyResults:
+    def __init__(self) -> None:
+        self._heaps: dict[Cell, list[Early]] = defaultdict(list)
+        self._failures: dict[Cell, int] = defaultdict(int)
+        self._bytes = 0
+
+    def has_room(self, cell: Cell) -> bool:
+        """Whether a cell may run further ahead."""
+        return self._bytes < MAX_BYTES and not self._failures[cell]
+
+    def add(self, batch: Batch, result: Result | None) -> None:
+        early = Early(batch.first, batch, result)
+        heapq.heappush(self._heaps[batch.cell], early)
+        self._failures[batch.cell] += result is None
+        self._bytes += early.size
+
+    def pop(self, cell: Cell, before: float) -> Early | None:
+        """A cell's earliest, if it starts before this trial."""
+        heap = self._heaps[cell]
+        if not heap or heap[0].first >= before:
+            return None
+        early = heapq.heappop(heap)
+        self._failures[cell] -= early.result is None
+        self._bytes -= early.size
+        return early
+
+    def discard(self, cell: Cell) -> None:
+        while self.pop(cell, before=float("inf")):
+            pass
