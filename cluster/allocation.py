@@ -22,6 +22,15 @@ log = logging.getLogger(__name__)
 WARNING_SECONDS = 120  # Slurm may send the warning up to a minute early, never late
 SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
 
+# A worker ends, with status 0, when it has been cut off for 30 s. Slurm waits ten times as long,
+# and replaces no task, so the core would idle until the job's end.
+_TASK = """export DASK_LOGGING__DISTRIBUTED=error
+work() {{
+{}
+}}
+work && while sleep 5; do work; done
+"""
+
 
 def log_path(spec: ClusterSpec, job_id: str) -> Path:
     return expanded(jobs.log_directory(spec)) / f"territory-{job_id}.log"
@@ -93,8 +102,7 @@ def allocated(spec: ClusterSpec) -> Iterator[Client]:
         options = (
             f"--ntasks={workers} --quiet --export=ALL --input=none --kill-on-bad-exit=0 --wait=0"
         )
-        quiet = "export DASK_LOGGING__DISTRIBUTED=error\n"
-        return ["srun", *shlex.split(options), "bash", "-c", quiet + job.job_script()]
+        return ["srun", *shlex.split(options), "bash", "-c", _TASK.format(job.job_script())]
 
     with (
         on_disk(credentials, spec.setting("shared_temp_directory")) as keys,

@@ -128,7 +128,7 @@ DIALECTS = {
     ),
     "sge": Dialect(
         receipts=(r"Your job ([0-9]+) .*has been submitted", _BARE),
-        listing=lambda ids: ["qstat", "-u", getpass.getuser(), "-s", "prsh"],
+        listing=lambda ids: ["qstat", "-u", getpass.getuser(), "-s", "a"],
         row=r"^ *([0-9]+) +[0-9.]+ +\S+ +\S+ +([A-Za-z]+) ",
         states={State.STUCK: "E", State.RUNNING: ".*r", State.HELD: "h"},
         unknown="jobs do not exist",

@@ -1,4 +1,4 @@
-"""Queues that cannot run here, as stand-in commands that answer in their manuals' words."""
+"""Queues that cannot run here, as stand-in commands with answers in their usual forms."""
 
 import os
 import shlex

@@ -214,10 +214,10 @@ def test_a_signal_to_the_group_during_a_queue_command_stops_cleanly(
 
 
 def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, local_result):
-    inside = slurm("srun", "--mem=1G", "--ntasks=1", "--cpu-bind=mask_cpu:0x40000", "env", "-0")
+    inside = slurm("salloc", "--mem=1G", "srun", "--cpu-bind=mask_cpu:0x40000", "env", "-0")
     env = dict(entry.split("=", 1) for entry in inside.split("\0") if entry)
-    assert {"SLURM_MEM_PER_NODE", "SLURM_CPU_BIND"} <= set(env)
-    _, log = submitted(site, SHORT, env, prologue="env >inherited")
+    assert not {"SLURM_MEM_PER_NODE", "SLURM_CPU_BIND"} - set(env)
+    _, log = submitted(site, SHORT, env, prologue="env | grep ^SLURM_ >inherited")
     until(lambda: not site.jobs())
     assert not re.search("^SLURM_(MEM_PER_NODE|CPU_BIND|STEP)", Path("inherited").read_text(), re.M)
     assert log.read_text().endswith("holds the whole sweep.\n")
