@@ -1,0 +1,67 @@
+"""Real workers, many to a process, and a batch that sleeps where it would compute."""
+
+import asyncio
+import functools
+import json
+import logging
+import os
+import random
+import sys
+import threading
+import time
+
+from distributed import Worker
+
+from cluster import open_files, tuning
+from cluster.credentials import Credentials
+from sweeps.execution.batch import Result
+from sweeps.store.sums import Sums
+from walkers.limits import POWER_WORDS
+
+SPREAD = 0.1  # of S from trial to trial, relative to its mean
+
+
+@functools.cache
+def _one_trial(columns):
+    """Power sums as one integer, which pack about as badly as real ones."""
+    rng, packed = random.Random(1), b""
+    for _ in range(columns):
+        mean = rng.randrange(1000, 30_000)
+        var = int((SPREAD * mean) ** 2)
+        moments = mean, mean**2 + var, mean**3 + 3 * mean * var
+        moments += (mean**4 + 6 * mean**2 * var + 3 * var**2,)
+        for moment, words in zip(moments, POWER_WORDS, strict=True):
+            packed += moment.to_bytes(8 * words, "little")
+    return int.from_bytes(packed, "little"), len(packed)
+
+
+def sums(trials, columns):
+    one, size = _one_trial(columns)
+    return Sums.of(trials, (trials * one).to_bytes(size, "little"))
+
+
+def sleep(batch, slowness, jitter):
+    """Take `slowness` times as long as the model expects, give or take the share `jitter`."""
+    seconds = batch.count * batch.model.seconds(batch.cell, batch.readings) * slowness
+    seconds *= random.Random(str(batch)).uniform(1 - jitter, 1 + jitter)
+    time.sleep(seconds)
+    return Result(sums(batch.count, len(batch.readings.t)), None, seconds, seconds)
+
+
+async def _serve(name, address, count, credentials):
+    logging.disable(logging.CRITICAL)
+    open_files.make_room(2 * count)
+    options = {"nthreads": 1, "memory_limit": 0, "host": tuning.LOOPBACK, "protocol": "tls"}
+    options |= {"dashboard_address": tuning.HTTP_ADDRESS}
+    security = Credentials(*credentials).security()
+    workers = [
+        await Worker(address, name=f"{name}-{number}", security=security, **options)
+        for number in range(count)
+    ]
+    await asyncio.gather(*(worker.finished() for worker in workers))
+
+
+if __name__ == "__main__":
+    greeting = json.loads(sys.stdin.readline())
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    asyncio.run(_serve(sys.argv[1], **greeting))
