@@ -1,0 +1,1 @@
+"""Whole sites in namespaces of their own, with real queues, and troubles that befall runs there."""
