@@ -9,6 +9,7 @@ _POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 ENVIRONMENT = {f"{pool}_NUM_THREADS": "1" for pool in _POOLS} | {
     # Keeps the working folder, which may hold a user's own cluster.py, off the import path.
     "PYTHONSAFEPATH": "1",
+    "NUMBA_DISABLE_JIT": "0",  # which users set to debug code of their own
 }
 
 CONFIG: dict[str, object] = {

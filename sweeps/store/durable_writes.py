@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 # How some network and FUSE mounts say that they have no fsync, most often for a folder.
@@ -34,16 +35,21 @@ def make_folder(path: Path) -> None:
             sync(path.parent)
 
 
-def replace(target: Path, content: bytes, pending: Path) -> None:
-    """Give `target` this content, by way of the file `pending` on the same file system."""
+def replace(target: Path, content: bytes, pending: Path, check: Callable[[], None]) -> None:
+    """Give `target` this content, by way of the new file `pending` on the same file system.
+
+    `check` may raise, and is called at the last moment.
+    """
+    file = pending.open("xb")  # if it exists, it is another writer's
     try:
-        with pending.open("wb") as file:
+        with file:
             file.write(content)
             file.flush()
             fsync(file.fileno())
         make_folder(target.parent)
+        check()
         pending.replace(target)
-    except OSError:
+    except BaseException:
         pending.unlink(missing_ok=True)
         raise
     sync(target.parent)

@@ -19,6 +19,7 @@ import time
 import psutil
 
 from sweeps.errors import StoreError
+from sweeps.store.durable_writes import fsync
 from sweeps.store.folder import LOCK, PENDING, Json, Store
 
 log = logging.getLogger(__name__)
@@ -182,7 +183,7 @@ class Lock:
         claim = json.dumps(self._mine | {"beat": time.time()})
         with self._writing:
             os.pwrite(file, claim.ljust(_CLAIM_BYTES).encode(), 0)
-        os.fsync(file)
+        fsync(file)
 
     def _keep_beating(self) -> None:
         while not self._released.wait(BEAT_SECONDS):

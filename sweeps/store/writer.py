@@ -38,6 +38,8 @@ class Writer:
         with _explained(store):
             durable_writes.make_folder(store.path / RECORD)
             self._lock = Lock(store)
+            with contextlib.suppress(OSError):
+                (store.path / PENDING).unlink()  # of a writer that was killed
 
     def __enter__(self) -> "Writer":
         return self
@@ -100,9 +102,11 @@ class Writer:
         """Find damage while the published copy still stands, and drop uncommitted blocks."""
         for block in samples.blocks(self.store, ledger):
             samples.payload(self.store, block)
+        self._lock.verify()
         with (self.store.path / SAMPLES).open("ab") as file:
             file.truncate(ledger.sample_bytes)
 
     def _replace(self, name: str, content: bytes) -> None:
         self._lock.verify()
-        durable_writes.replace(self.store.path / name, content, self.store.path / PENDING)
+        target, pending = self.store.path / name, self.store.path / PENDING
+        durable_writes.replace(target, content, pending, self._lock.verify)

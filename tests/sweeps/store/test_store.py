@@ -212,3 +212,13 @@ def test_a_file_system_without_fsync_will_do(client, store, tmp_path, monkeypatc
     monkeypatch.setattr(os, "fsync", refuse)
     sweeps.run(SWEEP, tmp_path / "new/store", client=client)
     assert_same(tmp_path / "new/store", sweeps.open(store))
+
+
+def test_a_writer_that_is_taken_over_in_the_middle_of_a_commit_changes_nothing(store, monkeypatch):
+    ledger, before = Store(store).read(), (store / LEDGER).read_bytes()
+    ledger.ask(LARGER)
+    with Writer(Store(store)) as writer:
+        monkeypatch.setattr(os, "fsync", lambda _: (store / LOCK).write_text(""))
+        with pytest.raises(StoreError, match="taken over"):
+            writer.commit(ledger)
+    assert (store / LEDGER).read_bytes() == before
