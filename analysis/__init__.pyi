@@ -14,6 +14,7 @@ from .inference.survival import survival
 from .presentation.report import report
 from .theory.approximations import larralde, passage_estimate, sastry_agmon
 from .theory.continuum import continuum_mean, s_plus_moment
+from .theory.finite_time import finite_time_mean
 from .theory.regimes import crossover_times, regime
 from .theory.series import delta, expansion
 
@@ -27,6 +28,7 @@ __all__ = [
     "exact_passage_time",
     "exact_variance",
     "expansion",
+    "finite_time_mean",
     "fit",
     "geometry",
     "larralde",

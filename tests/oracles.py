@@ -11,12 +11,13 @@ from scipy import stats
 LIMIT = 4.5  # standard errors; a correct value passes it once in 150,000 comparisons
 
 
+def _value(text):
+    return text if text.isalpha() else float(text) if "." in text else int(text)
+
+
 def reference(name):
     with (Path(__file__).parent / "reference" / f"{name}.csv").open() as file:
-        return [
-            {key: float(text) if "." in text else int(text) for key, text in row.items()}
-            for row in csv.DictReader(file)
-        ]
+        return [{key: _value(text) for key, text in row.items()} for row in csv.DictReader(file)]
 
 
 def moves(d):

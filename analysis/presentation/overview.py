@@ -9,6 +9,7 @@ from analysis.exact import within_budget
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
+from analysis.theory.finite_time import finite_time_mean
 from analysis.theory.regimes import crossover_times, regime
 
 
@@ -23,6 +24,7 @@ def overview(
         "regime": regime(*at),
         "exact_mean": within_budget.mean(ds, budget),
         "exact_variance": within_budget.variance(ds, budget),
+        "finite_time_mean": finite_time_mean(*at),
         **{f"order{n}": series.expansion(*at, n) for n in orders},
         "larralde": larralde(*at),
         "continuum": continuum_mean(ds.N, ds.t).where(ds.d == 1),

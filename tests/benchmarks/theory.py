@@ -1,9 +1,10 @@
-"""The time that exact values take, beside their own estimates."""
+"""The time that exact values take, beside their own estimates, and that of the finite-t curve."""
 
 import time
 
 import numpy as np
 
+import analysis
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
 
@@ -15,3 +16,8 @@ if __name__ == "__main__":
         method.table(d, Ns, np.array([t]))
         seconds, estimate = time.perf_counter() - began, method.cost(d, Ns, np.array([t])).seconds
         print(f"{method.name} = {t}, d = {d}, 15 N: {seconds:.2g} s (estimated {estimate:.2g} s)")
+    for d in range(1, 6):
+        began = time.perf_counter()
+        for t in range(1000, 1100):
+            analysis.finite_time_mean(d, 10**100, t)
+        print(f"finite-t curve, d = {d}, N = 10^100: {10 * (time.perf_counter() - began):.2g} ms")
