@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import textwrap
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -13,11 +14,17 @@ from rich.text import Text
 if TYPE_CHECKING:
     import xarray as xr
 
+WIDTH = 80
+
 
 def say(text: str = "") -> None:
     """Print text as it is, with stand-ins for what the terminal's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def paragraph(text: str) -> None:
+    say(textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False))
 
 
 def table(title: str, header: list[str], rows: list[list[str]]) -> None:
@@ -26,10 +33,25 @@ def table(title: str, header: list[str], rows: list[list[str]]) -> None:
         grid.add_column(Text(name), justify="right")
     for row in rows:
         grid.add_row(*map(Text, row))
-    console = Console(width=1000)  # a narrow terminal may wrap a line, but no digit is cut off
+    # A narrow terminal may wrap a line, but no digit is cut off. Without a height as well, Rich
+    # ignores the width under TERM=dumb.
+    console = Console(width=10_000, height=25)
     with console.capture() as captured:
         console.print(grid)
     say("\n".join(filter(None, [title, captured.get()])))
+
+
+def wide_table(title: str, header: list[str], rows: list[list[str]], keys: int = 1) -> None:
+    """A table in as many parts as it takes to fit WIDTH. Each repeats the first `keys` columns."""
+    widths = [max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)]
+    parts = [list(range(keys + 1))]
+    for column in range(keys + 1, len(header)):
+        if sum(widths[i] for i in [*parts[-1], column]) - 2 > WIDTH:
+            parts.append(list(range(keys)))
+        parts[-1].append(column)
+    for part in parts:
+        names, *cells = ([row[i] for i in part] for row in [header, *rows])
+        table(title if part is parts[0] else "", names, cells)
 
 
 def _plain(value: object) -> object:

@@ -28,7 +28,7 @@ def theory(
     ds = overview.overview(*grid, order, budget)
     if json:
         return printing.as_json(ds)
-    printing.table(*tables.of_overview(ds))
+    printing.wide_table(*tables.of_overview(ds), keys=3)
     if ds.exact_mean.isnull().any() or ds.exact_variance.isnull().any():
         printing.say("Exact values shown as - were left out to save time. --budget allows more.")
     return None
