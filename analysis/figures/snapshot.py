@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -10,10 +12,30 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from analysis.figures import style
+from analysis.figures import files, style
 
 _PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
+_SIZE = (5.2, 6.0)
 _VISITED, _WALKER = "#C6DBEF", "#08306B"
+
+
+def _checked(shot: xr.Dataset) -> xr.Dataset:
+    """A snapshot with its dimensions in their usual order."""
+    have = {*shot.data_vars, *shot.attrs} if isinstance(shot, xr.Dataset) else ()
+    names = ("position", "first_visit", "walker_position", "S", "R_outer", "R_inner", "d", "N", "t")
+    if missing := [name for name in names if name not in have]:
+        raise ValueError(
+            f"This figure takes the result of analysis.snapshot, with its {missing[0]}."
+        )
+    dims = {"site", "occupied", "axis"}
+    if set(shot.dims) != dims or shot.sizes["axis"] != shot.attrs["d"] or not shot.sizes["site"]:
+        raise ValueError(
+            "A snapshot must keep its dimensions site, occupied and axis, and no more."
+        )
+    if shot.position.isnull().any():
+        raise ValueError("The snapshot has NaN for a position. Select its sites with isel.")
+    whole = {name: shot[name].astype(int) for name in ("position", "walker_position")}
+    return shot.assign(whole).sortby("axis").transpose(..., "axis")
 
 
 def _in_plane(positions: np.ndarray) -> np.ndarray:
@@ -85,7 +107,7 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
 
     With `rescale`, lengths are in units of √t.
     """
-    ax = style.axes(ax, (5.2, 6.0))
+    shot, ax = _checked(shot), style.axes(ax, _SIZE)
     x, y, keys = _draw(ax, shot, rescale, None)
     title = f"{_title(shot)}, $t = {shot.attrs['t']}$, $S = {int(shot.S)}$"
     return style.finish(ax, x, y, title, *keys, columns=2)
@@ -94,9 +116,7 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
 def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
     """Figure 2 for one snapshot. For several, Figure 3: side by side and rescaled by √t."""
     if len(shots) == 1:
-        figure = Figure((5.2, 6.0), layout="constrained")
-        plot_snapshot(shots[0], ax=figure.add_subplot())
-        return figure
+        return files.alone(partial(plot_snapshot, shots[0]), _SIZE)
     columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)
     figure = Figure((max(6.5, 2.3 * columns + 0.5), 2.4 * rows + 0.9), layout="constrained")
     reach = max(
@@ -111,3 +131,8 @@ def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
         handles=keys, loc="outside lower center", ncols=4, fontsize="small", frameon=False
     )
     return figure
+
+
+def save_snapshots(shots: Sequence[xr.Dataset], path: Path) -> None:
+    """Write `snapshot_figure` to a file, whatever the user's matplotlibrc and backend."""
+    files.save(partial(snapshot_figure, shots), path)
