@@ -35,6 +35,7 @@ verify: install
 	$(BIN)/python -m tests.verification.independence
 	$(TERRITORY) run paper -o results/paper.zarr
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr
+	$(BIN)/python -m tests.verification.fit
 	$(BIN)/python -m tests.verification.kills
 
 benchmark: install

@@ -1,7 +1,7 @@
 from .exact.extremes import exact_outer_radius, exact_passage_time
 from .exact.mean import exact_mean
 from .exact.variance import exact_variance
-from .figures.fitted import plot_delta, plot_residuals
+from .figures.fitted import plot_amplitude, plot_delta, plot_residuals
 from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
 from .figures.shape import plot_geometry, plot_passage, plot_survival
@@ -33,6 +33,7 @@ __all__ = [
     "geometry",
     "larralde",
     "passage_estimate",
+    "plot_amplitude",
     "plot_delta",
     "plot_geometry",
     "plot_integrand",

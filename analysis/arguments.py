@@ -1,5 +1,6 @@
 """Scalars, sequences and DataArrays as the arguments of formulas."""
 
+import math
 import numbers
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
@@ -13,9 +14,13 @@ Result: TypeAlias = Any  # a float where all arguments are scalars, and else a D
 Floats: TypeAlias = Any  # inside a formula: a float or an array, and the same comes out
 
 _RANGES = {"d": (1, 10), "N": (1, 1e300), "t": (0, 1e100), "r": (1, 1e50), "c": (0, 1)}
+_MAX_POINTS = 10**8  # a formula takes about 100 bytes for each
 
 
-def _checked(name: str, value: Argument, whole: bool) -> np.ndarray:
+def checked(name: str, value: Argument, whole: bool) -> np.ndarray:
+    """The values as floats, if they are within the range of `name`."""
+    if isinstance(value, range) and value[_MAX_POINTS:]:
+        raise ValueError(f"{name} has over {_MAX_POINTS:,} values, which is the limit.")
     raw = np.asarray(value)
     numeric = raw.dtype.kind in "iuf" or (
         raw.dtype == object and all(isinstance(x, numbers.Real) for x in raw.flat)
@@ -34,7 +39,7 @@ def _checked(name: str, value: Argument, whole: bool) -> np.ndarray:
 
 def labelled(name: str, value: Argument, whole: bool = False) -> xr.DataArray:
     """An argument as floats. A plain sequence becomes a dimension of the argument's name."""
-    array = _checked(name, value, whole)
+    array = checked(name, value, whole)
     if isinstance(value, xr.DataArray):
         return xr.DataArray(array, value.coords, value.dims)
     if array.ndim > 1:
@@ -45,6 +50,17 @@ def labelled(name: str, value: Argument, whole: bool = False) -> xr.DataArray:
     return xr.DataArray(array, {name: given if given.dtype != object else array}, name)
 
 
+def _require_room(arrays: list[xr.DataArray]) -> None:
+    sizes = {dim: size for array in arrays for dim, size in array.sizes.items()}
+    if (points := math.prod(sizes.values())) > _MAX_POINTS:
+        shape = " × ".join(f"{size:,} {dim}" for dim, size in sizes.items())
+        raise ValueError(
+            f"The arguments span {shape} = {points:.2g} points, and the limit is {_MAX_POINTS:,}. "
+            "Each plain sequence is a dimension of its own. To go row by row through a table, "
+            "give the columns of table.to_xarray(), which share one."
+        )
+
+
 def broadcast(
     formula: Callable[..., Floats], whole: Collection[str] = (), **arguments: Argument
 ) -> Result:
@@ -53,6 +69,7 @@ def broadcast(
     Where there is a `d`, the formula is called once for each, with that as an int.
     """
     arrays = [labelled(name, x, name == "d" or name in whole) for name, x in arguments.items()]
+    _require_room(arrays)
 
     def apply(*values: np.ndarray) -> np.ndarray:
         first, *rest = np.broadcast_arrays(*values)
@@ -70,8 +87,43 @@ def broadcast(
     return result if named or result.ndim else result.item()
 
 
-def count(name: str, value: int, low: int, high: int) -> int:
+def plain(value: object) -> object:
+    """Python's own value for a scalar of NumPy or xarray. Anything else stays as it is."""
+    return np.asarray(value).item() if getattr(value, "shape", None) == () else value
+
+
+def number(name: str, value: object) -> float:
+    """An option that is one number."""
+    value = plain(value)
+    if not isinstance(value, int | float) or math.isnan(value):
+        shown = f"an array of shape {value.shape}" if hasattr(value, "shape") else repr(value)
+        raise ValueError(f"{name} must be one number, not {shown}.")
+    return value
+
+
+def positive(name: str, value: object) -> float:
+    """An option that is one number above 0."""
+    if (found := number(name, value)) <= 0:
+        raise ValueError(f"{name} must be above 0, not {found}.")
+    return found
+
+
+def count(name: str, value: object, low: int, high: int) -> int:
     """An option that is a whole number."""
-    if isinstance(value, bool) or np.ndim(value) or value not in range(low, high + 1):
-        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
-    return int(value)
+    found = number(name, value)
+    if isinstance(found, bool) or found not in range(low, high + 1):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {found}.")
+    return int(found)
+
+
+def pick(values: xr.DataArray, axis: str, chosen: object) -> int:
+    """A label on a sorted axis. By default it is the last at which there are values."""
+    labels = values[axis].values
+    if chosen is None:
+        present = values.notnull().any([dim for dim in values.dims if dim != axis]).values
+        return int(labels[present][-1] if present.any() else labels[-1])
+    wanted = number(axis, chosen)
+    nearest = labels[np.abs(labels - float(wanted)).argmin()]
+    if wanted != nearest:
+        raise ValueError(f"The store has no {axis} = {wanted}. The nearest is {nearest}.")
+    return int(nearest)

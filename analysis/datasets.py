@@ -1,35 +1,186 @@
-"""What the analyses need of a sweep's dataset."""
+"""A sweep's dataset, however a user has reshaped it, put back on its grid.
+
+Every analysis starts with `gridded`, and relies on what that promises.
+"""
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
 
 import numpy as np
 import xarray as xr
 
+CELL = ("d", "N")
+_ROUNDING = 1e-12  # relative; what a trip through text may cost
+_RECORDED_WITH = {
+    "R_": "observables",
+    "S_plus": "observables",
+    "t_passage": "passage_radii",
+    "S_samples": "samples = true",
+}
 
-def gridded(ds: xr.Dataset, *needed: str) -> xr.Dataset:
-    """The dataset with d, N and t as dimensions again, if a selection made scalars of them."""
+
+def _axes_of(name: str) -> tuple[str, ...]:
+    if name == "S_samples":
+        return (*CELL, "trial", "t")
+    return (*CELL, "r" if name.startswith("t_passage") else "t")
+
+
+def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
     if not isinstance(ds, xr.Dataset):
-        raise ValueError(f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}.")
-    if missing := [name for name in ("d", "N", "t", "S_mean", "trials", *needed) if name not in ds]:
+        hint = " A table needs .set_index(['d', 'N', 't']).to_xarray()." * hasattr(ds, "to_xarray")
         raise ValueError(
-            f"The dataset has no {missing[0]}. A sweep records radii with observables, passage "
-            "times with passage_radii, and each trial's S with samples = true."
+            f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}.{hint}"
         )
-    if "t" not in ds.dims:
-        timeless = [name for name in ds.data_vars if str(name).startswith(("trials", "t_passage"))]
-        ds = ds.drop_vars(timeless).expand_dims("t").assign(ds[timeless].drop_vars("t").data_vars)
-    ds = ds.expand_dims([name for name in ("d", "N") if name not in ds.dims])
-    ds = ds.transpose("d", "N", ..., "t")
-    return ds.assign(ds.drop_vars("S_samples", errors="ignore").compute().data_vars)
+    for name in names:
+        if name not in ds:
+            keys = [key for start, key in _RECORDED_WITH.items() if name.startswith(start)]
+            remedy = f"A sweep records it with {keys[0]}." if keys else "Keep it when you select."
+            raise ValueError(f"The dataset has no {name}. {remedy}")
 
 
-def pick(ds: xr.Dataset, name: str, value: float | None) -> int:
-    """A value of a coordinate, by default the last."""
-    values = ds[name].values
-    if value is None:
-        return int(values[-1])
-    if value not in values:
-        nearest = values[np.abs(values - float(value)).argmin()]
-        raise ValueError(f"The store has no {name} = {value}. The nearest is {nearest}.")
-    return int(value)
+def _as_dimension(ds: xr.Dataset, axis: str, others: Collection[str]) -> xr.Dataset:
+    if axis not in ds:
+        raise ValueError(
+            f"The dataset has no coordinate {axis}. Select without drop=True, or restore it with "
+            f"assign_coords({axis}=...)."
+        )
+    ds = ds.set_coords(axis)
+    along = ds[axis].dims
+    if along == (axis,):
+        return ds
+    if not along:
+        return ds.assign_coords({axis: [ds[axis].item()]})
+    shared = [name for name in others if name != axis and name in ds and ds[name].dims == along]
+    if len(along) > 1 or shared:
+        raise ValueError(
+            f"{axis} varies along {' and '.join(map(str, along))}, and must be a dimension of its "
+            "own. Use set_index(['d', 'N', 't']) on a table before to_xarray(), or unstack()."
+        )
+    return ds.swap_dims({along[0]: axis})
+
+
+def _agreed(name: Hashable, values: xr.Variable, dim: Hashable, complaint: str) -> xr.Variable:
+    """The one value that copies along `dim` share. A copy may be missing."""
+    low, high = values.fillna(np.inf).min(dim), values.fillna(-np.inf).max(dim)
+    if (high > low + _ROUNDING * abs(low)).any():
+        raise ValueError(f"{name} has different values {complaint}")
+    return high.where(low <= high)
+
+
+def _labels(axis: str, given: np.ndarray) -> np.ndarray:
+    """A coordinate as whole numbers, which a table or a file may have made floats."""
+    if not given.size:
+        raise ValueError(f"The dataset has no values of {axis}: a selection left it empty.")
+    least = 0 if axis == "t" else 1
+    rule = f"The coordinate {axis} must hold whole numbers from {least} on"
+    if given.dtype.kind not in "iuf" and not all(isinstance(x, int | float) for x in given):
+        raise ValueError(f"{rule}, not values such as {given[0]!r}.")
+    floats = given.astype(float)
+    whole = np.isfinite(floats) & np.isclose(floats, floats.round(), rtol=1e-9, atol=0)
+    if (bad := ~whole | (floats.round() < least)).any():
+        raise ValueError(f"{rule}, not {floats[bad][0]}.")
+    return floats.round().astype(np.int64) if floats.max() < 2**63 else floats
+
+
+def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
+    """With this axis as sorted, distinct whole numbers."""
+    labels = _labels(axis, ds[axis].values)
+    ds = ds.assign_coords({axis: (axis, labels, ds[axis].attrs)})
+    distinct, first, counts = np.unique(labels, return_index=True, return_counts=True)
+    if np.array_equal(distinct, labels):
+        return ds
+    result = ds.isel({axis: first})
+    if (most := counts.max()) > 1:
+        # The k-th copy of each label, or its last where it has fewer.
+        ranks = np.minimum(np.arange(most)[:, None], counts - 1)
+        copies = np.argsort(labels)[np.cumsum(counts) - counts + ranks]
+        complaint = (
+            f"where {axis} is repeated, as {distinct[counts > 1][0]} is. Keep one of each with "
+            f"drop_duplicates('{axis}'), or pool the stores with sweeps.merge."
+        )
+        for name in [name for name in ds.data_vars if axis in ds[name].dims]:
+            layers = xr.Variable.concat([ds[name].variable[{axis: k}] for k in copies], "_copy")
+            result[name] = _agreed(name, layers, "_copy", complaint)
+    return result
+
+
+def on_axes(ds: xr.Dataset, axes: Sequence[str]) -> xr.Dataset:
+    """With each of `axes` as a sorted dimension, which a variable may yet lack."""
+    for dim in [dim for dim in ds.dims if dim in ds.indexes and ds.indexes[dim].nlevels > 1]:
+        if not ds.indexes[dim].is_unique:
+            raise ValueError(f"The stacked {dim} repeats a label. Use drop_duplicates('{dim}').")
+        ds = ds.unstack([dim])
+    for axis in axes:
+        ds = _as_dimension(ds, axis, axes)
+    for axis in axes:
+        ds = _sorted_along(ds, axis)
+    return ds
+
+
+def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False) -> xr.Variable:
+    """A variable over just these axes, or with `keep` over its other dimensions too.
+
+    `where`, `concat` and tables copy a variable along dimensions that are not its own.
+    """
+    values = ds[name].variable
+    for dim in [dim for dim in values.dims if dim not in axes]:
+        if not values.sizes[dim]:
+            raise ValueError(f"The dataset has no values of {dim}: a selection left it empty.")
+        if not keep or dim in ("t", "r", "trial"):
+            complaint = (
+                f"along the extra dimension {dim}. Select one with isel({dim}=0), or pool the "
+                "stores with sweeps.merge."
+            )
+            values = _agreed(name, values, dim, complaint)
+    for axis in axes:
+        if axis not in values.dims and ds.sizes.get(axis, 1) > 1 and name != "trials":
+            raise ValueError(f"{name} lacks the dimension {axis}, which the dataset has.")
+    others = {dim: size for dim, size in values.sizes.items() if dim not in axes}
+    return values.set_dims(others | {axis: ds.sizes.get(axis, 1) for axis in axes})
+
+
+def gridded(
+    ds: xr.Dataset, *needed: str, optional: Iterable[str] = (), keep_dims: bool = False
+) -> xr.Dataset:
+    """The variables asked for and `trials`, or a ValueError that says what stands in the way.
+
+    Each is over (d, N, t), with r for t in passage times and `trial` before t in samples. Those
+    axes are sorted, distinct and whole, except that trials stay as the user drew them. There may be
+    NaN anywhere but in `trials`, which is over t too, since stores joined along t may differ. All
+    but the samples are in memory. Other dimensions are refused unless `keep_dims`.
+    """
+    _require(ds, (*needed, "trials"))
+    if "S_samples" in ds and not ds.sizes.get("trial", "trial" in ds.coords):
+        if "S_samples" in needed:
+            raise ValueError("S_samples has no trials: it is an average, or none was selected.")
+        ds = ds.drop_vars("S_samples")
+    names = list(dict.fromkeys([*needed, *(name for name in optional if name in ds), "trials"]))
+    axes = [*CELL, "t", *["r"] * any("r" in _axes_of(name) for name in names)]
+    ds = ds.reset_coords([name for name in names if name in ds.coords])
+    ds = ds[names + [axis for axis in axes if axis in ds]]
+    for name in names:
+        if ds[name].dtype.kind not in "iuf":
+            raise ValueError(f"{name} must hold numbers, not {ds[name].dtype}.")
+    floats = {name: ds[name].variable.astype(float) for name in names}
+    floats |= {name: floats[name].compute() for name in names if name != "S_samples"}
+    floats["trials"] = floats["trials"].where(floats["trials"] > 0)  # so that any copy outranks it
+    ds = on_axes(ds.assign(floats), axes)
+    found = {name: only_over(ds, name, _axes_of(name), keep_dims) for name in names}
+    trials = found.pop("trials").fillna(0).astype(np.int64)
+    for name, values in found.items():  # fillna(0) leaves values where nothing was measured
+        measured = trials > 0 if "t" in values.dims else (trials > 0).any("t")
+        found[name] = values.where(values >= 1 if name == "S_samples" else measured)
+    dims = {dim for values in (trials, *found.values()) for dim in values.dims}
+    ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
+    return ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
+
+
+def log_spaced(t: xr.DataArray, most: int) -> np.ndarray:
+    """The places of some positive times, about evenly spaced in the logarithm."""
+    times = t.values
+    if not (times > 0).any():
+        return np.array([], int)
+    wanted = np.geomspace(times[times > 0][0], times[-1], most).round()
+    return np.unique(np.searchsorted(times, wanted).clip(max=len(times) - 1))
 
 
 def power_label(N: int) -> str:

@@ -1,9 +1,15 @@
-"""Datasets of real trials, made without a cluster or a store."""
+"""Datasets made without a cluster or a store."""
 
+import numpy as np
+import xarray as xr
+
+import analysis
 from sweeps.execution.batch import Batch, compute
 from sweeps.store import dataset
 from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span
+
+PAPER_N = 2 ** np.arange(7, 15)
 
 
 def computed(sweep):
@@ -13,3 +19,21 @@ def computed(sweep):
         result = compute(Batch.of(ledger, cell, range(sweep.trials)))
         tally.add(Span(ledger.source, 0, result.sums))
     return dataset.summary(ledger)
+
+
+def of_means(d, N, t, S, sem, trials=10**4):
+    """The dataset of one d and one t that has these means and errors."""
+    values = {"S_mean": S, "S_sem": np.broadcast_to(sem, len(N))}
+    variables = {name: (("d", "N", "t"), np.reshape(x, (1, -1, 1))) for name, x in values.items()}
+    variables["trials"] = ("d", "N"), np.full((1, len(N)), trials)
+    return xr.Dataset(variables, {"d": [d], "N": N, "t": [t]})
+
+
+def paper_means(d):
+    """The exact means at t = 200, with about the errors of 10^4 trials."""
+    sem = {
+        1: np.linspace(0.076, 0.056, 8),
+        2: np.linspace(0.95, 0.83, 8),
+        3: np.geomspace(3.3, 6.3, 8),
+    }
+    return of_means(d, PAPER_N, 200, analysis.exact_mean(d, PAPER_N, 200).values, sem[d])

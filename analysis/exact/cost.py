@@ -8,6 +8,8 @@ import numpy as np
 from rich.console import Console
 from rich.progress import track
 
+from analysis.arguments import number
+
 MAX_SECONDS = 600.0
 MAX_BYTES = 4e9
 _LONG_SECONDS = 3
@@ -35,7 +37,7 @@ class Method(NamedTuple):
     def at(self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float) -> np.ndarray:
         """The values at pairs of N and x, or at once a ValueError if they are out of reach."""
         (Ns, i), (xs, j) = np.unique(N, return_inverse=True), np.unique(x, return_inverse=True)
-        cost = self.cost(d, Ns, xs)
+        cost, max_seconds = self.cost(d, Ns, xs), number("max_seconds", max_seconds)
         if not cost.within(max_seconds):
             raise ValueError(
                 f"The exact {self.name} = {xs[-1]:g} in d = {d}, for N up to {Ns[-1]:g}, is out of "

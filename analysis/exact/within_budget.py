@@ -6,7 +6,7 @@ import functools
 import numpy as np
 import xarray as xr
 
-from analysis.arguments import Argument
+from analysis.arguments import Argument, number
 from analysis.exact.cost import Method
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.mean import MEAN
@@ -50,7 +50,7 @@ def values(
     method: Method, d: Argument, N: Argument, x: xr.DataArray, budget: float = BUDGET
 ) -> xr.DataArray:
     """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
-    Ns, xs = np.unique(N), np.unique(x)
+    Ns, xs, budget = np.unique(N), np.unique(x), number("budget", budget)
     parts = [
         tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size
     ]  # the check omits t = 0

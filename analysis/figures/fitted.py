@@ -1,77 +1,138 @@
 """Figures of a fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from analysis.datasets import pick
+from analysis.arguments import pick
+from analysis.datasets import CELL, on_axes, only_over
 from analysis.exact import within_budget
-from analysis.exact.mean import MEAN
 from analysis.figures import style
 from analysis.theory import series
+from analysis.theory.finite_time import finite_time_mean
+
+_MEASURED, _SERIES, _FINITE = style.COLOURS[:3]
+_DELTAS = ("delta", "delta_err", "delta_fit", "delta_model_err", "used")
 
 
-def _one_d(fitted: xr.Dataset, d: int | None) -> tuple[xr.Dataset, str]:
-    if "delta_fit" not in fitted:
-        raise ValueError("This figure takes the result of analysis.fit.")
-    fitted = fitted if "d" in fitted.dims else fitted.expand_dims("d")
-    one = fitted.sel(d=pick(fitted, "d", d))
-    return one, f"$d = {int(one.d)}$, $t = {int(one.t)}$"
+def _one_d(
+    fitted: xr.Dataset,
+    d: int | None,
+    axes: Sequence[str],
+    needed: Sequence[str],
+    optional: Sequence[str],
+) -> xr.Dataset:
+    """These variables of a fit as floats, on sorted axes. An optional one may be all NaN."""
+    if missing := [name for name in needed if name not in getattr(fitted, "data_vars", ())]:
+        raise ValueError(f"This figure takes the result of analysis.fit, with its {missing[0]}.")
+    names = [name for name in (*needed, *optional) if name in fitted]
+    ds = on_axes(fitted[names + [axis for axis in axes if axis in fitted]].compute(), axes)
+    found = {name: only_over(ds.astype(float), name, axes) for name in names}
+    absent = dict.fromkeys(optional, found[needed[0]] * np.nan)
+    ds = xr.Dataset(absent | found, {axis: ds[axis].values for axis in axes})
+    return ds.sel(d=pick(ds[needed[0]], "d", d))
 
 
-def plot_delta(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The measured Δ of `analysis.fit`, with the fit and the expansion's first two orders."""
-    (one, title), ax = _one_d(fitted, d), style.axes(ax)
-    one = one.isel(N=one.N.values >= min(8, one.N.values[-1]))
+def _deltas(fitted: xr.Dataset, d: int | None, t: int | None) -> tuple[xr.Dataset, str]:
+    one = _one_d(fitted, d, (*CELL, "t"), _DELTAS, ["delta_finite"])
+    one = one.sel(t=pick(one.delta, "t", t))
+    one = one.assign(used=one.used == 1, in_either=(one.used == 1) | one.delta_finite.notnull())
+    return one.dropna("N", subset=["delta"]), f"$d = {int(one.d)}$, $t = {int(one.t)}$"
+
+
+def plot_delta(
+    fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None, *, t: int | None = None
+) -> Axes:
+    """The measured Δ of `analysis.fit`, with both fits and the series' first two orders."""
+    (one, title), ax = _deltas(fitted, d, t), style.axes(ax)
+    one = one.isel(N=one.N.values >= min(8, max(one.N.values, default=8)))
     for chosen, label, face in (
-        (one.used, "measured", style.COLOURS[0]),
-        (~one.used, "not fitted", "white"),
+        (one.in_either, "measured", _MEASURED),
+        (~one.in_either, "measured, not fitted", "white"),
     ):
-        if (points := one.isel(N=(chosen & one.delta.notnull()).values)).N.size:
-            marks: style.Look = {
-                "marker": "o",
-                "markerfacecolor": face,
-                "color": style.COLOURS[0],
-                "zorder": 3,
-            }
-            ax.errorbar(
-                points.N, points.delta, points.delta_err, label=label, **marks, **style.POINTS
-            )
+        if (points := one.isel(N=chosen.values)).N.size:
+            look: style.Look = {"marker": "o", "markerfacecolor": face, "color": _MEASURED}
+            look |= style.POINTS | {"zorder": 3, "label": label}
+            ax.errorbar(points.N, points.delta, points.delta_err, **look)
     ax.set_xscale("log", base=2)
-    if one.used.any():
-        label = f"fit at order {fitted.attrs['order']}"
-        used, colour = one.isel(N=one.used.values), style.COLOURS[1]
-        ax.plot(used.N, used.delta_fit, color=colour, label=label)
-        band = used.delta_fit - used.delta_model_err, used.delta_fit + used.delta_model_err
-        ax.fill_between(
-            used.N, band[0], band[1], color=colour, alpha=0.2, lw=0, label="model error"
-        )
+    if (finite := one.dropna("N", subset=["delta_finite"])).N.size:
+        ax.plot(finite.N, finite.delta_finite, color=_FINITE, label="finite-$t$ fit")
+    if (used := one.isel(N=one.used.values)).N.size:
+        ax.plot(used.N, used.delta_fit, color=_SERIES, linewidth=1.1, label="series' fit")
+    # The series diverges at small N, so only the points and the fits set the scale.
+    ax.margins(y=0.15)
+    ax.set_ylim(ax.get_ylim())
+    if used.delta_model_err.any():
+        low, high = (used.delta_fit + sign * used.delta_model_err for sign in (-1, 1))
+        label = "how far off the series may lie,\nby truncation and finite $t$"
+        ax.fill_between(used.N, low, high, color=_SERIES, alpha=0.2, linewidth=0, label=label)
     for order, form in ((1, "--"), (2, ":")):
-        ax.plot(
-            one.N, one.delta_theory.sel(order=order), form, color=style.GREY, label=f"order {order}"
-        )
-    return style.finish(ax, "$N$", r"$\Delta = 1 - S/\hat S$", title)
+        theory = series.delta(one.d, one.N, one.t, order)
+        ax.plot(one.N, theory, form, color=style.GREY, label=f"series, order {order}")
+    return style.finish(ax, "$N$", r"$\Delta = 1 - S/\hat S$", title, columns=2)
 
 
-def plot_residuals(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The fit's residuals in Δ, split by the exact mean into noise and the model's error."""
-    (one, title), ax = _one_d(fitted, d), style.axes(ax)
-    one = one.isel(N=one.used.values)
+def plot_residuals(
+    fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None, *, t: int | None = None
+) -> Axes:
+    """The measured Δ and both fits, less the exact Δ: the noise beside each curve's own error.
+
+    Where the exact mean is too costly, the finite-t curve with theory's A stands in for it.
+    """
+    one, title = _deltas(fitted, d, t)
+    one = one.isel(N=one.in_either.values)
     if not one.N.size:
-        raise ValueError(f"There are no residuals in d = {int(one.d)}. {one.notes.item()}")
-    exact = within_budget.values(MEAN, one.d, one.N, one.t).isel(d=0, t=0, moment=0)
-    exact = 1 - exact / series.expansion(one.d, one.N, one.t, order=0)
+        raise ValueError(
+            f"There is no fit in d = {int(one.d)}, and so no residuals. See its notes."
+        )
+    ax, at = style.axes(ax), (one.d, one.N, one.t)
+    S, name = within_budget.mean(one).isel(d=0, t=0), "exact"
+    if S.isnull().any():
+        S, name = finite_time_mean(*at), "curve"
+        title += r"; curve: finite-$t$, with theory's $A$"
+    base = 1 - S / series.expansion(*at, order=0)
+    if base.isnull().all():
+        base, name, title = one.delta_fit, "fit", title.partition(";")[0]
     ax.axhline(0, color=style.GREY, linewidth=0.6)
-    base, name = one.delta_fit, "measured − fit"
-    if np.isfinite(exact).all():
-        base, name = exact, "noise: measured − exact"
-        model: style.Look = {
-            "color": style.COLOURS[1],
-            "label": "model error: exact − fit",
-            "markersize": 3.5,
-        }
-        ax.plot(one.N, exact - one.delta_fit, "s-", linewidth=1, **model)
-    noise: style.Look = {"color": style.COLOURS[0], "marker": "o", "label": name}
-    ax.errorbar(one.N, one.delta - base, one.delta_err, **noise, **style.POINTS)
+    look: style.Look = {"color": _MEASURED, "marker": "o", "label": "measured", "zorder": 3}
+    ax.errorbar(one.N, one.delta - base, one.delta_err, **look, **style.POINTS)
+    for delta, form, colour, label in (
+        (one.delta_finite, "-", _FINITE, "finite-$t$ fit"),
+        (one.delta_fit.where(one.used), "s-", _SERIES, "series' fit"),
+    ):
+        if delta.notnull().any():
+            ax.plot(one.N, delta - base, form, color=colour, markersize=3, lw=1.1, label=label)
     ax.set_xscale("log", base=2)
-    return style.finish(ax, "$N$", r"residual in $\Delta$", title, columns=2)
+    y = rf"$\Delta - \Delta_\mathrm{{{name}}} = (S_\mathrm{{{name}}} - S)\,/\,\hat S$"
+    return style.finish(ax, "$N$", y, title)
+
+
+def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
+    """A over its value in theory against t, for both fits of `analysis.fit` at several times."""
+    needed, optional = ("A_finite", "A_finite_err", "A_theory"), ("A", "A_err", "A_bias")
+    one = _one_d(fitted, d, ("d", "t"), needed, optional)
+    one = one / one.A_theory
+    if (one.A_finite.isnull() & one.A.isnull()).all():
+        raise ValueError(
+            f"There is no fit in d = {int(one.d)}, and so no amplitude. See its notes."
+        )
+    ax = style.axes(ax)
+    ax.axhline(1, color=style.GREY, linewidth=0.6)
+    for name, colour, marker, layer, label in (
+        ("A_finite", _FINITE, "o", 3, "finite-$t$ fit"),
+        ("A", _SERIES, "s", 2, "series' fit"),
+    ):
+        if (found := one.dropna("t", subset=[name])).t.size:
+            look: style.Look = {"color": colour, "marker": marker, "label": label, "zorder": layer}
+            ax.errorbar(found.t, found[name], found[f"{name}_err"], **look, **style.POINTS)
+    if (found := one.dropna("t", subset=["A_bias"])).t.size:
+        label = "expected of the series"
+        ax.plot(found.t, 1 + found.A_bias, "_--", color=_SERIES, linewidth=0.8, label=label)
+    ax.set_xscale("log")
+    # Near regime I the series is off by orders of magnitude, which must not flatten the rest.
+    top = np.nanmax([2.5, *(1.1 * (one.A_finite + one.A_finite_err).values)])
+    if one.A_finite.notnull().any() and (limits := ax.get_ylim())[1] > top:
+        ax.set_ylim(max(limits[0], 0), top)
+    return style.finish(ax, "$t$", r"$A\,/\,A_\mathrm{theory}$", f"$d = {int(one.d)}$")

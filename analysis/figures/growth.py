@@ -1,31 +1,23 @@
 """The mean and the variance against time."""
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from analysis.datasets import log_spaced
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.theory import series
 from analysis.theory.regimes import NUMERALS, regime
 
 _FILLS = {1: "none", 2: "full", 3: "left"}
-
-
-def _spread(t: xr.DataArray, most: int = 24) -> np.ndarray:
-    """The places of some positive times, about evenly spaced in the logarithm."""
-    times = t.values
-    if not (times > 0).any():
-        return np.array([], int)
-    wanted = np.geomspace(times[times > 0][0], times[-1], most).round()
-    return np.unique(np.searchsorted(times, wanted).clip(max=len(times) - 1))
+_MARKS = 24  # along t, at most
 
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """S against t on logarithmic axes. A marker's filling gives its regime."""
-    ds, ax = style.one_d(ds, d), style.axes(ax)
+    ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
     d, keys, present = int(ds.d[0]), [], set()
-    ds = ds.isel(t=_spread(ds.t))
+    ds = ds.isel(t=log_spaced(ds.t, _MARKS))
     for cell, look in style.each_N(ds):
         regimes = regime(d, cell.N, cell.t)
         present |= set(regimes.values)
@@ -44,7 +36,8 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
         if 1 in ds.N and cell.N > 1:
             trails = cell.N * ds.S_mean.isel(d=0).sel(N=1, drop=True)
             ax.plot(cell.t, trails.where(regimes == 3), "--", color=look["color"], linewidth=0.9)
-    ax.set(xscale="log", yscale="log")
+    if ds.S_mean.notnull().any():
+        ax.set(xscale="log", yscale="log")
     keys += [
         style.key(f"regime {NUMERALS[number]}", "none", marker="o", fillstyle=fill, markersize=5)
         for number, fill in _FILLS.items()
@@ -58,11 +51,11 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The variance of S against t, with the exact value as far as that is affordable."""
-    ds, ax = style.one_d(ds, d, "S_var"), style.axes(ax)
+    ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
     exact = within_budget.variance(ds).isel(d=0)
     for cell, look in style.each_N(ds):
         # Below this, a variance is that of a few rare trials at the edge of regime I.
-        points = cell.isel(t=_spread(cell.t))
+        points = cell.isel(t=log_spaced(cell.t, _MARKS))
         points = points.isel(t=points.S_var.values > 0.05)
         ax.errorbar(points.t, points.S_var, points.S_var_sem, **look, **style.POINTS)
         line = exact.sel(N=cell.N)

@@ -8,12 +8,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 from scipy import optimize, special
 
-from analysis.datasets import gridded, pick
+from analysis.arguments import checked, pick
+from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
+from analysis.theory.finite_time import finite_time_mean
+
+_RING: style.Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}
+_CROSS: style.Look = {"markersize": 4, "markeredgewidth": 0.7}
 
 
 def _tail(xi: np.ndarray) -> np.ndarray:
@@ -28,7 +33,7 @@ def plot_integrand(N: Sequence[int] = (1, 20, 100), ax: Axes | None = None) -> A
     """
     ax, xi, top = style.axes(ax), np.linspace(0.005, 5, 1000), 0.0
     gauss = math.sqrt(2 / math.pi) * np.exp(-(xi**2) / 2)
-    for k, n in enumerate(np.atleast_1d(N)):
+    for k, n in enumerate(np.ravel(checked("N", N, whole=False))):
         colour = style.COLOURS[k % len(style.COLOURS)]
         exact = n * xi * special.erf(xi / math.sqrt(2)) ** (n - 1) * gauss
         # The asymptotic Γ falls with ξ below 3^(1/4), and is no distribution there.
@@ -48,47 +53,56 @@ def plot_integrand(N: Sequence[int] = (1, 20, 100), ax: Axes | None = None) -> A
     return style.finish(ax, r"$\xi = r/\sqrt{2Dt}$", y, "$d = 1$", *keys, marker)
 
 
+def _scaled(S: xr.DataArray, d: int, t: int) -> tuple[np.ndarray, np.ndarray]:
+    """Figure 4's abscissa and ordinate, for the values that there are over N."""
+    N, values = S.N.values[S.values > 0], S.values[S.values > 0]
+    return 1 / np.log(N), (values / series.expansion(d, N, t, order=0).values) ** (2 / d) / d
+
+
+def _theories(ax: Axes, d: int, t: int, right: float, colour: str) -> None:
+    N = np.exp(1 / np.linspace(0.002, right, 300))
+    curves = {"--": series.expansion(d, N, t, 1), "-": series.expansion(d, N, t, 2)}
+    for form, S in (curves | {":": larralde(d, N, t)}).items():
+        ax.plot(*_scaled(S, d, t), form, color=colour, linewidth=1.1)
+    if d == 1:  # in turn, and evenly along the axis
+        for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
+            ax.plot(*_scaled(S, d, t), form, color=colour, **_CROSS)
+    ax.annotate(f"$d = {d}$", (0, 1 / d), (5, 4), textcoords="offset points", color=colour)
+
+
+def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
+    """The means of one d and t, each in a ring for its true value. Returns the rings' markers."""
+    d, t, S = int(cells.d), int(cells.t), cells.S_mean
+    x, y = _scaled(S, d, t)
+    marked = style.apart(x, 0.03 * right)
+    look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}
+    ax.errorbar(x, y, y * 2 / d * (cells.S_sem / S).values, marker="o", **look)
+    exact = within_budget.mean(cells).isel(d=0, t=0)[marked]
+    rings = {"o": exact, "D": finite_time_mean(d, exact.N, t).where(exact.isnull())}
+    for marker, values in rings.items():
+        ax.plot(*_scaled(values, d, t), marker, color=colour, **_RING)
+    return {marker for marker, values in rings.items() if values.notnull().any()}
+
+
 def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -> Axes:
-    """Figure 4: (S/Ŝ)^(2/d) / d against 1/ln N, from N = 8 on, with the exact lattice mean."""
-    ds, ax = gridded(ds), style.axes(ax, (5.6, 5.6))
-    t = pick(ds, "t", t)
-    ds = ds.sel(t=[t]).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
-    right = 1.04 / math.log(min(ds.N.values, default=8))
-    curve = np.exp(1 / np.linspace(0.002, right, 300))
-    exact = within_budget.mean(ds) if ds.N.size else None
+    """Figure 4: (S/Ŝ)^(2/d) / d against 1/ln N, from N = 8 on, with the exact lattice mean.
+
+    The finite-t curve stands in where that is too costly. Markers that would overlap are left out.
+    """
+    ds = gridded(ds, "S_mean", "S_sem")
+    t, ax = pick(ds.S_mean, "t", t), style.axes(ax, (5.6, 5.6))
+    ds = ds.sel(t=t).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
+    right, rings = 1.04 / math.log(min(ds.N.values, default=8)), set()
     for k, d in enumerate(ds.d.values):
-
-        def draw(
-            S: xr.DataArray, *form: str, d: int = d, k: int = k, **options: style.Option
-        ) -> xr.DataArray:
-            S = S.squeeze([name for name in ("d", "t") if name in S.dims])
-            y = (S.where(S > 0) / series.expansion(d, S.N, t, order=0)) ** (2 / d) / d
-            ax.plot(
-                1 / np.log(S.N), y, *form, color=style.COLOURS[k], **{"linewidth": 1.1, **options}
-            )
-            return y
-
-        draw(series.expansion(d, curve, t, order=1), "--")
-        draw(series.expansion(d, curve, t, order=2), "-")
-        draw(larralde(d, curve, t), ":")
-        if d == 1:
-            powers = 2.0 ** np.arange(3, 31)
-            draw(sastry_agmon(powers, t), "x", markersize=4, markeredgewidth=0.7)
-            draw(continuum_mean(powers, t), "+", markersize=4, markeredgewidth=0.7)
-        if exact is not None:
-            draw(exact.sel(d=d), "o", markersize=7, markerfacecolor="none", markeredgewidth=0.7)
-            y, cells = draw(ds.S_mean.sel(d=d), linestyle="none"), ds.sel(d=d, t=t)
-            error = y * 2 / d * cells.S_sem / cells.S_mean
-            ax.errorbar(
-                1 / np.log(ds.N), y, error, marker="o", color=style.COLOURS[k], **style.POINTS
-            )
-        ax.annotate(
-            f"$d = {d}$", (0, 1 / d), (5, 4), textcoords="offset points", color=style.COLOURS[k]
-        )
+        colour, cells = style.COLOURS[k % len(style.COLOURS)], ds.sel(d=d)
+        _theories(ax, d, t, right, colour)
+        if (cells := cells.isel(N=cells.S_mean.values > 0)).N.size:
+            rings |= _measured(ax, cells, right, colour)
     ax.set(xlim=(0, right), ylim=(0, 1.08 / ds.d.values.min()))
+    labels = {"o": "exact lattice mean", "D": "finite-$t$ curve"}
     keys = [
         style.key("simulation", "none", marker="o", markersize=3.5),
-        style.key("exact lattice mean", "none", marker="o", markersize=7, markerfacecolor="none"),
+        *(style.key(labels[m], "none", marker=m, **_RING) for m in labels if m in rings),
         style.key("second order"),
         style.key("first order", "--"),
         style.key("Larralde et al.", ":"),

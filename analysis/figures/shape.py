@@ -4,12 +4,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from analysis.datasets import pick
+from analysis.arguments import number, pick
 from analysis.exact import within_budget
 from analysis.exact.extremes import PASSAGE_TIME
 from analysis.figures import style
 from analysis.inference import survival
-from analysis.inference.geometry import geometry
+from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
 from analysis.theory.approximations import passage_estimate
 
 
@@ -17,8 +17,8 @@ def plot_geometry(
     ds: xr.Dataset, d: int | None = None, t: int | None = None, ax: Axes | None = None
 ) -> Axes:
     """R₊, the corona and the unvisited share against N, with the paper's estimates as lines."""
-    ds, ax = style.one_d(ds, d, "R_outer_mean"), style.axes(ax)
-    d, t = int(ds.d[0]), pick(ds, "t", t)
+    ds, ax = style.one_d(ds, d, *NEEDED, optional=OPTIONAL), style.axes(ax)
+    d, t = int(ds.d[0]), pick(ds.R_outer_mean, "t", t)
     shape = geometry(ds).sel(d=d, t=t).isel(N=ds.N.values >= 4)
     curves = {
         "R_outer": (r"$R_+/\sqrt{4Dt\ln N}$", shape.R_outer_estimate),
@@ -48,7 +48,7 @@ def plot_geometry(
 
 def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The mean first-passage time against r, with its exact value and the paper's estimate."""
-    ds, ax = style.one_d(ds, d, "t_passage_mean"), style.axes(ax)
+    ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
     d = int(ds.d[0])
     exact = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r).isel(d=0, moment=0)
     arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
@@ -76,9 +76,12 @@ def plot_survival(
     Without a density c, one is chosen at which the approximations part.
     """
     ds, ax = style.one_d(ds, d, "S_samples"), style.axes(ax)
-    ds = ds.sel(N=[pick(ds, "N", ds.N.values[0] if N is None else N)])
+    ds = ds.sel(N=[pick(ds.trials, "N", ds.N.values[0] if N is None else N)]).compute()
     if c is None:
-        c = float(f"{min(0.5, 2.5 / np.sqrt(np.fmax(ds.S_var.values[0, 0, -1], 1))):.1g}")
+        last = ds.S_samples.sel(t=pick(ds.S_samples, "t", None)).values
+        spread = np.nanstd(last, ddof=1) if np.isfinite(last).sum() > 1 else 1
+        c = float(f"{min(0.5, 2.5 / max(spread, 1)):.1g}")
+    c = number("c", c)
     found = survival.estimate(ds, c).isel(d=0, N=0)
     ax.plot(found.t, found.from_mean, "--", color=style.COLOURS[1], label="from the mean")
     ax.plot(found.t, found.from_variance, color=style.COLOURS[2], label="from mean and variance")

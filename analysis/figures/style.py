@@ -1,6 +1,6 @@
 """What the figures share."""
 
-from collections.abc import Iterator, Sized
+from collections.abc import Iterable, Iterator, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +10,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from analysis.datasets import gridded, pick, power_label
+from analysis.arguments import pick
+from analysis.datasets import gridded, power_label
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]
@@ -31,11 +32,20 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     return pyplot.subplots(figsize=size, layout="constrained")[1]
 
 
-def one_d(ds: xr.Dataset, d: int | None, *needed: str) -> xr.Dataset:
-    """The cells of one d, by default the highest, that have trials."""
-    ds = gridded(ds, *needed)
-    ds = ds.sel(d=[pick(ds, "d", d)])
-    return ds.isel(N=ds.trials.values[0] > 0)
+def one_d(ds: xr.Dataset, d: int | None, *needed: str, optional: Iterable[str] = ()) -> xr.Dataset:
+    """The cells that have trials in one d, by default the highest with any."""
+    ds = gridded(ds, *needed, optional=optional)
+    ds = ds.sel(d=[pick(ds.trials.where(ds.trials > 0), "d", d)])
+    return ds.isel(N=ds.trials.values[0].any(axis=-1)) if ds.trials.any() else ds
+
+
+def apart(x: np.ndarray, gap: float) -> np.ndarray:
+    """Which of these monotonic positions to mark, from the last back, so that none crowd."""
+    marked, last = np.zeros(len(x), bool), np.inf
+    for i in reversed(range(len(x))):
+        if abs(x[i] - last) >= gap:
+            marked[i], last = True, x[i]
+    return marked
 
 
 def some(values: Sized, most: int = 5) -> np.ndarray:
@@ -69,7 +79,7 @@ def finish(ax: Axes, x: str, y: str, title: str, *keys: Artist, columns: int = 3
     ax.tick_params(which="both", direction="in", top=True, right=True)
     for axis in (ax.xaxis, ax.yaxis):
         low, high = sorted(axis.get_view_interval())
-        if axis.get_scale() == "log" and high < 10 * low:  # else labels of minor ticks collide
+        if axis.get_scale() == "log" and high < 100 * low:  # else labels of minor ticks collide
             axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
             axis.set_minor_formatter(ticker.LogFormatter(minor_thresholds=(1, 0.4)))
     if handles := [*ax.get_legend_handles_labels()[0], *keys]:

@@ -6,19 +6,28 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
+from analysis.arguments import positive
 from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
 
 FALSE_ALARM = 0.002  # the most that a sound store should fail, over all tests together
+NEEDED = ("S_mean", "S_var", "S_var_sem")
+OPTIONAL = (
+    *(f"{name}_{end}" for name in ("S_plus", "R_outer", "t_passage") for end in ("mean", "var")),
+    "R_inner_mean",
+)
 
 
 def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
     """Each variable's name, exact values and pulls."""
 
     def of_mean(name: str, exact: xr.DataArray, var: xr.DataArray) -> tuple:
-        pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], ds.trials, exact, var)
+        if f"{name}_var" not in ds:
+            raise ValueError(f"The dataset has {name}_mean but no {name}_var. Keep or drop both.")
+        trials = ds.trials if "t" in exact.dims else ds.trials.where(ds.trials > 0, np.inf).min("t")
+        pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], trials, exact, var)
         return f"{name}_mean", exact, pull
 
     mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
@@ -77,10 +86,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
     compared.
     """
-    if not budget > 0:
-        raise ValueError(f"budget must be a number of seconds above 0, not {budget!r}.")
-    ds = gridded(ds, "S_var", "S_var_sem")
-    ds = ds.sortby([name for name in ("d", "N", "t", "r") if name in ds.dims])
+    budget, ds = positive("budget", budget), gridded(ds, *NEEDED, optional=OPTIONAL)
     ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
@@ -89,7 +95,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
         rows[name] = {"chi2": np.nan, "drift": np.nan} | _summary(pull)
         skipped += _skipped(name, ds[name], exact, pull)
-    if empty := int((ds.trials == 0).sum()):
+    if empty := int((ds.trials == 0).all("t").sum()):
         skipped.append(f"{empty:,} cells have no trials.")
     if "R_inner_mean" in ds:
         skipped.append("R_inner has no exact value.")

@@ -1,15 +1,15 @@
-"""Measured Δ beside theory, and the fit of the expansion, as one dataset."""
+"""Measured Δ beside theory, and the fits of the finite-t curve and the series, as one dataset."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
 
-from analysis.arguments import count
-from analysis.datasets import gridded, pick
-from analysis.inference import fit_points, least_squares, series_fit
-from analysis.inference.fit_variables import OF_FIT, OF_PARAMETERS, OTHERS
-from analysis.inference.least_squares import Points
+from analysis.arguments import Argument, count, number, pick, plain
+from analysis.datasets import gridded
+from analysis.inference import finite_fit, fit_points, least_squares, series_fit
+from analysis.inference.fit_variables import OF_FINITE_FIT, OF_FIT, OF_PARAMETERS, OTHERS
+from analysis.inference.least_squares import Found, Points
 from analysis.theory import series
 
 PARAMETERS = ("A", "mu", "h1")
@@ -17,7 +17,9 @@ MAX_ORDER = 10
 
 
 def _free(free: str | Iterable[str], order: int) -> tuple[str, ...]:
-    words = free.replace(",", " ").split() if isinstance(free, str) else list(free)
+    given = plain(free)
+    given = given.replace(",", " ").split() if isinstance(given, str) else given
+    words = map(plain, given) if isinstance(given, Iterable) else []
     spellings = {name.lower(): name for name in PARAMETERS} | {"μ": "mu", "h₁": "h1"}
     chosen = {spellings.get(str(word).lower()) for word in words}
     if not chosen or None in chosen:
@@ -27,87 +29,110 @@ def _free(free: str | Iterable[str], order: int) -> tuple[str, ...]:
     return tuple(name for name in PARAMETERS if name in chosen)
 
 
+def _picked(ds: xr.Dataset, axis: str, chosen: Argument | None) -> list[int]:
+    several = np.iterable(chosen) and not isinstance(chosen, str)
+    labels = {pick(ds.S_mean, axis, one) for one in (chosen if several else [chosen])}  # type: ignore[union-attr]
+    if not labels:
+        raise ValueError(f"{axis} is empty. Give at least one value.")
+    return sorted(labels)
+
+
+def _declined(name: str, used: np.ndarray, parameters: int, n_min: float) -> str:
+    if used.sum() > parameters:
+        return f"No fit of {name}: these points fix no parameters."
+    return (
+        f"No fit of {name}: it needs {parameters + 1} values of N or more, from N = {n_min} on, "
+        f"and there are {used.sum()}. Add other N, or change n_min or t."
+    )
+
+
 def _one(
-    cell: xr.Dataset, order: int, free: Sequence[str], n_min: int, model_error: bool
+    cell: xr.Dataset, order: int, free: Sequence[str], n_min: float, model_error: bool
 ) -> xr.Dataset:
+    """Both fits at one d and t."""
     d, t, N = int(cell.d), int(cell.t), cell.N.values.astype(float)
-    used, notes = fit_points.usable(cell, n_min)
     everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values)
-    found: series_fit.Found = {}
-    if used.sum() <= len(free):
-        notes.append(
-            f"No fit: it needs {len(free) + 1} values of N or more, from N = {n_min} on and in "
-            f"regime II, and there are {used.sum()}. Add larger N, or change n_min or t."
-        )
+    used, used_finite, notes = fit_points.usable(everyone, cell.trials.values, n_min)
+    found: Found = {}
+    S_fit, S_finite = np.full((2, len(N)), np.nan)
+    if used_finite.sum() > 1:
+        found |= finite_fit.solve(everyone.some(used_finite), model_error)
+    if used.sum() > len(free):
+        found |= series_fit.solve(everyone.some(used), order, free, model_error)
+    if "S_finite" in found:
+        S_finite[used_finite] = found["S_finite"]
+        notes += finite_fit.cautions(found)
     else:
-        found = series_fit.solve(everyone.some(used), order, free, model_error)
-        notes += (
-            series_fit.cautions(found, free)
-            if found
-            else ["No fit: these points fix no parameters."]
-        )
-    theory = series.theory(d, t)
-    found |= {f"{name}_theory": float(value) for name, value in theory.items()}
-    scalars = [name + end for name in free for end in OF_PARAMETERS] + list(OF_FIT)
-    leading = series.expansion(d, cell.N, t, order=0).values
+        notes.append(_declined("the finite-t curve", used_finite, 1, n_min))
     with np.errstate(all="ignore"):
         shapes = least_squares.model_shapes(everyone, order)
-        fitted = (
-            least_squares.model(d, N, t, order, found["parameters"]) if "s" in found else np.nan
-        )
+        if "s" in found:
+            S_fit = least_squares.model(d, N, t, order, found["parameters"])
+            notes += series_fit.cautions(found, free)
+        else:
+            notes.append(_declined("the series", used, len(free), n_min))
+    theory = series.theory(d, t)
+    found |= {f"{name}_theory": float(value) for name, value in theory.items()}
+    scalars = [*(name + end for name in free for end in OF_PARAMETERS), *OF_FIT, *OF_FINITE_FIT]
+    leading = series.expansion(d, N, t, order=0).values
     no_s, orders = np.full((order, order + 1), np.nan), range(max(order, 2) + 1)
+    no_correlation = np.full((len(free), len(free)), np.nan)
     return xr.Dataset(
         {
             **{name: float(found.get(name, np.nan)) for name in scalars},
-            "delta": ("N", 1 - cell.S_mean.values / leading),
-            "delta_err": ("N", cell.S_sem.values / leading),
-            "delta_theory": (
-                ("order", "N"),
-                [series.delta(d, cell.N, t, n).values for n in orders],
-            ),
-            "delta_fit": ("N", 1 - fitted / leading),
+            "delta": ("N", 1 - everyone.S / leading),
+            "delta_err": ("N", everyone.error / leading),
+            "delta_theory": (("order", "N"), [series.delta(d, N, t, n).values for n in orders]),
+            "delta_fit": ("N", 1 - S_fit / leading),
             "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * model_error),
+            "delta_finite": ("N", 1 - S_finite / leading),
             "used": ("N", used & ("s" in found)),
+            "used_finite": ("N", np.isfinite(S_finite)),
             "s": (("n", "m"), found.get("s", no_s)),
             "s_err": (("n", "m"), found.get("s_err", no_s)),
             "s_theory": (("n", "m"), series.coefficients(d, order, *map(float, theory.values()))),
-            "correlation": (
-                ("parameter", "other"),
-                found.get("correlation", np.eye(len(free)) * np.nan),
-            ),
+            "correlation": (("parameter", "other"), found.get("correlation", no_correlation)),
             "notes": " ".join(notes),
         },
-        {
-            "d": d,
-            "N": cell.N.values,
-            "order": orders,
-            "n": range(1, order + 1),
-            "m": range(order + 1),
-        },
+        {"N": cell.N.values, "order": orders, "n": range(1, order + 1), "m": range(order + 1)},
     )
 
 
 def fit(
     ds: xr.Dataset,
-    t: int | None = None,
+    t: Argument | None = None,
     order: int = 2,
     free: str | Iterable[str] = "A",
     n_min: int = 2**7,
     model_error: bool = True,
+    *,
+    d: Argument | None = None,
 ) -> xr.Dataset:
-    """Fit the expansion to the means at one t, by default the last, for each d.
+    """Fit the tail's amplitude to the means from `n_min` on, at each d and at t.
 
-    The fit is weighted by the measured variances, plus the expansion's own error unless
-    `model_error` is off. It takes the N from `n_min` on that are in regime II. Where no fit can
-    be made the values are NaN. Read `notes` before quoting any.
+    `A_finite`, from the finite-t curve, is the value to quote and the test of the theory. `A` is
+    from the series, which is biased at any finite N and t. Errors include each curve's own unless
+    `model_error` is off. Where no fit can be made the values are NaN, and `notes` says why.
+
+    t is by default the last time, and a sequence of times adds a dimension. Fits at different
+    times share their trials, and so are correlated. `d` picks some of the dimensions.
     """
-    ds, order = gridded(ds, "S_sem"), count("order", order, 1, MAX_ORDER)
-    free, t = _free(free, order), pick(ds, "t", t)
-    cells = [ds.sel(d=d, t=t) for d in ds.d.values]
-    result = xr.concat([_one(cell, order, free, n_min, model_error) for cell in cells], "d")
+    ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)
+    free, n_min = _free(free, order), number("n_min", n_min)  # type: ignore[assignment]
+    model_error = bool(number("model_error", model_error))
+    ds = ds if d is None else ds.sel(d=_picked(ds, "d", d))
+    times = _picked(ds, "t", t)
+    fits = [
+        [_one(ds.sel(d=one, t=time), order, free, n_min, model_error) for one in ds.d.values]
+        for time in times
+    ]
+    result = xr.concat([xr.concat(row, "d") for row in fits], "t").transpose("d", ..., "t")
     names = {name + end: text.format(name) for name in free for end, text in OF_PARAMETERS.items()}
-    for name, text in (names | OF_FIT | OTHERS).items():
+    for name, text in (names | OF_FIT | OF_FINITE_FIT | OTHERS).items():
         result[name].attrs["long_name"] = text
-    result["dof"] = result.dof.fillna(0).astype(int)
-    result = result.assign_coords(t=t, parameter=list(free), other=list(free))
-    return result.assign_attrs(order=order, n_min=int(n_min), model_error=int(model_error))
+    result.update(result[["dof", "dof_finite"]].fillna(0).astype(int))
+    result = result.assign_coords(d=ds.d.values, t=times, parameter=list(free), other=list(free))
+    # Where attributes and coordinates share one namespace, as in JSON, `order` is the coordinate.
+    options = {"order": order, "fit_order": order, "n_min": int(min(n_min, 2**62))}
+    result = result.assign_attrs(options | {"model_error": int(model_error)})
+    return result if np.iterable(t) else result.isel(t=0)

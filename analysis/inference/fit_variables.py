@@ -3,8 +3,9 @@
 OF_PARAMETERS = {
     "": "fitted {}",
     "_err": "total error of {}",
-    "_err_stat": "part of the error of {} that is statistical",
-    "_err_model": "part of the error of {} that is the model's",
+    "_err_stat": "scatter of {} between seeds",
+    "_err_model": "error of {} that all seeds share, its bias included",
+    "_bias": "how far the series' {} is expected to lie above theory",
     "_stat_only": "{} fitted with statistical errors alone",
     "_stat_only_err": "error of {} fitted with statistical errors alone",
     "_spread_orders": "range of {} over neighbouring orders",
@@ -18,13 +19,24 @@ OF_FIT = {
     "Q": "chance of a larger chi2",
     "condition": "condition number of the scaled Jacobian",
 }
+OF_FINITE_FIT = {
+    "A_finite": "A fitted with the finite-t curve",
+    "A_finite_err": "total error of A_finite",
+    "A_finite_err_stat": "scatter of A_finite between seeds",
+    "A_finite_pull": "distance of A_finite from theory, in units of its error",
+    "A_theory": "A in theory",
+    "chi2_finite": "chi-squared of the finite-t fit",
+    "dof_finite": "degrees of freedom of the finite-t fit",
+}
 OTHERS = {
     "delta": "measured Delta",
     "delta_err": "standard error of the measured Delta",
     "delta_theory": "Delta of the expansion",
-    "delta_fit": "Delta of the fit",
+    "delta_fit": "Delta of the series' fit",
     "delta_model_err": "size of the model error in Delta",
-    "used": "whether the point is in the fit",
+    "delta_finite": "Delta of the finite-t fit",
+    "used": "whether the point is in the series' fit",
+    "used_finite": "whether the point is in the finite-t fit",
     "s": "coefficient s_m^(n) that follows from the fit",
     "s_err": "total error of s_m^(n)",
     "s_theory": "s_m^(n) in theory",

@@ -6,13 +6,15 @@ import xarray as xr
 from analysis.datasets import gridded
 from analysis.theory import series, tail
 
+NEEDED, OPTIONAL = ("R_outer_mean", "R_outer_var", "S_mean"), ("R_inner_mean",)
+
 
 def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     """The measured outer radius, unvisited share and corona, each beside the paper's `_estimate`.
 
     The share is that of the ball of radius R₊. The corona, R_outer - R_inner, needs both radii.
     """
-    ds = gridded(ds, "R_outer_mean")
+    ds = gridded(ds, *NEEDED, optional=OPTIONAL)
     d, R = ds.d, ds.R_outer_mean
     delta = series.delta(d, ds.N, ds.t, order)
     estimate = np.sqrt(2 * ds.t / d * np.log(ds.N)).where(delta.notnull())

@@ -1,12 +1,15 @@
 """The fit of the tail's parameters to the means of one d at one t."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
+from analysis.arguments import Floats
 from analysis.theory import series
+
+Found = dict[str, Floats]  # what a fit yields, by name
 
 
 class Points(NamedTuple):
@@ -20,12 +23,20 @@ class Points(NamedTuple):
         return self._replace(N=self.N[chosen], S=self.S[chosen], error=self.error[chosen])
 
 
+class Minimum(NamedTuple):
+    x: np.ndarray
+    covariance: np.ndarray
+    from_noise: np.ndarray  # the part of it that the statistical errors cause
+    chi2: float
+    condition: float
+
+
 class Solution(NamedTuple):
-    """Covariances are of the free parameters, with ln A in place of A."""
+    """The series' minimum. Covariances are of the free parameters, with ln A in place of A."""
 
     parameters: dict[str, float]
     covariance: np.ndarray
-    from_noise: np.ndarray  # the part of it that the statistical errors cause
+    from_noise: np.ndarray
     chi2: float
     condition: float
 
@@ -54,28 +65,45 @@ def shifted(parameters: dict[str, float], free: Sequence[str], x: np.ndarray) ->
     }
 
 
-def solve(points: Points, order: int, free: Sequence[str], model_error: bool) -> Solution | None:
-    """Generalised least squares from theory's values. None if it finds no definite minimum."""
-    start = series.theory(points.d, points.t)
-    shapes = model_shapes(points, order) / points.error * model_error
-    # The covariance is 1 + shapesᵀ shapes in units of the errors, and this is its inverse root.
-    _, sizes, directions = np.linalg.svd(shapes, full_matrices=False)
+def minimise(
+    curve: Callable[[np.ndarray], np.ndarray], size: int, points: Points, shapes: np.ndarray
+) -> Minimum | None:
+    """Generalised least squares in `size` parameters, from 0. None without a definite minimum.
+
+    Each of `shapes` is a way in which the curve may err, with a coefficient of 0 ± 1.
+    """
+    # The covariance is 1 + shapesᵀ shapes in units of the errors, and `whiten` is its inverse root.
+    _, sizes, directions = np.linalg.svd(shapes / points.error, full_matrices=False)
 
     def whiten(x: np.ndarray) -> np.ndarray:
         return x + (directions.T * (1 / np.hypot(1, sizes) - 1)) @ (directions @ x)
 
     def residuals(x: np.ndarray) -> np.ndarray:
-        fitted = model(points.d, points.N, points.t, order, shifted(start, free, x))
-        return whiten((fitted - points.S) / points.error)
+        return whiten((curve(x) - points.S) / points.error)
 
     with np.errstate(all="ignore"):
-        best = optimize.least_squares(residuals, np.zeros(len(free)), "3-point", x_scale="jac")
+        best = optimize.least_squares(residuals, np.zeros(size), "3-point", x_scale="jac")
         condition = np.linalg.cond(best.jac / np.linalg.norm(best.jac, axis=0).clip(1e-300))
     if not best.success or not condition < 1e7:
         return None
     response = np.linalg.pinv(best.jac)
     to_noise = whiten(response.T)
-    parameters = shifted(start, free, best.x)
-    return Solution(
-        parameters, response @ response.T, to_noise.T @ to_noise, 2 * best.cost, condition
+    return Minimum(best.x, response @ response.T, to_noise.T @ to_noise, 2 * best.cost, condition)
+
+
+def solve(
+    points: Points,
+    order: int,
+    free: Sequence[str],
+    model_error: bool,
+    means: np.ndarray | None = None,
+) -> Solution | None:
+    """The series' fit from theory's values: to the points, or with their weights to `means`."""
+    start = series.theory(points.d, points.t)
+    best = minimise(
+        lambda x: model(points.d, points.N, points.t, order, shifted(start, free, x)),
+        len(free),
+        points if means is None else points._replace(S=means),
+        model_shapes(points, order) * model_error,
     )
+    return Solution(shifted(start, free, best.x), *best[1:]) if best else None

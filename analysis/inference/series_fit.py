@@ -5,12 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from analysis.arguments import Floats
-from analysis.inference import least_squares
-from analysis.inference.least_squares import Points, Solution
+from analysis.inference import least_squares, series_bias
+from analysis.inference.least_squares import Found, Points, Solution
 from analysis.theory import series
-
-Found = dict[str, Floats]
 
 _ILL_CONDITIONED = 30
 
@@ -55,11 +52,23 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
         for allowed in (False, model_error)
     ]
     by_window = [least_squares.solve(some, order, free, model_error) for some in windows]
+    offsets, s_offsets = series_bias.offsets(points, order, free, model_error)
+    noise, s_err = (
+        _errors(best, free, best.from_noise),
+        _coefficient_errors(points.d, order, best, free),
+    )
+    systematic = np.zeros(len(free))
+    if model_error:
+        systematic = np.hypot.reduce(
+            [_errors(best, free, best.covariance - best.from_noise), *offsets]
+        )
+        s_err = np.hypot.reduce([s_err, *s_offsets])
     columns = {
         "": [best.parameters[name] for name in free],
-        "_err": _errors(best, free, best.covariance),
-        "_err_stat": _errors(best, free, best.from_noise),
-        "_err_model": _errors(best, free, best.covariance - best.from_noise) * model_error,
+        "_err": np.hypot(noise, systematic),
+        "_err_stat": noise,
+        "_err_model": systematic,
+        "_bias": offsets[0],
         "_spread_orders": np.fmax(*by_order),
         "_spread_windows": _spread(by_window, free),
     }
@@ -74,14 +83,16 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
         "condition": best.condition,
         "correlation": best.covariance / np.outer(sigma, sigma),
         "s": series.coefficients(points.d, order, **best.parameters),
-        "s_err": _coefficient_errors(points.d, order, best, free),
+        "s_err": s_err,
         "parameters": best.parameters,
     }
 
 
 def cautions(found: Found, free: Sequence[str]) -> Iterator[str]:
     if found["Q"] < 0.01:
-        yield f"The expansion misses these points by more than the errors (Q = {found['Q']:.1g})."
+        yield f"The series misses these points by more than their errors (Q = {found['Q']:.1g})."
+    if np.isnan(found[f"{free[0]}_err"]):
+        yield "The series' bias could not be found, so its total errors are unknown."
     if found["condition"] > _ILL_CONDITIONED:
         yield (
             f"Ill-conditioned (condition number {found['condition']:,.0f}): the parameters trade "
@@ -90,4 +101,7 @@ def cautions(found: Found, free: Sequence[str]) -> Iterator[str]:
     for name in free:
         spread = np.fmax(found[f"{name}_spread_orders"], found[f"{name}_spread_windows"])
         if spread > 2 * found[f"{name}_err"]:
-            yield f"{name} moves with order or window by more than its error: quote the spread."
+            yield (
+                f"The series' {name} moves with order or window by more than its error: if you "
+                "give it, quote the spread."
+            )

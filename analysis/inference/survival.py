@@ -13,18 +13,27 @@ FEW_TRIALS = 30
 
 def estimate(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     """`survival` without the warning."""
-    ds, density = gridded(ds, "S_samples"), labelled("c", c)
+    ds, density = gridded(ds, "S_samples", keep_dims=True), labelled("c", c)
     if (density == 1).any():
         raise ValueError("c, the density of traps, must be below 1.")
-    rate, n = -np.log1p(-density), ds.trials.where(ds.trials > 0)
-    # Weights relative to the best trial's cannot all underflow.
-    least = ds.S_samples.fillna(np.inf).min("trial").where(n > 0)
-    weights = np.exp(-rate * (ds.S_samples - least))
-    sums = xr.Dataset({"w": weights.sum("trial"), "w2": (weights**2).sum("trial"), "least": least})
-    sums = sums.compute(scheduler="synchronous").where(n > 0)
-    scale, first = np.exp(-rate * (sums.least - 1)), -rate * (ds.S_mean - 1)
-    variance = (sums.w2 - sums.w**2 / n).clip(min=0) / (n - 1).where(n > 1)
-    second, effective = first + rate**2 * ds.S_var / 2, sums.w**2 / sums.w2
+    # All comes from the samples: a user who slices or resamples them leaves `trials` and the
+    # moments as they were. Weights relative to the best trial's cannot all underflow.
+    rate, least = -np.log1p(-density), ds.S_samples.fillna(np.inf).min("trial")
+    excess = ds.S_samples - least
+    weights = np.exp(-rate * excess)
+    terms = {"trials": excess.notnull(), "excess": excess, "excess2": excess**2}
+    terms |= {"w": weights, "w2": weights**2}
+    sums = xr.Dataset({name: term.sum("trial") for name, term in terms.items()} | {"least": least})
+    sums = sums.compute(scheduler="synchronous")
+    sums = sums.where(sums.trials > 0)
+    n = sums.trials
+
+    def sample_variance(total: xr.DataArray, squares: xr.DataArray) -> xr.DataArray:
+        return (squares - total**2 / n).clip(min=0) / (n - 1).where(n > 1)
+
+    scale, first = np.exp(-rate * (sums.least - 1)), -rate * (sums.least + sums.excess / n - 1)
+    second = first + rate**2 * sample_variance(sums.excess, sums.excess2) / 2
+    variance, effective = sample_variance(sums.w, sums.w2), sums.w**2 / sums.w2
     variables = {
         "survival": (scale * sums.w / n, "chance that no walker has met a trap"),
         "survival_sem": (scale * np.sqrt(variance / n), "standard error of the survival"),
@@ -46,8 +55,9 @@ def estimate(ds: xr.Dataset, c: Argument) -> xr.Dataset:
 def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     """Φ among traps of density c, from a store's samples, beside two approximations.
 
-    At late times rare compact trials carry the average, and a sample that holds few of them gives
-    too low a value and too small an error. There `reliable` is false, and this warns.
+    The average is over the trials in `S_samples`, so these may be sliced or resampled. At late
+    times rare compact trials carry it, and a sample that holds few of them gives too low a value
+    and too small an error. There `reliable` is false, and this warns.
     """
     result = estimate(ds, c)
     if doubtful := int((~result.reliable & result.survival.notnull()).sum()):

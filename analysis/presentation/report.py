@@ -6,50 +6,58 @@ from importlib import metadata
 from pathlib import Path
 
 import jinja2
-import matplotlib
 import xarray as xr
 
+from analysis.arguments import plain
 from analysis.datasets import gridded
-from analysis.inference.check import check
-from analysis.presentation import sections, tables
+from analysis.figures import files
+from analysis.inference import check
+from analysis.inference.fit import fit
+from analysis.presentation import fit_tables, sections, tables
 
 _MARK = '<meta name="generator" content="lattice-territory'
-_DPI = 200
 
 
 def _save(lazy: sections.LazyFigure, folder: Path) -> dict[str, object]:
-    with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-        figure = lazy.draw()
-        figure.savefig(folder / f"{lazy.name}.pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
-        figure.savefig(folder / f"{lazy.name}.png", dpi=_DPI)
-    data = base64.b64encode((folder / f"{lazy.name}.png").read_bytes()).decode()
-    return {"data": data, "inches": figure.get_figwidth()}
+    picture = folder / f"{lazy.name}.png"
+    figure = files.save(lazy.draw, picture.with_suffix(".pdf"), picture)
+    return {
+        "data": base64.b64encode(picture.read_bytes()).decode(),
+        "inches": figure.get_figwidth(),
+    }
 
 
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
-    ds, page = gridded(ds), Path(folder).expanduser() / "index.html"
+    optional = (*check.OPTIONAL, "t_passage_sem", "S_samples")
+    ds = gridded(ds, *check.NEEDED, "S_sem", optional=optional)
+    # As in a shell, a name such as ~a.zarr stays as it is. pathlib would raise.
+    page = Path(os.path.expanduser(folder)) / "index.html"  # noqa: PTH111
     if page.parent.exists() and not page.parent.is_dir():
         raise ValueError(f"{folder} is a file. Give a folder for the report.")
     if page.exists() and _MARK.encode() not in page.read_bytes():
         raise ValueError(
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
+    checked, fitted = check.check(ds), fit(ds)
+    found, trials = sections.sections(ds, fitted), ds.trials.max("t")
     page.parent.mkdir(parents=True, exist_ok=True)
-    checked, found = check(ds), sections.sections(ds)
     verdict, pulls = tables.of_check(checked)
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(
         "report.html"
     )
     text = template.render(
-        title=title,
+        title=plain(title),
+        headline=fit_tables.headline(fitted),
+        about_A=fit_tables.ABOUT_A,
+        about_pulls=tables.ABOUT_PULLS,
         version=metadata.version("lattice-territory"),
         outcome=checked.attrs["verdict"],
         verdict=verdict,
         pulls=pulls,
         skipped=checked.attrs["skipped"],
-        trials=(int(ds.trials.min()), int(ds.trials.max())),
+        trials=(int(trials.min()), int(trials.max())),
         attributes=ds.attrs,
         sections=found,
         images={lazy.name: _save(lazy, page.parent) for each in found for lazy in each.figures},

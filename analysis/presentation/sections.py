@@ -1,21 +1,23 @@
 """The sections of a report: those that a store's data allow."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from analysis.figures import fitted, growth, paper, shape, style
+from analysis.arguments import pick
+from analysis.datasets import log_spaced
+from analysis.figures import files, fitted, growth, paper, shape, style
 from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
 from analysis.inference.snapshot import snapshot
-from analysis.presentation import tables
+from analysis.presentation import fit_tables, tables
 from analysis.presentation.tables import Table
+
+_FIRST_TIME, _TIMES = 20, 6  # of A against t; before the first, no finite-t fit starts at N = 2^7
 
 
 class LazyFigure(NamedTuple):
@@ -23,7 +25,7 @@ class LazyFigure(NamedTuple):
 
     name: str
     caption: str
-    draw: Callable[[], Figure]
+    draw: files.Draw
 
 
 @dataclass
@@ -37,21 +39,16 @@ class Section:
 def _figure(
     name: str,
     caption: str,
-    plot: Callable[..., Axes],
+    plot: files.Plot,
     *args: object,
     size: tuple[float, float] = style.SIZE,
     **options: object,
 ) -> LazyFigure:
-    def draw() -> Figure:
-        figure = Figure(size, layout="constrained")
-        plot(*args, **options, ax=figure.add_subplot())
-        return figure
-
-    return LazyFigure(name, caption, draw)
+    return LazyFigure(name, caption, partial(files.alone, partial(plot, *args, **options), size))
 
 
 def _for_each_d(
-    ds: xr.Dataset, present: xr.DataArray, name: str, caption: str, plot: Callable[..., Axes]
+    ds: xr.Dataset, present: xr.DataArray, name: str, caption: str, plot: files.Plot
 ) -> list[LazyFigure]:
     ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
     return [_figure(f"{name}_d{d}", caption, plot, ds, d=d) for d in ds_with]
@@ -62,19 +59,37 @@ def _expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
         _figure("figure1", "Figure 1. The integrand of the mean in d = 1.", paper.plot_integrand)
     ]
     if result.delta.notnull().any():
-        caption = "Figure 4. The scaled mean. Most error bars are smaller than their points."
+        caption = (
+            "Figure 4. The scaled mean. Most error bars are smaller than their points, and points "
+            "that would overlap are left out."
+        )
         figures.insert(0, _figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
-    yield Section("The expansion", "Figures are numbered as in Yuste and Acedo's paper.", figures)
-    for d, (heading, found, notes) in zip(ds.d.values, tables.of_fit(result), strict=True):
+    text = f"{fit_tables.ABOUT_DELTA} Figures are numbered as in Yuste and Acedo's paper."
+    yield Section("The expansion", text, figures)
+    for d, (heading, found, notes) in zip(ds.d.values, fit_tables.details(result), strict=True):
         figures, one = [], result.sel(d=d)
         if one.delta.notnull().any():
-            figures.append(
-                _figure(f"delta_d{d}", "Measured and fitted Δ.", fitted.plot_delta, result, d)
+            caption = (
+                "Measured and fitted Δ. The series' fit allows for the series' own error, and so "
+                "may lie off the points by about the band."
             )
-        if one.used.any():
-            caption = "Residuals. More trials shrink the noise, but not the model error."
+            figures.append(_figure(f"delta_d{d}", caption, fitted.plot_delta, result, d))
+        if one.used.any() or one.used_finite.any():
+            caption = "Residuals. More trials shrink the noise, but not a curve's own error."
             figures.append(_figure(f"residuals_d{d}", caption, fitted.plot_residuals, result, d))
         yield Section(f"Fit: {heading}", notes, figures, found)
+
+
+def _amplitudes(ds: xr.Dataset) -> Iterator[Section]:
+    times = ds.t[(ds.t >= _FIRST_TIME) & ds.S_mean.notnull().any(["d", "N"])]
+    if times.size < 2:
+        return
+    result = fit(ds, times[log_spaced(times, _TIMES)])
+    caption = "The amplitude of both fits. The series' error bars include its bias."
+    present = result.A_finite.notnull() | result.A.notnull()
+    if figures := _for_each_d(result, present, "amplitude", caption, fitted.plot_amplitude):
+        text = "Fits at different times share their trials, and so do not scatter independently."
+        yield Section("A against t", text, figures)
 
 
 def _growth(ds: xr.Dataset) -> Iterator[Section]:
@@ -91,13 +106,13 @@ def _growth(ds: xr.Dataset) -> Iterator[Section]:
     )
 
 
-def _snapshots(N: int, times: list[int], seed: int) -> Figure:
-    return snapshot_figure([snapshot(2, N, t, seed) for t in times])
+def _snapshots(N: int, times: list[int], seed: int) -> files.Draw:
+    return lambda: snapshot_figure([snapshot(2, N, t, seed) for t in times])
 
 
 def _shape(ds: xr.Dataset) -> Iterator[Section]:
     if "R_outer_mean" in ds:
-        measured = geometry(ds).isel(t=-1)
+        measured = geometry(ds).sel(t=pick(ds.R_outer_mean, "t", None))
         present = (measured.unvisited * measured.unvisited_estimate).notnull() & (ds.N >= 4)
         caption = (
             "The outer radius R₊, the corona outside the inner radius R₋, and the unvisited share."
@@ -108,20 +123,20 @@ def _shape(ds: xr.Dataset) -> Iterator[Section]:
             "The paper's estimates hold only as ln N grows, and in d = 1 a territory has no holes."
         )
         yield Section("Geometry", text, figures, [table for table in found if table.rows])
-        seed = int(ds.attrs.get("seed", 0))
+        seed = int(text) if (text := str(ds.attrs.get("seed"))).isdecimal() else 0
         figures = [
             LazyFigure(
                 "figure2",
                 "Figure 2. A territory and its corona.",
-                partial(_snapshots, 1000, [900], seed),
+                _snapshots(1000, [900], seed),
             ),
             LazyFigure(
                 "figure3",
                 "Figure 3. Growth is nearly self-similar.",
-                partial(_snapshots, 700, [2000, 4000, 6000, 8000], seed),
+                _snapshots(700, [2000, 4000, 6000, 8000], seed),
             ),
         ]
-        yield Section("Snapshots", "Trial 0 of the store's seed, at the paper's N and t.", figures)
+        yield Section("Snapshots", f"Trial 0 of seed {seed}, at the paper's N and t.", figures)
     if "t_passage_mean" in ds:
         caption = "The time at which the first walker reaches r."
         figures = _for_each_d(
@@ -139,6 +154,7 @@ def _shape(ds: xr.Dataset) -> Iterator[Section]:
         )
 
 
-def sections(ds: xr.Dataset) -> list[Section]:
-    found = [*_expansion(ds, fit(ds)), *_growth(ds), *_shape(ds)]
+def sections(ds: xr.Dataset, result: xr.Dataset) -> list[Section]:
+    """Of a gridded dataset and its fit."""
+    found = [*_expansion(ds, result), *_amplitudes(ds), *_growth(ds), *_shape(ds)]
     return [section for section in found if section.figures or section.tables or section.text]

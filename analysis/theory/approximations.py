@@ -5,14 +5,13 @@ import math
 import numpy as np
 from scipy import optimize
 
-from analysis.arguments import Argument, Floats, Result, broadcast, count
+from analysis.arguments import Argument, Floats, Result, broadcast, count, positive
 from analysis.theory import series, tail
 
 
 def sastry_agmon(N: Argument, t: Argument, alpha: float = 1.0) -> Result:
     """Sastry and Agmon's S in d = 1. They derive α = π exp(-2/π); the paper's figure uses 1."""
-    if not alpha > 0:
-        raise ValueError(f"alpha must be above 0, not {alpha!r}.")
+    alpha = positive("alpha", alpha)
 
     def formula(N: np.ndarray, t: np.ndarray) -> np.ndarray:
         L = np.log(N)

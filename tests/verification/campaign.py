@@ -2,10 +2,12 @@
 
 import sys
 
+import numpy as np
 from scipy import stats
 
 import analysis
 import sweeps
+from analysis.theory.finite_time import Curve
 from tests.datasets import computed
 from tests.verification import conclude
 
@@ -21,11 +23,23 @@ def campaign(ds):
     for d, expected in FITTED.items():
         one = fit.sel(d=d)
         ratio, error = float(one.A / one.A_theory), float(one.A_err / one.A_theory)
-        text = f"{ratio:.3f} ± {error:.3f}, χ² = {float(one.chi2):.1f} on 7"
         yield (
             f"A / A_theory in d = {d} ({expected} on exact means)",
-            text,
-            abs(ratio - expected) < 4.5 * error,
+            f"{ratio:.3f} ± {error:.3f}, χ² = {float(one.chi2):.1f} on 7",
+            abs(ratio - expected) < 4.5 * one.A_err_stat / one.A_theory,
+        )
+        ratio, error = float(one.A_finite / one.A_theory), float(one.A_finite_err / one.A_theory)
+        text = f"{ratio:.4f} ± {error:.4f}, χ² = {float(one.chi2_finite):.1f} on 7"
+        yield f"A_finite / A_theory in d = {d}", text, error < 0.01 and abs(ratio - 1) < 3 * error
+        cells = last.sel(d=d)
+        curve = Curve(d, cells.N.values, 200)
+        more = curve.mean(np.log(1.05)) / curve.mean()
+        planted = analysis.fit(cells.assign(S_mean=cells.S_mean * more)).isel(d=0)
+        ratio = float(planted.A_finite / planted.A_theory)
+        yield (
+            "the same, with the means raised as by κ = 1.05",
+            f"{ratio:.4f}, a pull of {float(planted.A_finite_pull):+.1f}",
+            abs(ratio - 1.05) < 3 * error and planted.A_finite_pull > 3,
         )
     for name, factor, verdict in (
         ("S_mean", 1, "agrees"),

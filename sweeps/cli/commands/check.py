@@ -1,9 +1,13 @@
 """territory check"""
 
+import logging
+
 from typer import Exit
 
 import analysis
 from sweeps.cli import exits, options
+
+log = logging.getLogger(__name__)
 
 
 def check(store: options.Store, budget: options.Budget = 10, json: options.Json = False) -> None:
@@ -12,13 +16,17 @@ def check(store: options.Store, budget: options.Budget = 10, json: options.Json 
     from sweeps.cli import printing
 
     checked = analysis.check(options.opened(store), budget)
+    verdict, pulls = tables.of_check(checked)
     if json:
         printing.as_json(checked)
     else:
-        verdict, pulls = tables.of_check(checked)
-        printing.table(*pulls)
+        printing.paragraph(tables.ABOUT_PULLS)
+        printing.say()
+        printing.wide_table(*pulls)
         for line in checked.attrs["skipped"]:
-            printing.say(f"Skipped: {line}")
-        printing.say(verdict)
+            printing.paragraph(f"Skipped: {line}")
+        printing.paragraph(verdict)
+    if checked.attrs["verdict"] == "unchecked":  # the status is 0, which a script takes for a pass
+        log.warning("Warning: nothing was checked in %s. This is no pass.", store)
     if checked.attrs["verdict"] == "disagrees":
         raise Exit(exits.FAILED)

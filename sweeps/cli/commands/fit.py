@@ -10,25 +10,41 @@ from sweeps.cli import options
 
 def fit(
     store: options.Store,
-    t: Annotated[str | None, Option("-t", metavar="n", help="By default the last time.")] = None,
+    t: Annotated[
+        list[str] | None,
+        Option("-t", metavar="AXIS", help="Times, such as 50,100,200. By default the last."),
+    ] = None,
     order: Annotated[int, Option(metavar="n", help="Order of the expansion.")] = 2,
     free: Annotated[str, Option(metavar="NAMES", help="Any of A,mu,h1.")] = "A",
     n_min: Annotated[str, Option(metavar="n", help="The smallest N to fit.")] = "2^7",
     json: options.Json = False,
+    d: options.Dimensions = None,
 ) -> None:
-    """Fit the expansion's Delta to a store's means."""
-    from analysis.presentation import tables
+    """Fit the amplitude A to a store's means, and test the theory with it."""
+    from analysis.presentation import fit_tables
     from sweeps.cli import printing
     from sweeps.spec import axes
 
-    time = None if t is None else axes.number("t", t)
-    fitted = analysis.fit(options.opened(store), time, order, free, axes.number("N", n_min))
+    times = axes.axis("t", t) if t else None
+    fitted = analysis.fit(
+        options.opened(store),
+        times[0] if times and len(times) == 1 else times,
+        order,
+        free,
+        axes.number("N", n_min),
+        d=axes.axis("d", d) if d else None,
+    )
     if json:
         return printing.as_json(fitted)
-    for heading, found, notes in tables.of_fit(fitted):
+    printing.wide_table(*fit_tables.headline(fitted))
+    for text in (fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA):
+        printing.paragraph(text)
+        printing.say()
+    for heading, found, notes in fit_tables.details(fitted):
         printing.say(f"== {heading} ==\n")
         for table in found:
-            printing.table(*table)
+            printing.wide_table(*table)
         if notes:
-            printing.say(notes + "\n")
+            printing.paragraph(notes)
+            printing.say()
     return None

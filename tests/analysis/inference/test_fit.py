@@ -5,35 +5,17 @@ import xarray as xr
 import analysis
 from analysis.inference import least_squares
 from analysis.theory import series
+from tests.datasets import PAPER_N as N
+from tests.datasets import of_means, paper_means
 from tests.oracles import LIMIT
-
-N = 2 ** np.arange(7, 15)
-
-
-def dataset(d, t, S, sem):
-    grid = ("d", "N", "t")
-    values = {"S_mean": S, "S_sem": np.broadcast_to(sem, len(N))}
-    variables = {name: (grid, np.reshape(x, (1, -1, 1))) for name, x in values.items()}
-    trials = ("d", "N"), np.full((1, len(N)), 10**4)
-    return xr.Dataset(variables | {"trials": trials}, {"d": [d], "N": N, "t": [t]})
-
-
-def exact(d):
-    """The exact means at t = 200, with about the errors of 10^4 trials."""
-    sem = {
-        1: np.linspace(0.076, 0.056, 8),
-        2: np.linspace(0.95, 0.83, 8),
-        3: np.geomspace(3.3, 6.3, 8),
-    }
-    return dataset(d, 200, analysis.exact_mean(d, N, 200).values, sem[d])
 
 
 @pytest.mark.parametrize(
     ("d", "plain", "ratio", "error", "chi2"),
-    [(1, 0.959, 1.02, 0.02, 0.8), (2, 0.973, 0.98, 0.02, 4), (3, 1.084, 1.12, 0.01, 11)],
+    [(1, 0.959, 1.02, 0.03, 0.8), (2, 0.973, 0.98, 0.027, 4), (3, 1.084, 1.12, 0.12, 11)],
 )
 def test_the_fit_to_exact_means_has_its_known_values(d, plain, ratio, error, chi2):
-    fit = analysis.fit(exact(d)).sel(d=d)
+    fit = analysis.fit(paper_means(d)).sel(d=d)
     assert fit.A_stat_only / fit.A_theory == pytest.approx(plain, abs=0.01)
     assert fit.A / fit.A_theory == pytest.approx(ratio, abs=0.01)
     assert fit.A_err / fit.A_theory == pytest.approx(error, abs=0.007)
@@ -43,9 +25,10 @@ def test_the_fit_to_exact_means_has_its_known_values(d, plain, ratio, error, chi
 
 
 def test_the_spread_over_orders_is_reported_where_it_exceeds_the_error():
-    fit = analysis.fit(exact(3)).sel(d=3)
+    fit = analysis.fit(paper_means(3)).sel(d=3)
     assert fit.A_spread_orders / fit.A_theory == pytest.approx(0.08, abs=0.02)
-    assert "quote the spread" in fit.notes.item()
+    assert "quote the spread" not in fit.notes.item()  # the bias makes the error the larger
+    assert "quote the spread" in analysis.fit(paper_means(3), model_error=False).notes.item()
 
 
 @pytest.mark.parametrize("model_error", [False, True])
@@ -64,14 +47,16 @@ def test_the_interval_covers_the_true_amplitude_68_times_in_100(d, model_error):
     covered, sem = np.mean(np.abs(pulls) < 1), np.sqrt(0.683 * 0.317 / runs)
     assert abs(covered - 0.683) < LIMIT * sem
     assert abs(np.mean(np.abs(pulls) < 1.5) - 0.683) > LIMIT * sem  # a wrong error would show
-    fit = analysis.fit(dataset(d, 200, noisy.S, noisy.error), model_error=model_error)
-    assert (fit.A - truth["A"]) / fit.A_err == pytest.approx(pulls[-1])
+    fit = analysis.fit(of_means(d, N, 200, noisy.S, noisy.error), model_error=model_error)
+    assert float(fit.A[0]) == pytest.approx(best.parameters["A"])
+    error = np.hypot(fit.A * np.sqrt(best.covariance[0, 0]), fit.A_bias * model_error)
+    assert error < fit.A_err if model_error else fit.A_err == pytest.approx(float(error[0]))
 
 
 def test_three_free_parameters_are_recovered_and_called_ill_conditioned():
     truth = {"A": 0.21, "mu": 1.1, "h1": -0.7}
     S = least_squares.model(2, N, 200, 2, truth)
-    fit = analysis.fit(dataset(2, 200, S, 0.9), free="A,mu,h1", model_error=False).sel(d=2)
+    fit = analysis.fit(of_means(2, N, 200, S, 0.9), free="A,mu,h1", model_error=False).sel(d=2)
     assert {name: float(fit[name]) for name in truth} == pytest.approx(truth, rel=1e-5)
     assert np.allclose(fit.s, series.coefficients(2, 2, **truth), 1e-4, equal_nan=True)
     assert fit.s_err.sel(n=1, m=1) == pytest.approx(2 * float(fit.mu_err), rel=1e-5)
@@ -103,9 +88,23 @@ def test_where_there_can_be_no_fit_it_says_why(full, options, words):
 
 
 def test_points_in_regime_three_are_left_out_by_name():
-    fit = analysis.fit(dataset(3, 2000, analysis.expansion(3, N, 2000).values, 50)).sel(d=3)
+    fit = analysis.fit(of_means(3, N, 2000, analysis.expansion(3, N, 2000).values, 50)).sel(d=3)
     assert "N = 128, 256: regime III" in fit.notes.item()
-    assert fit.dof == 5
+    assert (fit.dof, fit.dof_finite) == (5, 7)
+    assert fit.used_finite.all()
+
+
+def test_points_near_regime_one_are_left_out_of_the_finite_fit_by_name(full):
+    fit = analysis.fit(full).sel(d=2)
+    assert fit.N[fit.used_finite].values.tolist() == [128, 256]
+    assert "N = 512, 1,024: ln N is above t/4" in fit.notes.item()
+
+
+def test_several_times_add_a_dimension(full):
+    fit = analysis.fit(full, t=[24, 4, 23], d=full.d[1])
+    assert fit.A_finite.sizes == {"d": 1, "t": 3}
+    for t in (4, 24):
+        xr.testing.assert_identical(fit.sel(t=t), analysis.fit(full, t).sel(d=[2]))
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,17 @@
 import re
 from html.parser import HTMLParser
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot
 
 import analysis
 import sweeps
+from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.sections import sections
 from sweeps import Sweep
-from tests.datasets import computed
+from tests.datasets import PAPER_N, computed, of_means, paper_means
 from tests.stores import interrupted
 
 
@@ -34,6 +36,8 @@ def test_the_report_is_self_contained_and_keeps_markup_as_text(full, tmp_path):
     assert not page.tags & {"script", "iframe"}
     assert page.text.count(markup) == 3
     assert all(words in page.text for words in ("agrees", "fit / theory", "Provenance", "Trapping"))
+    order = ["A_finite/theory", "A is the amplitude", "A pull is", "worst", "Δ = 1 − S/Ŝ", "Δ:"]
+    assert sorted(order, key=page.text.index) == order
     files = {link for link in page.links if not re.match("data:|#", link)}
     assert files == {path.name for path in tmp_path.iterdir()} - {"index.html"}
     assert {f"figure{n}.{kind}" for n in "1234" for kind in ("pdf", "png")} <= files
@@ -61,7 +65,8 @@ def test_an_unfinished_store_says_so(tmp_path, trials):
 
 def test_the_sections_follow_the_data(full):
     def titles(ds):
-        return {section.title for section in sections(ds)}
+        ds = ds.sel(d=[2], t=[24])
+        return {section.title for section in sections(ds, analysis.fit(ds))}
 
     plain = full[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]]
     assert titles(full) - titles(plain) == {"Geometry", "Snapshots", "First passage", "Trapping"}
@@ -78,6 +83,7 @@ def test_someone_elses_page_is_left_alone(full, tmp_path):
 def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
     first = {
         "plot_integrand": lambda: [20],
+        "plot_amplitude": lambda: analysis.fit(full, [23, 24], d=2),
         "plot_delta": lambda: analysis.fit(full),
         "plot_residuals": lambda: analysis.fit(full),
         "plot_snapshot": lambda: analysis.snapshot(1, 9, 30),
@@ -94,3 +100,42 @@ def test_figure_four_plots_the_papers_ordinate(full):
     L, S = np.log(full.N.values[3:]), full.S_mean.sel(d=2, t=24).values[3:]
     assert np.allclose(np.array([x, y], float), [1 / L, S / (np.pi * 24 * L) / 2])
     pyplot.close("all")
+
+
+def test_where_the_exact_mean_is_too_costly_the_curve_stands_in():
+    N = 2 ** np.arange(7, 51)
+    S = analysis.finite_time_mean(3, N, 10**6).values
+    ds = of_means(3, N, 10**6, S, 1e-4 * S)
+    ax = analysis.plot_scaling(ds)
+    rings = next(line for line in ax.lines if line.get_marker() == "D")
+    dots = ax.containers[0].lines[0]
+    assert np.allclose(rings.get_xydata(), dots.get_xydata()[dots.get_markevery()])
+    ax.figure.draw_without_rendering()
+    gaps = np.diff(ax.transData.transform(rings.get_xydata())[:, 0]) * 72 / ax.figure.dpi
+    assert abs(gaps).min() > rings.get_markersize()
+    assert "curve" in analysis.plot_residuals(analysis.fit(ds)).get_ylabel()
+    pyplot.close("all")
+
+
+def test_the_points_and_not_the_diverging_series_set_the_scale_of_delta():
+    N = np.concatenate([[8], PAPER_N])
+    S = analysis.exact_mean(3, N, 200).values
+    fit = analysis.fit(of_means(3, N, 200, S, 1e-4 * S))
+    assert np.ptp(analysis.plot_delta(fit).get_ylim()) < 1.5 * np.ptp(fit.delta.values)
+    pyplot.close("all")
+
+
+def test_the_amplitude_figure_shows_both_fits_over_theory():
+    fit = analysis.fit(paper_means(3))
+    shown = [bars.lines[0].get_ydata()[0] for bars in analysis.plot_amplitude(fit).containers]
+    assert shown == [fit.A_finite / fit.A_theory, fit.A / fit.A_theory]
+    pyplot.close("all")
+
+
+def test_a_saved_snapshot_ignores_the_users_style_and_leaves_it_in_place(tmp_path):
+    shots = [analysis.snapshot(1, 9, 30)]
+    save_snapshots(shots, tmp_path / "plain.png")
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 40}):
+        save_snapshots(shots, tmp_path / "styled.png")
+        assert matplotlib.rcParams["text.usetex"]
+    assert (tmp_path / "styled.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
