@@ -37,6 +37,9 @@ verify: install
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr
 	$(BIN)/python -m tests.verification.fit
 	$(BIN)/python -m tests.verification.kills
+	$(BIN)/pip install --quiet --editable ".[mpi]" mpich
+	$(BIN)/python -m tests.verification.hosts
+	$(BIN)/python -m tests.verification.queues
 
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed

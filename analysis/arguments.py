@@ -9,6 +9,8 @@ import numpy as np
 import numpy.typing as npt
 import xarray as xr
 
+from walkers.limits import nearly_whole
+
 Argument: TypeAlias = npt.ArrayLike | xr.DataArray
 Result: TypeAlias = Any  # a float where all arguments are scalars, and else a DataArray
 Floats: TypeAlias = Any  # inside a formula: a float or an array, and the same comes out
@@ -28,6 +30,8 @@ def checked(name: str, value: Argument, whole: bool) -> np.ndarray:
     if not numeric:
         raise ValueError(f"{name} must be a number or an array of numbers, not {value!r}.")
     low, high = _RANGES[name]
+    if whole and raw.dtype.kind == "f":
+        raw = np.where(nearly_whole(raw), raw.round(), raw)
     raw = raw if raw.dtype == object else raw.astype(float)  # Python's integers may exceed a float
     if not np.all((raw >= low) & (raw <= high)):
         raise ValueError(f"{name} must be between {low} and {high:g}.")
@@ -47,7 +51,7 @@ def labelled(name: str, value: Argument, whole: bool = False) -> xr.DataArray:
     if array.ndim == 0:
         return xr.DataArray(array)
     given = np.asarray(value)
-    return xr.DataArray(array, {name: given if given.dtype != object else array}, name)
+    return xr.DataArray(array, {name: given if given.dtype.kind in "iu" else array}, name)
 
 
 def _require_room(arrays: list[xr.DataArray]) -> None:
@@ -124,6 +128,6 @@ def pick(values: xr.DataArray, axis: str, chosen: object) -> int:
         return int(labels[present][-1] if present.any() else labels[-1])
     wanted = number(axis, chosen)
     nearest = labels[np.abs(labels - float(wanted)).argmin()]
-    if wanted != nearest:
+    if not math.isclose(wanted, nearest, rel_tol=1e-12):
         raise ValueError(f"The store has no {axis} = {wanted}. The nearest is {nearest}.")
     return int(nearest)

@@ -143,7 +143,7 @@ def measure(workers, seconds, rel_error, slowness, jitter):
 
 
 def commit(cells):
-    sweep = Sweep(2, f"1..{cells}", TIMES, 1000, seed=1)
+    sweep = Sweep(2, f"1..{cells}", "1..200", 1000, seed=1)
     ledger, sums = Ledger.new(sweep), sleepers.sums(1000, len(sweep.t))
     ledger.ask(sweep)
     for tally in ledger.cells.values():

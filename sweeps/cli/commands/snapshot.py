@@ -30,9 +30,9 @@ def snapshot(
         raise ValueError(f"Cannot tell the format of {output}. End its name in .png, .pdf or .svg.")
     if len(times) > MAX_PANELS:
         raise ValueError(f"t gives {len(times):,} pictures, and one figure holds {MAX_PANELS}.")
-    from analysis.figures.snapshot import snapshot_figure
+    from analysis.figures.snapshot import save_snapshots
 
-    figure = snapshot_figure([analysis.snapshot(t=time, **numbers) for time in times])
+    shots = [analysis.snapshot(t=time, **numbers) for time in times]
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=200)
+    save_snapshots(shots, path)
     say(str(path))

@@ -3,21 +3,16 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
-from typer.testing import CliRunner
+import xarray as xr
 
+import analysis
 import sweeps
 from analysis.presentation.tables import with_error
 from sweeps.cli import printing
-from sweeps.cli.app import app
-from tests.commands import territory
+from tests.commands import call, territory
 from tests.datasets import paper_means
-
-
-def call(*args):
-    done = CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
-    assert done.exit_code == 0, done.stderr
-    return done
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(1, "agrees"), (1.01, "DISAGREES")])
@@ -75,6 +70,23 @@ def test_the_report_needs_no_latex_and_no_backend_and_takes_a_tilde_as_it_is(cli
     done = territory("report", "s", "-o", "~a.zarr", cwd=tmp_path, env=env)
     assert (done.returncode, done.stderr) == (0, "")
     assert (tmp_path / "~a.zarr" / "figure1.pdf").exists()
+    done = territory("snapshot", "-d2", "-N2", "-t2", "-o", "a.png", cwd=tmp_path, env=env)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_results_of_every_kind_can_be_saved_to_netcdf(full, full_store, tmp_path):
+    results = analysis.fit(full), analysis.check(full), sweeps.plan(full_store)
+    for k, ds in enumerate(results):
+        ds.to_netcdf(tmp_path / f"{k}.nc")
+        xr.testing.assert_equal(xr.load_dataset(tmp_path / f"{k}.nc"), ds)
+
+
+def test_formulas_and_choices_accept_rounding_noise(full):
+    noisy = np.geomspace(1, 1024, 11)
+    assert (noisy % 1).any()
+    found = analysis.exact_mean(2, noisy, 9)
+    assert found.sel(N=8) == pytest.approx(analysis.exact_mean(2, 8, 9), rel=1e-12)
+    assert analysis.fit(full, t=np.exp(np.log(24.0))).t == 24
 
 
 def test_a_backend_that_is_installed_is_kept():
