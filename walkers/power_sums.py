@@ -19,10 +19,12 @@ from walkers.jit.hints import (
     Typing,
     Values,
 )
+from walkers.jit.lanes import bitmask, load
 from walkers.jit.options import inlined
 from walkers.limits import POWER_WORDS
 
 _BLOCK, _SMALL = 2**7, 2**14  # so many fourth powers of values below this fit an int64
+_LANES = 8
 _WIDE = [ir.IntType(64 * words) for words in POWER_WORDS]
 
 
@@ -58,13 +60,20 @@ def _add_change(
 
 @intrinsic
 def _add_sums(
-    _: Typing, totals: types.Array, column: types.Integer, sums: types.UniTuple
+    _: Typing, totals: types.Array, column: types.Integer, sums: types.UniTuple, lane: types.Integer
 ) -> Intrinsic:
-    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
-        terms = [builder.sext(builder.extract_value(args[2], k), _WIDE[k]) for k in range(4)]
-        _increase(builder, _fields(context, builder, totals, *args[:2]), terms)
+    """Add one lane of four vectors to a column, and take it from the next, which must exist."""
 
-    return types.void(totals, types.int64, types.UniTuple(types.int64, 4)), emit
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
+        vectors = (builder.extract_value(args[2], k) for k in range(4))
+        values = [builder.extract_element(vector, args[3]) for vector in vectors]
+        terms = list(map(builder.zext, values, _WIDE))
+        _increase(builder, _fields(context, builder, totals, *args[:2]), terms)
+        following = builder.add(args[1], args[1].type(1))
+        fields = _fields(context, builder, totals, args[0], following)
+        _increase(builder, fields, list(map(builder.neg, terms)))
+
+    return types.void(totals, types.int64, sums, types.int64), emit
 
 
 @intrinsic
@@ -83,34 +92,35 @@ def zeros(columns: int) -> np.ndarray:
 
 
 @inlined
-def _add_small(totals: np.ndarray, block: np.ndarray) -> int:
-    """Add the leading columns whose sums fit plain registers, and return their number."""
-    for column in range(block.shape[1]):
-        bits = s1 = s2 = s3 = s4 = 0
-        for i in range(len(block)):
-            x = block[uint64(i), uint64(column)]
+def _add_small(totals: np.ndarray, rows: np.ndarray, first: int, end: int) -> int:
+    """Add the leading columns whose sums fit SIMD lanes, and return their number."""
+    width = rows.shape[1]
+    for column in range(0, width - _LANES, _LANES):
+        bits = s1 = s2 = s3 = s4 = load(rows, 0, _LANES) & 0
+        for at in range(first * width + column, end * width, width):
+            whole = load(rows, at, _LANES)
+            x = whole & (_SMALL - 1)  # which tells LLVM that 32-bit products will do
             x2 = x * x
-            bits, s1, s2, s3, s4 = bits | x, s1 + x, s2 + x2, s3 + x2 * x, s4 + x2 * x2
-        if bits >= _SMALL:
+            bits, s1, s2, s3, s4 = bits | whole, s1 + x, s2 + x2, s3 + x2 * x, s4 + x2 * x2
+        if bitmask(bits > _SMALL - 1):
             return column
-        _add_sums(totals, column, (s1, s2, s3, s4))
-        if column + 1 < len(totals):
-            _add_sums(totals, column + 1, (-s1, -s2, -s3, -s4))
-    return block.shape[1]
+        for lane in range(_LANES):
+            _add_sums(totals, column + lane, (s1, s2, s3, s4), lane)
+    return (width - 1) // _LANES * _LANES
 
 
 @kernel
 def accumulate(totals: np.ndarray, rows: np.ndarray) -> None:
-    """Add the powers of `rows` (trial, column; none negative) to `totals` (column, word)."""
+    """Add the powers of `rows` (trial, column; C order, not negative) to `totals`."""
     for first in range(0, len(rows), _BLOCK):
-        block = rows[first : first + _BLOCK]
-        done = _add_small(totals, block)
-        for row in block:
+        end = min(first + _BLOCK, len(rows))
+        done = _add_small(totals, rows, first, end)
+        for i in range(first, end):
             old = 0
-            for column in range(done, len(row)):
-                if row[uint64(column)] != old:
-                    _add_change(totals, column, old, row[uint64(column)])
-                    old = row[uint64(column)]
+            for column in range(done, rows.shape[1]):
+                if rows[uint64(i), uint64(column)] != old:
+                    _add_change(totals, column, old, rows[uint64(i), uint64(column)])
+                    old = rows[uint64(i), uint64(column)]
 
 
 @kernel

@@ -1,128 +1,157 @@
-"""The kernel beside its rivals, per core, at t = 0..200, without compilation.
+"""The kernels beside version 1.0.0 and the C baseline, per core, without compilation.
 
-Rival and kernel take turns, and a ratio is the median over the turns, since a shared machine's
-speed drifts by tens of percent. Each row has a process of its own, for its peak memory.
+The three take turns, and a ratio is the median over the turns, since a shared machine's speed
+drifts by tens of percent. Words given as arguments choose among the tables.
 """
 
-import multiprocessing
 import resource
-import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 
-import psutil
-
 from sweeps import Sweep
-from sweeps.execution.batch import Batch, compute
-from sweeps.store.tally import Source
-from tests.benchmarks.rivals import baseline, multinomial
-from tests.commands import children, started
-from walkers import STREAM_VERSION
-from walkers.hypercubic import sizing
-from walkers.model import Cell
+from tests.benchmarks.baselines import baseline, multinomial
+from tests.benchmarks.race import ROOT, contestant, environment, median_ratio, pair, release
 
-TURNS = 11
-ROWS = [
-    (1, 2**14, baseline, 80),
-    (2, 2**14, baseline, 12),
-    (2, 2**20, baseline, 50),
-    (3, 2**14, baseline, 4.5),
-    (2, 2**10, baseline, 3.5),
-    (3, 2**10, baseline, 3.5),
-    (2, 16, baseline, 1.5),
-    (3, 16, baseline, 1.5),
-    (2, 2**30, multinomial, 3),
+C, OLD = "C", "1.0.0"
+# d, N, t, and the least ratio that is wanted, against which of the two.
+CASES = [
+    (1, 2**14, 200, 80, C),
+    (2, 2**14, 200, 12, C),
+    (2, 2**20, 200, 50, C),
+    (3, 2**14, 200, 4.5, C),
+    (2, 2**10, 200, 3.5, C),
+    (3, 2**10, 200, 1, OLD),
+    (2, 16, 200, 1.5, C),
+    *((3, N, 200, 1.5, C) for N in (8, 16, 17, 33, 65, 129)),
+    *((d, N, t, 1, C) for d in (2, 3) for N in (1, 2, 3, 4) for t in (200, 1000)),
+    (1, 1, 10**5, 4, C),
+    (3, 2**10, 10**4, 3, OLD),
+    (3, 16, 10**6, 3, OLD),
+    (3, 1, 10**7, 3, OLD),
+    (4, 2**10, 200, 2, OLD),
+    (5, 2**10, 200, 2, OLD),
+    (2, 2**30, 200, 3, C),
 ]
+NOISE = 0.07  # of a median, where the target is to be no slower
 
 
-def kernel(d, N, t="0..200", observables=()):
-    """Seconds per trial of a worker's kernel, with the exact sums of every reading."""
-    sweep = Sweep(d, N, t, 1, observables=observables)
-    count = 1 + int(0.15 / sizing.seconds(d, N, sweep.t[-1]))
-    batch = Batch(sweep.model, sweep.readings, Cell(d, N), Source(1, STREAM_VERSION), 0, count)
-    return compute(batch).kernel_seconds / count
+def table(*header):
+    print(f"\n| {' | '.join(header)} |\n" + "|---" * len(header) + "|")
 
 
-def peak():
-    # Not ru_maxrss, which a child inherits from its parent.
-    with open("/proc/self/status") as status:  # noqa: PTH123
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def row(d, N, rival, floor):
-    turns = [
-        (rival(d, N), kernel(d, N), kernel(d, N, observables="R_outer,R_inner"))
-        for _ in range(TURNS)
-    ]
-    ratio = statistics.median(theirs / ours for theirs, ours, _ in turns)
-    radii = statistics.median(both / ours for _, ours, both in turns)
-    seconds = statistics.median(ours for _, ours, _ in turns)
-    case = f"d = {d}, N = 2^{N.bit_length() - 1}" + ", against NumPy" * (rival is multinomial)
-    return line(case, ratio, floor, f"{1e3 * seconds:.3g} ms", peak(), f"{radii:.2f}×")
+def named(d, N, t):
+    walkers = f"2^{N.bit_length() - 1}" if N > 1000 else N
+    return f"d = {d}, N = {walkers}, t = {t if t <= 1000 else f'10^{len(str(t)) - 1}'}"
 
 
-def line(case, ratio, floor, cost, memory, radii=""):
-    verdict = "met" if ratio >= floor else "MISSED"
-    return (
-        f"| {case} | {ratio:.3g}× | {floor}× {verdict} | {cost} | {memory / 1e6:.0f} MB | {radii} |"
+def verdict(ratio, target, against):
+    met = ratio >= target - NOISE * (against == OLD and target == 1)
+    return f"{target}× {against}: {'met' if met else 'missed'}"
+
+
+def kernels():
+    table("Case", "ns a step", "Against 1.0.0", "Against C", "Target", "With both radii")
+    with pair() as (old, new):
+        for d, N, t, target, against in CASES:
+            in_c = (
+                (multinomial if N > 2**24 else baseline)
+                if d <= 3 and t <= (10**5 if d == 1 else 1000)
+                else None
+            )
+            turns = [
+                (
+                    in_c(d, N, t) if in_c else float("nan"),
+                    old(d, N, t).seconds,
+                    new(d, N, t).seconds,
+                    new(d, N, t, observables="R_outer,R_inner").seconds,
+                )
+                for _ in range(9 if in_c and N < 2**20 else 5)
+            ]
+            theirs, before, ours, radii = zip(*turns, strict=True)
+            ratios = {C: median_ratio(theirs, ours), OLD: median_ratio(before, ours)}
+            row(
+                named(d, N, t),
+                f"{1e9 * statistics.median(ours) / (N * t):.2g}",
+                f"{ratios[OLD]:.2f}×",
+                f"{ratios[C]:.3g}×" + " NumPy" * (in_c is multinomial) if in_c else "",
+                verdict(ratios[against], target, against).replace(
+                    C, "NumPy" if in_c is multinomial else C
+                ),
+                f"{median_ratio(radii, ours):.2f}×",
+            )
+
+
+def command(folder, *args, **variables):
+    """The wall and CPU seconds of `territory run` on two workers."""
+    code, env = "from sweeps.cli import main; main()", environment(folder) | variables
+    with tempfile.TemporaryDirectory() as store:
+        before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
+        words = [sys.executable, "-c", code, "run", *args, "--workers=2", "-o", store]
+        subprocess.run(words, env=env, check=True, capture_output=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.monotonic() - began, sum(after[:2]) - sum(before[:2])
+
+
+def cold_start():
+    def cold(folder):
+        with tempfile.TemporaryDirectory() as cache:
+            return command(folder, "quick", NUMBA_CACHE_DIR=cache)[0]
+
+    table("`territory run quick`", "Now", "1.0.0", "Against 1.0.0", "Target")
+    before, ours = zip(*((cold(release()), cold(ROOT)) for _ in range(3)), strict=True)
+    ratio, seconds = median_ratio(before, ours), map(statistics.median, (ours, before))
+    row(
+        "with an empty cache",
+        *(f"{s:.1f} s" for s in seconds),
+        f"{ratio:.2f}×",
+        verdict(ratio, 2, OLD),
     )
 
 
 def campaign():
     """The whole command's CPU time, against the baseline's just before and just after."""
-    sweep, store = Sweep.load("paper"), tempfile.mkdtemp()
+    sweep = Sweep.load("paper")
 
-    def rival():
+    def in_c():
         return sweep.trials * sum(baseline(d, N, steps=1e7) for d, N in sweep.cells)
 
-    def cpu():
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    before, spent, most = rival(), -cpu(), 0
-    with started("run", "paper", "--workers", 2, "-o", store) as run:
-        while run.poll() is None:
-            try:
-                most = max([most, *(child.memory_info().rss for child in children(run))])
-            except psutil.NoSuchProcess:
-                continue
-            time.sleep(0.5)
-    spent += cpu()
-    assert run.returncode == 0
-    shutil.rmtree(store)
-    return line(
-        "`paper`, with Dask and the store",
-        (before + rival()) / 2 / spent,
-        6,
-        f"{spent:.0f} s in all",
-        most,
+    table("`territory run paper`", "CPU time", "Against 1.0.0", "Against C", "Target")
+    for folder in (release(), ROOT):
+        command(folder, "paper", "--trials=2")  # compiles
+    first, before, ours = in_c(), command(release(), "paper")[1], command(ROOT, "paper")[1]
+    ratios = before / ours, (first + in_c()) / 2 / ours
+    row(
+        "with Dask and the store",
+        f"{ours:.0f} s",
+        *(f"{r:.3g}×" for r in ratios),
+        verdict(ratios[0], 1, OLD),
     )
 
 
-def long_walk(N, t):
-    seconds, arrays = kernel(3, N, t), sizing.layout(3, N, t).memory
-    sizes = f"{peak() / 1e6:.0f} MB | {arrays / 1e6:.0f} MB"
-    return f"| d = 3, N = {N}, t = {t:,} | {seconds:.2g} s | {sizes} |"
+def memory():
+    def beyond_idle(folder, d, N, t):
+        with contestant(folder) as ask:
+            ask(d, N, t, 0)  # compiling would count towards the peak
+        with contestant(folder) as ask:
+            idle, answer = ask(2, 1, 1, 0).peak, ask(d, N, t, 0)
+        return answer.peak, (answer.peak - idle) / answer.S
 
-
-def alone(function, *args):
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        print(pool.apply(function, args), flush=True)
+    table("Case", "Peak memory", "In 1.0.0", "Bytes per visited site, beyond an idle process")
+    for d, N, t in ((2, 2**10, 10**6), (3, 2**14, 10**4), (3, 16, 10**6)):
+        (ours, per_site), (before, _) = (beyond_idle(x, d, N, t) for x in (ROOT, release()))
+        row(named(d, N, t), f"{ours / 1e6:.0f} MB", f"{before / 1e6:.0f} MB", f"{per_site:.1f}")
+        ours, per_site = beyond_idle(ROOT, d, N, 10 * t)
+        row(named(d, N, 10 * t), f"{ours / 1e6:.0f} MB", "", f"{per_site:.1f}")
 
 
 if __name__ == "__main__":
-    for cell in ((1, 1, 9), (2, 1, 9), (3, 1, 9), (3, 1, 10**5)):
-        kernel(*cell)  # compiles
-    print(
-        "| Case | Ratio | Floor | One trial | Peak memory | With both radii |\n" + "|---" * 6 + "|"
-    )
-    for case in ROWS:
-        alone(row, *case)
-    print(campaign())
-    print(
-        "\n| Long walk | One trial | Peak memory | Of which the trial's arrays |\n"
-        + "|---" * 4
-        + "|"
-    )
-    for case in ((16, 10**5), (16, 10**6), (16, 10**7), (1, 10**7)):
-        alone(long_walk, *case)
+    for measure in (kernels, cold_start, campaign, memory):
+        if measure.__name__ in sys.argv or len(sys.argv) == 1:
+            measure()

@@ -12,16 +12,16 @@ from tests import binomials
 from tests.engines import CROWD, FLOCK, trials
 from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
-from walkers.hypercubic import sizing
+from walkers.hypercubic import cost, sizing
 from walkers.hypercubic.workspace import Workspace
 from walkers.observables import OBSERVABLES, RADIUS_SCALE
 from walkers.rng.binomial import COUNTED
 
 DEEP = [
-    ("lone group", 1, 8, 200, FLOCK, False),
-    ("lone group", 2, 1, 200, FLOCK, False),
-    ("lone group", 3, 8, 40, FLOCK, False),
-    ("flock", 1, 1024, 200, FLOCK, False),
+    ("line", 1, 8, 200, FLOCK, False),
+    ("singles", 2, 1, 200, FLOCK, False),
+    ("singles", 3, 8, 40, FLOCK, False),
+    ("line", 1, 1024, 200, FLOCK, False),
     ("flock", 2, 1024, 200, FLOCK, False),
     ("flock", 3, 16384, 20, FLOCK, False),
     ("flock", 4, 100, 10, FLOCK, False),
@@ -57,14 +57,14 @@ def switches():
     """The cells on both sides of each value of N, or of t, at which the method changes."""
     for d, t in ((1, 60), (2, 30), (3, 14)):
         crowded = next(N for N in itertools.count(1) if sizing.handover(d, N))
-        for N in (8, 16, 64, crowded - 1, sizing.MAX_FLOCK):
+        for N in (16, sizing.FEW, crowded - 1, sizing.MAX_FLOCK):
             yield from ((d, N, t), (d, N + 1, t))
         N = 2 * crowded
         yield from ((d, N, sizing.handover(d, N) + more) for more in (0, 1))
 
 
 def either_side(cell):
-    count = int(np.clip(3 / sizing.seconds(*cell), 3000, 10**5))
+    count = int(np.clip(3 / cost.seconds(*cell), 3000, 10**5))
     return pulls(trials(*cell, count, seed=102)[:, 0], *cell)
 
 
@@ -76,7 +76,7 @@ def of_reference(cell):
     )
     found = []
     for t, mean in means.items():
-        count = int(np.clip(1 / sizing.seconds(*cell, t), 1000 if t in variances else 16, 10**5))
+        count = int(np.clip(1 / cost.seconds(*cell, t), 1000 if t in variances else 16, 10**5))
         S = trials(*cell, t, count, seed=103 + t)[:, 0]
         z = mean_pull(S, mean)
         found.append(np.sign(z) * stats.norm.isf(stats.t.sf(abs(z), count - 1)))
@@ -149,8 +149,10 @@ def escape():
 
 def widest():
     """Beyond r = 46,000 coordinates take 64 bits, which must change no trial."""
-    for d in (1, 3):
-        layouts = sizing.layout(d, 100, 5000), replace(sizing.layout(d, 100, 5000), reach=50_000)
+    for d in (2, 3):
+        usual = sizing.layout(d, 100, 5000)
+        tiles = sizing.tile_count(d, 100, 5000)
+        layouts = usual, replace(usual, reach=50_000, tiles=tiles, engine="flock")
         narrow, wide = (Workspace(x, 107, [9, 5000], OBSERVABLES).run(0, 20) for x in layouts)
         yield d, 8 * layouts[1].coordinate_bytes, np.array_equal(narrow, wide)
 

@@ -68,7 +68,7 @@ def test_a_generic_cpu_without_a_writable_cache_gives_the_same_values():
 
 
 def test_a_second_process_loads_the_kernel_and_does_not_compile():
-    walkers.simulate(2, 1, 1)
+    walkers.simulate(2, 4000, 1)
     log = python("import walkers; walkers.simulate(2, 5000, 50)", NUMBA_DEBUG_CACHE="1")
     assert "data loaded" in log
     assert "saved" not in log

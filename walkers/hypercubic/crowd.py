@@ -99,8 +99,8 @@ def _halve(crowd: Crowd, t: int, outer: int, heads: int, tails: int) -> None:
     crowd.coins.cursor[2] = mark[0]
 
 
-@pasted
-def _scatter(crowd: Crowd, axes: tuple[int, ...], t: int, outer: int) -> None:
+@inlined
+def scatter(crowd: Crowd, axes: tuple[int, ...], t: int, outer: int) -> None:
     """Move all walkers from time t, when none is beyond r² = `outer`."""
     right = crowd.strides[0]
     if len(axes) == 1:
@@ -120,7 +120,7 @@ def step(crowd: Crowd, visited: Visited, t: int, core: int, outer: int) -> tuple
 
     Returns the number of new sites, and the largest r² of any walker outside the core.
     """
-    _scatter(crowd, visited.axes, t, outer)
+    scatter(crowd, visited.axes, t, outer)
     found, farthest, bound = 0, 0, _beyond(outer, 1.0)
     for row in range(len(crowd.centres)):
         x = _extent(crowd, row, bound, t + 1)

@@ -1,9 +1,8 @@
 """The engine that follows each walker, sixteen to a SIMD group.
 
-Time passes in rounds, and one random word holds a walker's steps for a round. A walker that stays
-in the core, the largest ball that is visited throughout, can find nothing new. So all walkers leap
-to the end of the round in registers, and only the rim, those that may leave the core, go over it
-again step by step and touch the visited set. Leaping changes the cost, never the trial.
+A walker that stays in the core, the largest ball that is visited throughout, can find nothing new.
+So all walkers leap to the end of a round in registers, and only the rim, those that may leave the
+core, go over it again step by step and touch the visited set. Leaping never changes the trial.
 """
 
 import math
@@ -13,31 +12,27 @@ import numpy as np
 from numpy import int64, uint64
 from numpy.typing import DTypeLike
 
-from walkers.hypercubic.visited import CHUNK, Visited, locate, visit_located
+from walkers.hypercubic import directions
+from walkers.hypercubic.directions import GROUP, OUTCOMES, ROUND, SURPLUS
+from walkers.hypercubic.grid import CHUNK
+from walkers.hypercubic.visited import Visited, locate, visit_located
+from walkers.jit.arrays import aligned
 from walkers.jit.bits import popcount
 from walkers.jit.hints import (
     Vector,
 )
 from walkers.jit.lanes import (
     bitmask,
-    first_lane,
     high_half,
     larger,
     largest,
     load,
     store,
-    view,
     widen,
 )
 from walkers.jit.options import called, inlined, never_inline, pasted
 from walkers.rng import streams
 from walkers.rng.streams import Generators
-
-GROUP = 16
-FEW = 64  # so few walkers have no core worth leaping in
-
-# Steps in a round, by d. In d = 3 a fourth would raise redraws from 0.1% to 1.1% of the words.
-ROUND = (0, 16, 8, 3, 5, 3)
 
 # Row m lists the set bits of the byte m.
 _SET_BITS = np.array(
@@ -67,16 +62,10 @@ class Flock(NamedTuple):
     set_bits: np.ndarray
 
 
-def _aligned(rows: int, columns: int, dtype: DTypeLike) -> np.ndarray:
-    size = rows * columns * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    return raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(rows, columns)
-
-
 def _walkers(d: int, N: int, dtype: DTypeLike) -> Walkers:
     # The padding keeps the rows from sharing cache sets when N is a power of two.
-    columns = -(-N // GROUP) * GROUP + (10 * GROUP if N > FEW else 0)
-    return Walkers(_aligned(d, columns, dtype), _aligned(1, columns, np.uint16)[0])
+    columns = -(-N // GROUP) * GROUP + 10 * GROUP
+    return Walkers(aligned(d, columns, dtype), aligned(1, columns, np.uint16)[0])
 
 
 def flock(state: np.ndarray, d: int, N: int, dtype: DTypeLike, may_leap: bool) -> Flock:
@@ -85,12 +74,12 @@ def flock(state: np.ndarray, d: int, N: int, dtype: DTypeLike, may_leap: bool) -
         may_leap,
         state,
         everyone=_walkers(d, N, dtype),
-        rim=_walkers(d, max(N, ROUND[d] * GROUP), dtype),
+        rim=_walkers(d, N, dtype),
         rim_size=np.zeros(1, int64),
         before=_walkers(d, CHUNK, dtype),
         outside=np.zeros(CHUNK // GROUP, np.uint16),
         listed=np.zeros(CHUNK + 8, np.uint16),
-        spare=np.where(np.arange(GROUP) > (N - 1) % GROUP, 0xFFFF, 0).astype(np.uint16),
+        spare=directions.spare_lanes(N),
         labels=np.repeat(np.arange(2 * d, dtype=np.uint16), GROUP),
         set_bits=_SET_BITS,
     )
@@ -122,18 +111,11 @@ def fill_group(walkers: Walkers, size: int, axes: tuple[int, ...]) -> None:
 def _draw(
     flock: Flock, axes: tuple[int, ...], i: int, generators: Generators
 ) -> tuple[Vector, Generators]:
-    """Words for the group at i. Lemire's rejection makes their leading digits exactly uniform."""
-    outcomes = 1
-    for _ in range(ROUND[len(axes)]):
-        outcomes *= 2 * len(axes)
-    surplus = 2**16 % outcomes
-    bits, generators = streams.draw(generators)
-    words = view(bits, flock.spare)
-    while bitmask(words * outcomes < surplus):
-        bits, generators = streams.draw(generators)
-        words = words ^ ((words ^ view(bits, flock.spare)) & (words * outcomes < surplus))
+    """Words for the group at i."""
+    d = len(axes)
+    words, generators = directions.draw(generators, OUTCOMES[d], SURPLUS[d], flock.spare)
     if i + GROUP > flock.N:
-        words = words ^ ((words ^ first_lane(words)) & load(flock.spare, 0, GROUP))
+        words = directions.repeat_first(words, flock.spare)
     return words, generators
 
 
@@ -198,7 +180,7 @@ def _leap(flock: Flock, axes: tuple[int, ...], safe: int) -> int:
 
 @pasted
 def _begin_round(flock: Flock, axes: tuple[int, ...], t: int, core: int) -> None:
-    if flock.may_leap and flock.N > FEW:
+    if flock.may_leap:
         # No step of a round is farther than half a round from its middle one.
         safe = int(max(0.0, math.sqrt(core) - ROUND[len(axes)] // 2 - 1e-6) ** 2)
         if safe > t:  # r² averages t, so the rim is the smaller part
@@ -218,25 +200,6 @@ def _step_group(flock: Flock, axes: tuple[int, ...], walkers: Walkers, i: int) -
     for axis in range(len(axes)):
         x = load(sites, axis * sites.shape[1] + i, GROUP) + _hop(flock, axes, axis, words)
         store(sites, axis * sites.shape[1] + i, x)
-
-
-@inlined
-def _lay_trail(flock: Flock, visited: Visited) -> None:
-    """Take a lone group through a round, and leave its sites after each step in `rim`, located.
-
-    Step by step, each move would wait for the scattered marks before it.
-    """
-    axes, sites, trail = visited.axes, flock.everyone.sites, flock.rim.sites
-    words, generators = _draw(flock, axes, 0, streams.resume(flock.state))
-    streams.suspend(flock.state, generators)
-    for axis in range(len(axes)):
-        x, coming = load(sites, axis * sites.shape[1], GROUP), words
-        for step in range(ROUND[len(axes)]):
-            x, coming = x + _hop(flock, axes, axis, coming), coming * (2 * len(axes))
-            store(trail, axis * trail.shape[1] + step * GROUP, x)
-        store(sites, axis * sites.shape[1], x)
-    for step in range(ROUND[len(axes)]):
-        locate(visited, trail, step * GROUP)
 
 
 @inlined
@@ -260,15 +223,6 @@ def step(
     Returns the number of new sites, and with `watch` the largest r² of any walker outside the core.
     """
     axes = visited.axes
-    if flock.may_leap and flock.N <= GROUP:
-        if phase == 0:
-            _lay_trail(flock, visited)
-        i = phase * GROUP
-        if flock.N > GROUP // 2:  # a constant count spares the loop, and spare lanes are harmless
-            found = visit_located(visited, flock.rim.sites, i, GROUP)
-        else:
-            found = visit_located(visited, flock.rim.sites, i, min(flock.N, GROUP // 2))
-        return found, _farthest(flock.rim.sites, axes, i, i + GROUP) if watch else 0
     if phase == 0:
         _begin_round(flock, axes, t, core)
     size, found = flock.rim_size[0], 0

@@ -1,4 +1,4 @@
-"""Which engine a cell gets, how much room it needs, and roughly what it costs.
+"""Which engine a cell gets, and how much room it needs.
 
 Only `handover` affects a trial's values. Every other size is a guess that is rarely too small; a
 trial that outgrows one is run again with more room.
@@ -6,10 +6,13 @@ trial that outgrows one is run again with more room.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
+
+from walkers.hypercubic.estimates import amplitude, distance, sites, volume
 
 NEVER = 2**62
 MAX_FLOCK = 2**24  # more walkers than this stay a crowd, which needs no memory per walker
-MAX_REACH = 2**21  # what a tile's key holds; over 60 standard deviations at the longest t
+MAX_REACH = 2**21  # over 60 standard deviations at the longest t
 MAX_GRID = 2**31  # a flock addresses a grid in 32-bit lanes
 UNWATCHED = 4  # steps between two looks at how far walkers have gone
 MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one site farther
@@ -17,9 +20,10 @@ MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one s
 # A crowd pays while N exceeds this many times (t log2 N)^(d/2), a measure of the occupied sites.
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
-# Upper estimates of the tiles that a step, and a visited site, adds to the sparse set.
-_TILES_PER_STEP = {1: 0.02, 2: 0.02, 3: 0.08, 4: 0.22, 5: 0.32}
-_TILES_PER_SITE = {1: 1 / 16, 2: 1 / 24, 3: 1 / 8, 4: 1 / 3, 5: 1 / 2}
+FEW = 64  # so few walkers have no core worth leaping in
+
+# Upper estimates of the tiles that a step adds to the sparse set, while trails seldom overlap.
+_TILES_PER_STEP = {1: 0.001, 2: 0.0012, 3: 0.021, 4: 0.091, 5: 0.185}
 
 
 def handover(d: int, N: int) -> int:
@@ -38,34 +42,12 @@ def handover(d: int, N: int) -> int:
     return steps if steps >= 8 else 0
 
 
-def _volume(d: int, radius: float) -> float:
-    return math.pi ** (d / 2) / math.gamma(d / 2 + 1) * radius**d
-
-
-def _distance(d: int, walkers: float, t: int) -> float:
-    """About how far the farthest of so many walkers gets."""
-    return min(t, math.sqrt(2 * t / d * math.log1p(walkers)))
-
-
 def _reach(d: int, N: int, t: int) -> int:
-    return min(t, math.ceil(_distance(d, N * 10.0 ** (4 + d / 2), t)) + 1)
+    return min(t, math.ceil(distance(d, N * 10.0 ** (4 + d / 2), t)) + 1)
 
 
 def _width(reach: int) -> int:
     return 2 * (reach + MARGIN) + 1
-
-
-def _amplitude(d: int, t: int) -> float:
-    """The chance, roughly, that a walker which passes near a site visits it."""
-    return 1 if d == 1 else 1 / math.log(t + 3) if d == 2 else 0.15 * (t + 1) ** (1 - d / 2)
-
-
-def sites(d: int, N: int, t: int) -> float:
-    """S within a factor of 2: separate trails at first, then a ball that grows as ln N."""
-    lone = 1.6 / math.sqrt(t + 2) if d == 1 else 2.4 / math.log(t + 11) if d == 2 else 1 - 0.9 / d
-    ball = _volume(d, math.sqrt(2 * t / d)) + 1
-    cover = math.log1p(N * t * lone / (d * ball))
-    return 1 + ball * cover * (1 + cover) ** (d / 2 - 1) * d ** max(0, 1 - cover / 4)
 
 
 @dataclass(frozen=True)
@@ -79,11 +61,17 @@ class Layout:
     reach: int  # the distance that walkers may go
     crowd_reach: int  # the same, before the handover
     core: int  # the radius within which the nearest unvisited site is sought
-    tiles: int  # rows of the sparse visited set, or 0 for a grid
+    tiles: int  # room for so many in the sparse visited set, or 0 for a grid
+    engine: Literal["line", "singles", "flock"]
 
     @property
     def has_flock(self) -> bool:
         return self.t > self.handover or self.handover == 0
+
+    @property
+    def followed(self) -> int:
+        """The walkers that need room of their own."""
+        return self.N if self.has_flock else 1
 
     @property
     def coordinate_bytes(self) -> int:
@@ -97,8 +85,8 @@ class Layout:
     def memory(self) -> int:
         """Bytes at the peak."""
         d = self.d
-        total = self.tiles * (16 if d <= 3 else 24) or _width(self.reach) ** d
-        total += int(_volume(d, self.core + 1)) * (8 * d + 32)
+        total = 96 * self.tiles or _width(self.reach) ** d * (2 if self.engine == "singles" else 1)
+        total += int(volume(d, self.core + 1)) * (8 * d + 32)
         if self.handover:
             total += 8 * (2 * self.crowd_reach + 7) ** d
         if self.has_flock:
@@ -106,19 +94,26 @@ class Layout:
         return total
 
 
-def tile_rows(d: int, N: int, t: int) -> int:
-    return 64 + int(1.5 * min(N * t * _TILES_PER_STEP[d], sites(d, N, t) * _TILES_PER_SITE[d]))
+def tile_count(d: int, N: int, t: int) -> int:
+    return 64 + int(min(N * t * _TILES_PER_STEP[d], volume(d, distance(d, N + 1, t)) / 600))
 
 
-def layout(d: int, N: int, t: int, crowd_steps: int | None = None) -> Layout:
-    """The layout for trials that end at t. `crowd_steps` overrides the choice of engine."""
+def layout(d: int, N: int, t: int, crowd_steps: int | None = None, inner: bool = False) -> Layout:
+    """The layout for trials that end at t. `crowd_steps` overrides the handover.
+
+    `inner` says whether the nearest unvisited site is asked for.
+    """
     steps = handover(d, N) if crowd_steps is None else crowd_steps
-    reach = _reach(d, N, t)
-    core = reach if d == 1 else int(_distance(d, N * _amplitude(d, t) / 4, t)) + 2 + 16 // d**2
+    reach, crowd_reach = _reach(d, N, t), _reach(d, N, min(t, steps))
+    if d == 1:
+        return Layout(d, N, t, steps, reach, crowd_reach, 1, 0, "line")
+    core = min(reach, int(distance(d, N * amplitude(d, t) / 4, t)) + 2 + 16 // d**2) + 1
     # A crowd's counts take eight times the room of a grid, so it can always afford one.
     dense = _width(reach) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
-    tiles = 0 if dense else tile_rows(d, N, t)
-    return Layout(d, N, t, steps, reach, _reach(d, N, min(t, steps)), min(core, reach) + 1, tiles)
+    tiles = 0 if dense else tile_count(d, N, t)
+    if not steps and (N <= FEW or (tiles and N * amplitude(d, t) < 100)):
+        return Layout(d, N, t, 0, reach, 0, core if inner else 1, tiles, "singles")
+    return Layout(d, N, t, steps, reach, crowd_reach, core, tiles, "flock")
 
 
 def enlarged(old: Layout, part: str) -> Layout:
@@ -129,17 +124,5 @@ def enlarged(old: Layout, part: str) -> Layout:
     if new.reach > MAX_REACH:
         raise OverflowError(f"A walker went farther than {old.reach:,} sites from the origin.")
     if new.has_flock and not new.tiles and _width(new.reach) ** new.d > MAX_GRID:
-        return replace(new, tiles=tile_rows(new.d, new.N, new.t))
+        return replace(new, tiles=tile_count(new.d, new.N, new.t))
     return new
-
-
-def seconds(d: int, N: int, t: int) -> float:
-    """One trial's cost on a typical core, within a small factor."""
-    plan = layout(d, N, t)
-    early = min(t, plan.handover)
-    occupied = _volume(d, _distance(d, N, early)) / (2 + d)
-    nanoseconds = early * (occupied * 7 * d * (1 + math.log2(N) / 20) + 150)
-    rim = min(1.0, 3 * (N * _amplitude(d, t) + 1) ** (-0.6 if d < 3 else -0.45))
-    touch = 7 * d if plan.tiles else 0.65 * d * (1 if plan.memory < 2**24 else 2)
-    nanoseconds += (t - early) * (25 + N * (0.04 * d * plan.coordinate_bytes + rim * touch))
-    return 1e-9 * (500 + nanoseconds)

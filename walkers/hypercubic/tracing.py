@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from walkers.hypercubic import sizing
+from walkers.hypercubic import cost, estimates, sizing
 from walkers.hypercubic.model import Hypercubic
-from walkers.hypercubic.visited import Journal
+from walkers.hypercubic.tiles import Journal
 from walkers.hypercubic.workspace import Workspace
 from walkers.limits import machine_memory
 from walkers.model import Cell, require_memory
@@ -34,7 +34,7 @@ class Trace(NamedTuple):
 
 def seconds(d: int, N: int, t: int) -> tuple[float, float]:
     """The cost of the two passes: one that counts the sites, and a slower one that lists them."""
-    counting = sizing.seconds(d, N, t)
+    counting = cost.seconds(d, N, t)
     return counting, counting + 7e-9 * d * N * max(0, t - sizing.handover(d, N))
 
 
@@ -59,18 +59,18 @@ def _watched(space: Workspace, trial: int, times: int, progress: Progress) -> np
 
 
 def require_room(d: int, N: int, t: int) -> None:
-    extra = _BYTES_PER_SITE * sizing.sites(d, N, t) + 16 * t
+    extra = _BYTES_PER_SITE * estimates.sites(d, N, t) + 16 * t
     require_memory(Hypercubic(), Cell(d, N), Readings((t,)), machine_memory(), extra)
 
 
 def trace(d: int, N: int, t: int, seed: int, trial: int, progress: Progress) -> Trace:
     """The state at time t of the trial that a sweep with this seed counts under this number."""
-    layout, (counting, listing) = sizing.layout(d, N, t), seconds(d, N, t)
+    layout, (counting, listing) = sizing.layout(d, N, t, inner=True), seconds(d, N, t)
     first, times = counting / (counting + listing), np.unique(np.linspace(0, t, 200).round())
     space = Workspace(layout, seed, times, ("S", "R_outer", "R_inner"))
     row = _watched(space, trial, len(times), lambda share: progress(first * share))
     S, outer, inner = row.reshape(3, -1)[:, -1]
-    layout = replace(layout, tiles=sizing.tile_rows(d, N, t))
+    layout = replace(layout, tiles=sizing.tile_count(d, N, t), engine="flock")
     space = Workspace(layout, seed, np.arange(t + 1), journal=int(S))
     history = _watched(space, trial, t + 1, lambda share: progress(first + (1 - first) * share))
     if layout.has_flock:

@@ -1,27 +1,34 @@
 """A cell's arrays, which grow when a trial needs more room."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from walkers.hypercubic import balls, crowd, flock, trials, visited
-from walkers.hypercubic.sizing import MARGIN, Layout, enlarged, seconds, sites
+from walkers.hypercubic import balls, crowd, flock, grid, line, recording, singles, tiles, trials
+from walkers.hypercubic.cost import seconds
+from walkers.hypercubic.estimates import sites
+from walkers.hypercubic.recording import Request, Shells
+from walkers.hypercubic.sizing import MARGIN, Layout, enlarged
+from walkers.hypercubic.visited import Visited
 from walkers.observables import OBSERVABLES
 from walkers.rng import streams, version
 
 _TOO_SMALL = {
-    trials.REACH: "reach",
-    trials.CROWD_REACH: "crowd_reach",
-    trials.CORE: "core",
-    trials.TILES: "tiles",
+    recording.REACH: "reach",
+    recording.CROWD_REACH: "crowd_reach",
+    recording.CORE: "core",
+    recording.TILES: "tiles",
 }
+
+Fill = Callable[[int, np.ndarray], tuple[int, int]]  # an engine's `run_trials`, with its arrays
 
 
 class Workspace:
     """Runs trials of one cell.
 
     A trial gives a row of integers: each observable at all `times`, then the passage times.
-    `journal` is the number of sites to list in order of first visit, and needs tiles.
+    `journal` is the number of sites to list in order of first visit, and needs a flock on tiles.
     """
 
     def __init__(
@@ -51,50 +58,58 @@ class Workspace:
             # Python sees Ctrl-C only between calls, so they are kept short.
             rows, outcome = self._fill(first + done, out[done : done + self._trials_per_call])
             done += rows
-            if outcome != trials.DONE:
+            if outcome != recording.DONE:
                 self._allocate(enlarged(self.layout, _TOO_SMALL[outcome]))
             elif done == count:
                 return out
 
-    def _fill(self, first: int, out: np.ndarray) -> tuple[int, int]:
-        parts = self._request, self._scratch, self.visited, self.crowd, self.flock
-        return trials.run_trials(*parts, first, out)
-
     def _allocate(self, layout: Layout) -> None:
         self.layout = layout
-        self.visited: visited.Visited | None = None  # the old arrays go before the new ones come
+        self._fill: Fill = lambda first, out: (0, 0)  # the old arrays go before the new ones come
+        self.visited: Visited | None = None
         self.crowd: crowd.Crowd | None = None
         self.flock: flock.Flock | None = None
-        d, N = layout.d, layout.N
-        state = np.zeros(streams.STATE_WORDS, np.uint64)
-        self._request = trials.Request(
-            self._seed,
-            version.STREAM_VERSION,
-            N,
-            self._times,
-            self._columns,
-            self._radii,
-            layout.handover,
-            layout.reach,
-            layout.crowd_reach,
+        ask = Request(
+            *(self._seed, version.STREAM_VERSION, layout.d, layout.N),
+            np.zeros(streams.STATE_WORDS, np.uint64),
+            *(self._times, self._columns, self._radii),
+            *(layout.handover, layout.reach, layout.crowd_reach),
         )
-        self._scratch = trials.Scratch(
-            state, *balls.outward(d, layout.core), np.zeros((d, 1), np.int32)
-        )
-        if self._journal:
-            self.visited = visited.journal(visited.tiles(d, layout.tiles), self._journal)
-        elif layout.tiles:
-            self.visited = visited.tiles(d, layout.tiles)
-        else:
-            self.visited = visited.grid(
-                d, layout.reach + MARGIN, sites(d, N, layout.t) < N * layout.t / 4
-            )
-        # Each mix of argument types is compiled apart, which takes seconds. So the common cells
-        # always pass both engines, if only as empty ones.
-        both = d <= 3 and not layout.tiles
-        if layout.handover or both:
+        if layout.handover or layout.engine == "line":
             # A half step goes up to √2 beyond the crowd's reach, and the other half 1 more.
-            self.crowd = crowd.crowd(state, d, layout.crowd_reach + 3 if layout.handover else 0)
-        if layout.has_flock or both:
-            size, width = (N, layout.coordinate_bytes) if layout.has_flock else (1, 2)
-            self.flock = flock.flock(state, d, size, f"i{width}", may_leap=not self._journal)
+            self.crowd = crowd.crowd(ask.state, layout.d, layout.crowd_reach + 3)
+        self._fill = {"line": self._line, "singles": self._singles, "flock": self._flock}[
+            layout.engine
+        ](ask)
+
+    def _line(self, ask: Request) -> Fill:
+        return partial(line.run_trials, ask, self.crowd, line.line(self.layout.followed))
+
+    def _singles(self, ask: Request) -> Fill:
+        layout, radii = self.layout, None
+        visited: grid.Grid | tiles.Tiles
+        if layout.tiles:
+            visited = tiles.tiles(ask.d, layout.tiles)
+        else:
+            visited = grid.grid(ask.d, layout.reach + 1, np.uint16)
+            grid.build_walls(visited)
+        if self.width > len(self._times):
+            shells = Shells(*balls.outward(ask.d, layout.core))
+            radii = singles.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
+        walkers, any_d = singles.singles(ask.d, ask.N, visited), np.array(visited.axes)
+        return partial(singles.run_trials, ask, visited._replace(axes=any_d), walkers, radii)
+
+    def _flock(self, ask: Request) -> Fill:
+        layout, d, N = self.layout, ask.d, ask.N
+        shells = Shells(*balls.outward(d, layout.core))
+        if self._journal:
+            self.visited = tiles.journal(tiles.tiles(d, layout.tiles), self._journal)
+        elif layout.tiles:
+            self.visited = tiles.tiles(d, layout.tiles)
+        else:
+            sift = sites(d, N, layout.t) < N * layout.t / 4
+            self.visited = grid.grid(d, layout.reach + MARGIN, np.uint8, sift)
+        # Each mix of argument types is compiled apart, so a crowd that stays one gets a flock too.
+        dtype = f"i{layout.coordinate_bytes if layout.has_flock else 2}"
+        self.flock = flock.flock(ask.state, d, layout.followed, dtype, may_leap=not self._journal)
+        return partial(trials.run_trials, ask, shells, self.visited, self.crowd, self.flock)

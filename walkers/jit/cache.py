@@ -1,11 +1,15 @@
 """The compiled functions that Python calls, and their cache on disk."""
 
 import contextlib
+import fcntl
 import functools
+import gc
 import hashlib
-from collections.abc import Hashable
+import time
+from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 from types import FunctionType
+from typing import BinaryIO
 
 import llvmlite.binding as llvm
 import numba
@@ -18,6 +22,7 @@ from walkers.jit.hints import Compiled, Signature, Target
 from walkers.jit.options import OPTIONS
 
 _PACKAGE = Path(__file__).parents[1]
+_PATIENCE = 90  # seconds to wait for another process's compiling, which may be paused
 
 
 @functools.cache
@@ -34,6 +39,28 @@ def _kind(value: object) -> Hashable:
     return type(value).__name__, tuple(map(_kind, value)) if isinstance(value, tuple) else ()
 
 
+def _take_turn(lock: BinaryIO, done: Callable[[], bool]) -> None:
+    """Wait for the lock, but only until someone else has done the work."""
+    began = time.monotonic()
+    while not done() and (waited := time.monotonic() - began) < _PATIENCE:
+        with contextlib.suppress(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        time.sleep(0.02 + waited / 30)
+
+
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """Compiling makes millions of objects and little garbage. Looking for it costs a quarter."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 class _Beside(caching.FunctionCache):
     """The cache beside the sources, which Numba itself passes over if it cannot write there."""
 
@@ -48,11 +75,23 @@ class _Forgiving(caching.NullCache):
     """Numba's cache, where any trouble costs one compilation and damaged files are replaced."""
 
     def __init__(self, function: Compiled) -> None:
+        self._name = function.__qualname__
         self._writable = self._beside = caching.NullCache()
         with contextlib.suppress(RuntimeError):  # no folder is writable
             self._writable = caching.FunctionCache(function)
         with contextlib.suppress(RuntimeError):
             self._beside = self._beside if numba.config.CACHE_DIR else _Beside(function)
+
+    @contextlib.contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait while another process compiles this, where the file system has locks."""
+        with contextlib.ExitStack() as stack:
+            if self._writable.cache_path:
+                folder, code = Path(self._writable.cache_path), f"*.{self._name}-*.nbc"
+                with contextlib.suppress(OSError):
+                    lock = stack.enter_context((folder / f"{self._name}.lock").open("ab"))
+                    _take_turn(lock, lambda: any(folder.glob(code)))
+            yield
 
     def load_overload(self, signature: Signature, context: Target) -> CompileResult | None:
         for cache in (self._writable, self._beside):
@@ -67,7 +106,7 @@ class _Forgiving(caching.NullCache):
             self._writable.save_overload(signature, result)
 
 
-def _cached(function: Compiled, kind: Hashable) -> Dispatcher:
+def _cached(function: Compiled, args: tuple[object, ...]) -> Dispatcher:
     """A dispatcher whose cache files are for one kind of arguments, one CPU and these sources.
 
     Numba notices edits to a function's own file only. And it numbers a function's entries without
@@ -80,12 +119,15 @@ def _cached(function: Compiled, kind: Hashable) -> Dispatcher:
             "Unset it."
         )
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = kind, cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
+    target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
     sources = _sources(Path(function.__code__.co_filename).parent)
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
     dispatcher = numba.njit(**OPTIONS)(copy)
-    dispatcher._cache = _Forgiving(copy)
+    dispatcher._cache = cache = _Forgiving(copy)
+    signature = tuple(map(numba.typeof, args))
+    with _without_collections(), cache.turn():
+        dispatcher.compile(signature)
     return dispatcher
 
 
@@ -97,7 +139,7 @@ def kernel(function: Compiled) -> Compiled:
     def call(*args: object) -> object:
         kind = _kind(args)
         if kind not in compiled:
-            compiled[kind] = _cached(function, kind)
+            compiled[kind] = _cached(function, args)
         return compiled[kind](*args)
 
     return call

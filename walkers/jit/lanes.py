@@ -215,6 +215,18 @@ def bitmask(_: Typing, lanes: Lanes) -> Intrinsic:
 
 
 @intrinsic
+def set_bits(_: Typing, lanes: Lanes) -> Intrinsic:
+    """The number of set bits in each lane."""
+
+    def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:
+        name, vector = f"llvm.ctpop.v{lanes.count}i{lanes.dtype.bitwidth}", args[0].type
+        count = builder.module.declare_intrinsic(name, fnty=ir.FunctionType(vector, [vector]))
+        return builder.call(count, args)
+
+    return lanes(lanes), emit
+
+
+@intrinsic
 def first_lane(_: Typing, lanes: Lanes) -> Intrinsic:
     def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:
         return builder.extract_element(args[0], ir.IntType(32)(0))

@@ -1,20 +1,26 @@
 """The options that all compiled code shares, as decorators."""
 
 import numba
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
+from walkers.jit.inner_pipeline import PIPELINE
 
 # Python allocates every array, so reference counting is off: it would run at each inner call.
 # No fastmath: it lets results depend on the instruction set.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-INLINE = {**_INNER, "forceinline": True}
+_INNER = {
+    **OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": PIPELINE,
+}
+_INLINE = {**_INNER, "forceinline": True}
 
 
 def inlined(function: Compiled) -> Compiled:
     """Compile a function into its compiled callers."""
-    return register_jitable(**INLINE)(function)
+    return register_jitable(**_INLINE)(function)
 
 
 def called(function: Compiled) -> Compiled:
@@ -25,6 +31,18 @@ def called(function: Compiled) -> Compiled:
 def pasted(function: Compiled) -> Compiled:
     """Paste a function into its only caller, which spares LLVM a pass over all that it calls."""
     return numba.njit(inline="always", **_INNER)(function)
+
+
+def by_type(functions: dict[type, Compiled]) -> Compiled:
+    """One name for compiled code to call, resolved by the class of the first argument."""
+
+    def name(*args: object) -> None: ...
+
+    @overload(name, jit_options=_INLINE, strict=False)
+    def choose(first: numba.types.NamedTuple, *args: numba.types.Type) -> Compiled:
+        return functions[first.instance_class]
+
+    return name
 
 
 @intrinsic

@@ -13,7 +13,7 @@ from tests.oracles import (
     reference,
     variance_pull,
 )
-from walkers.hypercubic import sizing
+from walkers.hypercubic import cost, sizing
 from walkers.hypercubic.workspace import Workspace
 from walkers.limits import PROCESS_BYTES
 from walkers.observables import OBSERVABLES, RADIUS_SCALE
@@ -31,11 +31,13 @@ def label(row):
 
 @pytest.mark.parametrize("N", [1, 3, 16, 17, 65, 1000, 1025, 5000])
 @pytest.mark.parametrize("d", [1, 2, 3])
-def test_the_flock_is_the_plain_walk_step_for_step(d, N):
+def test_single_walkers_are_the_plain_walk_step_for_step(d, N):
     assert trials(d, N, range(91), 1, FLOCK, first=4)[0].tolist() == plain_walk(d, N, 90, 1, 4)
 
 
-@pytest.mark.parametrize(("d", "N", "t"), [(2, 200, 2500), (3, 20, 3000), (5, 100, 200)])
+@pytest.mark.parametrize(
+    ("d", "N", "t"), [(2, 200, 2500), (3, 20, 3000), (4, 3, 3000), (5, 100, 200)]
+)
 def test_long_walks_are_the_plain_walk_too(d, N, t):
     layout = sizing.layout(d, N, t)
     assert layout.tiles or layout.coordinate_bytes > 2
@@ -57,7 +59,7 @@ def test_another_distribution_is_noticed():
 
 
 def affordable(rows, trials):
-    return [row for row in rows if sizing.seconds(row["d"], row["N"], row["t"]) * trials < 2.5]
+    return [row for row in rows if cost.seconds(row["d"], row["N"], row["t"]) * trials < 2.5]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +68,7 @@ def affordable(rows, trials):
     ids=label,
 )
 def test_the_mean_is_the_reference(row):
-    count = int(np.clip(0.05 / sizing.seconds(row["d"], row["N"], row["t"]), 60, 20_000))
+    count = int(np.clip(0.05 / cost.seconds(row["d"], row["N"], row["t"]), 60, 20_000))
     assert abs(mean_pull(trials(row["d"], row["N"], row["t"], count), row["mean"])) < LIMIT
 
 
@@ -78,7 +80,7 @@ def test_the_mean_is_the_reference_in_higher_dimensions(d, N, t):
 
 @pytest.mark.parametrize("row", affordable(reference("variance"), 1000), ids=label)
 def test_the_variance_is_the_reference(row):
-    count = int(np.clip(0.2 / sizing.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
+    count = int(np.clip(0.2 / cost.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
     assert abs(variance_pull(trials(row["d"], row["N"], row["t"], count), row["variance"])) < LIMIT
 
 
@@ -110,19 +112,48 @@ def test_the_positive_side_holds_half_the_sites(engine):
     assert abs(mean_pull(plus, (exact("mean", 1, 100, t=50)["mean"] - 1) / 2)) < LIMIT
 
 
-@pytest.mark.parametrize("N", [5, 4000])
-def test_the_sparse_set_gives_the_grids_values(N):
-    ask = {"observables": OBSERVABLES[:3], "radii": [3, 9]}
-    dense, sparse = (trials(3, N, range(60), 9, FLOCK, tiled, **ask) for tiled in (False, True))
-    assert np.array_equal(dense, sparse)
+@pytest.mark.parametrize("N", [5, 17, 4000])
+def test_both_engines_on_both_visited_sets_give_the_same_values(N):
+    ask = {"observables": OBSERVABLES, "radii": [3, 9, 50]}
+    first, *others = (
+        trials(3, N, range(60), 9, FLOCK, tiled, engine=engine, **ask)
+        for engine in ("flock", "singles")
+        for tiled in (False, True)
+    )
+    assert all(np.array_equal(first, other) for other in others)
+
+
+@pytest.mark.parametrize("N", [1, 17, 700])
+def test_the_line_reads_the_same_whether_or_not_it_skips_times(N):
+    times, radii = [0, 15, 16, 17, 100, 333], [2, 30]
+    every = trials(1, N, range(334), 20, observables=OBSERVABLES)
+    S, outer, inner, plus = every.reshape(20, 4, -1).transpose(1, 0, 2)
+    assert np.array_equal(outer, np.maximum(plus, S - 1 - plus) * RADIUS_SCALE)
+    assert np.array_equal(inner, (np.minimum(plus, S - 1 - plus) + 1) * RADIUS_SCALE)
+    assert np.array_equal(trials(1, N, times, 20), S[:, times])
+    arrivals = [(outer >= r * RADIUS_SCALE).argmax(axis=1) for r in radii]
+    assert np.array_equal(trials(1, N, times, 20, radii=radii)[:, -2:].T, arrivals)
+
+
+def test_a_grid_is_as_good_as_new_after_its_stamps_run_out():
+    first = 2**16 - 20
+    for N, count in ((2, first + 50), (70, 600)):
+        late = trials(2, N, [3, 30], count)[-50:]
+        assert np.array_equal(late, trials(2, N, [3, 30], 50, first=count - 50))
 
 
 @pytest.mark.parametrize(
-    ("d", "crowd_steps", "cramped"),
-    [(2, 9, {"reach": 2, "crowd_reach": 1, "core": 2}), (3, FLOCK, {"tiles": 8, "core": 1})],
+    ("d", "N", "crowd_steps", "cramped"),
+    [
+        (1, 300, 9, {"crowd_reach": 1}),
+        (2, 300, 9, {"reach": 2, "crowd_reach": 1, "core": 2}),
+        (3, 300, FLOCK, {"tiles": 8, "core": 1}),
+        (2, 30, FLOCK, {"reach": 2, "core": 1}),
+        (3, 30, FLOCK, {"tiles": 2, "core": 1}),
+    ],
 )
-def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, crowd_steps, cramped):
-    roomy = sizing.layout(d, 300, 40, crowd_steps)
+def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, N, crowd_steps, cramped):
+    roomy = sizing.layout(d, N, 40, crowd_steps)
     spaces = [
         Workspace(x, 1, range(41), OBSERVABLES[:3]) for x in (roomy, replace(roomy, **cramped))
     ]

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -101,3 +102,11 @@ def test_a_read_only_install_uses_the_cache_beside_it(cached, tmp_path_factory):
     log = in_private_mounts(script, cached, sys.executable, tmp_path_factory.mktemp("home")).stdout
     assert "data loaded" in log
     assert "saved" not in log
+
+
+def test_of_processes_that_start_together_one_compiles(cached):
+    (cached / "callee.py").write_text(CALLEE.format(2))
+    with ThreadPoolExecutor(3) as pool:
+        logs = list(pool.map(cache_log, [cached] * 3))
+    assert sorted("data saved" in log for log in logs) == [False, False, True]
+    assert all(log.endswith("2\n") for log in logs)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tests.oracles import numpy_words
-from walkers.hypercubic import flock
+from walkers.hypercubic import directions
 from walkers.jit import lanes
 from walkers.rng import streams
 
@@ -37,9 +37,9 @@ def test_a_stream_is_numpys_sfc64_keyed_by_numpys_philox(key):
 
 @pytest.mark.parametrize("d", [1, 2, 3, 4, 5])
 def test_the_words_that_are_kept_give_every_run_of_steps_equally_often(d):
-    outcomes, words = (2 * d) ** flock.ROUND[d], np.arange(2**16)
+    outcomes, words = (2 * d) ** directions.ROUND[d], np.arange(2**16)
     words, runs = words[words * outcomes % 2**16 >= 2**16 % outcomes], 0
-    for _ in range(flock.ROUND[d]):
+    for _ in range(directions.ROUND[d]):
         direction, words = np.divmod(words * 2 * d, 2**16)
         runs = runs * 2 * d + direction
     assert set(np.bincount(runs, minlength=outcomes)) == {2**16 // outcomes}

@@ -1,0 +1,36 @@
+"""A process that runs the batches asked of it on stdin, with whichever version is on its path."""
+
+import hashlib
+import json
+import sys
+
+from sweeps import Sweep
+
+try:
+    from sweeps.execution.batch import Batch, compute
+    from sweeps.store.tally import Source
+except ImportError:  # version 1.0.0
+    from sweeps.batch import Batch, compute
+
+    def batch(sweep):
+        return Batch(*sweep.cells[0], 1, 1, 0, sweep.trials, sweep.readings)
+else:
+
+    def batch(sweep):
+        return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
+
+
+def peak():
+    # Not ru_maxrss, which a child inherits from its parent.
+    with open("/proc/self/status") as status:  # noqa: PTH123
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        sweep = Sweep(**json.loads(line))
+        result = compute(batch(sweep))
+        (S,) = result.sums.statistics(range(len(sweep.t) - 1, len(sweep.t)))
+        digest = hashlib.sha256(result.sums.packed + (result.samples or b"")).hexdigest()
+        answer = [result.kernel_seconds / sweep.trials, digest, peak(), S.mean]
+        print(json.dumps(answer), flush=True)

@@ -1,0 +1,25 @@
+"""The rough size of a territory, from which arrays are sized and costs guessed."""
+
+import math
+
+
+def volume(d: int, radius: float) -> float:
+    return math.pi ** (d / 2) / math.gamma(d / 2 + 1) * radius**d
+
+
+def distance(d: int, walkers: float, t: int) -> float:
+    """About how far the farthest of so many walkers gets."""
+    return min(t, math.sqrt(2 * t / d * math.log1p(walkers)))
+
+
+def amplitude(d: int, t: int) -> float:
+    """The chance, roughly, that a walker which passes near a site visits it."""
+    return 1 if d == 1 else 1 / math.log(t + 3) if d == 2 else 0.15 * (t + 1) ** (1 - d / 2)
+
+
+def sites(d: int, N: int, t: int) -> float:
+    """S within a factor of 2: separate trails at first, then a ball that grows as ln N."""
+    lone = 1.6 / math.sqrt(t + 2) if d == 1 else 2.4 / math.log(t + 11) if d == 2 else 1 - 0.9 / d
+    ball = volume(d, math.sqrt(2 * t / d)) + 1
+    cover = math.log1p(N * t * lone / (d * ball))
+    return 1 + ball * cover * (1 + cover) ** (d / 2 - 1) * d ** max(0, 1 - cover / 4)
