@@ -59,6 +59,13 @@ class Watch:
             log.warning("Waiting for workers: none for %.0f s.", now - self._staffed_at)
             self._patience += min(2 * self._patience, 1800)
 
+    def knows(self, key: str) -> bool:
+        """Whether the scheduler has taken in this task. If it is lost, `look` will say so."""
+        try:
+            return bool(self._client.sync(self._client.scheduler.get_task_status, keys=[key])[key])
+        except (OSError, AttributeError):
+            return False
+
     def close(self) -> None:
         if self._calls:
             self._calls.cancel()

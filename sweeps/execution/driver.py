@@ -20,6 +20,9 @@ from walkers.model import Cell
 COMMIT_SECONDS = 5.0
 IN_FLIGHT = 2  # per worker: one running, and one waiting so that it never idles
 SUBMIT_SECONDS = 0.2  # at a stretch, so that the first results size the batches after them
+# Dask's scheduler reads no more from a client while it works off earlier submissions, and after
+# 30 s of that TCP drops the connection. So at most this many are sent before it has caught up.
+BACKLOG = 100
 
 Progress = Callable[[float, float], None]  # work done and work in all, in any one unit
 
@@ -30,7 +33,7 @@ class Driver:
         self._flying: dict[Future, Batch] = {}
         self._arrivals, self._watch = Arrivals(client), Watch(client)
         self._committed_at = time.monotonic()
-        self._dirty = False
+        self._dirty, self._unconfirmed = False, 0
 
     def run(self, stop: Stop, progress: Progress) -> None:
         """Work until nothing is missing or `stop` says so. What counts is always committed."""
@@ -56,13 +59,26 @@ class Driver:
 
     def _submit(self) -> None:
         workers, end = max(1, self._watch.threads), time.monotonic() + SUBMIT_SECONDS
-        while len(self._flying) <= IN_FLIGHT * workers and (batch := self._batches.take(workers)):
+        while (
+            len(self._flying) <= IN_FLIGHT * workers
+            and not self._backlogged()
+            and (batch := self._batches.take(workers))
+        ):
             # A key of its own: Dask would answer a repeated one from its memory.
             future = self._client.submit(compute, batch, key=f"batch-{uuid.uuid4().hex}")
             self._flying[future] = batch
             self._arrivals.add(future)
+            self._unconfirmed += 1
             if time.monotonic() > end:
                 return
+
+    def _backlogged(self) -> bool:
+        if self._unconfirmed < BACKLOG:
+            return False
+        if self._flying and not self._watch.knows(next(reversed(self._flying)).key):
+            return True
+        self._unconfirmed = 0
+        return False
 
     def _collect(self) -> None:
         failure = None

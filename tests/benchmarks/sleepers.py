@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import gc
 import json
 import logging
 import os
@@ -58,6 +59,11 @@ async def _serve(name, address, count, credentials):
         await Worker(address, name=f"{name}-{number}", security=security, **options)
         for number in range(count)
     ]
+    # Their own housekeeping would take a core from the driver here, and none on a cluster.
+    for worker in workers:
+        for callback in ("tick", "ticks", "monitor", "find-missing"):
+            worker.periodic_callbacks[callback].stop()
+    gc.freeze()
     await asyncio.gather(*(worker.finished() for worker in workers))
 
 
