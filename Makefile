@@ -15,13 +15,17 @@ install: .venv/installed
 # A finished store is left as it is, so this is safe to repeat and to interrupt.
 paper: install
 	$(TERRITORY) run paper -o results/paper.zarr
-	$(TERRITORY) fit results/paper.zarr
 	$(TERRITORY) run geometry -o results/geometry.zarr
 	$(TERRITORY) report results/geometry.zarr -o results/geometry
 	$(TERRITORY) report results/paper.zarr -o results/paper
+	$(TERRITORY) fit results/paper.zarr > results/paper/fit.txt
+	@head -n 5 results/paper/fit.txt
+
+# make test TESTS= also runs the slow ones.
+TESTS ?= not slow
 
 test: install
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 -m "$(TESTS)"
 
 lint: install
 	$(BIN)/pip install --quiet --editable ".[lint]"
@@ -36,6 +40,8 @@ verify: install
 	$(TERRITORY) run paper -o results/paper.zarr
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr
 	$(BIN)/python -m tests.verification.fit
+	$(BIN)/python -m tests.verification.media
+	$(BIN)/python -m tests.verification.trapping
 	$(BIN)/python -m tests.verification.kills
 	$(BIN)/pip install --quiet --editable ".[mpi]" mpich
 	$(BIN)/python -m tests.verification.hosts
@@ -43,3 +49,5 @@ verify: install
 
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed
+	$(BIN)/python -m tests.benchmarks.models
+	$(BIN)/python -m tests.benchmarks.scan

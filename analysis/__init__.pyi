@@ -1,11 +1,15 @@
 from .exact.extremes import exact_outer_radius, exact_passage_time
 from .exact.mean import exact_mean
+from .exact.survival import exact_ln_survival
 from .exact.variance import exact_variance
+from .figures.families import plot_family
 from .figures.fitted import plot_amplitude, plot_delta, plot_residuals
+from .figures.fractal import plot_collapse, plot_exponent
 from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
-from .figures.shape import plot_geometry, plot_passage, plot_survival
+from .figures.shape import plot_geometry, plot_passage
 from .figures.snapshot import plot_snapshot
+from .figures.trapping import plot_survival
 from .inference.check import check
 from .inference.fit import fit
 from .inference.geometry import geometry
@@ -23,6 +27,7 @@ __all__ = [
     "continuum_mean",
     "crossover_times",
     "delta",
+    "exact_ln_survival",
     "exact_mean",
     "exact_outer_radius",
     "exact_passage_time",
@@ -34,7 +39,10 @@ __all__ = [
     "larralde",
     "passage_estimate",
     "plot_amplitude",
+    "plot_collapse",
     "plot_delta",
+    "plot_exponent",
+    "plot_family",
     "plot_geometry",
     "plot_integrand",
     "plot_passage",

@@ -3,10 +3,13 @@
 Every analysis starts with `gridded`, and relies on what that promises.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
+
+from analysis.models import PERCOLATION, held
+from walkers.model import HYPERCUBIC, PLAIN
 
 CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
@@ -15,12 +18,17 @@ _RECORDED_WITH = {
     "S_plus": "observables",
     "t_passage": "passage_radii",
     "S_samples": "samples = true",
+    "ln_survival": "traps",
 }
+OF_TRAPS = ("ln_survival", "ln_survival_sem", "reliable", "effective_trials", "moves_needed")
+_OF_PERCOLATION = ("p", "min_cluster")
 
 
 def _axes_of(name: str) -> tuple[str, ...]:
     if name == "S_samples":
         return (*CELL, "trial", "t")
+    if name in OF_TRAPS:
+        return (*CELL, "t", "c")
     return (*CELL, "r" if name.startswith("t_passage") else "t")
 
 
@@ -34,6 +42,8 @@ def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
         if name not in ds:
             keys = [key for start, key in _RECORDED_WITH.items() if name.startswith(start)]
             remedy = f"A sweep records it with {keys[0]}." if keys else "Keep it when you select."
+            if held(ds).traps and name.startswith("S_"):
+                remedy = "It holds trapping: see ln_survival, or its check and its report."
             raise ValueError(f"The dataset has no {name}. {remedy}")
 
 
@@ -70,6 +80,10 @@ def _labels(axis: str, given: np.ndarray) -> np.ndarray:
     """A coordinate as whole numbers, which a table or a file may have made floats."""
     if not given.size:
         raise ValueError(f"The dataset has no values of {axis}: a selection left it empty.")
+    if axis == "c":
+        if given.dtype.kind not in "iuf" or not ((given >= 0) & (given < 1)).all():
+            raise ValueError("The coordinate c must hold densities from 0 to below 1.")
+        return given.astype(float)
     least = 0 if axis == "t" else 1
     rule = f"The coordinate {axis} must hold whole numbers from {least} on"
     if given.dtype.kind not in "iuf" and not all(isinstance(x, int | float) for x in given):
@@ -125,7 +139,7 @@ def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False
     for dim in [dim for dim in values.dims if dim not in axes]:
         if not values.sizes[dim]:
             raise ValueError(f"The dataset has no values of {dim}: a selection left it empty.")
-        if not keep or dim in ("t", "r", "trial"):
+        if not keep or dim in ("t", "r", "c", "trial"):
             complaint = (
                 f"along the extra dimension {dim}. Select one with isel({dim}=0), or pool the "
                 "stores with sweeps.merge."
@@ -146,19 +160,28 @@ def gridded(
     Each is over (d, N, t), with r for t in passage times and `trial` before t in samples. Those
     axes are sorted, distinct and whole, except that trials stay as the user drew them. There may be
     NaN anywhere but in `trials`, which is over t too, since stores joined along t may differ. All
-    but the samples are in memory. Other dimensions are refused unless `keep_dims`.
+    but the samples are in memory. Other dimensions are refused unless `keep_dims`, or unless the
+    model has parameters: then they come first. The model's labels stay, as scalars.
     """
     _require(ds, (*needed, "trials"))
+    model = held(ds)
+    keep_dims, labels = keep_dims or model.has_parameters, {}
+    if model[:2] != (HYPERCUBIC, PLAIN) or "lattice" in ds:
+        labels = {"lattice": model.lattice, "walk": model.walk}
+    if model.lattice == PERCOLATION:
+        ds = ds.set_coords([name for name in _OF_PERCOLATION if name in ds])
+    if "reliable" in ds:
+        ds = ds.assign(reliable=ds.reliable == 1)
     if "S_samples" in ds and not ds.sizes.get("trial", "trial" in ds.coords):
         if "S_samples" in needed:
             raise ValueError("S_samples has no trials: it is an average, or none was selected.")
         ds = ds.drop_vars("S_samples")
     names = list(dict.fromkeys([*needed, *(name for name in optional if name in ds), "trials"]))
-    axes = [*CELL, "t", *["r"] * any("r" in _axes_of(name) for name in names)]
+    axes = [*CELL, "t", *(x for x in "rc" if any(x in _axes_of(name) for name in names))]
     ds = ds.reset_coords([name for name in names if name in ds.coords])
     ds = ds[names + [axis for axis in axes if axis in ds]]
     for name in names:
-        if ds[name].dtype.kind not in "iuf":
+        if ds[name].dtype.kind not in "iufb":
             raise ValueError(f"{name} must hold numbers, not {ds[name].dtype}.")
     floats = {name: ds[name].variable.astype(float) for name in names}
     floats |= {name: floats[name].compute() for name in names if name != "S_samples"}
@@ -171,7 +194,24 @@ def gridded(
         found[name] = values.where(values >= 1 if name == "S_samples" else measured)
     dims = {dim for values in (trials, *found.values()) for dim in values.dims}
     ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
-    return ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
+    ds = ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
+    return ds.drop_vars(["lattice", "walk"], errors="ignore").assign_coords(labels)
+
+
+def parameters(ds: xr.Dataset) -> list[str]:
+    """The dimensions of a gridded dataset that are parameters of its model."""
+    return [str(dim) for dim in ds.dims if dim not in (*CELL, "t", "r", "c", "trial")]
+
+
+def each_point(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[str, xr.Dataset]]:
+    """The dataset at each combination of these dimensions, with that as text."""
+    for place in np.ndindex(*(ds.sizes[dim] for dim in dims)):
+        one = ds.isel(dict(zip(dims, place, strict=True)))
+        yield ", ".join(f"{dim} = {value_label(one[dim].item())}" for dim in dims), one
+
+
+def value_label(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def log_spaced(t: xr.DataArray, most: int) -> np.ndarray:

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 from walkers.hypercubic import sizing
 from walkers.hypercubic.workspace import Workspace
+from walkers.media import workspace
+from walkers.media.model import OnMedium
+from walkers.observables import Readings
 
 FLOCK, CROWD = 0, sizing.NEVER
 
@@ -18,3 +21,12 @@ def trials(
     if sparse:
         layout = replace(layout, tiles=sizing.tile_count(d, N, times[-1]))
     return Workspace(layout, seed, times, **readings).run(first, count)
+
+
+def on_medium(
+    lattice, d, N, times, count, occupied=None, parameters=None, seed=1, first=0, nodes=None, **ask
+):
+    """The crowd disperses once it has so many `occupied` sites."""
+    model = OnMedium(lattice)
+    cell, readings = model.cell({"d": d, "N": N, **(parameters or {})}), Readings((*times,), **ask)
+    return workspace.Workspace(model, cell, readings, seed, occupied, nodes).run(first, count)

@@ -97,3 +97,9 @@ def chi2_pull(counts, probabilities):
     return stats.norm.isf(
         stats.chi2.sf(((counts - expected) ** 2 / expected).sum(), len(counts) - 1)
     )
+
+
+def two_sample_pull(a, b):
+    """Of the means over the first axis."""
+    variance = sum(x.var(axis=0, ddof=1) / len(x) for x in (a, b))
+    return (a.mean(axis=0) - b.mean(axis=0)) / np.sqrt(variance)

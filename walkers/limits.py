@@ -1,5 +1,6 @@
 """The limits of what can be simulated, and of the machine."""
 
+import math
 import numbers
 import os
 import resource
@@ -15,7 +16,9 @@ LIMITS = {
     "trial": (0, 10**12),
     "seed": (0, 2**63 - 1),
     "passage_radii": (1, 10**9),
+    "moves": (1, 10**12),
 }
+_OF_PARAMETERS = (-(2**53), 2**53)  # which a float holds
 
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 
@@ -43,13 +46,29 @@ def whole(name: str, value: object, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Rational) or value.denominator != 1:
         value = value.item() if isinstance(value, np.generic) else value
         raise ValueError(f"{name} must be a whole number, not {value!r}.")
-    low, high = LIMITS[name][0], most or LIMITS[name][1]
+    low, high = LIMITS.get(name, _OF_PARAMETERS)
+    high = most or high
     number = int(value.numerator)
     if not low <= number <= high:
         shown = f"{number:,}" if abs(number) < 10**24 else "a number of over 24 digits"
         limit = f"{high:,}" if high < 10**24 else f"{high:.0e}"
         raise ValueError(f"{name} must be between {low} and {limit}, not {shown}.")
     return number
+
+
+def _is_finite(value: numbers.Real) -> bool:
+    return abs(value) < 10**300 if isinstance(value, int) else math.isfinite(value)
+
+
+def real(name: str, value: object) -> float:
+    """Return `value` to 12 significant digits, so that 0.1 + 0.2 is 0.3, or raise a ValueError."""
+    if getattr(value, "shape", None) == ():
+        value = np.asarray(value)[()]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_finite(value):
+        raise ValueError(f"{name} must be a finite number, not {str(value)[:40]!r}.")
+    if isinstance(value, np.float32 | np.float16):
+        value = str(value)  # its own shortest digits
+    return float(f"{float(value):.12g}") + 0.0  # type: ignore[arg-type]
 
 
 def machine_memory() -> int:

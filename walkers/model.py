@@ -1,17 +1,22 @@
 """The interface between what a trial does and the sweep machinery, which knows no model by name."""
 
+import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from walkers import observables
-from walkers.limits import PROCESS_BYTES
-from walkers.observables import Quantity, Readings
+from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
+from walkers.observables import OBSERVABLES, Quantity, Readings
 from walkers.rng import version
+from walkers.traces import Progress, Trace
+
+HYPERCUBIC, PLAIN = "hypercubic", "plain"  # the lattice and the walk, unless another is named
 
 Rows = Callable[[int, int], np.ndarray]  # from the first trial and a count to int64 (trial, column)
+Record: TypeAlias = dict[str, Any]  # what JSON can hold
 
 
 class Cell(NamedTuple):
@@ -19,10 +24,10 @@ class Cell(NamedTuple):
 
     d: int
     N: int
-    parameters: tuple[tuple[str, float], ...] = ()  # the model's, as (name, value) by name
+    parameters: tuple[tuple[str, float], ...] = ()  # all of the model's, as (name, value) by name
 
     @classmethod
-    def at(cls, coordinates: dict[str, float]) -> "Cell":
+    def at(cls, coordinates: Mapping[str, float]) -> "Cell":
         rest = dict(coordinates)
         return cls(int(rest.pop("d")), int(rest.pop("N")), tuple(sorted(rest.items())))
 
@@ -34,16 +39,105 @@ class Cell(NamedTuple):
         return ", ".join(f"{name} = {value}" for name, value in self.coordinates.items())
 
 
+class Estimate(NamedTuple):
+    """A variable that a model derives from the rows of one cell."""
+
+    dims: tuple[str, ...]
+    values: np.ndarray
+    long_name: str
+
+
 class Model(ABC):
-    """What one trial does. A model is a frozen dataclass: it is compared, and sent to workers."""
+    """What one trial does. A model is a frozen dataclass: it is compared, and sent to workers.
+
+    As text it is a noun phrase, such as "the fcc lattice".
+    """
+
+    observables: tuple[str, ...] = OBSERVABLES  # those that it can read
+    keeps_rows = False  # if so, `estimates` stands in for the sums over trials
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The scalar coordinates of its datasets."""
+        return {"lattice": HYPERCUBIC, "walk": PLAIN}
+
+    @property
+    def keys(self) -> Record:
+        """The sweep keys that choose it. The plain walk on Z^d needs none."""
+        return {}
+
+    @property
+    def record(self) -> Record:
+        """What a store keeps of it, for `models.from_record`."""
+        return self.keys
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """What it adds to a dataset's attributes."""
+        return {}
+
+    @property
+    def dimensions(self) -> range:
+        return range(LIMITS["d"][0], LIMITS["d"][1] + 1)
 
     @property
     def stream_version(self) -> int:
         return version.STREAM_VERSION
 
+    def defaults(self, d: int) -> dict[str, float]:
+        """Its parameters. Those with an int here take whole numbers."""
+        return {}
+
+    @property
+    def parameters(self) -> dict[str, type]:
+        """Each parameter's name and type."""
+        return {name: type(value) for name, value in self.defaults(self.dimensions[0]).items()}
+
+    def cell(self, coordinates: Mapping[str, float]) -> Cell:
+        """The cell with defaults for the parameters that are not named."""
+        return Cell.at({**self.defaults(int(coordinates["d"])), **coordinates})
+
     def quantities(self, readings: Readings) -> list[Quantity]:
         """The columns of a trial's row, in order."""
         return observables.quantities(readings)
+
+    def require(self, cell: Cell, readings: Readings) -> None:  # noqa: B027
+        """Raise a ValueError if the cell cannot be run. This takes no time."""
+
+    def try_out(  # noqa: B027
+        self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
+    ) -> None:
+        """The same for faults that only running shows. It gives up once `stopped()` is true."""
+
+    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
+        """Equal for cells that likely run the same compiled code."""
+        return cell.d
+
+    def in_place_of(self, recorded: "Model") -> "Model":
+        """This model, as it goes into a store that holds an equal one."""
+        return self
+
+    def axes(self) -> dict[str, tuple[float, ...]]:
+        """The axes of its `estimates`, besides t."""
+        return {}
+
+    def estimates(self, cell: Cell, readings: Readings, rows: np.ndarray) -> dict[str, Estimate]:
+        """With `keeps_rows`, the variables that follow from a cell's rows, which may be none."""
+        return {}
+
+    def precision(self, readings: Readings, rows: np.ndarray) -> float:
+        """With `keeps_rows`, the worst relative error of the `estimates`."""
+        return float("nan")
+
+    def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
+        """The state at time t of the trial that a sweep with this seed counts under this number."""
+        raise ValueError(f"There are no snapshots of {self}.")
+
+    def trace_seconds(self, cell: Cell, t: int) -> float:
+        """The cost of `trace`, or a ValueError if it would not fit in memory."""
+        readings = Readings((t,), ("S", "R_outer"))
+        require_memory(self, cell, readings, machine_memory(), self.memory(cell, readings) + 24 * t)
+        return 2 * self.seconds(cell, readings)
 
     @abstractmethod
     def seconds(self, cell: Cell, readings: Readings) -> float:
@@ -55,7 +149,13 @@ class Model(ABC):
 
     @abstractmethod
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        """A function that runs the cell's trials. Only this may load Numba."""
+        """A function that runs the cell's trials. Only running may load Numba."""
+
+
+def stream_key(name: str, stream_version: int, values: Sequence[float]) -> int:
+    """What stands for the stream version in the key of any model but the plain one."""
+    text = " ".join([name, str(stream_version), *(float(value).hex() for value in values)])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little") >> 1
 
 
 def columns(model: Model, readings: Readings) -> int:
@@ -69,8 +169,10 @@ def require_memory(
     needed = model.memory(cell, readings) + PROCESS_BYTES + extra
     if needed > available:
         place = ", ".join(f"{name} = {value:,}" for name, value in cell.coordinates.items())
+        plain = model.memory(cell, Readings(readings.t)) + PROCESS_BYTES + extra <= available
         raise ValueError(
             f"{place}, t = {readings.t[-1]:,} needs about {needed / 1e9:,.2f} GB per worker, and "
-            f"{available / 1e9:,.2f} GB is available. Lower t or N, or give each worker more "
+            f"{available / 1e9:,.2f} GB is available. Lower t or N, "
+            f"{'leave out the radii and passage times, ' * plain}or give each worker more "
             "memory (on one machine, by using fewer workers)."
         )

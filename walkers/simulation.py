@@ -1,20 +1,20 @@
 """Trials for callers in Python."""
 
 import itertools
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Sized
 
 import numpy as np
 
-from walkers.hypercubic.model import Hypercubic
+from walkers import models
 from walkers.limits import machine_memory, new_seed, whole
-from walkers.model import Cell, require_memory
+from walkers.model import require_memory
 from walkers.observables import Readings
 
 MAX_TIMES = 10**8
 _BYTES_PER_TIME = 150  # in Python's lists and sets
 
 
-def _times(t: int | Iterable[int]) -> list[int]:
+def _times(t: int | Iterable[int] | None) -> list[int]:
     """One time or several, as a list of ints. Too many are refused before they are expanded."""
     given = t if isinstance(t, Iterable) and np.iterable(t) and not isinstance(t, str) else [t]
     most = min(MAX_TIMES, machine_memory() // _BYTES_PER_TIME)
@@ -33,18 +33,29 @@ def _times(t: int | Iterable[int]) -> list[int]:
 
 
 def simulate(
-    d: int, N: int, t: int | Iterable[int], trials: int = 1, seed: int | None = None
+    d: int | None = None,
+    N: int | None = None,
+    t: int | Iterable[int] | None = None,
+    trials: int = 1,
+    seed: int | None = None,
+    *,
+    lattice: str | None = None,
+    walk: models.WalkChoice = None,
+    parameters: Mapping[str, float] | None = None,
 ) -> np.ndarray:
     """The number of distinct sites that N walkers have visited, as int64 over (trial, t).
 
     Columns follow `t` as given. Row i is trial i of any sweep with this seed, whatever times are
-    asked for. Without a seed, one is drawn from the system.
+    asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
+    fixes it, and each of the model's `parameters` takes one value.
     """
-    model, cell, trials = Hypercubic(), Cell(whole("d", d), whole("N", N)), whole("trials", trials)
+    model = models.choose(lattice, walk)
+    cell, trials = models.one_cell(model, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(t)
     times = sorted(set(asked))
     readings = Readings(tuple(times))
+    model.require(cell, readings)
     require_memory(model, cell, readings, machine_memory())
     size = 8 * trials * (len(times) + (asked != times) * len(asked))
     if size > machine_memory():

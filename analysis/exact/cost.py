@@ -1,4 +1,4 @@
-"""Exact values can be dear. Their cost is estimated first, and long work shows its progress."""
+"""Exact values can be costly. Their cost is estimated first, and long work shows its progress."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.progress import track
 
 from analysis.arguments import number
+from analysis.exact.balls import Space
+from walkers.model import HYPERCUBIC
 
 MAX_SECONDS = 600.0
 MAX_BYTES = 4e9
@@ -31,13 +33,15 @@ class Method(NamedTuple):
     """A way to get a table over (N, x), where x is t or r. Both come sorted and distinct."""
 
     name: str
-    cost: Callable[[int, np.ndarray, np.ndarray], Cost]
-    table: Callable[[int, np.ndarray, np.ndarray], np.ndarray]
+    cost: Callable[[Space, np.ndarray, np.ndarray], Cost]
+    table: Callable[[Space, np.ndarray, np.ndarray], np.ndarray]
 
-    def at(self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float) -> np.ndarray:
+    def at(
+        self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float, lattice: str = HYPERCUBIC
+    ) -> np.ndarray:
         """The values at pairs of N and x, or at once a ValueError if they are out of reach."""
         (Ns, i), (xs, j) = np.unique(N, return_inverse=True), np.unique(x, return_inverse=True)
-        cost, max_seconds = self.cost(d, Ns, xs), number("max_seconds", max_seconds)
+        cost, max_seconds = self.cost(Space(lattice, d), Ns, xs), number("max_seconds", max_seconds)
         if not cost.within(max_seconds):
             raise ValueError(
                 f"The exact {self.name} = {xs[-1]:g} in d = {d}, for N up to {Ns[-1]:g}, is out of "
@@ -45,7 +49,7 @@ class Method(NamedTuple):
                 f"and the limits are max_seconds = {max_seconds:g} and {MAX_BYTES / 1e9:g} GB. "
                 "Ask for less, or simulate it."
             )
-        return self.table(d, Ns, xs.astype(int))[i, j]
+        return self.table(Space(lattice, d), Ns, xs.astype(int))[i, j]
 
 
 def tracked(steps: Sequence[T], title: str, cost: Cost) -> Iterable[T]:

@@ -12,16 +12,18 @@ import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
+from analysis.exact.balls import EXACT, Ball, Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
+from analysis.theory import tail
 
 _MARGIN = 24
 _BLOCK = 32  # radii in one recursion
 
 
-def _escapes(ball: wedge.Wedge, squares: np.ndarray) -> Iterator[np.ndarray]:
+def _escapes(ball: wedge.Wedge | Ball, squares: np.ndarray) -> Iterator[np.ndarray]:
     """1 - Q for each r² in `squares`, at t = 0, 1, 2, ... The ball must reach 1 beyond them."""
     inside = np.searchsorted(ball.r2, squares)
-    rim = np.searchsorted(ball.r2, (math.sqrt(squares[-1]) + 1) ** 2, "right")
+    rim = np.searchsorted(ball.r2, (math.sqrt(squares[-1]) + 1.001) ** 2, "right")
     average = ball.average[: inside[-1], :rim]
     escaped = (np.arange(rim)[:, None] >= inside).astype(float)
     mixed = slice(inside[0], inside[-1])
@@ -32,22 +34,22 @@ def _escapes(ball: wedge.Wedge, squares: np.ndarray) -> Iterator[np.ndarray]:
         escaped[mixed][outside] = 1
 
 
-def _radius_cost(d: int, Ns: np.ndarray, ts: np.ndarray) -> Cost:
-    t = float(ts[-1])
-    radius = wedge.reach(d, Ns[-1], t, _MARGIN)
-    sites = wedge.size(d, radius + 1)
+def _radius_cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    d, t = space.d, float(ts[-1])
+    radius = space.reach(Ns[-1], t, _MARGIN)
+    sites = space.size(radius + 1)
     radii = min(sites * 0.7, float(radius) ** 2)
-    per_radius = t * (sites * 2.5 * d * 2 / (d + 2) + 500) + 15 * len(Ns) * len(ts)
+    per_radius = t * (sites * 2.5 * space.directions / (d + 2) + 500) + 15 * len(Ns) * len(ts)
     return Cost(1e-9 * radii * per_radius, 8 * _BLOCK * (4 * sites + 3 * len(Ns) * len(ts)))
 
 
-def _radius_table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
-    radius = wedge.reach(d, Ns[-1], ts[-1], _MARGIN)
-    ball = wedge.Wedge(d, radius + 2, d * (radius + 2))
+def _radius_table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+    radius = space.reach(Ns[-1], ts[-1], _MARGIN)
+    ball = space.ball(radius + 2, space.d * (radius + 2))
     squares = np.unique(ball.r2[ball.r2 <= radius**2])
     moments = np.zeros((len(Ns), len(ts), 2))
-    starts, title = range(1, len(squares), _BLOCK), f"Exact outer radius in d = {d}"
-    for start in tracked(starts, title, _radius_cost(d, Ns, ts)):
+    starts, title = range(1, len(squares), _BLOCK), f"Exact outer radius in d = {space.d}"
+    for start in tracked(starts, title, _radius_cost(space, Ns, ts)):
         edges = squares[start - 1 : start + _BLOCK]
         history = itertools.compress(_escapes(ball, edges[1:]), np.isin(np.arange(ts[-1] + 1), ts))
         reached = wedge.any_of(Ns, np.array(list(history)))
@@ -55,17 +57,20 @@ def _radius_table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     return _centred(moments)
 
 
-def _passage_cost(d: int, Ns: np.ndarray, rs: np.ndarray) -> Cost:
-    steps = (1.5 * rs.astype(float) ** 2) * (16 / Ns[0] + 0.5) + rs
-    sites = np.array([wedge.size(d, r + 2) for r in rs])
+def _passage_cost(space: Space, Ns: np.ndarray, rs: np.ndarray) -> Cost:
+    d = space.directions / 2
+    steps = 1.5 * space.steps_to(rs.astype(float)) * (16 / Ns[0] + 0.5) + rs
+    sites = np.array([space.size(r + 2) for r in rs])
     nanoseconds = steps * (3 * d * sites + 30 * len(Ns) + 30_000) + 500 * d * sites
     return Cost(1e-9 * nanoseconds.sum(), 150 * d * sites[-1])
 
 
-def _passage_table(d: int, Ns: np.ndarray, rs: np.ndarray) -> np.ndarray:
+def _passage_table(space: Space, Ns: np.ndarray, rs: np.ndarray) -> np.ndarray:
     moments = np.zeros((len(Ns), len(rs), 2))
-    for j in tracked(range(len(rs)), f"Exact passage times in d = {d}", _passage_cost(d, Ns, rs)):
-        ball = wedge.Wedge(d, rs[j] + 2, d * (rs[j] + 2))
+    for j in tracked(
+        range(len(rs)), f"Exact passage times in d = {space.d}", _passage_cost(space, Ns, rs)
+    ):
+        ball = space.ball(rs[j] + 2, space.d * (rs[j] + 2))
         for t, escaped in enumerate(_escapes(ball, rs[j : j + 1] ** 2)):
             waiting = 1 - wedge.any_of(Ns, escaped[0])
             moments[:, j] += np.outer(waiting, [1, 2 * t + 1])
@@ -83,15 +88,32 @@ OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table)
 PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table)
 
 
+def _mean(
+    method: Method, lattice: str | None, max_seconds: float, d: Argument | None, **rest: Argument
+) -> Result:
+    name, d = tail.chosen(lattice, d, EXACT)
+    return broadcast(lambda *at: method.at(*at, max_seconds, name)[:, 0], [*rest], d=d, **rest)  # type: ignore[call-arg]
+
+
 def exact_outer_radius(
-    d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
+    d: Argument | None,
+    N: Argument,
+    t: Argument,
+    *,
+    lattice: str | None = None,
+    max_seconds: float = MAX_SECONDS,
 ) -> Result:
     """The mean distance of the farthest visited site, R₊."""
-    return broadcast(lambda *at: OUTER_RADIUS.at(*at, max_seconds)[:, 0], ("N", "t"), d=d, N=N, t=t)  # type: ignore[call-arg]
+    return _mean(OUTER_RADIUS, lattice, max_seconds, d, N=N, t=t)
 
 
 def exact_passage_time(
-    d: Argument, N: Argument, r: Argument, *, max_seconds: float = MAX_SECONDS
+    d: Argument | None,
+    N: Argument,
+    r: Argument,
+    *,
+    lattice: str | None = None,
+    max_seconds: float = MAX_SECONDS,
 ) -> Result:
     """The mean of the first time at which any walker stands at distance r or more."""
-    return broadcast(lambda *at: PASSAGE_TIME.at(*at, max_seconds)[:, 0], ("N", "r"), d=d, N=N, r=r)  # type: ignore[call-arg]
+    return _mean(PASSAGE_TIME, lattice, max_seconds, d, N=N, r=r)

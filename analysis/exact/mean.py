@@ -5,35 +5,46 @@ from functools import partial
 import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
-from analysis.exact import lone_walker, wedge
+from analysis.exact import gasket, lone_walker, wedge
+from analysis.exact.balls import EXACT, Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
+from analysis.models import GASKET
+from analysis.theory import tail
+from walkers.model import HYPERCUBIC
 
 _MARGIN = 30
 
 
-def _is_lone(Ns: np.ndarray, ts: np.ndarray) -> bool:
-    return Ns[-1] == 1 and ts[-1] > 100
+def _is_lone(space: Space, Ns: np.ndarray, ts: np.ndarray) -> bool:
+    return space.lattice == HYPERCUBIC and Ns[-1] == 1 and ts[-1] > 100
 
 
-def _cost(d: int, Ns: np.ndarray, ts: np.ndarray) -> Cost:
-    t = float(ts[-1])
-    if _is_lone(Ns, ts):
+def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    d, t = space.d, float(ts[-1])
+    if space.lattice == GASKET:
+        return gasket.cost(space, Ns, ts)
+    if _is_lone(space, Ns, ts):
         return lone_walker.cost(d, t)
-    sites = wedge.size(d, wedge.reach(d, Ns[-1], t, _MARGIN))
-    per_site = 500 * d + 2.5 * d * t + 10 * len(Ns) * len(ts)
-    return Cost(1e-9 * sites * per_site + 1e-5 * t, 150 * d * sites + 8 * len(Ns) * len(ts))
+    sites = space.size(space.reach(Ns[-1], t, _MARGIN))
+    per_site = space.directions * (250 + 1.25 * t) + 10 * len(Ns) * len(ts)
+    return Cost(
+        1e-9 * sites * per_site + 1e-5 * t, 75 * space.directions * sites + 8 * len(Ns) * len(ts)
+    )
 
 
-def _table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
-    if _is_lone(Ns, ts):
+def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+    d = space.d
+    if space.lattice == GASKET:
+        return gasket.table(space, Ns, ts)
+    if _is_lone(space, Ns, ts):
         return lone_walker.mean(d, ts)[None, :]
-    ball = wedge.Wedge(d, wedge.reach(d, Ns[-1], ts[-1], _MARGIN), ts[-1])
+    ball = space.ball(space.reach(Ns[-1], ts[-1], _MARGIN), ts[-1])
     H, table, column = np.zeros(len(ball)), np.empty((len(Ns), len(ts))), 0
-    for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", _cost(d, Ns, ts)):
+    for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", _cost(space, Ns, ts)):
         H = ball.average @ H
         H[0] = 1
         if t == ts[column]:
-            near = np.searchsorted(ball.r2, wedge.reach(d, Ns[-1], t, _MARGIN) ** 2, "right")
+            near = np.searchsorted(ball.r2, space.reach(Ns[-1], t, _MARGIN) ** 2, "right")
             for some in np.array_split(np.arange(len(Ns)), 1 + len(Ns) * near // 2**22):
                 table[some, column] = wedge.any_of(Ns[some], H[:near]) @ ball.images[:near]
             column += 1
@@ -44,7 +55,15 @@ MEAN = Method("mean at t", _cost, _table)
 
 
 def exact_mean(
-    d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
+    d: Argument | None,
+    N: Argument,
+    t: Argument,
+    *,
+    lattice: str | None = None,
+    max_seconds: float = MAX_SECONDS,
 ) -> Result:
     """⟨S⟩ on the lattice, for any N. What would take over `max_seconds` is refused at once."""
-    return broadcast(partial(MEAN.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)
+    name, d = tail.chosen(lattice, d, EXACT)
+    return broadcast(
+        partial(MEAN.at, max_seconds=max_seconds, lattice=name), ("N", "t"), d=d, N=N, t=t
+    )

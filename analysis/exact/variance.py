@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
+from analysis.exact.balls import Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 
 _MARGIN = 20
@@ -27,8 +28,8 @@ def _cost_at(d: int, Ns: np.ndarray, t: float) -> Cost:
     return Cost(1e-9 * nanoseconds, 8 * (offsets * t + sites * (_BLOCK + len(Ns)) + 4 * d * box))
 
 
-def _cost(d: int, Ns: np.ndarray, ts: np.ndarray) -> Cost:
-    costs = [_cost_at(d, Ns, float(t)) for t in ts]
+def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    costs = [_cost_at(space.d, Ns, float(t)) for t in ts]
     return Cost(sum(cost.seconds for cost in costs), costs[-1].bytes)
 
 
@@ -86,9 +87,9 @@ def _variance(d: int, Ns: np.ndarray, t: int) -> np.ndarray:
     return np.maximum(variance, 0)
 
 
-def _table(d: int, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore", over="ignore"):
-        return np.column_stack([_variance(d, Ns, t) for t in ts])
+        return np.column_stack([_variance(space.d, Ns, t) for t in ts])
 
 
 VARIANCE = Method("variance at t", _cost, _table)

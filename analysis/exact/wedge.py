@@ -59,10 +59,14 @@ class Wedge:
     def average(self) -> sparse.csr_array:
         """The matrix that averages a symmetric function, zero outside, over the neighbours."""
         unit = np.eye(self.d, dtype=int)
-        neighbours = np.column_stack([self.index(self.sites + step) for step in [*unit, *-unit]])
-        rows, columns = np.nonzero(neighbours >= 0)[0], neighbours[neighbours >= 0]
-        weights = np.full(len(rows), 0.5 / self.d)
-        return sparse.csr_array((weights, (rows, columns)), shape=(len(self),) * 2)
+        return averaging(np.column_stack([self.index(self.sites + k) for k in [*unit, *-unit]]))
+
+
+def averaging(neighbours: np.ndarray) -> sparse.csr_array:
+    """That matrix from the neighbours' numbers over (site, direction), with -1 for outside."""
+    rows, columns = np.nonzero(neighbours >= 0)[0], neighbours[neighbours >= 0]
+    weights = np.full(len(rows), 1 / neighbours.shape[1])
+    return sparse.csr_array((weights, (rows, columns)), shape=(len(neighbours),) * 2)
 
 
 def any_of(N: np.ndarray, p: np.ndarray) -> np.ndarray:

@@ -7,21 +7,27 @@ import numpy as np
 import xarray as xr
 
 from analysis.arguments import Argument, number
+from analysis.exact import survival
+from analysis.exact.balls import EXACT, Space
 from analysis.exact.cost import Method
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
+from analysis.models import held
+from walkers.model import HYPERCUBIC
 
 BUDGET = 10.0  # seconds, for each d and each quantity
 
 
-def _chosen(method: Method, d: int, Ns: np.ndarray, xs: np.ndarray, budget: float) -> np.ndarray:
+def _chosen(
+    method: Method, space: Space, Ns: np.ndarray, xs: np.ndarray, budget: float
+) -> np.ndarray:
     """The places in `xs` to compute."""
 
     def places(end: int) -> np.ndarray:
         if method is not VARIANCE or not end:
             return np.arange(end)
-        if end <= 8 or (end <= 200 and method.cost(d, Ns, xs[:end]).within(budget / 10)):
+        if end <= 8 or (end <= 200 and method.cost(space, Ns, xs[:end]).within(budget / 10)):
             return np.arange(end)
         # Each time is a computation of its own. Take the last, go down in halves, and add the
         # earliest, which cost next to nothing.
@@ -29,25 +35,34 @@ def _chosen(method: Method, d: int, Ns: np.ndarray, xs: np.ndarray, budget: floa
         return np.union1d(halves, np.flatnonzero(xs[:end] <= 12))
 
     def too_dear(end: int) -> bool:
-        return not method.cost(d, Ns, xs[places(end)]).within(budget)
+        return not method.cost(space, Ns, xs[places(end)]).within(budget)
 
     return places(bisect.bisect(range(1, len(xs) + 1), False, key=too_dear))
 
 
 @functools.lru_cache(32)  # the check and the figures ask for the same
-def _table(method: Method, d: int, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
+def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
     N, x = np.array(Ns, float), np.array(xs)
     paired = method in (OUTER_RADIUS, PASSAGE_TIME)
     table = np.full((len(N), len(x), 1 + paired), np.nan)
-    if (places := _chosen(method, d, N, x, budget)).size:
-        table[:, places] = method.table(d, N, x[places]).reshape(len(N), len(places), -1)
+    if space.lattice not in ((HYPERCUBIC,) if method is VARIANCE else EXACT):
+        return table
+    if (places := _chosen(method, space, N, x, budget)).size:
+        table[:, places] = method.table(space, N, x[places]).reshape(len(N), len(places), -1)
     if method is MEAN and Ns[0] == 1 and len(Ns) > 1 and len(places) < len(x):
-        table[0] = np.fmax(table[0], _table(method, d, Ns[:1], xs, budget)[0])  # goes much farther
+        table[0] = np.fmax(
+            table[0], _table(method, space, Ns[:1], xs, budget)[0]
+        )  # goes much farther
     return table
 
 
 def values(
-    method: Method, d: Argument, N: Argument, x: xr.DataArray, budget: float = BUDGET
+    method: Method,
+    d: Argument,
+    N: Argument,
+    x: xr.DataArray,
+    budget: float = BUDGET,
+    lattice: str = HYPERCUBIC,
 ) -> xr.DataArray:
     """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
     Ns, xs, budget = np.unique(N), np.unique(x), number("budget", budget)
@@ -56,7 +71,8 @@ def values(
     ]  # the check omits t = 0
     tables = [
         np.concatenate(
-            [_table(method, int(one), tuple(Ns), part, budget) for part in parts], axis=1
+            [_table(method, Space(lattice, int(one)), tuple(Ns), part, budget) for part in parts],
+            axis=1,
         )
         for one in np.atleast_1d(d)
     ]
@@ -65,8 +81,17 @@ def values(
 
 
 def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    return values(MEAN, ds.d, ds.N, ds.t, budget).isel(moment=0)
+    """That of the plain walk on the dataset's lattice."""
+    return values(MEAN, ds.d, ds.N, ds.t, budget, held(ds).lattice).isel(moment=0)
 
 
 def variance(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    return values(VARIANCE, ds.d, ds.N, ds.t, budget).isel(moment=0)
+    return values(VARIANCE, ds.d, ds.N, ds.t, budget, held(ds).lattice).isel(moment=0)
+
+
+def ln_survival(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
+    """Over (d, N, t, c), in d = 1."""
+    costs = np.cumsum([sum(survival.seconds(N, t) for N in ds.N.values) for t in ds.t.values])
+    affordable = ds.t[(costs * ds.c.size <= number("budget", budget)) & (1 in ds.d)]
+    exact = survival.exact_ln_survival(ds.N, affordable, ds.c, max_seconds=np.inf)
+    return exact.reindex(t=ds.t).where(ds.d == 1).transpose("d", "N", "t", "c")

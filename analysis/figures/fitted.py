@@ -10,6 +10,7 @@ from analysis.arguments import pick
 from analysis.datasets import CELL, on_axes, only_over
 from analysis.exact import within_budget
 from analysis.figures import style
+from analysis.models import held
 from analysis.theory import series
 from analysis.theory.finite_time import finite_time_mean
 
@@ -32,6 +33,7 @@ def _one_d(
     found = {name: only_over(ds.astype(float), name, axes) for name in names}
     absent = dict.fromkeys(optional, found[needed[0]] * np.nan)
     ds = xr.Dataset(absent | found, {axis: ds[axis].values for axis in axes})
+    ds = ds.assign_coords(lattice=held(fitted).lattice)
     return ds.sel(d=pick(ds[needed[0]], "d", d))
 
 
@@ -39,7 +41,7 @@ def _deltas(fitted: xr.Dataset, d: int | None, t: int | None) -> tuple[xr.Datase
     one = _one_d(fitted, d, (*CELL, "t"), _DELTAS, ["delta_finite"])
     one = one.sel(t=pick(one.delta, "t", t))
     one = one.assign(used=one.used == 1, in_either=(one.used == 1) | one.delta_finite.notnull())
-    return one.dropna("N", subset=["delta"]), f"$d = {int(one.d)}$, $t = {int(one.t)}$"
+    return one.dropna("N", subset=["delta"]), style.title(one, "d", "t")
 
 
 def plot_delta(
@@ -69,7 +71,7 @@ def plot_delta(
         label = "how far off the series may lie,\nby truncation and finite $t$"
         ax.fill_between(used.N, low, high, color=_SERIES, alpha=0.2, linewidth=0, label=label)
     for order, form in ((1, "--"), (2, ":")):
-        theory = series.delta(one.d, one.N, one.t, order)
+        theory = series.delta(one.d, one.N, one.t, order, lattice=one.lattice.item())
         ax.plot(one.N, theory, form, color=style.GREY, label=f"series, order {order}")
     return style.finish(ax, "$N$", r"$\Delta = 1 - S/\hat S$", title, columns=2)
 
@@ -87,12 +89,12 @@ def plot_residuals(
         raise ValueError(
             f"There is no fit in d = {int(one.d)}, and so no residuals. See its notes."
         )
-    ax, at = style.axes(ax), (one.d, one.N, one.t)
+    ax, at, lattice = style.axes(ax), (one.d, one.N, one.t), one.lattice.item()
     S, name = within_budget.mean(one).isel(d=0, t=0), "exact"
     if S.isnull().any():
-        S, name = finite_time_mean(*at), "curve"
+        S, name = finite_time_mean(*at, lattice=lattice), "curve"
         title += r"; curve: finite-$t$, with theory's $A$"
-    base = 1 - S / series.expansion(*at, order=0)
+    base = 1 - S / series.expansion(*at, order=0, lattice=lattice)
     if base.isnull().all():
         base, name, title = one.delta_fit, "fit", title.partition(";")[0]
     ax.axhline(0, color=style.GREY, linewidth=0.6)
@@ -113,7 +115,7 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
     """A over its value in theory against t, for both fits of `analysis.fit` at several times."""
     needed, optional = ("A_finite", "A_finite_err", "A_theory"), ("A", "A_err", "A_bias")
     one = _one_d(fitted, d, ("d", "t"), needed, optional)
-    one = one / one.A_theory
+    title, one = style.title(one, "d"), one / one.A_theory
     if (one.A_finite.isnull() & one.A.isnull()).all():
         raise ValueError(
             f"There is no fit in d = {int(one.d)}, and so no amplitude. See its notes."
@@ -135,4 +137,4 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
     top = np.nanmax([2.5, *(1.1 * (one.A_finite + one.A_finite_err).values)])
     if one.A_finite.notnull().any() and (limits := ax.get_ylim())[1] > top:
         ax.set_ylim(max(limits[0], 0), top)
-    return style.finish(ax, "$t$", r"$A\,/\,A_\mathrm{theory}$", f"$d = {int(one.d)}$")
+    return style.finish(ax, "$t$", r"$A\,/\,A_\mathrm{theory}$", title)

@@ -6,6 +6,8 @@ from matplotlib.axes import Axes
 from analysis.datasets import log_spaced
 from analysis.exact import within_budget
 from analysis.figures import style
+from analysis.figures.families import plot_family
+from analysis.models import held, regular_lattice
 from analysis.theory import series
 from analysis.theory.regimes import NUMERALS, regime
 
@@ -15,7 +17,7 @@ _MARKS = 24  # along t, at most
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """S against t on logarithmic axes. A marker's filling gives its regime."""
-    ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
+    lattice, ds, ax = regular_lattice(ds), style.one_d(ds, d, "S_mean"), style.axes(ax)
     d, keys, present = int(ds.d[0]), [], set()
     ds = ds.isel(t=log_spaced(ds.t, _MARKS))
     for cell, look in style.each_N(ds):
@@ -31,7 +33,7 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
                 fillstyle=fill,
                 **marks,
             )
-        theory = series.expansion(d, cell.N, cell.t).where(regimes == 2)
+        theory = series.expansion(d, cell.N, cell.t, lattice=lattice).where(regimes == 2)
         ax.plot(cell.t, theory.where(theory > 0), color=look["color"], linewidth=0.9)
         if 1 in ds.N and cell.N > 1:
             trails = cell.N * ds.S_mean.isel(d=0).sel(N=1, drop=True)
@@ -46,11 +48,15 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
     keys.append(style.key("second order"))
     if 1 in ds.N and 3 in present:
         keys.append(style.key("$N S_1$", "--"))
-    return style.finish(ax, "$t$", r"$\langle S_N(t) \rangle$", f"$d = {d}$", *keys, columns=4)
+    return style.finish(
+        ax, "$t$", r"$\langle S_N(t) \rangle$", style.title(ds, "d"), *keys, columns=4
+    )
 
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The variance of S against t, with the exact value as far as that is affordable."""
+    if held(ds).has_parameters:
+        return plot_family(ds, "t", "S_var", d, ax=ax)
     ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
     exact = within_budget.variance(ds).isel(d=0)
     for cell, look in style.each_N(ds):
@@ -65,4 +71,4 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     if (ds.S_var > 0.05).any():
         ax.set(xscale="log", yscale="log")
     keys = [style.key("exact", marker="_", markersize=9)] if (exact > 0.05).any() else []
-    return style.finish(ax, "$t$", r"$\mathrm{Var}\,S_N(t)$", f"$d = {int(ds.d[0])}$", *keys)
+    return style.finish(ax, "$t$", r"$\mathrm{Var}\,S_N(t)$", style.title(ds, "d"), *keys)

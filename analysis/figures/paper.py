@@ -12,10 +12,12 @@ from analysis.arguments import checked, pick
 from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import style
+from analysis.models import held, regular_lattice
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
 from analysis.theory.finite_time import finite_time_mean
+from walkers.model import HYPERCUBIC
 
 _RING: style.Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}
 _CROSS: style.Look = {"markersize": 4, "markeredgewidth": 0.7}
@@ -53,17 +55,19 @@ def plot_integrand(N: Sequence[int] = (1, 20, 100), ax: Axes | None = None) -> A
     return style.finish(ax, r"$\xi = r/\sqrt{2Dt}$", y, "$d = 1$", *keys, marker)
 
 
-def _scaled(S: xr.DataArray, d: int, t: int) -> tuple[np.ndarray, np.ndarray]:
+def _scaled(
+    S: xr.DataArray, d: int, t: int, lattice: str = HYPERCUBIC
+) -> tuple[np.ndarray, np.ndarray]:
     """Figure 4's abscissa and ordinate, for the values that there are over N."""
     N, values = S.N.values[S.values > 0], S.values[S.values > 0]
-    return 1 / np.log(N), (values / series.expansion(d, N, t, order=0).values) ** (2 / d) / d
+    return 1 / np.log(N), (values / series.leading(d, N.astype(float), t, lattice)) ** (2 / d) / d
 
 
-def _theories(ax: Axes, d: int, t: int, right: float, colour: str) -> None:
+def _theories(ax: Axes, d: int, t: int, lattice: str, right: float, colour: str) -> None:
     N = np.exp(1 / np.linspace(0.002, right, 300))
-    curves = {"--": series.expansion(d, N, t, 1), "-": series.expansion(d, N, t, 2)}
-    for form, S in (curves | {":": larralde(d, N, t)}).items():
-        ax.plot(*_scaled(S, d, t), form, color=colour, linewidth=1.1)
+    curves = {x: series.expansion(d, N, t, n, lattice=lattice) for x, n in (("--", 1), ("-", 2))}
+    for form, S in (curves | ({":": larralde(d, N, t)} if lattice == HYPERCUBIC else {})).items():
+        ax.plot(*_scaled(S, d, t, lattice), form, color=colour, linewidth=1.1)
     if d == 1:  # in turn, and evenly along the axis
         for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
             ax.plot(*_scaled(S, d, t), form, color=colour, **_CROSS)
@@ -72,15 +76,18 @@ def _theories(ax: Axes, d: int, t: int, right: float, colour: str) -> None:
 
 def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
     """The means of one d and t, each in a ring for its true value. Returns the rings' markers."""
-    d, t, S = int(cells.d), int(cells.t), cells.S_mean
-    x, y = _scaled(S, d, t)
+    d, t, S, lattice = int(cells.d), int(cells.t), cells.S_mean, held(cells).lattice
+    x, y = _scaled(S, d, t, lattice)
     marked = style.apart(x, 0.03 * right)
     look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}
     ax.errorbar(x, y, y * 2 / d * (cells.S_sem / S).values, marker="o", **look)
     exact = within_budget.mean(cells).isel(d=0, t=0)[marked]
-    rings = {"o": exact, "D": finite_time_mean(d, exact.N, t).where(exact.isnull())}
+    rings = {
+        "o": exact,
+        "D": finite_time_mean(d, exact.N, t, lattice=lattice).where(exact.isnull()),
+    }
     for marker, values in rings.items():
-        ax.plot(*_scaled(values, d, t), marker, color=colour, **_RING)
+        ax.plot(*_scaled(values, d, t, lattice), marker, color=colour, **_RING)
     return {marker for marker, values in rings.items() if values.notnull().any()}
 
 
@@ -89,13 +96,13 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
 
     The finite-t curve stands in where that is too costly. Markers that would overlap are left out.
     """
-    ds = gridded(ds, "S_mean", "S_sem")
+    lattice, ds = regular_lattice(ds), gridded(ds, "S_mean", "S_sem")
     t, ax = pick(ds.S_mean, "t", t), style.axes(ax, (5.6, 5.6))
     ds = ds.sel(t=t).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
     right, rings = 1.04 / math.log(min(ds.N.values, default=8)), set()
     for k, d in enumerate(ds.d.values):
         colour, cells = style.COLOURS[k % len(style.COLOURS)], ds.sel(d=d)
-        _theories(ax, d, t, right, colour)
+        _theories(ax, d, t, lattice, right, colour)
         if (cells := cells.isel(N=cells.S_mean.values > 0)).N.size:
             rings |= _measured(ax, cells, right, colour)
     ax.set(xlim=(0, right), ylim=(0, 1.08 / ds.d.values.min()))
@@ -105,11 +112,11 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
         *(style.key(labels[m], "none", marker=m, **_RING) for m in labels if m in rings),
         style.key("second order"),
         style.key("first order", "--"),
-        style.key("Larralde et al.", ":"),
+        *[style.key("Larralde et al.", ":")] * (lattice == HYPERCUBIC),
     ]
     if 1 in ds.d:
         keys += [
             style.key("Sastry and Agmon", "none", marker="x"),
             style.key("continuum", "none", marker="+"),
         ]
-    return style.finish(ax, r"$1/\ln N$", r"$(S/\hat S)^{2/d}\,/\,d$", f"$t = {t}$", *keys)
+    return style.finish(ax, r"$1/\ln N$", r"$(S/\hat S)^{2/d}\,/\,d$", style.title(ds, "t"), *keys)

@@ -8,15 +8,19 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from analysis.figures import files, style
+from analysis.models import REGULAR, held
+from walkers.model import HYPERCUBIC
 
 _PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
 _SIZE = (5.2, 6.0)
 _VISITED, _WALKER = "#C6DBEF", "#08306B"
+_SITE, _FAINT = (0.42, 0.68, 0.84), "#D0D0D0"
 
 
 def _checked(shot: xr.Dataset) -> xr.Dataset:
@@ -27,43 +31,76 @@ def _checked(shot: xr.Dataset) -> xr.Dataset:
         raise ValueError(
             f"This figure takes the result of analysis.snapshot, with its {missing[0]}."
         )
-    dims = {"site", "occupied", "axis"}
-    if set(shot.dims) != dims or shot.sizes["axis"] != shot.attrs["d"] or not shot.sizes["site"]:
+    dims = set(shot.dims) - {"other", "pair", "end"}
+    if (
+        dims != {"site", "occupied", "axis"}
+        or shot.sizes["axis"] != shot.attrs["d"]
+        or not shot.sizes["site"]
+    ):
         raise ValueError(
             "A snapshot must keep its dimensions site, occupied and axis, and no more."
         )
     if shot.position.isnull().any():
         raise ValueError("The snapshot has NaN for a position. Select its sites with isel.")
-    whole = {name: shot[name].astype(int) for name in ("position", "walker_position")}
-    return shot.assign(whole).sortby("axis").transpose(..., "axis")
+    return shot.sortby("axis").transpose(..., "axis")
 
 
 def _in_plane(positions: np.ndarray) -> np.ndarray:
     return positions[(positions[:, 2:] == 0).all(axis=1), :2]
 
 
-def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
+def _extent(shot: xr.Dataset) -> float:
+    """Half the side of a picture that holds the territory."""
+    if held(shot).lattice in REGULAR:
+        return 1.04 * float(shot.R_outer) + 1
+    return 1.1 * float(abs(shot.position).max()) + 1
+
+
+def _pixels(ax: Axes, sites: np.ndarray, unit: float, reach: float) -> None:
     half = math.ceil(reach * unit)
     block = math.ceil((2 * half + 1) / _PIXELS)
-    sites = _in_plane(shot.position.values)
-    x, y = ((sites[(abs(sites) <= half).all(axis=1)] + half) // block).T
+    x, y = ((sites[(abs(sites) <= half).all(axis=1)] + float(half)) // block).astype(int).T
     side = 2 * half // block + 1
-    image = np.ones((side, side, 3))
-    image[y, x] = (0.42, 0.68, 0.84)
+    image = np.ones((side + 1, side + 1, 3))
+    image[y, x] = _SITE
     low, high = (-half - 0.5) / unit, (side * block - half - 0.5) / unit
-    ax.imshow(image, origin="lower", extent=(low, high, low, high))
-    walkers = _in_plane(shot.walker_position.values) / unit
-    ax.scatter(walkers[:, 0], walkers[:, 1], s=1.5, color=_WALKER, linewidths=0, rasterized=True)
-    for name, form in (("R_outer", "-"), ("R_inner", "--")):
-        radius = float(shot[name]) / unit
-        ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
+    ax.imshow(image[:side, :side], origin="lower", extent=(low, high, low, high))
+
+
+def _medium(ax: Axes, shot: xr.Dataset, unit: float, bond: float) -> None:
+    """Sites as dots, and bonds as lines that are `bond` points long."""
+    width = min(0.8, bond / 6)
+    bonds = shot.bond.transpose("pair", "end", "axis").values[..., :2] / unit
+    ax.add_collection(
+        LineCollection(list(bonds), colors=_FAINT, linewidths=width, zorder=0, rasterized=True)
+    )
+    for name, colour, size in (("unvisited", _FAINT, 0.45), ("position", _SITE, 0.85)):
+        x, y = _in_plane(shot[name].values).T / unit
+        ax.scatter(x, y, max(size * bond, 0.3) ** 2, color=colour, linewidths=0, rasterized=True)
+    ax.set_aspect("equal")
+
+
+def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
+    keys = [style.key("visited", "none", marker="s", color=_SITE)]
+    bond = min(12, ax.bbox.width * 72 / ax.figure.dpi / (2 * reach * unit))
+    if held(shot).lattice == HYPERCUBIC:
+        _pixels(ax, _in_plane(shot.position.values), unit, reach)
+    else:
+        _medium(ax, shot, unit, bond)
+        keys.append(style.key("not visited", "none", marker="s", color=_FAINT))
+    x, y = _in_plane(shot.walker_position.values).T / unit
+    ax.scatter(x, y, max(1.5, (0.4 * bond) ** 2), color=_WALKER, linewidths=0, rasterized=True)
+    keys.append(style.key("walkers", "none", marker=".", color=_WALKER))
+    radii = {
+        "R_outer": ("-", "$R_+$: farthest visited"),
+        "R_inner": ("--", "$R_-$: nearest unvisited"),
+    }
+    for name, (form, text) in radii.items():
+        if held(shot).lattice in REGULAR and (radius := float(shot[name]) / unit) >= 0:
+            ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
+            keys.append(style.key(text, form, color=style.COLOURS[1]))
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    return [
-        style.key("visited", "none", marker="s", color=(0.42, 0.68, 0.84)),
-        style.key("walkers", "none", marker=".", color=_WALKER),
-        style.key("$R_+$: farthest visited", color=style.COLOURS[1]),
-        style.key("$R_-$: nearest unvisited", "--", color=style.COLOURS[1]),
-    ]
+    return keys
 
 
 def _space_time(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
@@ -72,9 +109,13 @@ def _space_time(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[L
         shot.position.values[:, 0],
         shot.first_visit.values[np.argsort(shot.position.values[:, 0])],
     )
-    edges = np.arange(x.min() - 0.5, x.max() + 1) / unit
-    ax.stairs(first, edges, baseline=t, fill=True, color=_VISITED)
-    ax.stairs(first, edges, baseline=None, color=style.COLOURS[0])
+    if float(x.max()) - float(x.min()) < len(x):
+        edges = np.arange(x.min() - 0.5, x.max() + 1) / unit
+        ax.stairs(first, edges, baseline=t, fill=True, color=_VISITED)
+        ax.stairs(first, edges, baseline=None, color=style.COLOURS[0])
+    else:  # a walk that jumps leaves gaps
+        ax.vlines(np.sort(x) / unit, first, t, color=_VISITED, rasterized=True)
+        ax.plot(np.sort(x) / unit, first, ".", color=style.COLOURS[0], ms=2, rasterized=True)
     walkers = shot.walker_position.values[:, 0] / unit
     ax.plot(walkers, np.full(len(walkers), t), ".", color=_WALKER, markersize=3, clip_on=False)
     ax.set(xlim=(-reach, reach), ylim=(0, max(t, 1)))
@@ -89,7 +130,7 @@ def _draw(
     ax: Axes, shot: xr.Dataset, rescale: bool, reach: float | None
 ) -> tuple[str, str, list[Line2D]]:
     unit = math.sqrt(max(shot.attrs["t"], 1)) if rescale else 1.0
-    reach = reach or (1.04 * float(shot.R_outer) + 1) / unit
+    reach = reach or _extent(shot) / unit
     per = r"/\sqrt{t}" if rescale else ""
     if shot.attrs["d"] == 1:
         return f"$x{per}$", "$t$", _space_time(ax, shot, unit, reach)
@@ -99,7 +140,13 @@ def _draw(
 def _title(shot: xr.Dataset) -> str:
     d = shot.attrs["d"]
     cut = "" if d < 3 else ", slice $z = 0$" if d == 3 else ", slice through the origin"
-    return f"$d = {d}$, {style.N_label(shot.attrs['N'])}{cut}"
+    named = [str(name) for name, x in shot.coords.items() if not x.ndim and x.dtype.kind in "if"]
+    values = ", ".join(style.setting(name, shot[name].item()) for name in named)
+    return (
+        style.title(shot.assign_coords(d=d, N=shot.attrs["N"]), "d", "N")
+        + cut
+        + f"\n{values}" * bool(named)
+    )
 
 
 def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = None) -> Axes:
@@ -114,21 +161,20 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
 
 
 def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
-    """Figure 2 for one snapshot. For several, Figure 3: side by side and rescaled by √t."""
+    """Figure 2 for one snapshot. For several, Figure 3: side by side, rescaled if diffusive."""
     if len(shots) == 1:
         return files.alone(partial(plot_snapshot, shots[0]), _SIZE)
     columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)
     figure = Figure((max(6.5, 2.3 * columns + 0.5), 2.4 * rows + 0.9), layout="constrained")
-    reach = max(
-        (1.04 * float(shot.R_outer) + 1) / math.sqrt(max(shot.attrs["t"], 1)) for shot in shots
-    )
+    rescale = held(shots[0]).is_regular  # other models do not grow as √t
+    reach = max(_extent(shot) / max(shot.attrs["t"], 1) ** (rescale / 2) for shot in shots)
     for k, shot in enumerate(shots):
         ax = figure.add_subplot(rows, columns, k + 1)
-        x, y, keys = _draw(ax, shot, True, reach)
+        x, y, keys = _draw(ax, shot, rescale, reach)
         style.finish(ax, x, "" if k % columns else y, f"$t = {shot.attrs['t']}$")
     figure.suptitle(_title(shots[0]), fontsize="medium")
     figure.legend(
-        handles=keys, loc="outside lower center", ncols=4, fontsize="small", frameon=False
+        handles=keys, loc="outside lower center", ncols=5, fontsize="small", frameon=False
     )
     return figure
 

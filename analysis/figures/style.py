@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from analysis.arguments import pick
-from analysis.datasets import gridded, power_label
+from analysis.datasets import gridded, power_label, value_label
+from analysis.models import held
+from walkers.model import HYPERCUBIC, PLAIN
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]
@@ -36,7 +38,8 @@ def one_d(ds: xr.Dataset, d: int | None, *needed: str, optional: Iterable[str] =
     """The cells that have trials in one d, by default the highest with any."""
     ds = gridded(ds, *needed, optional=optional)
     ds = ds.sel(d=[pick(ds.trials.where(ds.trials > 0), "d", d)])
-    return ds.isel(N=ds.trials.values[0].any(axis=-1)) if ds.trials.any() else ds
+    measured = ds.trials.any([dim for dim in ds.trials.dims if dim != "N"])
+    return ds.isel(N=measured.values) if measured.any() else ds
 
 
 def apart(x: np.ndarray, gap: float) -> np.ndarray:
@@ -65,6 +68,29 @@ def N_label(N: int) -> str:
     return f"$N = {text}{'}' * ('^' in text)}$"
 
 
+def plain(text: object) -> str:
+    """A user's text, which matplotlib must not read as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def setting(name: str, value: object) -> str:
+    """Such as p = 0.6."""
+    if name == "N":
+        return N_label(value)  # type: ignore[arg-type]
+    return (
+        f"${name} = {value_label(value)}$"
+        if len(name) == 1
+        else plain(f"{name} = {value_label(value)}")
+    )
+
+
+def title(ds: xr.Dataset, *names: str) -> str:
+    """The dataset's model, unless that is the plain one, and its values of these coordinates."""
+    model = held(ds)
+    labels = [plain(each) for each in model[:2] if each not in (HYPERCUBIC, PLAIN)]
+    return ", ".join([*labels, *(setting(name, ds[name].item()) for name in names)])
+
+
 def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
     """A legend entry for a kind of curve that is drawn in several colours."""
     return Line2D(
@@ -72,10 +98,10 @@ def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
     )
 
 
-def finish(ax: Axes, x: str, y: str, title: str, *keys: Artist, columns: int = 3) -> Axes:
+def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data."""
     ax.set(xlabel=x, ylabel=y)
-    ax.set_title(title, fontsize="medium")
+    ax.set_title(heading, fontsize="medium")
     ax.tick_params(which="both", direction="in", top=True, right=True)
     for axis in (ax.xaxis, ax.yaxis):
         low, high = sorted(axis.get_view_interval())

@@ -7,10 +7,12 @@ import xarray as xr
 from scipy import special
 
 from analysis.arguments import positive
-from analysis.datasets import gridded
+from analysis.datasets import OF_TRAPS, gridded, value_label
 from analysis.exact import within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
+from analysis.models import PERCOLATION, Held, held
+from walkers.model import HYPERCUBIC, PLAIN
 
 FALSE_ALARM = 0.002  # the most that a sound store should fail, over all tests together
 NEEDED = ("S_mean", "S_var", "S_var_sem")
@@ -30,20 +32,51 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], trials, exact, var)
         return f"{name}_mean", exact, pull
 
+    lattice = held(ds).lattice
     mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
     yield of_mean("S", mean, variance)
-    yield "S_var", variance, pulls.of_variance(ds.S_var, ds.S_var_sem, ds.trials, variance)
+    if lattice == HYPERCUBIC:
+        yield "S_var", variance, pulls.of_variance(ds.S_var, ds.S_var_sem, ds.trials, variance)
     if "S_plus_mean" in ds and 1 in ds.d:
         yield of_mean("S_plus", ((mean - 1) / 2).where(ds.d == 1), mean * np.nan)
     for name, method, x in (("R_outer", OUTER_RADIUS, "t"), ("t_passage", PASSAGE_TIME, "r")):
         if f"{name}_mean" in ds:
-            exact = within_budget.values(method, ds.d, ds.N, ds[x], budget)
+            exact = within_budget.values(method, ds.d, ds.N, ds[x], budget, lattice)
             yield of_mean(name, exact.isel(moment=0), exact.isel(moment=1))
+
+
+def _of_traps(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
+    exact = within_budget.ln_survival(ds, budget)
+    error = np.hypot(ds.ln_survival_sem, 1e-9 * (1 - exact))
+    z = ((ds.ln_survival - exact) / error).where((ds.reliable == 1) & (ds.c > 0))
+    yield "ln_survival", exact, pulls.of_estimated_error(z, ds.trials)
+
+
+def _of_nothing(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
+    yield "S_mean", ds.S_mean * np.nan, ds.S_mean * np.nan
+
+
+def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> Iterator[str]:
+    if model.walk != PLAIN:
+        yield f"The exact values are for the plain walk, and this store holds {model}."
+    elif model.lattice == PERCOLATION:
+        yield "No exact value exists on percolation clusters."
+    elif model.lattice != HYPERCUBIC:
+        yield "S_var has an exact value on the hypercubic lattice only."
+    elif model.traps:
+        if ds.d.max() > 1:
+            yield "ln_survival has an exact value in d = 1 only."
+        if left := int((result.ln_survival_exact.isnull() & (ds.d == 1)).sum()):
+            yield f"ln_survival in d = 1: {left:,} values were left out to save time."
+        if unreliable := int((doubtful := ds.reliable == 0).sum()):
+            moves = float(ds.get("moves_needed", ds.reliable * np.nan).where(doubtful).max())
+            remedy = f" They need {moves:.2g} moves, and enough trials." * (moves > 0)
+            yield f"ln_survival: {unreliable:,} values are unreliable, and so not judged.{remedy}"
 
 
 def _summary(pull: xr.DataArray) -> dict[str, object]:
     """The worst pull, and a pool of one per cell, which are independent: that of the last time."""
-    values = pull.values.reshape(-1, pull.shape[-1])
+    values = pull.values.reshape(-1, pull.shape[-1])  # along t, r, or for one run along c
     last = np.array([row[~np.isnan(row)][-1] for row in values if not np.isnan(row).all()])
     if not last.size:
         return {"compared": 0, "worst_pull": np.nan, "worst_at": "", "cells": 0}
@@ -53,7 +86,7 @@ def _summary(pull: xr.DataArray) -> dict[str, object]:
     return {
         "compared": int(pull.count()),
         "worst_pull": float(worst),
-        "worst_at": ", ".join(f"{dim} = {int(worst[dim])}" for dim in pull.dims),
+        "worst_at": ", ".join(f"{dim} = {value_label(worst[dim].item())}" for dim in pull.dims),
         "cells": len(last),
         "chi2": float(last @ last),
         "drift": float(last.sum() / np.sqrt(len(last))),
@@ -86,21 +119,24 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
     compared.
     """
-    budget, ds = positive("budget", budget), gridded(ds, *NEEDED, optional=OPTIONAL)
+    budget, model = positive("budget", budget), held(ds)
+    ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=(*OPTIONAL, *OF_TRAPS))
     ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
-    for name, exact, pull in _comparisons(ds, budget):
+    compare = _of_traps if model.traps else _of_nothing if model.has_parameters else _comparisons
+    for name, exact, pull in compare(ds, budget):
         pull = pull.transpose("d", "N", ...)
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
         rows[name] = {"chi2": np.nan, "drift": np.nan} | _summary(pull)
-        skipped += _skipped(name, ds[name], exact, pull)
+        skipped += _skipped(name, ds[name], exact, pull) if compare is _comparisons else []
+    skipped += _without_exact_values(ds, model, result)
     if empty := int((ds.trials == 0).all("t").sum()):
         skipped.append(f"{empty:,} cells have no trials.")
     if "R_inner_mean" in ds:
         skipped.append("R_inner has no exact value.")
     result = result.drop_attrs().assign_coords(quantity=list(rows))
-    for column in rows["S_mean"]:
+    for column in next(iter(rows.values())):
         result[column] = ("quantity", [row[column] for row in rows.values()])
     compared, pooled_tests = int(result.compared.sum()), 2 * len(rows)
     threshold = -special.ndtri(FALSE_ALARM / 4 / max(compared, 1))

@@ -7,19 +7,18 @@ from scipy import special
 
 from analysis.inference import least_squares
 from analysis.inference.least_squares import Found, Points
-from analysis.theory import tail
 from analysis.theory.finite_time import Curve
 
 
 def solve(points: Points, model_error: bool) -> Found:
     """The variables of this fit, with its means as `S_finite`, or nothing if it fails."""
     d, t, N = points.d, points.t, points.N
-    curve = Curve(d, N, t)
+    curve = Curve(d, N, t, points.lattice)
     shapes = curve.shapes() * model_error
     best = least_squares.minimise(lambda x: curve.mean(x[0]), 1, points, shapes)
     if best is None:
         return {}
-    kappa, theory = math.exp(best.x[0]), float(tail.amplitude(d, t))
+    kappa, theory = math.exp(best.x[0]), float(points.theory["A"])
     # Precise data pin down the shapes, and would leave no error for what the shapes miss.
     floor = (0.2 / t + (math.log(N.max()) / t) ** 3) * model_error
     error = math.hypot(kappa * math.sqrt(best.covariance[0, 0]), floor)

@@ -7,9 +7,10 @@ import xarray as xr
 
 from analysis.arguments import Argument, count, number, pick, plain
 from analysis.datasets import gridded
-from analysis.inference import finite_fit, fit_points, least_squares, series_fit
+from analysis.inference import finite_fit, fit_points, fractal_fit, least_squares, series_fit
 from analysis.inference.fit_variables import OF_FINITE_FIT, OF_FIT, OF_PARAMETERS, OTHERS
 from analysis.inference.least_squares import Found, Points
+from analysis.models import GASKET, PERCOLATION, held, regular_lattice
 from analysis.theory import series
 
 PARAMETERS = ("A", "mu", "h1")
@@ -50,8 +51,8 @@ def _one(
     cell: xr.Dataset, order: int, free: Sequence[str], n_min: float, model_error: bool
 ) -> xr.Dataset:
     """Both fits at one d and t."""
-    d, t, N = int(cell.d), int(cell.t), cell.N.values.astype(float)
-    everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values)
+    d, t, N, lattice = int(cell.d), int(cell.t), cell.N.values.astype(float), held(cell).lattice
+    everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values, lattice)
     used, used_finite, notes = fit_points.usable(everyone, cell.trials.values, n_min)
     found: Found = {}
     S_fit, S_finite = np.full((2, len(N)), np.nan)
@@ -67,14 +68,14 @@ def _one(
     with np.errstate(all="ignore"):
         shapes = least_squares.model_shapes(everyone, order)
         if "s" in found:
-            S_fit = least_squares.model(d, N, t, order, found["parameters"])
+            S_fit = least_squares.model(everyone, order, found["parameters"])
             notes += series_fit.cautions(found, free)
         else:
             notes.append(_declined("the series", used, len(free), n_min))
-    theory = series.theory(d, t)
+    theory = everyone.theory
     found |= {f"{name}_theory": float(value) for name, value in theory.items()}
     scalars = [*(name + end for name in free for end in OF_PARAMETERS), *OF_FIT, *OF_FINITE_FIT]
-    leading = series.expansion(d, N, t, order=0).values
+    leading = series.expansion(d, N, t, order=0, lattice=lattice).values
     no_s, orders = np.full((order, order + 1), np.nan), range(max(order, 2) + 1)
     no_correlation = np.full((len(free), len(free)), np.nan)
     return xr.Dataset(
@@ -82,7 +83,10 @@ def _one(
             **{name: float(found.get(name, np.nan)) for name in scalars},
             "delta": ("N", 1 - everyone.S / leading),
             "delta_err": ("N", everyone.error / leading),
-            "delta_theory": (("order", "N"), [series.delta(d, N, t, n).values for n in orders]),
+            "delta_theory": (
+                ("order", "N"),
+                [series.delta(d, N, t, n, lattice=lattice).values for n in orders],
+            ),
             "delta_fit": ("N", 1 - S_fit / leading),
             "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * model_error),
             "delta_finite": ("N", 1 - S_finite / leading),
@@ -116,12 +120,24 @@ def fit(
 
     t is by default the last time, and a sequence of times adds a dimension. Fits at different
     times share their trials, and so are correlated. `d` picks some of the dimensions.
+
+    On a fractal the result is K, A and the exponent of t, for each value of the parameters.
     """
+    fractal = held(ds).lattice in (GASKET, PERCOLATION)
+    if not fractal and not held(ds).traps:
+        regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)
     free, n_min = _free(free, order), number("n_min", n_min)  # type: ignore[assignment]
     model_error = bool(number("model_error", model_error))
     ds = ds if d is None else ds.sel(d=_picked(ds, "d", d))
     times = _picked(ds, "t", t)
+    if fractal:
+        if (order, free) != (2, ("A",)):
+            raise ValueError(
+                "On a fractal the fit is of order 2, and frees K and A. Leave out order and free."
+            )
+        result = fractal_fit.fit(ds, times, n_min, model_error)
+        return result if np.iterable(t) else result.isel(t=0)
     fits = [
         [_one(ds.sel(d=one, t=time), order, free, n_min, model_error) for one in ds.d.values]
         for time in times
@@ -132,6 +148,7 @@ def fit(
         result[name].attrs["long_name"] = text
     result.update(result[["dof", "dof_finite"]].fillna(0).astype(int))
     result = result.assign_coords(d=ds.d.values, t=times, parameter=list(free), other=list(free))
+    result = result.assign_coords({name: ds[name] for name in ("lattice", "walk") if name in ds})
     # Where attributes and coordinates share one namespace, as in JSON, `order` is the coordinate.
     options = {"order": order, "fit_order": order, "n_min": int(min(n_min, 2**62))}
     result = result.assign_attrs(options | {"model_error": int(model_error)})

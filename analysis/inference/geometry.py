@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from analysis.datasets import gridded
+from analysis.models import regular_lattice
 from analysis.theory import series, tail
 
 NEEDED, OPTIONAL = ("R_outer_mean", "R_outer_var", "S_mean"), ("R_inner_mean",)
@@ -14,9 +15,9 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
 
     The share is that of the ball of radius R₊. The corona, R_outer - R_inner, needs both radii.
     """
-    ds = gridded(ds, *NEEDED, optional=OPTIONAL)
+    lattice, ds = regular_lattice(ds), gridded(ds, *NEEDED, optional=OPTIONAL)
     d, R = ds.d, ds.R_outer_mean
-    delta = series.delta(d, ds.N, ds.t, order)
+    delta = series.delta(d, ds.N, ds.t, order, lattice=lattice)
     estimate = np.sqrt(2 * ds.t / d * np.log(ds.N)).where(delta.notnull())
     # ⟨R^d⟩ to second order in R's fluctuation, which is exact for d ≤ 2.
     mean_power = R.where(R > 0) ** d * (1 + d * (d - 1) / 2 * ds.R_outer_var / R.where(R > 0) ** 2)
@@ -24,7 +25,10 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     variables = {
         "R_outer": (R, "mean distance of the farthest visited site"),
         "R_outer_estimate": (estimate, "sqrt(4 D t ln N)"),
-        "unvisited": (1 - ds.S_mean / volume, "unvisited share of the ball of radius R_outer"),
+        "unvisited": (
+            1 - ds.S_mean / (tail.density(lattice) * volume),
+            "unvisited share of the ball of radius R_outer",
+        ),
         "unvisited_estimate": (delta, "Delta"),
     }
     if "R_inner_mean" in ds:

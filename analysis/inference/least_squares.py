@@ -8,6 +8,7 @@ from scipy import optimize
 
 from analysis.arguments import Floats
 from analysis.theory import series
+from walkers.model import HYPERCUBIC
 
 Found = dict[str, Floats]  # what a fit yields, by name
 
@@ -18,6 +19,15 @@ class Points(NamedTuple):
     N: np.ndarray
     S: np.ndarray
     error: np.ndarray
+    lattice: str = HYPERCUBIC
+
+    @property
+    def theory(self) -> dict[str, Floats]:
+        return series.theory(self.d, self.t, self.lattice)
+
+    @property
+    def leading(self) -> np.ndarray:
+        return series.leading(self.d, self.N, self.t, self.lattice)
 
     def some(self, chosen: slice | np.ndarray) -> "Points":
         return self._replace(N=self.N[chosen], S=self.S[chosen], error=self.error[chosen])
@@ -41,8 +51,9 @@ class Solution(NamedTuple):
     condition: float
 
 
-def model(d: int, N: np.ndarray, t: int, order: int, parameters: dict[str, float]) -> np.ndarray:
-    return series.leading(d, N, t) * series.terms(d, np.log(N), order, **parameters).sum(axis=0)
+def model(points: Points, order: int, parameters: dict[str, float]) -> np.ndarray:
+    terms = series.terms(points.d, np.log(points.N), order, **parameters)
+    return points.leading * terms.sum(axis=0)
 
 
 def model_shapes(points: Points, order: int) -> np.ndarray:
@@ -51,8 +62,8 @@ def model_shapes(points: Points, order: int) -> np.ndarray:
     The next two terms stand for truncation, and S d L / 6t for the lattice at finite t.
     """
     d, t, L = points.d, points.t, np.log(points.N)
-    omitted = series.terms(d, L, order + 2, **series.theory(d, t))[-2:]
-    return np.vstack([series.leading(d, points.N, t) * omitted, points.S * d * L / (6 * t)])
+    omitted = series.terms(d, L, order + 2, **points.theory)[-2:]
+    return np.vstack([points.leading * omitted, points.S * d * L / (6 * t)])
 
 
 def shifted(parameters: dict[str, float], free: Sequence[str], x: np.ndarray) -> dict[str, float]:
@@ -99,9 +110,9 @@ def solve(
     means: np.ndarray | None = None,
 ) -> Solution | None:
     """The series' fit from theory's values: to the points, or with their weights to `means`."""
-    start = series.theory(points.d, points.t)
+    start = points.theory
     best = minimise(
-        lambda x: model(points.d, points.N, points.t, order, shifted(start, free, x)),
+        lambda x: model(points, order, shifted(start, free, x)),
         len(free),
         points if means is None else points._replace(S=means),
         model_shapes(points, order) * model_error,

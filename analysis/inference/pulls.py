@@ -28,8 +28,12 @@ def of_mean(
     # Events that were due and did not come are missing from a sample's variance.
     V = (n * exact_var).where(known, n * sample_var + T)
     z = 2 * T / (np.sqrt(V) + np.sqrt(V + 4 * b * T / 3) + 1e-300)
-    student = -special.ndtri(special.stdtr(np.maximum(n - 1, 1), -z))
-    return np.sign(mean - exact) * z.where(known, np.minimum(z, student))
+    return np.sign(mean - exact) * z.where(known, np.minimum(z, of_estimated_error(z, n)))
+
+
+def of_estimated_error(z: xr.DataArray, n: xr.DataArray) -> xr.DataArray:
+    """A distance in errors that n trials have estimated, by Student's distribution."""
+    return -np.sign(z) * special.ndtri(special.stdtr(np.maximum(n - 1, 1), -abs(z)))
 
 
 def of_variance(

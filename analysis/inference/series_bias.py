@@ -16,10 +16,11 @@ def _true_means(points: Points) -> np.ndarray:
     """Over (version, N): the best stand-in for the true means, then the ways it may be off."""
     d, t, N = points.d, points.t, points.N
     if not finite_time.holds(N, t).all():  # so t is short, and the exact mean usually cheap
-        exact = within_budget.values(MEAN, d, N, xr.DataArray([t], name="t")).values.reshape(1, -1)
+        time = xr.DataArray([t], name="t")
+        exact = within_budget.values(MEAN, d, N, time, lattice=points.lattice).values.reshape(1, -1)
         if np.isfinite(exact).all():
             return exact
-    curve = finite_time.Curve(d, N, t)
+    curve = finite_time.Curve(d, N, t, points.lattice)
     return np.vstack([curve.mean(), curve.mean() + curve.shapes()])
 
 
@@ -31,7 +32,7 @@ def offsets(
     Version 0 is the bias. The others are what the stand-in's own errors would add to it. All
     belong in the error, in quadrature. They are NaN if a fit fails.
     """
-    found = [series.theory(points.d, points.t)]
+    found = [points.theory]
     for means in _true_means(points):
         best = least_squares.solve(points, order, free, model_error, means)
         if best is None:

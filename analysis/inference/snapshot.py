@@ -1,15 +1,16 @@
 """One trial's territory."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import xarray as xr
 from rich.console import Console
 from rich.progress import Progress
 
-from walkers import STREAM_VERSION
+from walkers import models
 from walkers.limits import whole
+from walkers.observables import Readings
 
 _LONG_SECONDS = 5
 
@@ -38,22 +39,30 @@ def _progress(title: str, seconds: float) -> Iterator[Callable[[float], None]]:
     yield line
 
 
-def snapshot(d: int, N: int, t: int, seed: int = 0, trial: int = 0) -> xr.Dataset:
+def snapshot(
+    d: int | None = None,
+    N: int | None = None,
+    t: int | None = None,
+    seed: int = 0,
+    trial: int = 0,
+    *,
+    lattice: str | None = None,
+    walk: models.WalkChoice = None,
+    parameters: Mapping[str, float] | None = None,
+) -> xr.Dataset:
     """The visited sites and the walkers at time t, in the very trial that a sweep counts.
 
     Sites are listed in order of first visit, so earlier territories are `first_visit <= t`.
-    A long one gives its estimated time and its progress on stderr.
+    Positions are in units of a bond. A medium adds its unvisited sites and its bonds in the plane
+    of the picture. A long one gives its estimated time and its progress on stderr.
     """
-    from walkers.hypercubic import tracing  # loads Numba
-
-    given = {"d": d, "N": N, "t": t, "seed": seed, "trial": trial}
-    checked = {name: whole(name, value) for name, value in given.items()}
-    d, N, t, seed, trial = checked.values()
-    tracing.require_room(d, N, t)
-    with _progress(
-        f"Snapshot of {N:,} walkers at t = {t:,}", sum(tracing.seconds(d, N, t))
-    ) as show:
-        state = tracing.trace(d, N, t, seed, trial, show)
+    model = models.choose(lattice, walk)
+    cell = models.one_cell(model, d, N, parameters)
+    t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
+    model.require(cell, Readings((t,)))
+    title = f"Snapshot of {cell.N:,} walkers at t = {t:,}"
+    with _progress(title, model.trace_seconds(cell, t)) as show:
+        state = model.trace(cell, t, seed, trial, show)
     variables = {
         "position": (("site", "axis"), state.sites, "coordinates of a visited site"),
         "first_visit": ("site", state.first_visit, "time of the first visit"),
@@ -63,8 +72,16 @@ def snapshot(d: int, N: int, t: int, seed: int = 0, trial: int = 0) -> xr.Datase
         "R_outer": ((), state.R_outer, "distance of the farthest visited site"),
         "R_inner": ((), state.R_inner, "distance of the nearest unvisited site"),
     }
+    if state.bonds is not None:
+        variables["unvisited"] = (("other", "axis"), state.unvisited, "a site that no one visited")
+        variables["bond"] = (("pair", "end", "axis"), state.bonds, "two neighbouring sites")
+    attributes = {"d": cell.d, "N": cell.N, "t": t, "seed": seed, "trial": trial}
     return xr.Dataset(
         {name: (dims, data, {"long_name": text}) for name, (dims, data, text) in variables.items()},
-        {"axis": np.arange(d)},
-        checked | {"stream_version": STREAM_VERSION},
+        {
+            "axis": np.arange(cell.d),
+            **(model.labels if model.keys else {}),
+            **dict(cell.parameters),
+        },
+        attributes | {"stream_version": model.stream_version},
     )

@@ -7,12 +7,24 @@ import xarray as xr
 
 from analysis.arguments import Argument, labelled
 from analysis.datasets import gridded
+from analysis.models import held
 
 FEW_TRIALS = 30
 
+_NAMES = {
+    "survival": "chance that no walker has met a trap",
+    "survival_sem": "standard error of the survival",
+    "from_mean": "approximation from the mean of S: a lower bound",
+    "from_variance": "from mean and variance, if below 1",
+    "effective_trials": "trials that carry the average",
+    "reliable": "whether enough trials do",
+}
 
-def estimate(ds: xr.Dataset, c: Argument) -> xr.Dataset:
-    """`survival` without the warning."""
+
+def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
+    """ln Φ with its error and its two approximations, none of which can underflow."""
+    if held(ds).traps:
+        raise ValueError("This dataset holds the survival already, as ln_survival.")
     ds, density = gridded(ds, "S_samples", keep_dims=True), labelled("c", c)
     if (density == 1).any():
         raise ValueError("c, the density of traps, must be below 1.")
@@ -31,25 +43,18 @@ def estimate(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     def sample_variance(total: xr.DataArray, squares: xr.DataArray) -> xr.DataArray:
         return (squares - total**2 / n).clip(min=0) / (n - 1).where(n > 1)
 
-    scale, first = np.exp(-rate * (sums.least - 1)), -rate * (sums.least + sums.excess / n - 1)
+    first = -rate * (sums.least + sums.excess / n - 1)
     second = first + rate**2 * sample_variance(sums.excess, sums.excess2) / 2
     variance, effective = sample_variance(sums.w, sums.w2), sums.w**2 / sums.w2
     variables = {
-        "survival": (scale * sums.w / n, "chance that no walker has met a trap"),
-        "survival_sem": (scale * np.sqrt(variance / n), "standard error of the survival"),
-        "from_mean": (np.exp(first), "approximation from the mean of S: a lower bound"),
-        "from_variance": (np.exp(second.where(second <= 0)), "from mean and variance, if below 1"),
-        "effective_trials": (effective, "trials that carry the average"),
-        "reliable": (effective >= np.minimum(FEW_TRIALS, 0.9 * n), "whether enough trials do"),
+        "ln_survival": np.log(sums.w / n) - rate * (sums.least - 1),
+        "ln_survival_sem": np.sqrt(variance * n) / sums.w,
+        "from_mean": first,
+        "from_variance": second.where(second <= 0),
+        "effective_trials": effective,
+        "reliable": effective >= np.minimum(FEW_TRIALS, 0.9 * n),
     }
-    return xr.Dataset(
-        {
-            name: array.transpose(..., "d", "N", "t")
-            .drop_attrs(deep=False)
-            .assign_attrs(long_name=text)
-            for name, (array, text) in variables.items()
-        }
-    )
+    return xr.Dataset(variables).transpose(..., "d", "N", "t")
 
 
 def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
@@ -59,12 +64,22 @@ def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     times rare compact trials carry it, and a sample that holds few of them gives too low a value
     and too small an error. There `reliable` is false, and this warns.
     """
-    result = estimate(ds, c)
+    found = in_logarithms(ds, c)
+    found = found.assign(np.exp(found[["ln_survival", "from_mean", "from_variance"]]))  # type: ignore[arg-type]
+    found = found.assign(
+        survival=found.ln_survival, survival_sem=found.ln_survival * found.ln_survival_sem
+    )
+    result = xr.Dataset(
+        {
+            x: found[x].drop_attrs(deep=False).assign_attrs(long_name=text)
+            for x, text in _NAMES.items()
+        }
+    )
     if doubtful := int((~result.reliable & result.survival.notnull()).sum()):
         warnings.warn(
             f"At {doubtful:,} of {result.reliable.size:,} points under {FEW_TRIALS} trials carry "
             "the average, so the survival and its error are likely too low. Keep to where "
-            "`reliable` is true, or use a lower c or more trials.",
+            "`reliable` is true. A sweep with traps (--traps) reaches far smaller chances.",
             stacklevel=2,
         )
     return result

@@ -19,7 +19,8 @@ ABOUT_A = (
 )
 ABOUT_DELTA = (
     "Δ = 1 − S/Ŝ is the share by which the mean S falls short of the series' leading term, "
-    "Ŝ = v₀ (4Dt ln N)^(d/2). A pull is a distance from theory, in units of its error."
+    "Ŝ = ρ v₀ (4Dt ln N)^(d/2), with ρ sites to a unit of volume. A pull "
+    "is a distance from theory, in units of its error."
 )
 
 

@@ -6,29 +6,43 @@ import xarray as xr
 
 from analysis.arguments import count, labelled
 from analysis.exact import within_budget
-from analysis.theory import series
+from analysis.exact.balls import EXACT
+from analysis.models import REGULAR
+from analysis.theory import series, tail
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
 from analysis.theory.finite_time import finite_time_mean
 from analysis.theory.regimes import crossover_times, regime
+from walkers.model import HYPERCUBIC
 
 
 def overview(
-    d: Sequence[int], N: Sequence[int], t: Sequence[int], order: int, budget: float
+    d: Sequence[int],
+    N: Sequence[int],
+    t: Sequence[int],
+    order: int,
+    budget: float,
+    lattice: str = HYPERCUBIC,
 ) -> xr.Dataset:
     """The values over (d, N, t). NaN where a formula does not apply, or is over the budget."""
     orders = range(count("order", order, 0, series.MAX_ORDER) + 1)
     ds = xr.Dataset(coords={"d": list(d), "N": labelled("N", N).N, "t": list(t)})
     at = ds.d, ds.N, ds.t
-    values = {
-        "regime": regime(*at),
-        "exact_mean": within_budget.mean(ds, budget),
-        "exact_variance": within_budget.variance(ds, budget),
-        "finite_time_mean": finite_time_mean(*at),
-        **{f"order{n}": series.expansion(*at, n) for n in orders},
-        "larralde": larralde(*at),
-        "continuum": continuum_mean(ds.N, ds.t).where(ds.d == 1),
-        "sastry_agmon": sastry_agmon(ds.N, ds.t).where(ds.d == 1),
-        **dict(zip(("end_of_I", "end_of_II"), crossover_times(ds.d, ds.N), strict=True)),
-    }
+    if tail.chosen(lattice, d, EXACT)[0] != HYPERCUBIC:
+        ds = ds.assign_coords(lattice=lattice)
+    hypercubic, regular = lattice == HYPERCUBIC, lattice in REGULAR
+    values = {"regime": regime(*at)} if regular else {}
+    values["exact_mean"] = within_budget.mean(ds, budget)
+    if hypercubic:
+        values["exact_variance"] = within_budget.variance(ds, budget)
+    if regular:
+        values["finite_time_mean"] = finite_time_mean(*at, lattice=lattice)
+        values |= {f"order{n}": series.expansion(*at, n, lattice=lattice) for n in orders}
+    if hypercubic:
+        values |= {
+            "larralde": larralde(*at),
+            "continuum": continuum_mean(ds.N, ds.t).where(ds.d == 1),
+            "sastry_agmon": sastry_agmon(ds.N, ds.t).where(ds.d == 1),
+            **dict(zip(("end_of_I", "end_of_II"), crossover_times(ds.d, ds.N), strict=True)),
+        }
     return ds.assign(values).transpose("d", "N", "t")

@@ -9,16 +9,19 @@ import jinja2
 import xarray as xr
 
 from analysis.arguments import plain
-from analysis.datasets import gridded
+from analysis.datasets import OF_TRAPS, gridded
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
-from analysis.presentation import fit_tables, sections, tables
+from analysis.models import held
+from analysis.presentation import fit_tables, fractal_tables, sections, tables, trapping
+from analysis.presentation.section import LazyFigure
+from walkers.model import PLAIN
 
 _MARK = '<meta name="generator" content="lattice-territory'
 
 
-def _save(lazy: sections.LazyFigure, folder: Path) -> dict[str, object]:
+def _save(lazy: LazyFigure, folder: Path) -> dict[str, object]:
     picture = folder / f"{lazy.name}.png"
     figure = files.save(lazy.draw, picture.with_suffix(".pdf"), picture)
     return {
@@ -27,10 +30,27 @@ def _save(lazy: sections.LazyFigure, folder: Path) -> dict[str, object]:
     }
 
 
+def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
+    """The fit, if the model has one, and what the page says first."""
+    if (model := held(ds)).traps:
+        return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
+    if model.walk != PLAIN:
+        about = (
+            f"This store holds {model}. The fit and the exact values are for the plain walk, whose "
+            "exact mean is drawn as a reference."
+        )
+        return None, {"about": about}
+    fitted = fit(ds)
+    if model.is_regular:
+        return fitted, {"headline": fit_tables.headline(fitted), "about": fit_tables.ABOUT_A}
+    return fitted, {"headline": fractal_tables.headline(fitted), "about": fractal_tables.ABOUT}
+
+
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
-    optional = (*check.OPTIONAL, "t_passage_sem", "S_samples")
-    ds = gridded(ds, *check.NEEDED, "S_sem", optional=optional)
+    optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
+    needed = (*OF_TRAPS, "moves") if held(ds).traps else (*check.NEEDED, "S_sem")
+    ds = gridded(ds, *needed, optional=optional)
     # As in a shell, a name such as ~a.zarr stays as it is. pathlib would raise.
     page = Path(os.path.expanduser(folder)) / "index.html"  # noqa: PTH111
     if page.parent.exists() and not page.parent.is_dir():
@@ -39,7 +59,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         raise ValueError(
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
-    checked, fitted = check.check(ds), fit(ds)
+    checked, (fitted, opening) = check.check(ds), _opening(ds)
     found, trials = sections.sections(ds, fitted), ds.trials.max("t")
     page.parent.mkdir(parents=True, exist_ok=True)
     verdict, pulls = tables.of_check(checked)
@@ -49,8 +69,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
     )
     text = template.render(
         title=plain(title),
-        headline=fit_tables.headline(fitted),
-        about_A=fit_tables.ABOUT_A,
+        **opening,
         about_pulls=tables.ABOUT_PULLS,
         version=metadata.version("lattice-territory"),
         outcome=checked.attrs["verdict"],
@@ -58,7 +77,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         pulls=pulls,
         skipped=checked.attrs["skipped"],
         trials=(int(trials.min()), int(trials.max())),
-        attributes=ds.attrs,
+        attributes={name: value for name, value in ds.attrs.items() if name != "walk_source"},
         sections=found,
         images={lazy.name: _save(lazy, page.parent) for each in found for lazy in each.figures},
     )

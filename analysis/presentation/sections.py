@@ -1,69 +1,34 @@
 """The sections of a report: those that a store's data allow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import partial
-from typing import NamedTuple
 
 import xarray as xr
 
 from analysis.arguments import pick
 from analysis.datasets import log_spaced
-from analysis.figures import files, fitted, growth, paper, shape, style
+from analysis.figures import files, fitted, growth, paper, shape, trapping
 from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
 from analysis.inference.snapshot import snapshot
-from analysis.presentation import fit_tables, tables
-from analysis.presentation.tables import Table
+from analysis.models import held
+from analysis.presentation import fit_tables, model_sections, tables
+from analysis.presentation.section import LazyFigure, Section, figure, for_each_d, seed_of
+from walkers.model import HYPERCUBIC
 
 _FIRST_TIME, _TIMES = 20, 6  # of A against t; before the first, no finite-t fit starts at N = 2^7
 
 
-class LazyFigure(NamedTuple):
-    """A figure, drawn only when it is written."""
-
-    name: str
-    caption: str
-    draw: files.Draw
-
-
-@dataclass
-class Section:
-    title: str
-    text: str = ""
-    figures: list[LazyFigure] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-
-
-def _figure(
-    name: str,
-    caption: str,
-    plot: files.Plot,
-    *args: object,
-    size: tuple[float, float] = style.SIZE,
-    **options: object,
-) -> LazyFigure:
-    return LazyFigure(name, caption, partial(files.alone, partial(plot, *args, **options), size))
-
-
-def _for_each_d(
-    ds: xr.Dataset, present: xr.DataArray, name: str, caption: str, plot: files.Plot
-) -> list[LazyFigure]:
-    ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
-    return [_figure(f"{name}_d{d}", caption, plot, ds, d=d) for d in ds_with]
-
-
 def _expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
     figures = [
-        _figure("figure1", "Figure 1. The integrand of the mean in d = 1.", paper.plot_integrand)
+        figure("figure1", "Figure 1. The integrand of the mean in d = 1.", paper.plot_integrand)
     ]
     if result.delta.notnull().any():
         caption = (
             "Figure 4. The scaled mean. Most error bars are smaller than their points, and points "
             "that would overlap are left out."
         )
-        figures.insert(0, _figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
+        figures.insert(0, figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
     text = f"{fit_tables.ABOUT_DELTA} Figures are numbered as in Yuste and Acedo's paper."
     yield Section("The expansion", text, figures)
     for d, (heading, found, notes) in zip(ds.d.values, fit_tables.details(result), strict=True):
@@ -73,10 +38,10 @@ def _expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
                 "Measured and fitted Δ. The series' fit allows for the series' own error, and so "
                 "may lie off the points by about the band."
             )
-            figures.append(_figure(f"delta_d{d}", caption, fitted.plot_delta, result, d))
+            figures.append(figure(f"delta_d{d}", caption, fitted.plot_delta, result, d))
         if one.used.any() or one.used_finite.any():
             caption = "Residuals. More trials shrink the noise, but not a curve's own error."
-            figures.append(_figure(f"residuals_d{d}", caption, fitted.plot_residuals, result, d))
+            figures.append(figure(f"residuals_d{d}", caption, fitted.plot_residuals, result, d))
         yield Section(f"Fit: {heading}", notes, figures, found)
 
 
@@ -87,7 +52,7 @@ def _amplitudes(ds: xr.Dataset) -> Iterator[Section]:
     result = fit(ds, times[log_spaced(times, _TIMES)])
     caption = "The amplitude of both fits. The series' error bars include its bias."
     present = result.A_finite.notnull() | result.A.notnull()
-    if figures := _for_each_d(result, present, "amplitude", caption, fitted.plot_amplitude):
+    if figures := for_each_d(result, present, "amplitude", caption, fitted.plot_amplitude):
         text = "Fits at different times share their trials, and so do not scatter independently."
         yield Section("A against t", text, figures)
 
@@ -98,11 +63,11 @@ def _growth(ds: xr.Dataset) -> Iterator[Section]:
     yield Section(
         "Regimes",
         text,
-        _for_each_d(ds, moved, "regimes", "The mean against time.", growth.plot_regimes),
+        for_each_d(ds, moved, "regimes", "The mean against time.", growth.plot_regimes),
     )
     caption = "The variance, and its exact value as far as that is affordable."
     yield Section(
-        "Variance", "", _for_each_d(ds, ds.S_var > 0.05, "variance", caption, growth.plot_variance)
+        "Variance", "", for_each_d(ds, ds.S_var > 0.05, "variance", caption, growth.plot_variance)
     )
 
 
@@ -110,20 +75,21 @@ def _snapshots(N: int, times: list[int], seed: int) -> files.Draw:
     return lambda: snapshot_figure([snapshot(2, N, t, seed) for t in times])
 
 
-def _shape(ds: xr.Dataset) -> Iterator[Section]:
+def _geometry(ds: xr.Dataset) -> Iterator[Section]:
     if "R_outer_mean" in ds:
         measured = geometry(ds).sel(t=pick(ds.R_outer_mean, "t", None))
         present = (measured.unvisited * measured.unvisited_estimate).notnull() & (ds.N >= 4)
         caption = (
             "The outer radius R₊, the corona outside the inner radius R₋, and the unvisited share."
         )
-        figures = _for_each_d(ds, present, "geometry", caption, shape.plot_geometry)
+        figures = for_each_d(ds, present, "geometry", caption, shape.plot_geometry)
         found = [tables.of_geometry(measured.sel(d=d)) for d in ds.d.values]
         text = (
             "The paper's estimates hold only as ln N grows, and in d = 1 a territory has no holes."
         )
         yield Section("Geometry", text, figures, [table for table in found if table.rows])
-        seed = int(text) if (text := str(ds.attrs.get("seed"))).isdecimal() else 0
+    if "R_outer_mean" in ds and held(ds).lattice == HYPERCUBIC:
+        seed = seed_of(ds)
         figures = [
             LazyFigure(
                 "figure2",
@@ -137,9 +103,12 @@ def _shape(ds: xr.Dataset) -> Iterator[Section]:
             ),
         ]
         yield Section("Snapshots", f"Trial 0 of seed {seed}, at the paper's N and t.", figures)
+
+
+def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
     if "t_passage_mean" in ds:
         caption = "The time at which the first walker reaches r."
-        figures = _for_each_d(
+        figures = for_each_d(
             ds, ds.t_passage_mean.notnull(), "passage", caption, shape.plot_passage
         )
         yield Section(
@@ -147,14 +116,28 @@ def _shape(ds: xr.Dataset) -> Iterator[Section]:
             "A mean is shown only where every trial arrived by the last t.",
             figures,
         )
-    if "S_samples" in ds:
-        caption = "The chance that no walker has met a trap."
+    if "S_samples" in ds and not held(ds).has_parameters:
+        caption, present = (
+            "The chance Φ that no walker has met a trap.",
+            (ds.trials > 1) & (ds.t > 0),
+        )
+        figures = for_each_d(
+            ds, present, "survival", caption, trapping.plot_survival, size=(5.6, 4.8)
+        )
         yield Section(
-            "Trapping", "", _for_each_d(ds, ds.trials > 1, "survival", caption, shape.plot_survival)
+            "Trapping", "From samples. A sweep with --traps reaches much further.", figures
         )
 
 
-def sections(ds: xr.Dataset, result: xr.Dataset) -> list[Section]:
-    """Of a gridded dataset and its fit."""
-    found = [*_expansion(ds, result), *_amplitudes(ds), *_growth(ds), *_shape(ds)]
-    return [section for section in found if section.figures or section.tables or section.text]
+def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
+    """Of a gridded dataset, and its fit if it has one."""
+    if held(ds).is_regular and result is not None:
+        found = [*_expansion(ds, result), *_amplitudes(ds), *_growth(ds), *_geometry(ds)]
+    else:
+        found = [*model_sections.sections(ds, result)]
+    found += [*_passage_and_survival(ds), *model_sections.pictures(ds)]
+    return [
+        section
+        for section in found
+        if section.figures or section.tables or section.text or section.code
+    ]

@@ -60,7 +60,7 @@ def of_check(checked: xr.Dataset) -> tuple[str, Table]:
         "agrees": f"The store agrees with the exact values in {compared:,} comparisons.",
         "disagrees": f"The store DISAGREES with the exact values, in {failed}. Do not use it.",
         "unchecked": "NOTHING WAS CHECKED: no value could be compared, so the store is unchecked. "
-        "It needs trials at t > 0, and a budget that reaches their exact values.",
+        "It needs trials at t > 0, exact values, and a budget that reaches them.",
     }[checked.attrs["verdict"]]
     return verdict, Table(
         f"Pulls (one alone fails beyond ±{checked.attrs['threshold']:.2f})", header, rows
@@ -80,12 +80,13 @@ def of_geometry(shape: xr.Dataset) -> Table:
 
 def of_overview(ds: xr.Dataset) -> Table:
     names = [str(name) for name in ds.data_vars if "exact" in str(name) or ds[name].notnull().any()]
+    table = ds[names].reset_coords(drop=True).to_dataframe(("d", "N", "t"))
     rows = [
-        [str(d), power_label(N), f"{t:,}", NUMERALS[int(row[0])]]
+        [str(d), power_label(N), f"{t:,}"]
         + [
-            number(x, ".3g" if "end" in name else ".7g")
-            for name, x in zip(names[1:], row[1:], strict=True)
+            NUMERALS[int(x)] if name == "regime" else number(x, ".3g" if "end" in name else ".7g")
+            for name, x in zip(names, row, strict=True)
         ]
-        for (d, N, t), *row in ds[names].to_dataframe(("d", "N", "t")).itertuples()
+        for (d, N, t), *row in table.itertuples()
     ]
     return Table("", ["d", "N", "t", *names], rows)

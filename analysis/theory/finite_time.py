@@ -1,8 +1,8 @@
 """The finite-t curve: ⟨S⟩ when each site is an absorbing sphere of radius a in a continuum.
 
-S = v₀ {a^d + d ∫ₐ^∞ [1 - (1 - κH)^N] r^(d-1) dr}, where H is one walker's chance of having hit the
-sphere from distance r, and κ = 1 in theory. Unlike the series it is not truncated, and does not
-take t to be large.
+S = ρ v₀ {a^d + d ∫ₐ^∞ [1 - (1 - κH)^N] r^(d-1) dr}, where H is one walker's chance of having hit
+the sphere from distance r, and κ = 1 in theory. Unlike the series it is not truncated, and does
+not take t to be large.
 """
 
 import math
@@ -12,6 +12,7 @@ from scipy import interpolate, special
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.theory import tail
+from walkers.model import HYPERCUBIC
 
 _MARGIN = 30  # the integral ends where N H is below exp(-_MARGIN)
 _GAUSS = np.polynomial.legendre.leggauss(8)
@@ -23,11 +24,12 @@ def holds(N: np.ndarray, t: float) -> np.ndarray:
     return np.log(N) <= t / 4
 
 
-def _site_radius(d: int) -> float:
+def _site_radius(d: int, lattice: str) -> float:
     """a: the sphere that a Brownian walker finds as readily as a lattice walker finds a site."""
     if d <= 2:
-        return (d - 1) * math.exp(-np.euler_gamma) / math.sqrt(8)
-    return (2 / ((d - 2) * tail.unit_volume(d) * tail.green(d))) ** (1 / (d - 2))
+        return (d - 1) * math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
+    volume = tail.density(lattice) * tail.unit_volume(d)
+    return (2 / ((d - 2) * volume * tail.green(d, lattice))) ** (1 / (d - 2))
 
 
 def _ln_hit(d: int, a: float, x: np.ndarray) -> np.ndarray:
@@ -56,12 +58,13 @@ def _quadrature(a: float, last: float) -> tuple[np.ndarray, np.ndarray]:
 class Curve:
     """The curve over some N at one d and t, whether or not it `holds` there."""
 
-    def __init__(self, d: int, N: np.ndarray, t: float) -> None:
+    def __init__(self, d: int, N: np.ndarray, t: float, lattice: str = HYPERCUBIC) -> None:
         T, self._L = t + 0.5, np.log(N)[:, None]
-        unit, a = math.sqrt(2 * T / d), _site_radius(d)
+        unit, a = math.sqrt(2 * T / d), _site_radius(d, lattice)
         x, weights = _quadrature(a / unit, math.sqrt(self._L.max() + _MARGIN))
-        self._core = tail.unit_volume(d) * a**d
-        self._shells = tail.unit_volume(d) * d * (unit * x) ** (d - 1) * unit * weights
+        volume = tail.density(lattice) * tail.unit_volume(d)
+        self._core, self._lattice = volume * a**d, lattice
+        self._shells = volume * d * (unit * x) ** (d - 1) * unit * weights
         self._ln_H = _ln_hit(d, a / unit, x) - x**4 / ((d + 2) * T)  # steps have a fixed length
         self._d, self._N, self._t, self._x = d, N, t, x
 
@@ -79,13 +82,16 @@ class Curve:
         One is a later origin of time. The others are the next corrections for whole steps.
         """
         d, x, T = self._d, self._x, self._t + 0.5
-        later = Curve(d, self._N, self._t + 0.25).mean()
+        later = Curve(d, self._N, self._t + 0.25, self._lattice).mean()
         corrected = [self.mean(-(x**2) * (x**2 / T) ** k / (d + 2)) for k in (2, 3)]
         return np.array([later, *corrected]) - self.mean()
 
 
-def finite_time_mean(d: Argument, N: Argument, t: Argument) -> Result:
+def finite_time_mean(
+    d: Argument | None, N: Argument, t: Argument, *, lattice: str | None = None
+) -> Result:
     """⟨S⟩ by the finite-t curve, in regimes II and III. NaN where ln N > t/4, but 1 at t = 0."""
+    name, d = tail.chosen(lattice, d)
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:
         S, by_time = np.where(t == 0, 1.0, np.nan), np.argsort(t)
@@ -94,7 +100,7 @@ def finite_time_mean(d: Argument, N: Argument, t: Argument) -> Result:
             places = places[holds(N[places], time) & (time > 0)]
             for start in range(0, len(places), 1000):  # bounds the memory
                 some = places[start : start + 1000]
-                S[some] = Curve(d, N[some], time).mean()
+                S[some] = Curve(d, N[some], time, name).mean()
         return S
 
     return broadcast(formula, d=d, N=N, t=t)

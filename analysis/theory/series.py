@@ -15,6 +15,7 @@ from scipy import special
 
 from analysis.arguments import Argument, Floats, Result, broadcast, count
 from analysis.theory import tail
+from walkers.model import HYPERCUBIC
 
 MAX_ORDER = 20
 
@@ -86,32 +87,41 @@ def coefficients(d: int, order: int, A: float, mu: float, h1: float) -> np.ndarr
     return s
 
 
-def theory(d: int, t: Floats) -> dict[str, Floats]:
+def theory(d: int, t: Floats, lattice: str = HYPERCUBIC) -> dict[str, Floats]:
     """The tail's parameters as theory gives them."""
-    return {"A": tail.amplitude(d, t), "mu": tail.mu(d), "h1": tail.h(d, 1)[0]}
+    return {"A": tail.amplitude(d, t, lattice), "mu": tail.mu(d), "h1": tail.h(d, 1)[0]}
 
 
-def leading(d: int, N: Floats, t: Floats) -> Floats:
-    """Ŝ = v₀ (4DtL)^(d/2), with D = 1/2d."""
-    return tail.unit_volume(d) * (2 * t / d * np.log(N)) ** (d / 2)
+def leading(d: int, N: Floats, t: Floats, lattice: str = HYPERCUBIC) -> Floats:
+    """Ŝ = ρ v₀ (4DtL)^(d/2), with D = 1/2d."""
+    return tail.density(lattice) * tail.unit_volume(d) * (2 * t / d * np.log(N)) ** (d / 2)
 
 
-def share(d: int, N: Floats, t: Floats, order: int) -> Floats:
+def share(d: int, N: Floats, t: Floats, order: int, lattice: str = HYPERCUBIC) -> Floats:
     """1 - Δ. NaN where the series is undefined."""
     defined = (N > 1) & (t > (1 if d == 2 else 0))
-    return np.where(defined, terms(d, np.log(N), order, **theory(d, t)).sum(axis=0), np.nan)
+    total = terms(d, np.log(N), order, **theory(d, t, lattice)).sum(axis=0)
+    return np.where(defined, total, np.nan)
 
 
-def delta(d: Argument, N: Argument, t: Argument, order: int = 2) -> Result:
+def delta(
+    d: Argument | None, N: Argument, t: Argument, order: int = 2, *, lattice: str | None = None
+) -> Result:
     """Δ up to this order. NaN at N = 1, at t = 0, and in d = 2 at t = 1.
 
     The series is asymptotic: at small N more terms make it worse.
     """
     order = count("order", order, 0, MAX_ORDER)
-    return broadcast(lambda d, N, t: 1 - share(d, N, t, order), d=d, N=N, t=t)
+    name, d = tail.chosen(lattice, d)
+    return broadcast(lambda d, N, t: 1 - share(d, N, t, order, name), d=d, N=N, t=t)
 
 
-def expansion(d: Argument, N: Argument, t: Argument, order: int = 2) -> Result:
+def expansion(
+    d: Argument | None, N: Argument, t: Argument, order: int = 2, *, lattice: str | None = None
+) -> Result:
     """S in regime II, Ŝ (1 - Δ). Order 0 is Ŝ itself. NaN where `delta` is."""
     order = count("order", order, 0, MAX_ORDER)
-    return broadcast(lambda d, N, t: leading(d, N, t) * share(d, N, t, order), d=d, N=N, t=t)
+    name, d = tail.chosen(lattice, d)
+    return broadcast(
+        lambda d, N, t: leading(d, N, t, name) * share(d, N, t, order, name), d=d, N=N, t=t
+    )

@@ -17,6 +17,7 @@ from sweeps.cli.commands import (
     status,
     submit,
     theory,
+    walks,
 )
 
 app = typer.Typer(
@@ -59,5 +60,6 @@ for command in (
     report.report,
     theory.theory,
     snapshot.snapshot,
+    walks.walks,
 ):
     app.command()(exits.reported()(command))

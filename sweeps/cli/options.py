@@ -21,7 +21,10 @@ def _text(flag: str, metavar: str, text: str) -> OptionInfo:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
-_SWEEP = "A sweep file, or a preset: quick, paper, crowd, regimes, geometry."
+_SWEEP = (
+    "A sweep file, or a preset: quick, paper, crowd, regimes, geometry, gasket, percolation, "
+    "trapping."
+)
 
 Source = Annotated[str | None, Argument(metavar="[SWEEP]", help=_SWEEP, show_default=False)]
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
@@ -53,28 +56,62 @@ Samples = Annotated[
     bool | None, Option("--samples/--no-samples", help="Keep each trial's S.", show_default=False)
 ]
 
-_KEYS = ("d", "N", "t", "trials", "seed", "rel_error", "observables", "passage_radii", "samples")
+Lattice = Annotated[
+    str | None,
+    _text(
+        "--lattice",
+        "NAME",
+        "hypercubic (the default), triangular, honeycomb, bcc, fcc, sierpinski or percolation.",
+    ),
+]
+Walk = Annotated[
+    str | None,
+    _text("--walk", "FILE|NAME", "A Python file with your own walk, or one of: territory walks."),
+]
+Settings = Annotated[
+    list[str] | None, _text("--set", "NAME=VALUES", "A parameter's values, such as p=0.6,0.7.")
+]
+Traps = Annotated[
+    list[str] | None, _text("--traps", "VALUES", "Measure survival among traps of these densities.")
+]
+Moves = Annotated[
+    str | None, _text("--moves", "n", "The effort of a trapping trial; by default enough.")
+]
+
+
+def _walk(text: str) -> object:
+    """A shipped walk's name, or the walk in a file."""
+    from cluster.paths import expanded
+    from walkers.walks.model import SHIPPED, Walk
+
+    is_file = "." in text or "/" in text or (text not in SHIPPED and expanded(text).is_file())
+    return Walk.of_file(expanded(text)) if is_file else text
 
 
 def given(arguments: Table) -> Table:
     """The sweep keys among a command's arguments that the user set."""
-    return {key: arguments[key] for key in _KEYS if arguments.get(key) is not None}
+    from sweeps.spec import parameters
+    from sweeps.spec.sweep import KEYS
+
+    flags = {key: arguments[key] for key in KEYS if arguments.get(key) is not None}
+    readers = {"walk": _walk, "parameters": parameters.of_flags}
+    return flags | {key: read(flags[key]) for key, read in readers.items() if key in flags}  # type: ignore[operator]
 
 
 def sweep(source: str | None, flags: Table) -> "Sweep":
-    from sweeps.spec.sweep import Sweep, from_table
+    from sweeps.spec.sweep import Sweep
 
-    return from_table(flags) if source is None else Sweep.load(source, **flags)
+    return Sweep(**flags) if source is None else Sweep.load(source, **flags)
 
 
 def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
     """Without a file, the store supplies what the flags leave out."""
-    from sweeps.spec.sweep import REQUIRED, to_table
+    from sweeps.spec.sweep import REQUIRED, from_table, to_table
     from sweeps.store.folder import Store
 
     partial = source is None and not set(REQUIRED) <= set(flags)
     if partial and (ledger := Store(store).read_if_begun()):
-        return sweep(None, to_table(ledger.sweep) | flags) if flags else None
+        return from_table(to_table(ledger.sweep), flags) if flags else None
     return sweep(source, flags)
 
 

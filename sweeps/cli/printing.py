@@ -23,8 +23,9 @@ def say(text: str = "") -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
-def paragraph(text: str) -> None:
-    say(textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False))
+def paragraph(text: str, indent: int = 0) -> None:
+    lines = textwrap.fill(text, WIDTH - indent, break_long_words=False, break_on_hyphens=False)
+    say(textwrap.indent(lines, " " * indent))
 
 
 def table(title: str, header: list[str], rows: list[list[str]]) -> None:
@@ -68,6 +69,10 @@ def as_json(ds: "xr.Dataset") -> None:
     arrays = {name: variable.values for name, variable in ds.variables.items()}
     dims = {name: variable.dims for name, variable in ds.data_vars.items()}
     print(json.dumps(_plain(ds.attrs | arrays | {"dims": dims}), allow_nan=False))
+
+
+def coordinate(value: float) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else f"{value:,}"
 
 
 def span(seconds: float) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweeps.store.ledger import Ledger
-from sweeps.store.sums import Sums
+from sweeps.store.sums import KeptRows, Sums, Totals
 from sweeps.store.tally import Source
 from walkers.model import Cell, Model, columns
 from walkers.observables import Readings
@@ -41,7 +41,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Result:
-    sums: Sums
+    sums: Totals
     samples: bytes | None  # zlib stream of S's increments along t, as little-endian (trial, t)
     seconds: float  # of the whole batch, without compilation
     kernel_seconds: float
@@ -55,6 +55,11 @@ def compute(batch: Batch) -> Result:
             f"A worker on {socket.gethostname()} has stream version {model.stream_version}, and "
             f"the driver {batch.source.version}. Install the same lattice-territory on both."
         )
+    if model.keeps_rows:
+        run = model.rows(batch.cell, readings, batch.source.seed)
+        run(0, 0)  # compiles, off the clock
+        began, kept = time.perf_counter(), KeptRows.of(run(batch.first, batch.count))
+        return Result(kept, None, *[time.perf_counter() - began] * 2)
     from walkers import power_sums  # the scheduler reads this module too, and needs no Numba
 
     began = time.perf_counter()

@@ -34,8 +34,10 @@ class BatchQueue:
     def __init__(self, ledger: Ledger, cells: Sequence[Cell], seconds: float | None = None) -> None:
         self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
         self._next = dict.fromkeys(cells, 0)  # earlier trials are in, or handed out
-        # Each d is compiled apart. In this order, workers start on different ones.
-        self._turns = OrderedDict.fromkeys(sorted(cells, key=lambda cell: (cell.N, cell)))
+        # One cell of each kernel comes first, so that workers compile different ones at once.
+        order = sorted(cells, key=lambda cell: (cell.N, cell))
+        firsts = {ledger.model.kernel(cell, ledger.readings): cell for cell in reversed(order)}
+        self._turns = OrderedDict.fromkeys([*sorted(firsts.values()), *order])
         # A cell with no sure trials left moves here, and then out, until a result brings it back.
         self._turns_ahead: OrderedDict[Cell, None] = OrderedDict()
         self._early = EarlyResults()

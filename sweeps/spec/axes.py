@@ -15,12 +15,17 @@ Number = float | str  # 1000, 1e3 or "10^3"
 Axis = Number | Iterable[Number | Iterable[Number]]
 
 MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
+_MAX_OF_PARAMETERS = 1_000
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _POWER = re.compile(rf"({_DIGITS}) ?(?:\^|\*\*) ?([0-9]+)")
 _DECIMAL = re.compile(rf"[+-]?{_DIGITS}(?:\.[0-9]+)?(?:e[+-]?[0-9]{{1,4}})?")
 _RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
 _FORMS = 'Write 1000, 1e3, "2^10", "0..200", "0..200 by 10", "2^0..2^14" or "1..10^6 log 60".'
+
+
+def _most_values(name: str) -> int:
+    return MAX_VALUES.get(name, _MAX_OF_PARAMETERS)
 
 
 def _plain(name: str, text: str) -> str:
@@ -69,7 +74,8 @@ def _logarithmic(name: str, low: int, high: int, count: int) -> list[int]:
 
 def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
     return ValueError(
-        f"{name} = {shown} asks for {count:,} values, and the limit is {MAX_VALUES[name]:,}. {hint}"
+        f"{name} = {shown} asks for {count:,} values, and the limit is "
+        f"{_most_values(name):,}. {hint}"
     )
 
 
@@ -99,7 +105,7 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
             )
     count = size if word == "log" else -(-(high - low) // size) + 1
     powers = _powers_of_ten(low, high) if not word and "e" in first + last else ""
-    if count > MAX_VALUES[name]:
+    if count > _most_values(name):
         hint = f'Try "{first if low else 1}..{last} log 200".{powers}'
         raise _too_many(name, f'"{text}"', count, hint)
     if not word and "e" in first + last:
@@ -132,9 +138,9 @@ def axis(name: str, value: object, most: int | None = None) -> tuple[int, ...]:
     for items in _items(name, value, most):
         values.update(items)
         read += len(items)
-        if len(values) > MAX_VALUES[name] or read > 4 * MAX_VALUES["t"]:
+        if len(values) > _most_values(name) or read > 4 * MAX_VALUES["t"]:
             raise ValueError(
-                f"{name} lists more than {MAX_VALUES[name]:,} values, which is the limit. "
+                f"{name} lists more than {_most_values(name):,} values, which is the limit. "
                 'Try a range like "1..10^6 log 200".'
             )
     if not values and name != "passage_radii":

@@ -1,13 +1,38 @@
 """Why the trials of two sweeps cannot stand in one store."""
 
+from typing import Protocol
+
 from sweeps.spec import axes
+from walkers.model import PLAIN, Model
 from walkers.observables import Readings
 
 
-def difference(mine: Readings, theirs: Readings) -> str | None:
+class Trials(Protocol):
+    @property
+    def model(self) -> Model: ...
+    @property
+    def readings(self) -> Readings: ...
+
+
+def of_models(mine: Model, theirs: Model) -> str | None:
+    if mine == theirs:
+        return None
+    if PLAIN not in (mine.labels["walk"], theirs.labels["walk"]):
+        return (
+            f"walk is {mine.labels['walk']} as its attribute walk_source records it, and the code "
+            f"of {theirs.labels['walk']} is different (comments and layout do not count)"
+        )
+    ours, other = (model.keys | model.labels for model in (mine, theirs))
+    key = next(key for key in ours | other if ours.get(key) != other.get(key))
+    return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
+
+
+def difference(mine: Trials, theirs: Trials) -> str | None:
     """The first difference, as "key is this, not that"."""
-    for key, value in vars(mine).items():
-        other = getattr(theirs, key)
+    if found := of_models(mine.model, theirs.model):
+        return found
+    for key, value in vars(mine.readings).items():
+        other = getattr(theirs.readings, key)
         if value != other:
             detail = ""
             if isinstance(value, tuple):

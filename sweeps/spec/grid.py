@@ -4,17 +4,18 @@ import itertools
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from walkers.model import Cell
+from walkers.model import Cell, Model
 
 
 @dataclass(frozen=True)
 class Grid:
-    axes: dict[str, tuple[float, ...]]  # d, N and the model's parameters, each sorted
+    model: Model
+    axes: dict[str, tuple[float, ...]]  # d, N and the parameters that were named, each sorted
 
     @classmethod
-    def covering(cls, cells: Collection[Cell]) -> "Grid":
-        points = [cell.coordinates for cell in cells]
-        return cls({name: tuple(sorted({point[name] for point in points})) for name in points[0]})
+    def covering(cls, model: Model, cells: Collection[Cell], named: Collection[str]) -> "Grid":
+        points, dims = [cell.coordinates for cell in cells], ("d", "N", *sorted(named))
+        return cls(model, {dim: tuple(sorted({point[dim] for point in points})) for dim in dims})
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -25,11 +26,16 @@ class Grid:
         return tuple(map(len, self.axes.values()))
 
     @property
-    def coords(self) -> dict[str, list[float]]:
-        return {name: list(values) for name, values in self.axes.items()}
+    def coords(self) -> dict[str, object]:
+        """For xarray. Any model but the plain one adds its labels and its other parameters."""
+        coords: dict[str, object] = {name: list(values) for name, values in self.axes.items()}
+        for name in sorted(self.model.parameters.keys() - self.axes.keys()):
+            values = [self.model.defaults(int(d))[name] for d in self.axes["d"]]
+            coords[name] = values[0] if len(set(values)) == 1 else ("d", values)
+        return coords | (self.model.labels if self.model.keys else {})
 
     @property
     def cells(self) -> list[Cell]:
         """Every combination, in the order of an array of this shape."""
         points = itertools.product(*self.axes.values())
-        return [Cell.at(dict(zip(self.axes, point, strict=True))) for point in points]
+        return [self.model.cell(dict(zip(self.axes, point, strict=True))) for point in points]

@@ -9,6 +9,7 @@ from walkers.observables import Readings
 MAX_CELLS = 10_000
 MAX_VALUES = 2_000_000  # cells x times x observables: the driver rewrites them all at each commit
 MAX_SAMPLES = 10**10
+MAX_KEPT = 10**7  # values of a model that keeps its rows, which the driver rewrites too
 
 
 def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> None:
@@ -23,6 +24,11 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
             f"{cells:,} cells with {width:,} readings each (times x observables) give "
             f"{cells * width:,} values, and a store holds {MAX_VALUES:,}. "
             'Ask for fewer times, as in t = "1..10^5 log 200", or use several stores.'
+        )
+    if model.keeps_rows and (count := cells * width * trials) > MAX_KEPT:
+        raise ValueError(
+            f"A store of {model} keeps every trial, which makes {count:,} values here, and the "
+            f"limit is {MAX_KEPT:,}. Ask for fewer trials, or use several stores."
         )
     if readings.samples and (count := cells * len(readings.t) * trials) > MAX_SAMPLES:
         raise ValueError(

@@ -4,15 +4,17 @@ import dataclasses
 import itertools
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from cluster import settings
 from cluster.settings import Table
-from sweeps.spec import axes, sweep_file
+from sweeps.spec import axes, real_axes, sweep_file
+from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
-from walkers.hypercubic.model import Hypercubic
+from walkers import models
 from walkers.model import Model
 from walkers.observables import OBSERVABLES, Readings
 
@@ -52,6 +54,22 @@ def _switch(value: object) -> bool:
     return text in ("true", "yes", "1")
 
 
+def _chosen_by(model: Model) -> Table:
+    keys: Table = {"lattice": model.labels["lattice"], "walk": None, "moves": None} | model.keys
+    return keys | {"traps": tuple(keys.get("traps", ())) or None}
+
+
+def _require_given(values: Table, rel_error: object) -> None:
+    if missing := [key for key, value in values.items() if value is None]:
+        keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
+        flags = " ".join(REQUIRED[key][1] for key in missing)
+        cap = " With rel_error, trials is the most that a cell may take." * bool(rel_error)
+        raise ValueError(
+            f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on "
+            f"the command line.{cap * ('trials' in missing)}"
+        )
+
+
 @dataclass(frozen=True, init=False)
 class Sweep:
     """What to compute: every (d, N), read at every t, over so many trials.
@@ -59,6 +77,9 @@ class Sweep:
     An axis is a number, a text such as "2^0..2^14", or a list of these; the attributes hold
     sorted tuples. With `rel_error` a cell stops at that relative standard error of S at the last
     t, and `trials` is the cap. Without a `seed`, the store's is used, or one is drawn and kept.
+
+    One of `lattice`, `walk` (a shipped walk's name, or a function) and `traps` may replace the
+    plain walk on Z^d. Each of its `parameters` that is named is one more axis.
     """
 
     d: tuple[int, ...]
@@ -70,21 +91,39 @@ class Sweep:
     observables: tuple[str, ...]
     passage_radii: tuple[int, ...]
     samples: bool
+    lattice: str
+    walk: models.WalkChoice
+    parameters: parameter_axes.Values = field(hash=False)
+    traps: tuple[float, ...] | None
+    moves: int | None
 
     def __init__(
         self,
-        d: Axis,
-        N: Axis,
-        t: Axis,
-        trials: Number,
+        d: Axis | None = None,
+        N: Axis | None = None,
+        t: Axis | None = None,
+        trials: Number | None = None,
         seed: Number | None = None,
         rel_error: Number | None = None,
         observables: str | Collection[str] | None = (),
         passage_radii: Axis | None = (),
         samples: bool | str = False,
+        *,
+        lattice: str | None = None,
+        walk: models.WalkChoice = None,
+        parameters: Mapping[str, Axis] | None = None,
+        traps: Axis | None = None,
+        moves: Number | None = None,
     ) -> None:
+        traps = None if traps is None else real_axes.axis("traps", traps)
+        moves = None if moves is None else axes.number("moves", moves)
+        model = models.choose(lattice, walk, traps, moves)
+        d = model.dimensions if d is None and len(model.dimensions) == 1 else d
+        _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
         vars(self).update(
-            d=axes.axis("d", d),
+            _chosen_by(model),
+            parameters=parameter_axes.checked(model, parameters),
+            d=tuple(models.dimension(model, one) for one in axes.axis("d", d)),
             N=axes.axis("N", N),
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),
@@ -96,14 +135,33 @@ class Sweep:
             ),
             samples=_switch(samples),
         )
-        check_size(self.model, self.grid, self.readings, self.trials)
+        self._check()
+
+    def _check(self) -> None:
+        model, readings = self.model, self.readings
+        if model.keeps_rows:
+            asked = vars(self) | {"observables": self.observables[1:]}
+            for key in filter(asked.get, ("rel_error", "samples", "observables", "passage_radii")):
+                raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
+        models.require_readings(model, readings)
+        check_size(model, self.grid, readings, self.trials)
+        for cell in self.grid.cells if model.keys else ():
+            model.require(cell, readings)
+
+    @classmethod
+    def covering(cls, grid: Grid, readings: Readings, **goals: object) -> "Sweep":
+        """A store's grid as a sweep. It is not checked: some cells may never have been asked."""
+        sweep, values = object.__new__(cls), dict(grid.axes)
+        own = {"d": values.pop("d"), "N": values.pop("N"), "parameters": values}
+        vars(sweep).update(_chosen_by(grid.model), **own, **vars(readings), **goals)
+        return sweep
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], **overrides: object) -> "Sweep":
         """The sweep in a file or a preset, with some keys replaced."""
         path = sweep_file.find(source)
         try:
-            return from_table(sweep_file.read(path, KEYS) | settings.known_keys(overrides, KEYS))
+            return from_table(sweep_file.read(path, KEYS), settings.known_keys(overrides, KEYS))
         except ValueError as error:
             raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
 
@@ -111,13 +169,13 @@ class Sweep:
     def readings(self) -> Readings:
         return Readings(self.t, self.observables, self.passage_radii, self.samples)
 
-    @property
+    @cached_property
     def model(self) -> Model:
-        return Hypercubic()
+        return models.choose(self.lattice, self.walk, self.traps, self.moves)
 
     @property
     def grid(self) -> Grid:
-        return Grid({"d": self.d, "N": self.N})
+        return Grid(self.model, {"d": self.d, "N": self.N, **self.parameters})
 
     @property
     def cells(self) -> list[tuple[int, int]]:
@@ -125,22 +183,18 @@ class Sweep:
         return list(itertools.product(self.d, self.N))
 
     def __repr__(self) -> str:
-        return f"Sweep({', '.join(f'{key}={value!r}' for key, value in to_table(self).items())})"
+        return f"Sweep({', '.join(f'{key}={value!r}' for key, value in named(self).items())})"
 
 
 KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
 
 
-def from_table(table: Table) -> Sweep:
-    if missing := [key for key in REQUIRED if key not in table]:
-        keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
-        flags = " ".join(REQUIRED[key][1] for key in missing)
-        cap = " With rel_error, trials is the most that a cell may take." * ("rel_error" in table)
-        raise ValueError(
-            f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on "
-            f"the command line.{cap * ('trials' in missing)}"
-        )
-    return Sweep(**table)
+def from_table(table: Table, overrides: Table | None = None) -> Sweep:
+    """With some keys replaced. Of the parameters, only those that are named again."""
+    both = table | (overrides or {})
+    if isinstance(table.get("parameters"), Mapping) and isinstance(both["parameters"], Mapping):
+        both["parameters"] = {**table["parameters"], **both["parameters"]}
+    return Sweep(**both)
 
 
 def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
@@ -151,7 +205,15 @@ def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
 
 
 def to_table(sweep: Sweep) -> Table:
-    """The keys of a sweep file that gives this sweep."""
-    table = {key: value for key, value in vars(sweep).items() if value not in (None, ())}
+    """The keys that give this sweep. A walk is given as itself, and `named` spells it."""
+    table = {key: getattr(sweep, key) for key in KEYS[: KEYS.index("lattice")]}
+    table = {key: value for key, value in table.items() if value not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
-    return table | {"observables": list(sweep.observables)}
+    table |= {"observables": list(sweep.observables)} | sweep.model.keys
+    values = {name: list(axis) for name, axis in sweep.parameters.items()}
+    return table | ({"parameters": values} if values else {})
+
+
+def named(sweep: Sweep) -> Table:
+    """`to_table` as a sweep file would have it."""
+    return to_table(sweep) | ({"walk": sweep.model.labels["walk"]} if sweep.walk else {})

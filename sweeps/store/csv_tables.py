@@ -13,19 +13,22 @@ log = logging.getLogger(__name__)
 
 # What is added to a table's name, and the variable that marks its kind of row.
 _KINDS = {"": "S_mean", ".passage": "t_passage_mean", ".samples": "S_samples"}
-_ORDER = {"d": 0, "N": 1, "trial": 3, "t": 4, "r": 4}  # other dimensions come third
+_ORDER = {"d": 0, "N": 1, "trial": 3, "t": 4, "r": 4, "c": 5}  # other dimensions come third
 _ROWS = 2**18  # that are held at a time
 
 
 def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
     """The dataset of each table, by the addition to its name. None where there is no such table."""
-    if _KINDS[""] not in ds:
-        raise ValueError(f"There is no {_KINDS['']} to make a table of. Export to FILE.nc.")
+    kinds = _KINDS | ({"": "ln_survival"} if "ln_survival" in ds else {})
+    if kinds[""] not in ds:
+        raise ValueError(f"There is no {kinds['']} to make a table of. Export to FILE.nc.")
     tables: dict[str, xr.Dataset | None] = dict.fromkeys(_KINDS)
     left: list[Hashable] = [name for name in ds.data_vars if name != "trials"]
-    for infix, marker in _KINDS.items():
+    for infix, marker in kinds.items():
         if marker in ds:
-            names = [name for name in left if set(ds[name].dims) == set(ds[marker].dims)]
+            names = [
+                name for name in left if set(ds[name].dims) - {"c"} == set(ds[marker].dims) - {"c"}
+            ]
             left = [name for name in left if name not in names]
             tables[infix] = ds[names if marker == "S_samples" else ["trials", *names]]
     if left:

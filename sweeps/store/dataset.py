@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sweeps.spec.sweep import to_table
+from sweeps.spec.sweep import named
 from sweeps.store.chunks import chunk_shape
-from sweeps.store.folder import LATTICE, Store
+from sweeps.store.folder import UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.ledger_format import FORMAT_VERSION
+from sweeps.store.ledger_format import version_for
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from sweeps.store.tally import Tally
-from walkers.model import Cell
+from walkers.model import Cell, Estimate, columns
 from walkers.observables import Quantity
 
 _NAMES = {
@@ -23,6 +23,7 @@ _NAMES = {
     "N": "number of walkers",
     "t": "time in steps",
     "r": "passage radius",
+    "c": "density of traps",
     "trial": "trial",
     "trials": "trials behind the values",
     "S_samples": "distinct sites visited, in each trial",
@@ -54,26 +55,50 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
 
 def summary(ledger: Ledger) -> xr.Dataset:
     """Everything but the samples."""
-    grid, quantities = ledger.grid, ledger.model.quantities(ledger.readings)
-    coords = grid.coords | {quantity.axis: list(quantity.points) for quantity in quantities}
-    ds = xr.Dataset(coords=coords, attrs=_attributes(ledger))
+    grid = ledger.grid
+    ds = xr.Dataset(coords=grid.coords | _axes(ledger), attrs=_attributes(ledger))
     tallies = {cell: ledger.cells.get(cell, Tally(0)) for cell in grid.cells}
-    first = 0
-    for quantity in quantities:
-        for name, (table, long_name) in _variables(quantity, first, tallies).items():
-            values = table.reshape(*grid.shape, -1)
-            ds[name] = ((*grid.dims, quantity.axis), values, {"long_name": long_name})
-        first += quantity.columns
+    for name, (dims, table, long_name) in _tables(ledger, tallies).items():
+        values = table.reshape(*grid.shape, *table.shape[1:])
+        ds[name] = ((*grid.dims, *dims), values, {"long_name": long_name})
     trials = np.array([tally.done for tally in tallies.values()], np.int64)
     return _named(ds.assign(trials=(grid.dims, trials.reshape(grid.shape))))
 
 
 def array_names(ledger: Ledger) -> set[str]:
     """The names of all variables and coordinates that a ledger's dataset may have."""
-    names = {*ledger.grid.dims, "trials", *(("S_samples", "trial") * ledger.readings.samples)}
-    for quantity in ledger.model.quantities(ledger.readings):
-        names |= {quantity.axis, *_variables(quantity, 0, {})}
-    return names
+    names = {*ledger.grid.coords, *_axes(ledger), *_tables(ledger, {min(ledger.cells): Tally(0)})}
+    return names | {"trials", *(("S_samples", "trial") * ledger.readings.samples)}
+
+
+def lattice_attribute(ledger: Ledger) -> str:
+    return ledger.model.labels["lattice"] + UNBOUNDED
+
+
+def _axes(ledger: Ledger) -> dict[str, object]:
+    axes = {each.axis: each.points for each in ledger.model.quantities(ledger.readings)}
+    return {name: list(points) for name, points in (axes | ledger.model.axes()).items()}
+
+
+def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
+    """Each variable, with one more dimension in front for the cells."""
+    model, readings = ledger.model, ledger.readings
+    if model.keeps_rows:
+        none = np.zeros((0, columns(model, readings)), np.int64)
+        found = [
+            model.estimates(cell, readings, tally.sums.rows if tally.done else none)
+            for cell, tally in tallies.items()
+        ]
+        return {
+            name: first._replace(values=np.array([each[name].values for each in found]))
+            for name, first in found[0].items()
+        }
+    tables, first_column = {}, 0
+    for quantity in model.quantities(readings):
+        for name, variable in _variables(quantity, first_column, tallies).items():
+            tables[name] = Estimate((quantity.axis,), *variable)
+        first_column += quantity.columns
+    return tables
 
 
 def _variables(
@@ -112,16 +137,22 @@ def _attributes(ledger: Ledger) -> dict[str, int | str]:
     groups = defaultdict(list)
     for cell, tally in sorted(ledger.cells.items()):
         for span in tally.spans:
-            groups[*span.source, cell.d, span.first, span.sums.trials].append(cell.N)
+            trials = *span.source, cell.d, span.first, span.sums.trials
+            groups[trials, cell.parameters].append(cell.N)
     keys = ("seed", "stream_version", "d", "first", "trials")
-    sources = [dict(zip(keys, group, strict=True), N=Ns) for group, Ns in sorted(groups.items())]
+    sources = [
+        dict(zip(keys, trials, strict=True), N=Ns)
+        | ({"parameters": dict(values)} if values else {})
+        for (trials, values), Ns in sorted(groups.items())
+    ]
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_for(ledger.model),
         "status": "complete" if ledger.complete else "incomplete",
-        "lattice": LATTICE,
-        "sweep": json.dumps(to_table(ledger.sweep)),
+        "lattice": lattice_attribute(ledger),
+        "sweep": json.dumps(named(ledger.sweep)),
         "seed": ledger.seed,
-        "stream_version": max((group[1] for group in groups), default=ledger.source.version),
+        "stream_version": max((trials[1] for trials, _ in groups), default=ledger.source.version),
         "sources": json.dumps(sources),
         "software": json.dumps(ledger.software),
+        **ledger.model.attributes,
     }

@@ -24,7 +24,7 @@ MANIFEST = "record/published"
 LOCK = "record/lock"
 PENDING = "record/pending"  # every file is written here, and then renamed
 
-LATTICE = "hypercubic, unbounded"
+UNBOUNDED = ", unbounded"  # ends the attribute `lattice`, by which a store is known
 
 Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]
@@ -79,7 +79,7 @@ class Store:
                 "itself, or a copy of its whole folder."
             )
         attributes = self.root_metadata().get("attributes", {})
-        ours = attributes.get("lattice") == LATTICE
+        ours = str(attributes.get("lattice")).endswith(UNBOUNDED)
         try:
             if ours and isinstance(version := attributes.get("format_version"), int):
                 ledger_format.require_known(version)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 
-from sweeps.spec.differences import difference
+from sweeps.spec.differences import difference, of_models
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from sweeps.spec.sweep import Sweep
@@ -26,9 +26,14 @@ def checkpoint(trials: int) -> int:
     return max(MIN_TRIALS, -(-trials // step) * step)
 
 
-def _software() -> dict[str, str]:
+def software() -> dict[str, str]:
     names = ("lattice-territory", "numpy", "numba", "distributed", "xarray", "zarr")
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
+
+
+def _refuse(differs: str | None) -> None:
+    if differs:
+        raise ValueError(f"its {differs}. Ask for the store's own, or run into a new store.")
 
 
 @dataclass
@@ -39,6 +44,7 @@ class Ledger:
     cells: dict[Cell, Tally] = field(default_factory=dict)
     software: list[dict[str, str]] = field(default_factory=list)
     sample_bytes: int = 0  # the committed length of the samples' file
+    named: set[str] = field(default_factory=set)  # the parameters that are dimensions
 
     @classmethod
     def new(cls, sweep: Sweep) -> "Ledger":
@@ -60,19 +66,18 @@ class Ledger:
 
     @property
     def grid(self) -> Grid:
-        return Grid.covering(self.cells)
+        return Grid.covering(self.model, self.cells, self.named)
 
     @property
     def sweep(self) -> Sweep:
         """The smallest sweep that covers all cells."""
         errors = {tally.rel_error for tally in self.cells.values()}
-        return Sweep(
-            d={cell.d for cell in self.cells},
-            N={cell.N for cell in self.cells},
+        return Sweep.covering(
+            self.grid,
+            self.readings,
             trials=self._most_trials,
             seed=self.seed,
             rel_error=errors.pop() if len(errors) == 1 else None,
-            **vars(self.readings),
         )
 
     def ask(self, sweep: Sweep) -> bool:
@@ -83,31 +88,39 @@ class Ledger:
                 f"its seed is {self.seed}, not {sweep.seed}. Leave the seed out to extend it, or "
                 "run into a new store and pool the two with territory merge."
             )
-        if differs := difference(self.readings, sweep.readings):
-            raise ValueError(f"its {differs}. Ask for the store's own, or run into a new store.")
-        before = self.seed, dict(self.cells)
+        _refuse(difference(self, sweep))
+        self.take_code(sweep.model)
+        before = self.seed, dict(self.cells), set(self.named)
+        self.named |= sweep.parameters.keys()
         self.seed, cells = self.seed if sweep.seed is None else sweep.seed, sweep.grid.cells
         old = [self.cells.get(cell, Tally(sweep.trials)) for cell in cells]
         new = [replace(tally, trials=sweep.trials, rel_error=sweep.rel_error) for tally in old]
         if not all(map(self.finished, old + new)):  # asking for less changes nothing
             self.cells.update(zip(cells, new, strict=True))
         self.check_size()
-        return before != (self.seed, self.cells)
+        return before != (self.seed, self.cells, self.named)
+
+    def take_code(self, model: Model) -> None:
+        """Run new trials with this model, which must be the store's: its record runs no code."""
+        _refuse(of_models(self.model, model))
+        self.model = model.in_place_of(self.model)
 
     def check_size(self) -> None:
         check_size(self.model, self.grid, self.readings, self._most_trials)
 
     def note_software(self) -> None:
-        if (software := _software()) not in self.software:
-            self.software.append(software)
+        if (versions := software()) not in self.software:
+            self.software.append(versions)
 
     def precision(self, tally: Tally) -> float:
-        """The relative standard error of S at the last t."""
+        """The relative standard error of S at the last t, or what the model has in its place."""
         if not tally.done:
             return math.nan
+        if self.model.keeps_rows:
+            return self.model.precision(self.readings, tally.sums.rows)
         last = len(self.readings.t) - 1
         (S,) = tally.sums.statistics(range(last, last + 1))
-        return S.sem / S.mean
+        return S.sem / S.mean if S.mean else 0.0
 
     def goal(self, tally: Tally) -> int:
         """The trials that a cell must have before it is finished, or is looked at again.

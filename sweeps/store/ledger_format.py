@@ -6,13 +6,13 @@ import json
 import re
 
 from sweeps.store.ledger import Ledger
-from sweeps.store.sums import Sums
+from sweeps.store.sums import KeptRows, Sums
 from sweeps.store.tally import Source, Span, Tally
-from walkers.hypercubic.model import Hypercubic
-from walkers.model import Cell
+from walkers import models
+from walkers.model import Cell, Model, Record
 from walkers.observables import Readings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
@@ -20,6 +20,11 @@ _DIGEST_BYTES = 32
 
 class Damaged(Exception):
     """The bytes are not those that were written."""
+
+
+def version_for(model: Model) -> int:
+    """The plain model's stores stay in format 1, which every release reads."""
+    return 2 if model.keys else 1
 
 
 def require_known(version: int) -> None:
@@ -36,15 +41,22 @@ def encode(ledger: Ledger) -> bytes:
         "seed": ledger.seed,
         "readings": vars(ledger.readings),
         "cells": [
-            vars(tally) | cell.coordinates | {"spans": [_entry(span) for span in tally.spans]}
+            vars(tally) | _place(cell) | {"spans": [_entry(span) for span in tally.spans]}
             for cell, tally in cells
         ],
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
-    lines = b"%b%d\n%b\n" % (_MAGIC, FORMAT_VERSION, json.dumps(header).encode())
+    if (version := version_for(ledger.model)) > 1:
+        header |= {"model": ledger.model.record, "named": sorted(ledger.named)}
+    lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
     body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])
     return body + hashlib.sha256(body).digest()
+
+
+def _place(cell: Cell) -> Record:
+    parameters = {"parameters": dict(cell.parameters)} if cell.parameters else {}
+    return {"d": cell.d, "N": cell.N, **parameters}
 
 
 def _entry(span: Span) -> list[int]:
@@ -59,15 +71,16 @@ def decode(data: bytes) -> Ledger:
     if not magic or hashlib.sha256(data[:-_DIGEST_BYTES]).digest() != data[-_DIGEST_BYTES:]:
         raise Damaged
     header = json.loads(stream.readline())
-    cells = {}
+    model, cells = models.from_record(header.pop("model", {})), {}
+    totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
     for entry in header["cells"]:
-        cell = Cell(entry.pop("d"), entry.pop("N"))
+        cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))
         entry["spans"] = [
-            Span(Source(seed, version), first, Sums(trials, stream.read(size)))
+            Span(Source(seed, version), first, totals(trials, stream.read(size)))
             for seed, version, first, trials, size in entry["spans"]
         ]
         cells[cell] = Tally(**entry)
     samples = header["readings"].pop("samples")
     lists = {key: tuple(values) for key, values in header["readings"].items()}
     readings = Readings(**lists, samples=samples)
-    return Ledger(Hypercubic(), **header | {"readings": readings, "cells": cells})
+    return Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})

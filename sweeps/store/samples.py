@@ -15,9 +15,13 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Source
 from walkers.model import Cell
 
-# d, N, seed, stream version, first trial, trials, payload bytes, payload CRC; then their own CRC.
-_FIELDS = struct.Struct("<7QI")
-_HEADER_BYTES = _FIELDS.size + 4
+
+def _fields(parameters: int) -> struct.Struct:
+    """A block's header, which its own CRC follows.
+
+    d, N, seed, stream version, first trial, trials, payload bytes, payload CRC, the parameters.
+    """
+    return struct.Struct(f"<7QI{parameters}d")
 
 
 class Block(NamedTuple):
@@ -31,7 +35,7 @@ class Block(NamedTuple):
 
 def encode(cell: Cell, source: Source, trials: range, payload: bytes) -> bytes:
     numbers = cell.d, cell.N, *source, trials.start, len(trials), len(payload), zlib.crc32(payload)
-    fields = _FIELDS.pack(*numbers)
+    fields = _fields(len(cell.parameters)).pack(*numbers, *dict(cell.parameters).values())
     return fields + struct.pack("<I", zlib.crc32(fields)) + payload
 
 
@@ -44,16 +48,16 @@ def damaged(store: Store) -> StoreError:
 
 
 def blocks(store: Store, ledger: Ledger) -> Iterator[Block]:
-    offset = 0
+    offset, names = 0, sorted(ledger.model.parameters)
+    fields = _fields(len(names))
     while offset < ledger.sample_bytes:
-        header = _read(store, offset, _HEADER_BYTES)
+        header = _read(store, offset, fields.size + 4)
         if header[-4:] != struct.pack("<I", zlib.crc32(header[:-4])):
             raise damaged(store)
-        d, N, seed, version, first, count, size, crc = _FIELDS.unpack(header[:-4])
-        offset += _HEADER_BYTES
-        yield Block(
-            Cell(d, N), Source(seed, version), range(first, first + count), offset, size, crc
-        )
+        d, N, seed, version, first, count, size, crc, *values = fields.unpack(header[:-4])
+        offset += len(header)
+        cell = Cell(d, N, tuple(zip(names, values, strict=True)))
+        yield Block(cell, Source(seed, version), range(first, first + count), offset, size, crc)
         offset += size
 
 

@@ -6,7 +6,9 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from walkers.limits import POWER_WORDS
 
@@ -72,3 +74,25 @@ def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Stati
     spread = fourth * (n - 1) ** 3 - (n - 3) * (n * second) ** 2
     var_sem = math.sqrt(spread / (n**5 * (n - 1) ** 3 * scale**4))
     return Statistics(mean, var, math.sqrt(var / n), var_sem)
+
+
+@dataclass(frozen=True)
+class KeptRows:
+    """In place of `Sums` where sums will not do: the rows, as little-endian int64 in order."""
+
+    trials: int
+    packed: bytes
+
+    @classmethod
+    def of(cls, rows: np.ndarray) -> "KeptRows":
+        return cls(len(rows), rows.astype("<i8").tobytes())
+
+    def __add__(self, other: "KeptRows") -> "KeptRows":
+        return KeptRows(self.trials + other.trials, self.packed + other.packed)
+
+    @property
+    def rows(self) -> np.ndarray:
+        return np.frombuffer(self.packed, "<i8").reshape(self.trials, -1)
+
+
+Totals: TypeAlias = Any  # Sums or KeptRows, as the model has it

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sweeps.store.sums import Sums
+from sweeps.store.sums import Totals
 
 
 class Source(NamedTuple):
@@ -21,7 +21,7 @@ class Span(NamedTuple):
 
     source: Source
     first: int
-    sums: Sums
+    sums: Totals
 
     @property
     def end(self) -> int:
@@ -43,7 +43,7 @@ class Tally:
         return sum(span.sums.trials for span in self.spans)
 
     @property
-    def sums(self) -> Sums:
+    def sums(self) -> Totals:
         return functools.reduce(operator.add, (span.sums for span in self.spans))
 
     def add(self, new: Span) -> None:

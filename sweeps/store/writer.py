@@ -9,7 +9,17 @@ import xarray as xr
 from sweeps.errors import StoreError
 from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples, zarr_view
 from sweeps.store.additions import Additions
-from sweeps.store.folder import LEDGER, MANIFEST, PENDING, RECORD, ROOT, SAMPLES, SPARE, Store
+from sweeps.store.folder import (
+    LEDGER,
+    MANIFEST,
+    PENDING,
+    RECORD,
+    ROOT,
+    SAMPLES,
+    SPARE,
+    Store,
+    node_metadata,
+)
 from sweeps.store.ledger import Ledger
 from sweeps.store.lock import Lock
 
@@ -49,15 +59,16 @@ class Writer:
 
     def begin(self, ledger: Ledger) -> None:
         """Commit new goals. What plain xarray sees stops saying `complete` first."""
+        lattice = dataset.lattice_attribute(ledger)
         with _explained(self.store):
             if ledger.readings.samples:
                 self._check_samples(ledger)
             if (self.store.path / ROOT).exists():
-                self._replace(ROOT, zarr_view.unfinished_root(self.store))
+                self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
             ledger.note_software()
             self.commit(ledger)
             if not (self.store.path / ROOT).exists():
-                self._replace(ROOT, zarr_view.unfinished_root(self.store))
+                self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
 
     def append_samples(self, ledger: Ledger, block: bytes) -> None:
         """Write a block after the ledger's last. It counts from the next commit."""
@@ -86,12 +97,19 @@ class Writer:
         shown = ds if size and not deferred else summary
         names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
         with _explained(self.store):
-            added = Additions(self.store, dataset.array_names(ledger))
+            own = dataset.array_names(ledger)
+            added = Additions(self.store, own)
             added.unlist_outgrown({str(dim): size for dim, size in shown.sizes.items()})
             self._replace(SPARE, ledger_format.encode(ledger))
-            for grown in ("S_samples", "trial") if ledger.readings.samples else ():
-                stale = self.store.path / grown
-                shutil.rmtree(stale / "c" if grown in shown else stale, ignore_errors=True)
+            # Chunks of another shape, or of fewer dimensions, would stand in the new ones' way.
+            for name in own:
+                stale = self.store.path / name
+                if name not in shown:
+                    shutil.rmtree(stale, ignore_errors=True)
+                elif name == "S_samples" or node_metadata(stale).get("shape") != [*ds[name].shape]:
+                    shutil.rmtree(stale / "c", ignore_errors=True)
+                    with contextlib.suppress(OSError):
+                        (stale / "c").unlink()  # a scalar's one chunk
             for name, content in zarr_view.files(shown, added):
                 self._replace(name, content)
                 names.append(name)

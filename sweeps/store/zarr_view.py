@@ -14,7 +14,7 @@ from zarr.storage import MemoryStore
 
 from sweeps.store.additions import Additions
 from sweeps.store.chunks import chunk_places, chunk_shape
-from sweeps.store.folder import LATTICE, RECORD, ROOT, Json, Store
+from sweeps.store.folder import RECORD, ROOT, Json, Store
 
 File = tuple[str, bytes]  # a path within the store, and its content
 
@@ -33,9 +33,9 @@ def _encoded(metadata: Json) -> bytes:
     return json.dumps(metadata, indent=2).encode()
 
 
-def unfinished_root(store: Store) -> bytes:
+def unfinished_root(store: Store, lattice: str) -> bytes:
     """The root metadata as it stands, but marked as running."""
-    root = store.root_metadata() or _group({"lattice": LATTICE}, {})
+    root = store.root_metadata() or _group({"lattice": lattice}, {})
     root["attributes"]["status"] = "running"
     return _encoded(root)
 
@@ -47,9 +47,9 @@ def _array(name: str, variable: xr.Variable, attributes: Json) -> Generator[File
         MemoryStore(memory),
         shape=variable.shape,
         chunks=chunk_shape(variable.shape),
-        dtype=variable.dtype,
+        dtype=str if variable.dtype.kind in "UO" else variable.dtype,
         # A lost chunk reads as the fill value, which therefore must not look like a result.
-        fill_value=np.nan if variable.dtype == float else -1,
+        fill_value={"f": np.nan, "i": -1, "b": False}.get(variable.dtype.kind, ""),
         dimension_names=list(map(str, variable.dims)),
         attributes=attributes | variable.attrs,
         config={"write_empty_chunks": True},
@@ -71,4 +71,6 @@ def files(ds: xr.Dataset, added: Additions) -> Iterator[File]:
     for name, variable in ds.variables.items():
         nodes[str(name)] = yield from _array(str(name), variable, added.attributes(str(name)))
     # Without consolidated metadata, readers are warned.
-    yield ROOT, _encoded(_group(added.attributes("") | ds.attrs, nodes | added.nodes))
+    others = " ".join(str(name) for name in ds.coords if name not in ds.dims)
+    attributes = added.attributes("") | ds.attrs | ({"coordinates": others} if others else {})
+    yield ROOT, _encoded(_group(attributes, nodes | added.nodes))

@@ -23,10 +23,10 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     inputs = [(store, store.read()) for store in map(Store, stores)]
     first, reference = inputs[0]
     for store, ledger in inputs[1:]:
-        if differs := difference(ledger.readings, reference.readings):
+        if differs := difference(ledger, reference):
             raise ValueError(
-                f"Cannot merge {store} with {first}: its {differs}. Only stores that read the "
-                "same from each trial can be pooled; xarray can join the others."
+                f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
+                "model and read the same from it can be pooled; xarray can join the others."
             )
     target = Store(output)
     if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
@@ -34,6 +34,7 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     _require_blank(target)
     pooled = Ledger(reference.model, reference.seed, reference.readings)
     ledgers = [ledger for _, ledger in inputs]
+    pooled.named = {name for ledger in ledgers for name in ledger.named}
     for cell in sorted({cell for ledger in ledgers for cell in ledger.cells}):
         _pool_cell(pooled, cell, ledgers)
     pooled.check_size()
@@ -82,7 +83,13 @@ def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:
             f"version {span.source.version}. Merge them with the release that computed them."
         )
     readings = replace(pooled.readings, samples=False)  # the inputs have those
-    result = compute(Batch(pooled.model, readings, cell, span.source, gap.start, len(gap)))
+    try:
+        result = compute(Batch(pooled.model, readings, cell, span.source, gap.start, len(gap)))
+    except ValueError as error:
+        raise ValueError(
+            f"The stores overlap in part at {cell}, so some trials must run again. {error} Finish "
+            "both stores in that way, and then merge them."
+        ) from None
     pooled.cells[cell].add(Span(span.source, gap.start, result.sums))
 
 

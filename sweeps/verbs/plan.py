@@ -1,27 +1,35 @@
 """What a sweep will cost, from a short measurement."""
 
+import bisect
 import math
 import os
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
 
 from cluster.settings import Table
 from sweeps.execution.batch import Batch, compute
+from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.tally import Source, Tally
-from walkers.limits import PROCESS_BYTES
-from walkers.model import Cell, Model, columns
+from walkers.limits import PROCESS_BYTES, machine_memory
+from walkers.model import Cell, Model, columns, require_memory
 from walkers.observables import Readings
+
+T = TypeVar("T")
 
 PROBE_SECONDS = 0.05  # per cell
 LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
 PROBE_BYTES = 10**9
-PROBES_PER_D = 16
+PROBED_N = 16
+PROBED_LINES = 12  # of cells that differ only in N
 
 
 def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
@@ -40,23 +48,33 @@ def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, 
     modelled = model.seconds(cell, readings)
     count = max(1, min(1000, int(PROBE_SECONDS / modelled)))
     result = compute(Batch(model, readings, cell, Source(0, model.stream_version), 0, count))
-    (S,) = result.sums.statistics(range(len(readings.t) - 1, len(readings.t)))
-    # Few trials say little of the spread, which is small where trials are that costly.
-    spread = math.sqrt(S.var) / S.mean if count > 3 else 0.02
+    spread = 0.02  # few trials say little of it, and it is small where trials are that costly
+    if count > 3 and not model.keeps_rows:
+        (S,) = result.sums.statistics(range(len(readings.t) - 1, len(readings.t)))
+        spread = math.sqrt(S.var) / max(S.mean, 1)
     size = len(result.samples or b"") / (count * len(readings.t))
     return result.kernel_seconds / count / modelled, spread, size
 
 
-def _measure(sweep: Sweep) -> np.ndarray:
-    """`_probe` over (result, *grid), interpolated in ln N where there are many."""
-    Ns, cells = sweep.N, sweep.grid.cells
-    probed = sorted({Ns[round(i)] for i in np.linspace(0, len(Ns) - 1, PROBES_PER_D)})
-    found: dict[Cell, list[float]] = {}
-    for line in (cell for cell in cells if Ns[0] == cell.N):
-        table = np.array([_probe(sweep.model, line._replace(N=N), sweep.readings) for N in probed])
-        values = [np.interp(np.log(Ns), np.log(probed), column) for column in table.T]
-        found |= {line._replace(N=N): row for N, *row in zip(Ns, *values, strict=True)}
-    return np.transpose([found[cell] for cell in cells]).reshape(-1, *sweep.grid.shape)
+def _some(values: Sequence[T], most: int) -> list[T]:
+    return [values[i] for i in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+
+
+def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
+    """`_probe` over (result, *grid). Of many cells some are probed, and the rest interpolated."""
+    lines: dict[Cell, list[int]] = defaultdict(list)
+    for cell in sorted(set(grid.cells) & ledger.cells.keys()):
+        lines[cell._replace(N=0)].append(cell.N)
+    probed, tables = _some(sorted(lines), PROBED_LINES), {}
+    for line in probed:
+        Ns = _some(lines[line], PROBED_N)
+        found = [_probe(ledger.model, line._replace(N=N), ledger.readings) for N in Ns]
+        tables[line] = np.log(Ns), np.transpose(found)
+    values = []
+    for cell in grid.cells:
+        ln_N, table = tables[probed[max(0, bisect.bisect(probed, cell._replace(N=0)) - 1)]]
+        values.append([np.interp(math.log(cell.N), ln_N, column) for column in table])
+    return np.transpose(values).reshape(-1, *grid.shape)
 
 
 def _left(ledger: Ledger, cell: Cell, needed: int) -> int:
@@ -81,8 +99,10 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         sweep = as_sweep(sweep)
         ledger = Ledger.new(sweep) if store is None else Store(store).read()
         ledger.ask(sweep)
-    model, grid, readings = sweep.model, sweep.grid, sweep.readings
-    ratio, spread, sample_bytes = _measure(sweep)
+    model, grid, readings = ledger.model, sweep.grid, sweep.readings
+    asked = [cell for cell in grid.cells if cell in ledger.cells]
+    model.try_out(asked, readings, lambda: False)
+    ratio, spread, sample_bytes = _measure(ledger, grid)
     precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]
     needed = (checkpoint(int(n)) for n in (spread.ravel() / precision) ** 2)
     trials = np.reshape(list(map(partial(_left, ledger), grid.cells, needed)), grid.shape)
@@ -90,8 +110,11 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         [model.seconds(cell, readings) for cell in grid.cells], ratio.shape
     )
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
+    for cell in asked if model.keys else ():  # the plain model's plan has always told its memory
+        require_memory(model, cell, readings, machine_memory())
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
     size = 3e4 + trials.size * (400 + 80 * columns(model, readings))
+    size += 16 * columns(model, readings) * float(trials.sum() + ledger.done) * model.keeps_rows
     size += 2.3 * (len(sweep.t) * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
     variables = {
         "trials": (trials, "trials still to run"),

@@ -17,11 +17,14 @@ from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store import dataset, manifest
 from sweeps.store.additions import Additions
 from sweeps.store.folder import Location, Store
-from sweeps.store.ledger import Ledger
+from sweeps.store.ledger import Ledger, software
 from sweeps.store.writer import Writer
-from walkers.model import Cell, require_memory
+from walkers.model import Cell, Model, require_memory
 
 log = logging.getLogger(__name__)
+
+# A sweep; or the store as it stands, with the model to run it with where that is a user's walk.
+Asked = Sweep | Model | None
 
 
 def run(
@@ -59,20 +62,21 @@ def run(
         return run_on(chosen, sweep, Store(store), stop, progress, batch_seconds)
 
 
-def prepare(sweep: Sweep | None, store: Store, memory: float) -> tuple[Ledger, list[Cell], bool]:
+def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Ledger, list[Cell], bool]:
     """The ledger with the sweep's goals, its unfinished cells, and whether the goals are new.
 
     This writes nothing, and refuses what cannot be done.
     """
-    if sweep is None:
-        ledger, changed = store.read(), False
-    else:
-        ledger = store.read_if_begun() or Ledger.new(sweep)
-        try:
-            changed = ledger.ask(sweep)
-        except ValueError as error:
-            raise ValueError(f"Cannot extend {store}: {error}") from None
-    cells = sweep.grid.cells if sweep else sorted(ledger.cells)
+    whole = isinstance(sweep, Sweep)
+    ledger = store.read_if_begun() or Ledger.new(sweep) if whole else store.read()  # type: ignore[arg-type]
+    cells, changed = sorted(ledger.cells), False
+    try:
+        if isinstance(sweep, Sweep):
+            cells, changed = sweep.grid.cells, ledger.ask(sweep)
+        elif sweep:
+            ledger.take_code(sweep)
+    except ValueError as error:
+        raise ValueError(f"Cannot extend {store}: {error}") from None
     cells = [cell for cell in cells if not ledger.finished(ledger.cells[cell])]
     for cell in cells:
         require_memory(ledger.model, cell, ledger.readings, memory)
@@ -89,9 +93,21 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
     Additions(store, dataset.array_names(ledger)).require_room(sizes)
 
 
+def _warn_of_versions(store: Store, ledger: Ledger) -> None:
+    """The trials of a walk, unlike all others, rest on NumPy's and Numba's own code."""
+    if ledger.model.attributes and ledger.done and ledger.software:
+        before, now = ledger.software[-1], software()
+        for name in [name for name in ("numpy", "numba") if before[name] != now[name]]:
+            log.warning(
+                "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
+                "valid, but may differ from those of the same seed there.",
+                *(store, name, before[name], now[name], ledger.model),
+            )
+
+
 def run_on(
     workers: Workers,
-    sweep: Sweep | None,
+    sweep: Asked,
     store: Store,
     stop: Stop,
     progress: Progress | None = None,
@@ -101,6 +117,9 @@ def run_on(
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
         return dataset.with_samples(dataset.summary(ledger), store, ledger)
+    if cells:
+        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
+        _warn_of_versions(store, ledger)
     with Writer(store) as writer:
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)

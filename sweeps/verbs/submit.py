@@ -14,10 +14,11 @@ from sweeps.errors import Stopped
 from sweeps.execution.cluster_choice import Workers
 from sweeps.execution.driver import Progress
 from sweeps.execution.stopping import Stop
-from sweeps.spec.sweep import Sweep, to_table
+from sweeps.spec.sweep import Sweep, named
 from sweeps.store import lock
 from sweeps.store.folder import Json, Store
 from sweeps.verbs.run import prepare, run_on
+from walkers import models
 
 log = logging.getLogger(__name__)
 
@@ -27,12 +28,16 @@ MAX_STALLS = 3  # starts in a row that may commit no trial
 def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> str | None:
     """The batch script, or None if nothing is left to compute.
 
-    The script holds the sweep and the cluster file by value, so later edits do not reach it.
+    It holds the sweep, its walk and the cluster file by value, so later edits do not reach it.
     """
-    _, unfinished, _ = prepare(sweep, store, spec.worker_memory)
+    ledger, unfinished, _ = prepare(sweep, store, spec.worker_memory)
     if writer := lock.holder(store):
         raise lock.in_use(store, writer)
-    order = {"store": str(store.path), "sweep": to_table(sweep), "cluster": asdict(spec)}
+    order = {"store": str(store.path), "sweep": named(sweep), "cluster": asdict(spec)}
+    if sweep.walk:
+        order["walk"] = sweep.model.record
+    if unfinished:
+        ledger.model.try_out(unfinished, ledger.readings, lambda: False)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
 
@@ -71,8 +76,10 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
         notes.unlink(missing_ok=True)  # of an older job with the same id
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), spec.worker_memory)
+    # The command line that submitted this job named the walk.
+    walk = {"walk": models.from_record(order["walk"], trusted=True)} if "walk" in order else {}
     try:
-        run_on(workers, Sweep(**order["sweep"]), store, stop, progress)
+        run_on(workers, Sweep(**order["sweep"] | walk), store, stop, progress)
     except Stopped:
         if stop.reason == "SIGUSR1":  # SIGTERM is scancel, or Slurm's own requeueing
             log.info("The time limit is near, so the job requeues itself.")

@@ -10,17 +10,22 @@ import numpy as np
 
 
 @functools.cache
-def _built():
+def _built(name):
     folder = tempfile.TemporaryDirectory()
-    source, program = Path(__file__).with_name("baseline.c"), Path(folder.name, "baseline")
+    source, program = Path(__file__).with_name(f"{name}.c"), Path(folder.name, name)
     subprocess.run(["cc", "-O3", "-march=native", "-o", program, source], check=True)
     return program, folder
 
 
 def baseline(d, N, t=200, steps=2e7):
-    """CPU seconds per trial of baseline.c."""
+    """CPU seconds per trial of baseline.c, or of baseline-media.c if `d` names a medium."""
     trials = int(np.clip(steps / (N * t), 2, 65535))
-    words = subprocess.check_output([_built()[0], *map(str, (d, N, t, trials))]).split()
+    words = subprocess.check_output(
+        [
+            _built("baseline-media" if isinstance(d, str) else "baseline")[0],
+            *map(str, (d, N, t, trials)),
+        ]
+    ).split()
     return float(words[words.index(b"ns_per_step") + 1]) * 1e-9 * N * t
 
 

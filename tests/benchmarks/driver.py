@@ -3,8 +3,10 @@
 The scheduler runs in the driver's process, so its CPU time is included, and so is that of TLS.
 """
 
+import multiprocessing
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import cluster
@@ -13,7 +15,7 @@ from sweeps import Sweep
 from sweeps.execution.batch_sizes import BatchSizes
 from sweeps.store.folder import Store
 from sweeps.store.writer import Writer
-from tests.benchmarks.speed import alone, peak
+from tests.benchmarks.contestant import peak
 
 BATCHES = 3000
 
@@ -49,6 +51,12 @@ def growth(sweep):
         sweeps.run(sweep, store + "/timed", client=client, batch_seconds=0.05)
     size = f"{len(sweep.cells):,} cells of {sweep.trials:,} trials"
     return f"{size}: {time.process_time() - began:.1f} s of CPU, peak {peak() / 1e6:.0f} MB"
+
+
+def alone(measure, sweep):
+    """In a new process, so that the peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        print(pool.submit(measure, sweep).result(), flush=True)
 
 
 if __name__ == "__main__":

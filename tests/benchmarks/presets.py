@@ -1,6 +1,7 @@
 """Each preset's real cost beside its plan, and how busy it keeps two workers."""
 
 import json
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import sweeps
 from sweeps import Sweep
 from sweeps.execution.batch_queue import BatchQueue
+from sweeps.spec.sweep_file import presets
 from tests.commands import territory
 
 
@@ -48,7 +50,7 @@ if __name__ == "__main__":
         "| Store | Plan / real |"
     )
     print("|---" * 8 + "|")
-    for preset in ("paper", "geometry", "crowd", "regimes"):
+    for preset in sys.argv[1:] or sorted(presets().keys() - {"quick"}):
         measure(preset)
     print(f"\n--help: {seconds('--help'):.2f} s")
     with tempfile.TemporaryDirectory() as folder:

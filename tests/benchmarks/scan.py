@@ -12,7 +12,7 @@ from walkers.hypercubic import cost, sizing
 
 WALKERS = [1, 2, 3, 5, 9, 16, 17, 33, 64, 65, 150, 400, 1000, 3000, 2**14, 10**5, 2**20]
 TIMES = [10**k for k in range(2, 7)]
-LONGEST = 0.25  # seconds for one trial
+LONGEST = 0.2  # seconds for one trial
 NOISE = 0.1
 EVERYTHING = {"observables": "R_outer,R_inner,S_plus", "passage_radii": [3, 12, 50, 300]}
 

@@ -47,7 +47,7 @@ def row(*cells):
 
 
 def named(d, N, t):
-    walkers = f"2^{N.bit_length() - 1}" if N > 1000 else N
+    walkers = f"2^{N.bit_length() - 1}" if N > 1000 and N.bit_count() == 1 else f"{N:,}"
     return f"d = {d}, N = {walkers}, t = {t if t <= 1000 else f'10^{len(str(t)) - 1}'}"
 
 

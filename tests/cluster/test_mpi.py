@@ -13,6 +13,8 @@ import pytest
 import sweeps
 from sweeps import Sweep
 from tests.commands import assert_same, children, committed, gone, started, until
+from tests.walkers.walks import plain
+from walkers.walks.model import Walk
 
 ISOLATED = [
     "unshare",
@@ -60,3 +62,12 @@ def test_too_few_ranks_are_refused(launch, tmp_path):
     with launch(2, "quick", "-o", tmp_path) as run:
         assert "needs 3 ranks" in run.communicate(timeout=120)[1]
     assert run.returncode != 0
+
+
+@pytest.mark.slow
+def test_a_walk_from_a_file_reaches_the_ranks(launch, local_result, tmp_path):
+    flags = "-d2", "-N9", "-t20", "--trials=50", "--seed=1", "--walk", plain.__file__
+    with launch(3, *flags, "-o", tmp_path) as run:
+        errors = run.communicate(timeout=240)[1]
+    assert run.returncode == 0, errors
+    assert_same(tmp_path, local_result(Sweep(2, 9, 20, 50, 1, walk=Walk.of_file(plain.__file__))))

@@ -20,6 +20,7 @@ from cluster import queues
 from cluster.credentials import Credentials
 from sweeps import Sweep
 from tests.commands import assert_same, committed, started, territory, until
+from walkers.walks.model import SHIPPED, Walk
 
 SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
 LONG = {"d": 2, "N": 2**14, "t": 200, "trials": 30_000, "seed": 1}  # lasts for several commits
@@ -252,3 +253,24 @@ def test_a_job_that_makes_no_progress_stops_requeueing(site):
     until(lambda: not site.jobs())
     assert "gives up" in log.read_text()
     site.assert_tidy()
+
+
+@pytest.mark.slow
+def test_a_walk_from_a_file_killed_and_extended_gives_the_local_store(site, local_result):
+    source = SHIPPED["resetting"].read_text().replace("rate=0.01", "rate=0.01, stride=1")
+    Path("mine.py").write_text(
+        source.replace("+= 2 * (k % 2) - 1", "+= stride * (2 * (k % 2) - 1)")
+    )
+    keys = {"d": 2, "N": 500, "t": 100, "trials": 4000, "seed": 1}
+    values = {"rate": [0.0, 0.1, 0.2], "stride": [1, 3]}
+    expected = local_result(Sweep(**keys, walk=Walk.of_file("mine.py"), parameters=values))
+    flags = ["--walk=mine.py", "--set=stride=1,3", "--set=rate=0,0.1"]
+    with started(*site.arguments("run", keys), *flags) as run:
+        assert until(lambda: committed(site.store)) < 4 * keys["trials"]
+        run.kill()
+    until(lambda: not site.jobs())
+    done = territory(*site.arguments("submit", keys), *flags, "--set=rate=0.2")
+    assert done.returncode == 0, done.stderr
+    Path("mine.py").unlink()  # the job has it by value
+    until(lambda: not site.jobs(), 240)
+    assert_same(site.store, expected)

@@ -2,6 +2,7 @@
 
 import itertools
 import multiprocessing
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -158,7 +159,7 @@ def widest():
 
 
 if __name__ == "__main__":
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with multiprocessing.get_context("spawn").Pool(len(os.sched_getaffinity(0))) as pool:
         conclude(
             "10^5 trials", ["Engine", "d", "N", "t", "Mean", "Variance"], pool.imap(deep, DEEP)
         )

@@ -84,7 +84,7 @@ def _leave_plane(crowd: Crowd, axes: tuple[int, ...], t: int, outer: int) -> Non
 
 
 @called
-def _halve(crowd: Crowd, t: int, outer: int, heads: int, tails: int) -> None:
+def halve(crowd: Crowd, t: int, outer: int, heads: int, tails: int) -> None:
     """Move each walker by one of two offsets, which must not lead to a site still to be read."""
     never_inline()
     counts, mark = crowd.counts, binomial.bookmark(crowd.coins, 2)
@@ -100,18 +100,18 @@ def _halve(crowd: Crowd, t: int, outer: int, heads: int, tails: int) -> None:
 
 
 @inlined
-def scatter(crowd: Crowd, axes: tuple[int, ...], t: int, outer: int) -> None:
+def _scatter(crowd: Crowd, axes: tuple[int, ...], t: int, outer: int) -> None:
     """Move all walkers from time t, when none is beyond r² = `outer`."""
     right = crowd.strides[0]
     if len(axes) == 1:
-        _halve(crowd, t, outer, right, -right)
+        halve(crowd, t, outer, right, -right)
         return
     if len(axes) > 2:
         _leave_plane(crowd, axes, t, outer)
     # In the plane of the first two axes a step is two fair choices: (-1, -1) or (0, 0), and then
     # (1, 0) or (0, 1). Pooling the counts in between saves one of three binomials per site.
-    _halve(crowd, t, outer, -right - crowd.strides[1], 0)
-    _halve(crowd, t + 2, _beyond(outer, math.sqrt(2)), right, crowd.strides[1])
+    halve(crowd, t, outer, -right - crowd.strides[1], 0)
+    halve(crowd, t + 2, _beyond(outer, math.sqrt(2)), right, crowd.strides[1])
 
 
 @pasted
@@ -120,7 +120,7 @@ def step(crowd: Crowd, visited: Visited, t: int, core: int, outer: int) -> tuple
 
     Returns the number of new sites, and the largest r² of any walker outside the core.
     """
-    scatter(crowd, visited.axes, t, outer)
+    _scatter(crowd, visited.axes, t, outer)
     found, farthest, bound = 0, 0, _beyond(outer, 1.0)
     for row in range(len(crowd.centres)):
         x = _extent(crowd, row, bound, t + 1)

@@ -7,7 +7,7 @@ a group that may pass an end of the interval goes over the round step by step.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 
 from walkers.hypercubic import crowd as crowds
 from walkers.hypercubic import directions, recording
@@ -113,7 +113,7 @@ def _trial(ask: Request, crowd: Crowd, line: Line, row: np.ndarray) -> int:
             return DONE
         if t == ask.handover:
             break
-        crowds.scatter(crowd, (1,), t, ends.outer.r2)
+        crowds.halve(crowd, t, ends.outer.r2, int64(1), int64(-1))  # type: ignore[arg-type]
         left += crowd.counts[uint64(crowd.centres[0] - left - 1)] > 0
         right += crowd.counts[uint64(crowd.centres[0] + right + 1)] > 0
         t += 1

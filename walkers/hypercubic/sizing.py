@@ -20,7 +20,10 @@ MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one s
 # A crowd pays while N exceeds this many times (t log2 N)^(d/2), a measure of the occupied sites.
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
-FEW = 64  # so few walkers have no core worth leaping in
+FEW = 40  # so few walkers have no core worth leaping in
+_FEW_RADII = 3  # the radii cost a flock little, and single walkers twice their time
+_SPARSE = 80  # walkers that would visit a site nearby, below which a leap on tiles does not pay
+_MOST_SINGLES = 2**18  # each takes 120 bytes
 
 # Upper estimates of the tiles that a step adds to the sparse set, while trails seldom overlap.
 _TILES_PER_STEP = {1: 0.001, 2: 0.0012, 3: 0.021, 4: 0.091, 5: 0.185}
@@ -82,13 +85,21 @@ class Layout:
         return next(size for size in sizes if largest < 2 ** (8 * size - 1))
 
     @property
+    def stamp_bytes(self) -> int:
+        """Bytes fit the cache better, but run out after 254 trials, and the grid is then wiped."""
+        short = self.t <= 1000 or self.N * self.t * 300 < _width(self.reach) ** self.d
+        return 2 if self.engine == "singles" and short else 1
+
+    @property
     def memory(self) -> int:
         """Bytes at the peak."""
         d = self.d
-        total = 96 * self.tiles or _width(self.reach) ** d * (2 if self.engine == "singles" else 1)
+        total = 96 * self.tiles or _width(self.reach) ** d * self.stamp_bytes
         total += int(volume(d, self.core + 1)) * (8 * d + 32)
         if self.handover:
             total += 8 * (2 * self.crowd_reach + 7) ** d
+        if self.engine == "singles":
+            return total + 120 * self.N
         if self.has_flock:
             total += 2 * self.N * (d * self.coordinate_bytes + 2)
         return total
@@ -98,10 +109,10 @@ def tile_count(d: int, N: int, t: int) -> int:
     return 64 + int(min(N * t * _TILES_PER_STEP[d], volume(d, distance(d, N + 1, t)) / 600))
 
 
-def layout(d: int, N: int, t: int, crowd_steps: int | None = None, inner: bool = False) -> Layout:
+def layout(d: int, N: int, t: int, crowd_steps: int | None = None, radii: bool = False) -> Layout:
     """The layout for trials that end at t. `crowd_steps` overrides the handover.
 
-    `inner` says whether the nearest unvisited site is asked for.
+    `radii` says whether more than S is asked for.
     """
     steps = handover(d, N) if crowd_steps is None else crowd_steps
     reach, crowd_reach = _reach(d, N, t), _reach(d, N, min(t, steps))
@@ -111,8 +122,9 @@ def layout(d: int, N: int, t: int, crowd_steps: int | None = None, inner: bool =
     # A crowd's counts take eight times the room of a grid, so it can always afford one.
     dense = _width(reach) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
     tiles = 0 if dense else tile_count(d, N, t)
-    if not steps and (N <= FEW or (tiles and N * amplitude(d, t) < 100)):
-        return Layout(d, N, t, 0, reach, 0, core if inner else 1, tiles, "singles")
+    separate = N <= _MOST_SINGLES and (d > 3 or N * amplitude(d, t) < _SPARSE)
+    if not steps and (separate if tiles else (_FEW_RADII if radii else FEW) >= N):
+        return Layout(d, N, t, 0, reach, 0, core if radii else 1, tiles, "singles")
     return Layout(d, N, t, steps, reach, crowd_reach, core, tiles, "flock")
 
 

@@ -66,11 +66,18 @@ def overfull(visited: Tiles) -> bool:
 
 
 @inlined
-def _row(visited: Tiles, low: Word, high: Word) -> Word:
+def first_row(visited: Tiles, low: Word, high: Word) -> Word:
+    """Where the search for a key starts."""
+    mixed = (low + (high >> uint64(30)) * uint64(0xC2B2AE3D27D4EB4F)) * uint64(0x9E3779B97F4A7C15)
+    return high_word(
+        (mixed ^ (mixed >> uint64(32))) * uint64(0xD6E8FEB86659FD93), len(visited.table)
+    )
+
+
+@inlined
+def _row(visited: Tiles, low: Word, high: Word, row: Word) -> Word:
     """The row that holds this key, or is free for it."""
     table = visited.table
-    mixed = (low + (high >> uint64(30)) * uint64(0xC2B2AE3D27D4EB4F)) * uint64(0x9E3779B97F4A7C15)
-    row = high_word((mixed ^ (mixed >> uint64(32))) * uint64(0xD6E8FEB86659FD93), len(table))
     while (table[row, 0] ^ low) | ((table[row, 1] ^ high) >> uint64(30)) and table[row, 1]:
         row = row + uint64(1) if int64(row) + 1 < len(table) else uint64(0)
     return row
@@ -79,7 +86,12 @@ def _row(visited: Tiles, low: Word, high: Word) -> Word:
 @inlined
 def enter(visited: Tiles, low: Word, high: Word) -> int:
     """The place of the first bit of the tile with this key, which is added if it is new."""
-    row = _row(visited, low, high)
+    return enter_from(visited, low, high, first_row(visited, low, high))
+
+
+@inlined
+def enter_from(visited: Tiles, low: Word, high: Word, row: Word) -> int:
+    row = _row(visited, low, high, row)
     number: Word = int64(visited.table[row, 1]) & _NUMBER
     if not number:
         visited.used[0] += 1
@@ -123,7 +135,8 @@ def visit(visited: Tiles, sites: np.ndarray, i: int) -> int:
 @inlined
 def seen(visited: Tiles, sites: np.ndarray, i: int) -> bool:
     low, high, place = _split(visited, sites, i)
-    place += (int64(visited.table[_row(visited, low, high), 1]) & _NUMBER) * TILE
+    row = _row(visited, low, high, first_row(visited, low, high))
+    place += (int64(visited.table[row, 1]) & _NUMBER) * TILE
     return (visited.bits[uint64(place >> 3)] >> (place & 7) & 1) != 0
 
 

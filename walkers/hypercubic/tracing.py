@@ -1,71 +1,27 @@
 """One trial in full: its sites, their first visits, and where the walkers stand."""
 
-import contextlib
-import queue
-import threading
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from walkers.hypercubic import cost, estimates, sizing
-from walkers.hypercubic.model import Hypercubic
+from walkers.hypercubic import cost, sizing
 from walkers.hypercubic.tiles import Journal
 from walkers.hypercubic.workspace import Workspace
-from walkers.limits import machine_memory
-from walkers.model import Cell, require_memory
-from walkers.observables import RADIUS_SCALE, Readings
-
-_BYTES_PER_SITE = 80  # with the copies that a caller makes
-
-
-Progress = Callable[[float], None]  # takes the share of the work that is done
-
-
-class Trace(NamedTuple):
-    sites: np.ndarray  # (site, axis), in order of first visit
-    first_visit: np.ndarray
-    occupied: np.ndarray  # (site, axis)
-    walkers: np.ndarray  # on each occupied site
-    R_outer: float
-    R_inner: float
-
-
-def seconds(d: int, N: int, t: int) -> tuple[float, float]:
-    """The cost of the two passes: one that counts the sites, and a slower one that lists them."""
-    counting = cost.seconds(d, N, t)
-    return counting, counting + 7e-9 * d * N * max(0, t - sizing.handover(d, N))
+from walkers.observables import RADIUS_SCALE
+from walkers.traces import Progress, Trace, first_visits
+from walkers.waiting import interruptibly
 
 
 def _watched(space: Workspace, trial: int, times: int, progress: Progress) -> np.ndarray:
-    """A trial's row. It runs in a thread, so that progress shows and Ctrl-C is heard."""
-    out, outcome = np.zeros((1, space.width), np.int64), queue.SimpleQueue[Exception | None]()
-
-    def work() -> None:
-        try:
-            space.run(trial, 1, out)
-            outcome.put(None)
-        except Exception as error:
-            outcome.put(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    while True:
-        with contextlib.suppress(queue.Empty):
-            if error := outcome.get(timeout=0.25):
-                raise error
-            return out[0]
-        progress(np.count_nonzero(out[0, :times]) / times)
-
-
-def require_room(d: int, N: int, t: int) -> None:
-    extra = _BYTES_PER_SITE * estimates.sites(d, N, t) + 16 * t
-    require_memory(Hypercubic(), Cell(d, N), Readings((t,)), machine_memory(), extra)
+    out = np.zeros((1, space.width), np.int64)
+    return interruptibly(
+        lambda: space.run(trial, 1, out)[0],
+        lambda: progress(np.count_nonzero(out[0, :times]) / times),
+    )
 
 
 def trace(d: int, N: int, t: int, seed: int, trial: int, progress: Progress) -> Trace:
-    """The state at time t of the trial that a sweep with this seed counts under this number."""
-    layout, (counting, listing) = sizing.layout(d, N, t, inner=True), seconds(d, N, t)
+    layout, (counting, listing) = sizing.layout(d, N, t, radii=True), cost.of_trace(d, N, t)
     first, times = counting / (counting + listing), np.unique(np.linspace(0, t, 200).round())
     space = Workspace(layout, seed, times, ("S", "R_outer", "R_inner"))
     row = _watched(space, trial, len(times), lambda share: progress(first * share))
@@ -86,7 +42,7 @@ def trace(d: int, N: int, t: int, seed: int, trial: int, progress: Progress) -> 
     assert isinstance(space.visited, Journal)
     return Trace(
         space.visited.sites.T.astype(np.int64),
-        np.repeat(np.arange(t + 1), np.diff(history, prepend=0)),
+        first_visits(history),
         occupied.astype(np.int64),
         walkers,
         outer / RADIUS_SCALE,

@@ -5,7 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from walkers.hypercubic import balls, crowd, flock, grid, line, recording, singles, tiles, trials
+from walkers.hypercubic import (
+    balls,
+    crowd,
+    flock,
+    grid,
+    line,
+    recording,
+    single_steps,
+    singles,
+    tiles,
+    trials,
+)
 from walkers.hypercubic.cost import seconds
 from walkers.hypercubic.estimates import sites
 from walkers.hypercubic.recording import Request, Shells
@@ -91,12 +102,12 @@ class Workspace:
         if layout.tiles:
             visited = tiles.tiles(ask.d, layout.tiles)
         else:
-            visited = grid.grid(ask.d, layout.reach + 1, np.uint16)
+            visited = grid.grid(ask.d, layout.reach + 1, f"u{layout.stamp_bytes}")
             grid.build_walls(visited)
         if self.width > len(self._times):
             shells = Shells(*balls.outward(ask.d, layout.core))
             radii = singles.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
-        walkers, any_d = singles.singles(ask.d, ask.N, visited), np.array(visited.axes)
+        walkers, any_d = single_steps.singles(ask.d, ask.N, visited), np.array(visited.axes)
         return partial(singles.run_trials, ask, visited._replace(axes=any_d), walkers, radii)
 
     def _flock(self, ask: Request) -> Fill:

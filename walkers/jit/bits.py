@@ -40,3 +40,18 @@ def high_word(_: Typing, a: types.Integer, b: types.Integer) -> Intrinsic:
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
 
     return types.uint64(types.uint64, types.uint64), emit
+
+
+@intrinsic
+def prefetch(_: Typing, array: types.Array, index: types.Integer) -> Intrinsic:
+    """Ask for the cache line of a contiguous array's element, by its flat index."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        address = builder.bitcast(builder.gep(data, [args[1]]), pointer)
+        builder.call(function, [address, number(0), number(3), number(1)])
+
+    return types.void(array, types.int64), emit

@@ -50,8 +50,13 @@ def _take_turn(lock: BinaryIO, done: Callable[[], bool]) -> None:
 
 
 @contextlib.contextmanager
-def _without_collections() -> Iterator[None]:
-    """Compiling makes millions of objects and little garbage. Looking for it costs a quarter."""
+def compiling() -> Iterator[None]:
+    """Pause the collector. Compiling makes little garbage, and looking for it costs a quarter."""
+    if numba.config.DISABLE_JIT:
+        raise ValueError(
+            "NUMBA_DISABLE_JIT is set, and lattice-territory's kernels run only when compiled. "
+            "Unset it."
+        )
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -113,21 +118,16 @@ def _cached(function: Compiled, args: tuple[object, ...]) -> Dispatcher:
     a lock, so that two processes which compile different ones can be left with each other's code.
     Its files are named after the function, so a name that covers all of this avoids both.
     """
-    if numba.config.DISABLE_JIT:
-        raise ValueError(
-            "NUMBA_DISABLE_JIT is set, and lattice-territory's kernels run only when compiled. "
-            "Unset it."
-        )
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
     sources = _sources(Path(function.__code__.co_filename).parent)
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
-    dispatcher = numba.njit(**OPTIONS)(copy)
-    dispatcher._cache = cache = _Forgiving(copy)
-    signature = tuple(map(numba.typeof, args))
-    with _without_collections(), cache.turn():
-        dispatcher.compile(signature)
+    with compiling():
+        dispatcher = numba.njit(**OPTIONS)(copy)
+        dispatcher._cache = cache = _Forgiving(copy)
+        with cache.turn():
+            dispatcher.compile(tuple(map(numba.typeof, args)))
     return dispatcher
 
 

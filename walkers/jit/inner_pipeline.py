@@ -1,13 +1,13 @@
 """A quicker compiler for functions that only compiled code calls.
 
-Numba optimises each function and makes machine code of it, and does both again within every
-caller. Here an inner function stays LLVM text until a kernel takes it in.
+Numba makes machine code of each function, and again within every caller. Here an inner function
+stays LLVM text until a kernel takes it in. Leaving out its optimisation too would save as much
+again, but the kernels then run 8% slower.
 """
 
 from types import SimpleNamespace
 
 import numba
-from llvmlite import binding
 from numba.core import codegen, compiler
 
 from walkers.jit.hints import Target, Typing
@@ -20,11 +20,6 @@ class _Library(codegen.JITCodeLibrary):
     @property
     def codegen(self) -> object:
         return self._codegen if not self._finalized else SimpleNamespace(set_env=lambda *_: None)
-
-    def _optimize_functions(self, module: binding.ModuleRef) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None: ...
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

@@ -20,9 +20,10 @@ def check(store: options.Store, budget: options.Budget = 10, json: options.Json 
     if json:
         printing.as_json(checked)
     else:
-        printing.paragraph(tables.ABOUT_PULLS)
-        printing.say()
-        printing.wide_table(*pulls)
+        if checked.attrs["verdict"] != "unchecked":
+            printing.paragraph(tables.ABOUT_PULLS)
+            printing.say()
+            printing.wide_table(*pulls)
         for line in checked.attrs["skipped"]:
             printing.paragraph(f"Skipped: {line}")
         printing.paragraph(verdict)

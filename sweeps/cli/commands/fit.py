@@ -20,8 +20,11 @@ def fit(
     json: options.Json = False,
     d: options.Dimensions = None,
 ) -> None:
-    """Fit the amplitude A to a store's means, and test the theory with it."""
-    from analysis.presentation import fit_tables
+    """Fit the amplitude A to a store's means, and test the theory with it.
+
+    On a fractal, fit K, A and the exponent of t.
+    """
+    from analysis.presentation import fit_tables, fractal_tables
     from sweeps.cli import printing
     from sweeps.spec import axes
 
@@ -36,11 +39,14 @@ def fit(
     )
     if json:
         return printing.as_json(fitted)
-    printing.wide_table(*fit_tables.headline(fitted))
-    for text in (fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA):
+    tables = fractal_tables if "K" in fitted else fit_tables
+    printing.wide_table(*tables.headline(fitted))
+    for text in (
+        [fractal_tables.ABOUT] if "K" in fitted else [fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA]
+    ):
         printing.paragraph(text)
         printing.say()
-    for heading, found, notes in fit_tables.details(fitted):
+    for heading, found, notes in tables.details(fitted):
         printing.say(f"== {heading} ==\n")
         for table in found:
             printing.wide_table(*table)

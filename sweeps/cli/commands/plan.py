@@ -19,6 +19,11 @@ def plan(
     observables: options.Observables = None,
     passage_radii: options.Radii = None,
     samples: options.Samples = None,
+    lattice: options.Lattice = None,
+    walk: options.Walk = None,
+    parameters: options.Settings = None,
+    traps: options.Traps = None,
+    moves: options.Moves = None,
     json: options.Json = False,
 ) -> None:
     """Estimate core-hours, memory and store size.
@@ -40,14 +45,14 @@ def plan(
         if not left:
             return printing.say(f"{store} holds all these trials: nothing is left to do.")
         printing.say(f"Left to do in {store}: {left:,} trials in {unfinished:,} cells.\n")
-    waiting = ds.to_dataframe().query("trials > 0")
-    cells = waiting.nlargest(10, "seconds").reset_index()
+    waiting = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims).query("trials > 0")
+    costliest = waiting.nlargest(10, "seconds")[["trials", "seconds", "memory"]]
     rows = [
-        [f"{c.d}", f"{c.N:,}", f"{c.trials:,}", printing.span(c.seconds), printing.size(c.memory)]
-        for c in cells.itertuples()
+        [*map(printing.coordinate, (*place, count)), printing.span(seconds), printing.size(memory)]
+        for place, count, seconds, memory in costliest.itertuples()
     ]
     title = f"The {len(rows)} costliest of {len(waiting):,} cells" * (len(rows) < len(waiting))
-    printing.table(title, ["d", "N", "trials", "core time", "memory"], rows)
+    printing.table(title, [*map(str, ds.trials.dims), "trials", "core time", "memory"], rows)
     printing.say(f"Core-hours:         {ds.core_hours:.3g} ({printing.span(3600 * ds.core_hours)})")
     printing.say(f"Memory per worker:  {printing.size(ds.memory_per_worker)}")
     return printing.say(f"Store size:         {printing.size(ds.store_bytes)}")

@@ -27,6 +27,11 @@ def run(
     observables: options.Observables = None,
     passage_radii: options.Radii = None,
     samples: options.Samples = None,
+    lattice: options.Lattice = None,
+    walk: options.Walk = None,
+    parameters: options.Settings = None,
+    traps: options.Traps = None,
+    moves: options.Moves = None,
     workers: Annotated[
         int | None, Option(metavar="n", help="Local workers; by default one per usable core.")
     ] = None,
@@ -46,7 +51,7 @@ def run(
 
     Flags override the sweep file. With only -o, the store is resumed as it stands.
     """
-    flags, began = options.given(locals()), time.monotonic()
+    arguments, began = dict(locals()), time.monotonic()
     choice = ClusterChoice(None, workers, scheduler, cluster, mpi or None)
     if interface and not mpi:
         raise ValueError("--interface goes with --mpi. A cluster file has a key of that name.")
@@ -55,18 +60,23 @@ def run(
         if mpi:  # first, so that one rank alone reads the sweep, and reports a mistake
             chosen = stack.enter_context(choice.opened(interface))
             stack.enter_context(exits.reported())
-        sweep = options.sweep_for(
-            output, source, flags
-        )  # before the slow imports: refusals are prompt
+        flags = options.given(arguments)  # before the slow imports, so that refusals are prompt
+        sweep = options.sweep_for(output, source, flags)
+        asked = sweep.model if sweep and not source and flags.keys() == {"walk"} else sweep
         from sweeps.cli import progress
         from sweeps.store.folder import Store
         from sweeps.verbs.run import run_on
 
         if not mpi:
             chosen = stack.enter_context(choice.opened())
-        ds = run_on(chosen, sweep, Store(output), stop, stack.enter_context(progress.shown()))
+        ds = run_on(chosen, asked, Store(output), stop, stack.enter_context(progress.shown()))
     counts = f"{int(ds.trials.sum()):,} trials in {int((ds.trials > 0).sum()):,} cells"
     log.info("%s: %s, seed %d (%.1f s).", output, counts, ds.seed, time.monotonic() - began)
+    if "reliable" in ds:
+        from analysis.presentation.trapping import caution
+
+        if text := caution(ds):
+            log.warning("Warning: %s", text)
     if ds.attrs["status"] != "complete":
         log.info(
             "Cells of an earlier sweep are unfinished: territory run -o %s", shlex.quote(output)

@@ -12,19 +12,27 @@ MAX_PANELS = 16
 
 
 def snapshot(
-    d: Annotated[str, Option("-d", metavar="n", help="The dimension.")],
     N: Annotated[str, Option("-N", metavar="n", help="The number of walkers.")],
     t: options.Times,
     output: Annotated[str, Option("-o", "--output", metavar="FILE", help="FILE.png, .pdf or .svg")],
+    d: Annotated[str | None, Option("-d", metavar="n", help="The dimension.")] = None,
     seed: Annotated[str, Option(metavar="n", help="The sweep's seed.")] = "0",
     trial: Annotated[str, Option(metavar="n", help="The trial's number, from 0.")] = "0",
+    lattice: options.Lattice = None,
+    walk: options.Walk = None,
+    parameters: options.Settings = None,
 ) -> None:
     """Draw one trial's territory. Several times are rescaled by sqrt(t)."""
+    flags = options.given({"lattice": lattice, "walk": walk, "parameters": parameters})
     from sweeps.cli.printing import say
     from sweeps.spec import axes
+    from sweeps.spec.sweep import Sweep
 
-    given = {"d": d, "N": N, "seed": seed, "trial": trial}
-    numbers, times = {key: axes.number(key, text) for key, text in given.items()}, axes.axis("t", t)
+    times, number = axes.axis("t", t), axes.number("trial", trial)
+    sweep = Sweep(d, N, times[-1], 1, seed, **flags)
+    cell, *others = sweep.grid.cells
+    if others:
+        raise ValueError("A snapshot is of one trial. Give one value for d, N and each parameter.")
     path = expanded(output)
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"Cannot tell the format of {output}. End its name in .png, .pdf or .svg.")
@@ -32,7 +40,9 @@ def snapshot(
         raise ValueError(f"t gives {len(times):,} pictures, and one figure holds {MAX_PANELS}.")
     from analysis.figures.snapshot import save_snapshots
 
-    shots = [analysis.snapshot(t=time, **numbers) for time in times]
+    sweep.model.try_out([cell], sweep.readings, lambda: False)
+    model = {"lattice": sweep.lattice, "walk": sweep.walk, "parameters": dict(cell.parameters)}
+    shots = [analysis.snapshot(*cell[:2], time, sweep.seed or 0, number, **model) for time in times]  # type: ignore[arg-type]
     path.parent.mkdir(parents=True, exist_ok=True)
     save_snapshots(shots, path)
     say(str(path))

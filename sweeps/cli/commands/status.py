@@ -26,7 +26,7 @@ def status(
     ds = sweeps.status(store)
     if json:
         return printing.as_json(ds)
-    cells = ds.to_dataframe()
+    cells = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims)
     if every or len(cells) <= MAX_ROWS:
         _list(cells)
     else:
@@ -64,10 +64,10 @@ def _progress(trials: int, expected: int, rel_error: float, seconds: float) -> l
 
 
 def _list(cells: "pd.DataFrame") -> None:
-    from sweeps.cli.printing import table
+    from sweeps.cli.printing import coordinate, table
 
     rows = [
-        [*(f"{value:,}" for value in place), *_progress(*numbers), state]
+        [*map(coordinate, place), *_progress(*numbers), state]
         for place, *numbers, state in cells.itertuples()
     ]
     header = [*map(str, cells.index.names), "trials", "of", "rel. error", "core time left", "state"]

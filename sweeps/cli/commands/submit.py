@@ -24,6 +24,11 @@ def submit(
     observables: options.Observables = None,
     passage_radii: options.Radii = None,
     samples: options.Samples = None,
+    lattice: options.Lattice = None,
+    walk: options.Walk = None,
+    parameters: options.Settings = None,
+    traps: options.Traps = None,
+    moves: options.Moves = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Print the job script only.")] = False,
 ) -> None:
     """Send a sweep to Slurm, as a job that requeues itself."""

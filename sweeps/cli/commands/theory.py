@@ -10,9 +10,10 @@ MAX_THEORY_ROWS = 10_000
 
 
 def theory(
-    d: options.Dimensions,
     N: options.Walkers,
     t: options.Times,
+    d: options.Dimensions = None,
+    lattice: options.Lattice = None,
     order: Annotated[int, Option(metavar="n", help="The highest order to show.")] = 2,
     budget: options.Budget = 10,
     json: options.Json = False,
@@ -21,14 +22,17 @@ def theory(
     from analysis.presentation import overview, tables
     from sweeps.cli import printing
     from sweeps.spec import axes
+    from walkers import models
 
-    grid = axes.axis("d", d), axes.axis("N", N, most=10**100), axes.axis("t", t)
+    model = models.choose(lattice)
+    dimensions = [models.dimension(model, one) for one in (axes.axis("d", d) if d else [None])]
+    grid = dimensions, axes.axis("N", N, most=10**100), axes.axis("t", t)
     if (rows := len(grid[0]) * len(grid[1]) * len(grid[2])) > MAX_THEORY_ROWS:
         raise ValueError(f"d, N and t give {rows:,} rows, and the limit is {MAX_THEORY_ROWS:,}.")
-    ds = overview.overview(*grid, order, budget)
+    ds = overview.overview(*grid, order, budget, model.labels["lattice"])
     if json:
         return printing.as_json(ds)
     printing.wide_table(*tables.of_overview(ds), keys=3)
-    if ds.exact_mean.isnull().any() or ds.exact_variance.isnull().any():
+    if any(ds[name].isnull().any() for name in ("exact_mean", "exact_variance") if name in ds):
         printing.say("Exact values shown as - were left out to save time. --budget allows more.")
     return None

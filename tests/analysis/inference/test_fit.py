@@ -37,7 +37,7 @@ def test_the_interval_covers_the_true_amplitude_68_times_in_100(d, model_error):
     rng, runs = np.random.default_rng(d), 400
     truth = series.theory(d, 200)
     truth["A"] = 1.05 * truth["A"]
-    S = least_squares.model(d, N, 200, 2, truth)
+    S = least_squares.model(least_squares.Points(d, 200, N, N, N), 2, truth)
     clean = least_squares.Points(d, 200, N, S, 3e-4 * S)
     shapes, pulls = least_squares.model_shapes(clean, 2) * model_error, []
     for _ in range(runs):
@@ -55,7 +55,7 @@ def test_the_interval_covers_the_true_amplitude_68_times_in_100(d, model_error):
 
 def test_three_free_parameters_are_recovered_and_called_ill_conditioned():
     truth = {"A": 0.21, "mu": 1.1, "h1": -0.7}
-    S = least_squares.model(2, N, 200, 2, truth)
+    S = least_squares.model(least_squares.Points(2, 200, N, N, N), 2, truth)
     fit = analysis.fit(of_means(2, N, 200, S, 0.9), free="A,mu,h1", model_error=False).sel(d=2)
     assert {name: float(fit[name]) for name in truth} == pytest.approx(truth, rel=1e-5)
     assert np.allclose(fit.s, series.coefficients(2, 2, **truth), 1e-4, equal_nan=True)

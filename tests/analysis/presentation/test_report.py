@@ -84,6 +84,8 @@ def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
     first = {
         "plot_integrand": lambda: [20],
         "plot_amplitude": lambda: analysis.fit(full, [23, 24], d=2),
+        "plot_collapse": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
+        "plot_exponent": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
         "plot_delta": lambda: analysis.fit(full),
         "plot_residuals": lambda: analysis.fit(full),
         "plot_snapshot": lambda: analysis.snapshot(1, 9, 30),

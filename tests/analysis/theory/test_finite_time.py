@@ -9,9 +9,9 @@ from tests.oracles import reference
 
 
 def test_the_curve_is_the_reference():
-    rows = [row for row in reference("finite_time") if row["lattice"] == "hypercubic"]
-    found = [analysis.finite_time_mean(row["d"], row["N"], row["t"]) for row in rows]
-    assert len(rows) == 30
+    rows = reference("finite_time")
+    found = [analysis.finite_time_mean(x["d"], x["N"], x["t"], lattice=x["lattice"]) for x in rows]
+    assert len(rows) == 54
     assert found == pytest.approx([row["mean"] for row in rows], rel=1e-6)
 
 

@@ -114,7 +114,7 @@ def test_snapshot_writes_a_picture(tmp_path):
 
 
 def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
-    with started("snapshot", "-d2", "-N10^5", "-t10^5", "-o", tmp_path / "a.png") as process:
+    with started("snapshot", "-d2", "-N10^6", "-t10^5", "-o", tmp_path / "a.png") as process:
         assert re.search(r"t = 100,000: about \d+ min", process.stderr.readline())
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130

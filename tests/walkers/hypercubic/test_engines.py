@@ -112,7 +112,7 @@ def test_the_positive_side_holds_half_the_sites(engine):
     assert abs(mean_pull(plus, (exact("mean", 1, 100, t=50)["mean"] - 1) / 2)) < LIMIT
 
 
-@pytest.mark.parametrize("N", [5, 17, 4000])
+@pytest.mark.parametrize("N", [1, 3, 5, 17, 32, 4000])
 def test_both_engines_on_both_visited_sets_give_the_same_values(N):
     ask = {"observables": OBSERVABLES, "radii": [3, 9, 50]}
     first, *others = (
@@ -121,6 +121,14 @@ def test_both_engines_on_both_visited_sets_give_the_same_values(N):
         for tiled in (False, True)
     )
     assert all(np.array_equal(first, other) for other in others)
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+@pytest.mark.parametrize("N", [1, 3, 16, 20])
+def test_single_walkers_read_the_same_whether_or_not_they_skip_times(N, sparse):
+    times = [0, 7, 300, 301, 1500]
+    every = np.array([plain_walk(2, N, 1500, 1, trial) for trial in (0, 299)])
+    assert np.array_equal(trials(2, N, times, 300, sparse=sparse)[[0, 299]], every[:, times])
 
 
 @pytest.mark.parametrize("N", [1, 17, 700])

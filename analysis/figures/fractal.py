@@ -1,0 +1,59 @@
+"""Figures of the fit on a fractal."""
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from analysis.arguments import pick
+from analysis.datasets import CELL, each_point, on_axes, parameters
+from analysis.figures import style
+from analysis.models import GASKET, held
+
+
+def _curves(
+    fitted: xr.Dataset, d: int | None, name: str
+) -> tuple[str, list[tuple[str, xr.Dataset]]]:
+    """A title, and the fit at each t and value of the parameters that has this variable."""
+    if "t_exponent" not in getattr(fitted, "data_vars", ()):
+        raise ValueError("This figure takes the result of analysis.fit on a fractal.")
+    ds = on_axes(fitted.drop_vars("notes", errors="ignore"), (*CELL, "t"))
+    ds = ds.sel(d=pick(ds[name], "d", d))
+    dims = [*parameters(ds), "t"]
+    varying = [dim for dim in dims if ds.sizes[dim] > 1]
+    ds = ds.isel({dim: 0 for dim in dims if dim not in varying})
+    found = [
+        (", ".join(style.setting(dim, one[dim].item()) for dim in varying) or "measured", one)
+        for _, one in each_point(ds, varying)
+        if one[name].notnull().any()
+    ]
+    title = style.title(ds, "d", *(dim for dim in dims if dim not in varying))
+    return title, [found[k] for k in style.some(found, len(style.COLOURS))]
+
+
+def _points(ax: Axes, k: int, label: str, one: xr.Dataset, name: str) -> None:
+    look: style.Look = {"color": style.COLOURS[k], "marker": style.MARKERS[k], "label": label}
+    ax.errorbar(one.N, one[name], one[f"{name}_err"], **look, **style.POINTS)
+    ax.set_xscale("log", base=2)
+
+
+def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
+    """The territory over its leading powers of t and ln N, with the fit. Times should coincide."""
+    (title, curves), ax = _curves(fitted, d, "scaled"), style.axes(ax)
+    for k, (label, one) in enumerate(curves):
+        _points(ax, k, label, one.isel(N=one.N.values >= min(8, one.N.values[-1])), "scaled")
+        ax.plot(one.N, one.scaled_fit, color=style.COLOURS[k], linewidth=0.9)
+    y = r"$S\,/\,[t^{1/d_w} (\ln N)^{1 - 1/d_w}]^{d_\ell}$"
+    if held(fitted).lattice == GASKET:
+        y = r"radius in hops$\;/\;t^{1/d_w} (\ln N)^{1 - 1/d_w}$"
+    return style.finish(ax, "$N$", y, title, style.key("fit"))
+
+
+def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
+    """The exponent with which S grows with t, against N."""
+    (title, curves), ax = _curves(fitted, d, "t_exponent"), style.axes(ax)
+    for k, (label, one) in enumerate(curves):
+        _points(ax, k, label, one, "t_exponent")
+    theories = {float(one.t_exponent_theory) for _, one in curves if one.t_exponent_theory > 0}
+    for theory in theories:
+        where = "" if held(fitted).lattice == GASKET else " at critical $p$"
+        ax.axhline(theory, color=style.GREY, linewidth=0.9, label=rf"$d_\ell/d_w${where}")
+    return style.finish(ax, "$N$", r"$\Delta \ln S\,/\,\Delta \ln t$", title)

@@ -1,0 +1,115 @@
+"""Survival among traps, beside its approximations."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from analysis.arguments import number, pick
+from analysis.datasets import OF_TRAPS, log_spaced, parameters
+from analysis.exact import within_budget
+from analysis.figures import style
+from analysis.inference import survival
+from analysis.models import held
+from analysis.theory.trapping import long_time_form
+
+_CURVES = 4
+_LINES = {
+    "from_mean": ("--", "from the mean of $S$"),
+    "from_variance": ("-.", "from mean and variance"),
+    "long_time": (":", r"long-time form, if $Dt \gg R^2$"),
+    "exact": ("-", "exact"),
+}
+
+
+def _of_annealing(ds: xr.Dataset) -> xr.Dataset:
+    first = np.log1p(-ds.c) * (within_budget.mean(ds) - 1)
+    second = first + np.log1p(-ds.c) ** 2 * within_budget.variance(ds) / 2
+    return ds.assign(
+        from_mean=first,
+        from_variance=second.where(second < 0),
+        long_time=long_time_form(ds.d, ds.N, ds.t, ds.c),
+        exact=within_budget.ln_survival(ds),
+    )
+
+
+def _of_samples(ds: xr.Dataset, c: float | None) -> xr.Dataset:
+    """Without a density, one is chosen at which the approximations part."""
+    ds = ds.isel(N=style.some(ds.N, _CURVES), t=log_spaced(ds.t, 16)).compute()
+    if c is None:
+        last = ds.S_samples.isel(N=0, t=-1).values if ds.t.size else np.array([])
+        spread = np.nanstd(last, ddof=1) if np.isfinite(last).sum() > 1 else 1
+        c = float(f"{min(0.5, 2.5 / max(spread, 1)):.1g}")
+    return survival.in_logarithms(ds, [number("c", c)])
+
+
+def _selected(ds: xr.Dataset, axis: str, chosen: object) -> xr.Dataset:
+    if axis != "c":
+        return ds.sel({axis: [pick(ds.trials.where(ds.trials > 0), axis, chosen)]})
+    nearest = ds.c.values[-1 if chosen is None else abs(ds.c.values - number("c", chosen)).argmin()]
+    if chosen is not None and not np.isclose(nearest, number("c", chosen), rtol=1e-9, atol=0):
+        raise ValueError(f"The store has no c = {number('c', chosen)}. The nearest is {nearest}.")
+    return ds.sel(c=[nearest])
+
+
+def plot_survival(
+    ds: xr.Dataset,
+    c: float | None = None,
+    d: int | None = None,
+    N: int | None = None,
+    ax: Axes | None = None,
+    *,
+    t: int | None = None,
+    x: str = "t",
+) -> Axes:
+    """ln Φ against x, from a store with traps, or against t from a store's samples.
+
+    x is t, N or c. The curves are for several N, or against N for several c, unless one is given.
+    An open marker is an unreliable value.
+    """
+    annealed, family = held(ds).traps, "c" if x == "N" else "N"
+    if x not in (choices := ("t", "N", "c") if annealed else ("t",)):
+        raise ValueError(f"x must be {' or '.join(choices)}, not {x!r}.")
+    ds = style.one_d(ds, d, *(OF_TRAPS[:3] if annealed else ["S_samples"]), optional=OF_TRAPS)
+    if several := [dim for dim in parameters(ds) if ds.sizes[dim] > 1]:
+        raise ValueError(f"This figure is for one value of {several[0]}. Select it first.")
+    ds = ds.isel(dict.fromkeys(parameters(ds), 0))
+    for axis, chosen in {"N": N, "t": t, **({"c": c} if annealed else {})}.items():
+        if axis != x and (axis != family or chosen is not None):
+            ds = _selected(ds, axis, chosen)
+    if annealed:
+        ds = ds.isel({family: style.some(ds[family], _CURVES)})
+    ds = (_of_annealing(ds) if annealed else _of_samples(ds, c)).isel(d=0)
+    (fixed,) = {"t", "N", "c"} - {x, family}
+    ds, ax = ds.isel({fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.6, 4.8))
+    for k in range(ds.sizes[family]):
+        one, colour = ds.isel({family: k}), style.COLOURS[k]
+        for reliable, face in ((True, colour), (False, "white")):
+            points = one.isel({x: (one.reliable.values == 1) == reliable})
+            look: style.Look = style.POINTS | {"marker": style.MARKERS[k], "markersize": 5}
+            look |= {"color": colour, "markerfacecolor": face, "zorder": 3}
+            look["label"] = style.setting(family, one[family].item()) if reliable else None
+            ax.errorbar(points[x], points.ln_survival, points.ln_survival_sem, **look)
+        for name, (form, _) in _LINES.items():
+            if name in one:
+                marker = "_" if one[x].size == 1 else ""
+                ax.plot(one[x], one[name], form, color=colour, linewidth=0.9, marker=marker)
+    if (sizes := -ds.ln_survival.values[ds.ln_survival.values < 0]).size:
+        ax.set_xscale("log")
+        ax.set_yscale(
+            "symlog", linthresh=10 ** np.floor(np.log10(sizes.min() / 2)), subs=range(2, 10)
+        )
+        ax.set_ylim(-3 * sizes.max(), -sizes.min() / 2)
+    keys = [
+        style.key(text, form)
+        for name, (form, text) in _LINES.items()
+        if name in ds and ds[name].notnull().any()
+    ]
+    if (doubtful := ds.ln_survival.notnull() & (ds.reliable != 1)).any():
+        moves = ds.moves_needed.where(doubtful).max() if "moves_needed" in ds else np.nan
+        text = (
+            f"unreliable: needs {float(moves):.2g} moves\nand enough trials"
+            if moves > 0
+            else "unreliable"
+        )
+        keys.append(style.key(text, "none", marker="o", markerfacecolor="white"))
+    return style.finish(ax, f"${x}$", r"$\ln \Phi$", style.title(ds, "d", fixed), *keys)

@@ -1,0 +1,115 @@
+"""A report's sections for fractals, walks and trapping."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from analysis.arguments import pick
+from analysis.datasets import each_point, parameters
+from analysis.figures import families, fractal, growth, style
+from analysis.figures.snapshot import snapshot_figure
+from analysis.figures.trapping import plot_survival
+from analysis.inference.fit import fit
+from analysis.inference.snapshot import snapshot
+from analysis.models import held
+from analysis.presentation import fractal_tables, trapping
+from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
+from walkers import models
+from walkers.model import HYPERCUBIC, PLAIN
+from walkers.walks.model import SHIPPED
+
+_PICTURED = {"N": 1024, "t": 1000}  # at most, unless the store has nothing smaller
+_PICTURES = 3
+
+
+def _trapping(ds: xr.Dataset) -> Iterator[Section]:
+    present = ds.ln_survival < 0
+    for d in ds.d.values:
+        figures = [
+            figure
+            for x in ("t", "N", "c")
+            if x == "t" or ds.sizes[x] > 1
+            for figure in for_each_d(
+                ds,
+                present & (ds.d == d),
+                f"survival_{x}",
+                f"ln Φ against {x}.",
+                plot_survival,
+                x=x,
+                size=(5.6, 4.8),
+            )
+        ]
+        yield Section(f"Survival in d = {d}", "", figures, [trapping.table(ds.sel(d=d))])
+
+
+def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
+    last = int(result.t)
+    times = {int(ds.t[abs(ds.t - last / share).argmin("t")]) for share in (1, 2, 5)} - {0}
+    several = fit(ds, sorted(times) or [last])
+    caption = "The scaled territory at several times. It tends to K. The lines show no wobble."
+    figures = for_each_d(
+        several, several.scaled.notnull(), "collapse", caption, fractal.plot_collapse
+    )
+    caption, present = "The exponent of t.", result.t_exponent.notnull()
+    figures += for_each_d(result, present, "exponent", caption, fractal.plot_exponent)
+    yield Section("The expansion", "", figures)
+    for heading, tables, notes in fractal_tables.details(result):
+        yield Section(f"Fit: {heading}", notes, tables=tables)
+
+
+def _growth(ds: xr.Dataset) -> Iterator[Section]:
+    moved, figures = ds.S_mean.notnull() & (ds.t > 0), []
+    for k, x in enumerate(["t", "N", *parameters(ds)]):
+        if x == "t" or ds.sizes[x] > 1:
+            name = f"mean_{x}" if x.isascii() and x.isidentifier() else f"mean_{k}"
+            figures += for_each_d(
+                ds, moved, name, f"The mean against {x}.", families.plot_family, x=x
+            )
+    yield Section("Growth", "", figures)
+    figures = for_each_d(ds, ds.S_var > 0.05, "variance", "The variance.", growth.plot_variance)
+    yield Section("Variance", "", figures)
+    if "R_outer_mean" in ds and "R_outer_sem" in ds:
+        caption, options = (
+            "The distance of the farthest visited site.",
+            {"variable": "R_outer_mean"},
+        )
+        figures = for_each_d(ds, moved, "radius", caption, families.plot_family, **options)
+        yield Section("Outer radius", "", figures)
+
+
+def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
+    if held(ds).traps:
+        yield from _trapping(ds)
+        return
+    if result is not None:
+        yield from _fractal(ds, result)
+    yield from _growth(ds)
+    if "walk_source" in ds.attrs:
+        yield Section("The walk", code=str(ds.attrs["walk_source"]))
+
+
+def pictures(ds: xr.Dataset) -> Iterator[Section]:
+    """Trial 0 of a few cells. A report never runs a user's walk."""
+    lattice, walk, _ = held(ds)
+    if (
+        (lattice, walk) == (HYPERCUBIC, PLAIN)
+        or walk not in (PLAIN, *SHIPPED)
+        or not ds.trials.any()
+    ):
+        return
+    ds, seed = style.one_d(ds, None, "S_mean").isel(d=0), seed_of(ds)
+    for axis, most in _PICTURED.items():
+        small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})
+        ds = ds.sel({axis: pick(small.S_mean, axis, None)})
+    at = int(ds.d), min(int(ds.N), 2**16), min(int(ds.t), 10**4), seed
+    names = models.choose(lattice, walk).parameters
+    cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
+    figures: list[LazyFigure] = []
+    for k in style.some(cells, _PICTURES):
+        values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
+
+        def draw(values: dict[str, float] = values) -> object:
+            return snapshot_figure([snapshot(*at, lattice=lattice, walk=walk, parameters=values)])
+
+        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", "One territory.", draw))  # type: ignore[arg-type]
+    yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

@@ -1,0 +1,54 @@
+"""What a section of a report is made of."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import xarray as xr
+
+from analysis.figures import files, style
+from analysis.presentation.tables import Table
+
+
+class LazyFigure(NamedTuple):
+    """A figure, drawn only when it is written."""
+
+    name: str
+    caption: str
+    draw: files.Draw
+
+
+@dataclass
+class Section:
+    title: str
+    text: str = ""
+    figures: list[LazyFigure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    code: str = ""
+
+
+def figure(
+    name: str,
+    caption: str,
+    plot: files.Plot,
+    *args: object,
+    size: tuple[float, float] = style.SIZE,
+    **options: object,
+) -> LazyFigure:
+    return LazyFigure(name, caption, partial(files.alone, partial(plot, *args, **options), size))
+
+
+def for_each_d(
+    ds: xr.Dataset,
+    present: xr.DataArray,
+    name: str,
+    caption: str,
+    plot: files.Plot,
+    **options: object,
+) -> list[LazyFigure]:
+    ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
+    return [figure(f"{name}_d{d}", caption, plot, ds, d=d, **options) for d in ds_with]  # type: ignore[arg-type]
+
+
+def seed_of(ds: xr.Dataset) -> int:
+    return int(text) if (text := str(ds.attrs.get("seed"))).isdecimal() else 0

@@ -1,0 +1,26 @@
+"""territory walks"""
+
+from typing import Annotated
+
+from typer import Argument
+
+
+def walks(
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="A walk to print.", show_default=False)
+    ] = None,
+) -> None:
+    """List the shipped walks, or print one to copy."""
+    from cluster import settings
+    from sweeps.cli import printing
+    from walkers.walks.model import SHIPPED, Walk, summary
+
+    if name is not None:
+        return printing.say(
+            Walk.shipped(settings.choose("walk", name, SHIPPED)).source.text.rstrip()
+        )
+    for each in SHIPPED:
+        defaults = [f"{key} = {value}" for key, value in Walk.shipped(each).arguments.items()]
+        printing.say(f"{each} ({', '.join(defaults)})" if defaults else each)
+        printing.paragraph(summary(each), indent=4)
+    return printing.say("\nRun one with --walk NAME. To change it: territory walks NAME > mine.py")

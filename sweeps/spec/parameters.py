@@ -1,0 +1,67 @@
+"""A model's parameters as axes of a sweep."""
+
+import re
+from collections.abc import Mapping
+
+from sweeps.spec import axes, real_axes
+from walkers import models
+from walkers.model import Model
+
+Values = dict[str, tuple[float, ...]]
+
+# The names in a store's dataset and folder, and in the results of plan, status and the analyses.
+_RESERVED = re.compile(
+    r"d|N|t|r|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
+    r"|position|occupied|unvisited|bond|pair|end|first_visit|walker_(position|count)|t_from"
+    r"|state|seconds|memory|rel_error|seed|status|sweep|sources|software|writer|dims|notes"
+    r"|(S|R_outer|R_inner|t_passage|A|K|mu|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
+    r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|plus|stat|model|bias|only|spread"
+    r"|orders|windows|pull))*"
+    r"|trials_expected|seconds_(left|per_trial)|(format|stream)_version|walk_source"
+    r"|condition|correlation|reliable|effective_trials|from_(mean|variance)"
+)
+
+
+def is_reserved(name: str) -> bool:
+    return bool(_RESERVED.fullmatch(name))
+
+
+def checked(model: Model, given: object) -> Values:
+    """The values of each parameter that is named, by name."""
+    if taken := [name for name in model.parameters if is_reserved(name)]:
+        raise ValueError(
+            f"{model} has a parameter {taken[0]}, and the dataset or the fit uses that name "
+            "already. Rename the parameter."
+        )
+    if not isinstance(given, Mapping | None):
+        raise ValueError(
+            "parameters must be a table, as in [parameters] and then p = [0.6, 0.7] in a file, or "
+            f"{{'p': [0.6, 0.7]}} in Python, not {str(given)[:60]!r}."
+        )
+    values: Values = {}
+    for name, value in (given or {}).items():
+        if name not in model.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
+            raise ValueError(f"{name} is no parameter. In a file, put it above [parameters].")
+        whole = models.parameter_type(model, name) is int
+        try:
+            values[name] = (axes.axis if whole else real_axes.axis)(name, value)
+        except ValueError as error:
+            hint = " It takes whole numbers because its default is an int." * (
+                "whole" in str(error)
+            )
+            raise ValueError(f"{error}{hint}") from None
+    return dict(sorted(values.items()))
+
+
+def of_flags(settings: list[str]) -> dict[str, list[str]]:
+    """From each --set NAME=VALUES. A repeated name adds to its axis."""
+    found: dict[str, list[str]] = {}
+    for setting in settings:
+        name, equals, values = setting.partition("=")
+        if not equals or "=" in values:
+            raise ValueError(
+                f"--set takes one NAME=VALUES, as in --set p=0.6,0.7, not {setting[:60]!r}. Repeat "
+                "the flag for another parameter."
+            )
+        found.setdefault(name.strip(), []).append(values)
+    return found

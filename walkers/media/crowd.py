@@ -1,0 +1,98 @@
+"""The engine that keeps a count for each occupied node, so that its cost does not follow N.
+
+Nodes are taken in the order in which walkers first arrived at them in the step before.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+
+from walkers.jit.options import called, inlined, never_inline
+from walkers.media import graph as graphs
+from walkers.media.graph import FIRST, LINKS, NEVER, VISITED, Graph
+from walkers.rng import binomial
+from walkers.rng.binomial import Bookmark
+
+
+class Crowd(NamedTuple):
+    coins: binomial.Coins
+    nodes: np.ndarray  # the occupied ones
+    counts: np.ndarray  # on each of them
+    size: np.ndarray
+    reached: np.ndarray  # the nodes of the next step
+    arrived: np.ndarray  # by node number; all 0 between steps
+    shares: np.ndarray  # of one node's walkers, by direction
+
+
+def crowd(state: np.ndarray, graph: Graph) -> Crowd:
+    size = len(graph.sites) + 1
+    (nodes, reached), (counts, arrived) = (np.zeros((2, size), x) for x in (np.uint32, int64))
+    shares = np.zeros(len(graph.directions), int64)
+    return Crowd(binomial.coins(state), nodes, counts, np.zeros(1, int64), reached, arrived, shares)
+
+
+@inlined
+def _settle(graph: Graph, node: int, t: int) -> None:
+    """Mark a first visit. A crowd soon needs all the node's links."""
+    graph.links[uint64(node + FIRST)], graph.visited[uint64(graph.counters[VISITED])] = t, node
+    graph.counters[VISITED] += 1
+    for k in range(len(graph.directions)):
+        graphs.follow(graph, node, k)
+
+
+@inlined
+def gather_at_origin(crowd: Crowd, graph: Graph, N: int) -> None:
+    crowd.nodes[0], crowd.counts[0], crowd.size[0] = graphs.origin(graph), N, 1
+    _settle(graph, graphs.origin(graph), 0)
+    binomial.discard(crowd.coins)
+
+
+@inlined
+def _split(crowd: Crowd, graph: Graph, n: int, mark: Bookmark) -> Bookmark:
+    """Share n walkers out: in thirds if the directions allow it, and then in halves."""
+    shares, directions = crowd.shares, len(graph.directions)
+    shares[0], parts = n, 1
+    if directions % 3 == 0:
+        third = binomial.binomial(crowd.coins, n, 3)
+        half, mark = binomial.binomial_from(crowd.coins, n - third, 2, mark)
+        shares[0], shares[1], shares[2], parts = third, half, n - third - half, 3
+    while parts < directions:
+        for part in range(parts):
+            half, mark = binomial.binomial_from(crowd.coins, shares[uint64(part)], 2, mark)
+            shares[uint64(parts + part)] = half
+            shares[uint64(part)] -= half
+        parts *= 2
+    return mark
+
+
+@called
+def step(crowd: Crowd, graph: Graph, t: int) -> None:
+    """Move all walkers from time t."""
+    never_inline()
+    size, mark, arrived = 0, binomial.bookmark(crowd.coins, 2), crowd.arrived
+    for i in range(crowd.size[0]):
+        mark = _split(crowd, graph, crowd.counts[uint64(i)], mark)
+        for k in range(len(graph.directions)):
+            node, share = graph.links[uint64(crowd.nodes[uint64(i)] + LINKS + k)], crowd.shares[k]
+            number = uint64(node >> graph.shift)
+            crowd.reached[uint64(size)] = node
+            size += (arrived[number] == 0) & (share > 0)
+            arrived[number] += share
+    crowd.coins.cursor[2], crowd.size[0] = mark[0], size
+    for i in range(size):
+        crowd.nodes[uint64(i)] = node = crowd.reached[uint64(i)]
+        number = uint64(node >> graph.shift)
+        crowd.counts[uint64(i)], arrived[number] = arrived[number], 0
+        if graph.links[uint64(node + FIRST)] == NEVER:
+            _settle(graph, int64(node), t + 1)  # type: ignore[arg-type]
+
+
+@inlined
+def disperse(crowd: Crowd, nodes: np.ndarray) -> None:
+    """List the walkers one by one."""
+    first = 0
+    for i in range(crowd.size[0]):
+        for walker in range(first, first + crowd.counts[uint64(i)]):
+            nodes[uint64(walker)] = crowd.nodes[uint64(i)]
+        first += crowd.counts[uint64(i)]

@@ -1,0 +1,73 @@
+"""The triangular, honeycomb, bcc and fcc lattices, each as a table of steps in Z³.
+
+The two planar ones lie across the diagonal of Z³, so that permuting coordinates is a symmetry.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from walkers.hypercubic import estimates
+from walkers.media.medium import Medium, Parameters, pack, unpack
+
+
+class Steps(NamedTuple):
+    steps: np.ndarray  # packed
+    alternating: bool  # whether a site with an odd sum of coordinates takes them backwards
+    squares: int  # 6r² is so many times x² + y² + z²,
+    products: int  # less so many times xy + yz + zx
+
+
+def neighbour(rule: Steps, site: int, k: int) -> int:
+    x, y, z = unpack(site)
+    return site - rule.steps[k] if rule.alternating and (x + y + z) & 1 else site + rule.steps[k]
+
+
+def distance(rule: Steps, site: int) -> float:
+    x, y, z = unpack(site)
+    return math.sqrt(
+        (rule.squares * (x * x + y * y + z * z) - rule.products * (x * y + y * z + z * x)) / 6
+    )
+
+
+@dataclass(frozen=True)
+class Lattice(Medium):
+    title: str
+    d: int
+    steps: tuple[tuple[int, ...], ...]
+    density: float  # sites per unit volume
+
+    neighbour, distance = staticmethod(neighbour), staticmethod(distance)
+
+    @property
+    def dimensions(self) -> range:  # type: ignore[override]
+        return range(self.d, self.d + 1)
+
+    def directions(self, d: int) -> int:
+        return len(self.steps)
+
+    def rule(self, d: int, parameters: Parameters) -> Steps:  # type: ignore[override]
+        gram = np.rint(6 * self.basis(d) @ self.basis(d).T * [1, -2, 0]).astype(int)
+        steps = pack(np.array(self.steps))
+        return Steps(steps, -steps[0] not in steps, int(gram[0, 0]), int(gram[0, 1]))
+
+    def basis(self, d: int) -> np.ndarray:
+        angles = np.radians([90, 210, 330] if len(self.steps) == 3 else [30, 150, 270])
+        axes = np.eye(3) if d == 3 else np.column_stack([np.cos(angles), np.sin(angles)])
+        return axes / np.linalg.norm(self.steps[0] @ axes)
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        return self.density * estimates.sites(d, N, t)
+
+
+def _permuted(*steps: tuple[int, int, int]) -> tuple[tuple[int, ...], ...]:
+    return tuple(sorted({each for step in steps for each in itertools.permutations(step)}))
+
+
+TRIANGULAR = Lattice("the triangular lattice", 2, _permuted((1, -1, 0)), 2 / 3**0.5)
+HONEYCOMB = Lattice("the honeycomb lattice", 2, _permuted((1, 0, 0)), 4 / 3**1.5)
+BCC = Lattice("the bcc lattice", 3, tuple(itertools.product((-1, 1), repeat=3)), 3**1.5 / 4)
+FCC = Lattice("the fcc lattice", 3, _permuted((1, 1, 0), (1, -1, 0), (-1, -1, 0)), 2**0.5)

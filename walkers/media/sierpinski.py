@@ -1,0 +1,57 @@
+"""The Sierpinski gasket, joined at the origin to its mirror image.
+
+A simplex with the corners b and b + eᵢ stands at every b ≥ 0 whose coordinates share no bit. Each
+site is a corner of two, and has the other corners of both for neighbours.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from walkers.media.medium import BITS, Medium, Parameters, unpack
+
+
+class Corners(NamedTuple):
+    offsets: np.ndarray  # 0 and each eᵢ, packed
+
+
+def neighbour(rule: Corners, site: int, k: int) -> int:
+    d = len(rule.offsets) - 1
+    simplex, other = k // d, k % d
+    sign = -1 if site < 0 or (site == 0 and simplex == 1) else 1
+    for corner in range(d + 1):
+        base = sign * site - rule.offsets[corner]
+        x, y, z = unpack(base)
+        if (x | y | z) >= 0 and (x & y) | (y & z) | (z & x) == 0:
+            if simplex == 0 or site == 0:
+                return sign * (base + rule.offsets[other + (other >= corner)])
+            simplex = 0
+    return site
+
+
+def distance(rule: Corners, site: int) -> float:
+    """In hops."""
+    x, y, z = unpack(site)
+    return float(abs(x + y + z))
+
+
+def exponents(d: int) -> tuple[float, float]:
+    """d_ℓ and d_w: ℓ hops hold ℓ^d_ℓ sites, and take ℓ^d_w steps."""
+    return math.log2(d + 1), math.log2(d + 3)
+
+
+class Sierpinski(Medium):
+    title, dimensions = "the Sierpinski gasket", range(1, 4)
+    neighbour, distance = staticmethod(neighbour), staticmethod(distance)
+
+    def rule(self, d: int, parameters: Parameters) -> Corners:  # type: ignore[override]
+        return Corners(np.array([0, *(1 << BITS * axis for axis in range(d))]))
+
+    def basis(self, d: int) -> np.ndarray:
+        return np.linalg.cholesky((np.eye(3) + 1) / 2)[:, :d]
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        d_l, d_w = exponents(d)
+        hops = min(t, (1.1 if d > 1 else 1.4) * t ** (1 / d_w) * math.log1p(N) ** (1 - 1 / d_w))
+        return 1 + 2 * hops**d_l

@@ -1,0 +1,81 @@
+"""A cell's arrays on a medium, which grow when a trial needs more room."""
+
+import numpy as np
+
+from walkers.hypercubic import estimates
+from walkers.media import chart, crowd, graph, singles, trials
+from walkers.media.lattices import Steps
+from walkers.media.model import OnMedium, handover
+from walkers.model import Cell, columns, stream_key
+from walkers.observables import Readings
+from walkers.rng import streams
+
+
+class Workspace:
+    """Runs trials of one cell. `occupied` overrides the `handover`, and `nodes` the first size."""
+
+    def __init__(
+        self,
+        model: OnMedium,
+        cell: Cell,
+        readings: Readings,
+        seed: int,
+        occupied: int | None = None,
+        nodes: int | None = None,
+    ) -> None:
+        medium, parameters, t = model.medium, dict(cell.parameters), readings.t[-1]
+        self._rule, self._directions = medium.rule(cell.d, parameters), medium.directions(cell.d)
+        occupied = handover(self._directions, cell.N) if occupied is None else occupied
+        self._ask = trials.Request(
+            seed=seed,
+            key=stream_key(model.name, model.stream_version, [*parameters.values()]),
+            d=cell.d,
+            N=cell.N,
+            state=np.zeros(streams.STATE_WORDS, np.uint64),
+            times=np.array(readings.t),
+            outer="R_outer" in readings.observables,
+            radii=np.array(readings.passage_radii, np.int64),
+            handover=max(1, occupied),
+            least_cluster=medium.least_cluster(parameters),
+            field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
+            found=np.zeros(singles.ROUND, np.int64),
+            farthest=np.zeros(singles.ROUND),
+        )
+        self.walkers = singles.singles(self._directions, cell.N if occupied < 2**62 else 0, t)
+        self._reach = estimates.distance(cell.d, cell.N, t) if cell.N > singles.FEW else 0
+        self._width = columns(model, readings)
+        self._trials_per_call = 1 + int(0.3 / model.seconds(cell, readings))
+        self._allocate(nodes or model.nodes(cell, readings))
+
+    def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
+        """The rows of `count` trials, from trial number `first` on."""
+        out = np.empty((count, self._width), np.int64) if out is None else out
+        done = 0
+        while True:
+            # Python sees Ctrl-C only between calls, so they are kept short.
+            some = out[done : done + self._trials_per_call]
+            done += trials.run_trials(
+                self._ask, self.graph, self.chart, self.crowd, self.walkers, first + done, some
+            )
+            if graph.is_full(self.graph):
+                nodes = 2 * len(self.graph.sites)
+                del self.graph, self.crowd  # the old arrays go before the new ones come
+                self._allocate(nodes)
+            elif done == count:
+                return out
+
+    def _allocate(self, nodes: int) -> None:
+        self.graph = graph.graph(self._rule, self._directions, nodes)
+        self.crowd, self.chart = crowd.crowd(self._ask.state, self.graph), None
+        if isinstance(self._rule, Steps):
+            N = len(self.walkers.nodes)
+            self.chart = chart.chart(
+                self._rule, self._ask.d, self._reach * (N > 0), singles.ROUND, N
+            )
+
+    def walker_nodes(self) -> np.ndarray:
+        """Where single walkers stood at the end of the last trial."""
+        if self.chart is None:
+            return self.walkers.nodes
+        places = self.chart.places
+        return np.where(places == self.chart.outside, self.walkers.nodes, self.chart.nodes[places])

@@ -1,0 +1,1 @@
+"""Survival among random traps, by annealed importance sampling."""

@@ -1,0 +1,42 @@
+"""ln Φ and its error, from the weights of annealing runs."""
+
+import warnings
+
+import numpy as np
+
+from walkers.traps.schedule import SPREAD, two_digits
+
+LEAST_EFFECTIVE = 10
+WIDEST_SPREAD = 1.5
+
+LONG_NAMES = {
+    "ln_survival": "ln of the chance that no walker has met a trap",
+    "ln_survival_sem": "standard error of ln_survival",
+    "ln_weight_spread": "standard deviation of ln W over trials",
+    "effective_trials": "trials that carry the average",
+    "reliable": "whether ln_survival and its error can be trusted",
+    "moves_needed": "moves with which a new store would be reliable, given enough trials",
+}
+
+
+def statistics(ln_W: np.ndarray, moves: np.ndarray, default: np.ndarray) -> dict[str, np.ndarray]:
+    """Each of LONG_NAMES, from ln W over (trial, ...), its moves, and the default moves."""
+    n, top = len(ln_W), ln_W.max(axis=0, initial=-np.inf)
+    with warnings.catch_warnings(action="ignore"):  # NaN with too few trials
+        W, spread = np.exp(ln_W - top), ln_W.std(axis=0, ddof=1)
+        mean, effective = W.mean(axis=0), W.sum(axis=0) ** 2 / (W**2).sum(axis=0)
+        # A sample that lacks its rare heavy weights understates both Φ and its error. The spread
+        # of ln W knows of them, if W is about log-normal.
+        expected = np.sqrt(np.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
+        error = np.maximum(W.std(axis=0, ddof=1) / mean, expected) / np.sqrt(n)
+        ln_survival = top + np.log(mean)
+    # Far too few moves leave the paths free, and then the spread understates what is lacking.
+    needed = np.maximum(default, moves * np.where(spread > 1, (spread / SPREAD) ** 2, 1))
+    return {
+        "ln_survival": ln_survival + 0.0,
+        "ln_survival_sem": error,
+        "ln_weight_spread": spread,
+        "effective_trials": effective,
+        "reliable": (effective >= LEAST_EFFECTIVE) & (spread < WIDEST_SPREAD),
+        "moves_needed": np.where(spread > 1, np.vectorize(two_digits)(needed), moves),
+    }
