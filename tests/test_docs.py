@@ -1,6 +1,8 @@
 """The manual's examples run, and its reference leaves nothing out."""
 
+import contextlib
 import dataclasses
+import io
 import re
 import shlex
 from functools import partial
@@ -9,7 +11,6 @@ from pathlib import Path
 import pytest
 import typer
 from matplotlib import pyplot
-from typer.testing import CliRunner
 
 import analysis
 import cluster
@@ -18,6 +19,8 @@ import walkers
 from cluster.spec import ClusterSpec
 from sweeps.cli.app import app
 from sweeps.spec.sweep_file import PRESETS
+from tests.commands import call
+from tests.datasets import computed
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -28,30 +31,56 @@ def text(page):
 
 
 def blocks(page, language):
-    return re.findall(f"```{language}\n(.*?)```", text(page), re.DOTALL)
+    return re.findall(f"```{language}(?: title=\\S+)?\n(.*?)```", text(page), re.DOTALL)
 
 
 def commands(page):
-    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
-    words = (shlex.split(line, comments=True) for line in lines)
+    return [words for block in blocks(page, "sh") for words in in_block(block)]
+
+
+def in_block(block):
+    words = (shlex.split(line, comments=True) for line in block.splitlines())
     return [each[each.index("territory") + 1 :] for each in words if "territory" in each]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-def test_python_examples_run(page, client, tmp_path, monkeypatch):
+def follow(page, address):
+    """Do what a page says, but for what needs a queue. Output that it shows must be real."""
+    names, printed = {}, io.StringIO()
+    pattern = r'```(\w+)(?: title="(.+?)")?\n(.*?)```'
+    for language, title, block in re.findall(pattern, text(page), re.DOTALL):
+        if title:
+            Path(title).write_text(block)
+        elif language == "python":
+            with contextlib.redirect_stdout(printed):
+                exec(block, names)
+        elif language == "text":
+            real = [line.split() for line in printed.getvalue().splitlines()]
+            assert [x for x in block.splitlines() if x.split() not in [*real, ["..."]]] == []
+        elif language == "sh":
+            for words in in_block(block):
+                if "--cluster" not in words and "--mpi" not in words:
+                    done = call(*words, *["--scheduler", address] * (words[0] == "run"))
+                    printed.write(done.stdout)
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        *("analysis", "store", "tutorial"),
+        *(
+            pytest.param(x, marks=pytest.mark.slow)
+            for x in ("README", "media", "trapping", "walks")
+        ),
+    ],
+)
+def test_the_examples_run(page, client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sweeps, "run", partial(sweeps.run, client=client))
-    exec("\n".join(blocks(page, "python")), {})
-    pyplot.close("all")
-    assert sweeps.open(next(tmp_path.glob("*.zarr"))).status == "complete"
-
-
-def test_the_store_examples_run(client, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for words in commands("store"):
-        where = ["--scheduler", client.scheduler.address] * (words[0] == "run")
-        assert CliRunner().invoke(app, words + where).exit_code == 0
-    assert sweeps.open("both.zarr").trials.sel(d=1, N=[2, 3]).values.tolist() == [2000, 2000]
+    follow(page, client.scheduler.address)
+    assert {sweeps.open(store).status for store in tmp_path.glob("*.zarr")} == {"complete"}
+    if page == "store":
+        assert sweeps.open("both.zarr").trials.sel(d=1, N=[2, 3]).values.tolist() == [2000, 2000]
 
 
 @pytest.mark.parametrize(
@@ -94,10 +123,20 @@ def test_the_reference_names_everything(full):
         *("`" + re.sub("_(mean|var|sem|var_sem)$", "_", name) for name in full.variables),
     ]
     assert [name for name in names if name not in text("reference")] == []
-    assert [name for name in analysis.fit(full) if f"`{name}`" not in text("analysis")] == []
+    results = {
+        "analysis": analysis.fit(full),
+        "media": analysis.fit(computed(sweeps.Sweep(2, 2, 2, 2, lattice="sierpinski"))),
+        "trapping": computed(sweeps.Sweep(2, 2, 2, 2, traps=0.1)).drop_vars("trials"),
+    }
+    for page, ds in results.items():
+        assert [name for name in ds if f"`{name}`" not in text(page)] == []
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", text(page))
-    assert [link for link in links if not (PAGES[page].parent / link).exists()] == []
+    for file, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', text(page)):
+        target = PAGES[page].parent / (file or PAGES[page].name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
