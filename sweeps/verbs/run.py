@@ -67,8 +67,10 @@ def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Ledger, list[Cel
 
     This writes nothing, and refuses what cannot be done.
     """
-    whole = isinstance(sweep, Sweep)
-    ledger = store.read_if_begun() or Ledger.new(sweep) if whole else store.read()  # type: ignore[arg-type]
+    if isinstance(sweep, Sweep):
+        ledger = store.read_if_begun() or Ledger.new(sweep)
+    else:
+        ledger = store.read()
     cells, changed = sorted(ledger.cells), False
     try:
         if isinstance(sweep, Sweep):
