@@ -55,16 +55,45 @@ def _deal(ask: Request, walkers: Singles, wanted: int) -> int:
 
 
 @inlined
-def _farthest(radii: Radii, walkers: Singles, step: int) -> int:
-    """Follow a step in coordinates too, and return the largest r²."""
-    most, sites, last = 0, radii.sites, uint64(radii.sites.shape[1] - 1)
+def _follow(radii: Radii, walkers: Singles, step: int, inner: int) -> tuple[int, bool]:
+    """Take a step in coordinates too. Returns the largest r², and whether any is `inner`."""
+    most, at_inner, sites, last = 0, False, radii.sites, uint64(radii.sites.shape[1] - 1)
     for i in range(len(sites)):
         k = int64(walkers.directions[uint64(step * walkers.lanes + i)])
         x, sign = sites[uint64(i), uint64(k >> 1)], 2 * (k & 1) - 1
         sites[uint64(i), uint64(k >> 1)] = x + sign
         sites[uint64(i), last] = r2 = sites[uint64(i), last] + 2 * x * sign + 1
-        most = max(most, r2)
-    return most
+        most, at_inner = max(most, r2), at_inner | (r2 == inner)
+    return most, at_inner
+
+
+@inlined
+def _read_radii(
+    ask: Request,
+    walkers: Singles,
+    radii: Radii,
+    row: np.ndarray,
+    at: tuple[int, int, int],
+    dealt: int,
+    outer: Outer,
+    hole: int,
+) -> tuple[int, Outer]:
+    """Record the radii from `at` (t, times recorded, step) on, until R_inner may change.
+
+    Only a visit at that very distance can change it. Returns the step after the last one taken.
+    """
+    t, k, step = at
+    r2 = radii.shells.r2[uint64(hole)] if ask.columns[R_INNER] >= 0 else -1
+    inner, at_inner = recording.radius(max(r2, 0)), False
+    while step < dealt and not at_inner:
+        farthest, at_inner = _follow(radii, walkers, step, r2)
+        t, step = t + 1, step + 1
+        if farthest > outer.r2:
+            outer = recording.track_outer(ask, row, t, farthest, outer.passed)
+        if t == ask.times[uint64(k)]:
+            recording.record(ask, row, k, 0, outer.radius, inner, 0)
+            k += 1
+    return step, outer
 
 
 @inlined
@@ -89,13 +118,13 @@ def _trial(
     _begin(ask, visited, walkers, radii, row)
     times, t, k, S, step, dealt, outer, hole = ask.times, 0, 0, 1, 0, 0, Outer(0, 0, 0), 1
     while True:
+        if radii is not None and ask.columns[R_INNER] >= 0:
+            hole = recording.track_inner(radii.shells, visited, hole)
+            if not hole:
+                return TILES if overfull(visited) else CORE
         if t == times[uint64(k)]:
             row[uint64(k)] = S
             if radii is not None:
-                if ask.columns[R_INNER] >= 0:
-                    hole = recording.track_inner(radii.shells, visited, hole)
-                    if not hole:
-                        return TILES if overfull(visited) else CORE
                 inner = recording.radius(radii.shells.r2[uint64(hole)])
                 recording.record(ask, row, k, S, outer.radius, inner, 0)
             k += 1
@@ -105,16 +134,11 @@ def _trial(
             return DONE
         if step == dealt:
             step, dealt = 0, _deal(ask, walkers, times[len(times) - 1] - t)
-        end = dealt if radii is None else min(dealt, step + times[uint64(k)] - t)
+        end = dealt
+        if radii is not None:
+            end, outer = _read_radii(ask, walkers, radii, row, (t, k, step), dealt, outer, hole)
         if not advance(visited, walkers, step, end, times[uint64(k)] >= t + end - step > t + 8):
             return REACH
-        if radii is not None:
-            for each in range(step, end):
-                farthest = _farthest(radii, walkers, each)
-                if farthest > outer.r2:
-                    outer = recording.track_outer(
-                        ask, row, t + each - step + 1, farthest, outer.passed
-                    )
         while times[uint64(k)] < t + end - step:
             row[uint64(k)] = S + walkers.found[uint64(step + times[uint64(k)] - t - 1)]
             k += 1

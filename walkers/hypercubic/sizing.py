@@ -21,7 +21,7 @@ MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one s
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
 FEW = 40  # so few walkers have no core worth leaping in
-_FEW_RADII = 3  # the radii cost a flock little, and single walkers twice their time
+_FEW_RADII = 4  # the radii cost a flock little, and single walkers twice their time
 _SPARSE = 80  # walkers that would visit a site nearby, below which a leap on tiles does not pay
 _MOST_SINGLES = 2**18  # each takes 120 bytes
 

@@ -72,6 +72,7 @@ def test_the_mean_is_the_reference(row):
     assert abs(mean_pull(trials(row["d"], row["N"], row["t"], count), row["mean"])) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "N", "t"), [(4, 100, 10), (4, 2**30, 10), (5, 100, 10)])
 def test_the_mean_is_the_reference_in_higher_dimensions(d, N, t):
     S = trials(d, N, t, 300, sparse=d == 5)
@@ -121,6 +122,17 @@ def test_both_engines_on_both_visited_sets_give_the_same_values(N):
         for tiled in (False, True)
     )
     assert all(np.array_equal(first, other) for other in others)
+
+
+@pytest.mark.parametrize("observables", [OBSERVABLES[:2], OBSERVABLES[:3]])
+@pytest.mark.parametrize("N", [1, 4, 16])
+def test_single_walkers_have_the_flocks_radii_at_any_times(N, observables):
+    times, ask = [1, 2, 9, 255, 256, 257, 700], {"observables": observables, "radii": [2, 30]}
+    flock, *singles = (
+        trials(3, N, times, 200, FLOCK, tiled, engine=engine, **ask)
+        for engine, tiled in (("flock", False), ("singles", False), ("singles", True))
+    )
+    assert all(np.array_equal(flock, each) for each in singles)
 
 
 @pytest.mark.parametrize("sparse", [False, True])
