@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 import signal
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -23,6 +24,17 @@ gc.set_threshold(100_000)  # compiling makes millions of objects, and little gar
 for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
+
+
+# Each model compiles for 5 to 10 s. One lattice, the two fractals and two walks stand for the rest.
+_SELDOM = re.compile(r"\[.*(honeycomb|bcc|fcc|avoiding|exclusion)")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SELDOM.search(item.name):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

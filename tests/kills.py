@@ -1,9 +1,11 @@
 """SIGKILL for drivers and workers at random instants."""
 
 import contextlib
+import random
 import subprocess
 import sys
 import time
+from collections import Counter
 
 import psutil
 import xarray as xr
@@ -81,3 +83,13 @@ def run_with_kills(arguments, store, rng, most):
         trials = _consistent(store, trials)
         if process.returncode == 0:
             return killed
+
+
+def grown_under_kills(arguments, store, step):
+    """Add `step` trials at a time until three kills have hit a run. Returns the trials."""
+    rng, killed = random.Random(1), Counter()
+    trials = int(sweeps.open(store).trials.max()) if store.exists() else 0
+    while killed.total() < 3 or not killed["drivers"]:
+        trials += step
+        killed.update(run_with_kills([*arguments, f"--trials={trials}"], store, rng, 3))
+    return trials

@@ -1,7 +1,6 @@
 """Each model through the sweep machinery: format 2, resuming, extending, merging, exporting."""
 
 import json
-import random
 import shutil
 import signal
 from dataclasses import replace
@@ -18,7 +17,7 @@ import walkers
 from sweeps import Sweep
 from sweeps.store import ledger
 from tests.commands import assert_same, call, children, contents, gone, started, territory, until
-from tests.kills import run_with_kills
+from tests.kills import grown_under_kills
 from tests.stores import interrupted
 from tests.walkers.walks import plain
 from walkers.media.percolation import CRITICAL
@@ -31,6 +30,7 @@ SWEEPS = {
     "walk": Sweep(**USUAL, **ALL, walk="resetting", parameters={"rate": [0, 0.2]}),
     "traps": Sweep(**USUAL, traps=[0.1, 0.3]),
 }
+NAMES = ["medium", pytest.param("walk", marks=pytest.mark.slow), "traps"]
 PLAIN = Path(plain.__file__).read_text()
 
 
@@ -39,7 +39,7 @@ def run(client, tmp_path):
     return lambda sweep, name="s": sweeps.run(sweep, tmp_path / name, client=client)
 
 
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize("name", NAMES)
 def test_resumed_extended_and_merged_stores_equal_a_straight_run(name, run, tmp_path):
     sweep = SWEEPS[name]
     straight = run(sweep, "straight")
@@ -54,7 +54,7 @@ def test_resumed_extended_and_merged_stores_equal_a_straight_run(name, run, tmp_
     assert_same(tmp_path / "both", straight)
 
 
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize("name", NAMES)
 def test_the_kept_stores_of_format_2_open_whole_and_extend_with_the_same_trials(
     name, run, tmp_path
 ):
@@ -66,7 +66,7 @@ def test_the_kept_stores_of_format_2_open_whole_and_extend_with_the_same_trials(
     xr.testing.assert_equal(run(more), run(more, "again"))
 
 
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize("name", NAMES)
 def test_every_command_takes_the_store(name, run, tmp_path):
     ds, store = run(SWEEPS[name]), tmp_path / "s"
     assert "is complete" in call("status", store).stdout
@@ -77,7 +77,7 @@ def test_every_command_takes_the_store(name, run, tmp_path):
     xr.testing.assert_identical(sweeps.open(tmp_path / "a.nc"), ds)
     call("export", store, "-o", tmp_path / "a.csv")
     dims = (variable := ds.ln_survival if name == "traps" else ds.S_mean).dims
-    table = pd.read_csv(tmp_path / "a.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "a.csv", converters={variable.name: float})
     back = table.set_index(list(dims)).to_xarray()
     assert np.array_equal(back[variable.name], variable)
     assert analysis.check(back).skipped == analysis.check(ds).skipped
@@ -105,6 +105,7 @@ def test_a_default_is_a_coordinate_until_it_is_named(run, tmp_path):
     assert sweeps.plan(tmp_path / "s").core_hours == 0
 
 
+@pytest.mark.slow
 def test_a_scalar_default_becomes_a_dimension_and_rel_error_stops_each_cell(run, tmp_path):
     sweep = Sweep(1, 4, 20, 10**5, 1, rel_error=0.01, walk="resetting")
     assert run(sweep).rate.shape == ()
@@ -149,16 +150,14 @@ def test_a_search_that_will_not_fit_is_refused_by_plan():
 @pytest.mark.slow
 def test_a_killed_and_extended_percolation_store_equals_a_straight_run(run, tmp_path):
     flags = ["--lattice=percolation", "-d2", "-N4,300", "-t0..40", "--seed=1", "--samples"]
-    rng, kills = random.Random(1), 0
-    for more in (["--set=p=0.6,0.9", "--trials=700"], ["--set=p=0.6,0.7,0.9", "--trials=1500"]):
-        kills += run_with_kills(flags + more, tmp_path / "killed", rng, 3)["drivers"]
-    assert kills
+    for values in ("0.6,0.9", "0.6,0.7,0.9"):
+        trials = grown_under_kills([*flags, f"--set=p={values}"], tmp_path / "killed", 700)
     keys = {"lattice": "percolation", "parameters": {"p": [0.6, 0.7, 0.9]}}
-    assert_same(
-        tmp_path / "killed", run(Sweep(2, [4, 300], "0..40", 1500, 1, samples=True, **keys))
-    )
+    straight = run(Sweep(2, [4, 300], "0..40", trials, 1, samples=True, **keys))
+    assert_same(tmp_path / "killed", straight)
 
 
+@pytest.mark.slow
 def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     trace = "np.save('ran.npy', 0)\n"
@@ -198,6 +197,7 @@ def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_p
     assert ds.S_mean.sel(d=2, N=40, t=12) == pytest.approx(S.mean(), rel=1e-14)
 
 
+@pytest.mark.slow
 def test_a_mistake_is_reported_before_a_store_or_a_job_exists(tmp_path):
     (tmp_path / "mine.py").write_text(PLAIN.replace("k // 2]", "k]"))
     (tmp_path / "c.toml").write_text(

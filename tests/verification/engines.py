@@ -92,10 +92,10 @@ def extreme(case):
     row, steps = case
     if "r" in row:
         t = {1: 250, 2: 120, 3: 70}[row["d"]]
-        times = trials(row["d"], row["N"], t, 20_000, steps, seed=105, radii=[row["r"]])[:, 1]
+        times = trials(row["d"], row["N"], t, 200_000, steps, seed=105, radii=[row["r"]])[:, 1]
         assert times.all()
         return mean_pull(times, row["mean"])
-    R = trials(row["d"], row["N"], row["t"], 20_000, steps, seed=105, observables=("S", "R_outer"))
+    R = trials(row["d"], row["N"], row["t"], 200_000, steps, seed=105, observables=("S", "R_outer"))
     return mean_pull(R[:, 1] / RADIUS_SCALE, row["mean"])
 
 

@@ -55,6 +55,7 @@ def python(code, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_a_generic_cpu_without_a_writable_cache_gives_the_same_values():
     cells = [(3, 5), (3, 9000), (3, 2**18), (3, 2**45)]
     code = f"import walkers; print([walkers.simulate(*c, 20, 2, 5).tolist() for c in {cells}])"

@@ -43,6 +43,7 @@ def test_small_errors_that_only_add_up_across_cells_fail(full):
     assert failed(result) == ["S_mean"]
 
 
+@pytest.mark.slow
 def test_a_hundred_seeds_raise_at_most_two_false_alarms():
     sweeps = (Sweep([1, 2, 3], [1, 16, 256, 4096], "0..12", 200, seed) for seed in range(100))
     verdicts = [analysis.check(computed(sweep)).verdict for sweep in sweeps]

@@ -31,6 +31,7 @@ def test_the_spread_over_orders_is_reported_where_it_exceeds_the_error():
     assert "quote the spread" in analysis.fit(paper_means(3), model_error=False).notes.item()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model_error", [False, True])
 @pytest.mark.parametrize("d", [1, 3])
 def test_the_interval_covers_the_true_amplitude_68_times_in_100(d, model_error):

@@ -9,6 +9,7 @@ import walkers
 from tests.oracles import LIMIT, enumerate_S
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "N", "t"),
     [(1, 7, 90), (2, 1000, 60), (2, 2**14, 45), (2, 2**40, 25), (3, 5000, 20), (3, 1, 0)],

@@ -29,6 +29,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_the_report_is_self_contained_and_keeps_markup_as_text(full, tmp_path):
     markup = '<script>alert("$x")</script>{{ 7*7 }}'
     ds = full.sel(d=[2]).assign_attrs({"sweep": markup, "<iframe>": 1})
@@ -56,6 +57,7 @@ def test_a_thin_store_gets_the_report_that_it_allows(sweep, tmp_path):
     assert "No fit" in Page(analysis.report(computed(sweep), tmp_path)).text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trials", [[], [range(3)]])
 def test_an_unfinished_store_says_so(tmp_path, trials):
     sweep = Sweep(1, [4, 200], 9, 50, seed=1, samples=True, passage_radii=2)

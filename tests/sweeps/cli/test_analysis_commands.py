@@ -63,6 +63,7 @@ def test_a_check_of_nothing_exits_0_and_says_so_loudly(full_store):
     assert "nothing" not in call("check", full_store).stderr
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_latex_and_no_backend_and_takes_a_tilde_as_it_is(client, tmp_path):
     sweeps.run(sweeps.Sweep(1, 1, 0, 1, seed=1), tmp_path / "s", client=client)
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nfont.family: Absent\n")

@@ -14,6 +14,7 @@ from tests.commands import call, started, territory
 from tests.stores import interrupted
 
 
+@pytest.mark.slow
 def test_a_users_own_modules_break_neither_the_command_nor_its_workers(tmp_path):
     for name in ("analysis", "cluster", "sweeps", "walkers"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('imported the wrong file')")

@@ -19,6 +19,7 @@ def shell(script, *args):
     return subprocess.run(command, capture_output=True, text=True, env=BUFFERED, timeout=240)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("redirection", ["2>/dev/full", "<&- >&- 2>&-"])
 def test_trouble_with_stderr_costs_no_result(client, tmp_path, redirection):
     # The first range is remarked on before the run, and the run's end is reported after it.
@@ -42,6 +43,7 @@ def test_results_that_cannot_be_written_are_an_error(full_store):
     assert (done.returncode, done.stderr) == (1, "Error: [Errno 28] No space left on device\n")
 
 
+@pytest.mark.slow
 def test_under_nohup_a_hangup_changes_nothing(client, tmp_path):
     flags = "-d1", "-N4", "-t9", "--trials=1e12", "--scheduler", client.scheduler.address
     with started("run", *flags, "-o", tmp_path, prefix=["nohup"], cwd=tmp_path.parent) as process:
@@ -53,6 +55,7 @@ def test_under_nohup_a_hangup_changes_nothing(client, tmp_path):
     assert process.returncode == 75
 
 
+@pytest.mark.slow
 def test_settings_for_the_users_own_code_do_not_reach_the_command(tmp_path):
     env = os.environ | {"PYTHONOPTIMIZE": "2", "NUMBA_DISABLE_JIT": "1"}
     assert "Run a sweep" in territory("--help", env=env).stdout

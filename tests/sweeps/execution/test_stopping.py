@@ -1,5 +1,4 @@
 import os
-import random
 import signal
 import threading
 
@@ -9,19 +8,21 @@ import sweeps
 from sweeps import Sweep
 from sweeps.execution.stopping import Stop, duration
 from tests.commands import assert_same, children, committed, gone, started, until
-from tests.kills import run_with_kills
+from tests.kills import grown_under_kills
 
 ENDLESS = ["-d", 2, "-N", 64, "-t", "0..20", "--trials", 10**11, "--workers", 1]
 
 
+@pytest.mark.slow
 def test_killed_drivers_and_workers_resume_to_an_identical_store(client, tmp_path):
-    sweep = Sweep([1, 2], [10, 3000], "0..200 by 50", 12_000, seed=5, samples=True)
+    flags = ["-d1,2", "-N10,3000", "-t0..200 by 50", "--seed=5", "--samples"]
+    trials = grown_under_kills(flags, tmp_path / "hit", 12_000)
+    sweep = Sweep([1, 2], [10, 3000], "0..200 by 50", trials, seed=5, samples=True)
     expected = sweeps.run(sweep, tmp_path / "calm", client=client)
-    flags = ["-d1,2", "-N10,3000", "-t0..200 by 50", "--trials=12000", "--seed=5", "--samples"]
-    assert sum(run_with_kills(flags, tmp_path / "hit", random.Random(3), 3).values()) >= 2
     assert_same(tmp_path / "hit", expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "status"), [(signal.SIGTERM, 75), (signal.SIGINT, 130), (signal.SIGHUP, 75)]
 )
@@ -42,6 +43,7 @@ def test_a_signal_commits_and_leaves_no_process(tmp_path, number, status):
     assert_same(tmp_path, ds)
 
 
+@pytest.mark.slow
 def test_a_stop_does_not_wait_for_a_batch_that_takes_hours(tmp_path):
     with started(
         "run", "-d2", "-N2^50", "-t30000", "--trials=1", "--workers=1", "-o", tmp_path

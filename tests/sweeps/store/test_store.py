@@ -57,6 +57,7 @@ def fail_from(turn, fault, patch):
     patch.setattr(os, "replace", failing(os.replace, lambda: True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("growing", "fault"), [(False, Killed), (True, OSError)])
 def test_each_write_may_fail_in_turn(client, store, tmp_path, monkeypatch, growing, fault):
     sweep = replace(LARGER, samples=growing)
@@ -97,6 +98,7 @@ def test_a_commit_is_synced_before_and_after_it_takes_effect(store, monkeypatch)
     assert [event for event in events if event != beats] == [samples, file, "rename", folder]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("harm", [os.remove, lambda path: path.write_bytes(path.read_bytes()[:-1])])
 def test_any_damaged_file_is_repaired(store, harm):
     expected, before = sweeps.open(store).load(), contents(store)
@@ -180,6 +182,7 @@ def test_a_read_only_store_can_be_read_and_found_finished(store):
     assert in_private_mounts(script, store, sys.executable, code).stdout == "complete\n"
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_a_clear_error_and_a_store_that_resumes(client, tmp_path):
     (tmp_path / "disk").mkdir()
     script = """

@@ -50,6 +50,7 @@ def test_tables_of_an_earlier_export_go_and_other_files_stay(full, plain, tmp_pa
     assert sorted(path.name for path in tmp_path.iterdir()) == ["o.csv", "o.passage.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "size"), [("o.nc", 8192), ("o.nc", 300_000), ("o.csv", 300_000)])
 def test_an_export_that_cannot_be_written_changes_nothing(full_store, tmp_path, name, size):
     (tmp_path / name).write_text("old")

@@ -58,6 +58,7 @@ def test_python_runs_while_a_kernel_does():
     assert 1 in seen
 
 
+@pytest.mark.slow
 def test_edited_compile_options_invalidate_kernels_in_other_folders(tmp_path):
     def cached():
         subprocess.check_output([sys.executable, "-B", "mine/caller.py"], cwd=tmp_path, env=env)
@@ -89,6 +90,7 @@ def cache_log(folder):
     return subprocess.check_output([sys.executable, "caller.py"], cwd=folder, env=env, text=True)
 
 
+@pytest.mark.slow
 def test_an_emptied_file_is_mended(cached):
     for pattern in ("*.nbi", "*.nbc"):
         next(cached.rglob(pattern)).write_bytes(b"")
@@ -104,6 +106,7 @@ def test_a_read_only_install_uses_the_cache_beside_it(cached, tmp_path_factory):
     assert "saved" not in log
 
 
+@pytest.mark.slow
 def test_of_processes_that_start_together_one_compiles(cached):
     (cached / "callee.py").write_text(CALLEE.format(2))
     with ThreadPoolExecutor(3) as pool:

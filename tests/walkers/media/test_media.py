@@ -59,6 +59,7 @@ def test_every_engine_has_the_exact_mean_radius_and_passage_time(lattice, d, eng
     assert abs(mean_pull(time, analysis.exact_passage_time(d, N, r, lattice=lattice))) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [1, 50, 2**52])
 def test_the_gasket_in_one_dimension_is_the_line(N):
     exact = analysis.exact_mean(1, N, 150)
