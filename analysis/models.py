@@ -60,12 +60,11 @@ def held(ds: xr.Dataset) -> Held:
     return Held(models.lattice_name(lattice), walk, "ln_survival" in ds)
 
 
-def regular_lattice(ds: xr.Dataset, only: tuple[str, ...] = REGULAR) -> str:
+def regular_lattice(ds: xr.Dataset) -> str:
     """The dataset's lattice, or a ValueError if the theory at hand is not for its model."""
-    if not (model := held(ds)).is_regular or model.lattice not in only:
-        where = "a regular lattice" if len(only) > 1 else f"the {only[0]} lattice"
+    if not (model := held(ds)).is_regular:
         raise ValueError(
-            f"This theory is for the plain walk on {where}, and the dataset holds {model}. The "
-            "report shows what there is for it."
+            "This theory is for the plain walk on a regular lattice, and the dataset holds "
+            f"{model}. The report shows what there is for it."
         )
     return model.lattice

@@ -55,6 +55,7 @@ class Model(ABC):
 
     observables: tuple[str, ...] = OBSERVABLES  # those that it can read
     keeps_rows = False  # if so, `estimates` stands in for the sums over trials
+    libraries: tuple[str, ...] = ()  # those whose versions may change its trials
 
     @property
     def labels(self) -> dict[str, str]:

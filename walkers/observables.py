@@ -28,9 +28,7 @@ class Quantity(NamedTuple):
     points: tuple[int, ...] = ()
     scale: int = 1  # the column holds the value times this
     only_d: int | None = None  # the one dimension in which it means anything
-    censored: str = (
-        ""  # if set, as many flags follow, each 1 where a trial has no value; their name
-    )
+    censored: str = ""  # the long name of flags that follow, each 1 where a trial has no value
 
     @property
     def columns(self) -> int:

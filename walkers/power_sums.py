@@ -11,14 +11,7 @@ from numba.extending import intrinsic
 from numpy import uint64
 
 from walkers.jit.cache import kernel
-from walkers.jit.hints import (
-    Builder,
-    Intrinsic,
-    Signature,
-    Target,
-    Typing,
-    Values,
-)
+from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
 from walkers.jit.lanes import bitmask, load
 from walkers.jit.options import inlined
 from walkers.limits import POWER_WORDS

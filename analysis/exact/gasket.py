@@ -27,10 +27,8 @@ def table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     for first in tracked(range(0, len(targets), _BLOCK), title, cost(space, Ns, ts)):
         some = slice(first, first + _BLOCK)
         # The chance of having hit a target, from every start. The origin's is wanted.
-        H, on_target = (
-            np.zeros((len(whole), len(places[some]))),
-            (places[some], range(len(places[some]))),
-        )
+        H = np.zeros((len(whole), len(places[some])))
+        on_target = places[some], range(H.shape[1])
         history = []
         for _ in range(ts[-1] + 1):
             H = whole.average @ H

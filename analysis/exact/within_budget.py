@@ -34,10 +34,10 @@ def _chosen(
         halves = np.searchsorted(xs, xs[end - 1] // 2 ** np.arange(40))
         return np.union1d(halves, np.flatnonzero(xs[:end] <= 12))
 
-    def too_dear(end: int) -> bool:
+    def too_costly(end: int) -> bool:
         return not method.cost(space, Ns, xs[places(end)]).within(budget)
 
-    return places(bisect.bisect(range(1, len(xs) + 1), False, key=too_dear))
+    return places(bisect.bisect(range(1, len(xs) + 1), False, key=too_costly))
 
 
 @functools.lru_cache(32)  # the check and the figures ask for the same
@@ -50,9 +50,8 @@ def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) ->
     if (places := _chosen(method, space, N, x, budget)).size:
         table[:, places] = method.table(space, N, x[places]).reshape(len(N), len(places), -1)
     if method is MEAN and Ns[0] == 1 and len(Ns) > 1 and len(places) < len(x):
-        table[0] = np.fmax(
-            table[0], _table(method, space, Ns[:1], xs, budget)[0]
-        )  # goes much farther
+        # One walker's mean has a method of its own, which goes much farther.
+        table[0] = np.fmax(table[0], _table(method, space, Ns[:1], xs, budget)[0])
     return table
 
 
@@ -66,9 +65,8 @@ def values(
 ) -> xr.DataArray:
     """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
     Ns, xs, budget = np.unique(N), np.unique(x), number("budget", budget)
-    parts = [
-        tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size
-    ]  # the check omits t = 0
+    # t = 0 stands apart, so that the check, which omits it, shares its table with the figures.
+    parts = [tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size]
     tables = [
         np.concatenate(
             [_table(method, Space(lattice, int(one)), tuple(Ns), part, budget) for part in parts],

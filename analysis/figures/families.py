@@ -17,7 +17,6 @@ _LABELS = {
     "R_outer_mean": r"$\langle R_+ \rangle$",
     "t_passage_mean": r"$\langle t_1(r) \rangle$",
 }
-_MARKS = 24  # along t, at most
 
 
 def _scale(values: np.ndarray) -> str:
@@ -50,7 +49,7 @@ def plot_family(
     for axis, chosen in (("N", N), ("t", t)):
         if axis in choices and axis not in (x, *varying):
             ds = ds.sel({axis: [pick(ds[variable], axis, chosen)]})
-    ds = ds.isel(t=log_spaced(ds.t, _MARKS)) if x == "t" else ds
+    ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES)) if x == "t" else ds
     if reference := held(ds).walk != PLAIN and variable == "S_mean":
         ds = ds.assign(plain=within_budget.mean(ds).broadcast_like(ds.S_mean))
     fixed = ["d", *(dim for dim in choices if dim not in (x, *varying))]

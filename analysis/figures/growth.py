@@ -12,14 +12,13 @@ from analysis.theory import series
 from analysis.theory.regimes import NUMERALS, regime
 
 _FILLS = {1: "none", 2: "full", 3: "left"}
-_MARKS = 24  # along t, at most
 
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """S against t on logarithmic axes. A marker's filling gives its regime."""
     lattice, ds, ax = regular_lattice(ds), style.one_d(ds, d, "S_mean"), style.axes(ax)
     d, keys, present = int(ds.d[0]), [], set()
-    ds = ds.isel(t=log_spaced(ds.t, _MARKS))
+    ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
     for cell, look in style.each_N(ds):
         regimes = regime(d, cell.N, cell.t)
         present |= set(regimes.values)
@@ -61,7 +60,7 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     exact = within_budget.variance(ds).isel(d=0)
     for cell, look in style.each_N(ds):
         # Below this, a variance is that of a few rare trials at the edge of regime I.
-        points = cell.isel(t=log_spaced(cell.t, _MARKS))
+        points = cell.isel(t=log_spaced(cell.t, style.MOST_TIMES))
         points = points.isel(t=points.S_var.values > 0.05)
         ax.errorbar(points.t, points.S_var, points.S_var_sem, **look, **style.POINTS)
         line = exact.sel(N=cell.N)

@@ -105,10 +105,8 @@ def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D
 
 def _space_time(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
     t = shot.attrs["t"]
-    x, first = (
-        shot.position.values[:, 0],
-        shot.first_visit.values[np.argsort(shot.position.values[:, 0])],
-    )
+    x = shot.position.values[:, 0]
+    first = shot.first_visit.values[np.argsort(x)]
     if float(x.max()) - float(x.min()) < len(x):
         edges = np.arange(x.min() - 0.5, x.max() + 1) / unit
         ax.stairs(first, edges, baseline=t, fill=True, color=_VISITED)

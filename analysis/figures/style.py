@@ -23,6 +23,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P")
 GREY = "#444444"
 SIZE = (5.2, 3.9)  # inches
+MOST_TIMES = 24  # that get a marker on one curve
 POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8, "capsize": 1.5}
 
 

@@ -97,14 +97,14 @@ def _skipped(
     name: str, stored: xr.DataArray, exact: xr.DataArray, pull: xr.DataArray
 ) -> Iterator[str]:
     x = str(pull.dims[-1])
-    dear = stored.notnull() & exact.isnull()
-    for d in dear.d.values[dear.any(["N", x])]:
+    costly = stored.notnull() & exact.isnull()
+    for d in costly.d.values[costly.any(["N", x])]:
         places = exact[x].values[exact.sel(d=d).notnull().all("N")]
         listed = (
             ", ".join(map(str, places)) if name == "S_var" else f"up to {max(places, default=0)}"
         )
         extent = f"{x} = {listed}".replace("= up", "up") if places.size else f"no {x}"
-        count = int(dear.sel(d=d).sum())
+        count = int(costly.sel(d=d).sum())
         yield f"{name} in d = {d}: {count:,} values were left out to save time. Covered: {extent}."
     if thin := int((stored.notnull() & exact.notnull() & pull.isnull()).sum()):
         yield f"{name}: {thin:,} values have too few trials, or vary too rarely, to be judged."

@@ -53,10 +53,8 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
     ]
     by_window = [least_squares.solve(some, order, free, model_error) for some in windows]
     offsets, s_offsets = series_bias.offsets(points, order, free, model_error)
-    noise, s_err = (
-        _errors(best, free, best.from_noise),
-        _coefficient_errors(points.d, order, best, free),
-    )
+    noise = _errors(best, free, best.from_noise)
+    s_err = _coefficient_errors(points.d, order, best, free)
     systematic = np.zeros(len(free))
     if model_error:
         systematic = np.hypot.reduce(

@@ -65,10 +65,9 @@ def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     and too small an error. There `reliable` is false, and this warns.
     """
     found = in_logarithms(ds, c)
-    found = found.assign(np.exp(found[["ln_survival", "from_mean", "from_variance"]]))  # type: ignore[arg-type]
-    found = found.assign(
-        survival=found.ln_survival, survival_sem=found.ln_survival * found.ln_survival_sem
-    )
+    found = found.rename(ln_survival="survival")
+    found = found.assign(np.exp(found[["survival", "from_mean", "from_variance"]]))  # type: ignore[arg-type]
+    found = found.assign(survival_sem=found.survival * found.ln_survival_sem)
     result = xr.Dataset(
         {
             x: found[x].drop_attrs(deep=False).assign_attrs(long_name=text)

@@ -69,11 +69,8 @@ def _growth(ds: xr.Dataset) -> Iterator[Section]:
     figures = for_each_d(ds, ds.S_var > 0.05, "variance", "The variance.", growth.plot_variance)
     yield Section("Variance", "", figures)
     if "R_outer_mean" in ds and "R_outer_sem" in ds:
-        caption, options = (
-            "The distance of the farthest visited site.",
-            {"variable": "R_outer_mean"},
-        )
-        figures = for_each_d(ds, moved, "radius", caption, families.plot_family, **options)
+        caption, plot = "The distance of the farthest visited site.", families.plot_family
+        figures = for_each_d(ds, moved, "radius", caption, plot, variable="R_outer_mean")
         yield Section("Outer radius", "", figures)
 
 

@@ -117,10 +117,8 @@ def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
             figures,
         )
     if "S_samples" in ds and not held(ds).has_parameters:
-        caption, present = (
-            "The chance Φ that no walker has met a trap.",
-            (ds.trials > 1) & (ds.t > 0),
-        )
+        caption = "The chance Φ that no walker has met a trap."
+        present = (ds.trials > 1) & (ds.t > 0)
         figures = for_each_d(
             ds, present, "survival", caption, trapping.plot_survival, size=(5.6, 4.8)
         )

@@ -4,12 +4,13 @@ import xarray as xr
 
 from analysis.datasets import power_label, value_label
 from analysis.presentation.tables import Table, number, with_error
+from walkers.traps.weights import LEAST_EFFECTIVE, WIDEST_SPREAD
 
 ABOUT = (
     "Φ is the chance that none of N walkers has met a trap by time t, where a share c of the sites "
     "hold one. It is the mean of the weights W of annealing runs. A value is reliable if at least "
-    "10 trials carry that mean, and ln W spreads by less than 1.5. An unreliable value is likely "
-    "too low, and its error too small."
+    f"{LEAST_EFFECTIVE} trials carry that mean, and ln W spreads by less than {WIDEST_SPREAD}. An "
+    "unreliable value is likely too low, and its error too small."
 )
 
 
@@ -34,19 +35,10 @@ def table(ds: xr.Dataset) -> Table:
     ds = ds.assign(remedy=_remedy(ds)).reset_coords(drop=True)
     names = ["ln_survival", "ln_survival_sem", "effective_trials", "reliable", "remedy"]
     points = ds[names].to_dataframe(("N", "t", "c")).dropna(subset="ln_survival")
-    rows = [
-        [
-            *(
-                power_label(N),
-                f"{t:,}",
-                value_label(c),
-                with_error(value, error),
-                number(carrying, ".0f"),
-            ),
-            ""
-            if reliable
-            else f"UNRELIABLE: needs {f'{moves:.2g} moves' if moves else 'more trials'}",
-        ]
-        for (N, t, c), value, error, carrying, reliable, moves in points.itertuples()
-    ]
+    rows = []
+    for (N, t, c), value, error, carrying, reliable, moves in points.itertuples():
+        lacking = f"{moves:.2g} moves" if moves else "more trials"
+        note = "" if reliable else f"UNRELIABLE: needs {lacking}"
+        place = power_label(N), f"{t:,}", value_label(c)
+        rows.append([*place, with_error(value, error), number(carrying, ".0f"), note])
     return Table("", ["N", "t", "c", "ln Φ", "effective trials", ""], rows)

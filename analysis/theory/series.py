@@ -41,11 +41,8 @@ def _over_L(x: np.ndarray) -> np.ndarray:
 
 
 def _gumbel_moments(size: int) -> list[float]:
-    cumulants = [
-        0,
-        np.euler_gamma,
-        *(math.factorial(k - 1) * special.zeta(k) for k in range(2, size)),
-    ]
+    cumulants = [0, np.euler_gamma]
+    cumulants += [math.factorial(k - 1) * special.zeta(k) for k in range(2, size)]
     moments = [1.0]
     for n in range(1, size):
         moments.append(sum(math.comb(n - 1, k) * cumulants[n - k] * moments[k] for k in range(n)))

@@ -15,17 +15,17 @@ Number = float | str  # 1000, 1e3 or "10^3"
 Axis = Number | Iterable[Number | Iterable[Number]]
 
 MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
-_MAX_OF_PARAMETERS = 1_000
+MAX_PER_PARAMETER = 1_000
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _POWER = re.compile(rf"({_DIGITS}) ?(?:\^|\*\*) ?([0-9]+)")
 _DECIMAL = re.compile(rf"[+-]?{_DIGITS}(?:\.[0-9]+)?(?:e[+-]?[0-9]{{1,4}})?")
-_RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
+RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
 _FORMS = 'Write 1000, 1e3, "2^10", "0..200", "0..200 by 10", "2^0..2^14" or "1..10^6 log 60".'
 
 
 def _most_values(name: str) -> int:
-    return MAX_VALUES.get(name, _MAX_OF_PARAMETERS)
+    return MAX_VALUES.get(name, MAX_PER_PARAMETER)
 
 
 def _plain(name: str, text: str) -> str:
@@ -120,7 +120,7 @@ def _items(name: str, value: object, most: int | None, depth: int = 0) -> Iterat
     if isinstance(value, str):
         for part in value.strip().removeprefix("[").removesuffix("]").split(","):
             if text := _plain(name, part):
-                span = _RANGE.fullmatch(text)
+                span = RANGE.fullmatch(text)
                 yield _range(name, span, most) if span else [number(name, text, most)]
     elif np.iterable(value) and depth < 2:
         if isinstance(value, dict | bytes):

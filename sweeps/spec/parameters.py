@@ -46,10 +46,8 @@ def checked(model: Model, given: object) -> Values:
         try:
             values[name] = (axes.axis if whole else real_axes.axis)(name, value)
         except ValueError as error:
-            hint = " It takes whole numbers because its default is an int." * (
-                "whole" in str(error)
-            )
-            raise ValueError(f"{error}{hint}") from None
+            hint = " It takes whole numbers because its default is an int."
+            raise ValueError(f"{error}{hint if 'whole' in str(error) else ''}") from None
     return dict(sorted(values.items()))
 
 

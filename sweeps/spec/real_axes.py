@@ -6,13 +6,11 @@ from decimal import Context, Decimal
 
 import numpy as np
 
+from sweeps.spec.axes import MAX_PER_PARAMETER, RANGE
 from walkers.limits import real
-
-MAX_VALUES = 1000
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?")
 _POWER = re.compile(r"([0-9]{1,3}) ?(?:\^|\*\*) ?([+-]?[0-9]{1,2})")
-_RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
 _FORMS = 'Write 0.25, 1e-3, "0.1,0.2", "0.1..0.5 by 0.1" or "1e-4..1e-1 log 7".'
 _EXACT = Context(prec=40)  # decimal arithmetic gives the same values on every machine
 
@@ -32,8 +30,10 @@ def _range(name: str, span: re.Match[str]) -> list[Decimal]:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
     if not word or (size := _literal(name, amount)) <= 0:
         raise ValueError(f'{name} = "{text}" needs a step above 0, or a count. {_FORMS}')
-    if (count := size if word == "log" else (high - low) / size + 1) > MAX_VALUES:
-        raise ValueError(f'{name} = "{text}" has over {MAX_VALUES:,} values, which is the limit.')
+    if (count := size if word == "log" else (high - low) / size + 1) > MAX_PER_PARAMETER:
+        raise ValueError(
+            f'{name} = "{text}" has over {MAX_PER_PARAMETER:,} values, which is the limit.'
+        )
     if word == "by":
         return [*(low + k * size for k in range(int(count))), high]
     if low <= 0 or count < 2 or count % 1:
@@ -52,7 +52,7 @@ def _items(name: str, value: object, depth: int = 0) -> Iterator[object]:
             )
         for part in value.strip().removeprefix("[").removesuffix("]").split(","):
             if text := " ".join(part.lower().replace("−", "-").split()):
-                span = _RANGE.fullmatch(text)
+                span = RANGE.fullmatch(text)
                 yield from map(float, _range(name, span) if span else [_literal(name, text)])
     elif np.iterable(value) and depth < 2 and not isinstance(value, dict | bytes):
         for item in value:
@@ -66,8 +66,10 @@ def axis(name: str, value: object) -> tuple[float, ...]:
     values = set()
     for read, item in enumerate(_items(name, value)):
         values.add(real(name, item))
-        if len(values) > MAX_VALUES or read > 100 * MAX_VALUES:
-            raise ValueError(f"{name} lists more than {MAX_VALUES:,} values, which is the limit.")
+        if len(values) > MAX_PER_PARAMETER or read > 100 * MAX_PER_PARAMETER:
+            raise ValueError(
+                f"{name} lists more than {MAX_PER_PARAMETER:,} values, which is the limit."
+            )
     if not values:
         raise ValueError(f"{name} is empty. Give at least one value.")
     return tuple(sorted(values))

@@ -96,10 +96,9 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
 
 
 def _warn_of_versions(store: Store, ledger: Ledger) -> None:
-    """The trials of a walk, unlike all others, rest on NumPy's and Numba's own code."""
-    if ledger.model.attributes and ledger.done and ledger.software:
+    if ledger.done and ledger.software:
         before, now = ledger.software[-1], software()
-        for name in [name for name in ("numpy", "numba") if before[name] != now[name]]:
+        for name in [name for name in ledger.model.libraries if before[name] != now[name]]:
             log.warning(
                 "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
                 "valid, but may differ from those of the same seed there.",

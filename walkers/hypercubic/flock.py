@@ -18,18 +18,8 @@ from walkers.hypercubic.grid import CHUNK
 from walkers.hypercubic.visited import Visited, locate, visit_located
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import popcount
-from walkers.jit.hints import (
-    Vector,
-)
-from walkers.jit.lanes import (
-    bitmask,
-    high_half,
-    larger,
-    largest,
-    load,
-    store,
-    widen,
-)
+from walkers.jit.hints import Vector
+from walkers.jit.lanes import bitmask, high_half, larger, largest, load, store, widen
 from walkers.jit.options import called, inlined, never_inline, pasted
 from walkers.rng import streams
 from walkers.rng.streams import Generators

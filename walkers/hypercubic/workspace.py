@@ -89,9 +89,8 @@ class Workspace:
         if layout.handover or layout.engine == "line":
             # A half step goes up to √2 beyond the crowd's reach, and the other half 1 more.
             self.crowd = crowd.crowd(ask.state, layout.d, layout.crowd_reach + 3)
-        self._fill = {"line": self._line, "singles": self._singles, "flock": self._flock}[
-            layout.engine
-        ](ask)
+        engines = {"line": self._line, "singles": self._singles, "flock": self._flock}
+        self._fill = engines[layout.engine](ask)
 
     def _line(self, ask: Request) -> Fill:
         return partial(line.run_trials, ask, self.crowd, line.line(self.layout.followed))

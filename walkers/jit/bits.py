@@ -4,14 +4,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from walkers.jit.hints import (
-    Builder,
-    Intrinsic,
-    Signature,
-    Target,
-    Typing,
-    Values,
-)
+from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
 
 
 @intrinsic

@@ -7,10 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from walkers.jit.bits import high_word
-from walkers.jit.hints import (
-    Vector,
-    Word,
-)
+from walkers.jit.hints import Vector, Word
 from walkers.jit.lanes import load, store
 from walkers.jit.options import called, inlined
 

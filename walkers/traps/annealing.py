@@ -118,10 +118,8 @@ def _move(paths: Paths, S: int, rate: float, longest: int) -> int:
     # A stretch may overhang either end, so that every step is as often drawn again.
     start = _below(paths, 2, t + span - 1) - span + 1
     start, end = max(start, 0), min(start + span, t)
-    stretch, length = (
-        paths.places[uint64(_below(paths, 0, len(paths.places)))][start : end + 1],
-        end - start,
-    )
+    walker = uint64(_below(paths, 0, len(paths.places)))
+    stretch, length = paths.places[walker][start : end + 1], end - start
     _draw(paths, _CHOICES, length)
     if end == t:
         _propose_freely(paths, length)

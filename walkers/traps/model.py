@@ -129,9 +129,8 @@ class Traps(Model):
         }
 
     def precision(self, readings: Readings, rows: np.ndarray) -> float:
-        return weights.statistics(self._ln_W(readings, rows), *np.ones((2, 1)))[
-            "ln_survival_sem"
-        ].max()
+        found = weights.statistics(self._ln_W(readings, rows), np.ones(1), np.ones(1))
+        return found["ln_survival_sem"].max()
 
     def _ln_W(self, readings: Readings, rows: np.ndarray) -> np.ndarray:
         """Over (trial, t, c)."""

@@ -56,6 +56,7 @@ class Walk(Model):
     runnable: bool = True
 
     observables = ("S", "R_outer")
+    libraries = ("numpy", "numba")
 
     @classmethod
     def of_source(cls, name: str, source: Source) -> "Walk":
