@@ -23,7 +23,8 @@ from tests.commands import call
 from tests.datasets import computed
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+_PATHS = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = {path.stem: path for path in _PATHS}
 
 
 def text(page):

@@ -58,7 +58,7 @@ def _amplitudes(ds: xr.Dataset) -> Iterator[Section]:
 
 
 def _growth(ds: xr.Dataset) -> Iterator[Section]:
-    text = "I is ballistic, II is the expansion's, and in III the trails no longer overlap."
+    text = "In regime I all sites in reach are visited. II is the series'. In III trails lie apart."
     moved = ds.S_mean.notnull() & (ds.t > 0)
     yield Section(
         "Regimes",

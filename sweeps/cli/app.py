@@ -21,7 +21,9 @@ from sweeps.cli.commands import (
 )
 
 app = typer.Typer(
-    help="The number of distinct sites that N random walkers visit on a lattice.",
+    help="Measure S, the number of distinct sites that N random walkers visit by time t.\n\n"
+    "A sweep is a grid of cells, each one dimension d and one N. Their results go into a store, a "
+    "folder that xarray reads.",
     epilog="Start with: territory run quick -o quick.zarr",
     no_args_is_help=True,
     add_completion=False,

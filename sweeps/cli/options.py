@@ -26,12 +26,16 @@ _SWEEP = (
     "trapping."
 )
 
-Source = Annotated[str | None, Argument(metavar="[SWEEP]", help=_SWEEP, show_default=False)]
+_OBSERVABLES = (
+    "What to record besides S: R_outer (farthest visited site), R_inner (nearest unvisited one), "
+    "S_plus (sites with x > 0, in d = 1)."
+)
+Source = Annotated[str | None, Argument(metavar="SWEEP", help=_SWEEP, show_default=False)]
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
 Output = Annotated[str, Option("-o", "--output", metavar="STORE", help="The store to write.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Budget = Annotated[
-    float, Option(metavar="SECONDS", help="Time for exact values, per d and quantity.")
+    float, Option(metavar="SECONDS", help="Time to spend on exact values, per d and quantity.")
 ]
 # A repeated axis flag adds to the axis.
 Dimensions = Annotated[list[str] | None, _text("-d", "AXIS", "Dimensions, such as 2,3.")]
@@ -40,15 +44,13 @@ Times = Annotated[
     list[str] | None, _text("-t", "AXIS", "Times, such as 0..200 or '1..10^6 log 60'.")
 ]
 Trials = Annotated[
-    str | None, _text("--trials", "n", "Trials per cell; with --rel-error, the cap.")
+    str | None, _text("--trials", "n", "Trials per cell; with --rel-error, the most.")
 ]
 Seed = Annotated[str | None, _text("--seed", "n", "By default the store's, or a new random one.")]
 RelError = Annotated[
     str | None, _text("--rel-error", "x", "Stop a cell at this relative standard error.")
 ]
-Observables = Annotated[
-    list[str] | None, _text("--observables", "NAMES", "Any of R_outer,R_inner,S_plus, besides S.")
-]
+Observables = Annotated[list[str] | None, _text("--observables", "NAMES", _OBSERVABLES)]
 Radii = Annotated[
     list[str] | None, _text("--passage-radii", "AXIS", "Distances at which to time first passage.")
 ]
@@ -66,7 +68,7 @@ Lattice = Annotated[
 ]
 Walk = Annotated[
     str | None,
-    _text("--walk", "FILE|NAME", "A Python file with your own walk, or one of: territory walks."),
+    _text("--walk", "FILE|NAME", "Your own walk, or one that `territory walks` lists."),
 ]
 Settings = Annotated[
     list[str] | None, _text("--set", "NAME=VALUES", "A parameter's values, such as p=0.6,0.7.")
@@ -75,7 +77,7 @@ Traps = Annotated[
     list[str] | None, _text("--traps", "VALUES", "Measure survival among traps of these densities.")
 ]
 Moves = Annotated[
-    str | None, _text("--moves", "n", "The effort of a trapping trial; by default enough.")
+    str | None, _text("--moves", "n", "Metropolis moves in a trapping trial; by default estimated.")
 ]
 
 

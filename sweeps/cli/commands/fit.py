@@ -14,15 +14,18 @@ def fit(
         list[str] | None,
         Option("-t", metavar="AXIS", help="Times, such as 50,100,200. By default the last."),
     ] = None,
-    order: Annotated[int, Option(metavar="n", help="Order of the expansion.")] = 2,
-    free: Annotated[str, Option(metavar="NAMES", help="Any of A,mu,h1.")] = "A",
+    order: Annotated[int, Option(metavar="n", help="Order of the series in 1/ln N.")] = 2,
+    free: Annotated[
+        str, Option(metavar="NAMES", help="What the series' fit varies: any of A,mu,h1.")
+    ] = "A",
     n_min: Annotated[str, Option(metavar="n", help="The smallest N to fit.")] = "2^7",
     json: options.Json = False,
     d: options.Dimensions = None,
 ) -> None:
-    """Fit the amplitude A to a store's means, and test the theory with it.
+    """Test the theory by fitting its one constant, A.
 
-    On a fractal, fit K, A and the exponent of t.
+    A is the amplitude of one walker's chance to have visited a distant site. On a fractal, the
+    prefactor K of the territory's growth and its exponent of t are fitted too.
     """
     from analysis.presentation import fit_tables, fractal_tables
     from sweeps.cli import printing

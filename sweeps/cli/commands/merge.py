@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def merge(
-    stores: Annotated[list[str], Argument(metavar="STORE STORE...", help="The stores to pool.")],
+    stores: Annotated[list[str], Argument(metavar="STORES", help="Two or more stores to pool.")],
     output: options.Output,
 ) -> None:
     """Pool stores in a new one, counting each trial once."""

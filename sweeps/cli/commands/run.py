@@ -38,13 +38,15 @@ def run(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS_OR_FILE", help="Use a running Dask scheduler.")
     ] = None,
-    cluster: Annotated[str | None, Option(metavar="FILE", help="Ask a queue for workers.")] = None,
+    cluster: Annotated[
+        str | None, Option(metavar="FILE", help="Get workers from the queue in this file.")
+    ] = None,
     mpi: Annotated[bool, Option("--mpi", help="Use the ranks of mpiexec.")] = False,
     interface: Annotated[
         str | None, Option(metavar="NAME", help="With --mpi, the network interface.")
     ] = None,
     max_time: Annotated[
-        str | None, Option(metavar="TIME", help="Commit and exit 75 after this long, such as 2h.")
+        str | None, Option(metavar="TIME", help="Save and exit 75 after this long, such as 2h.")
     ] = None,
 ) -> None:
     """Run a sweep into a store, or resume or extend one.

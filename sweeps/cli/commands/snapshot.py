@@ -22,7 +22,10 @@ def snapshot(
     walk: options.Walk = None,
     parameters: options.Settings = None,
 ) -> None:
-    """Draw one trial's territory. Several times are rescaled by sqrt(t)."""
+    """Draw the sites that one trial has visited.
+
+    Several times stand side by side, in units of sqrt(t) where the walk is diffusive.
+    """
     flags = options.given({"lattice": lattice, "walk": walk, "parameters": parameters})
     from sweeps.cli.printing import say
     from sweeps.spec import axes

@@ -38,7 +38,7 @@ def status(
         for place in cells.index[cells.state == "capped"]
     ]:
         named = ", ".join(capped) if every else _first_few(capped)
-        printing.say(f"Hit the cap before rel_error, and need more trials: {named}.")
+        printing.say(f"Ran out of trials before reaching rel_error: {named}.")
     resume = f"territory run -o {shlex.quote(store)}"
     if ds.writer:
         printing.say(f"It is being written by {ds.writer}.")

@@ -7,7 +7,7 @@ from typer import Argument
 
 def walks(
     name: Annotated[
-        str | None, Argument(metavar="[NAME]", help="A walk to print.", show_default=False)
+        str | None, Argument(metavar="NAME", help="A walk to print.", show_default=False)
     ] = None,
 ) -> None:
     """List the shipped walks, or print one to copy."""
