@@ -83,6 +83,7 @@ def test_every_command_takes_the_store(name, run, tmp_path):
     assert analysis.check(back).skipped == analysis.check(ds).skipped
 
 
+@pytest.mark.slow
 def test_a_default_is_a_coordinate_until_it_is_named(run, tmp_path):
     keys = {"N": 4, "t": [2, 9], "trials": 20, "seed": 1, "lattice": "percolation", "samples": True}
     small = {"min_cluster": 50}

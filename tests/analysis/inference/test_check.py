@@ -50,6 +50,7 @@ def test_a_hundred_seeds_raise_at_most_two_false_alarms():
     assert verdicts.count("agrees") >= 98
 
 
+@pytest.mark.slow
 def test_no_variance_in_regime_one_is_no_alarm():
     ds = computed(Sweep(2, 2**14, "0..8", 100, seed=1))
     result = analysis.check(ds)

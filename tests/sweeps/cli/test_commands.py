@@ -47,7 +47,7 @@ def test_flags_alone_extend_and_resume_a_store(client, tmp_path):
     call("run", "-o", store, "-N", 8, "-N", 16, "--trials", 50, *where)
     assert json.loads(call("status", store, "--json").stdout)["trials"] == [[30, 30, 50, 50]]
     call("run", "-o", store, "--trials", 200, "--rel-error", 1e-6, *where)
-    assert "need more trials: (d = 1, N = 2), " in call("status", store).stdout
+    assert "before reaching rel_error: (d = 1, N = 2), " in call("status", store).stdout
 
 
 @pytest.mark.parametrize(

@@ -108,6 +108,7 @@ def test_in_its_limit_each_is_the_plain_walk(walk, N, values, d):
     assert abs(mean_pull(S, analysis.exact_mean(d, N, 50))) < LIMIT
 
 
+@pytest.mark.slow
 def test_exclusion_starts_on_the_nearest_sites_and_never_shares_one():
     start = analysis.snapshot(2, 7, 0, walk="exclusion").position.values.tolist()
     assert start == [[0, 0], [-1, 0], [0, -1], [0, 1], [1, 0], [-1, -1], [-1, 1]]
