@@ -61,7 +61,7 @@ def test_the_kept_stores_of_format_2_open_whole_and_extend_with_the_same_trials(
     shutil.copytree(Path(__file__).parents[1] / "format2" / f"{name}.zarr", tmp_path / "s")
     kept = sweeps.open(tmp_path / "s")
     xr.testing.assert_identical(kept, xr.open_zarr(tmp_path / "s"))
-    xr.testing.assert_allclose(kept, run(SWEEPS[name], "again"), rtol=1e-13)
+    xr.testing.assert_equal(kept, run(SWEEPS[name], "again"))
     more = replace(SWEEPS[name], trials=35)
     xr.testing.assert_equal(run(more), run(more, "again"))
 

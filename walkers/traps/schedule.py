@@ -4,6 +4,7 @@ All is fixed beforehand by d, N, t, the densities and the moves, which keeps the
 The estimates here decide only how widely ln W spreads. Changing any needs a new stream version.
 """
 
+import decimal
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -34,6 +35,12 @@ class Schedule(NamedTuple):
 def rate(c: float | np.ndarray) -> np.ndarray:
     """λ."""
     return -np.log1p(-np.asarray(c))
+
+
+def _level(c: float) -> int:
+    """λ SCALE, rounded alike on every machine."""
+    with decimal.localcontext(decimal.Context(40, decimal.ROUND_HALF_EVEN)):
+        return round(-(1 - decimal.Decimal(c)).ln() * SCALE)
 
 
 def _lone(d: int, t: float) -> float:
@@ -99,7 +106,7 @@ def default_moves(d: int, N: int, t: int, c: float) -> int:
 
 
 def schedule(d: int, N: int, t: int, traps: Sequence[float], moves: int) -> Schedule:
-    wanted = np.round(rate(np.array(traps)) * SCALE).astype(np.int64)
+    wanted = np.array([_level(c) for c in traps], np.int64)
     rates, effort = _path(d, N, max(t, 1), max(1, wanted[-1]) / SCALE)
     even = np.interp(np.linspace(0, effort[-1], min(moves, _STAGES) + 2)[1:-1], effort, rates)
     # With 20 bits, a level is the same on machines whose last bits differ.

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from walkers.traps import portable
 from walkers.traps.schedule import SPREAD, two_digits
 
 LEAST_EFFECTIVE = 10
@@ -23,13 +24,13 @@ def statistics(ln_W: np.ndarray, moves: np.ndarray, default: np.ndarray) -> dict
     """Each of LONG_NAMES, from ln W over (trial, ...), its moves, and the default moves."""
     n, top = len(ln_W), ln_W.max(axis=0, initial=-np.inf)
     with warnings.catch_warnings(action="ignore"):  # NaN with too few trials
-        W, spread = np.exp(ln_W - top), ln_W.std(axis=0, ddof=1)
+        W, spread = portable.exp(ln_W - top), ln_W.std(axis=0, ddof=1)
         mean, effective = W.mean(axis=0), W.sum(axis=0) ** 2 / (W**2).sum(axis=0)
         # A sample that lacks its rare heavy weights understates both Φ and its error. The spread
         # of ln W knows of them, if W is about log-normal.
-        expected = np.sqrt(np.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
+        expected = np.sqrt(portable.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
         error = np.maximum(W.std(axis=0, ddof=1) / mean, expected) / np.sqrt(n)
-        ln_survival = top + np.log(mean)
+        ln_survival = top + portable.ln(mean)
     # Far too few moves leave the paths free, and then the spread understates what is lacking.
     needed = np.maximum(default, moves * np.where(spread > 1, (spread / SPREAD) ** 2, 1))
     return {
