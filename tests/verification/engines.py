@@ -91,7 +91,7 @@ def of_reference(cell):
 def extreme(case):
     row, steps = case
     if "r" in row:
-        t = {1: 250, 2: 120, 3: 70}[row["d"]]
+        t = {1: 250, 2: 120, 3: 50}[row["d"]]
         times = trials(row["d"], row["N"], t, 200_000, steps, seed=105, radii=[row["r"]])[:, 1]
         assert times.all()
         return mean_pull(times, row["mean"])
