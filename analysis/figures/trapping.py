@@ -80,7 +80,7 @@ def plot_survival(
         ds = ds.isel({family: style.some(ds[family], _CURVES)})
     ds = (_of_annealing(ds) if annealed else _of_samples(ds, c)).isel(d=0)
     (fixed,) = {"t", "N", "c"} - {x, family}
-    ds, ax = ds.isel({fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.6, 4.8))
+    ds, ax = ds.isel({fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.2, 4.8))
     for k in range(ds.sizes[family]):
         one, colour = ds.isel({family: k}), style.COLOURS[k]
         for reliable, face in ((True, colour), (False, "white")):
@@ -112,4 +112,4 @@ def plot_survival(
             else "unreliable"
         )
         keys.append(style.key(text, "none", marker="o", markerfacecolor="white"))
-    return style.finish(ax, f"${x}$", r"$\ln \Phi$", style.title(ds, "d", fixed), *keys)
+    return style.finish(ax, f"${x}$", r"$\ln \Phi$", style.title(ds, "d", fixed), *keys, columns=2)

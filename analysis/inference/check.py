@@ -67,11 +67,11 @@ def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> It
         if ds.d.max() > 1:
             yield "ln_survival has an exact value in d = 1 only."
         if left := int((result.ln_survival_exact.isnull() & (ds.d == 1)).sum()):
-            yield f"ln_survival in d = 1: {left:,} values were left out to save time."
+            yield f"ln_survival in d = 1: left out {left:,} of the values to save time."
         if unreliable := int((doubtful := ds.reliable == 0).sum()):
             moves = float(ds.get("moves_needed", ds.reliable * np.nan).where(doubtful).max())
             remedy = f" They need {moves:.2g} moves, and enough trials." * (moves > 0)
-            yield f"ln_survival: {unreliable:,} values are unreliable, and so not judged.{remedy}"
+            yield f"ln_survival: left out {unreliable:,} of the values as unreliable.{remedy}"
 
 
 def _summary(pull: xr.DataArray) -> dict[str, object]:
@@ -105,9 +105,10 @@ def _skipped(
         )
         extent = f"{x} = {listed}".replace("= up", "up") if places.size else f"no {x}"
         count = int(costly.sel(d=d).sum())
-        yield f"{name} in d = {d}: {count:,} values were left out to save time. Covered: {extent}."
+        left_out = f"left out {count:,} of the values to save time"
+        yield f"{name} in d = {d}: {left_out}. Covered: {extent}."
     if thin := int((stored.notnull() & exact.notnull() & pull.isnull()).sum()):
-        yield f"{name}: {thin:,} values have too few trials, or vary too rarely, to be judged."
+        yield f"{name}: left out {thin:,} of the values, for too few trials or too rare a change."
 
 
 def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
@@ -132,7 +133,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
         skipped += _skipped(name, ds[name], exact, pull) if compare is _comparisons else []
     skipped += _without_exact_values(ds, model, result)
     if empty := int((ds.trials == 0).all("t").sum()):
-        skipped.append(f"{empty:,} cells have no trials.")
+        skipped.append(f"There are no trials in {empty:,} of the cells.")
     if "R_inner_mean" in ds:
         skipped.append("R_inner has no exact value.")
     result = result.drop_attrs().assign_coords(quantity=list(rows))

@@ -79,9 +79,7 @@ def _amplitudes(
     }
     used = (n_min <= N) & (t / 4 >= L) & np.isfinite(y) & (error > 0)
     if (left := (n_min <= N) & ~used).any():
-        notes.append(
-            f"Left out {left.sum()} values of N: too near regime I, or without a variance."
-        )
+        notes.append(f"Left out {left.sum()} of the N: too near regime I, or without a variance.")
     if used.sum() < 3:
         notes.append(f"No fit of K and A: it needs 3 values of N or more, from N = {n_min} on.")
         return found

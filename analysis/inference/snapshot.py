@@ -60,7 +60,7 @@ def snapshot(
     cell = models.one_cell(model, d, N, parameters)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
     model.require(cell, Readings((t,)))
-    title = f"Snapshot of {cell.N:,} walkers at t = {t:,}"
+    title = f"Snapshot of N = {cell.N:,} at t = {t:,}"
     with _progress(title, model.trace_seconds(cell, t)) as show:
         state = model.trace(cell, t, seed, trial, show)
     variables = {

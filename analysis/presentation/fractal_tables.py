@@ -52,6 +52,6 @@ def details(fitted: xr.Dataset) -> Iterator[tuple[str, list[Table], str]]:
             for i in np.arange(one.N.size)
         ]
         start = f" from t = {int(one.t_from)}" if one.t_from > 0 else ""
-        quality = f"χ² = {number(one.chi2, '.3g')} on {int(one.dof)}. " if one.dof else ""
+        quality = f"χ² / dof = {number(one.chi2, '.3g')} / {int(one.dof)}. " if one.dof else ""
         table = Table("", ["N", f"exponent{start}", "scaled territory", "fit"], rows)
         yield place, [table], f"{quality}{one.notes.item()}".strip()

@@ -11,7 +11,7 @@ from analysis.figures.snapshot import snapshot_figure
 from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
-from analysis.models import held
+from analysis.models import GASKET, held
 from analysis.presentation import fractal_tables, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import models
@@ -24,11 +24,11 @@ _PICTURES = 3
 
 def _trapping(ds: xr.Dataset) -> Iterator[Section]:
     present = ds.ln_survival < 0
+    axes = [x for x in ("t", "N", "c") if ds.sizes[x] > 1] or ["t"]
     for d in ds.d.values:
         figures = [
             figure
-            for x in ("t", "N", "c")
-            if x == "t" or ds.sizes[x] > 1
+            for x in axes
             for figure in for_each_d(
                 ds,
                 present & (ds.d == d),
@@ -36,7 +36,7 @@ def _trapping(ds: xr.Dataset) -> Iterator[Section]:
                 f"ln Φ against {x}.",
                 plot_survival,
                 x=x,
-                size=(5.6, 4.8),
+                size=(5.2, 4.8),
             )
         ]
         yield Section(f"Survival in d = {d}", "", figures, [trapping.table(ds.sel(d=d))])
@@ -46,7 +46,9 @@ def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
     last = int(result.t)
     times = {int(ds.t[abs(ds.t - last / share).argmin("t")]) for share in (1, 2, 5)} - {0}
     several = fit(ds, sorted(times) or [last])
-    caption = "The scaled territory at several times. It tends to K. The lines show no wobble."
+    caption = "The scaled territory at several times. It tends to K."
+    if held(ds).lattice == GASKET:
+        caption += " The points wobble about the lines, and the fit allows for that."
     figures = for_each_d(
         several, several.scaled.notnull(), "collapse", caption, fractal.plot_collapse
     )

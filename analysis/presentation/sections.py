@@ -58,7 +58,10 @@ def _amplitudes(ds: xr.Dataset) -> Iterator[Section]:
 
 
 def _growth(ds: xr.Dataset) -> Iterator[Section]:
-    text = "In regime I all sites in reach are visited. II is the series'. In III trails lie apart."
+    text = (
+        "In regime I every site in reach is visited. In regime II the territory is a ball with a "
+        "ragged edge, and the series holds. In regime III the walkers' trails no longer overlap."
+    )
     moved = ds.S_mean.notnull() & (ds.t > 0)
     yield Section(
         "Regimes",

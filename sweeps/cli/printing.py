@@ -23,6 +23,10 @@ def say(text: str = "") -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def paragraph(text: str, indent: int = 0) -> None:
     lines = textwrap.fill(text, WIDTH - indent, break_long_words=False, break_on_hyphens=False)
     say(textwrap.indent(lines, " " * indent))

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import analysis
+from analysis.presentation.sections import sections
 from analysis.theory import fractals
 from sweeps import Sweep
 from tests.datasets import computed, of_means
@@ -138,3 +139,13 @@ def test_every_model_has_its_report(keys, expected, tmp_path, monkeypatch):
     ds = computed(Sweep(2, [8, 128, 256, 512], [6, 30], 20, 1, **keys))
     page = analysis.report(ds, tmp_path).read_text(encoding="utf-8")
     assert [text for text in expected if text not in page] == []
+
+
+def test_a_trapping_report_draws_against_what_varies_and_its_legend_fits():
+    ds = computed(Sweep(2, 8, 30, 20, 1, traps=[0.01, 0.1]))
+    (section,) = sections(ds, None)
+    assert [figure.name for figure in section.figures] == ["survival_c_d2"]
+    ax = analysis.plot_survival(ds, x="c")
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= ax.figure.bbox.width

@@ -44,7 +44,8 @@ def plan(
         left, unfinished = sum(map(int, ds.trials.values.flat)), int((ds.trials > 0).sum())
         if not left:
             return printing.say(f"{store} holds all these trials: nothing is left to do.")
-        printing.say(f"Left to do in {store}: {left:,} trials in {unfinished:,} cells.\n")
+        counts = f"{printing.counted(left, 'trial')} in {printing.counted(unfinished, 'cell')}"
+        printing.say(f"Left to do in {store}: {counts}.\n")
     waiting = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims).query("trials > 0")
     costliest = waiting.nlargest(10, "seconds")[["trials", "seconds", "memory"]]
     rows = [

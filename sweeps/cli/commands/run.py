@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Option
 
-from sweeps.cli import exits, options
+from sweeps.cli import exits, options, printing
 from sweeps.execution.cluster_choice import ClusterChoice
 from sweeps.execution.stopping import Stop
 
@@ -72,7 +72,8 @@ def run(
         if not mpi:
             chosen = stack.enter_context(choice.opened())
         ds = run_on(chosen, asked, Store(output), stop, stack.enter_context(progress.shown()))
-    counts = f"{int(ds.trials.sum()):,} trials in {int((ds.trials > 0).sum()):,} cells"
+    done, cells = int(ds.trials.sum()), int((ds.trials > 0).sum())
+    counts = f"{printing.counted(done, 'trial')} in {printing.counted(cells, 'cell')}"
     log.info("%s: %s, seed %d (%.1f s).", output, counts, ds.seed, time.monotonic() - began)
     if "reliable" in ds:
         from analysis.presentation.trapping import caution

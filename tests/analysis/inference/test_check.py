@@ -61,5 +61,5 @@ def test_no_variance_in_regime_one_is_no_alarm():
 def test_it_says_what_it_skipped_and_does_not_pass_what_it_never_compared(full):
     result = analysis.check(full, budget=1e-9)
     assert result.verdict == "unchecked"
-    assert "S_mean in d = 2: 264 values were left out" in " ".join(result.skipped)
+    assert "S_mean in d = 2: left out 264 of the values" in " ".join(result.skipped)
     assert np.isnan(result.S_mean_pull).all()

@@ -124,7 +124,8 @@ def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
 def test_plan_of_a_store_is_what_is_left(client, tmp_path):
     store = interrupted(Sweep(1, [2, 4], 9, 30, seed=1), tmp_path, range(10))
     assert sweeps.plan(store).trials.values.tolist() == [[20, 20]]
-    assert "40 trials in 2 cells" in call("plan", store).stdout
+    assert "40 trials in 2 cells." in call("plan", store).stdout
+    assert "1 trial in 1 cell." in call("plan", store, "-N4", "--trials=11").stdout
     more = json.loads(call("plan", store, "-N4,8", "--trials=100", "--json").stdout)
     assert more["trials"] == [[90, 100]]
     sweeps.run(None, store, client=client)
