@@ -123,7 +123,7 @@ def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
         caption = "The chance Φ that no walker has met a trap."
         present = (ds.trials > 1) & (ds.t > 0)
         figures = for_each_d(
-            ds, present, "survival", caption, trapping.plot_survival, size=(5.6, 4.8)
+            ds, present, "survival", caption, trapping.plot_survival, size=(5.2, 4.8)
         )
         yield Section(
             "Trapping", "From samples. A sweep with --traps reaches much further.", figures
