@@ -41,6 +41,7 @@ verify: install
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr
 	$(BIN)/python -m tests.verification.fit
 	$(BIN)/python -m tests.verification.media
+	$(BIN)/python -m tests.verification.walks
 	$(BIN)/python -m tests.verification.trapping
 	$(BIN)/python -m tests.verification.kills
 	$(BIN)/pip install --quiet --editable ".[mpi]" mpich
