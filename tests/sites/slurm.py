@@ -7,7 +7,6 @@ import contextlib
 import os
 import re
 import shlex
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -82,13 +81,9 @@ def _job(field, job="1"):
 
 
 def _finish_job(job="1"):
-    def over():
-        time.sleep(2)
-        if _job("JobState", job) == "PENDING":  # a requeued job would wait for two minutes
-            subprocess.run(["scontrol", "update", f"JobId={job}", "StartTime=now"])
-        return not output("squeue", "-h")
-
-    until(over, PATIENCE)
+    # Slurm holds a requeued job for two minutes. Started sooner, it would be hit by what a node
+    # that has come back still says about the start before.
+    until(lambda: time.sleep(2) or not output("squeue", "-h"), PATIENCE)
     if (status := _job("ExitCode", job)) != "0:0" or _job("JobState", job) != "COMPLETED":
         raise Failed(status)
 
