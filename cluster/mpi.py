@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 import traceback
 from collections.abc import Iterator
 
@@ -96,11 +97,11 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
                 worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
                 exit=False,
             )
-            if not is_driver:
+            if is_driver:
+                client = _connected(credentials, workers)
+                yield client
+            else:
                 MPI.Finalize()
-                os._exit(0)
-            client = _connected(credentials, workers)
-            yield client
         except SystemExit as ending:
             # The one way to give mpiexec a status: that of a single rank it may lose or replace.
             world.Abort(ending.code if isinstance(ending.code, int) else 1)
@@ -110,4 +111,7 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
         except BaseException:
             traceback.print_exc()
             world.Abort(1)
+        if not is_driver:
+            # Not os._exit: MPICH signs off in an exit hook, and without that mpiexec sees a crash.
+            sys.exit(0)
         client.shutdown()

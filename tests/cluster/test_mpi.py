@@ -34,16 +34,21 @@ def launch(need):
     need(mpiexec.exists() and importlib.util.find_spec("dask_mpi"), "no MPI: see .ci/run")
     need(shutil.which("unshare") and not subprocess.call([*ISOLATED, "true"]), "no namespaces")
     prefix = [*ISOLATED, mpiexec, "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n"]
-    return lambda ranks, *args: started(
-        "run", *args, "--mpi", prefix=[*prefix, str(ranks)], env=os.environ | TRANSPORT
-    )
+
+    def launched(ranks, *args, **environment):
+        options = {"env": os.environ | TRANSPORT | environment, "stdout": subprocess.PIPE}
+        return started("run", *args, "--mpi", prefix=[*prefix, str(ranks)], **options)
+
+    return launched
 
 
 def test_an_mpi_launch_gives_the_local_store(launch, local_result, tmp_path):
-    with launch(4, "quick", "-d2", "--trials=100", "-o", tmp_path) as run:
-        errors = run.communicate(timeout=240)[1]
+    with launch(4, "quick", "-d2", "--trials=100", "-o", tmp_path, HYDRA_DEBUG="1") as run:
+        protocol, errors = run.communicate(timeout=240)
     assert run.returncode == 0, errors
     assert "Traceback" not in errors
+    # If a rank leaves without this, mpiexec kills the others, and now and then reports that.
+    assert protocol.split().count("cmd=finalize") == 4
     assert_same(tmp_path, local_result(Sweep.load("quick", d=2, trials=100)))
 
 
