@@ -6,8 +6,10 @@ import os
 import signal
 import socket
 import sys
+import time
 import traceback
 from collections.abc import Iterator
+from typing import NoReturn
 
 import dask
 import psutil
@@ -52,6 +54,15 @@ def _connected(credentials: Credentials, workers: int) -> Client:
     except OSError as error:
         raise ClusterError(f"The ranks did not connect ({error}). {advice}") from error
     return client
+
+
+def _abort(status: int) -> NoReturn:
+    """End all ranks. MPICH's Abort only asks the launcher to, and may return before it has."""
+    from mpi4py import MPI
+
+    MPI.COMM_WORLD.Abort(status)
+    time.sleep(SILENT_SECONDS)
+    os._exit(status)
 
 
 @contextlib.contextmanager
@@ -104,13 +115,13 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
                 MPI.Finalize()
         except SystemExit as ending:
             # The one way to give mpiexec a status: that of a single rank it may lose or replace.
-            world.Abort(ending.code if isinstance(ending.code, int) else 1)
+            _abort(ending.code if isinstance(ending.code, int) else 1)
         except (ClusterError, TimeoutError, ValueError) as error:
             log.error("Error: rank %d on %s: %s", world.rank, socket.gethostname(), error)
-            world.Abort(2 if isinstance(error, ValueError) else 1)
+            _abort(2 if isinstance(error, ValueError) else 1)
         except BaseException:
             traceback.print_exc()
-            world.Abort(1)
+            _abort(1)
         if not is_driver:
             # Not os._exit: MPICH signs off in an exit hook, and without that mpiexec sees a crash.
             sys.exit(0)

@@ -26,18 +26,32 @@ ISOLATED = [
     "-",
 ]
 TRANSPORT = {"UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
+# The driver fails while its launcher is paused, so MPI_Abort returns long before the kill.
+SLOW_TO_KILL = """
+import os, pathlib, signal, sys, threading
+from cluster.mpi import ranks
+
+with ranks():
+    os.kill(os.getppid(), signal.SIGSTOP)
+    threading.Timer(3, os.kill, (os.getppid(), signal.SIGCONT)).start()
+    raise ValueError("planted")
+pathlib.Path(sys.argv[1]).touch()
+"""
 
 
 @pytest.fixture
-def launch(need):
+def launcher(need):
     mpiexec = Path(sys.executable).with_name("mpiexec")
     need(mpiexec.exists() and importlib.util.find_spec("dask_mpi"), "no MPI: see .ci/run")
     need(shutil.which("unshare") and not subprocess.call([*ISOLATED, "true"]), "no namespaces")
-    prefix = [*ISOLATED, mpiexec, "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n"]
+    return [*ISOLATED, mpiexec, "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n"]
 
+
+@pytest.fixture
+def launch(launcher):
     def launched(ranks, *args, **environment):
         options = {"env": os.environ | TRANSPORT | environment, "stdout": subprocess.PIPE}
-        return started("run", *args, "--mpi", prefix=[*prefix, str(ranks)], **options)
+        return started("run", *args, "--mpi", prefix=[*launcher, str(ranks)], **options)
 
     return launched
 
@@ -61,6 +75,16 @@ def test_a_signal_to_mpiexec_commits_and_ends_all_ranks(launch, tmp_path):
     assert run.returncode == 75, errors
     assert until(lambda: gone(ranks))
     assert_same(tmp_path, sweeps.open(tmp_path))
+
+
+@pytest.mark.slow
+def test_a_rank_goes_no_further_after_its_abort(launcher, tmp_path):
+    command = [*launcher, "3", sys.executable, "-c", SLOW_TO_KILL, tmp_path / "went on"]
+    run = subprocess.run(
+        command, env=os.environ | TRANSPORT, capture_output=True, text=True, timeout=120
+    )
+    assert run.returncode == 2, run.stderr
+    assert not (tmp_path / "went on").exists()
 
 
 def test_too_few_ranks_are_refused(launch, tmp_path):
