@@ -24,6 +24,7 @@ from cluster.signals import stop_signals
 log = logging.getLogger(__name__)
 
 DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
+LAST_WORDS_SECONDS = 2.0  # for output to reach mpiexec, which drops what an abort overtakes
 
 
 def _interface(hosts: list[str]) -> str:
@@ -60,6 +61,7 @@ def _abort(status: int) -> NoReturn:
     """End all ranks. MPICH's Abort only asks the launcher to, and may return before it has."""
     from mpi4py import MPI
 
+    time.sleep(LAST_WORDS_SECONDS)
     MPI.COMM_WORLD.Abort(status)
     time.sleep(SILENT_SECONDS)
     os._exit(status)

@@ -26,16 +26,17 @@ ISOLATED = [
     "-",
 ]
 TRANSPORT = {"UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
-# The driver fails while its launcher is paused, so MPI_Abort returns long before the kill.
-SLOW_TO_KILL = """
+# The driver fails while its launcher is paused, which then finds the output and the abort together.
+SLOW_LAUNCHER = """
 import os, pathlib, signal, sys, threading
 from cluster.mpi import ranks
 
 with ranks():
     os.kill(os.getppid(), signal.SIGSTOP)
-    threading.Timer(3, os.kill, (os.getppid(), signal.SIGCONT)).start()
+    threading.Timer(float(sys.argv[1]), os.kill, (os.getppid(), signal.SIGCONT)).start()
+    print("other output", flush=True)
     raise ValueError("planted")
-pathlib.Path(sys.argv[1]).touch()
+pathlib.Path("went on").touch()
 """
 
 
@@ -77,14 +78,25 @@ def test_a_signal_to_mpiexec_commits_and_ends_all_ranks(launch, tmp_path):
     assert_same(tmp_path, sweeps.open(tmp_path))
 
 
-@pytest.mark.slow
-def test_a_rank_goes_no_further_after_its_abort(launcher, tmp_path):
-    command = [*launcher, "3", sys.executable, "-c", SLOW_TO_KILL, tmp_path / "went on"]
+def fail_under_a_slow_launcher(launcher, folder, pause):
+    command = [*launcher, "3", sys.executable, "-c", SLOW_LAUNCHER, str(pause)]
     run = subprocess.run(
-        command, env=os.environ | TRANSPORT, capture_output=True, text=True, timeout=120
+        command, cwd=folder, env=os.environ | TRANSPORT, capture_output=True, text=True, timeout=120
     )
     assert run.returncode == 2, run.stderr
+    return run.stderr
+
+
+@pytest.mark.slow
+def test_a_rank_goes_no_further_after_its_abort(launcher, tmp_path):
+    fail_under_a_slow_launcher(launcher, tmp_path, pause=5)
     assert not (tmp_path / "went on").exists()
+
+
+@pytest.mark.slow
+def test_the_cause_of_an_abort_is_printed(launcher, tmp_path):
+    for _ in range(5):  # an abort at once overtakes the message about every other time
+        assert "planted" in fail_under_a_slow_launcher(launcher, tmp_path, pause=0.2)
 
 
 def test_too_few_ranks_are_refused(launch, tmp_path):
