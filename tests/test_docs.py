@@ -68,10 +68,10 @@ def follow(page, address):
 @pytest.mark.parametrize(
     "page",
     [
-        *("analysis", "store", "tutorial"),
+        *("store", "tutorial"),
         *(
             pytest.param(x, marks=pytest.mark.slow)
-            for x in ("README", "media", "trapping", "walks")
+            for x in ("README", "analysis", "media", "trapping", "walks")
         ),
     ],
 )

@@ -33,6 +33,7 @@ def test_the_series_meets_the_finite_t_curve_where_n_and_t_are_huge(lattice, d):
     assert analysis.expansion(*at, 8, lattice=lattice) == pytest.approx(expected, rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lattice", "d"), LATTICES.items())
 def test_the_amplitude_is_that_of_theory_on_this_lattice_and_not_on_another(lattice, d):
     ds = computed(Sweep(d, "2^7..2^11", 60, 300, 1, lattice=lattice))
@@ -66,6 +67,7 @@ def test_the_fractal_fit_finds_a_planted_k_and_a():
     assert [fitted.K.item(), fitted.A.item()] == pytest.approx([1.3, 0.6], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_on_the_gasket_k_agrees_between_times_and_the_exponent_is_that_of_theory():
     ds = computed(Sweep(2, "2^7..2^20", [20, 100, 250, 500], 25, 1, lattice="sierpinski"))
     fitted = analysis.fit(ds, [100, 250, 500]).squeeze()
@@ -96,6 +98,7 @@ def test_off_the_critical_point_percolation_gets_only_its_exponent():
             theory(ds)
 
 
+@pytest.mark.slow
 def test_a_family_has_a_curve_for_each_value_and_the_plain_walk_beside_it():
     ds = computed(
         Sweep(2, [2, 9], [5, 20], 20, 1, walk="resetting", parameters={"rate": [0, 0.1, 0.3]})

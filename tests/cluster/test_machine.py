@@ -60,6 +60,7 @@ def test_a_worker_of_another_stream_version_is_refused(local, tmp_path):
     assert sweeps.open(tmp_path).trials.sum() == 0
 
 
+@pytest.mark.slow
 def test_an_innocent_batch_outlives_its_workers_and_a_deadly_one_is_named(
     client, local, tmp_path, monkeypatch
 ):

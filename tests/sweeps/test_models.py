@@ -39,6 +39,7 @@ def run(client, tmp_path):
     return lambda sweep, name="s": sweeps.run(sweep, tmp_path / name, client=client)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_resumed_extended_and_merged_stores_equal_a_straight_run(name, run, tmp_path):
     sweep = SWEEPS[name]
@@ -140,6 +141,7 @@ def test_different_models_are_neither_merged_nor_mixed(mine, theirs, cause, run,
     assert contents(a) == before
 
 
+@pytest.mark.slow
 def test_a_search_that_will_not_fit_is_refused_by_plan():
     sweep = Sweep(
         3, 1, 10**7, 1, observables="R_outer", lattice="percolation", parameters={"p": 0.9}

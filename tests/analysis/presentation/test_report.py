@@ -44,6 +44,7 @@ def test_the_report_is_self_contained_and_keeps_markup_as_text(full, tmp_path):
     assert {f"figure{n}.{kind}" for n in "1234" for kind in ("pdf", "png")} <= files
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sweep",
     [

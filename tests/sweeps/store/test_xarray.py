@@ -64,6 +64,7 @@ def test_a_variable_added_during_a_run_that_outgrows_it_spoils_nothing(client, s
     assert (store / "mine/c/0").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["zarr", "zarr2", "nc"])
 def test_a_copy_is_analysed_like_its_store_and_is_no_store(full_store, full, tmp_path, kind):
     copy = tmp_path / f"copy.{kind}"

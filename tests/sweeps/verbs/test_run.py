@@ -161,6 +161,7 @@ def test_progress_rises_from_nothing_to_all(client, tmp_path):
     assert (seen[0], seen[-1]) == (0, 1)
 
 
+@pytest.mark.slow
 def test_the_files_are_few_and_do_not_grow_with_the_trials(client, tmp_path):
     counts = []
     for trials in (2, 20):

@@ -35,6 +35,7 @@ def test_single_walkers_are_the_plain_walk_step_for_step(d, N):
     assert trials(d, N, range(91), 1, FLOCK, first=4)[0].tolist() == plain_walk(d, N, 90, 1, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "N", "t"), [(2, 200, 2500), (3, 20, 3000), (4, 3, 3000), (5, 100, 200)]
 )

@@ -26,6 +26,7 @@ print(answer(0))
 CALLEE = "from walkers.jit.options import inlined\n@inlined\ndef value(): return {}"
 
 
+@pytest.mark.slow
 def test_neither_an_edited_callee_nor_a_damaged_cache_gives_old_code(tmp_path):
     def answer():
         return subprocess.check_output([sys.executable, "-B", "caller.py"], cwd=tmp_path).strip()
