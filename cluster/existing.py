@@ -2,11 +2,13 @@
 
 import contextlib
 import json
+import logging
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from distributed import Client
+from distributed.utils import silence_logging_cmgr
 
 from cluster.errors import ClusterError
 
@@ -40,5 +42,6 @@ def connect(scheduler: str | os.PathLike[str]) -> Iterator[Client]:
             f"Cannot connect to the scheduler at {address}: {error}. Check that it is running, "
             "and that Dask's configuration holds its TLS credentials if it needs any."
         ) from error
-    with client:
+    # Dask would log tracebacks for a closed connection, whose loss a run reports in one line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
         yield client

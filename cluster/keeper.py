@@ -11,6 +11,7 @@ from typing import Protocol
 
 import dask
 from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
+from distributed.utils import silence_logging_cmgr
 
 from cluster import network, open_files, tuning
 from cluster.credentials import Credentials
@@ -167,9 +168,11 @@ def kept(
     options |= scheduler_options | {"protocol": "tls", "security": security}
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(config))
+        # SpecCluster's own `silence_logs` ends before its loop does, and lets last words through.
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
         try:
             spec = {"cls": Scheduler, "options": options}
-            host = SpecCluster(scheduler=spec, security=security, silence_logs=logging.CRITICAL)
+            host = SpecCluster(scheduler=spec, security=security)
         except RuntimeError as error:
             raise ClusterError(
                 f"The scheduler did not start: {error.__cause__ or error}"

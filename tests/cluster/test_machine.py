@@ -112,6 +112,25 @@ def test_a_script_needs_no_guard_and_gets_the_cores_of_its_affinity(tmp_path):
     assert until(lambda: gone(workers))
 
 
+@pytest.mark.parametrize("opening", ["local(1)", "connect(sys.argv[1])"])
+def test_dask_keeps_its_remarks_to_itself_until_its_loop_has_stopped(opening, client):
+    """Dask logs a traceback for a message that finds its connection closed, as a last one may."""
+    script = (
+        "import logging, sys, cluster\n"
+        "log = logging.getLogger('distributed.batched')\n"
+        "def remark(loop):\n"
+        "    log.info('during')\n"
+        "    loop.call_soon(remark, loop)\n"
+        f"with cluster.{opening} as client:\n"
+        "    client.loop.add_callback(remark, client.loop.asyncio_loop)\n"
+        "    client.nthreads()\n"
+        "log.info('afterwards')\n"
+    )
+    command = [sys.executable, "-c", script, client.scheduler.address]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert {line.split()[-1] for line in done.stderr.splitlines()} == {"afterwards"}
+
+
 def test_key_files_are_private_and_those_of_a_dead_driver_are_removed(tmp_path):
     with credentials.on_disk(Credentials.new(), str(tmp_path)):
         (folder,) = tmp_path.iterdir()

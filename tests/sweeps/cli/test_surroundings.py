@@ -1,5 +1,6 @@
 """The real command under broken streams and foreign settings."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 import sweeps
+from cluster import tuning
 from tests.commands import TERRITORY, committed, started, territory, until
 
 BUFFERED = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
@@ -53,6 +55,34 @@ def test_under_nohup_a_hangup_changes_nothing(client, tmp_path):
         process.send_signal(signal.SIGUSR2)
         assert "Stopped by SIGUSR2" in process.communicate()[1]
     assert process.returncode == 75
+
+
+@contextlib.contextmanager
+def dask_process(role, *flags):
+    where = "--host", tuning.LOOPBACK, "--no-dashboard", "--dashboard-address", tuning.HTTP_ADDRESS
+    with subprocess.Popen([sys.executable, "-m", "dask", role, *where, *flags]) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_gives_one_message(tmp_path):
+    file, store = tmp_path / "scheduler.json", tmp_path / "store"
+    flags = "-d1", "-N4", "-t9", "--trials=1e12", "--scheduler", file, "-o", store
+    with (
+        dask_process("scheduler", "--port=0", "--scheduler-file", file) as scheduler,
+        dask_process("worker", "--no-nanny", "--nthreads=1", "--scheduler-file", file),
+    ):
+        until(lambda: file.exists() and file.read_text().endswith("}"))
+        with started("run", *flags) as process:
+            until(lambda: committed(store))
+            scheduler.kill()
+            said = process.communicate()[1]
+    assert process.returncode == 1
+    assert said.splitlines()[-1].startswith("Error: The scheduler was lost"), said
+    assert "Traceback" not in said
 
 
 @pytest.mark.slow
