@@ -34,6 +34,9 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# HTCondor's user must be able to read these, which a home folder seldom allows.
+verify: export TERRITORY_TEST_CONDA ?= /var/tmp/lattice-territory/conda
+verify: export TERRITORY_TEST_HTCONDOR ?= /var/tmp/lattice-territory/htcondor
 verify: install
 	$(BIN)/python -m tests.verification.engines
 	$(BIN)/python -m tests.verification.independence
@@ -47,6 +50,10 @@ verify: install
 	$(BIN)/pip install --quiet --editable ".[mpi]" mpich
 	$(BIN)/python -m tests.verification.hosts
 	$(BIN)/python -m tests.verification.queues
+	bash .ci/conda-python $(TERRITORY_TEST_CONDA)
+	bash .ci/mini-condor unpack $(TERRITORY_TEST_HTCONDOR)
+	$(BIN)/python -m tests.verification.conda
+	$(BIN)/python -m tests.verification.aarch64
 
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed

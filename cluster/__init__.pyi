@@ -1,6 +1,6 @@
+from .backends.existing import connect
+from .backends.local import local
 from .errors import ClusterError
-from .existing import connect
-from .machine import local
-from .queues import queue
+from .queues.worker_jobs import queue
 
 __all__ = ["ClusterError", "connect", "local", "queue"]

@@ -13,7 +13,7 @@ from hypothesis import settings
 
 import sweeps
 import walkers
-from cluster import tuning
+from cluster.runtime import tuning
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

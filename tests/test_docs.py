@@ -16,7 +16,7 @@ import analysis
 import cluster
 import sweeps
 import walkers
-from cluster.spec import ClusterSpec
+from cluster.queues.cluster_file import ClusterSpec
 from sweeps.cli.app import app
 from sweeps.spec.sweep_file import PRESETS
 from tests.commands import call

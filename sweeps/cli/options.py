@@ -7,7 +7,7 @@ from typer import Argument, Option
 from typer.models import OptionInfo
 
 import sweeps
-from cluster.settings import Table
+from cluster.files.settings import Table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -83,7 +83,7 @@ Moves = Annotated[
 
 def _walk(text: str) -> object:
     """A shipped walk's name, or the walk in a file."""
-    from cluster.paths import expanded
+    from cluster.files.paths import expanded
     from walkers.walks.model import SHIPPED, Walk
 
     is_file = "." in text or "/" in text or (text not in SHIPPED and expanded(text).is_file())

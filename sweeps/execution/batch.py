@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cluster.runtime import tls_workaround
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums, Totals
 from sweeps.store.tally import Source
@@ -14,6 +15,9 @@ from walkers.model import Cell, Model, columns
 from walkers.observables import Readings
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
+
+# The driver, the scheduler and the workers of a cluster that the user started all import this file.
+tls_workaround.install()
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class Workers:
 def _running(client: "Client") -> Workers:
     if client.status != "running":
         raise ValueError(f"The client is {client.status}. Give one that is connected.")
-    from cluster.memory import under_nanny
+    from cluster.runtime.memory import under_nanny
 
     # Not scheduler_info(), which in some versions of Dask lists five workers.
     workers = client.sync(client.scheduler.identity, n_workers=-1)["workers"].values()
@@ -57,7 +57,7 @@ class ClusterChoice:
         if self.client is not None:
             yield _running(self.client)
         elif self.mpi:
-            from cluster.mpi import ranks
+            from cluster.backends.mpi import ranks
 
             with ranks(interface) as client:
                 yield _running(client)
@@ -65,11 +65,11 @@ class ClusterChoice:
             with cluster.connect(self.scheduler) as client:
                 yield _running(client)
         elif self.cluster is not None:
-            from cluster.spec import ClusterSpec
+            from cluster.queues.cluster_file import ClusterSpec
 
             spec = ClusterSpec.from_file(self.cluster)
             yield Workers(lambda: cluster.queue(spec), spec.worker_memory)
         else:
-            from cluster.machine import resources
+            from cluster.backends.local import resources
 
             yield Workers(lambda: cluster.local(self.workers), resources(self.workers)[1])

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from distributed import Client, Future, KilledWorker
 
 from cluster.errors import ClusterError
-from cluster.watch import Watch
+from cluster.runtime.watch import Watch
 from sweeps.execution.arrivals import Arrivals
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.execution.batch_queue import BatchQueue

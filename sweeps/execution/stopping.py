@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from cluster.signals import stop_signals
+from cluster.runtime.signals import stop_signals
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _AMOUNT = r"([0-9]+(?:\.[0-9]+)?)(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)"

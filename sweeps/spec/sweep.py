@@ -7,8 +7,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from cluster import settings
-from cluster.settings import Table
+from cluster.files import settings
+from cluster.files.settings import Table
 from sweeps.spec import axes, real_axes, sweep_file
 from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number

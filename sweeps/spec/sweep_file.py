@@ -4,8 +4,8 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from cluster import settings
-from cluster.paths import expanded
+from cluster.files import settings
+from cluster.files.paths import expanded
 
 PRESETS = Path(__file__).parent / "presets"
 

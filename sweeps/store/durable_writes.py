@@ -2,21 +2,38 @@
 
 import contextlib
 import errno
+import fcntl
 import os
 from collections.abc import Callable
 from pathlib import Path
 
 # How some network and FUSE mounts say that they have no fsync, most often for a folder.
-_UNSUPPORTED = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF}
+_UNSUPPORTED = {
+    errno.EINVAL,
+    errno.ENOTSUP,
+    errno.EOPNOTSUPP,
+    errno.ENOSYS,
+    errno.EBADF,
+    errno.ENOTTY,
+}
+
+
+def _if_supported(call: Callable[[], object]) -> bool:
+    try:
+        call()
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
+        return False
+    return True
 
 
 def fsync(descriptor: int) -> None:
     """Sync where the file system can. Kills are safe without it, a loss of power is not."""
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in _UNSUPPORTED:
-            raise
+    # On macOS, fsync leaves the data in the drive's own cache, and F_FULLFSYNC does not.
+    full = getattr(fcntl, "F_FULLFSYNC", None)
+    if full is None or not _if_supported(lambda: fcntl.fcntl(descriptor, full)):
+        _if_supported(lambda: os.fsync(descriptor))
 
 
 def sync(path: Path) -> None:

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cluster.paths import expanded
+from cluster.files.paths import expanded
 from sweeps.errors import StoreError
 from sweeps.spec.sweep_file import presets
 from sweeps.store import ledger_format

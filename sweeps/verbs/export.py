@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import xarray as xr
 
-from cluster.paths import expanded
+from cluster.files.paths import expanded
 from sweeps.errors import Stopped
 from sweeps.execution.stopping import Stop
 from sweeps.store import csv_tables, durable_writes, netcdf

@@ -6,10 +6,10 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-from cluster import allocation
-from cluster.dialects import JobId
 from cluster.errors import ClusterError
-from cluster.spec import ClusterSpec
+from cluster.queues import allocation
+from cluster.queues.cluster_file import ClusterSpec
+from cluster.queues.queue_systems import JobId
 from sweeps.errors import Stopped
 from sweeps.execution.cluster_choice import Workers
 from sweeps.execution.driver import Progress

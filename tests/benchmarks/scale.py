@@ -23,10 +23,10 @@ from unittest import mock
 
 import psutil
 
-from cluster import tuning
-from cluster.credentials import Credentials
-from cluster.keeper import kept
-from cluster.processes import Processes
+from cluster.runtime import tuning
+from cluster.runtime.credentials import Credentials
+from cluster.runtime.processes import Processes
+from cluster.runtime.supervisor import supervised
 from sweeps import Sweep, run
 from sweeps.execution import driver
 from sweeps.execution.batch_queue import BatchQueue
@@ -57,7 +57,9 @@ def sleeping_cluster(workers):
         )
 
     options = {"host": tuning.LOOPBACK}
-    with kept(launcher, workers // count, workers, credentials, options, remote=False) as client:
+    with supervised(
+        launcher, workers // count, workers, credentials, options, remote=False
+    ) as client:
         client.wait_for_workers(workers, timeout=600)
         yield client
 
@@ -85,9 +87,9 @@ class Meter:
         def noting(queue, batch, result, keep):
             arrived[batch] = time.monotonic()
             self.results += 1
-            finish(queue, batch, result, lambda *each: (keep(*each), kept(*each)))
+            finish(queue, batch, result, lambda *each: (keep(*each), supervised(*each)))
 
-        def kept(batch, result):
+        def supervised(batch, result):
             self.batches.append((arrived.pop(batch), result.seconds))
 
         arrived = {}

@@ -13,8 +13,8 @@ import time
 
 from distributed import Worker
 
-from cluster import open_files, tuning
-from cluster.credentials import Credentials
+from cluster.runtime import open_files, tuning
+from cluster.runtime.credentials import Credentials
 from sweeps.execution.batch import Result
 from sweeps.store.sums import Sums
 from walkers.limits import POWER_WORDS

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import signal
 import subprocess
@@ -9,9 +10,9 @@ import dask
 import pytest
 
 import cluster
-from cluster import allocation, jobs
-from cluster.credentials import Credentials
-from cluster.spec import ClusterSpec
+from cluster.queues import allocation, cluster_file, scripts
+from cluster.queues.cluster_file import ClusterSpec
+from cluster.runtime.credentials import Credentials
 
 TEXT = """
 scheduler = "slurm"  # Zürich
@@ -38,8 +39,12 @@ def spec_of(tmp_path, monkeypatch):
 
 
 def script_of(spec):
-    keys = Credentials("/my keys/cert.pem", "/my keys/key.pem")
-    return jobs.worker_job(spec, "tls://127.0.0.1:1", "territory0", keys).job_script()
+    """With HTCondor's second file."""
+    Path("my keys").mkdir(exist_ok=True)
+    keys = Credentials("my keys/cert.pem", "my keys/key.pem")
+    job = scripts.worker_job(spec, "tls://127.0.0.1:1", "territory0", keys)
+    text = scripts.submitted_text(spec, job, keys)
+    return text + "".join(path.read_text() for path in Path("my keys").iterdir())
 
 
 @pytest.mark.parametrize(
@@ -95,7 +100,7 @@ def test_job_scripts_ask_for_the_resources_and_start_safe_workers(spec_of, sched
     always = ["module load python", "OMP_NUM_THREADS=1", "--nthreads 1", "--nworkers 2"]
     always += ["--protocol tls", "--interface lo", "--dashboard-address 127.0.0.1:0"]
     assert [line for line in lines + always if line not in script] == []
-    assert "'/my keys/key.pem'" in script
+    assert "'my keys/key.pem'" in script
 
 
 @pytest.mark.parametrize(
@@ -107,16 +112,83 @@ def test_the_examples_give_scripts(spec_of, path):
     assert "--nworkers 8" in script_of(spec_of(path.read_text()))
 
 
+@pytest.mark.parametrize(
+    ("scheduler", "walltime", "line", "length"),
+    [
+        ("slurm", "1-12", "-t 1-12", "36 h"),
+        ("pbs", "1-12", "walltime=36:00:00", "36 h"),
+        ("sge", "1-12:30", "h_rt=36:30:00", "36 h 30 min"),
+        ("lsf", "1-12", "-W 36:00", "36 h"),
+        ("htcondor", "1-12", "duration = 129600", "36 h"),
+        ("slurm", "02:00", "-t 02:00", "2 min"),
+        ("pbs", "02:00", "walltime=00:02:00", "2 min"),
+        ("lsf", "02:00", "-W 02:00", "2 h"),
+        ("htcondor", "02:00", "duration = 120", "2 min"),
+        ("slurm", "90", "-t 90", "1 h 30 min"),
+        ("pbs", "90", "walltime=00:01:30", "1 min 30 s"),
+        ("sge", "90", "h_rt=00:01:30", "1 min 30 s"),
+        ("lsf", "90", "-W 01:30", "1 h 30 min"),
+        ("lsf", "00:10:01", "-W 00:11", None),
+    ],
+)
+def test_a_walltime_is_written_in_the_queues_form_and_a_short_one_is_explained(
+    spec_of, monkeypatch, caplog, scheduler, walltime, line, length
+):
+    spec = spec_of(TEXT.replace("slurm", scheduler).replace("01:10:00", walltime))
+    assert f"{line}\n" in script_of(spec)
+    monkeypatch.setattr(cluster_file.log, "handlers", [caplog.handler])
+    with caplog.at_level("INFO", cluster_file.log.name):
+        spec.explain_walltime()
+    assert f"means {length}." in caplog.text if length else not caplog.text
+
+
+def test_grid_engine_has_no_walltime_of_two_fields(spec_of):
+    with pytest.raises(ValueError, match='Write "02:00:00" or "00:02:00"'):
+        spec_of(TEXT.replace("slurm", "sge").replace("01:10:00", "02:00"))
+
+
+@pytest.mark.parametrize(
+    ("more", "reserved"),
+    [
+        ('lsf_units = "mb"', ["4000"]),
+        ('lsf_units = "GB"', ["4"]),
+        ('lsf_units = "kb"', ["4000MB"]),
+        ("job_extra_directives = '-R \"rusage[mem=7]\"'", ["7"]),
+        ('job_directives_skip = ["rusage"]', []),
+    ],
+)
+def test_lsf_reserves_its_memory_once(spec_of, more, reserved):
+    script = script_of(spec_of(TEXT.replace("slurm", "lsf") + more))
+    assert re.findall(r'#BSUB -R "rusage\[mem=(\w+)]"', script) == reserved
+
+
+def test_htcondors_directives_are_a_table_and_a_list_is_told_what_to_write(spec_of):
+    text = TEXT.replace("slurm", "htcondor")
+    with pytest.raises(ValueError, match=r"is a table\. Write") as caught:
+        spec_of(text + """job_extra_directives = ['+Group = "a b"', "priority=3"]""")
+    script = script_of(spec_of(text + str(caught.value).partition("Write ")[2].rstrip(".")))
+    assert '\n+Group = "a b"\npriority = 3\n' in script
+
+
+@pytest.mark.parametrize("scheduler", ["slurm", "pbs", "sge", "lsf", "htcondor"])
+def test_a_prologue_reaches_the_script_line_for_line(spec_of, scheduler):
+    lines = "# it's $(hostname)\ncat <<END\n\nEND"
+    text = TEXT.replace("slurm", scheduler).replace('["module load python"]', json.dumps(lines))
+    script = script_of(spec_of(text))
+    assert f"\n{lines}\n" in script
+    assert ("#$ -S /bin/bash" in script) == (scheduler == "sge")
+
+
 def test_site_options_and_jobqueue_yaml_are_honoured(spec_of):
     spec_of(TEXT)  # loads dask-jobqueue's defaults
     site = {"memory": "6GiB", "account": "mine", "job-script-prologue": ["source site.sh"]}
     with dask.config.set({f"jobqueue.slurm.{key}": value for key, value in site.items()}):
         spec = spec_of('scheduler = "slurm"\ncores = 2\njob_extra_directives = ["--qos=long"]')
-        scripts = script_of(spec), allocation.script(spec, "module", "")
-    for script in scripts:
+        texts = script_of(spec), allocation.script(spec, "module", "")
+    for script in texts:
         assert all(line in script for line in ("-A mine", "source site.sh", "#SBATCH --qos=long"))
-    assert "--mem=6G" in scripts[0]
-    assert "--mem-per-cpu=3072M" in scripts[1]
+    assert "--mem=6G" in texts[0]
+    assert "--mem-per-cpu=3072M" in texts[1]
 
 
 def test_the_allocation_is_of_cores_and_its_text_stays_text(spec_of):
@@ -133,7 +205,8 @@ def test_the_allocation_is_of_cores_and_its_text_stays_text(spec_of):
 
 
 def test_reading_a_cluster_file_leaves_ctrl_c_alone():
-    code = "import signal, cluster.spec as s; s.job_class('slurm'); print(signal.getsignal(2))"
+    code = "import signal, cluster.queues.cluster_file as file\n"
+    code += "file.job_class('slurm'); print(signal.getsignal(2))"
     handler = subprocess.check_output(
         [sys.executable, "-c", code], text=True, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     )

@@ -9,15 +9,16 @@ import pytest
 from distributed import Client, LocalCluster
 
 import sweeps
-from cluster import memory, tuning
-from cluster.spec import ClusterSpec
+from cluster.queues.cluster_file import ClusterSpec
+from cluster.runtime import memory, tuning
 from sweeps import Sweep
 from sweeps.execution.cluster_choice import ClusterChoice
 from walkers.limits import PROCESS_BYTES
 
 FILES = """
 import os, resource, sys
-from cluster import ClusterError, open_files
+from cluster import ClusterError
+from cluster.runtime import open_files
 for hard in (4096, 1500, 1024):
     resource.setrlimit(resource.RLIMIT_NOFILE, (1024, hard))
     try:

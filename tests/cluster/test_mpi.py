@@ -13,23 +13,14 @@ import pytest
 import sweeps
 from sweeps import Sweep
 from tests.commands import assert_same, children, committed, gone, started, until
+from tests.sites.runs import ISOLATED, MPI_OPTIONS, MPI_TRANSPORT
 from tests.walkers.walks import plain
 from walkers.walks.model import Walk
 
-ISOLATED = [
-    "unshare",
-    "--map-root-user",
-    "--net",
-    "sh",
-    "-c",
-    'ip link set lo up && exec "$@"',
-    "-",
-]
-TRANSPORT = {"UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
 # The driver fails while its launcher is paused, which then finds the output and the abort together.
 SLOW_LAUNCHER = """
 import os, pathlib, signal, sys, threading
-from cluster.mpi import ranks
+from cluster.backends.mpi import ranks
 
 with ranks():
     os.kill(os.getppid(), signal.SIGSTOP)
@@ -45,13 +36,13 @@ def launcher(need):
     mpiexec = Path(sys.executable).with_name("mpiexec")
     need(mpiexec.exists() and importlib.util.find_spec("dask_mpi"), "no MPI: see .ci/run")
     need(shutil.which("unshare") and not subprocess.call([*ISOLATED, "true"]), "no namespaces")
-    return [*ISOLATED, mpiexec, "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-n"]
+    return [*ISOLATED, mpiexec, *MPI_OPTIONS, "-n"]
 
 
 @pytest.fixture
 def launch(launcher):
     def launched(ranks, *args, **environment):
-        options = {"env": os.environ | TRANSPORT | environment, "stdout": subprocess.PIPE}
+        options = {"env": os.environ | MPI_TRANSPORT | environment, "stdout": subprocess.PIPE}
         return started("run", *args, "--mpi", prefix=[*launcher, str(ranks)], **options)
 
     return launched
@@ -81,7 +72,12 @@ def test_a_signal_to_mpiexec_commits_and_ends_all_ranks(launch, tmp_path):
 def fail_under_a_slow_launcher(launcher, folder, pause):
     command = [*launcher, "3", sys.executable, "-c", SLOW_LAUNCHER, str(pause)]
     run = subprocess.run(
-        command, cwd=folder, env=os.environ | TRANSPORT, capture_output=True, text=True, timeout=120
+        command,
+        cwd=folder,
+        env=os.environ | MPI_TRANSPORT,
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
     assert run.returncode == 2, run.stderr
     return run.stderr

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import uuid
 from pathlib import Path
@@ -16,10 +17,11 @@ from distributed import Client
 
 import cluster
 import sweeps
-from cluster import queues
-from cluster.credentials import Credentials
+from cluster.queues import worker_jobs
+from cluster.runtime.credentials import Credentials
 from sweeps import Sweep
 from tests.commands import assert_same, committed, started, territory, until
+from tests.walkers.walks import plain
 from walkers.walks.model import SHIPPED, Walk
 
 SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
@@ -182,7 +184,7 @@ def test_waiting_jobs_outlast_a_chatty_sbatch_and_the_users_defaults_and_are_can
 
 
 def test_jobs_that_stay_held_are_replaced_and_then_stop_the_run(site, monkeypatch):
-    monkeypatch.setattr(queues, "HELD_SECONDS", 0)
+    monkeypatch.setattr(worker_jobs, "HELD_SECONDS", 0)
     site.arguments("run", SHORT, jobs=1, job_extra_directives=["--hold"])
     with pytest.raises(cluster.ClusterError, match=r"held job \d+ \(PENDING JobHeld"):
         sweeps.run("sweep.toml", site.store, cluster="cluster.toml")
@@ -223,6 +225,17 @@ def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, loc
     assert not re.search("^SLURM_(MEM_PER_NODE|CPU_BIND|STEP)", Path("inherited").read_text(), re.M)
     assert log.read_text().endswith("holds the whole sweep.\n")
     assert_same(site.store, local_result(Sweep(**SHORT)))
+
+
+@pytest.mark.parametrize(
+    ("release", "walk"), [("1.0.0", None), ("1.1.0", plain.__file__)], ids=["1.0.0", "1.1.0"]
+)
+def test_a_job_that_a_release_submitted_still_runs(site, local_result, release, walk):
+    Path("territory-logs").mkdir()
+    script = Path(__file__).with_name("released_jobs") / f"{release}.sh"
+    slurm("sbatch", "--job-name", site.name, f"--export=ALL,PYTHON={sys.executable}", script)
+    until(lambda: not site.jobs(), 240)
+    assert_same("store", local_result(Sweep(**SHORT, walk=walk and Walk.of_file(walk))))
 
 
 def requeued(site, job):

@@ -41,7 +41,7 @@ def cancel():
         output("qdel", "1")
         until(lambda: _jobs() == ["2"], PATIENCE)
 
-    _run(meanwhile=meanwhile)
+    _run(meanwhile=meanwhile, job_script_prologue="[[ -n $BASH ]] || exit")
     assert "being replaced" in logs()
     return "a job of two workers was deleted and replaced"
 

@@ -3,6 +3,9 @@
 import contextlib
 import json
 import os
+import shlex
+import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +19,19 @@ TABLE = {"d": 2, "N": [64, gates.COSTLY_N], "t": "0..200 by 50", "seed": 1, "sam
 SWEEP = Sweep(**TABLE, trials=gates.TRIALS)
 RUN = [TERRITORY, "run", "sweep.toml", "-o", "store"]
 PATIENCE = 600  # only keeps a broken case from hanging
+
+# MPI listens on every interface that it finds, so on one host it gets a namespace with no others.
+ISOLATED = [
+    "unshare",
+    "--map-root-user",
+    "--net",
+    "sh",
+    "-c",
+    'ip link set lo up && exec "$@"',
+    "-",
+]
+MPI_OPTIONS = ["-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo"]
+MPI_TRANSPORT = {"UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
 
 
 def outside(site, module, case, folder, expected):
@@ -44,11 +60,13 @@ def write(name, table):
 
 def prepare(**cluster):
     """Write the sweep and cluster files, and close the gates."""
-    variables = {"GATES": Path.cwd(), "DASK_DISTRIBUTED__WORKER__PRELOAD": [gates.__file__]}
-    os.environ.update({name: str(value) for name, value in variables.items()})
+    preload = shutil.copy(gates.__file__, Path.cwd())  # where a site's other user can read it
+    variables = {"GATES": Path.cwd(), "DASK_DISTRIBUTED__WORKER__PRELOAD": [preload]}
+    if not cluster:  # MPI has no prologue
+        os.environ.update({name: str(value) for name, value in variables.items()})
     write("sweep.toml", TABLE | {"trials": gates.TRIALS})
     usual = {"cores": 1, "memory": "2GB", "walltime": "00:30:00", "shared_temp_directory": "keys"}
-    prologue = [f'export {name}="{value}"' for name, value in variables.items()]
+    prologue = [f"export {name}={shlex.quote(str(value))}" for name, value in variables.items()]
     write("cluster.toml", usual | {"prologue": prologue} | cluster)
     for gate in ("early", "late"):
         Path(gate).touch()
@@ -68,12 +86,13 @@ def open_gates(*names):
 def driver(command):
     with (
         Path("territory.log").open("a") as log,
-        subprocess.Popen(command, stdout=log, stderr=log) as process,
+        subprocess.Popen(command, stdout=log, stderr=log, process_group=0) as process,
     ):
         try:
             yield process
         finally:
-            process.kill()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def output(*command):

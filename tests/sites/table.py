@@ -22,11 +22,15 @@ def require(packages):
         sys.exit(f"This check needs root, after: apt-get install {' '.join(packages.values())}")
 
 
-def verify(title, header, cases, attempt):
+def _local_result(folder):
+    return sweeps.run(SWEEP, folder / "local", workers=1)
+
+
+def verify(title, header, cases, attempt, local_result=_local_result):
     """Run `attempt(*case, folder, expected)` for the cases that hold all the command's words."""
     chosen = [case for case in cases if set(sys.argv[1:]) <= set(case)]
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(AT_ONCE) as pool:
-        expected = sweeps.run(SWEEP, Path(name, "local"), workers=1)
+        expected = local_result(Path(name))
 
         def row(case):
             try:

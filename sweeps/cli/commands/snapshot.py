@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import analysis
-from cluster.paths import expanded
+from cluster.files.paths import expanded
 from sweeps.cli import options
 
 MAX_PANELS = 16

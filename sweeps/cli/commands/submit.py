@@ -33,8 +33,8 @@ def submit(
 ) -> None:
     """Send a sweep to Slurm, as a job that requeues itself."""
     sweep = options.sweep(source, options.given(locals()))
-    from cluster import allocation
-    from cluster.spec import ClusterSpec
+    from cluster.queues import allocation
+    from cluster.queues.cluster_file import ClusterSpec
     from sweeps.cli.printing import say
     from sweeps.store.folder import Store
     from sweeps.verbs.submit import job_script, send

@@ -11,7 +11,7 @@ def walks(
     ] = None,
 ) -> None:
     """List the shipped walks, or print one to copy."""
-    from cluster import settings
+    from cluster.files import settings
     from sweeps.cli import printing
     from walkers.walks.model import SHIPPED, Walk, summary
 

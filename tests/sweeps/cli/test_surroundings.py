@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import sweeps
-from cluster import tuning
+from cluster.runtime import tuning
 from tests.commands import TERRITORY, committed, started, territory, until
 
 BUFFERED = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}

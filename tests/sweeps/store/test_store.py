@@ -6,13 +6,14 @@ import os
 import shutil
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import xarray as xr
 
 import sweeps
 from sweeps import StoreError, Sweep
-from sweeps.store import lock
+from sweeps.store import durable_writes, lock
 from sweeps.store.folder import LEDGER, LOCK, SAMPLES, SPARE, Store
 from sweeps.store.writer import Writer
 from tests.commands import TERRITORY, assert_same, contents, in_private_mounts
@@ -215,6 +216,22 @@ def test_a_file_system_without_fsync_will_do(client, store, tmp_path, monkeypatc
     monkeypatch.setattr(os, "fsync", refuse)
     sweeps.run(SWEEP, tmp_path / "new/store", client=client)
     assert_same(tmp_path / "new/store", sweeps.open(store))
+
+
+@pytest.mark.parametrize("supported", [True, False])
+def test_a_full_sync_is_used_where_the_system_has_one(monkeypatch, supported):
+    """With a stand-in for macOS's call, which a network mount refuses."""
+    calls = []
+
+    def control(descriptor, command):
+        calls.append(command)
+        if not supported:
+            raise OSError(errno.ENOTTY, "not for this device")
+
+    monkeypatch.setattr(durable_writes, "fcntl", SimpleNamespace(F_FULLFSYNC=51, fcntl=control))
+    monkeypatch.setattr(os, "fsync", lambda _: calls.append("fsync"))
+    durable_writes.fsync(0)
+    assert calls == [51] + ["fsync"] * (not supported)
 
 
 def test_a_writer_that_is_taken_over_in_the_middle_of_a_commit_changes_nothing(store, monkeypatch):

@@ -5,8 +5,8 @@ import os
 import subprocess
 from collections.abc import Callable, Collection
 
-from cluster import tuning
 from cluster.errors import Refused
+from cluster.runtime import tuning
 
 
 class Processes:

@@ -11,6 +11,7 @@ from distributed import Client
 from distributed.utils import silence_logging_cmgr
 
 from cluster.errors import ClusterError
+from cluster.runtime import tls_workaround
 
 
 def _address(scheduler: str) -> str:
@@ -35,6 +36,7 @@ def connect(scheduler: str | os.PathLike[str]) -> Iterator[Client]:
     TLS settings come from Dask's own configuration.
     """
     address = _address(os.fspath(scheduler))
+    tls_workaround.install()
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, RuntimeError, TypeError) as error:

@@ -7,7 +7,7 @@ import os
 import sys
 import threading
 
-from cluster import tuning
+from cluster.runtime import tuning
 
 
 def _end_with_driver() -> None:
@@ -19,8 +19,10 @@ def _end_with_driver() -> None:
 async def _serve(name: str, address: str, memory: int, credentials: list[str]) -> None:
     from distributed import Worker
 
-    from cluster.credentials import Credentials
+    from cluster.runtime import tls_workaround
+    from cluster.runtime.credentials import Credentials
 
+    tls_workaround.install()
     logging.disable(logging.CRITICAL)  # the driver reports what fails
     worker = await Worker(
         address,

@@ -13,10 +13,10 @@ import dask
 from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
 from distributed.utils import silence_logging_cmgr
 
-from cluster import network, open_files, tuning
-from cluster.credentials import Credentials
 from cluster.errors import ClusterError, Refused
-from cluster.settings import Table
+from cluster.files.settings import Table
+from cluster.runtime import network, open_files, tls_workaround, tuning
+from cluster.runtime.credentials import Credentials
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ class Launcher(Protocol):
         """End all launches."""
 
 
-class KeptClient(Client):
+class SupervisedClient(Client):
     """A client that says why no more workers will come, once that is so."""
 
     failure: Exception | None = None
@@ -63,11 +63,16 @@ class _Arrivals(SchedulerPlugin):
         self.present.pop(worker, None)
 
 
-class _Keeper(threading.Thread):
+class _Supervisor(threading.Thread):
     def __init__(
-        self, client: KeptClient, launcher: Launcher, launches: int, workers: int, remote: bool
+        self,
+        client: SupervisedClient,
+        launcher: Launcher,
+        launches: int,
+        workers: int,
+        remote: bool,
     ) -> None:
-        super().__init__(name="keeper", daemon=True)
+        super().__init__(name="supervisor", daemon=True)
         self.client, self.launcher = client, launcher
         self.launches, self.workers = launches, workers
         self.closing = threading.Event()
@@ -146,18 +151,19 @@ class _Keeper(threading.Thread):
 
 
 @contextlib.contextmanager
-def kept(
+def supervised(
     launcher_for: Callable[[str], Launcher],
     launches: int,
     workers: int,
     credentials: Credentials,
     scheduler_options: Table,
     remote: bool = True,
-) -> Iterator[KeptClient]:
+) -> Iterator[SupervisedClient]:
     """A client whose `workers` come from so many launches, each replaced when it ends.
 
     `launcher_for` takes the scheduler's address. Workers that are `remote` may be on other hosts.
     """
+    tls_workaround.install()
     open_files.make_room(workers)
     security = credentials.security()
     config = tuning.scheduler_config(workers)
@@ -178,11 +184,13 @@ def kept(
                 f"The scheduler did not start: {error.__cause__ or error}"
             ) from error
         stack.enter_context(host)
-        client = stack.enter_context(KeptClient(host, security=security, set_as_default=False))
+        client = stack.enter_context(
+            SupervisedClient(host, security=security, set_as_default=False)
+        )
         launcher = launcher_for(host.scheduler_address)
         stack.callback(launcher.stop)
-        keeper = _Keeper(client, launcher, launches, workers, remote)
-        keeper.start()
-        stack.callback(keeper.join)
-        stack.callback(keeper.closing.set)
+        supervisor = _Supervisor(client, launcher, launches, workers, remote)
+        supervisor.start()
+        stack.callback(supervisor.join)
+        stack.callback(supervisor.closing.set)
         yield client

@@ -3,19 +3,20 @@
 import contextlib
 import logging
 import os
-import re
 import shlex
+import tempfile
 import time
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from distributed import Client
 
-from cluster import commands, jobs
-from cluster.credentials import Credentials, on_disk
-from cluster.dialects import DIALECTS, JobId, State, Status, by_cluster
-from cluster.keeper import kept
-from cluster.spec import ClusterSpec
+from cluster.queues import commands, scripts
+from cluster.queues.cluster_file import ClusterSpec
+from cluster.queues.job_logs import JobLogs
+from cluster.queues.queue_systems import QUEUE_SYSTEMS, JobId, State, Status, by_server
+from cluster.runtime.credentials import Credentials, on_disk
+from cluster.runtime.supervisor import supervised
 
 log = logging.getLogger(__name__)
 
@@ -34,30 +35,33 @@ class Jobs:
 
     def __init__(self, spec: ClusterSpec, address: str, keys: Credentials) -> None:
         self._spec, self._address, self._keys = spec, address, keys
-        self._dialect = DIALECTS[spec.scheduler]
+        self._system = QUEUE_SYSTEMS[spec.scheduler]
         self._jobs: dict[str, JobId] = {}
         self._cancel_command: list[str] = []
         self._statuses: dict[JobId, Status] = {}
         self._held_since: dict[JobId, float] = {}
         self._failed_looks = 0
+        self._logs = JobLogs(Path(scripts.log_directory(spec)).absolute())
 
     def start(self, name: str) -> None:
-        job = jobs.worker_job(self._spec, self._address, name, self._keys)
+        job = scripts.worker_job(self._spec, self._address, name, self._keys)
         submit, refusal = shlex.split(job.submit_command), "The queue rejected a worker job"
         self._cancel_command = shlex.split(job.cancel_command)
+        text = scripts.submitted_text(self._spec, job, self._keys)
         if getattr(job, "use_stdin", False):
-            answer = commands.demand(submit, refusal, job.job_script())
+            answer = commands.demand(submit, refusal, text)
         else:
-            with job.job_file() as script:
-                answer = commands.demand([*submit, script], refusal)
-        self._jobs[name] = self._dialect.job_id(answer)
+            with tempfile.NamedTemporaryFile("w", suffix=".sh") as file:
+                print(text, end="", file=file, flush=True)
+                answer = commands.demand([*submit, file.name], refusal)
+        self._jobs[name] = self._system.on_its_server(self._system.job_id(answer), submit, text)
 
     def running(self, name: str) -> bool:
         status = self._statuses.get(self._jobs[name])
         return status is not None and status.state is State.RUNNING
 
     def ended(self, names: Collection[str], deserted: Collection[str]) -> dict[str, str]:
-        self._statuses, complaint = self._dialect.statuses([self._jobs[name] for name in names])
+        self._statuses, complaint = self._system.statuses([self._jobs[name] for name in names])
         self._failed_looks = self._failed_looks + 1 if complaint else 0
         if self._failed_looks == FAILED_LOOKS:
             log.warning(
@@ -75,10 +79,10 @@ class Jobs:
         failed = self._cancel(self._jobs.values())  # as some queues do for a job that has ended
         over = {
             job
-            for job, status in self._dialect.statuses(failed)[0].items()
+            for job, status in self._system.statuses(failed)[0].items()
             if status.state is State.OVER
         }
-        for group in by_cluster([job for job in failed if job not in over]):
+        for group in by_server([job for job in failed if job not in over]):
             log.warning(
                 "Some jobs may still be queued. Run: %s", shlex.join(self._cancelling(group))
             )
@@ -86,7 +90,7 @@ class Jobs:
     def _why_over(self, job: JobId, deserted: bool) -> str | None:
         if job not in self._statuses:
             given_up = deserted and self._failed_looks >= FAILED_LOOKS
-            return self._where_to_look(job) if given_up else None
+            return self._logs.hint(job) if given_up else None
         state, words = self._statuses[job]
         if state is State.HELD:
             if job not in self._held_since:
@@ -99,28 +103,18 @@ class Jobs:
                 return None
         self._held_since.pop(job, None)
         if state in (State.HELD, State.STUCK):
-            return f"The queue held job {job.id} ({words}). {self._where_to_look(job)}"
-        return self._where_to_look(job) if state is State.OVER else None
+            return f"The queue held job {job.id} ({words}). {self._logs.hint(job)}"
+        return self._logs.hint(job) if state is State.OVER else None
 
     def _cancelling(self, group: list[JobId]) -> list[str]:
         return [*self._cancel_command, *group[0].options, *(job.id for job in group)]
 
     def _cancel(self, unwanted: Collection[JobId]) -> list[JobId]:
         """Returns the jobs for which the command failed."""
-        groups = by_cluster(unwanted)
+        groups = by_server(unwanted)
         return [
             job for each in groups if not commands.ask(self._cancelling(each)).ok for job in each
         ]
-
-    def _where_to_look(self, job: JobId) -> str:
-        folder = Path(jobs.log_directory(self._spec)).absolute()
-        # Such as worker-12.err, worker.o12, or PBS's 12.server.ER.
-        pattern = re.compile(rf"(^|-|\.[eo]){job.number}(\.|$)")
-        for path in sorted(folder.glob(f"*{job.number}*")):
-            with contextlib.suppress(OSError):
-                if pattern.search(path.name) and (text := path.read_text(errors="replace").strip()):
-                    return f"See {path}, which ends: {text.splitlines()[-1][:300]}"
-        return f"Job {job.id} left no log in {folder}, where jobs must be able to write."
 
 
 @contextlib.contextmanager
@@ -129,19 +123,20 @@ def queue(cluster_file: str | os.PathLike[str] | ClusterSpec) -> Iterator[Client
     spec = cluster_file
     if not isinstance(spec, ClusterSpec):
         spec = ClusterSpec.from_file(spec)
+    spec.explain_walltime()
     credentials = Credentials.new()
     with (
         on_disk(credentials, spec.setting("shared_temp_directory")) as keys,
-        kept(
+        supervised(
             lambda address: Jobs(spec, address, keys),
             spec.jobs,
             spec.jobs * spec.cores,
             credentials,
-            jobs.scheduler_options(spec),
+            scripts.scheduler_options(spec),
         ) as client,
     ):
         log.info(
             "Waiting for the queue to start %d job(s) of %d core(s). Their logs go to %s.",
-            *(spec.jobs, spec.cores, Path(jobs.log_directory(spec)).absolute()),
+            *(spec.jobs, spec.cores, Path(scripts.log_directory(spec)).absolute()),
         )
         yield client

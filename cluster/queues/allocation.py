@@ -9,13 +9,13 @@ from pathlib import Path
 
 from distributed import Client
 
-from cluster import commands, jobs
-from cluster.credentials import Credentials, on_disk
-from cluster.dialects import DIALECTS, JobId
-from cluster.keeper import kept
-from cluster.paths import expanded
-from cluster.processes import Processes
-from cluster.spec import ClusterSpec, seconds
+from cluster.files.paths import expanded
+from cluster.queues import commands, scripts, walltime
+from cluster.queues.cluster_file import ClusterSpec
+from cluster.queues.queue_systems import QUEUE_SYSTEMS, JobId
+from cluster.runtime.credentials import Credentials, on_disk
+from cluster.runtime.processes import Processes
+from cluster.runtime.supervisor import supervised
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ work && while sleep 5; do work; done
 
 
 def log_path(spec: ClusterSpec, job_id: str) -> Path:
-    return expanded(jobs.log_directory(spec)) / f"territory-{job_id}.log"
+    return expanded(scripts.log_directory(spec)) / f"territory-{job_id}.log"
 
 
 def script(spec: ClusterSpec, module: str, text: str) -> str:
@@ -45,7 +45,9 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
     output = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
     if set(output) & set('"\\\n'):
         raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
-    warning = min(WARNING_SECONDS, seconds(spec.setting("walltime")) // 4 or WARNING_SECONDS)
+    spec.explain_walltime()
+    quarter = walltime.seconds("slurm", spec.setting("walltime")) // 4
+    warning = min(WARNING_SECONDS, quarter or WARNING_SECONDS)
     directives = [
         f"--ntasks={spec.jobs * spec.cores}",
         f"--mem-per-cpu={-(-spec.memory // spec.cores // 2**20)}M",
@@ -56,7 +58,7 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
     ]
     # dask-jobqueue adds the queue, account and time limit, from the file or from jobqueue.yaml.
     skipped = ["-n 1", "--cpus-per-task", "--mem=", "#SBATCH -e ", "#SBATCH -o "]
-    job = jobs.worker_job(
+    job = scripts.worker_job(
         spec,
         "",
         "",
@@ -67,14 +69,14 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
         job_extra_directives=[*directives, *(spec.setting("job_extra_directives") or [])],
     )
     # Only after exec does the warning reach Python. The quoted here-document expands nothing.
-    command = f"exec {jobs.python(spec)} -m {module} <<'END'\n{text}\nEND\n"
-    return "\n".join([job.shebang, job.job_header, "", *jobs.prologue(spec), command])
+    command = f"exec {scripts.python(spec)} -m {module} <<'END'\n{text}\nEND\n"
+    return "\n".join([job.shebang, job.job_header, "", *scripts.prologue(spec), command])
 
 
 def submit(spec: ClusterSpec, text: str) -> JobId:
     """Queue a script."""
     log_path(spec, "").parent.mkdir(parents=True, exist_ok=True)
-    return DIALECTS["slurm"].job_id(commands.demand(["sbatch"], "Slurm refused", text))
+    return QUEUE_SYSTEMS["slurm"].job_id(commands.demand(["sbatch"], "Slurm refused", text))
 
 
 def cancel(job: JobId) -> None:
@@ -96,7 +98,7 @@ def allocated(spec: ClusterSpec) -> Iterator[Client]:
     def command(address: str, name: str, keys: Credentials) -> list[str]:
         one = {"cores": 1, "processes": 1, "memory": spec.memory // spec.cores}
         # The tasks inherit what the prologue set up.
-        job = jobs.worker_job(
+        job = scripts.worker_job(
             spec, address, f"{name}-$SLURM_PROCID", keys, job_script_prologue=[], **one
         )
         options = (
@@ -106,12 +108,12 @@ def allocated(spec: ClusterSpec) -> Iterator[Client]:
 
     with (
         on_disk(credentials, spec.setting("shared_temp_directory")) as keys,
-        kept(
+        supervised(
             lambda address: Processes(lambda name: command(address, name, keys)),
             1,
             workers,
             credentials,
-            jobs.scheduler_options(spec),
+            scripts.scheduler_options(spec),
         ) as client,
     ):
         try:

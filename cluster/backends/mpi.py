@@ -15,11 +15,11 @@ import dask
 import psutil
 from distributed import Client
 
-from cluster import memory, network, open_files, tuning
-from cluster.credentials import Credentials
 from cluster.errors import ClusterError
-from cluster.keeper import SILENT_SECONDS
-from cluster.signals import stop_signals
+from cluster.runtime import memory, network, open_files, tls_workaround, tuning
+from cluster.runtime.credentials import Credentials
+from cluster.runtime.signals import stop_signals
+from cluster.runtime.supervisor import SILENT_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -88,6 +88,7 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
         raise ValueError(f"No interface is named {interface}: {', '.join(psutil.net_if_addrs())}.")
     hosts = world.allgather(socket.gethostname())
     credentials = world.bcast(Credentials.new() if world.rank == 0 else None)
+    tls_workaround.install()
     os.environ.update(tuning.ENVIRONMENT)
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if world.rank != DRIVER_RANK:

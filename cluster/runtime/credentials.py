@@ -13,7 +13,7 @@ import psutil
 from distributed import Security
 
 from cluster.errors import ClusterError
-from cluster.paths import expanded
+from cluster.files.paths import expanded
 
 _ROLES = ("client", "scheduler", "worker")
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dask.system import cpu_count
 from distributed import Client
 
-from cluster import memory, tuning
-from cluster.credentials import Credentials
-from cluster.keeper import kept
-from cluster.processes import Processes
+from cluster.runtime import memory, tuning
+from cluster.runtime.credentials import Credentials
+from cluster.runtime.processes import Processes
+from cluster.runtime.supervisor import supervised
 
 MAX_WORKERS = 1024
 
@@ -37,9 +37,9 @@ def local(workers: int | None = None) -> Iterator[Client]:
 
     def launcher(address: str) -> Processes:
         greeting = json.dumps({"address": address, "memory": limit, "credentials": credentials})
-        command = [sys.executable, "-m", "cluster.local_worker"]
+        command = [sys.executable, "-m", "cluster.backends.local_worker"]
         return Processes(lambda name: [*command, name], greeting + "\n")
 
     options = {"host": tuning.LOOPBACK}
-    with kept(launcher, count, count, credentials, options, remote=False) as client:
+    with supervised(launcher, count, count, credentials, options, remote=False) as client:
         yield client

@@ -10,9 +10,9 @@ from concurrent.futures import Future
 from distributed import Client
 from distributed.comm import get_address_host
 
-from cluster import network
 from cluster.errors import ClusterError
-from cluster.keeper import KeptClient
+from cluster.runtime import network
+from cluster.runtime.supervisor import SupervisedClient
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +93,7 @@ class Watch:
     def _do_without(self, deaf: list[str], workers: Collection[str]) -> None:
         client = self._client
         message = network.no_way_back(client.scheduler.address, deaf)
-        if len(deaf) == len(workers) or not isinstance(client, KeptClient):
+        if len(deaf) == len(workers) or not isinstance(client, SupervisedClient):
             raise ClusterError(message)
         log.warning("%s\nGoing on without them.", message)
         for worker in deaf:  # which hands their batches to others

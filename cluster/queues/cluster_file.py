@@ -1,9 +1,13 @@
 """Cluster files: what to ask a queue for."""
 
+import contextlib
 import datetime
 import inspect
+import json
+import logging
 import os
 import re
+import shlex
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -12,13 +16,16 @@ from unittest import mock
 import dask
 from dask.utils import format_bytes, parse_bytes
 
-from cluster import settings
-from cluster.memory import under_nanny
-from cluster.paths import expanded
-from cluster.settings import Setting, Table
+from cluster.files import settings
+from cluster.files.paths import expanded
+from cluster.files.settings import Setting, Table
+from cluster.queues import walltime
+from cluster.runtime.memory import under_nanny
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job
+
+log = logging.getLogger(__name__)
 
 _JOB_CLASSES = {
     "slurm": "SLURMJob",
@@ -30,6 +37,7 @@ _JOB_CLASSES = {
 _OWN_KEYS = ("scheduler", "jobs", "cores", "memory", "walltime", "queue", "account", "interface")
 _CLUSTER_KEYS = ("prologue", "scheduler_options", "shared_temp_directory")
 _LISTS = ("prologue", "job_script_prologue", "worker_extra_args", "job_directives_skip")
+_ARGUMENTS = ("submit_command_extra", "cancel_command_extra")
 # One worker per core, each under a nanny and with TLS, is not open to choice.
 _FIXED = ("self", "name", "processes", "nanny", "protocol", "security")
 
@@ -68,16 +76,6 @@ def _bytes(value: object) -> int:
     raise ValueError(f'memory must be a size with its unit, such as "2GB", not {value!r}.')
 
 
-def seconds(walltime: str) -> int:
-    """The length of "HH:MM:SS" or "D-HH:MM:SS", or of Slurm's "MM", "MM:SS" and "D-HH"."""
-    match = re.fullmatch(r"(?:([0-9]+)-)?([0-9]+(?::[0-9]+){0,2})", str(walltime))
-    if not match:
-        raise ValueError(f'walltime must look like "02:30:00" or "1-12:00:00", not {walltime!r}.')
-    parts = [int(part) for part in match[2].split(":")]
-    units = (3600, 60, 1) if match[1] or len(parts) == 3 else (60, 1)
-    return 86400 * int(match[1] or 0) + sum(map(int.__mul__, parts, units))
-
-
 @dataclass(frozen=True)
 class ClusterSpec:
     """A checked cluster file. `options` holds what goes to dask-jobqueue as it stands."""
@@ -96,6 +94,12 @@ class ClusterSpec:
     def setting(self, key: str) -> Setting:
         """An option's value from the file, or else from the user's jobqueue.yaml."""
         return _setting(self.scheduler, self.options, key)
+
+    def explain_walltime(self) -> None:
+        """Say how a short form was read, since "02:00" is two minutes here and two hours there."""
+        given = self.options.get("walltime")
+        if given and (words := walltime.explanation(self.scheduler, given)):
+            log.info("%s", words)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "ClusterSpec":
@@ -116,10 +120,13 @@ class ClusterSpec:
                 options[key] = _word(key, options[key])
         lists = _LISTS if scheduler == "htcondor" else (*_LISTS, "job_extra_directives")
         options |= {key: _lines(key, options[key]) for key in lists if key in options}
+        options |= {key: _arguments(key, options[key]) for key in _ARGUMENTS if key in options}
+        if scheduler == "htcondor" and "job_extra_directives" in options:
+            options["job_extra_directives"] = _submit_commands(options["job_extra_directives"])
         if not isinstance(options.get("scheduler_options", {}), dict):
             raise ValueError("scheduler_options must be a table: scheduler_options = { port = 0 }.")
         if "walltime" in options:
-            seconds(options["walltime"])
+            walltime.seconds(scheduler, options["walltime"])
         cores, memory = (_setting(scheduler, options, key) for key in ("cores", "memory"))
         if cores is None or memory is None:
             raise ValueError(
@@ -148,3 +155,22 @@ def _lines(key: str, value: object) -> list[str]:
     if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
         raise ValueError(f"{key} must be text in quotes, or a list of such, not {value!r}.")
     return lines
+
+
+def _arguments(key: str, value: object) -> list[str]:
+    """A command's words, from a list or as a shell would split them."""
+    return shlex.split(value) if isinstance(value, str) else _lines(key, value)
+
+
+def _submit_commands(value: Setting) -> Table:
+    """HTCondor's `job_extra_directives`: a table, or a list of [key, value] pairs."""
+    items = value if isinstance(value, list) else [value]
+    if isinstance(value, dict) or all(isinstance(item, list) for item in items):
+        with contextlib.suppress(ValueError):
+            return dict(value)
+    pairs = [[part.strip() for part in str(item).split("=", 1)] for item in items]
+    pairs = pairs if all(len(pair) == 2 for pair in pairs) else [["request_gpus", "1"]]
+    table = ", ".join(f"{json.dumps(key)} = {json.dumps(text)}" for key, text in pairs)
+    raise ValueError(
+        f"on HTCondor, job_extra_directives is a table. Write job_extra_directives = {{ {table} }}."
+    )

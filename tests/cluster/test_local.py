@@ -8,9 +8,9 @@ from distributed import Client
 
 import cluster
 import sweeps
-from cluster import credentials, keeper
-from cluster.credentials import Credentials
-from cluster.processes import Processes
+from cluster.runtime import credentials, supervisor
+from cluster.runtime.credentials import Credentials
+from cluster.runtime.processes import Processes
 from sweeps import Sweep
 from sweeps.execution import batch_queue, driver
 from sweeps.execution.batch import compute
@@ -88,7 +88,7 @@ def test_workers_that_die_at_start_fail_the_run(tmp_path):
         return Processes(lambda name: ["false"])
 
     with (
-        keeper.kept(launcher, 1, 1, Credentials.new(), {"host": "127.0.0.1"}) as client,
+        supervisor.supervised(launcher, 1, 1, Credentials.new(), {"host": "127.0.0.1"}) as client,
         pytest.raises(cluster.ClusterError, match=r"keep dying.*status 1"),
     ):
         sweeps.run(SWEEP, tmp_path, client=client)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from cluster.commands import Answer, ask
 from cluster.errors import ClusterError
+from cluster.queues import htcondor
+from cluster.queues.commands import Answer, ask
 
 
 class State(Enum):
@@ -21,16 +22,11 @@ class State(Enum):
 
 class JobId(NamedTuple):
     id: str
-    cluster: str | None = None  # where Slurm's --clusters sent it
+    options: tuple[str, ...] = ()  # what a command needs in order to ask the job's own server
 
     @property
     def number(self) -> str:
-        return self.id.partition(".")[0]
-
-    @property
-    def options(self) -> list[str]:
-        """What a command needs in order to find the job."""
-        return [f"--clusters={self.cluster}"] if self.cluster else []
+        return re.split("[.@]", self.id)[0]
 
 
 class Status(NamedTuple):
@@ -39,7 +35,7 @@ class Status(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dialect:
+class QueueSystem:
     """Commands, and patterns for their answers."""
 
     receipts: tuple[str, ...]  # a new job's id, the most telling form first
@@ -48,13 +44,16 @@ class Dialect:
     states: dict[State, str]  # the first that matches a status; any other is WAITING
     unknown: str  # the answer about one job that the queue has forgotten
     inquiry: Callable[[list[str]], list[str]] | None = None  # about one job, if not the listing
+    # The job as other commands must name it, from the submit command and the script.
+    on_its_server: Callable[[JobId, list[str], str], JobId] = lambda job, command, script: job
 
     def job_id(self, answer: Answer) -> JobId:
         """The id in what a submission printed, among whatever a site's wrapper adds."""
         for pattern in self.receipts:
-            found = {JobId(*m.groups()) for m in re.finditer(pattern, answer.text, re.MULTILINE)}
+            found = {match.groups() for match in re.finditer(pattern, answer.text, re.MULTILINE)}
             if len(found) == 1:
-                return found.pop()
+                number, *clusters = found.pop()  # Slurm says where its --clusters sent the job
+                return JobId(number, tuple(f"--clusters={name}" for name in clusters if name))
         raise ClusterError(
             f"The queue took a job, but its answer does not tell the job's id: {answer.text!r}. "
             "Look for the job and cancel it, and put the queue's own command first on PATH."
@@ -67,7 +66,7 @@ class Dialect:
         for it by its id, says that it knows none.
         """
         found: dict[JobId, Status] = {}
-        for group in by_cluster(jobs):
+        for group in by_server(jobs):
             found |= self._look(self.listing, group)[0]
         for job in jobs:
             if job not in found:
@@ -90,16 +89,26 @@ class Dialect:
         return Status(next(states, State.WAITING), words.strip())
 
 
-def by_cluster(jobs: Collection[JobId]) -> list[list[JobId]]:
+def by_server(jobs: Collection[JobId]) -> list[list[JobId]]:
     """Groups that one command can name."""
-    clusters = dict.fromkeys(job.cluster for job in jobs)
-    return [[job for job in jobs if job.cluster == cluster] for cluster in clusters]
+    servers = dict.fromkeys(job.options for job in jobs)
+    return [[job for job in jobs if job.options == server] for server in servers]
+
+
+def _on_pbs_server(job: JobId, command: list[str], script: str) -> JobId:
+    """A job that went to `queue@server` is known to qstat and qdel as `id@server`."""
+    servers = re.findall(r"^#PBS\b.* -q *[^@\s]*(@\S+)", script, re.MULTILINE)
+    return JobId(job.id + servers[-1]) if servers and "@" not in job.id else job
+
+
+def _on_schedd(job: JobId, command: list[str], script: str) -> JobId:
+    return JobId(job.id, htcondor.schedd_options(command))
 
 
 _BARE = r"^([0-9]+)\s*$"
 
-DIALECTS = {
-    "slurm": Dialect(
+QUEUE_SYSTEMS = {
+    "slurm": QueueSystem(
         receipts=(
             r"Submitted batch job ([0-9]+)(?: on cluster (\S+))?",
             r"^([0-9]+)(?:;(\S+))?\s*$",
@@ -119,14 +128,15 @@ DIALECTS = {
         unknown="Invalid job id",
     ),
     # Torque and PBS Professional agree on this table, though not on qselect's states.
-    "pbs": Dialect(
+    "pbs": QueueSystem(
         receipts=(r"^([0-9]+\.[A-Za-z]\S*)\s*$", r"^([0-9]+(?:\.\S+)?)\s*$"),
         listing=lambda ids: ["qstat", *ids],
         row=r"^([0-9]+)\S* .* ([A-Z]) +\S+ *$",
         states={State.OVER: "[CF]", State.RUNNING: "R", State.HELD: "H"},
         unknown="Unknown Job Id|Job has finished",
+        on_its_server=_on_pbs_server,
     ),
-    "sge": Dialect(
+    "sge": QueueSystem(
         receipts=(r"Your job ([0-9]+) .*has been submitted", _BARE),
         listing=lambda ids: ["qstat", "-u", getpass.getuser(), "-s", "a"],
         row=r"^ *([0-9]+) +[0-9.]+ +\S+ +\S+ +([A-Za-z]+) ",
@@ -134,7 +144,7 @@ DIALECTS = {
         unknown="jobs do not exist",
         inquiry=lambda ids: ["qstat", "-j", *ids],
     ),
-    "lsf": Dialect(
+    "lsf": QueueSystem(
         receipts=(r"Job <([0-9]+)> is submitted",),
         listing=lambda ids: ["bjobs", "-noheader", "-o", "jobid stat", *ids],
         row=r"^([0-9]+) +([A-Z]+) *$",
@@ -142,7 +152,7 @@ DIALECTS = {
         unknown="is not found",
     ),
     # HTCondor holds a job that outlasts its time. Only the reason 1 is a person's hold.
-    "htcondor": Dialect(
+    "htcondor": QueueSystem(
         receipts=(r"submitted to cluster ([0-9]+)",),
         listing=lambda ids: [
             "condor_q",
@@ -155,5 +165,6 @@ DIALECTS = {
         row=r"^([0-9]+)\.0 +([0-9] .*)",
         states={State.OVER: "[34]", State.RUNNING: "2", State.HELD: "5 15? ", State.STUCK: "5"},
         unknown=r"\A\Z",  # a failure always has words
+        on_its_server=_on_schedd,
     ),
 }

@@ -1,0 +1,1 @@
+"""Reading the files and paths that users write."""

@@ -1,0 +1,48 @@
+"""A job's time limit. The queue systems write it in different forms, and read short forms apart."""
+
+import re
+
+_HOUR, _MINUTE = 3600, 60
+
+# The seconds in each field of "N" and of "N:N", as each system reads them. HTCondor has no form of
+# its own, and gets Slurm's. Grid Engine rejects "N:N".
+_SHORT_FORMS: dict[str, list[tuple[int, ...]]] = {
+    "slurm": [(_MINUTE,), (_MINUTE, 1)],
+    "htcondor": [(_MINUTE,), (_MINUTE, 1)],
+    "pbs": [(1,), (_MINUTE, 1)],
+    "sge": [(1,)],
+    "lsf": [(_MINUTE,), (_HOUR, _MINUTE)],
+}
+FORM = re.compile(r"(?:([0-9]+)-)?([0-9]+(?::[0-9]+){0,2})")
+
+
+def seconds(scheduler: str, walltime: object) -> int:
+    """The length of "HH:MM:SS", of "D-HH" to "D-HH:MM:SS", or of a short form of this system."""
+    if not (match := FORM.fullmatch(str(walltime))):
+        raise ValueError(f'walltime must look like "02:30:00" or "1-12:00:00", not {walltime!r}.')
+    days, fields = match[1], [int(field) for field in match[2].split(":")]
+    forms = [(_HOUR, _MINUTE, 1)] if days or len(fields) == 3 else _SHORT_FORMS[scheduler]
+    units = next((form for form in forms if len(form) >= len(fields)), None)
+    if units is None:
+        raise ValueError(
+            f'walltime = "{walltime}" could be hours and minutes, or minutes and seconds. Write '
+            f'"{walltime}:00" or "00:{walltime}".'
+        )
+    return 24 * _HOUR * int(days or 0) + sum(map(int.__mul__, fields, units))
+
+
+def written(scheduler: str, total: int) -> str:
+    """So many seconds as PBS and Grid Engine take them, or rounded up to minutes for LSF."""
+    if scheduler == "lsf":
+        return "{:02}:{:02}".format(*divmod(-(-total // _MINUTE), 60))
+    return f"{total // _HOUR:02}:{total // _MINUTE % 60:02}:{total % 60:02}"
+
+
+def explanation(scheduler: str, walltime: str) -> str | None:
+    """How a form other than "HH:MM:SS" was read."""
+    if walltime.count(":") == 2:
+        return None
+    total = seconds(scheduler, walltime)
+    parts = {"h": total // _HOUR, "min": total // _MINUTE % 60, "s": total % 60}
+    length = " ".join(f"{count} {unit}" for unit, count in parts.items() if count) or "0 s"
+    return f'On {scheduler}, walltime = "{walltime}" means {length}. "HH:MM:SS" is never in doubt.'

@@ -1,0 +1,1 @@
+"""What every cluster needs while it runs, wherever its workers come from."""
