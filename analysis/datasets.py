@@ -20,7 +20,10 @@ _RECORDED_WITH = {
     "S_samples": "samples = true",
     "ln_survival": "traps",
 }
-OF_TRAPS = ("ln_survival", "ln_survival_sem", "reliable", "effective_trials", "moves_needed")
+OF_TRAPS = (
+    *("ln_survival", "ln_survival_sem", "reliable"),
+    *("effective_trials", "moves_needed", "ln_weight_spread"),
+)
 _OF_PERCOLATION = ("p", "min_cluster")
 
 

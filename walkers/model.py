@@ -118,6 +118,10 @@ class Model(ABC):
         """This model, as it goes into a store that holds an equal one."""
         return self
 
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> "Model":
+        """This model, if it is the one behind a dataset with these sweep keys and attributes."""
+        return self
+
     def axes(self) -> dict[str, tuple[float, ...]]:
         """The axes of its `estimates`, besides t."""
         return {}

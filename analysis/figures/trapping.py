@@ -33,12 +33,12 @@ def _of_annealing(ds: xr.Dataset) -> xr.Dataset:
 
 
 def _of_samples(ds: xr.Dataset, c: float | None) -> xr.Dataset:
-    """Without a density, one is chosen at which the approximations part."""
+    """Without a density, one is chosen at which the approximations begin to part."""
     ds = ds.isel(N=style.some(ds.N, _CURVES), t=log_spaced(ds.t, 16)).compute()
     if c is None:
         last = ds.S_samples.isel(N=0, t=-1).values if ds.t.size else np.array([])
         spread = np.nanstd(last, ddof=1) if np.isfinite(last).sum() > 1 else 1
-        c = float(f"{min(0.5, 2.5 / max(spread, 1)):.1g}")
+        c = float(f"{min(0.5, 0.7 / max(spread, 1)):.1g}")
     return survival.in_logarithms(ds, [number("c", c)])
 
 
@@ -104,12 +104,6 @@ def plot_survival(
         for name, (form, text) in _LINES.items()
         if name in ds and ds[name].notnull().any()
     ]
-    if (doubtful := ds.ln_survival.notnull() & (ds.reliable != 1)).any():
-        moves = ds.moves_needed.where(doubtful).max() if "moves_needed" in ds else np.nan
-        text = (
-            f"unreliable: needs {float(moves):.2g} moves\nand enough trials"
-            if moves > 0
-            else "unreliable"
-        )
-        keys.append(style.key(text, "none", marker="o", markerfacecolor="white"))
+    if (ds.ln_survival.notnull() & (ds.reliable != 1)).any():
+        keys.append(style.key("unreliable", "none", marker="o", markerfacecolor="white"))
     return style.finish(ax, f"${x}$", r"$\ln \Phi$", style.title(ds, "d", fixed), *keys, columns=2)

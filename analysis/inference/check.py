@@ -47,7 +47,9 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
 
 def _of_traps(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
     exact = within_budget.ln_survival(ds, budget)
-    error = np.hypot(ds.ln_survival_sem, 1e-9 * (1 - exact))
+    # As in `pulls.of_mean`, changes of S that were due and did not come are missing from the error.
+    missing = abs(ds.ln_survival - exact) * ds.c / (1 - ds.c) / ds.trials
+    error = np.sqrt(ds.ln_survival_sem**2 + missing + (1e-9 * (1 - exact)) ** 2)
     z = ((ds.ln_survival - exact) / error).where((ds.reliable == 1) & (ds.c > 0))
     yield "ln_survival", exact, pulls.of_estimated_error(z, ds.trials)
 
@@ -68,10 +70,8 @@ def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> It
             yield "ln_survival has an exact value in d = 1 only."
         if left := int((result.ln_survival_exact.isnull() & (ds.d == 1)).sum()):
             yield f"ln_survival in d = 1: left out {left:,} of the values to save time."
-        if unreliable := int((doubtful := ds.reliable == 0).sum()):
-            moves = float(ds.get("moves_needed", ds.reliable * np.nan).where(doubtful).max())
-            remedy = f" They need {moves:.2g} moves, and enough trials." * (moves > 0)
-            yield f"ln_survival: left out {unreliable:,} of the values as unreliable.{remedy}"
+        if unreliable := int(((ds.reliable == 0) & ds.ln_survival.notnull()).sum()):
+            yield f"ln_survival: left out {unreliable:,} of the values as unreliable."
 
 
 def _summary(pull: xr.DataArray) -> dict[str, object]:

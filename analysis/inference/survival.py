@@ -7,9 +7,12 @@ import xarray as xr
 
 from analysis.arguments import Argument, labelled
 from analysis.datasets import gridded
+from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
 from analysis.models import held
+from walkers.traps.weights import WIDEST_SPREAD
 
 FEW_TRIALS = 30
+_NARROW_SPREAD = 0.5  # of ln W. Below it the tail's shape, which few trials fit badly, is harmless
 
 _NAMES = {
     "survival": "chance that no walker has met a trap",
@@ -17,8 +20,22 @@ _NAMES = {
     "from_mean": "approximation from the mean of S: a lower bound",
     "from_variance": "from mean and variance, if below 1",
     "effective_trials": "trials that carry the average",
-    "reliable": "whether enough trials do",
+    "reliable": "whether the survival and its error can be trusted",
 }
+
+
+def _tail_shapes(S: xr.DataArray, rate: xr.DataArray) -> xr.DataArray:
+    """The Pareto shape of the weights, wherever the rate is not NaN."""
+    shapes = xr.apply_ufunc(
+        lambda S, rate: pareto_shape(S, rate) if rate > 0 else np.nan,
+        S.chunk(trial=-1, t="auto") if S.chunks else S,
+        rate,
+        input_core_dims=[["trial"], []],
+        vectorize=True,
+        dask="parallelized",
+        output_dtypes=[float],
+    )
+    return shapes.compute(scheduler="synchronous")
 
 
 def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
@@ -44,15 +61,21 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
         return (squares - total**2 / n).clip(min=0) / (n - 1).where(n > 1)
 
     first = -rate * (sums.least + sums.excess / n - 1)
-    second = first + rate**2 * sample_variance(sums.excess, sums.excess2) / 2
+    spread = rate * np.sqrt(sample_variance(sums.excess, sums.excess2))  # of ln W
+    second = first + spread**2 / 2
     variance, effective = sample_variance(sums.w, sums.w2), sums.w**2 / sums.w2
+    # One site less, in a share 1/n of all trials, may go unseen even where S never varied.
+    unseen = np.expm1(rate) / n * (ds.t > 0)
+    # A sample that lacks its rare heavy weights has more effective trials, not fewer.
+    reliable = (effective >= np.minimum(FEW_TRIALS, 0.9 * n)) & ~(spread >= WIDEST_SPREAD)
+    shape = _tail_shapes(ds.S_samples, rate.where(reliable & (spread > _NARROW_SPREAD)))
     variables = {
         "ln_survival": np.log(sums.w / n) - rate * (sums.least - 1),
-        "ln_survival_sem": np.sqrt(variance * n) / sums.w,
+        "ln_survival_sem": np.maximum(np.sqrt(variance * n) / sums.w, unseen),
         "from_mean": first,
         "from_variance": second.where(second <= 0),
         "effective_trials": effective,
-        "reliable": effective >= np.minimum(FEW_TRIALS, 0.9 * n),
+        "reliable": reliable & ~(shape >= LARGEST_SHAPE),
     }
     return xr.Dataset(variables).transpose(..., "d", "N", "t")
 
@@ -76,8 +99,8 @@ def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     )
     if doubtful := int((~result.reliable & result.survival.notnull()).sum()):
         warnings.warn(
-            f"At {doubtful:,} of {result.reliable.size:,} points under {FEW_TRIALS} trials carry "
-            "the average, so the survival and its error are likely too low. Keep to where "
+            f"At {doubtful:,} of {result.reliable.size:,} points rare compact trials carry the "
+            "average, so the survival and its error are likely too low. Keep to where "
             "`reliable` is true. A sweep with traps (--traps) reaches far smaller chances.",
             stacklevel=2,
         )

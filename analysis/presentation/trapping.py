@@ -1,10 +1,11 @@
 """A store with traps as text."""
 
+import numpy as np
 import xarray as xr
 
 from analysis.datasets import power_label, value_label
 from analysis.presentation.tables import Table, number, with_error
-from walkers.traps.weights import LEAST_EFFECTIVE, WIDEST_SPREAD
+from walkers.traps.weights import LEAST_EFFECTIVE, TRIALS_TO_ADVISE, WIDEST_SPREAD
 
 ABOUT = (
     "Φ is the chance that none of N walkers has met a trap by time t, where a share c of the sites "
@@ -12,22 +13,34 @@ ABOUT = (
     f"{LEAST_EFFECTIVE} trials carry that mean, and ln W spreads by less than {WIDEST_SPREAD}. An "
     "unreliable value is likely too low, and its error too small."
 )
+_MOST_CELLS = 6  # that are named in one piece of advice
 
 
 def _remedy(ds: xr.Dataset) -> xr.DataArray:
-    """The moves that a new store needs, or 0 where more trials will do."""
-    return ds.moves_needed.where(ds.moves_needed > ds.get("moves", 0), 0)
+    """The moves that a new store needs, or 0 where more trials will do, or will tell."""
+    lacking = (ds.moves_needed > ds.get("moves", 0)) & (ds.trials >= TRIALS_TO_ADVISE)
+    return ds.moves_needed.where(lacking & (ds.get("ln_weight_spread", np.inf) >= WIDEST_SPREAD), 0)
+
+
+def _listed(cells: list[str]) -> str:
+    rest = len(cells) - _MOST_CELLS
+    return "; ".join(cells[:_MOST_CELLS]) + f"; and {rest:,} more, which the report lists" * (rest > 0)
 
 
 def caution(ds: xr.Dataset) -> str:
-    """What to do about unreliable values, or nothing if there are none."""
+    """What to do about each cell's unreliable values, or nothing if there are none."""
     doubtful = ds.ln_survival.notnull() & (ds.reliable != 1)
     if not doubtful.any():
         return ""
-    moves = int(_remedy(ds).where(doubtful, 0).max())
-    remedy = f"A new store needs --moves {moves}." if moves else "Run more trials."
-    count, total = int(doubtful.sum()), int(ds.ln_survival.count())
-    return f"{count:,} of {total:,} values of ln_survival are unreliable. {remedy}"
+    moves = _remedy(ds).where(doubtful).max(["t", "c"]).to_series().dropna()
+    places = {f"d = {d}, N = {power_label(N)}": int(count) for (d, N), count in moves.items()}
+    text = f"{int(doubtful.sum()):,} of {int(ds.ln_survival.count()):,} values of ln_survival"
+    text += " are unreliable."
+    if cells := [place for place, count in places.items() if not count]:
+        text += f" Run more trials for {_listed(cells)}."
+    if cells := [f"{place} with --moves {count}" for place, count in places.items() if count]:
+        text += f" More trials will not help these, so run each into a new store: {_listed(cells)}."
+    return text
 
 
 def table(ds: xr.Dataset) -> Table:

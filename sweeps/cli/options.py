@@ -108,12 +108,12 @@ def sweep(source: str | None, flags: Table) -> "Sweep":
 
 def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
     """Without a file, the store supplies what the flags leave out."""
-    from sweeps.spec.sweep import REQUIRED, from_table, to_table
+    from sweeps.spec.sweep import REQUIRED, extension
     from sweeps.store.folder import Store
 
     partial = source is None and not set(REQUIRED) <= set(flags)
     if partial and (ledger := Store(store).read_if_begun()):
-        return from_table(to_table(ledger.sweep), flags) if flags else None
+        return extension(ledger.sweep, ledger.cells, flags) if flags else None
     return sweep(source, flags)
 
 

@@ -1,8 +1,9 @@
 """Which trials to run next."""
 
+import itertools
 import math
 from collections import OrderedDict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,7 +32,15 @@ class BatchQueue:
     gets none until all checkpoints before it are decided. So a cell stops at the same trial.
     """
 
-    def __init__(self, ledger: Ledger, cells: Sequence[Cell], seconds: float | None = None) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        cells: Sequence[Cell],
+        seconds: float | None = None,
+        only: Mapping[Cell, Sequence[range]] | None = None,
+    ) -> None:
+        """With `only`, missing trials outside its ascending ranges are left out."""
+        self._only = only
         self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
         self._next = dict.fromkeys(cells, 0)  # earlier trials are in, or handed out
         # One cell of each kernel comes first, so that workers compile different ones at once.
@@ -131,7 +140,11 @@ class BatchQueue:
         )
 
     def _sure(self, cell: Cell) -> range | None:
-        return next(self._ledger.missing(self._ledger.cells[cell], self._next[cell]), None)
+        gaps = self._ledger.missing(self._ledger.cells[cell], self._next[cell])
+        if self._only:
+            pairs = itertools.product(gaps, self._only[cell])
+            gaps = (range(max(a.start, b.start), min(a.stop, b.stop)) for a, b in pairs)
+        return next(filter(None, gaps), None)
 
     def _likely(self, cell: Cell) -> range | None:
         if not self._early.has_room(cell):

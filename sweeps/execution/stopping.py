@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 
 from cluster.runtime.signals import stop_signals
+from sweeps.errors import Stopped
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _AMOUNT = r"([0-9]+(?:\.[0-9]+)?)(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)"
@@ -40,6 +41,12 @@ class Stop:
         if self._signals:
             return self._signals[-1]
         return TIME_LIMIT if self._deadline and time.monotonic() >= self._deadline else None
+
+    def error(self, outcome: str) -> BaseException:
+        """What to raise after a stop, with a sentence on where things stand."""
+        if self.reason == "SIGINT":
+            return KeyboardInterrupt(f"Interrupted. {outcome}")
+        return Stopped(f"Stopped by {self.reason}. {outcome}")
 
     @contextlib.contextmanager
     def listening(self) -> Iterator["Stop"]:

@@ -1,11 +1,15 @@
 """A model's parameters as axes of a sweep."""
 
+import functools
+import logging
 import re
 from collections.abc import Mapping
 
 from sweeps.spec import axes, real_axes
 from walkers import models
 from walkers.model import Model
+
+log = logging.getLogger(__name__)
 
 Values = dict[str, tuple[float, ...]]
 
@@ -14,12 +18,22 @@ _RESERVED = re.compile(
     r"d|N|t|r|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
     r"|position|occupied|unvisited|bond|pair|end|first_visit|walker_(position|count)|t_from"
     r"|state|seconds|memory|rel_error|seed|status|sweep|sources|software|writer|dims|notes"
-    r"|(S|R_outer|R_inner|t_passage|A|K|mu|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
+    r"|(S|R_outer|R_inner|t_passage|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
     r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|plus|stat|model|bias|only|spread"
     r"|orders|windows|pull))*"
     r"|trials_expected|seconds_(left|per_trial)|(format|stream)_version|walk_source"
     r"|condition|correlation|reliable|effective_trials|from_(mean|variance)"
 )
+_SEL_KEYWORDS = {"drop", "method", "tolerance", "indexers"}
+
+
+@functools.cache
+def _warn_of_keyword(name: str) -> None:
+    log.warning(
+        "Warning: xarray takes %s for a keyword of its own, so ds.sel(%s=...) will not select "
+        "this parameter. Write ds.sel({%r: ...}), or rename the parameter.",
+        *[name] * 3,
+    )
 
 
 def is_reserved(name: str) -> bool:
@@ -33,6 +47,8 @@ def checked(model: Model, given: object) -> Values:
             f"{model} has a parameter {taken[0]}, and the dataset or the fit uses that name "
             "already. Rename the parameter."
         )
+    for name in _SEL_KEYWORDS & model.parameters.keys():
+        _warn_of_keyword(name)
     if not isinstance(given, Mapping | None):
         raise ValueError(
             "parameters must be a table, as in [parameters] and then p = [0.6, 0.7] in a file, or "

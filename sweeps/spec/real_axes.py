@@ -1,7 +1,8 @@
 """Real values as people write them, for a model's parameters and for trap densities."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal
 
 import numpy as np
@@ -25,6 +26,8 @@ def _literal(name: str, text: str) -> Decimal:
 
 def _range(name: str, span: re.Match[str]) -> list[Decimal]:
     text, (first, last, word, amount) = span[0], span.groups("")
+    if "..." in text:
+        raise ValueError(f'{name} = "{text}" has three dots, and a range has two. {_FORMS}')
     low, high = _literal(name, first), _literal(name, last)
     if low > high:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
@@ -61,15 +64,34 @@ def _items(name: str, value: object, depth: int = 0) -> Iterator[object]:
         yield value
 
 
+def is_rounding_noise(values: Sequence[float], place: int, eps: float = 2.0**-52) -> bool:
+    """Whether one of these sorted values is the 0 of an even axis, as `np.linspace` leaves it.
+
+    Such a value is within rounding errors of 0, has many digits, and continues an even spacing.
+    """
+    value, largest = values[place], max(map(abs, values))
+    if not 0 < abs(value) <= MAX_PER_PARAMETER * eps * largest or float(f"{value:.5g}") == value:
+        return False
+    first = min(max(place - 1, 0), len(values) - 3)
+    steps = np.diff(values[first : first + 3])
+    even = first >= 0 and math.isclose(*steps, rel_tol=1e-4)
+    return even and abs(value) < 1e-4 * steps[0]
+
+
 def axis(name: str, value: object) -> tuple[float, ...]:
     """The sorted, distinct values, each to 12 significant digits."""
-    values = set()
+    values, eps = set(), 2.0**-52
     for read, item in enumerate(_items(name, value)):
         values.add(real(name, item))
+        eps = 2.0**-23 if isinstance(item, np.float32) else eps
         if len(values) > MAX_PER_PARAMETER or read > 100 * MAX_PER_PARAMETER:
             raise ValueError(
                 f"{name} lists more than {MAX_PER_PARAMETER:,} values, which is the limit."
             )
     if not values:
         raise ValueError(f"{name} is empty. Give at least one value.")
+    others = sorted(values - {0})
+    nearest = min(range(len(others)), key=lambda place: abs(others[place]), default=None)
+    if nearest is not None and is_rounding_noise(others, nearest, eps):
+        values = values - {others[nearest]} | {0.0}
     return tuple(sorted(values))

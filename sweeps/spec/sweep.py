@@ -1,5 +1,6 @@
 """What a sweep asks for, checked once."""
 
+import copy
 import dataclasses
 import itertools
 import os
@@ -15,7 +16,7 @@ from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from walkers import models
-from walkers.model import Model
+from walkers.model import Cell, Model
 from walkers.observables import OBSERVABLES, Readings
 
 # With an example of each, as a file's value and as a flag.
@@ -145,7 +146,7 @@ class Sweep:
                 raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
         models.require_readings(model, readings)
         check_size(model, self.grid, readings, self.trials)
-        for cell in self.grid.cells if model.keys else ():
+        for cell in self.asked if model.keys else ():
             model.require(cell, readings)
 
     @classmethod
@@ -178,6 +179,17 @@ class Sweep:
         return Grid(self.model, {"d": self.d, "N": self.N, **self.parameters})
 
     @property
+    def asked(self) -> list[Cell]:
+        """The cells to run. That is the whole grid, unless the sweep came from `extension`."""
+        return list(filter(vars(self).get("_is_asked"), self.grid.cells))
+
+    def with_values(self, parameters: parameter_axes.Values) -> "Sweep":
+        """With these very values for some parameters, which are not read or checked again."""
+        sweep = copy.copy(self)
+        vars(sweep).update(parameters=self.parameters | parameters)
+        return sweep
+
+    @property
     def cells(self) -> list[tuple[int, int]]:
         """The pairs (d, N)."""
         return list(itertools.product(self.d, self.N))
@@ -189,12 +201,30 @@ class Sweep:
 KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
 
 
-def from_table(table: Table, overrides: Table | None = None) -> Sweep:
-    """With some keys replaced. Of the parameters, only those that are named again."""
-    both = table | (overrides or {})
+def _overridden(table: Table, overrides: Table) -> Table:
+    both = table | overrides
     if isinstance(table.get("parameters"), Mapping) and isinstance(both["parameters"], Mapping):
         both["parameters"] = {**table["parameters"], **both["parameters"]}
-    return Sweep(**both)
+    return both
+
+
+def from_table(table: Table, overrides: Table | None = None) -> Sweep:
+    """With some keys replaced. Of the parameters, only those that are named again."""
+    return Sweep(**_overridden(table, overrides or {}))
+
+
+def extension(covering: Sweep, cells: Collection[Cell], overrides: Table) -> Sweep:
+    """A store's own cells, with some keys replaced. Its grid may have holes, which stay empty."""
+    kept = covering.grid.axes.keys() - overrides.keys() - set(overrides.get("parameters", ()))
+
+    def along_kept_axes(cell: Cell) -> tuple[float, ...]:
+        # The store may hold the rounding noise that an axis now reads as 0.
+        return tuple(x * (abs(x) > 1e-12) for name, x in cell.coordinates.items() if name in kept)
+
+    own, sweep = set(map(along_kept_axes, cells)), object.__new__(Sweep)
+    vars(sweep)["_is_asked"] = lambda cell: along_kept_axes(cell) in own
+    Sweep.__init__(sweep, **_overridden(to_table(covering), overrides))
+    return sweep
 
 
 def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:

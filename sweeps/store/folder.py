@@ -67,6 +67,11 @@ class Store:
         """The Zarr group's metadata, or nothing if it is missing or damaged."""
         return node_metadata(self.path)
 
+    def ignores_case(self) -> bool:
+        """Whether the disk takes `t` and `T` for one name. The record's folder must exist."""
+        record, shouted = self.path / RECORD, self.path / RECORD.upper()
+        return shouted.exists() and shouted.samefile(record)
+
     def read_if_begun(self) -> Ledger | None:
         """The ledger, or None where a new store may be made. Any other folder is refused."""
         # Blank first: a writer may finish creating the store between any two looks.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 
+from sweeps.spec import real_axes
 from sweeps.spec.differences import difference, of_models
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
@@ -92,13 +93,33 @@ class Ledger:
         self.take_code(sweep.model)
         before = self.seed, dict(self.cells), set(self.named)
         self.named |= sweep.parameters.keys()
-        self.seed, cells = self.seed if sweep.seed is None else sweep.seed, sweep.grid.cells
+        self.seed = self.seed if sweep.seed is None else sweep.seed
+        cells = self.aligned(sweep).asked
         old = [self.cells.get(cell, Tally(sweep.trials)) for cell in cells]
         new = [replace(tally, trials=sweep.trials, rel_error=sweep.rel_error) for tally in old]
         if not all(map(self.finished, old + new)):  # asking for less changes nothing
             self.cells.update(zip(cells, new, strict=True))
         self.check_size()
         return before != (self.seed, self.cells, self.named)
+
+    def aligned(self, sweep: Sweep) -> Sweep:
+        """The sweep with the store's own value for 0, where that is rounding noise.
+
+        Stores of version 1.1.0 hold the likes of -1.1e-16 from `np.linspace`.
+        """
+        replaced = {}
+        for name, values in sweep.parameters.items():
+            held = {dict(cell.parameters).get(name, 0) for cell in self.cells}
+            if 0 in values and held and 0 not in held:
+                noise = min(held, key=abs)
+                axis = tuple(sorted(value or noise for value in values))
+                if real_axes.is_rounding_noise(axis, axis.index(noise)):
+                    replaced[name] = axis
+        return sweep.with_values(replaced)
+
+    def aim_at(self, cell: Cell, end: int) -> None:
+        """Set a cell's goal so that it ends before this trial number of the present seed."""
+        self.cells[cell].trials = self._borrowed(self.cells[cell]) + end
 
     def take_code(self, model: Model) -> None:
         """Run new trials with this model, which must be the store's: its record runs no code."""

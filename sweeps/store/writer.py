@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator
 
 import xarray as xr
@@ -61,6 +62,7 @@ class Writer:
         """Commit new goals. What plain xarray sees stops saying `complete` first."""
         lattice = dataset.lattice_attribute(ledger)
         with _explained(self.store):
+            self._require_distinct_folders(dataset.array_names(ledger) | {RECORD})
             if ledger.readings.samples:
                 self._check_samples(ledger)
             if (self.store.path / ROOT).exists():
@@ -115,6 +117,18 @@ class Writer:
                 names.append(name)
             self._replace(MANIFEST, manifest.encode(self.store, names))
         return ds
+
+    def _require_distinct_folders(self, names: set[str]) -> None:
+        """Each variable is a folder, and on a disk that ignores case `T` would overwrite `t`."""
+        spellings = defaultdict(list)
+        for name in sorted(names):
+            spellings[name.casefold()].append(name)
+        alike = next((each for each in spellings.values() if len(each) > 1), None)
+        if alike and self.store.ignores_case():
+            raise ValueError(
+                f"The disk of {self.store} ignores letter case, so it cannot hold both "
+                f"{' and '.join(alike)}. Rename yours in the walk, or use another disk."
+            )
 
     def _check_samples(self, ledger: Ledger) -> None:
         """Find damage while the published copy still stands, and drop uncommitted blocks."""

@@ -98,7 +98,7 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     else:
         sweep = as_sweep(sweep)
         ledger = Ledger.new(sweep) if store is None else Store(store).read()
-        ledger.ask(sweep)
+        ledger.ask(sweep := ledger.aligned(sweep))
     model, grid, readings = ledger.model, sweep.grid, sweep.readings
     asked = [cell for cell in grid.cells if cell in ledger.cells]
     model.try_out(asked, readings, lambda: False)

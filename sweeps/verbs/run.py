@@ -74,7 +74,7 @@ def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Ledger, list[Cel
     cells, changed = sorted(ledger.cells), False
     try:
         if isinstance(sweep, Sweep):
-            cells, changed = sweep.grid.cells, ledger.ask(sweep)
+            cells, changed = ledger.aligned(sweep).asked, ledger.ask(sweep)
         elif sweep:
             ledger.take_code(sweep)
     except ValueError as error:
@@ -139,8 +139,5 @@ def run_on(
         unfinished = not all(ledger.finished(ledger.cells[cell]) for cell in cells)
         ds = writer.publish(ledger, promptly=unfinished)
     if unfinished:
-        kept = f"{store} holds {ledger.done:,} trials, and the same command resumes it."
-        if stop.reason == "SIGINT":
-            raise KeyboardInterrupt(f"Interrupted. {kept}")
-        raise Stopped(f"Stopped by {stop.reason}. {kept}")
+        raise stop.error(f"{store} holds {ledger.done:,} trials, and the same command resumes it.")
     return ds

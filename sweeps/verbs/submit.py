@@ -48,9 +48,7 @@ def send(spec: ClusterSpec, script: str) -> JobId:
         job = allocation.submit(spec, script)
         if stop.reason:
             allocation.cancel(job)
-            if stop.reason == "SIGINT":
-                raise KeyboardInterrupt(f"Interrupted. Job {job.id} was cancelled.")
-            raise Stopped(f"Stopped by {stop.reason}. Job {job.id} was cancelled.")
+            raise stop.error(f"Job {job.id} was cancelled.")
     return job
 
 

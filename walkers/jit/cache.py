@@ -5,6 +5,7 @@ import fcntl
 import functools
 import gc
 import hashlib
+import re
 import time
 from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
@@ -26,9 +27,24 @@ _PATIENCE = 90  # seconds to wait for another process's compiling, which may be 
 
 
 @functools.cache
-def _sources(folder: Path) -> bytes:
-    """All that a kernel in this folder may be compiled from: its neighbours, and this package."""
-    paths = {*folder.glob("*.py"), *_PACKAGE.rglob("*.py")}
+def _imports(path: Path) -> list[Path]:
+    """The files of this package that a file imports."""
+    found = re.findall(r"from walkers([\w.]*) import (\([^)]*\)|.*)", path.read_text("utf-8"))
+    places = [(_PACKAGE.joinpath(*module.split(".")), names) for module, names in found]
+    paths = [place.with_suffix(".py") for place, _ in places]
+    paths += [place / f"{name}.py" for place, names in places for name in re.findall(r"\w+", names)]
+    return [each for each in paths if each.is_file()]
+
+
+@functools.cache
+def _sources(file: Path) -> bytes:
+    """All that a kernel in this file may be compiled from: what it imports, directly or not.
+
+    For a file outside this package, its neighbours count too.
+    """
+    paths = [file] if file.is_relative_to(_PACKAGE) else sorted(file.parent.glob("*.py"))
+    for path in paths:  # which grows
+        paths += [each for each in dict.fromkeys(_imports(path)) if each not in paths]
     return b"".join(path.read_bytes() for path in sorted(paths))
 
 
@@ -120,7 +136,7 @@ def _cached(function: Compiled, args: tuple[object, ...]) -> Dispatcher:
     """
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
-    sources = _sources(Path(function.__code__.co_filename).parent)
+    sources = _sources(Path(function.__code__.co_filename))
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
     with compiling():

@@ -120,7 +120,7 @@ class Traps(Model):
     def estimates(self, cell: Cell, readings: Readings, rows: np.ndarray) -> dict[str, Estimate]:
         moves = np.array([self.moves_at(cell, t) for t in readings.t])
         usual = [_default_moves(cell.d, cell.N, t, self.densities[-1]) for t in readings.t]
-        found = weights.statistics(self._ln_W(readings, rows), moves[:, None], np.c_[usual])
+        found = self._statistics(readings, rows, moves[:, None], np.c_[usual])
         return {
             **{
                 name: Estimate(("t", "c"), x, weights.LONG_NAMES[name]) for name, x in found.items()
@@ -129,10 +129,14 @@ class Traps(Model):
         }
 
     def precision(self, readings: Readings, rows: np.ndarray) -> float:
-        found = weights.statistics(self._ln_W(readings, rows), np.ones(1), np.ones(1))
+        found = self._statistics(readings, rows, np.ones(1), np.ones(1))
         return found["ln_survival_sem"].max()
 
-    def _ln_W(self, readings: Readings, rows: np.ndarray) -> np.ndarray:
-        """Over (trial, t, c)."""
+    def _statistics(
+        self, readings: Readings, rows: np.ndarray, moves: np.ndarray, usual: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """Over (t, c). At t = 0, S cannot vary."""
         shape = len(rows), len(self.densities), len(readings.t)
-        return rows.reshape(shape).transpose(0, 2, 1) / -schedule.SCALE
+        ln_W = rows.reshape(shape).transpose(0, 2, 1) / -schedule.SCALE
+        rates = np.outer(np.array(readings.t) > 0, [schedule.rate(c) for c in self.densities])
+        return weights.statistics(ln_W, rates, moves, usual)

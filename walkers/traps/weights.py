@@ -9,6 +9,7 @@ from walkers.traps.schedule import SPREAD, two_digits
 
 LEAST_EFFECTIVE = 10
 WIDEST_SPREAD = 1.5
+TRIALS_TO_ADVISE = 20  # which give the spread to 16%, and so the moves to a third
 
 LONG_NAMES = {
     "ln_survival": "ln of the chance that no walker has met a trap",
@@ -20,8 +21,13 @@ LONG_NAMES = {
 }
 
 
-def statistics(ln_W: np.ndarray, moves: np.ndarray, default: np.ndarray) -> dict[str, np.ndarray]:
-    """Each of LONG_NAMES, from ln W over (trial, ...), its moves, and the default moves."""
+def statistics(
+    ln_W: np.ndarray, rate: np.ndarray, moves: np.ndarray, default: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Each of LONG_NAMES, from ln W over (trial, ...), its moves, and the default moves.
+
+    One site more or less in S changes ln W by `rate`.
+    """
     n, top = len(ln_W), ln_W.max(axis=0, initial=-np.inf)
     with warnings.catch_warnings(action="ignore"):  # NaN with too few trials
         W, spread = portable.exp(ln_W - top), ln_W.std(axis=0, ddof=1)
@@ -30,14 +36,18 @@ def statistics(ln_W: np.ndarray, moves: np.ndarray, default: np.ndarray) -> dict
         # of ln W knows of them, if W is about log-normal.
         expected = np.sqrt(portable.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
         error = np.maximum(W.std(axis=0, ddof=1) / mean, expected) / np.sqrt(n)
+        # Where S has hardly varied, a change by one site in a share 1/n of trials goes unseen.
+        unseen = np.where(spread * np.sqrt(n) < rate, (portable.exp(rate) - 1) / n, 0)
+        error = np.maximum(error, unseen)
         ln_survival = top + portable.ln(mean)
     # Far too few moves leave the paths free, and then the spread understates what is lacking.
     needed = np.maximum(default, moves * np.where(spread > 1, (spread / SPREAD) ** 2, 1))
+    advisable = (spread > 1) & (n >= TRIALS_TO_ADVISE)
     return {
         "ln_survival": ln_survival + 0.0,
         "ln_survival_sem": error,
         "ln_weight_spread": spread,
         "effective_trials": effective,
         "reliable": (effective >= LEAST_EFFECTIVE) & (spread < WIDEST_SPREAD),
-        "moves_needed": np.where(spread > 1, np.vectorize(two_digits)(needed), moves),
+        "moves_needed": np.where(advisable, np.vectorize(two_digits)(needed), moves),
     }
