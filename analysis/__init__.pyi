@@ -2,6 +2,7 @@ from .exact.extremes import exact_outer_radius, exact_passage_time
 from .exact.mean import exact_mean
 from .exact.survival import exact_ln_survival
 from .exact.variance import exact_variance
+from .exact.visited_by import exact_visited_by
 from .figures.families import plot_family
 from .figures.fitted import plot_amplitude, plot_delta, plot_residuals
 from .figures.fractal import plot_collapse, plot_exponent
@@ -32,6 +33,7 @@ __all__ = [
     "exact_outer_radius",
     "exact_passage_time",
     "exact_variance",
+    "exact_visited_by",
     "expansion",
     "finite_time_mean",
     "fit",

@@ -16,6 +16,7 @@ Result: TypeAlias = Any  # a float where all arguments are scalars, and else a D
 Floats: TypeAlias = Any  # inside a formula: a float or an array, and the same comes out
 
 _RANGES = {"d": (1, 10), "N": (1, 1e300), "t": (0, 1e100), "r": (1, 1e50), "c": (0, 1)}
+_RANGES["k"] = _RANGES["N"]
 _MAX_POINTS = 10**8  # a formula takes about 100 bytes for each
 
 

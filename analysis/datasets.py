@@ -10,29 +10,51 @@ import xarray as xr
 
 from analysis.models import PERCOLATION, held
 from walkers.model import HYPERCUBIC, PLAIN
+from walkers.observables import BUILT_IN
 
 CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
-_RECORDED_WITH = {
-    "R_": "observables",
-    "S_plus": "observables",
-    "t_passage": "passage_radii",
-    "S_samples": "samples = true",
-    "ln_survival": "traps",
-}
+_OWN_AXES = tuple(dict.fromkeys(each.axis for each in BUILT_IN.values()))  # of a quantity
+AXES = (*CELL, *_OWN_AXES, "c", "trial")  # any other dimension is a parameter
+_BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
 OF_TRAPS = (
     *("ln_survival", "ln_survival_sem", "reliable"),
     *("effective_trials", "moves_needed", "ln_weight_spread"),
 )
-_OF_PERCOLATION = ("p", "min_cluster")
+_PARAMETERS = {PERCOLATION: ("p", "min_cluster"), "common": ("k",)}  # that an analysis reads
 
 
-def _axes_of(name: str) -> tuple[str, ...]:
-    if name == "S_samples":
-        return (*CELL, "trial", "t")
+def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     if name in OF_TRAPS:
         return (*CELL, "t", "c")
-    return (*CELL, "r" if name.startswith("t_passage") else "t")
+    is_result = name not in (*_BUILT_IN, "trials", "moves") and "t" not in ds[name].dims
+    own = [_BUILT_IN[name].axis] if name in _BUILT_IN else ["t"] * (not is_result)
+    return (*CELL, *["trial"] * name.endswith("_samples"), *own)
+
+
+def recorded_names(ds: xr.Dataset) -> list[str]:
+    """The quantities that a dataset's walk has recorded."""
+    stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
+    return [x for x in stems if all(f"{x}_{end}" in ds for end in ("mean", "var", "sem"))]
+
+
+def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
+    """The variable that a quantity's name or variable means, and that of its standard error."""
+    _require(ds, ())
+    name = f"{variable}_mean" if variable in BUILT_IN or f"{variable}_mean" in ds else str(variable)
+    if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
+        choices = [str(each) for each in ds if str(each).endswith(("_mean", "_var"))]
+        raise ValueError(f"variable must be one of {', '.join(choices)}, not {variable!r}.")
+    return name, f"{name.removesuffix('_mean')}_sem"
+
+
+def _recorded_with(name: str) -> str | None:
+    """The sweep key that gives a variable."""
+    if name.endswith("_samples"):
+        return "samples = true"
+    if name in _BUILT_IN and _BUILT_IN[name].name != "S":
+        return _BUILT_IN[name].key
+    return "traps" if name.startswith("ln_survival") else None
 
 
 def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
@@ -43,8 +65,8 @@ def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
         )
     for name in names:
         if name not in ds:
-            keys = [key for start, key in _RECORDED_WITH.items() if name.startswith(start)]
-            remedy = f"A sweep records it with {keys[0]}." if keys else "Keep it when you select."
+            key = _recorded_with(name)
+            remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
             if held(ds).traps and name.startswith("S_"):
                 remedy = "It holds trapping: see ln_survival, or its check and its report."
             raise ValueError(f"The dataset has no {name}. {remedy}")
@@ -142,7 +164,7 @@ def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False
     for dim in [dim for dim in values.dims if dim not in axes]:
         if not values.sizes[dim]:
             raise ValueError(f"The dataset has no values of {dim}: a selection left it empty.")
-        if not keep or dim in ("t", "r", "c", "trial"):
+        if not keep or dim in AXES:
             complaint = (
                 f"along the extra dimension {dim}. Select one with isel({dim}=0), or pool the "
                 "stores with sweeps.merge."
@@ -160,50 +182,53 @@ def gridded(
 ) -> xr.Dataset:
     """The variables asked for and `trials`, or a ValueError that says what stands in the way.
 
-    Each is over (d, N, t), with r for t in passage times and `trial` before t in samples. Those
-    axes are sorted, distinct and whole, except that trials stay as the user drew them. There may be
-    NaN anywhere but in `trials`, which is over t too, since stores joined along t may differ. All
-    but the samples are in memory. Other dimensions are refused unless `keep_dims`, or unless the
-    model has parameters: then they come first. The model's labels stay, as scalars.
+    Each is over (d, N, t), with r for t in passage times, no t in a walk's results, and `trial`
+    before t in samples. Those axes are sorted, distinct and whole, except that trials stay as the
+    user drew them. There may be NaN anywhere but in `trials`, which is over t too, since stores
+    joined along t may differ. All but the samples are in memory. Other dimensions are refused
+    unless `keep_dims`, or unless the model has parameters: then they come first.
+    The model's labels stay, as scalars.
     """
     _require(ds, (*needed, "trials"))
     model = held(ds)
     keep_dims, labels = keep_dims or model.has_parameters, {}
     if model[:2] != (HYPERCUBIC, PLAIN) or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
-    if model.lattice == PERCOLATION:
-        ds = ds.set_coords([name for name in _OF_PERCOLATION if name in ds])
+    ds = ds.set_coords([x for label in model[:2] for x in _PARAMETERS.get(label, ()) if x in ds])
     if "reliable" in ds:
         ds = ds.assign(reliable=ds.reliable == 1)
-    if "S_samples" in ds and not ds.sizes.get("trial", "trial" in ds.coords):
-        if "S_samples" in needed:
-            raise ValueError("S_samples has no trials: it is an average, or none was selected.")
-        ds = ds.drop_vars("S_samples")
+    sampled = [str(name) for name in ds if str(name).endswith("_samples")]
+    if not ds.sizes.get("trial", "trial" in ds.coords):
+        for name in set(sampled) & set(needed):
+            raise ValueError(f"{name} has no trials: it is an average, or none was selected.")
+        ds = ds.drop_vars(sampled)
     names = list(dict.fromkeys([*needed, *(name for name in optional if name in ds), "trials"]))
-    axes = [*CELL, "t", *(x for x in "rc" if any(x in _axes_of(name) for name in names))]
+    own = {name: _axes_of(ds, name) for name in names}
+    axes = [x for x in AXES if x != "trial" and any(x in each for each in own.values())]
     ds = ds.reset_coords([name for name in names if name in ds.coords])
     ds = ds[names + [axis for axis in axes if axis in ds]]
     for name in names:
         if ds[name].dtype.kind not in "iufb":
             raise ValueError(f"{name} must hold numbers, not {ds[name].dtype}.")
     floats = {name: ds[name].variable.astype(float) for name in names}
-    floats |= {name: floats[name].compute() for name in names if name != "S_samples"}
+    floats |= {name: floats[name].compute() for name in names if name not in sampled}
     floats["trials"] = floats["trials"].where(floats["trials"] > 0)  # so that any copy outranks it
     ds = on_axes(ds.assign(floats), axes)
-    found = {name: only_over(ds, name, _axes_of(name), keep_dims) for name in names}
+    found = {name: only_over(ds, name, own[name], keep_dims) for name in names}
     trials = found.pop("trials").fillna(0).astype(np.int64)
     for name, values in found.items():  # fillna(0) leaves values where nothing was measured
         measured = trials > 0 if "t" in values.dims else (trials > 0).any("t")
-        found[name] = values.where(values >= 1 if name == "S_samples" else measured)
+        if name not in sampled or name == "S_samples":
+            found[name] = values.where(values >= 1 if name in sampled else measured)
     dims = {dim for values in (trials, *found.values()) for dim in values.dims}
     ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
     ds = ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
     return ds.drop_vars(["lattice", "walk"], errors="ignore").assign_coords(labels)
 
 
-def parameters(ds: xr.Dataset) -> list[str]:
+def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
     """The dimensions of a gridded dataset that are parameters of its model."""
-    return [str(dim) for dim in ds.dims if dim not in (*CELL, "t", "r", "c", "trial")]
+    return [str(dim) for dim in ds.dims if dim not in AXES]
 
 
 def each_point(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[str, xr.Dataset]]:

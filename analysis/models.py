@@ -29,13 +29,19 @@ class Held(NamedTuple):
         return self.lattice in REGULAR and self.walk == PLAIN and not self.traps
 
     @property
+    def walks_plainly(self) -> bool:
+        """Whether its walkers are plain ones, whatever else they record."""
+        return self.walk in (PLAIN, "displacement", "common")
+
+    @property
     def has_parameters(self) -> bool:
         """If so, any further dimension is taken for one."""
         return self.lattice == PERCOLATION or self.walk != PLAIN
 
     def __str__(self) -> str:
         if self.traps or self.walk != PLAIN:
-            return "trapping" if self.traps else f"the walk {self.walk}"
+            where = f" on {models.choose(self.lattice)}" * (self.lattice != HYPERCUBIC)
+            return "trapping" if self.traps else f"the walk {self.walk}{where}"
         return str(models.choose(self.lattice))
 
 

@@ -20,7 +20,8 @@ def trials(
         layout = replace(layout, engine=engine)
     if sparse:
         layout = replace(layout, tiles=sizing.tile_count(d, N, times[-1]))
-    return Workspace(layout, seed, times, **readings).run(first, count)
+    asked = Readings((*times,), readings.get("observables", ("S",)), readings.get("radii", ()))
+    return Workspace(layout, seed, asked).run(first, count)
 
 
 def on_medium(
@@ -29,4 +30,5 @@ def on_medium(
     """The crowd disperses once it has so many `occupied` sites."""
     model = OnMedium(lattice)
     cell, readings = model.cell({"d": d, "N": N, **(parameters or {})}), Readings((*times,), **ask)
-    return workspace.Workspace(model, cell, readings, seed, occupied, nodes).run(first, count)
+    space = workspace.Workspace(model.medium, cell, readings, seed, occupied, nodes)
+    return space.run(first, count)

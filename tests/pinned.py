@@ -63,6 +63,12 @@ CASES = [
     ),
     Case({"lattice": "percolation"}, 2, 60, 200, {"p": 0.7, "min_cluster": 50}),
     *(Case({"walk": x}, d, 40, 100, values, radii=d == 2) for x, d, values in _WALKS),
+    *(
+        Case({"walk": x, "lattice": lattice}, 2, 5, 60, radii=True)
+        for x in ("displacement", "common")
+        for lattice in ("hypercubic", "honeycomb", "sierpinski", "percolation")
+    ),
+    *(Case({"walk": x, "lattice": "percolation"}, 3, 5, 60) for x in ("avoiding", "resetting")),
     # These go beyond the window of sites around the origin.
     *(Case({"walk": x}, 5, 3, 3000) for x in ("avoiding", "exclusion")),
     *(Case({"traps": (0.05, 0.3), "moves": 3000}, d, N, 40) for d, N in ((1, 1), (2, 5), (3, 2))),

@@ -1,6 +1,5 @@
 """One trial's physics: random streams, engines and observables."""
 
-from walkers.rng.version import STREAM_VERSION
-from walkers.simulation import simulate
+import lazy_loader
 
-__all__ = ["STREAM_VERSION", "simulate"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from walkers import observables
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.observables import OBSERVABLES, Quantity, Readings
 from walkers.rng import version
+from walkers.row import Layout
 from walkers.traces import Progress, Trace
 
 HYPERCUBIC, PLAIN = "hypercubic", "plain"  # the lattice and the walk, unless another is named
@@ -78,6 +79,11 @@ class Model(ABC):
         return {}
 
     @property
+    def store_format(self) -> int:
+        """The oldest format that can hold it, so that as many releases as possible can read it."""
+        return 2 if self.keys else 1
+
+    @property
     def dimensions(self) -> range:
         return range(LIMITS["d"][0], LIMITS["d"][1] + 1)
 
@@ -99,8 +105,11 @@ class Model(ABC):
         return Cell.at({**self.defaults(int(coordinates["d"])), **coordinates})
 
     def quantities(self, readings: Readings) -> list[Quantity]:
-        """The columns of a trial's row, in order."""
+        """All that a trial yields. Sums, samples, stores, exports and figures follow from this."""
         return observables.quantities(readings)
+
+    def layout(self, readings: Readings) -> Layout:
+        return Layout(self.quantities(readings))
 
     def require(self, cell: Cell, readings: Readings) -> None:  # noqa: B027
         """Raise a ValueError if the cell cannot be run. This takes no time."""
@@ -121,6 +130,10 @@ class Model(ABC):
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> "Model":
         """This model, if it is the one behind a dataset with these sweep keys and attributes."""
         return self
+
+    def caution(self, releases: Collection[str]) -> str | None:
+        """What is amiss with the trials that these versions of lattice-territory computed."""
+        return None
 
     def axes(self) -> dict[str, tuple[float, ...]]:
         """The axes of its `estimates`, besides t."""
@@ -161,10 +174,6 @@ def stream_key(name: str, stream_version: int, values: Sequence[float]) -> int:
     """What stands for the stream version in the key of any model but the plain one."""
     text = " ".join([name, str(stream_version), *(float(value).hex() for value in values)])
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little") >> 1
-
-
-def columns(model: Model, readings: Readings) -> int:
-    return sum(quantity.columns for quantity in model.quantities(readings))
 
 
 def require_memory(

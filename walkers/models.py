@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from walkers.hypercubic.model import Hypercubic
 from walkers.limits import real, whole
+from walkers.media.cubic import CUBIC
 from walkers.media.model import MEDIA, OnMedium
 from walkers.model import HYPERCUBIC, PLAIN, Cell, Model, Record
 from walkers.observables import Readings
@@ -68,19 +69,23 @@ def choose(
     name, rule = lattice_name(lattice), _walk(walk)
     if moves is not None and not traps:
         raise ValueError("moves is the effort of a trapping trial, and needs traps.")
-    chosen: list[Model] = [] if name == HYPERCUBIC else [OnMedium(name)]
-    chosen += ([rule] if rule else []) + ([Traps(tuple(traps), moves)] if traps else [])
-    if len(chosen) > 1:
+    if traps and (rule or name != HYPERCUBIC):
         raise ValueError(
-            f"{' with '.join(map(str, chosen))} is not built. A walk of your own and traps each "
-            "need the hypercubic lattice, and traps need the plain walk."
+            f"{rule or OnMedium(name)} with trapping is not built. Traps need the plain walk on "
+            "the hypercubic lattice."
         )
-    return chosen[0] if chosen else Hypercubic()
+    if rule:
+        return rule.on(MEDIA.get(name, CUBIC))
+    if traps:
+        return Traps(tuple(traps), moves)
+    return Hypercubic() if name == HYPERCUBIC else OnMedium(name)
 
 
 def from_record(record: Record, trusted: bool = False) -> Model:
     """The model that a record describes. A user's walk cannot be run, unless it is `trusted`."""
-    return Walk.recorded(record, trusted) if "source" in record else choose(**record)
+    if "source" not in record:
+        return choose(**record)
+    return Walk.recorded(record, MEDIA.get(lattice_name(record.get("lattice")), CUBIC), trusted)
 
 
 def dimension(model: Model, d: object) -> int:

@@ -1,12 +1,10 @@
-"""What can be read from a trial, and how it stands in the trial's row of integers."""
+"""What a sweep can ask to be read from each trial, and the built-in quantities."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
 RADIUS_SCALE = 2**32
-
-NOT_ARRIVED = 0  # in place of a passage time, which is at least 1
 
 
 @dataclass(frozen=True)
@@ -18,44 +16,72 @@ class Readings:
     passage_radii: tuple[int, ...] = ()
     samples: bool = False
 
+    @property
+    def needs_distances(self) -> bool:
+        """Whether the engine must know how far each new site is from the origin."""
+        return bool(self.passage_radii) or any(BUILT_IN[x].is_radius for x in self.observables)
+
 
 class Quantity(NamedTuple):
-    """Consecutive columns of a row: one for each of the `points` of an axis."""
+    """Something that a trial yields: one value for each of the `points` of an axis."""
 
     name: str
     long_name: str
-    axis: str = "t"
-    points: tuple[int, ...] = ()
-    scale: int = 1  # the column holds the value times this
+    axis: str = "t"  # empty for one value in a trial
+    points: tuple[float, ...] = ()
+    symbol: str = ""  # for figures, in TeX
+    key: str = "observables"  # the sweep key that asks for it
+    scale: int = 1  # a whole number stands for the value times this
+    is_radius: bool = False
     only_d: int | None = None  # the one dimension in which it means anything
-    censored: str = ""  # the long name of flags that follow, each 1 where a trial has no value
+    censored: str = ""  # if a trial may end before it has a value: the long name of their count
+    real: bool = False  # any float, or none, in place of a whole number from 0 on
+    sampled: bool = False  # whether `samples` keeps each trial's values
 
     @property
-    def columns(self) -> int:
-        return len(self.points) * (2 if self.censored else 1)
+    def size(self) -> int:
+        return len(self.points) if self.axis else 1
+
+    @property
+    def variables(self) -> list[str]:
+        """The names that it may take in a dataset."""
+        ends = ["mean", "var", "sem", "var_sem", *["censored"] * bool(self.censored)]
+        ends += ["count"] * self.real + ["samples"] * self.sampled
+        return [f"{self.name}_{end}" for end in ends]
 
 
-_OVER_TIME = (
-    Quantity("S", "distinct sites visited"),
-    Quantity("R_outer", "distance of the farthest visited site", scale=RADIUS_SCALE),
-    Quantity("R_inner", "distance of the nearest unvisited site", scale=RADIUS_SCALE),
-    Quantity("S_plus", "visited sites with x > 0", only_d=1),
-)
-_PASSAGE = Quantity(
-    "t_passage",
-    "first time at which a walker stands at distance r or more",
-    axis="r",
-    censored="trials in which no walker had reached r by the last t",
-)
+_RADIUS = Quantity("", "", scale=RADIUS_SCALE, is_radius=True)
 
-OBSERVABLES = tuple(quantity.name for quantity in _OVER_TIME)
+# In the order of a row. Stores rely on it, so a new one goes after the others of its key.
+BUILT_IN = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("S", "distinct sites visited", symbol="S_N(t)", sampled=True),
+        _RADIUS._replace(
+            name="R_outer", long_name="distance of the farthest visited site", symbol="R_+"
+        ),
+        _RADIUS._replace(
+            name="R_inner", long_name="distance of the nearest unvisited site", symbol="R_-"
+        ),
+        Quantity("S_plus", "visited sites with x > 0", symbol="S_+", only_d=1),
+        Quantity(
+            "t_passage",
+            "first time at which a walker stands at distance r or more",
+            axis="r",
+            symbol="t_1(r)",
+            key="passage_radii",
+            censored="trials in which no walker had reached r by the last t",
+        ),
+    )
+}
+OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
 
 
 def quantities(readings: Readings) -> list[Quantity]:
-    """A row's contents: each observable at all times, and then the passage times."""
-    row = [
-        each._replace(points=readings.t) for each in _OVER_TIME if each.name in readings.observables
+    """The built-in quantities that these readings ask for, with their points."""
+    found = [
+        BUILT_IN[x]._replace(points=readings.t) for x in OBSERVABLES if x in readings.observables
     ]
-    if readings.passage_radii:
-        row.append(_PASSAGE._replace(points=readings.passage_radii))
-    return row
+    others = (each for each in BUILT_IN.values() if each.name not in OBSERVABLES)
+    asked = (each._replace(points=getattr(readings, each.key)) for each in others)
+    return found + [each for each in asked if each.points]

@@ -87,8 +87,8 @@ def zeros(columns: int) -> np.ndarray:
 @inlined
 def _add_small(totals: np.ndarray, rows: np.ndarray, first: int, end: int) -> int:
     """Add the leading columns whose sums fit SIMD lanes, and return their number."""
-    width = rows.shape[1]
-    for column in range(0, width - _LANES, _LANES):
+    width, columns = rows.shape[1], len(totals)
+    for column in range(0, columns - _LANES, _LANES):
         bits = s1 = s2 = s3 = s4 = load(rows, 0, _LANES) & 0
         for at in range(first * width + column, end * width, width):
             whole = load(rows, at, _LANES)
@@ -99,18 +99,18 @@ def _add_small(totals: np.ndarray, rows: np.ndarray, first: int, end: int) -> in
             return column
         for lane in range(_LANES):
             _add_sums(totals, column + lane, (s1, s2, s3, s4), lane)
-    return (width - 1) // _LANES * _LANES
+    return (columns - 1) // _LANES * _LANES
 
 
 @kernel
 def accumulate(totals: np.ndarray, rows: np.ndarray) -> None:
-    """Add the powers of `rows` (trial, column; C order, not negative) to `totals`."""
+    """Add the powers of the leading columns of `rows` (C order, not negative) to `totals`."""
     for first in range(0, len(rows), _BLOCK):
         end = min(first + _BLOCK, len(rows))
         done = _add_small(totals, rows, first, end)
         for i in range(first, end):
             old = 0
-            for column in range(done, rows.shape[1]):
+            for column in range(done, len(totals)):
                 if rows[uint64(i), uint64(column)] != old:
                     _add_change(totals, column, old, rows[uint64(i), uint64(column)])
                     old = rows[uint64(i), uint64(column)]

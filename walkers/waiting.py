@@ -1,6 +1,7 @@
 """Waiting for compiled code, which hears no Ctrl-C itself."""
 
 import contextlib
+import contextvars
 import queue
 import threading
 from collections.abc import Callable
@@ -21,7 +22,7 @@ def interruptibly(work: Callable[[], T], tick: Callable[[], None] = lambda: None
         except Exception as error:
             outcome.put(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
     while True:
         with contextlib.suppress(queue.Empty):
             if isinstance(found := outcome.get(timeout=0.25), Exception):

@@ -35,6 +35,7 @@ class Method(NamedTuple):
     name: str
     cost: Callable[[Space, np.ndarray, np.ndarray], Cost]
     table: Callable[[Space, np.ndarray, np.ndarray], np.ndarray]
+    moments: int = 1  # values at each point
 
     def at(
         self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float, lattice: str = HYPERCUBIC

@@ -84,8 +84,8 @@ def _centred(moments: np.ndarray) -> np.ndarray:
     return moments
 
 
-OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table)
-PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table)
+OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table, moments=2)
+PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table, moments=2)
 
 
 def _mean(

@@ -19,7 +19,7 @@ def cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     return Cost(1e-9 * targets * per_target, 8 * _BLOCK * (3 * sites + len(Ns) * len(ts)))
 
 
-def table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+def table(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Term) -> np.ndarray:
     radius = space.reach(Ns[-1], ts[-1], _MARGIN)
     targets, whole = (Ball(GASKET, space.d, radius, radius, each) for each in (False, True))
     places, total = whole.index(targets.sites), np.zeros((len(Ns), len(ts)))
@@ -34,5 +34,5 @@ def table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
             H = whole.average @ H
             H[on_target] = 1
             history.append(H[0].copy())
-        total += wedge.any_of(Ns, np.array(history)[ts]) @ targets.images[some]
+        total += term(Ns, np.array(history)[ts]) @ targets.images[some]
     return total

@@ -19,12 +19,10 @@ def _is_lone(space: Space, Ns: np.ndarray, ts: np.ndarray) -> bool:
     return space.lattice == HYPERCUBIC and Ns[-1] == 1 and ts[-1] > 100
 
 
-def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
-    d, t = space.d, float(ts[-1])
+def cost_of_sum(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    t = float(ts[-1])
     if space.lattice == GASKET:
         return gasket.cost(space, Ns, ts)
-    if _is_lone(space, Ns, ts):
-        return lone_walker.cost(d, t)
     sites = space.size(space.reach(Ns[-1], t, _MARGIN))
     per_site = space.directions * (250 + 1.25 * t) + 10 * len(Ns) * len(ts)
     return Cost(
@@ -32,23 +30,34 @@ def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     )
 
 
-def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+def sum_over_sites(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Term) -> np.ndarray:
+    """Σ_r term(N, H) over (N, t)."""
     d = space.d
     if space.lattice == GASKET:
-        return gasket.table(space, Ns, ts)
-    if _is_lone(space, Ns, ts):
-        return lone_walker.mean(d, ts)[None, :]
+        return gasket.table(space, Ns, ts, term)
     ball = space.ball(space.reach(Ns[-1], ts[-1], _MARGIN), ts[-1])
     H, table, column = np.zeros(len(ball)), np.empty((len(Ns), len(ts))), 0
-    for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", _cost(space, Ns, ts)):
+    for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", cost_of_sum(space, Ns, ts)):
         H = ball.average @ H
         H[0] = 1
         if t == ts[column]:
             near = np.searchsorted(ball.r2, space.reach(Ns[-1], t, _MARGIN) ** 2, "right")
             for some in np.array_split(np.arange(len(Ns)), 1 + len(Ns) * near // 2**22):
-                table[some, column] = wedge.any_of(Ns[some], H[:near]) @ ball.images[:near]
+                table[some, column] = term(Ns[some], H[:near]) @ ball.images[:near]
             column += 1
     return table
+
+
+def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+    if _is_lone(space, Ns, ts):
+        return lone_walker.cost(space.d, float(ts[-1]))
+    return cost_of_sum(space, Ns, ts)
+
+
+def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
+    if _is_lone(space, Ns, ts):
+        return lone_walker.mean(space.d, ts)[None, :]
+    return sum_over_sites(space, Ns, ts, wedge.any_of)
 
 
 MEAN = Method("mean at t", _cost, _table)

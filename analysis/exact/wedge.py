@@ -1,12 +1,16 @@
 """A ball of the hypercubic lattice, reduced by its symmetries to sites with x₁ ≥ x₂ ≥ ... ≥ 0."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from analysis.theory import tail
+
+# From the N, and the chances that one walker has visited each site: a value over (N, site).
+Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def reach(d: int, N: float, t: float, margin: float) -> int:

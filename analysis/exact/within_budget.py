@@ -10,7 +10,6 @@ from analysis.arguments import Argument, number
 from analysis.exact import survival
 from analysis.exact.balls import EXACT, Space
 from analysis.exact.cost import Method
-from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
 from analysis.models import held
@@ -43,8 +42,7 @@ def _chosen(
 @functools.lru_cache(32)  # the check and the figures ask for the same
 def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
     N, x = np.array(Ns, float), np.array(xs)
-    paired = method in (OUTER_RADIUS, PASSAGE_TIME)
-    table = np.full((len(N), len(x), 1 + paired), np.nan)
+    table = np.full((len(N), len(x), method.moments), np.nan)
     if space.lattice not in ((HYPERCUBIC,) if method is VARIANCE else EXACT):
         return table
     if (places := _chosen(method, space, N, x, budget)).size:

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from analysis.arguments import pick
-from analysis.datasets import gridded, power_label, value_label
+from analysis.datasets import AXES, gridded, power_label, value_label
 from analysis.models import held
 from walkers.model import HYPERCUBIC, PLAIN
+from walkers.observables import BUILT_IN
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]
@@ -83,6 +84,21 @@ def setting(name: str, value: object) -> str:
         if len(name) == 1
         else plain(f"{name} = {value_label(value)}")
     )
+
+
+def variable_label(variable: str) -> str:
+    """For an axis that shows a quantity's `_mean` or `_var`."""
+    name, _, end = variable.rpartition("_")
+    if name not in BUILT_IN:
+        return plain(f"{'mean' if end == 'mean' else 'variance'} of {name}")
+    symbol = BUILT_IN[name].symbol
+    return rf"$\langle {symbol} \rangle$" if end == "mean" else rf"$\mathrm{{Var}}\,{symbol}$"
+
+
+def scalar_parameters(ds: xr.Dataset) -> list[str]:
+    """The model's parameters that have one value here, and no dimension."""
+    numbers = [str(name) for name, x in ds.coords.items() if x.dtype.kind in "if" and x.size == 1]
+    return [name for name in numbers if name not in (*ds.dims, *AXES)]
 
 
 def title(ds: xr.Dataset, *names: str) -> str:

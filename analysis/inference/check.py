@@ -7,8 +7,8 @@ import xarray as xr
 from scipy import special
 
 from analysis.arguments import positive
-from analysis.datasets import OF_TRAPS, gridded, value_label
-from analysis.exact import within_budget
+from analysis.datasets import OF_TRAPS, gridded, parameters, recorded_names, value_label
+from analysis.exact import shipped_walks, within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
 from analysis.models import PERCOLATION, Held, held
@@ -43,6 +43,10 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         if f"{name}_mean" in ds:
             exact = within_budget.values(method, ds.d, ds.N, ds[x], budget, lattice)
             yield of_mean(name, exact.isel(moment=0), exact.isel(moment=1))
+    for name, (exact, var, n) in shipped_walks.expected(ds, budget).items():
+        if f"{name}_mean" in ds:  # as a sum over its n terms, whose steps are about 1
+            sums = n * ds[f"{name}_mean"], n**2 * ds[f"{name}_var"]
+            yield f"{name}_mean", exact, pulls.of_mean(*sums, ds.trials, n * exact, n**2 * var)
 
 
 def _of_traps(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
@@ -59,7 +63,7 @@ def _of_nothing(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArr
 
 
 def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> Iterator[str]:
-    if model.walk != PLAIN:
+    if not model.walks_plainly:
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif model.lattice == PERCOLATION:
         yield "No exact value exists on percolation clusters."
@@ -97,9 +101,9 @@ def _skipped(
     name: str, stored: xr.DataArray, exact: xr.DataArray, pull: xr.DataArray
 ) -> Iterator[str]:
     x = str(pull.dims[-1])
-    costly = stored.notnull() & exact.isnull()
-    for d in costly.d.values[costly.any(["N", x])]:
-        places = exact[x].values[exact.sel(d=d).notnull().all("N")]
+    costly, cells = stored.notnull() & exact.isnull(), set(pull.dims) - {"d", x}
+    for d in costly.d.values[costly.any([*cells, x])]:
+        places = exact[x].values[exact.broadcast_like(pull).sel(d=d).notnull().all(cells)]
         listed = (
             ", ".join(map(str, places)) if name == "S_var" else f"up to {max(places, default=0)}"
         )
@@ -121,13 +125,16 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     compared.
     """
     budget, model = positive("budget", budget), held(ds)
-    ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=(*OPTIONAL, *OF_TRAPS))
+    recorded = recorded_names(ds) if model.walk != PLAIN else []
+    optional = *OPTIONAL, *OF_TRAPS, *(f"{x}_{end}" for x in recorded for end in ("mean", "var"))
+    ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=optional)
     ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
-    compare = _of_traps if model.traps else _of_nothing if model.has_parameters else _comparisons
+    is_known = model.walks_plainly and model.lattice != PERCOLATION
+    compare = _of_traps if model.traps else _comparisons if is_known else _of_nothing
     for name, exact, pull in compare(ds, budget):
-        pull = pull.transpose("d", "N", ...)
+        pull = pull.transpose("d", "N", *parameters(pull), ...)
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
         rows[name] = {"chi2": np.nan, "drift": np.nan} | _summary(pull)
         skipped += _skipped(name, ds[name], exact, pull) if compare is _comparisons else []

@@ -25,7 +25,7 @@ _NAMES = {
 
 
 def _tail_shapes(S: xr.DataArray, rate: xr.DataArray) -> xr.DataArray:
-    """The Pareto shape of the weights, wherever the rate is not NaN."""
+    """The Pareto shape of the weights, or NaN where the rate is 0."""
     shapes = xr.apply_ufunc(
         lambda S, rate: pareto_shape(S, rate) if rate > 0 else np.nan,
         S.chunk(trial=-1, t="auto") if S.chunks else S,
@@ -68,7 +68,7 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     unseen = np.expm1(rate) / n * (ds.t > 0)
     # A sample that lacks its rare heavy weights has more effective trials, not fewer.
     reliable = (effective >= np.minimum(FEW_TRIALS, 0.9 * n)) & ~(spread >= WIDEST_SPREAD)
-    shape = _tail_shapes(ds.S_samples, rate.where(reliable & (spread > _NARROW_SPREAD)))
+    shape = _tail_shapes(ds.S_samples, xr.where(reliable & (spread > _NARROW_SPREAD), rate, 0))
     variables = {
         "ln_survival": np.log(sums.w / n) - rate * (sums.least - 1),
         "ln_survival_sem": np.maximum(np.sqrt(variance * n) / sums.w, unseen),

@@ -12,7 +12,7 @@ from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
 from analysis.models import GASKET, held
-from analysis.presentation import fractal_tables, trapping
+from analysis.presentation import fractal_tables, quantity_sections, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import models
 from walkers.model import HYPERCUBIC, PLAIN
@@ -60,14 +60,8 @@ def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
 
 
 def _growth(ds: xr.Dataset) -> Iterator[Section]:
-    moved, figures = ds.S_mean.notnull() & (ds.t > 0), []
-    for k, x in enumerate(["t", "N", *parameters(ds)]):
-        if x == "t" or ds.sizes[x] > 1:
-            name = f"mean_{x}" if x.isascii() and x.isidentifier() else f"mean_{k}"
-            figures += for_each_d(
-                ds, moved, name, f"The mean against {x}.", families.plot_family, x=x
-            )
-    yield Section("Growth", "", figures)
+    moved = ds.S_mean.notnull() & (ds.t > 0)
+    yield Section("Growth", "", quantity_sections.families(ds, "S", "mean", "S"))
     figures = for_each_d(ds, ds.S_var > 0.05, "variance", "The variance.", growth.plot_variance)
     yield Section("Variance", "", figures)
     if "R_outer_mean" in ds and "R_outer_sem" in ds:
@@ -83,6 +77,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
     if result is not None:
         yield from _fractal(ds, result)
     yield from _growth(ds)
+    yield from quantity_sections.sections(ds)
     if "walk_source" in ds.attrs:
         yield Section("The walk", code=str(ds.attrs["walk_source"]))
 

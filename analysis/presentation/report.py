@@ -9,7 +9,7 @@ import jinja2
 import xarray as xr
 
 from analysis.arguments import plain
-from analysis.datasets import OF_TRAPS, gridded
+from analysis.datasets import OF_TRAPS, gridded, recorded_names
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
@@ -36,8 +36,8 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
         return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
     if model.walk != PLAIN:
         about = (
-            f"This store holds {model}. The fit and the exact values are for the plain walk, whose "
-            "exact mean is drawn as a reference."
+            f"This store holds {model}. The fit is for the plain walk. Where the plain walk's "
+            "exact mean is known, it is drawn as a reference."
         )
         return None, {"about": about}
     fitted = fit(ds)
@@ -49,6 +49,9 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
     optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
+    if held(ds).walk != PLAIN:
+        ends = "mean", "var", "sem", "var_sem", "count", "samples"
+        optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)
     needed = (*OF_TRAPS, "moves") if held(ds).traps else (*check.NEEDED, "S_sem")
     ds = gridded(ds, *needed, optional=optional)
     # As in a shell, a name such as ~a.zarr stays as it is. pathlib would raise.

@@ -24,7 +24,9 @@ def _remedy(ds: xr.Dataset) -> xr.DataArray:
 
 def _listed(cells: list[str]) -> str:
     rest = len(cells) - _MOST_CELLS
-    return "; ".join(cells[:_MOST_CELLS]) + f"; and {rest:,} more, which the report lists" * (rest > 0)
+    return "; ".join(cells[:_MOST_CELLS]) + f"; and {rest:,} more, which the report lists" * (
+        rest > 0
+    )
 
 
 def caution(ds: xr.Dataset) -> str:

@@ -8,6 +8,7 @@ from typer.models import OptionInfo
 
 import sweeps
 from cluster.files.settings import Table
+from walkers.observables import BUILT_IN, OBSERVABLES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,9 +27,8 @@ _SWEEP = (
     "trapping."
 )
 
-_OBSERVABLES = (
-    "What to record besides S: R_outer (farthest visited site), R_inner (nearest unvisited one), "
-    "S_plus (sites with x > 0, in d = 1)."
+_OBSERVABLES = "What to measure besides S: {}.".format(
+    ", ".join(f"{name} ({BUILT_IN[name].long_name})" for name in OBSERVABLES[1:])
 )
 Source = Annotated[str | None, Argument(metavar="SWEEP", help=_SWEEP, show_default=False)]
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
@@ -55,7 +55,12 @@ Radii = Annotated[
     list[str] | None, _text("--passage-radii", "AXIS", "Distances at which to time first passage.")
 ]
 Samples = Annotated[
-    bool | None, Option("--samples/--no-samples", help="Keep each trial's S.", show_default=False)
+    bool | None,
+    Option(
+        "--samples/--no-samples",
+        help="Keep each trial's S, and what its walk records.",
+        show_default=False,
+    ),
 ]
 
 Lattice = Annotated[

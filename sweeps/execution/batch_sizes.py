@@ -37,7 +37,7 @@ class BatchSizes:
         length = max(least, min(full if seconds else full / 3, share))
         count = int(length / cost)
         if self._ledger.readings.samples:
-            count = min(count, MAX_SAMPLES // len(self._ledger.readings.t))
+            count = min(count, MAX_SAMPLES // self._ledger.layout.sample_width)
         return max(1, count)
 
     def note_time(self, batch: Batch, result: Result) -> None:

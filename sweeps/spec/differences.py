@@ -3,8 +3,9 @@
 from typing import Protocol
 
 from sweeps.spec import axes
-from walkers.model import PLAIN, Model
+from walkers.model import Model
 from walkers.observables import Readings
+from walkers.walks.model import Walk
 
 
 class Trials(Protocol):
@@ -17,13 +18,16 @@ class Trials(Protocol):
 def of_models(mine: Model, theirs: Model) -> str | None:
     if mine == theirs:
         return None
-    if PLAIN not in (mine.labels["walk"], theirs.labels["walk"]):
+    if isinstance(mine, Walk) and isinstance(theirs, Walk) and (what := mine.difference(theirs)):
+        if what != "the code":
+            return f"walk {mine.name} ran with other data: {what} in {theirs.name} is different"
         return (
-            f"walk is {mine.labels['walk']} as its attribute walk_source records it, and the code "
-            f"of {theirs.labels['walk']} is different (comments and layout do not count)"
+            f"walk is {mine.name} as its attribute walk_source records it, and the code of "
+            f"{theirs.name} is different (comments and layout do not count)"
         )
     ours, other = (model.keys | model.labels for model in (mine, theirs))
-    key = next(key for key in ours | other if ours.get(key) != other.get(key))
+    keys = sorted(ours | other, key=lambda key: key == "walk")  # one walk may have two names
+    key = next(key for key in keys if ours.get(key) != other.get(key))
     return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
 
 

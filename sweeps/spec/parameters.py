@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from sweeps.spec import axes, real_axes
 from walkers import models
 from walkers.model import Model
+from walkers.observables import BUILT_IN, Readings
 
 log = logging.getLogger(__name__)
 
@@ -15,11 +16,12 @@ Values = dict[str, tuple[float, ...]]
 
 # The names in a store's dataset and folder, and in the results of plan, status and the analyses.
 _RESERVED = re.compile(
-    r"d|N|t|r|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
+    r"d|N|t|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
     r"|position|occupied|unvisited|bond|pair|end|first_visit|walker_(position|count)|t_from"
     r"|state|seconds|memory|rel_error|seed|status|sweep|sources|software|writer|dims|notes"
-    r"|(S|R_outer|R_inner|t_passage|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
-    r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|plus|stat|model|bias|only|spread"
+    rf"|{'|'.join(each.axis for each in BUILT_IN.values())}"
+    rf"|({'|'.join(BUILT_IN)}|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
+    r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|stat|model|bias|only|spread"
     r"|orders|windows|pull))*"
     r"|trials_expected|seconds_(left|per_trial)|(format|stream)_version|walk_source"
     r"|condition|correlation|reliable|effective_trials|from_(mean|variance)"
@@ -38,6 +40,23 @@ def _warn_of_keyword(name: str) -> None:
 
 def is_reserved(name: str) -> bool:
     return bool(_RESERVED.fullmatch(name))
+
+
+def require_distinct_names(model: Model, readings: Readings) -> None:
+    """Refuse a recorded name that is, or that gives, the name of a variable or a parameter."""
+    owners = dict.fromkeys(("d", "N", "trial", "trials", "lattice", "walk"), "the dataset")
+    for each in BUILT_IN.values():
+        owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
+    owners |= {name: f"the parameter {name}" for name in model.parameters}
+    for each in model.quantities(readings):
+        if each.real:
+            names = [each.name, *each.variables]
+            if taken := next((name for name in names if name in owners), None):
+                raise ValueError(
+                    f"{model} records {each.name!r}, and {owners[taken]} uses the name {taken} "
+                    "already. Record it under another name."
+                )
+            owners |= dict.fromkeys(names, f"the recorded {each.name!r}")
 
 
 def checked(model: Model, given: object) -> Values:

@@ -3,17 +3,19 @@
 import math
 
 from sweeps.spec.grid import Grid
-from walkers.model import Model, columns
+from walkers.model import Model
 from walkers.observables import Readings
 
 MAX_CELLS = 10_000
 MAX_VALUES = 2_000_000  # cells x times x observables: the driver rewrites them all at each commit
+REAL_WEIGHT = 5  # the exact sums of a real value are so many times as long
 MAX_SAMPLES = 10**10
 MAX_KEPT = 10**7  # values of a model that keeps its rows, which the driver rewrites too
 
 
 def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> None:
-    cells, width = math.prod(grid.shape), columns(model, readings)
+    cells, layout = math.prod(grid.shape), model.layout(readings)
+    width = layout.integers + REAL_WEIGHT * layout.reals
     if cells > MAX_CELLS:
         raise ValueError(
             f"{' and '.join(grid.dims)} give {cells:,} cells, and a store holds {MAX_CELLS:,}. "
@@ -21,7 +23,8 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
         )
     if cells * width > MAX_VALUES:
         raise ValueError(
-            f"{cells:,} cells with {width:,} readings each (times x observables) give "
+            f"{cells:,} cells with {width:,} readings each (times x observables, and "
+            f"{REAL_WEIGHT} for each recorded value) give "
             f"{cells * width:,} values, and a store holds {MAX_VALUES:,}. "
             'Ask for fewer times, as in t = "1..10^5 log 200", or use several stores.'
         )
@@ -30,7 +33,7 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
             f"A store of {model} keeps every trial, which makes {count:,} values here, and the "
             f"limit is {MAX_KEPT:,}. Ask for fewer trials, or use several stores."
         )
-    if readings.samples and (count := cells * len(readings.t) * trials) > MAX_SAMPLES:
+    if readings.samples and (count := cells * layout.sample_width * trials) > MAX_SAMPLES:
         raise ValueError(
             f"samples would keep {count:,} values (cells x times x trials), and the limit is "
             f"{MAX_SAMPLES:,}. Ask for fewer times or trials, or turn samples off."

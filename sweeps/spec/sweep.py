@@ -79,8 +79,9 @@ class Sweep:
     sorted tuples. With `rel_error` a cell stops at that relative standard error of S at the last
     t, and `trials` is the cap. Without a `seed`, the store's is used, or one is drawn and kept.
 
-    One of `lattice`, `walk` (a shipped walk's name, or a function) and `traps` may replace the
-    plain walk on Z^d. Each of its `parameters` that is named is one more axis.
+    `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
+    on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
+    goes with neither.
     """
 
     d: tuple[int, ...]
@@ -145,6 +146,7 @@ class Sweep:
             for key in filter(asked.get, ("rel_error", "samples", "observables", "passage_radii")):
                 raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
         models.require_readings(model, readings)
+        parameter_axes.require_distinct_names(model, readings)
         check_size(model, self.grid, readings, self.trials)
         for cell in self.asked if model.keys else ():
             model.require(cell, readings)

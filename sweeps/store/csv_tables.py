@@ -1,6 +1,7 @@
 """A dataset as tidy CSV tables."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from pathlib import Path
 
@@ -8,31 +9,46 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.store.chunks import chunk_places
+from walkers.observables import BUILT_IN
 
 log = logging.getLogger(__name__)
 
-# What is added to a table's name, and the variable that marks its kind of row.
-_KINDS = {"": "S_mean", ".passage": "t_passage_mean", ".samples": "S_samples"}
-_ORDER = {"d": 0, "N": 1, "trial": 3, "t": 4, "r": 4, "c": 5}  # other dimensions come third
+# What a table's name gains from the axis of its quantities. Samples add ".samples" after that.
+_INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in BUILT_IN.values()}
+_INFIXES |= {"t": "", "": ".results"}
+_ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)  # parameters come third
 _ROWS = 2**18  # that are held at a time
+
+
+def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
+    """That of the table for this variable's rows, where `cell` has the dimensions of `trials`."""
+    axis, *more = set(variable.dims) - cell - {"trial", "c"} or {""}
+    if more or axis not in _INFIXES or not cell <= set(variable.dims):
+        return None
+    is_sample = "trial" in variable.dims or str(variable.name).endswith("_samples")
+    return _INFIXES[str(axis)] + ".samples" * is_sample
 
 
 def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
     """The dataset of each table, by the addition to its name. None where there is no such table."""
-    kinds = _KINDS | ({"": "ln_survival"} if "ln_survival" in ds else {})
-    if kinds[""] not in ds:
-        raise ValueError(f"There is no {kinds['']} to make a table of. Export to FILE.nc.")
-    tables: dict[str, xr.Dataset | None] = dict.fromkeys(_KINDS)
-    left: list[Hashable] = [name for name in ds.data_vars if name != "trials"]
-    for infix, marker in kinds.items():
-        if marker in ds:
-            names = [
-                name for name in left if set(ds[name].dims) - {"c"} == set(ds[marker].dims) - {"c"}
-            ]
-            left = [name for name in left if name not in names]
-            tables[infix] = ds[names if marker == "S_samples" else ["trials", *names]]
-    if left:
-        log.warning("Left out, as no table has their rows: %s.", ", ".join(map(str, left)))
+    main = "ln_survival" if "ln_survival" in ds else "S_mean"
+    if main not in ds:
+        raise ValueError(f"There is no {main} to make a table of. Export to FILE.nc.")
+    cell, groups = set(ds[main].dims) - {"t", "c"}, defaultdict(list)
+    for name in ds.data_vars.keys() - {"trials"}:
+        infix = _infix(ds[name], cell)
+        # Where one time was selected, the rows of all quantities are alike.
+        groups[infix if "t" in ds[main].dims else infix and infix.replace(".results", "")].append(
+            name
+        )
+    if left := groups.pop(None, None):
+        log.warning("Left out, as no table has their rows: %s.", ", ".join(sorted(map(str, left))))
+    tables = dict.fromkeys(infix + end for end in ("", ".samples") for infix in _INFIXES.values())
+    for infix, names in groups.items():
+        ordered = [name for name in ds.data_vars if name in names]
+        tables[str(infix)] = ds[
+            ordered if str(infix).endswith(".samples") else ["trials", *ordered]
+        ]
     return tables
 
 
@@ -41,8 +57,9 @@ def is_exported(path: Path, infix: str) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        columns = file.readline(10_000).strip().split(b",")
-    return b"N" in columns and _KINDS[infix].encode() in columns
+        columns = file.readline(100_000).strip().split(b",")
+    end = b"_samples" if infix.endswith(".samples") else b"_mean"
+    return b"N" in columns and any(column.endswith(end) for column in columns)
 
 
 def _as_text(value: object) -> object:
@@ -59,8 +76,11 @@ def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
             check()
             piece = ds.isel(dict(zip(dims, place, strict=True))).compute(scheduler="synchronous")
             table = piece.to_dataframe(dim_order=dims).reset_index().rename(columns=_as_text)
-            if "S_samples" in table:
-                table = table.dropna(subset="S_samples").astype({"S_samples": "int64"})
+            if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
+                whole = [f"{name}_samples" for name in BUILT_IN if f"{name}_samples" in table]
+                table = table.dropna(how="all", subset=sampled).astype(
+                    dict.fromkeys(whole, "Int64")
+                )
             for name, column in table.items():
                 if not pd.api.types.is_numeric_dtype(column):
                     table[name] = column.map(_as_text)

@@ -11,12 +11,12 @@ from sweeps.spec.sweep import named
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.ledger_format import version_for
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from sweeps.store.tally import Tally
-from walkers.model import Cell, Estimate, columns
+from walkers.model import Cell, Estimate
 from walkers.observables import Quantity
+from walkers.row import Layout
 
 _NAMES = {
     "d": "lattice dimension",
@@ -26,7 +26,6 @@ _NAMES = {
     "c": "density of traps",
     "trial": "trial",
     "trials": "trials behind the values",
-    "S_samples": "distinct sites visited, in each trial",
 }
 _STATISTICS = {
     "mean": "mean",
@@ -42,12 +41,13 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
         return ds
     import dask.array
 
-    samples = Samples(store, ledger)
-    dims = ledger.grid.dims
-    chunks = chunk_shape(samples.shape, _CHUNK_VALUES)
-    meta = np.empty((0,) * samples.ndim)
-    lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
-    ds = ds.assign(S_samples=((*dims, "trial", "t"), lazy))
+    for quantity, name in zip(ledger.layout.sampled, sample_names(ledger), strict=True):
+        samples = Samples(store, ledger, quantity.name)
+        chunks, meta = chunk_shape(samples.shape, _CHUNK_VALUES), np.empty((0,) * samples.ndim)
+        lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
+        dims = (*ledger.grid.dims, "trial", *filter(None, [quantity.axis]))
+        attributes = {"long_name": f"{quantity.long_name}, in each trial"}
+        ds = ds.assign({name: (dims, lazy if quantity.axis else lazy[..., 0], attributes)})
     # A range takes no memory, however many trials there are.
     index = xr.indexes.PandasIndex(pd.RangeIndex(samples.shape[-2]), "trial")
     return _named(ds.assign_coords(xr.Coordinates.from_xindex(index)))
@@ -68,7 +68,12 @@ def summary(ledger: Ledger) -> xr.Dataset:
 def array_names(ledger: Ledger) -> set[str]:
     """The names of all variables and coordinates that a ledger's dataset may have."""
     names = {*ledger.grid.coords, *_axes(ledger), *_tables(ledger, {min(ledger.cells): Tally(0)})}
-    return names | {"trials", *(("S_samples", "trial") * ledger.readings.samples)}
+    sampled = ["trial", *sample_names(ledger)] if ledger.readings.samples else []
+    return names | {"trials", *sampled}
+
+
+def sample_names(ledger: Ledger) -> list[str]:
+    return [f"{each.name}_samples" for each in ledger.layout.sampled if ledger.readings.samples]
 
 
 def lattice_attribute(ledger: Ledger) -> str:
@@ -76,7 +81,7 @@ def lattice_attribute(ledger: Ledger) -> str:
 
 
 def _axes(ledger: Ledger) -> dict[str, object]:
-    axes = {each.axis: each.points for each in ledger.model.quantities(ledger.readings)}
+    axes = {each.axis: each.points for each in ledger.layout.quantities.values() if each.axis}
     return {name: list(points) for name, points in (axes | ledger.model.axes()).items()}
 
 
@@ -84,7 +89,7 @@ def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
     """Each variable, with one more dimension in front for the cells."""
     model, readings = ledger.model, ledger.readings
     if model.keeps_rows:
-        none = np.zeros((0, columns(model, readings)), np.int64)
+        none = np.zeros((0, ledger.layout.width), np.int64)
         found = [
             model.estimates(cell, readings, tally.sums.rows if tally.done else none)
             for cell, tally in tallies.items()
@@ -93,37 +98,39 @@ def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
             name: first._replace(values=np.array([each[name].values for each in found]))
             for name, first in found[0].items()
         }
-    tables, first_column = {}, 0
-    for quantity in model.quantities(readings):
-        for name, variable in _variables(quantity, first_column, tallies).items():
-            tables[name] = Estimate((quantity.axis,), *variable)
-        first_column += quantity.columns
+    tables = {}
+    for quantity in ledger.layout.quantities.values():
+        for name, (table, long_name) in _variables(ledger.layout, quantity, tallies).items():
+            dims = (quantity.axis,) if quantity.axis else ()
+            tables[name] = Estimate(dims, table if dims else table[:, 0], long_name)
     return tables
 
 
 def _variables(
-    quantity: Quantity, first: int, tallies: dict[Cell, Tally]
+    layout: Layout, quantity: Quantity, tallies: dict[Cell, Tally]
 ) -> dict[str, tuple[np.ndarray, str]]:
-    """Tables over (cell, point) with their long names, for a quantity from column `first` on."""
-    size = len(quantity.points)
-    values, flags = range(first, first + size), range(first + size, first + quantity.columns)
-    table = np.full((len(tallies), size, len(Statistics._fields)), np.nan)
-    censored = np.zeros((len(tallies), size), np.int64)
+    """A quantity's tables over (cell, point), with their long names."""
+    name, values, flags = quantity.name, layout.values(quantity.name), layout.flags(quantity.name)
+    table = np.full((len(tallies), len(values), len(Statistics._fields)), np.nan)
+    counts = np.zeros((len(tallies), len(values)), np.int64)  # of values, or of censored trials
     for i, (cell, tally) in enumerate(tallies.items()):
-        if tally.done and quantity.only_d in (None, cell.d):
-            sums = tally.sums
+        if not tally.done or quantity.only_d not in (None, cell.d):
+            continue
+        sums = tally.sums
+        if quantity.real:
+            counts[i], table[i] = zip(*sums.of_reals(values, layout.integers), strict=True)
+        else:
             table[i] = sums.statistics(values, quantity.scale)
-            if flags:
-                censored[i] = [powers[0] for powers in sums.powers(flags)]
-    table[censored > 0] = np.nan  # the trials that have a value are no fair sample
+        if flags:
+            counts[i] = [powers[0] for powers in sums.powers(flags)]
+            table[i, counts[i] > 0] = np.nan  # the trials that have a value are no fair sample
     found = {
-        f"{quantity.name}_{end}": (
-            table[..., k].copy(),
-            f"{quantity.long_name}: {_STATISTICS[end]}",
-        )
+        f"{name}_{end}": (table[..., k].copy(), f"{quantity.long_name}: {_STATISTICS[end]}")
         for k, end in enumerate(Statistics._fields)
     }
-    return found | ({f"{quantity.name}_censored": (censored, quantity.censored)} if flags else {})
+    if quantity.real:
+        found[f"{name}_count"] = counts, f"{quantity.long_name}: trials that gave a value"
+    return found | ({f"{name}_censored": (counts, quantity.censored)} if flags else {})
 
 
 def _named(ds: xr.Dataset) -> xr.Dataset:
@@ -146,7 +153,7 @@ def _attributes(ledger: Ledger) -> dict[str, int | str]:
         for (trials, values), Ns in sorted(groups.items())
     ]
     return {
-        "format_version": version_for(ledger.model),
+        "format_version": ledger.model.store_format,
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
         "sweep": json.dumps(named(ledger.sweep)),

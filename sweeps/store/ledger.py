@@ -4,6 +4,7 @@ import math
 import platform
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import metadata
 
 from sweeps.spec import real_axes
@@ -15,6 +16,7 @@ from sweeps.store.tally import Source, Tally
 from walkers.limits import new_seed
 from walkers.model import Cell, Model
 from walkers.observables import Readings
+from walkers.row import Layout
 
 MIN_TRIALS = 100  # fewer give too rough a standard error to stop on
 
@@ -51,6 +53,10 @@ class Ledger:
     def new(cls, sweep: Sweep) -> "Ledger":
         seed = new_seed() if sweep.seed is None else sweep.seed
         return cls(sweep.model, seed, sweep.readings)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.model.layout(self.readings)
 
     @property
     def source(self) -> Source:
@@ -128,6 +134,11 @@ class Ledger:
 
     def check_size(self) -> None:
         check_size(self.model, self.grid, self.readings, self._most_trials)
+
+    def caution(self) -> str | None:
+        """What is amiss with the trials that are in."""
+        releases = {entry["lattice-territory"] for entry in self.software}
+        return self.model.caution(releases) if self.done else None
 
     def note_software(self) -> None:
         if (versions := software()) not in self.software:

@@ -9,10 +9,10 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums
 from sweeps.store.tally import Source, Span, Tally
 from walkers import models
-from walkers.model import Cell, Model, Record
+from walkers.model import Cell, Record
 from walkers.observables import Readings
 
-FORMAT_VERSION = 2  # the newest
+FORMAT_VERSION = 3  # the newest
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
@@ -20,11 +20,6 @@ _DIGEST_BYTES = 32
 
 class Damaged(Exception):
     """The bytes are not those that were written."""
-
-
-def version_for(model: Model) -> int:
-    """The plain model's stores stay in format 1, which every release reads."""
-    return 2 if model.keys else 1
 
 
 def require_known(version: int) -> None:
@@ -47,7 +42,7 @@ def encode(ledger: Ledger) -> bytes:
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
-    if (version := version_for(ledger.model)) > 1:
+    if (version := ledger.model.store_format) > 1:
         header |= {"model": ledger.model.record, "named": sorted(ledger.named)}
     lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
     body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])

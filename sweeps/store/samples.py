@@ -1,4 +1,4 @@
-"""Every trial's S: blocks appended to one file, of which the ledger commits a length."""
+"""Every trial's values: blocks appended to one file, of which the ledger commits a length."""
 
 import struct
 import zlib
@@ -81,18 +81,19 @@ def _read(store: Store, offset: int, size: int) -> bytes:
 
 
 class Samples:
-    """An array over the grid, trial and t that reads slices from the file on demand.
+    """One quantity over the grid, trial and its own axis. It reads slices from the file on demand.
 
     A cell's trials stand in the order of source and trial number, with NaN after the last.
     """
 
     dtype = np.dtype(np.float64)
 
-    def __init__(self, store: Store, ledger: Ledger) -> None:
+    def __init__(self, store: Store, ledger: Ledger, name: str) -> None:
+        self._layout, self._name = ledger.layout, name
         self._store, self._ledger, grid = store, ledger, ledger.grid
         self._cells = np.fromiter(grid.cells, object).reshape(grid.shape)
         most = max(tally.done for tally in ledger.cells.values())
-        self.shape = (*grid.shape, most, len(ledger.readings.t))
+        self.shape = (*grid.shape, most, self._layout.quantities[name].size)
         self.ndim = len(self.shape)
 
     def __getitem__(self, index: tuple[int | slice, ...]) -> np.ndarray:
@@ -120,7 +121,8 @@ class Samples:
                 low = max(block.trials.start, span.first, -shift)
                 high = min(block.trials.stop, span.end, len(rows) - shift)
                 if low < high:
-                    steps = np.frombuffer(zlib.decompress(payload(self._store, block)), "<i8")
-                    steps = steps.reshape(len(block.trials), -1)[low - block.trials.start :]
-                    out[low + shift : high + shift] = steps[: high - low].cumsum(axis=1)
+                    kept = np.frombuffer(zlib.decompress(payload(self._store, block)), "<i8")
+                    kept = kept.reshape(len(block.trials), -1)[low - block.trials.start :]
+                    values = self._layout.from_samples(kept[: high - low], self._name)
+                    out[low + shift : high + shift] = values
             row += span.sums.trials

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from walkers.limits import POWER_WORDS
+from walkers.limits import POWER_WORDS, REAL_BITS, REAL_FIELDS
 
 _ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
 COLUMN_BYTES = _ENDS[-1]
+_REAL_ENDS = [8 * words for words in itertools.accumulate(REAL_FIELDS.values(), initial=0)]
 
 
 class Statistics(NamedTuple):
@@ -28,7 +29,8 @@ class Sums:
     """Σx, Σx², Σx³ and Σx⁴ of every column over some trials.
 
     `packed` is the zlib stream of little-endian integers of fixed widths. None can overflow into
-    the next, so the whole of it adds as one long integer.
+    the next, so the whole of it adds as one long integer. Real columns, which have other
+    fields, follow the columns of whole numbers.
     """
 
     trials: int
@@ -44,11 +46,20 @@ class Sums:
         return Sums.of(self.trials + other.trials, total.to_bytes(len(mine), "little"))
 
     def powers(self, columns: range) -> Iterator[list[int]]:
-        raw = zlib.decompress(self.packed)
-        fields = list(itertools.pairwise(_ENDS))
-        for column in columns:
-            start = column * COLUMN_BYTES
+        return self._fields(columns.start * COLUMN_BYTES, _ENDS, len(columns))
+
+    def _fields(self, first: int, ends: list[int], columns: int) -> Iterator[list[int]]:
+        raw, fields = zlib.decompress(self.packed), list(itertools.pairwise(ends))
+        for start in range(first, first + columns * ends[-1], ends[-1]):
             yield [int.from_bytes(raw[start + a : start + b], "little") for a, b in fields]
+
+    def of_reals(self, columns: range, integers: int) -> Iterator[tuple[int, Statistics]]:
+        """The count and the statistics of real columns, which follow so many of `integers`."""
+        first = integers * COLUMN_BYTES + (columns.start - integers) * _REAL_ENDS[-1]
+        for fields in self._fields(first, _REAL_ENDS, len(columns)):
+            sums = dict(zip(REAL_FIELDS, fields, strict=True))
+            powers = (sums[k] - sums.get(-k, 0) for k in range(1, 5))
+            yield sums[0], _statistics(sums[0], 2**REAL_BITS, *powers)
 
     def statistics(self, columns: range, scale: int = 1) -> list[Statistics]:
         """The statistics of x / scale. Each is exact until its last division."""
@@ -64,7 +75,7 @@ class Sums:
 
 
 def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Statistics:
-    mean = s1 / (n * scale)
+    mean = s1 / (n * scale) if n else math.nan
     if n < 2:
         return Statistics(mean, math.nan, math.nan, math.nan)
     second = n * s2 - s1 * s1  # n² times the central moment

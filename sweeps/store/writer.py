@@ -94,7 +94,8 @@ class Writer:
         """Derive the Zarr arrays from the committed ledger."""
         summary = dataset.summary(ledger)
         ds = dataset.with_samples(summary, self.store, ledger)
-        size = ds.S_samples.size if "S_samples" in ds else 0
+        sampled = dataset.sample_names(ledger)
+        size = sum(ds[name].size for name in sampled)
         deferred = promptly and size > 0 and size + _CELL_COST * len(ledger.cells) > PROMPT_SAMPLES
         shown = ds if size and not deferred else summary
         names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
@@ -108,7 +109,7 @@ class Writer:
                 stale = self.store.path / name
                 if name not in shown:
                     shutil.rmtree(stale, ignore_errors=True)
-                elif name == "S_samples" or node_metadata(stale).get("shape") != [*ds[name].shape]:
+                elif name in sampled or node_metadata(stale).get("shape") != [*ds[name].shape]:
                     shutil.rmtree(stale / "c", ignore_errors=True)
                     with contextlib.suppress(OSError):
                         (stale / "c").unlink()  # a scalar's one chunk

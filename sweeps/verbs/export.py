@@ -12,7 +12,6 @@ import psutil
 import xarray as xr
 
 from cluster.files.paths import expanded
-from sweeps.errors import Stopped
 from sweeps.execution.stopping import Stop
 from sweeps.store import csv_tables, durable_writes, netcdf
 from sweeps.store.folder import Location
@@ -23,8 +22,8 @@ log = logging.getLogger(__name__)
 def export(ds: xr.Dataset, output: Location) -> list[Path]:
     """Write FILE.nc or FILE.csv, and return the files written. No file is left half written.
 
-    A tidy table has one kind of row, so passage times go to FILE.passage.csv and samples to
-    FILE.samples.csv.
+    A tidy table has one kind of row, so passage times go to FILE.passage.csv, a walk's results to
+    FILE.results.csv, and samples to FILE.samples.csv and the like.
     """
     path, outdated = expanded(output), []
     writers: dict[Path, Callable[[Path, Callable[[], None]], None]] = {}
@@ -43,8 +42,7 @@ def export(ds: xr.Dataset, output: Location) -> list[Path]:
 
         def check() -> None:
             if stop.reason:
-                ending = KeyboardInterrupt if stop.reason == "SIGINT" else Stopped
-                raise ending(f"Stopped by {stop.reason}. No file was changed.")
+                raise stop.error("No file was changed.")
 
         for target, write in writers.items():
             write(replacements.enter_context(_replacing(target)), check)

@@ -1,5 +1,6 @@
 """Pooling stores."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +16,8 @@ from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
 from walkers.model import Cell
 
+log = logging.getLogger(__name__)
+
 
 def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     """Pool the trials of several stores in a new one, each trial once. The inputs are only read."""
@@ -22,17 +25,18 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
         raise ValueError("merge takes a list of stores.")
     inputs = [(store, store.read()) for store in map(Store, stores)]
     first, reference = inputs[0]
+    pooled = Ledger(reference.model, reference.seed, reference.readings)
     for store, ledger in inputs[1:]:
-        if differs := difference(ledger, reference):
+        if differs := difference(ledger, pooled):
             raise ValueError(
                 f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
                 "model and read the same from it can be pooled; xarray can join the others."
             )
+        pooled.take_code(ledger.model)  # which may record more of a walk than the first does
     target = Store(output)
     if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
         raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
     _require_blank(target)
-    pooled = Ledger(reference.model, reference.seed, reference.readings)
     ledgers = [ledger for _, ledger in inputs]
     pooled.named = {name for ledger in ledgers for name in ledger.named}
     for cell in sorted({cell for ledger in ledgers for cell in ledger.cells}):
@@ -40,6 +44,8 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     pooled.check_size()
     for ledger in ledgers:
         pooled.software += [entry for entry in ledger.software if entry not in pooled.software]
+    if caution := pooled.caution():
+        log.warning("Warning: %s: %s", target, caution)
     with Writer(target) as writer:
         _require_blank(target)
         for block in _all_blocks(inputs):

@@ -9,7 +9,7 @@ from sweeps.store.folder import Location, Store
 def open(store: Location) -> xr.Dataset:
     """A store's committed results, also during a run, after a kill, and without write access.
 
-    They are derived from the store's record. `S_samples` is read lazily, the rest is in memory.
+    They are derived from the store's record. Samples are read lazily, the rest is in memory.
     A netCDF export, or a copy that xarray wrote as Zarr, is read as it stands.
     """
     place = Store(store)
@@ -30,7 +30,7 @@ def _copy(place: Store) -> xr.Dataset:
             with place.path.open("rb") as file:
                 hdf = file.read(4) == b"\x89HDF"
             ds = xr.open_dataset(place.path, engine="h5netcdf" if hdf else "scipy", chunks="auto")
-        ds = ds.assign(ds.drop_vars("S_samples", errors="ignore").compute().data_vars)
+        ds = ds.assign(ds.drop_dims("trial", errors="ignore").compute().data_vars)
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
         raise ValueError(f"xarray cannot read {place}: {error}") from error
     if "trials" not in ds:

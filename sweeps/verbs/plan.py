@@ -20,7 +20,7 @@ from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.tally import Source, Tally
 from walkers.limits import PROCESS_BYTES, machine_memory
-from walkers.model import Cell, Model, columns, require_memory
+from walkers.model import Cell, Model, require_memory
 from walkers.observables import Readings
 
 T = TypeVar("T")
@@ -52,7 +52,7 @@ def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, 
     if count > 3 and not model.keeps_rows:
         (S,) = result.sums.statistics(range(len(readings.t) - 1, len(readings.t)))
         spread = math.sqrt(S.var) / max(S.mean, 1)
-    size = len(result.samples or b"") / (count * len(readings.t))
+    size = len(result.samples or b"") / (count * model.layout(readings).sample_width or 1)
     return result.kernel_seconds / count / modelled, spread, size
 
 
@@ -112,10 +112,11 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
     for cell in asked if model.keys else ():  # the plain model's plan has always told its memory
         require_memory(model, cell, readings, machine_memory())
+    layout = ledger.layout
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
-    size = 3e4 + trials.size * (400 + 80 * columns(model, readings))
-    size += 16 * columns(model, readings) * float(trials.sum() + ledger.done) * model.keeps_rows
-    size += 2.3 * (len(sweep.t) * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
+    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))
+    size += 16 * layout.width * float(trials.sum() + ledger.done) * model.keeps_rows
+    size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
     variables = {
         "trials": (trials, "trials still to run"),
         "seconds_per_trial": (seconds, "core-seconds for one trial"),

@@ -8,7 +8,7 @@ import xarray as xr
 from distributed import Client
 
 from cluster.files.settings import Table
-from sweeps.errors import Stopped, StoreError
+from sweeps.errors import StoreError
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.cluster_choice import ClusterChoice, Workers
 from sweeps.execution.driver import Driver, Progress
@@ -96,6 +96,8 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
 
 
 def _warn_of_versions(store: Store, ledger: Ledger) -> None:
+    if caution := ledger.caution():
+        log.warning("Warning: %s: %s", store, caution)
     if ledger.done and ledger.software:
         before, now = ledger.software[-1], software()
         for name in [name for name in ledger.model.libraries if before[name] != now[name]]:
@@ -103,6 +105,16 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
                 "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
                 "valid, but may differ from those of the same seed there.",
                 *(store, name, before[name], now[name], ledger.model),
+            )
+
+
+def _warn_of_missing_results(ds: xr.Dataset, ledger: Ledger) -> None:
+    for name in [each.name for each in ledger.layout.quantities.values() if not each.axis]:
+        if missing := int((ds.trials - ds[f"{name}_count"]).sum()):
+            log.warning(
+                "Warning: %s of %s trials gave no %s, and its mean leaves them out. If they ran "
+                "out of time, that biases it: run a new store to a later t.",
+                *(f"{missing:,}", f"{ledger.done:,}", name),
             )
 
 
@@ -117,7 +129,9 @@ def run_on(
     ledger, cells, changed = prepare(sweep, store, workers.memory)
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
-        return dataset.with_samples(dataset.summary(ledger), store, ledger)
+        ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
+        _warn_of_missing_results(ds, ledger)
+        return ds
     if cells:
         ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         _warn_of_versions(store, ledger)
@@ -140,4 +154,5 @@ def run_on(
         ds = writer.publish(ledger, promptly=unfinished)
     if unfinished:
         raise stop.error(f"{store} holds {ledger.done:,} trials, and the same command resumes it.")
+    _warn_of_missing_results(ds, ledger)
     return ds

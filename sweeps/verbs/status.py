@@ -59,7 +59,8 @@ def status(store: Location) -> xr.Dataset:
     ds = _Status(coords=grid.coords)
     for (name, long_name), column in zip(_NAMES.items(), zip(*rows, strict=True), strict=True):
         ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
-    return ds.assign_attrs(
+    recorded = [each.name for each in ledger.layout.quantities.values() if each.real]
+    return ds.assign_attrs({"recorded": recorded} if recorded else {}).assign_attrs(
         status="running" if writer else "complete" if ledger.complete else "incomplete",
         writer=writer,
         seed=ledger.seed,

@@ -15,7 +15,7 @@ from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
 from walkers.hypercubic import cost, sizing
 from walkers.hypercubic.workspace import Workspace
-from walkers.observables import OBSERVABLES, RADIUS_SCALE
+from walkers.observables import OBSERVABLES, RADIUS_SCALE, Readings
 from walkers.rng.binomial import COUNTED
 
 DEEP = [
@@ -154,7 +154,9 @@ def widest():
         usual = sizing.layout(d, 100, 5000)
         tiles = sizing.tile_count(d, 100, 5000)
         layouts = usual, replace(usual, reach=50_000, tiles=tiles, engine="flock")
-        narrow, wide = (Workspace(x, 107, [9, 5000], OBSERVABLES).run(0, 20) for x in layouts)
+        narrow, wide = (
+            Workspace(x, 107, Readings((9, 5000), OBSERVABLES)).run(0, 20) for x in layouts
+        )
         yield d, 8 * layouts[1].coordinate_bytes, np.array_equal(narrow, wide)
 
 

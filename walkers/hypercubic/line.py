@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
+from walkers import row_writing
 from walkers.hypercubic import crowd as crowds
 from walkers.hypercubic import directions, recording
 from walkers.hypercubic.crowd import Crowd
@@ -54,7 +55,7 @@ def _note(ask: Request, row: np.ndarray, t: int, left: int, right: int, old: End
     k, outer, far = old.k, old.outer, max(left, right)
     if far * far > outer.r2:
         outer = recording.track_outer(ask, row, t, far * far, outer.passed)
-    if t == ask.times[uint64(k)]:
+    if t == ask.columns.times[uint64(k)]:
         inner = (min(left, right) + 1) * RADIUS_SCALE
         recording.record(ask, row, k, left + right + 1, outer.radius, inner, right)
         k += 1
@@ -86,30 +87,30 @@ def _follow(ask: Request, line: Line, row: np.ndarray, t: int, ends: Ends) -> No
     for at in range(_STEPS * GROUP):
         line.left[uint64(at)] = line.right[uint64(at)] = 0
     generators = streams.resume(ask.state)
-    while ends.k < len(ask.times):
+    while ends.k < len(ask.columns.times):
         near, generators = _round(line, ask.N, ends, generators)
         end = t + _STEPS
-        if near or ask.times[uint64(ends.k)] <= end:
+        if near or ask.columns.times[uint64(ends.k)] <= end:
             zero = load(line.left, 0, GROUP) & 0
             left, right = zero + ends.left, zero + ends.right
             for at in range(0, _STEPS * GROUP, GROUP):
                 left = larger(left, load(line.left, at, GROUP))
                 right, t = larger(right, load(line.right, at, GROUP)), t + 1
-                if t == end or t == ask.times[uint64(ends.k)] or len(ask.radii):
+                if t == end or t == ask.columns.times[uint64(ends.k)] or len(ask.columns.radii):
                     ends = _note(ask, row, t, largest(left), largest(right), ends)
-                    if ends.k == len(ask.times):
+                    if ends.k == len(ask.columns.times):
                         return
         t = end
 
 
 @inlined
 def _trial(ask: Request, crowd: Crowd, line: Line, row: np.ndarray) -> int:
-    recording.clear_passages(ask, row)
+    row_writing.clear_passages(ask.columns, row)
     crowds.gather_at_origin(crowd, ask.N)
     t, left, right, ends = 0, 0, 0, Ends(0, 0, 0, Outer(0, 0, 0))
     while True:
         ends = _note(ask, row, t, left, right, ends)
-        if ends.k == len(ask.times):
+        if ends.k == len(ask.columns.times):
             return DONE
         if t == ask.handover:
             break

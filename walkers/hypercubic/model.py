@@ -3,20 +3,17 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-import numpy as np
-
 from walkers.hypercubic import cost, estimates, sizing
 from walkers.limits import machine_memory
 from walkers.model import Cell, Model, Rows, require_memory
-from walkers.observables import NOT_ARRIVED, Readings
+from walkers.observables import Readings
 from walkers.traces import Progress, Trace
 
 _BYTES_PER_SITE = 80  # of a trace, with the copies that a caller makes
 
 
 def _layout(cell: Cell, readings: Readings) -> sizing.Layout:
-    radii = len(readings.observables) > 1 or bool(readings.passage_radii)
-    return sizing.layout(cell.d, cell.N, readings.t[-1], radii=radii)
+    return sizing.layout(cell.d, cell.N, readings.t[-1], radii=readings.needs_distances)
 
 
 @dataclass(frozen=True)
@@ -38,14 +35,7 @@ class Hypercubic(Model):
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
         from walkers.hypercubic.workspace import Workspace
 
-        layout, radii = _layout(cell, readings), readings.passage_radii
-        space = Workspace(layout, seed, readings.t, readings.observables, radii)
-
-        def flagged(first: int, count: int) -> np.ndarray:
-            rows = space.run(first, count)
-            return np.hstack([rows, rows[:, -len(radii) :] == NOT_ARRIVED])
-
-        return flagged if radii else space.run
+        return Workspace(_layout(cell, readings), seed, readings).run
 
     def trace_seconds(self, cell: Cell, t: int) -> float:
         extra = _BYTES_PER_SITE * estimates.sites(cell.d, cell.N, t) + 16 * t

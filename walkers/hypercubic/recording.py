@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from walkers import row_writing
 from walkers.hypercubic.visited import Visited, seen
 from walkers.jit.options import inlined
-from walkers.observables import NOT_ARRIVED, OBSERVABLES, RADIUS_SCALE
+from walkers.row import R_INNER, R_OUTER, S_PLUS, T_PASSAGE, Columns, S
 
 # Why an engine returned. All but the first name the part of the layout that proved too small.
 DONE, REACH, CROWD_REACH, CORE, TILES = range(5)
-
-R_OUTER, R_INNER, S_PLUS = map(OBSERVABLES.index, ("R_outer", "R_inner", "S_plus"))
 
 
 class Request(NamedTuple):
@@ -22,9 +21,7 @@ class Request(NamedTuple):
     d: int
     N: int
     state: np.ndarray  # of the random stream
-    times: np.ndarray  # ascending
-    columns: tuple[int, ...]  # where each observable starts in a row of the output, or -1
-    radii: np.ndarray  # ascending; passage times fill the end of a row
+    columns: Columns
     handover: int  # steps that the crowd takes
     reach: int
     crowd_reach: int
@@ -47,35 +44,27 @@ class Outer(NamedTuple):
 
 @inlined
 def radius(r2: int) -> int:
-    return int(math.sqrt(r2) * RADIUS_SCALE + 0.5)
+    return row_writing.scaled_radius(math.sqrt(r2))
 
 
 @inlined
 def record(
-    ask: Request, row: np.ndarray, k: int, S: int, outer: int, inner: int, plus: int
+    ask: Request, row: np.ndarray, k: int, sites: int, outer: int, inner: int, plus: int
 ) -> None:
     """Write the observables of the k-th time."""
-    row[uint64(k)] = S
-    if len(row) > len(ask.times):
-        if ask.columns[R_OUTER] >= 0:
-            row[uint64(ask.columns[R_OUTER] + k)] = outer
-        if ask.columns[R_INNER] >= 0:
-            row[uint64(ask.columns[R_INNER] + k)] = inner
-        if ask.columns[S_PLUS] >= 0:
-            row[uint64(ask.columns[S_PLUS] + k)] = plus
-
-
-@inlined
-def clear_passages(ask: Request, row: np.ndarray) -> None:
-    for column in range(len(row) - len(ask.radii), len(row)):
-        row[uint64(column)] = NOT_ARRIVED
+    row_writing.write(ask.columns, row, S, k, sites)
+    if ask.columns.more_than_S:
+        row_writing.write(ask.columns, row, R_OUTER, k, outer)
+        row_writing.write(ask.columns, row, R_INNER, k, inner)
+        row_writing.write(ask.columns, row, S_PLUS, k, plus)
 
 
 @inlined
 def track_outer(ask: Request, row: np.ndarray, t: int, r2: int, passed: int) -> Outer:
     """A new farthest site, which may set passage times."""
-    while passed < len(ask.radii) and r2 >= ask.radii[uint64(passed)] * ask.radii[uint64(passed)]:
-        row[uint64(len(row) - len(ask.radii) + passed)] = t
+    radii = ask.columns.radii
+    while passed < len(radii) and r2 >= radii[uint64(passed)] * radii[uint64(passed)]:
+        row_writing.arrive(ask.columns, row, T_PASSAGE, len(radii), passed, t)
         passed += 1
     return Outer(r2, radius(r2), passed)
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
+from walkers import row_writing
 from walkers.hypercubic import directions, recording
 from walkers.hypercubic.directions import GROUP, OUTCOMES, ROUND, SURPLUS
 from walkers.hypercubic.grid import Grid
-from walkers.hypercubic.recording import CORE, DONE, R_INNER, REACH, TILES, Outer, Request, Shells
+from walkers.hypercubic.recording import CORE, DONE, REACH, TILES, Outer, Request, Shells
 from walkers.hypercubic.single_steps import Singles, advance, start
 from walkers.hypercubic.tiles import Tiles
 from walkers.hypercubic.visited import clear, overfull
@@ -20,6 +21,7 @@ from walkers.jit.cache import kernel
 from walkers.jit.lanes import high_half, load, store
 from walkers.jit.options import called, inlined, never_inline
 from walkers.rng import streams
+from walkers.row import R_INNER
 
 _SHORTEST = min(ROUND[1:])
 
@@ -83,14 +85,14 @@ def _read_radii(
     Only a visit at that very distance can change it. Returns the step after the last one taken.
     """
     t, k, step = at
-    r2 = radii.shells.r2[uint64(hole)] if ask.columns[R_INNER] >= 0 else -1
+    r2 = radii.shells.r2[uint64(hole)] if row_writing.is_asked(ask.columns, R_INNER) else -1
     inner, at_inner = recording.radius(max(r2, 0)), False
     while step < dealt and not at_inner:
         farthest, at_inner = _follow(radii, walkers, step, r2)
         t, step = t + 1, step + 1
         if farthest > outer.r2:
             outer = recording.track_outer(ask, row, t, farthest, outer.passed)
-        if t == ask.times[uint64(k)]:
+        if t == ask.columns.times[uint64(k)]:
             recording.record(ask, row, k, 0, outer.radius, inner, 0)
             k += 1
     return step, outer
@@ -105,7 +107,7 @@ def _begin(
     for i in range(len(walkers.places)):
         walkers.places[uint64(i)] = origin
     if radii is not None:
-        recording.clear_passages(ask, row)
+        row_writing.clear_passages(ask.columns, row)
         for i in range(len(radii.sites)):
             for axis in range(radii.sites.shape[1]):
                 radii.sites[uint64(i), uint64(axis)] = 0
@@ -116,9 +118,9 @@ def _trial(
     ask: Request, visited: Grid | Tiles, walkers: Singles, radii: Radii | None, row: np.ndarray
 ) -> int:
     _begin(ask, visited, walkers, radii, row)
-    times, t, k, S, step, dealt, outer, hole = ask.times, 0, 0, 1, 0, 0, Outer(0, 0, 0), 1
+    times, t, k, S, step, dealt, outer, hole = ask.columns.times, 0, 0, 1, 0, 0, Outer(0, 0, 0), 1
     while True:
-        if radii is not None and ask.columns[R_INNER] >= 0:
+        if radii is not None and row_writing.is_asked(ask.columns, R_INNER):
             hole = recording.track_inner(radii.shells, visited, hole)
             if not hole:
                 return TILES if overfull(visited) else CORE

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import uint64
 
+from walkers import row_writing
 from walkers.hypercubic import crowd as crowds
 from walkers.hypercubic import flock as flocks
 from walkers.hypercubic import recording
@@ -13,7 +14,6 @@ from walkers.hypercubic.recording import (
     CORE,
     CROWD_REACH,
     DONE,
-    R_OUTER,
     REACH,
     TILES,
     Outer,
@@ -25,6 +25,7 @@ from walkers.hypercubic.visited import Visited, clear, overfull, visit
 from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rng import streams
+from walkers.row import R_OUTER
 
 
 @inlined
@@ -50,7 +51,11 @@ def _advance(
             crowds.disperse(crowd, flock.everyone.sites, t, outer)
             flocks.fill_group(flock.everyone, ask.N, visited.axes)
     phase = (t - ask.handover) % ROUND[len(visited.axes)]
-    watch = ask.columns[R_OUTER] >= 0 or len(ask.radii) > 0 or t % UNWATCHED == 0
+    watch = (
+        row_writing.is_asked(ask.columns, R_OUTER)
+        or len(ask.columns.radii) > 0
+        or t % UNWATCHED == 0
+    )
     return flocks.step(flock, visited, t, phase, core, watch)
 
 
@@ -64,14 +69,14 @@ def _trial(
     row: np.ndarray,
 ) -> int:
     _begin(ask, shells, visited, crowd, flock)
-    recording.clear_passages(ask, row)
+    row_writing.clear_passages(ask.columns, row)
     t, k, S, outer, hole = 0, 0, 1, Outer(0, 0, 0), 1
     while True:
         core = shells.r2[uint64(hole)]
-        if t == ask.times[uint64(k)]:
+        if t == ask.columns.times[uint64(k)]:
             recording.record(ask, row, k, S, outer.radius, recording.radius(core), 0)
             k += 1
-            if k == len(ask.times):
+            if k == len(ask.columns.times):
                 return DONE
         found, farthest = _advance(ask, visited, crowd, flock, t, core, outer.r2)
         t, S = t + 1, S + found

@@ -1,10 +1,11 @@
 """A cell's arrays, which grow when a trial needs more room."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from walkers import row
 from walkers.hypercubic import (
     balls,
     crowd,
@@ -22,7 +23,7 @@ from walkers.hypercubic.estimates import sites
 from walkers.hypercubic.recording import Request, Shells
 from walkers.hypercubic.sizing import MARGIN, Layout, enlarged
 from walkers.hypercubic.visited import Visited
-from walkers.observables import OBSERVABLES
+from walkers.observables import Readings, quantities
 from walkers.rng import streams, version
 
 _TOO_SMALL = {
@@ -38,32 +39,18 @@ Fill = Callable[[int, np.ndarray], tuple[int, int]]  # an engine's `run_trials`,
 class Workspace:
     """Runs trials of one cell.
 
-    A trial gives a row of integers: each observable at all `times`, then the passage times.
     `journal` is the number of sites to list in order of first visit, and needs a flock on tiles.
     """
 
-    def __init__(
-        self,
-        layout: Layout,
-        seed: int,
-        times: Sequence[int] | np.ndarray,
-        observables: Sequence[str] = ("S",),
-        radii: Sequence[int] = (),
-        journal: int = 0,
-    ) -> None:
-        self._seed, self._journal = seed, journal
-        self._times, self._radii = np.array(times, np.int64), np.array(radii, np.int64)
-        self._columns = tuple(
-            observables.index(name) * len(times) if name in observables else -1
-            for name in OBSERVABLES
-        )
-        self.width = len(observables) * len(times) + len(radii)
+    def __init__(self, layout: Layout, seed: int, readings: Readings, journal: int = 0) -> None:
+        self._seed, self._journal, self._readings = seed, journal, readings
+        self.row = row.Layout(quantities(readings))
         self._trials_per_call = 1 + int(0.3 / seconds(layout.d, layout.N, layout.t))
         self._allocate(layout)
 
     def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
-        out = np.empty((count, self.width), np.int64) if out is None else out
+        out = np.empty((count, self.row.width), np.int64) if out is None else out
         done = 0
         while True:
             # Python sees Ctrl-C only between calls, so they are kept short.
@@ -83,7 +70,7 @@ class Workspace:
         ask = Request(
             *(self._seed, version.STREAM_VERSION, layout.d, layout.N),
             np.zeros(streams.STATE_WORDS, np.uint64),
-            *(self._times, self._columns, self._radii),
+            self.row.columns(),
             *(layout.handover, layout.reach, layout.crowd_reach),
         )
         if layout.handover or layout.engine == "line":
@@ -103,7 +90,7 @@ class Workspace:
         else:
             visited = grid.grid(ask.d, layout.reach + 1, f"u{layout.stamp_bytes}")
             grid.build_walls(visited)
-        if self.width > len(self._times):
+        if self._readings.needs_distances:
             shells = Shells(*balls.outward(ask.d, layout.core))
             radii = singles.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
         walkers, any_d = single_steps.singles(ask.d, ask.N, visited), np.array(visited.axes)

@@ -17,7 +17,6 @@ import numba
 import numpy as np
 from numba.core import caching
 from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
 
 from walkers.jit.hints import Compiled, Signature, Target
 from walkers.jit.options import OPTIONS
@@ -127,20 +126,25 @@ class _Forgiving(caching.NullCache):
             self._writable.save_overload(signature, result)
 
 
-def _cached(function: Compiled, args: tuple[object, ...]) -> Dispatcher:
-    """A dispatcher whose cache files are for one kind of arguments, one CPU and these sources.
+def specialised(
+    function: Compiled, args: tuple[object, ...], key: str = "", **options: object
+) -> Compiled:
+    """A function compiled for this kind of arguments, or loaded from the cache.
+
+    `key` stands for whatever else its code depends on.
 
     Numba notices edits to a function's own file only. And it numbers a function's entries without
     a lock, so that two processes which compile different ones can be left with each other's code.
     Its files are named after the function, so a name that covers all of this avoids both.
     """
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
+    target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    facts = repr((key, target, numba.__version__, np.__version__)).encode()
     sources = _sources(Path(function.__code__.co_filename))
     copy = FunctionType(function.__code__, function.__globals__)
-    copy.__qualname__ += "_" + hashlib.sha256(repr(target).encode() + sources).hexdigest()[:16]
+    copy.__qualname__ += "_" + hashlib.sha256(facts + sources).hexdigest()[:16]
     with compiling():
-        dispatcher = numba.njit(**OPTIONS)(copy)
+        dispatcher = numba.njit(**OPTIONS | options)(copy)
         dispatcher._cache = cache = _Forgiving(copy)
         with cache.turn():
             dispatcher.compile(tuple(map(numba.typeof, args)))
@@ -155,7 +159,7 @@ def kernel(function: Compiled) -> Compiled:
     def call(*args: object) -> object:
         kind = _kind(args)
         if kind not in compiled:
-            compiled[kind] = _cached(function, args)
+            compiled[kind] = specialised(function, args)
         return compiled[kind](*args)
 
     return call

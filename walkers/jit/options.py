@@ -8,19 +8,19 @@ from walkers.jit.inner_pipeline import PIPELINE
 
 # Python allocates every array, so reference counting is off: it would run at each inner call.
 # No fastmath: it lets results depend on the instruction set.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": False}
 _INNER = {
     **OPTIONS,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "pipeline_class": PIPELINE,
 }
-_INLINE = {**_INNER, "forceinline": True}
+INLINE = {**_INNER, "forceinline": True}
 
 
 def inlined(function: Compiled) -> Compiled:
     """Compile a function into its compiled callers."""
-    return register_jitable(**_INLINE)(function)
+    return register_jitable(**INLINE)(function)
 
 
 def called(function: Compiled) -> Compiled:
@@ -33,16 +33,18 @@ def pasted(function: Compiled) -> Compiled:
     return numba.njit(inline="always", **_INNER)(function)
 
 
-def by_type(functions: dict[type, Compiled]) -> Compiled:
-    """One name for compiled code to call, resolved by the class of the first argument."""
+def typed(choose: Compiled) -> Compiled:
+    """One name for compiled code to call. `choose` picks a function from the arguments' types."""
 
     def name(*args: object) -> None: ...
 
-    @overload(name, jit_options=_INLINE, strict=False)
-    def choose(first: numba.types.NamedTuple, *args: numba.types.Type) -> Compiled:
-        return functions[first.instance_class]
-
+    overload(name, jit_options=INLINE, strict=False)(choose)
     return name
+
+
+def by_type(functions: dict[type, Compiled]) -> Compiled:
+    """The same, resolved by the class of the first argument."""
+    return typed(lambda first, *args: functions[first.instance_class])
 
 
 @intrinsic

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from walkers.jit.cache import kernel
-from walkers.media.graph import neighbour
 from walkers.media.medium import Rule
+from walkers.media.rules import neighbour
 
 
 @kernel

@@ -13,19 +13,11 @@ from numpy import int64, uint32, uint64
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import high_word
 from walkers.jit.hints import Word
-from walkers.jit.options import by_type, called, inlined, never_inline
-from walkers.media import lattices, medium, percolation, sierpinski
+from walkers.jit.lanes import first_lane
+from walkers.jit.options import called, inlined, never_inline
+from walkers.media import rules
 from walkers.media.medium import Rule
-
-_MODULES = {
-    lattices.Steps: lattices,
-    sierpinski.Corners: sierpinski,
-    percolation.Field: percolation,
-}
-for _shared in (medium.unpack, percolation.mix):
-    inlined(_shared)
-neighbour = by_type({rule: module.neighbour for rule, module in _MODULES.items()})
-_distance = by_type({rule: module.distance for rule, module in _MODULES.items()})
+from walkers.rng import streams
 
 # A row holds the time of the node's first visit, and then the node that each direction leads to.
 FIRST, LINKS = 0, 1
@@ -87,7 +79,7 @@ def _slot(graph: Graph, site: int) -> Word:
 
 
 @inlined
-def _node(graph: Graph, site: int) -> int:
+def node_of(graph: Graph, site: int) -> int:
     slot = _slot(graph, site)
     if not graph.table[slot]:
         number = graph.counters[_NODES] + 1
@@ -107,8 +99,8 @@ def _follow(graph: Graph, node: int, k: int) -> int:
     link = uint64(node + LINKS + k)
     if graph.links[link] == UNKNOWN:
         site = graph.sites[uint64(node >> graph.shift)]
-        other = neighbour(graph.rule, site, k)
-        graph.links[link] = node if other == site else _node(graph, other)
+        other = rules.neighbour(graph.rule, site, k)
+        graph.links[link] = node if other == site else node_of(graph, other)
     return int64(graph.links[link])  # type: ignore[return-value]
 
 
@@ -131,7 +123,7 @@ def forget(graph: Graph) -> None:
             graph.table[_slot(graph, graph.sites[uint64(number)])] = 0
     for counter in range(len(graph.counters)):
         graph.counters[counter] = 0
-    graph.queue[0] = _node(graph, 0)
+    graph.queue[0] = node_of(graph, 0)
     graph.hops[1] = graph.counters[_QUEUED] = 1
 
 
@@ -174,9 +166,21 @@ def reaches(graph: Graph, size: int) -> bool:
 
 
 @inlined
+def draw_medium(graph: Graph, state: np.ndarray, key: np.ndarray, least_cluster: int) -> None:
+    """Draw the `key` of a random medium, until the origin's cluster has so many sites."""
+    while True:
+        words, generators = streams.draw(streams.resume(state))
+        streams.suspend(state, generators)
+        key[0] = first_lane(words)
+        forget(graph)
+        if reaches(graph, least_cluster) or is_full(graph):
+            return
+
+
+@inlined
 def distance(graph: Graph, node: int) -> float:
     number = uint64(node >> graph.shift)
-    known = _distance(graph.rule, graph.sites[number])
+    known = rules.distance(graph.rule, graph.sites[number])
     if known >= 0:
         return known
     while not graph.hops[number] and _search_on(graph):

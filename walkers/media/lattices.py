@@ -19,6 +19,7 @@ class Steps(NamedTuple):
     alternating: bool  # whether a site with an odd sum of coordinates takes them backwards
     squares: int  # 6r² is so many times x² + y² + z²,
     products: int  # less so many times xy + yz + zx
+    directions: int
 
 
 def neighbour(rule: Steps, site: int, k: int) -> int:
@@ -33,14 +34,26 @@ def distance(rule: Steps, site: int) -> float:
     )
 
 
-@dataclass(frozen=True)
+def contains(rule: Steps, site: int) -> bool:
+    x, y, z = unpack(site)
+    if rule.directions == 8:  # bcc
+        return (x ^ y) & 1 == 0 and (x ^ z) & 1 == 0
+    if rule.directions == 12:  # fcc
+        return (x + y + z) & 1 == 0
+    return x + y + z == 0 or (x + y + z == 1 and rule.alternating)
+
+
+@dataclass(frozen=True, eq=False)
 class Lattice(Medium):
+    name: str
     title: str
     d: int
     steps: tuple[tuple[int, ...], ...]
     density: float  # sites per unit volume
 
-    neighbour, distance = staticmethod(neighbour), staticmethod(distance)
+    @property
+    def is_tilted(self) -> bool:  # type: ignore[override]
+        return self.d == 2
 
     @property
     def dimensions(self) -> range:  # type: ignore[override]
@@ -52,7 +65,7 @@ class Lattice(Medium):
     def rule(self, d: int, parameters: Parameters) -> Steps:  # type: ignore[override]
         gram = np.rint(6 * self.basis(d) @ self.basis(d).T * [1, -2, 0]).astype(int)
         steps = pack(np.array(self.steps))
-        return Steps(steps, -steps[0] not in steps, int(gram[0, 0]), int(gram[0, 1]))
+        return Steps(steps, -steps[0] not in steps, int(gram[0, 0]), int(gram[0, 1]), len(steps))
 
     def basis(self, d: int) -> np.ndarray:
         angles = np.radians([90, 210, 330] if len(self.steps) == 3 else [30, 150, 270])
@@ -67,7 +80,7 @@ def _permuted(*steps: tuple[int, int, int]) -> tuple[tuple[int, ...], ...]:
     return tuple(sorted({each for step in steps for each in itertools.permutations(step)}))
 
 
-TRIANGULAR = Lattice("the triangular lattice", 2, _permuted((1, -1, 0)), 2 / 3**0.5)
-HONEYCOMB = Lattice("the honeycomb lattice", 2, _permuted((1, 0, 0)), 4 / 3**1.5)
-BCC = Lattice("the bcc lattice", 3, tuple(itertools.product((-1, 1), repeat=3)), 3**1.5 / 4)
-FCC = Lattice("the fcc lattice", 3, _permuted((1, 1, 0), (1, -1, 0), (-1, -1, 0)), 2**0.5)
+TRIANGULAR = Lattice("triangular", "the triangular lattice", 2, _permuted((1, -1, 0)), 2 / 3**0.5)
+HONEYCOMB = Lattice("honeycomb", "the honeycomb lattice", 2, _permuted((1, 0, 0)), 4 / 3**1.5)
+BCC = Lattice("bcc", "the bcc lattice", 3, tuple(itertools.product((-1, 1), repeat=3)), 3**1.5 / 4)
+FCC = Lattice("fcc", "the fcc lattice", 3, _permuted((1, 1, 0), (1, -1, 0), (-1, -1, 0)), 2**0.5)

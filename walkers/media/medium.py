@@ -1,7 +1,7 @@
 """What the engines need to know of a medium.
 
 A site is three integers packed into one, so that a step is an addition and the origin is 0. A
-medium's `neighbour` is plain Python that the engines compile. Nothing here loads Numba.
+medium's module has the functions that `rules` lists, as plain Python. Nothing here loads Numba.
 """
 
 from abc import ABC, abstractmethod
@@ -10,13 +10,32 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from walkers.jit.hints import Compiled, Word
+from walkers.jit.hints import Word
+from walkers.model import HYPERCUBIC
 
 BITS = 21  # for a coordinate, which then reaches over 30 standard deviations at the longest t
 _HALF = 2 ** (BITS - 1)
 
 Rule: TypeAlias = NamedTuple  # the numbers that a medium's compiled functions read
 Parameters = Mapping[str, float]
+Coordinates: TypeAlias = tuple[int, int, int, int, int]  # with 0 for the axes that a medium lacks
+
+
+class Packing(NamedTuple):
+    """How a medium's sites hold their coordinates."""
+
+    axes: int
+    bits: int
+
+    @property
+    def bias(self) -> int:
+        """What makes all of a site's fields positive."""
+        return sum(1 << (self.bits * (axis + 1) - 1) for axis in range(self.axes))
+
+    @property
+    def reach(self) -> int:
+        """The largest coordinate from which a step still fits."""
+        return min(2 ** (self.bits - 1) - 2, 2**53)
 
 
 def pack(coordinates: np.ndarray) -> np.ndarray:
@@ -34,19 +53,41 @@ def coordinates(sites: np.ndarray) -> np.ndarray:
     return np.stack(unpack(sites), axis=-1)
 
 
+def locate(rule: Rule, site: int) -> Coordinates:
+    x, y, z = unpack(site)
+    return x, y, z, 0, 0
+
+
 class Medium(ABC):
+    name: str  # as the sweep key `lattice` has it
     title: str  # a noun phrase
     dimensions: range
-    # neighbour(rule, site, k): the site that direction k leads to, which may be the same.
-    neighbour: Compiled
-    # distance(rule, site), or -1 where it takes a search.
-    distance: Compiled
+    may_block = False  # whether a move can fail
+    is_tilted = False  # whether it is a plane across the diagonal of Z³
+
+    @property
+    def keys(self) -> dict[str, object]:
+        """The sweep keys that choose it. Z^d needs none."""
+        return {} if self.name == HYPERCUBIC else {"lattice": self.name}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Medium) and self.keys == other.keys
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def packing(self, d: int) -> Packing:
+        return Packing(3, BITS)
 
     def defaults(self, d: int) -> dict[str, float]:
         return {}
 
     def require(self, d: int, parameters: Parameters) -> None:  # noqa: B027
         """Raise a ValueError for parameters that give no medium."""
+
+    def size(self, d: int, parameters: Parameters) -> int:
+        """The number of sites, or 0 where there is no end."""
+        return 0
 
     def directions(self, d: int) -> int:
         return 2 * d

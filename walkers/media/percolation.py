@@ -11,7 +11,7 @@ from numpy import uint64
 
 from walkers.hypercubic import estimates
 from walkers.jit.hints import Word
-from walkers.media.medium import BITS, Medium, Parameters
+from walkers.media.medium import BITS, Medium, Parameters, unpack
 
 CRITICAL = {2: 0.59274605079, 3: 0.3116077}
 EXPONENTS = {2: (1.677, 2.545), 3: (1.834, 2.77)}  # d_ℓ and d_w, at critical p
@@ -38,10 +38,18 @@ def mix(word: Word) -> Word:
     return word ^ (word >> uint64(31))
 
 
+def is_open(rule: Field, site: int) -> bool:
+    chance = mix(mix(uint64(site)) ^ rule.key[0]) >> uint64(11)
+    return chance < uint64(rule.threshold) or site == 0
+
+
 def neighbour(rule: Field, site: int, k: int) -> int:
     other = site + rule.steps[k]
-    chance = mix(mix(uint64(other)) ^ rule.key[0]) >> uint64(11)
-    return other if chance < uint64(rule.threshold) or other == 0 else site
+    return other if is_open(rule, other) else site
+
+
+def contains(rule: Field, site: int) -> bool:
+    return is_open(rule, site) and (len(rule.steps) == 6 or unpack(site)[2] == 0)
 
 
 def distance(rule: Field, site: int) -> float:
@@ -59,8 +67,8 @@ def _ln_draws(d: int, p: float, size: float) -> float:
 
 
 class Percolation(Medium):
-    title, dimensions = "percolation clusters", range(2, 4)
-    neighbour, distance = staticmethod(neighbour), staticmethod(distance)
+    name, title, dimensions = "percolation", "percolation clusters", range(2, 4)
+    may_block = True
 
     def defaults(self, d: int) -> dict[str, float]:
         return {"min_cluster": 10_000, "p": CRITICAL[d]}

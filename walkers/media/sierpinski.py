@@ -30,6 +30,12 @@ def neighbour(rule: Corners, site: int, k: int) -> int:
     return site
 
 
+def contains(rule: Corners, site: int) -> bool:
+    _, y, z = unpack(site)
+    d = len(rule.offsets) - 1
+    return (d > 1 or y == 0) and (d > 2 or z == 0) and neighbour(rule, site, 0) != site
+
+
 def distance(rule: Corners, site: int) -> float:
     """In hops."""
     x, y, z = unpack(site)
@@ -42,8 +48,7 @@ def exponents(d: int) -> tuple[float, float]:
 
 
 class Sierpinski(Medium):
-    title, dimensions = "the Sierpinski gasket", range(1, 4)
-    neighbour, distance = staticmethod(neighbour), staticmethod(distance)
+    name, title, dimensions = "sierpinski", "the Sierpinski gasket", range(1, 4)
 
     def rule(self, d: int, parameters: Parameters) -> Corners:  # type: ignore[override]
         return Corners(np.array([0, *(1 << BITS * axis for axis in range(d))]))

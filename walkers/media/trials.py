@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
+from walkers import row_writing
 from walkers.jit.cache import kernel
-from walkers.jit.lanes import first_lane
 from walkers.jit.options import inlined
 from walkers.media import chart as charts
 from walkers.media import crowd as crowds
@@ -16,21 +16,17 @@ from walkers.media.chart import Chart
 from walkers.media.crowd import Crowd
 from walkers.media.graph import FIRST, OLD, VISITED, Graph
 from walkers.media.singles import ROUND, Singles
-from walkers.observables import NOT_ARRIVED, RADIUS_SCALE
 from walkers.rng import streams
+from walkers.row import R_OUTER, Columns
 
 
 class Request(NamedTuple):
-    """A row holds S, perhaps R_outer, the passage times, and for each of those a flag."""
-
     seed: int
     key: int
     d: int
     N: int
     state: np.ndarray  # of the random stream
-    times: np.ndarray  # ascending
-    outer: bool
-    radii: np.ndarray  # ascending
+    columns: Columns
     handover: int  # the crowd disperses once it occupies so many nodes
     least_cluster: int
     field: np.ndarray  # where the key of a random medium goes
@@ -50,18 +46,12 @@ class Reading(NamedTuple):
 
 @inlined
 def _lay_medium(ask: Request, graph: Graph) -> None:
-    if not ask.least_cluster:
-        if graphs.is_crowded(graph):
-            graphs.forget(graph)
-        graphs.unvisit(graph)
+    if ask.least_cluster:
+        graphs.draw_medium(graph, ask.state, ask.field, ask.least_cluster)
         return
-    while True:
-        words, generators = streams.draw(streams.resume(ask.state))
-        streams.suspend(ask.state, generators)
-        ask.field[0] = first_lane(words)
+    if graphs.is_crowded(graph):
         graphs.forget(graph)
-        if graphs.reaches(graph, ask.least_cluster) or graphs.is_full(graph):
-            return
+    graphs.unvisit(graph)
 
 
 @inlined
@@ -79,19 +69,15 @@ def _read(
         ask.found[uint64(step)] += 1
         if chart is not None:
             charts.note(chart, graph.sites[uint64(node >> graph.shift)], node, 0)  # type: ignore[arg-type]
-        if len(row) > len(ask.times):
+        if ask.columns.more_than_S:
             distance = graphs.distance(graph, node)  # type: ignore[arg-type]
             ask.farthest[uint64(step)] = max(ask.farthest[uint64(step)], distance)
     for step in range(end - t):
         S, R = S + ask.found[uint64(step)], max(R, ask.farthest[uint64(step)])
-        while passed < len(ask.radii) and ask.radii[uint64(passed)] <= R:
-            row[uint64(len(row) - 2 * len(ask.radii) + passed)] = t + step
-            row[uint64(len(row) - len(ask.radii) + passed)] = 0
-            passed += 1
-        if t + step == ask.times[uint64(k)]:
+        passed = row_writing.pass_radii(ask.columns, row, passed, R, t + step)
+        if t + step == ask.columns.times[uint64(k)]:
             row[uint64(k)] = S
-            if ask.outer:
-                row[uint64(len(ask.times) + k)] = int(R * RADIUS_SCALE + 0.5)
+            row_writing.write(ask.columns, row, R_OUTER, k, row_writing.scaled_radius(R))
             k += 1
     return Reading(end, k, S, R, passed)
 
@@ -104,10 +90,9 @@ def _trial(
         for i in range(graph.counters[VISITED]):
             charts.note(chart, graph.sites[uint64(graph.visited[uint64(i)] >> graph.shift)], 0, 1)
     _lay_medium(ask, graph)
-    for i in range(len(row) - len(ask.radii), len(row)):
-        row[uint64(i - len(ask.radii))], row[uint64(i)] = NOT_ARRIVED, 1
+    row_writing.clear_passages(ask.columns, row)
     crowds.gather_at_origin(crowd, graph, ask.N)
-    t, last, reading = 0, ask.times[len(ask.times) - 1], Reading(0, 0, 0, 0.0, 0)
+    t, last, reading = 0, ask.columns.times[-1], Reading(0, 0, 0, 0.0, 0)
     while not graphs.is_full(graph):
         reading = _read(ask, graph, chart, row, reading, t + 1)
         if t == last:

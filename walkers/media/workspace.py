@@ -3,12 +3,13 @@
 import numpy as np
 
 from walkers.hypercubic import estimates
-from walkers.media import chart, crowd, graph, singles, trials
+from walkers.media import chart, crowd, graph, singles, sizing, trials
 from walkers.media.lattices import Steps
-from walkers.media.model import OnMedium, handover
-from walkers.model import Cell, columns, stream_key
-from walkers.observables import Readings
-from walkers.rng import streams
+from walkers.media.medium import Medium
+from walkers.model import Cell, stream_key
+from walkers.observables import Readings, quantities
+from walkers.rng import streams, version
+from walkers.row import Layout
 
 
 class Workspace:
@@ -16,40 +17,40 @@ class Workspace:
 
     def __init__(
         self,
-        model: OnMedium,
+        medium: Medium,
         cell: Cell,
         readings: Readings,
         seed: int,
         occupied: int | None = None,
         nodes: int | None = None,
     ) -> None:
-        medium, parameters, t = model.medium, dict(cell.parameters), readings.t[-1]
+        parameters, t = dict(cell.parameters), readings.t[-1]
         self._rule, self._directions = medium.rule(cell.d, parameters), medium.directions(cell.d)
-        occupied = handover(self._directions, cell.N) if occupied is None else occupied
+        occupied = sizing.handover(self._directions, cell.N) if occupied is None else occupied
+        self.row = Layout(quantities(readings))
         self._ask = trials.Request(
             seed=seed,
-            key=stream_key(model.name, model.stream_version, [*parameters.values()]),
+            key=stream_key(medium.name, version.STREAM_VERSION, [*parameters.values()]),
             d=cell.d,
             N=cell.N,
             state=np.zeros(streams.STATE_WORDS, np.uint64),
-            times=np.array(readings.t),
-            outer="R_outer" in readings.observables,
-            radii=np.array(readings.passage_radii, np.int64),
+            columns=self.row.columns(),
             handover=max(1, occupied),
             least_cluster=medium.least_cluster(parameters),
             field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
             found=np.zeros(singles.ROUND, np.int64),
             farthest=np.zeros(singles.ROUND),
         )
-        self.walkers = singles.singles(self._directions, cell.N if occupied < 2**62 else 0, t)
+        self.walkers = singles.singles(
+            self._directions, cell.N if occupied < sizing.NEVER else 0, t
+        )
         self._reach = estimates.distance(cell.d, cell.N, t) if cell.N > singles.FEW else 0
-        self._width = columns(model, readings)
-        self._trials_per_call = 1 + int(0.3 / model.seconds(cell, readings))
-        self._allocate(nodes or model.nodes(cell, readings))
+        self._trials_per_call = 1 + int(0.3 / sizing.seconds(medium, cell, readings))
+        self._allocate(nodes or sizing.nodes(medium, cell, readings))
 
     def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
-        out = np.empty((count, self._width), np.int64) if out is None else out
+        out = np.empty((count, self.row.width), np.int64) if out is None else out
         done = 0
         while True:
             # Python sees Ctrl-C only between calls, so they are kept short.

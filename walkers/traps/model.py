@@ -67,8 +67,8 @@ class Traps(Model):
         return {"c": self.densities}
 
     def quantities(self, readings: Readings) -> list[Quantity]:
-        each = Quantity("minus_ln_W", "-ln W at one density", "t", readings.t, schedule.SCALE)
-        return [each] * len(self.densities)
+        each = Quantity("", "-ln W at one density", "t", readings.t, scale=schedule.SCALE)
+        return [each._replace(name=f"minus_ln_W at {c}") for c in self.densities]
 
     def moves_at(self, cell: Cell, t: int) -> int:
         return self.moves or _default_moves(cell.d, cell.N, t, self.densities[-1])

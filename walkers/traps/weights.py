@@ -36,8 +36,9 @@ def statistics(
         # of ln W knows of them, if W is about log-normal.
         expected = np.sqrt(portable.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
         error = np.maximum(W.std(axis=0, ddof=1) / mean, expected) / np.sqrt(n)
-        # Where S has hardly varied, a change by one site in a share 1/n of trials goes unseen.
-        unseen = np.where(spread * np.sqrt(n) < rate, (portable.exp(rate) - 1) / n, 0)
+        # In most runs S never left its largest value, so a change in a share 1/n may go unseen.
+        is_rigid = 2 * (ln_W == ln_W.min(axis=0, initial=np.inf)).sum(axis=0) > n
+        unseen = np.where(is_rigid, (portable.exp(rate) - 1) / n, 0)
         error = np.maximum(error, unseen)
         ln_survival = top + portable.ln(mean)
     # Far too few moves leave the paths free, and then the spread understates what is lacking.

@@ -4,25 +4,35 @@ import ast
 import codecs
 import functools
 import importlib.util
+import logging
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from walkers.hypercubic import estimates
-from walkers.model import Cell, Model, Record, Rows
-from walkers.observables import Readings
+from walkers.media import sizing
+from walkers.media.cubic import CUBIC
+from walkers.media.medium import Medium
+from walkers.model import HYPERCUBIC, Cell, Model, Record, Rows
+from walkers.observables import Quantity, Readings
 from walkers.traces import Progress, Trace
-from walkers.walks import capture, loading
-from walkers.walks.source import Source, meaning, require_rules
+from walkers.walks.reading import capture
+from walkers.walks.reading.code import Code
+from walkers.walks.reading.essentials import meaning
+from walkers.walks.reading.source import Source
+
+log = logging.getLogger(__name__)
 
 SHIPPED = {
     path.stem: path for path in sorted(Path(__file__).with_name("shipped").glob("[a-z]*.py"))
 }
 MAX_BYTES = 10**6
 
-_tried_out: set[tuple["Walk", tuple[Cell, ...], Readings]] = set()
+_LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
+
+_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], list[str]] = {}  # the warnings of each
 
 
 def summary(name: str) -> str:
@@ -46,114 +56,190 @@ def _decoded(path: Path) -> str:
         raise ValueError(f"The walk {path} cannot be read: {reason}.") from None
 
 
+@functools.cache
+def shipped_code(name: str, on_sites: bool = False) -> Code:
+    """With `on_sites`, the version for any medium, if the usual one needs coordinates."""
+    other = SHIPPED[name].parent / "on_sites" / SHIPPED[name].name
+    text = _decoded(other if on_sites and other.exists() else SHIPPED[name])
+    code = Code.of_source(Source(text, ((1, f"the walk {name}", 1),)))
+    # Every release runs its own copy of a shipped walk, whatever a store records.
+    return replace(code, format=3 if code.recorded.names else 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Walk(Model):
-    """Two are equal if their syntax trees are. One that a store recorded is never run."""
+    """A walk on a medium. One that a store recorded is never run, unless it is a shipped one."""
 
     name: str  # a shipped walk's, or else a file's, or a function's with ()
-    source: Source
-    arguments: dict[str, float]  # the parameters in their order, with their defaults
+    code: Code
+    medium: Medium = CUBIC
     runnable: bool = True
 
     observables = ("S", "R_outer")
     libraries = ("numpy", "numba")
 
     @classmethod
-    def of_source(cls, name: str, source: Source) -> "Walk":
-        require_rules(source)
-        return cls(name, source, loading.parameters(source))
-
-    @classmethod
     def of_file(cls, path: str | os.PathLike[str]) -> "Walk":
         name = Path(path).name.encode(errors="replace").decode()
         source = Source(_decoded(Path(path)), ((1, os.fspath(path), 1),))
-        return cls.of_source(name if "." in name else f"./{name}", source)
+        return cls(name if "." in name else f"./{name}", Code.of_source(source))
 
     @classmethod
     def of_function(cls, function: Callable[..., object]) -> "Walk":
-        source = capture.source_of(function)
-        return cls.of_source(f"{function.__name__}()", source)
+        code = Code.of_source(capture.source_of(function))
+        return cls(f"{function.__name__}()", code)
 
     @classmethod
-    @functools.cache
     def shipped(cls, name: str) -> "Walk":
-        return cls.of_source(name, Source(_decoded(SHIPPED[name]), ((1, f"the walk {name}", 1),)))
+        return cls(name, shipped_code(name))
 
     @classmethod
-    def recorded(cls, record: Record, trusted: bool) -> "Walk":
-        if record["walk"] in SHIPPED:
-            return cls.shipped(record["walk"])
-        source = Source(record["source"], ((1, record["walk"], 1),))
-        return cls(record["walk"], source, record["parameters"], runnable=trusted)
+    def recorded(cls, record: Record, medium: Medium, trusted: bool) -> "Walk":
+        name = record["walk"]
+        return cls(name, Code.of_record(name, record), medium, trusted or name in SHIPPED)
+
+    def on(self, medium: Medium) -> "Walk":
+        if both := [x for x in medium.defaults(medium.dimensions[0]) if x in self.code.arguments]:
+            raise ValueError(
+                f"{both[0]} is a parameter both of the walk {self.name} and of {medium.title}. "
+                "Rename it in the walk."
+            )
+        moved = replace(self, medium=medium)
+        return replace(moved, code=moved._running) if self.runnable else moved
+
+    def difference(self, other: "Walk") -> str | None:
+        """What makes the other another walk, whatever its medium, as a noun phrase."""
+        if self.name == other.name and self.name in SHIPPED:
+            return None
+        found = self.code.difference(other.code)
+        return found and self._installed.difference(other._installed)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Walk) and meaning(self.source.text) == meaning(other.source.text)
+        return (
+            isinstance(other, Walk) and self.medium == other.medium and not self.difference(other)
+        )
 
     def __hash__(self) -> int:
-        return hash(meaning(self.source.text))
+        return hash(self.medium.name)
 
     def __str__(self) -> str:
-        return f"the walk {self.name}"
+        return f"the walk {self.name}" + f" on {self.medium.title}" * bool(self.medium.keys)
+
+    @property
+    def source(self) -> Source:
+        return self.code.source
 
     @property
     def labels(self) -> dict[str, str]:
-        return super().labels | {"walk": self.name}
+        return {"lattice": self.medium.name, "walk": self.name}
 
     @property
     def keys(self) -> Record:
-        return {"walk": self}
+        return self.medium.keys | {"walk": self}
 
     @property
     def record(self) -> Record:
-        return {"walk": self.name, "source": self.source.text, "parameters": self.arguments}
+        return {"walk": self.name, **self.code.record, **self.medium.keys}
+
+    @property
+    def store_format(self) -> int:
+        return 3 if self.medium.keys else self.code.format
 
     @property
     def attributes(self) -> dict[str, str]:
         return {"walk_source": self.source.text}
 
+    @property
+    def dimensions(self) -> range:
+        return self.medium.dimensions
+
     def defaults(self, d: int) -> dict[str, float]:
-        return self.arguments
+        return self.medium.defaults(d) | self.code.arguments
+
+    def quantities(self, readings: Readings) -> list[Quantity]:
+        return super().quantities(readings) + self.code.quantities(readings)
+
+    def require(self, cell: Cell, readings: Readings) -> None:
+        self.medium.require(cell.d, dict(cell.parameters))
 
     def in_place_of(self, recorded: Model) -> Model:
         if not isinstance(recorded, Walk) or recorded.name in SHIPPED:
             return recorded
-        return replace(self, name=recorded.name)
+        return recorded if self.code.values is None else replace(self, name=recorded.name)
+
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Model:
+        text, name = attributes.get("walk_source", ""), keys["walk"]
+        if name not in SHIPPED and meaning(text) != meaning(self.source.text):
+            raise ValueError(f"{self} is not the walk in the dataset's attribute walk_source.")
+        return replace(self, name=name)
+
+    def caution(self, releases: Collection[str]) -> str | None:
+        if not self.code.options or "1.1.0" not in releases:
+            return None
+        return (
+            f"The earlier trials, of lattice-territory 1.1.0, ignored the "
+            f"{' and '.join(self.code.options)} that {self} gives to Numba. New trials do not, so "
+            "the store may pool two different walks. Run the sweep into a new store."
+        )
 
     def try_out(
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
     ) -> None:
-        from walkers.walks.try_out import try_out
+        from walkers.walks.checking.try_out import try_out
 
-        self._require_runnable()
-        if (case := (self, tuple(cells), readings)) not in _tried_out:
-            try_out(self, cells, readings, stopped)
-            _tried_out.update([] if stopped() else [case])
+        task = self._running, self.medium, tuple(cells), readings
+        case = repr((self.source.origins, self.record)), tuple(cells), readings
+        found = _tried_out[case] if case in _tried_out else try_out(str(self), task, stopped)
+        if found is not None:
+            _tried_out[case] = found
+            for warning in found:
+                log.warning("Warning: %s", warning)
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
-        return 1e-9 * (30_000 + (readings.t[-1] + 1) * (40 + 8 * cell.N))
+        readings = self._likely(readings)
+        per_walker = 6 if self.medium.name == HYPERCUBIC else 15
+        walking = 1e-9 * (500 + (readings.t[-1] + 1) * (10 + per_walker * cell.N))
+        return walking + sizing.search_seconds(self.medium, cell, readings)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
         """That of a walk which spreads as the plain one does."""
-        d, N = cell.d, cell.N
-        tiles = estimates.sites(d, N, readings.t[-1]) / math.sqrt(2) ** (7 - d)
-        return 3e6 + 16 * (d + 2) * N + 32 * (d + 1) * tiles
+        d, readings = cell.d, self._likely(readings)
+        sites = sizing.sites(self.medium, cell, readings.t[-1])
+        tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
+        values = 24 * (d + 2) * sites * (".set(" in self.source.text)
+        is_random = self.medium.least_cluster(dict(cell.parameters)) > 0
+        graph = sizing.nodes(self.medium, cell, readings) * sizing.node_bytes(2 * d) * is_random
+        return 3e6 + 16 * (d + 2) * cell.N + tiles + values + graph
 
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        self._require_runnable()
-        from walkers.walks.runner import Runner
+        code = self._running
+        from walkers.walks.running.runner import Runner
 
-        return Runner(self.source, self.arguments, cell, readings, seed).run
+        return Runner(code, self.medium, cell, readings, seed).run
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
-        self._require_runnable()
-        from walkers.walks import runner
+        code = self._running
+        from walkers.walks.running import tracing
 
-        return runner.trace(self.source, self.arguments, cell, t, seed, trial, progress)
+        return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
 
-    def _require_runnable(self) -> None:
+    def _likely(self, readings: Readings) -> Readings:
+        """The t of a walk that stops is only a limit. Its tables grow as they are needed."""
+        stops = self.code.may_stop and readings.t[-1] > _LIKELY_STOP
+        return replace(readings, t=(_LIKELY_STOP,)) if stops else readings
+
+    @property
+    def _installed(self) -> Code:
+        return (
+            shipped_code(self.name, bool(self.medium.keys)) if self.name in SHIPPED else self.code
+        )
+
+    @property
+    def _running(self) -> Code:
         if not self.runnable:
             raise ValueError(
                 f"A store never runs the code that it records, here {self}. Name the walk again: "
                 "territory run -o STORE --walk FILE, or in Python a Sweep with the function. Its "
                 "text is in the dataset's attribute walk_source."
             )
+        return self._installed

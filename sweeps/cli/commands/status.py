@@ -33,6 +33,8 @@ def status(
         _sum_up(cells)
     spent, left = (printing.span(3600 * h) for h in (ds.core_hours_spent, ds.core_hours_left))
     printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
+    if recorded := ds.attrs.get("recorded"):
+        printing.say(f"Its walk records {', '.join(recorded)}. The rel. error is that of S.")
     if capped := [
         "(" + ", ".join(map("{} = {}".format, cells.index.names, place)) + ")"
         for place in cells.index[cells.state == "capped"]

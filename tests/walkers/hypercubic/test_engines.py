@@ -16,7 +16,7 @@ from tests.oracles import (
 from walkers.hypercubic import cost, sizing
 from walkers.hypercubic.workspace import Workspace
 from walkers.limits import PROCESS_BYTES
-from walkers.observables import OBSERVABLES, RADIUS_SCALE
+from walkers.observables import OBSERVABLES, RADIUS_SCALE, Readings
 
 ENGINES = {"flock": FLOCK, "crowd": CROWD, "handover": 1}
 
@@ -153,7 +153,7 @@ def test_the_line_reads_the_same_whether_or_not_it_skips_times(N):
     assert np.array_equal(inner, (np.minimum(plus, S - 1 - plus) + 1) * RADIUS_SCALE)
     assert np.array_equal(trials(1, N, times, 20), S[:, times])
     arrivals = [(outer >= r * RADIUS_SCALE).argmax(axis=1) for r in radii]
-    assert np.array_equal(trials(1, N, times, 20, radii=radii)[:, -2:].T, arrivals)
+    assert np.array_equal(trials(1, N, times, 20, radii=radii)[:, -4:-2].T, arrivals)
 
 
 def test_a_grid_is_as_good_as_new_after_its_stamps_run_out():
@@ -176,7 +176,8 @@ def test_a_grid_is_as_good_as_new_after_its_stamps_run_out():
 def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, N, crowd_steps, cramped):
     roomy = sizing.layout(d, N, 40, crowd_steps)
     spaces = [
-        Workspace(x, 1, range(41), OBSERVABLES[:3]) for x in (roomy, replace(roomy, **cramped))
+        Workspace(x, 1, Readings(range(41), OBSERVABLES[:3]))
+        for x in (roomy, replace(roomy, **cramped))
     ]
     assert np.array_equal(spaces[0].run(0, 300), spaces[1].run(0, 300))
     assert all(getattr(spaces[1].layout, part) > size for part, size in cramped.items())

@@ -157,7 +157,7 @@ def test_a_parameter_at_its_default_gives_the_same_trials_and_another_value_othe
         ({"lattice": "percolation", "parameters": {"min_cluster": 2.5}}, "whole number"),
         (
             {"lattice": "honeycomb", "walk": "knight"},
-            "honeycomb lattice with the walk knight is not",
+            "rows of coordinates serve the hypercubic lattice only",
         ),
     ],
 )

@@ -9,10 +9,11 @@ import pytest
 import analysis
 import walkers
 from tests.walkers.walks import plain
+from tests.walkers.walks.files import written
 from walkers.model import Cell
 from walkers.observables import RADIUS_SCALE, Readings
-from walkers.walks import runner
 from walkers.walks.model import Walk
+from walkers.walks.running import runner
 
 PLAIN = Path(plain.__file__).read_text()
 SCALES = np.array([1, 3, 2**20, 2**61])
@@ -54,16 +55,14 @@ class Listing:
 @pytest.mark.parametrize("d", [1, 2, 3, 5])
 def test_sites_anywhere_are_counted_as_a_set_counts_them(d):
     model = Walk.of_function(flights)
-    trials = runner.Runner(
-        model.source, model.arguments, model.cell({"d": d, "N": 30}), Readings(tuple(range(301))), 5
-    )
+    cell = model.cell({"d": d, "N": 30})
+    trials = runner.Runner(model.code, model.medium, cell, Readings(tuple(range(301))), 5)
     rows = trials.run(0, 260)
     for trial in (0, 259):
-        flights(listing := Listing(300), *trials._arguments(trial))
+        flights(listing := Listing(300), *trials.interpreted(trial, 60)[1:])
         assert rows[trial].tolist() == listing.S
     shot = analysis.snapshot(d, 30, 300, 5, 259, walk=flights)
     assert set(map(tuple, shot.position.values.tolist())) == listing.sites
-    assert len(runner._dispatcher(model.source).signatures) == 1  # for any d and parameter
 
 
 def test_the_outer_radius_is_exact_or_an_error_that_says_why():
@@ -75,11 +74,6 @@ def test_the_outer_radius_is_exact_or_an_error_that_says_why():
     assert (arrival, late) == (shot.first_visit[distances >= 2**19].min(), [0, 1])
     with pytest.raises(ValueError, match="too far for the exact sums of R_outer"):
         model.rows(Cell(2, 30, (("most", 4),)), readings, 1)(0, 1)
-
-
-def written(folder, text, name="mine.py", encoding="utf-8"):
-    (folder / name).write_bytes(text.encode(encoding))
-    return Walk.of_file(folder / name)
 
 
 def test_a_walk_is_known_by_what_it_does(tmp_path):
@@ -137,7 +131,7 @@ def test_a_mistake_is_one_short_message_with_its_file_and_line(tmp_path, old, ne
 
 
 def test_a_function_is_refused_with_its_own_file_and_line_or_the_name_that_it_cannot_take():
-    table, shared = [1, 2], np.random.default_rng(1)
+    table, shared = {1: 2}, np.random.default_rng(1)
 
     def outside(territory, d, N, rng):
         return np.zeros(2)[np.int64(N)]
@@ -154,6 +148,6 @@ def test_a_function_is_refused_with_its_own_file_and_line_or_the_name_that_it_ca
     def drawing(territory, d, N, rng):
         return shared.random()
 
-    for walk, cause in ((listed, "table, a list"), (drawing, "Write rng"), (lambda: 0, "with def")):
+    for walk, cause in ((listed, "table, a dict"), (drawing, "Write rng"), (lambda: 0, "with def")):
         with pytest.raises(ValueError, match=cause):
             Walk.of_function(walk)

@@ -5,12 +5,6 @@ In a time step each tries one move, in a fresh random order.
 
 import numpy as np
 
-# A site's number is the dot product with these, modulo 2^64. No two sites that are within 2,000
-# steps of each other share one, and others by a chance of 2^-64.
-WEIGHTS = np.array(
-    [1, 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9, 0x14D049BB133111EB, 0x56E8FEB86659FD93]
-)
-
 
 def nearest_sites(d, N):
     """The N sites nearest the origin, with ties in lexicographic order."""
@@ -27,16 +21,18 @@ def nearest_sites(d, N):
 
 def walk(territory, d, N, rng):
     x, order = nearest_sites(d, N), np.arange(N)
-    numbers = (x * WEIGHTS[:d]).sum(axis=1)
-    occupied = {numbers[i]: i for i in range(N)}
+    for i in range(N):
+        territory.set(x[i], 1)  # occupied
+    target = np.zeros(d, np.int64)
     while territory.visit(x):
         for turn in range(N):
             other = turn + int((N - turn) * rng.random())
             order[turn], order[other] = order[other], order[turn]
             i, k = order[turn], int(2 * d * rng.random())
-            axis, sign = k // 2, 2 * (k % 2) - 1
-            target = numbers[i] + sign * WEIGHTS[axis]
-            if target not in occupied:
-                del occupied[numbers[i]]
-                occupied[target], numbers[i] = i, target
-                x[i, axis] += sign
+            for axis in range(d):
+                target[axis] = x[i, axis]
+            target[k // 2] += 2 * (k % 2) - 1
+            if not territory.get(target):
+                territory.set(x[i], 0)
+                territory.set(target, 1)
+                x[i, k // 2] = target[k // 2]

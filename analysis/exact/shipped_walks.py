@@ -1,0 +1,50 @@
+"""Exact values of what the shipped walks record, as far as a budget goes."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from analysis.exact import within_budget
+from analysis.exact.balls import EXACT
+from analysis.exact.displacement import DISPLACEMENT
+from analysis.exact.visited_by import visited_by
+from analysis.models import REGULAR, held
+
+
+class Expected(NamedTuple):
+    mean: xr.DataArray
+    variance: xr.DataArray  # NaN where it is not known
+    terms: xr.DataArray | int = 1  # the value is an average of so many
+
+
+def _displacement(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
+    lattice = held(ds).lattice
+    moments = within_budget.values(DISPLACEMENT, ds.d, [1], ds.t, budget, lattice)
+    r2, r4, home = (moments.isel(N=0, moment=k, drop=True) for k in range(3))
+    spread = (r4 - r2**2).clip(min=0)
+    if lattice in REGULAR:  # steps are uncorrelated, and alike in all directions
+        r2, spread = ds.t + 0.0 * ds.d, 2 * ds.t * (ds.t - 1.0) / ds.d
+    return {
+        "msd": Expected(r2 + 0 * ds.N, spread / ds.N, ds.N),
+        "at_start": Expected(home + 0 * ds.N, home * (1 - home) / ds.N, ds.N),
+    }
+
+
+def _common(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
+    def sites(k: int | None) -> xr.DataArray:
+        found = within_budget.values(visited_by(k), ds.d, ds.N, ds.t, budget, held(ds).lattice)
+        return found.isel(moment=0)
+
+    means = {"S_common": sites(None)}
+    if "k" in ds.coords:
+        each = [sites(int(k)) for k in np.ravel(ds.k)]
+        means["S_exactly"] = xr.concat(each, ds.k) if ds.k.ndim else each[0]
+    return {name: Expected(mean, mean * np.nan) for name, mean in means.items()}
+
+
+def expected(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> dict[str, Expected]:
+    """For a gridded dataset, by the quantity's name. Most walks have none."""
+    model = held(ds)
+    method = {"displacement": _displacement, "common": _common}.get(model.walk)
+    return method(ds, budget) if method and model.lattice in EXACT else {}

@@ -1,0 +1,70 @@
+"""A report's section for each quantity that has no theory of its own: a radius, or a walk's."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from analysis.arguments import pick
+from analysis.datasets import parameters, power_label, recorded_names, value_label
+from analysis.figures.families import plot_family
+from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
+from analysis.presentation.tables import Table, number, with_error
+
+_MOST_ROWS = 60
+
+
+def families(ds: xr.Dataset, name: str, stem: str, what: str) -> list[LazyFigure]:
+    """Figures of a quantity's mean against each coordinate that varies."""
+    values, figures = ds[f"{name}_mean"], []
+    present = values.notnull() & (ds.t > 0) if "t" in values.dims else values.notnull()
+    axes = [str(x) for x in ("t", "N", *parameters(ds)) if x in values.dims and ds.sizes[x] > 1]
+    for x in axes or ["t" if "t" in values.dims else "N"]:
+        caption = f"The mean of {what} against {x}. Error bars are standard errors."
+        file = f"{stem}_{file_word(x)}"
+        figures += for_each_d(ds, present, file, caption, plot_family, x=x, variable=name)
+    return figures
+
+
+def _table(ds: xr.Dataset, name: str) -> Table:
+    """At the last time at which there are values."""
+    title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
+    if "t" in ds[names[0]].dims:
+        title = f"At t = {(t := pick(ds[names[0]], 't', None)):,}"
+        ds = ds.sel(t=t)
+    ds = ds.assign(trials=ds.trials.max("t") if "t" in ds.dims else ds.trials)
+    dims = ["d", "N", *parameters(ds)]
+    table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims).query("trials > 0")
+    rows = [
+        [
+            *(str(d), power_label(N), *map(value_label, rest)),
+            *(with_error(mean, sem), number(var), f"{count:,.0f} of {trials:,}"),
+        ]
+        for (d, N, *rest), mean, sem, var, count, trials in table[:_MOST_ROWS].itertuples()
+    ]
+    if len(table) > _MOST_ROWS:
+        title = f"{title} (the first {_MOST_ROWS} of {len(table):,} cells)".strip()
+    return Table(title, [*dims, "mean", "variance", "trials with a value"], rows)
+
+
+def _left_out(ds: xr.Dataset, name: str) -> str:
+    count = ds[f"{name}_count"]
+    if "t" in count.dims:
+        thinned = (count < ds.trials).any()
+        return "At some times only some trials gave a value, and the mean is over those." * bool(
+            thinned
+        )
+    trials = ds.trials.max("t")
+    if not (missing := int((trials - count).sum())):
+        return ""
+    return (
+        f"{missing:,} of {int(trials.sum()):,} trials gave no {name}, and its mean leaves them out."
+    )
+
+
+def sections(ds: xr.Dataset) -> Iterator[Section]:
+    """Of a gridded dataset."""
+    for name in recorded_names(ds):
+        when = "at each time step" if "t" in ds[f"{name}_mean"].dims else "once in a trial"
+        text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
+        figures = families(ds, name, f"recorded_{file_word(name)}", name)
+        yield Section(name, text, figures, [_table(ds, name)])

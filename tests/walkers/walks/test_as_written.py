@@ -1,0 +1,152 @@
+"""Walks as people write them give the right value, or a warning or an error that names the line."""
+
+import logging
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import analysis
+import walkers
+from sweeps import Sweep
+from tests.oracles import LIMIT, mean_pull
+from tests.walkers.walks import plain
+from tests.walkers.walks.files import line_with, written
+from walkers.walks import model
+from walkers.walks.model import SHIPPED, Walk
+
+FOLDER = Path(__file__).with_name("as_written")
+PLAIN = Path(plain.__file__).read_text()
+
+
+@pytest.fixture
+def warnings_of(monkeypatch, caplog):
+    monkeypatch.setattr(model.log, "handlers", [caplog.handler])
+    monkeypatch.setattr(model.log, "propagate", False)
+
+    def tried_out(walk, d=2, N=1, t=100, **keys):
+        sweep = Sweep(d, N, t, 1, walk=walk, **keys)
+        sweep.model.try_out(sweep.asked, sweep.readings, lambda: False)
+        return [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
+
+    return tried_out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "keys", "line", "words"),
+    [
+        ("negative_power", {"parameters": {"alpha": "1..3"}}, "-alpha for", "negative power is 0"),
+        ("unset_heading", {"N": 10}, "np.empty", "read before it is set"),
+        ("far_flight", {"t": 1000, "parameters": {"alpha": [0.1, 0.2]}}, "visit", "passed 2^53"),
+        ("predrawn", {"t": [2000, 5000]}, "visit", "past the end of an array"),
+        ("one_walker", {"d": 1, "N": [1, 100]}, "def walk", "N is never used"),
+        ("float_into_int", {}, "def walk", "S is 1 in every trial"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value.isidentifier() else "",
+)
+def test_a_slip_gets_a_warning_with_its_line(warnings_of, name, keys, line, words):
+    path = FOLDER / f"{name}.py"
+    place = f"{path}, line {line_with(path, line)}: "
+    found = warnings_of(Walk.of_file(path), **keys)
+    assert [text for text in found if place in text and words in text], found
+
+
+@pytest.mark.slow
+def test_an_overflow_is_caught_by_the_run_in_python(warnings_of, tmp_path):
+    text = PLAIN.replace("2 * d * rng.random())", "2 * d * rng.random()) * (N + 6) ** 40 % 7 % 4")
+    (found,) = warnings_of(written(tmp_path, text), N=3)
+    assert "another result in plain Python" in found
+
+
+SOUND = """
+import numpy as np
+
+def walk(territory, d, N, rng, alpha=-2):
+    x, angles, alive = np.zeros((N, d)), np.empty(N), N
+    angles[:] = 0
+    while territory.visit(np.rint(x[0:alive]).astype(int)):
+        alive -= alive > 0 and rng.random() < 2.0**alpha
+        for i in range(alive):
+            angles[i] += rng.normal(0, 0.3) + rng.uniform(-0.1, 0.1) * rng.integers(2)
+            length = rng.exponential() + rng.poisson(1.5) + rng.gamma(2.0) + rng.geometric(0.5)
+            x[i] += length * np.array([np.cos(angles[i]), np.sin(angles[i])])
+        territory.record("spread", np.sqrt((x**2).sum()))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["sound", "dropped_cast", "dtype_int", *SHIPPED])
+def test_a_sound_walk_gets_no_warning(warnings_of, tmp_path, name):
+    walk = written(tmp_path, SOUND) if name == "sound" else name
+    walk = Walk.of_file(path) if (path := FOLDER / f"{name}.py").exists() else walk
+    assert warnings_of(walk, N=[1, 12]) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "d"),
+    [
+        ("dropped_cast", 1),
+        ("rng_choice", 1),
+        ("dtype_int", 2),
+        *(
+            pytest.param(x, 2, marks=pytest.mark.slow)
+            for x in ("integers_one_argument", "global_list")
+        ),
+    ],
+)
+def test_everyday_idioms_give_the_plain_walk(name, d):
+    S = walkers.simulate(d, 1, 100, 4000, 1, walk=Walk.of_file(FOLDER / f"{name}.py"))
+    assert abs(mean_pull(S, analysis.exact_mean(d, 1, 100))) < LIMIT
+
+
+def test_an_import_for_annotations_is_passed_over():
+    assert walkers.simulate(2, 1, 100, walk=Walk.of_file(FOLDER / "generator_hint.py")) == 101
+
+
+@pytest.mark.slow
+def test_steps_that_are_drawn_beforehand_can_last_to_the_last_t(tmp_path):
+    text = (FOLDER / "predrawn.py").read_text().replace("=n_steps", "=territory.last_t + 1")
+    S = walkers.simulate(2, 1, 5000, 2000, 1, walk=written(tmp_path, text))
+    assert abs(mean_pull(S, analysis.exact_mean(2, 1, 5000))) < LIMIT
+
+
+def test_adding_floats_to_an_array_of_integers_names_the_line_and_the_cause():
+    path = FOLDER / "float_step.py"
+    with pytest.raises(
+        ValueError, match=f"line {line_with(path, '+=')}: .*adds floats to an array"
+    ):
+        walkers.simulate(2, 1, 9, walk=Walk.of_file(path))
+
+
+CHOICES = """
+import numpy as np
+
+MOVES = [(1, 0), (0, 1), (-1, -1)]
+
+def walk(territory, d, N, rng):
+    x = np.zeros((N, 2), int)
+    while territory.visit(x):
+        x[0] += rng.choice(MOVES, p=[0.5, 0.2, 0.3]) * rng.choice(3)
+        x[:, 0] += rng.choice((-1, 4), size=N) + rng.choice(2, N, p=np.array([0.9, 0.1]))
+        territory.record("sum", x.sum())
+"""
+
+
+@pytest.mark.slow
+def test_choice_draws_what_numpy_does(warnings_of, tmp_path):
+    assert warnings_of(written(tmp_path, CHOICES), N=5) == []
+    wrong = written(tmp_path, CHOICES.replace("size=N", "size=2, replace=False"))
+    with pytest.raises(ValueError, match=r"write rng\.permutation"):
+        walkers.simulate(2, 2, 9, walk=wrong)
+
+
+def test_data_that_a_walk_reads_are_checked_where_it_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("jump.txt").write_text("1")
+    walk = Walk.of_file(shutil.copy(FOLDER / "reads_a_file.py", tmp_path))
+    Path("jump.txt").write_text("0")
+    with pytest.raises(ValueError, match="the value of JUMP is not what it was"):
+        walkers.simulate(1, 1, 9, walk=walk)
+    assert np.all(walkers.simulate(1, 1, 9, 5, walk=Walk.of_file("reads_a_file.py")) == 1)

@@ -1,0 +1,43 @@
+"""A trial's sites as positions in space, with the medium around them."""
+
+import numpy as np
+
+from walkers.media import exploring
+from walkers.media.medium import Medium, Rule, coordinates
+from walkers.traces import Trace
+
+_MOST_SITES = 2 * 10**6  # around the territory. A picture could not tell more apart.
+
+
+def _background(
+    rule: Rule, directions: int, basis: np.ndarray, visited: np.ndarray, random: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The unvisited sites and all bonds in the plane z = 0, in a square around the territory."""
+    half = 1.1 * np.linalg.norm(coordinates(visited) @ basis, axis=1).max(initial=0) + 3
+    # A cluster may leave the picture and come back.
+    box = np.array([1.5 * half, 1.5 * half, 1.5 * half if random else 1])[: basis.shape[1]]
+
+    def within(sites: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        return (abs(coordinates(sites) @ basis) <= limits + 1e-9).all(axis=-1)
+
+    found, count = [], 0
+    for shell in exploring.shells(rule, directions, lambda new: new[within(new, box)]):
+        found.append(shell)
+        if (count := count + len(shell)) > _MOST_SITES:
+            found = [visited[:0]]
+            break
+    sites, shown = np.concatenate(found), np.array([half, half, 0])[: basis.shape[1]]
+    sites = sites[within(sites, shown)]
+    others = exploring.neighbours(rule, directions, sites)
+    site, k = np.nonzero((others > sites[:, None]) & within(others, shown))
+    return np.setdiff1d(sites, visited), np.column_stack([sites[site], others[site, k]])
+
+
+def in_space(trace: Trace, medium: Medium, rule: Rule, d: int) -> Trace:
+    """From a trace whose `sites` and `occupied` are packed sites of this medium."""
+    basis = medium.basis(d)
+    background = _background(rule, medium.directions(d), basis, trace.sites, medium.may_block)
+    sites, occupied, unvisited, bonds = (
+        (coordinates(each) @ basis).round(9) for each in (trace.sites, trace.occupied, *background)
+    )
+    return trace._replace(sites=sites, occupied=occupied, unvisited=unvisited, bonds=bonds)

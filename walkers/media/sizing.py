@@ -1,0 +1,63 @@
+"""When a crowd on a medium disperses, how much room a trial needs, and how long it takes."""
+
+import math
+
+from walkers.media.medium import Medium
+from walkers.model import Cell
+from walkers.observables import Readings
+
+NEVER = 2**62
+MAX_SINGLES = 2**26  # more walkers than this stay a crowd, which needs no memory per walker
+_CROWDING = 6  # a crowd pays while it has more walkers than this for each node and direction
+
+
+def handover(directions: int, N: int) -> int:
+    """The occupied nodes at which a crowd disperses. A change needs a new stream version."""
+    return N // (_CROWDING * directions) if N <= MAX_SINGLES else NEVER
+
+
+def sites(medium: Medium, cell: Cell, t: float) -> float:
+    return medium.sites(cell.d, cell.N, math.ceil(t), dict(cell.parameters))
+
+
+def ball(medium: Medium, cell: Cell, readings: Readings) -> float:
+    """The sites that are searched to find distances."""
+    if not readings.needs_distances:
+        return 0
+    return medium.ball(cell.d, cell.N, readings.t[-1], dict(cell.parameters))
+
+
+def nodes(medium: Medium, cell: Cell, readings: Readings) -> int:
+    """Room in the graph that a trial seldom outgrows."""
+    met = max(sites(medium, cell, readings.t[-1]), 2 * ball(medium, cell, readings))
+    return int(2**15 + 2 * met + medium.least_cluster(dict(cell.parameters)))
+
+
+def search_seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
+    """The cost of drawing a random medium, and of finding distances on it."""
+    searched = max(medium.searched(cell.d, dict(cell.parameters)), ball(medium, cell, readings))
+    return 24e-9 * medium.directions(cell.d) * searched
+
+
+def seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
+    t, directions = readings.t[-1], medium.directions(cell.d)
+    visited = sites(medium, cell, t)
+    far = 1 + min(1.5, visited / 3e5)  # from the cache
+    crowd = directions * (4 + max(0.0, math.log2(cell.N / visited) - 6) ** 0.7)
+    steps = sum(  # by the midpoint rule
+        t / 8 * min(0.55 * far * cell.N, 0.8 * crowd * sites(medium, cell, t * (k + 0.5) / 8))
+        for k in range(8)
+    )
+    walking = 2e-9 * (500 + 6 * t + steps + 25 * far**2 * visited)
+    return walking + search_seconds(medium, cell, readings)
+
+
+def node_bytes(directions: int) -> float:
+    """Pages that no trial touches cost nothing, and that is half of most arrays."""
+    return 0.6 * (4 << directions.bit_length()) + 44
+
+
+def memory(medium: Medium, cell: Cell, readings: Readings) -> float:
+    chart = min(4e7, 100 * sites(medium, cell, readings.t[-1]))
+    singles = 8 * cell.N * (cell.N <= MAX_SINGLES)
+    return nodes(medium, cell, readings) * node_bytes(medium.directions(cell.d)) + chart + singles

@@ -1,0 +1,124 @@
+"""The row of int64 that a trial fills. This module alone knows its layout.
+
+Each quantity takes a column for each of its points, in the order of `Model.quantities`. A censored
+quantity is followed by as many flags, each 1 where the trial has no value. Real quantities come
+last. Their columns hold the bits of a float64, which is NaN where the trial gave no value.
+
+The functions after `Columns` are plain Python here, and `walkers.row_writing` compiles them.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from walkers.observables import BUILT_IN, Quantity
+
+# Places in `Columns.starts`.
+S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE = range(len(BUILT_IN))
+
+_CENSORED = -1  # in samples
+_NO_VALUE = int(np.float64(np.nan).view(np.int64))
+
+
+class Layout:
+    def __init__(self, quantities: Sequence[Quantity]) -> None:
+        self.quantities = {each.name: each for each in quantities}
+        widths = [each.size * (2 if each.censored else 1) for each in quantities]
+        *starts, self.width = itertools.accumulate(widths, initial=0)
+        self._starts = dict(zip((each.name for each in quantities), starts, strict=True))
+        self.reals = sum(each.size for each in quantities if each.real)
+        self.integers = self.width - self.reals
+        self.sampled = [each for each in quantities if each.sampled]
+        self.sample_width = sum(each.size for each in self.sampled)
+
+    def values(self, name: str) -> range:
+        return range(self._starts[name], self._starts[name] + self.quantities[name].size)
+
+    def flags(self, name: str) -> range:
+        values = self.values(name)
+        return range(values.stop, values.stop + len(values) * bool(self.quantities[name].censored))
+
+    def part(self, rows: np.ndarray, name: str) -> np.ndarray:
+        """A quantity's values in these rows, over (trial, point)."""
+        values = rows[..., self.values(name).start : self.values(name).stop]
+        return values.view(np.float64) if self.quantities[name].real else values
+
+    def samples(self, rows: np.ndarray) -> np.ndarray:
+        """What a store keeps of these rows. S is kept as its increases, which compress well."""
+        parts = []
+        for each in self.sampled:
+            values = self.part(rows, each.name).view(np.int64)
+            if each.censored:
+                values = np.where(rows[:, self.flags(each.name)], _CENSORED, values)
+            parts.append(np.diff(values, prepend=0) if each.name == "S" else values)
+        return np.hstack(parts)
+
+    def from_samples(self, samples: np.ndarray, name: str) -> np.ndarray:
+        """One quantity of `samples` as floats over (trial, point), with NaN for no value."""
+        quantity = self.quantities[name]
+        first = sum(each.size for each in self.sampled[: self.sampled.index(quantity)])
+        values = samples[:, first : first + quantity.size].astype(np.int64)
+        if quantity.real:
+            return values.view(np.float64)
+        return (
+            values.cumsum(axis=1) if name == "S" else np.where(values == _CENSORED, np.nan, values)
+        )
+
+    def columns(self) -> "Columns":
+        def points(name: str) -> np.ndarray:
+            return np.array(self.quantities[name].points if name in self._starts else (), np.int64)
+
+        starts = tuple(self._starts.get(name, -1) for name in BUILT_IN)
+        more = self.integers > len(self.values("S"))
+        return Columns(points("S"), points("t_passage"), starts, more, self.integers)
+
+
+class Columns(NamedTuple):
+    """A layout for compiled code."""
+
+    times: np.ndarray  # ascending
+    radii: np.ndarray  # ascending
+    starts: tuple[int, ...]  # of each built-in quantity, or -1 if it is not asked for
+    more_than_S: bool  # among the built-in quantities
+    first_real: int
+
+
+def is_asked(columns: Columns, quantity: int) -> bool:
+    return columns.starts[quantity] >= 0
+
+
+def write(columns: Columns, row: np.ndarray, quantity: int, k: int, value: int) -> None:
+    """Write a built-in quantity at the k-th time, if it is asked for."""
+    if quantity == S:
+        row[uint64(k)] = value
+    elif columns.starts[quantity] >= 0:
+        row[uint64(columns.starts[quantity] + k)] = value
+
+
+def censor(columns: Columns, row: np.ndarray, quantity: int, size: int) -> None:
+    """Mark all of a censored quantity's points as not reached."""
+    for column in range(columns.starts[quantity], columns.starts[quantity] + size):
+        row[uint64(column)], row[uint64(column + size)] = 0, 1
+
+
+def arrive(columns: Columns, row: np.ndarray, quantity: int, size: int, point: int, t: int) -> None:
+    """Write the time at which one of a censored quantity's points was reached."""
+    column = columns.starts[quantity] + point
+    row[uint64(column)], row[uint64(column + size)] = t, 0
+
+
+def needs_distances(columns: Columns) -> bool:
+    return columns.starts[R_OUTER] >= 0 or len(columns.radii) > 0
+
+
+def clear_reals(columns: Columns, row: np.ndarray) -> None:
+    for column in range(columns.first_real, len(row)):
+        row[uint64(column)] = _NO_VALUE
+
+
+def write_real(columns: Columns, row: np.ndarray, place: int, value: float) -> None:
+    """Write the `place`-th of all the real columns."""
+    row[uint64(columns.first_real + place)] = np.float64(value).view(np.int64)

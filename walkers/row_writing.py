@@ -1,0 +1,32 @@
+"""What compiled engines call to fill a trial's row."""
+
+import numpy as np
+from numpy import uint64
+
+from walkers import row as layout
+from walkers.jit.options import inlined
+from walkers.observables import RADIUS_SCALE
+from walkers.row import T_PASSAGE, Columns
+
+is_asked, needs_distances = inlined(layout.is_asked), inlined(layout.needs_distances)
+write, arrive, censor = inlined(layout.write), inlined(layout.arrive), inlined(layout.censor)
+write_real, clear_reals = inlined(layout.write_real), inlined(layout.clear_reals)
+
+
+@inlined
+def scaled_radius(distance: float) -> int:
+    return int(distance * RADIUS_SCALE + 0.5)
+
+
+@inlined
+def clear_passages(columns: Columns, row: np.ndarray) -> None:
+    censor(columns, row, T_PASSAGE, len(columns.radii))
+
+
+@inlined
+def pass_radii(columns: Columns, row: np.ndarray, passed: int, distance: float, t: int) -> int:
+    """Write t for the radii, from the `passed`-th on, that this distance reaches. Counts them."""
+    while passed < len(columns.radii) and columns.radii[uint64(passed)] <= distance:
+        arrive(columns, row, T_PASSAGE, len(columns.radii), passed, t)
+        passed += 1
+    return passed

@@ -1,0 +1,127 @@
+"""A few steps of a walk in a child process, which may crash or never return without harm."""
+
+import contextlib
+import logging
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from walkers.media.medium import Medium
+from walkers.model import Cell
+from walkers.observables import Readings
+from walkers.walks.reading.code import Code
+
+log = logging.getLogger(__name__)
+
+_STEPS = 10**7  # of single walkers, in all cells together
+_TRIALS = 20  # at most, in each cell
+_COMPARED_CELLS, _COMPARED_STEPS, _COMPARED_WALKERS = 6, 2000, 100
+_QUIET_SECONDS = 30
+
+
+def _until(readings: Readings, t: int) -> Readings:
+    return replace(readings, t=(min(readings.t[-1], t),))
+
+
+def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings, int]]:
+    """Each cell, with the time and the trials of its share of the steps.
+
+    Of the N that are too large for one step, one for each combination of the other coordinates.
+    """
+    share, cases = _STEPS // len(cells), {}
+    for cell in sorted(cells, key=lambda cell: -cell.N):
+        short = _until(readings, max(1, share // cell.N))
+        trials = max(1, min(_TRIALS, share // (cell.N * short.t[-1] + 10**4)))
+        cases[cell if share >= cell.N else cell._replace(N=0)] = cell, short, trials
+    return sorted(cases.values(), key=lambda case: case[0].N)
+
+
+def _compared(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings]]:
+    """A few cells with few walkers, for as many steps as plain Python can afford."""
+    largest = sorted(cells, key=lambda cell: min(cell.N, _COMPARED_WALKERS))
+    lines = list(
+        {x._replace(N=0): x._replace(N=min(x.N, _COMPARED_WALKERS)) for x in largest}.values()
+    )
+    some = lines[:: -(-len(lines) // _COMPARED_CELLS)]
+    return [(cell, _until(readings, _COMPARED_STEPS // cell.N)) for cell in some]
+
+
+def _warnings(
+    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings
+) -> Iterator[str]:
+    from walkers.walks.checking import slips
+    from walkers.walks.running.runner import Runner
+
+    yield from slips.of_text(code, cells)
+    largest = 0
+    for cell, short, trials in _cases(cells, readings):
+        runner = Runner(code, medium, cell, short, 0, watched=True)
+        largest = max(largest, runner.layout.part(runner.rows(0, trials), "S").max())
+        yield from slips.of_compiled_run(runner)
+    if largest == 1 and readings.t[-1] > 0:
+        yield slips.never_moved(code)
+    for cell, short in _compared(cells, readings):
+        with contextlib.suppress(ValueError):  # the walk may refuse an N that nobody asked for
+            runner = Runner(code, medium, cell, short, 0, watched=True, walkers=cell.N)
+            yield from slips.of_comparison(runner)
+
+
+def try_out(
+    name: str,
+    task: tuple[Code, Medium, Sequence[Cell], Readings],
+    stopped: Callable[[], object],
+) -> list[str] | None:
+    """Raise the walk's first mistake, or return its warnings. None if it was `stopped()`."""
+    log.info("Trying out %s. The first time, that compiles it.", name)
+    command, began = [sys.executable, "-P", "-m", __name__], time.monotonic()
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"NUMBA_DISABLE_JIT": "0"},
+        start_new_session=True,  # so that it misses the Ctrl-C that is meant for its parent
+    ) as child:
+        assert child.stdin and child.stdout
+        try:
+            pickle.dump(task, child.stdin)
+            child.stdin.flush()
+            while not select.select([child.stdout], [], [], 0.1)[0]:
+                if stopped():
+                    return None
+                if time.monotonic() - began > _QUIET_SECONDS:
+                    log.warning("A few steps of %s take long. Does it end? Ctrl-C stops it.", name)
+                    began = float("inf")
+            answer, status = child.stdout.read(), child.wait()
+        finally:
+            child.kill()
+    if status:
+        ending = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        raise ValueError(f"The process that tried out {name} crashed: {ending}.")
+    if isinstance(found := pickle.loads(answer), str):
+        raise ValueError(found)
+    return found
+
+
+def _child() -> None:
+    answer = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # for what the walk prints
+    task = pickle.load(sys.stdin.buffer)
+    # Standard input closes when the parent ends, however it ends.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+    try:
+        pickle.dump(list(dict.fromkeys(_warnings(*task))), answer)
+    except ValueError as error:
+        pickle.dump(str(error), answer)
+    answer.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _child()

@@ -1,0 +1,169 @@
+"""A function as one self-contained text, with the helpers, constants and modules that it names."""
+
+import ast
+import dis
+import math
+import re
+import sys
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType, ModuleType
+
+import numpy as np
+
+from walkers.walks.reading.definitions import definition
+from walkers.walks.reading.essentials import VALUE_OPTIONS
+from walkers.walks.reading.source import LIBRARIES, USE_RNG, Origin, Source
+
+_MOST_VALUES = 10**5  # of an array
+
+
+def _literal(value: object) -> str | None:
+    """Text that gives this constant back exactly, or None if it is not one."""
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
+        if value.size > _MOST_VALUES:
+            return None
+        values = _literal(tuple(value.ravel().tolist()))
+        return f"numpy.array({values}, '{value.dtype.name}').reshape({value.shape})[()]"
+    if isinstance(value, tuple) and not hasattr(value, "_fields"):
+        items = [_literal(item) for item in value]
+        return None if None in items else f"({''.join(f'{item}, ' for item in items)})"
+    if isinstance(value, list) and len(value) <= _MOST_VALUES:
+        items = [_literal(item) for item in value]
+        return None if None in items else f"[{', '.join(map(str, items))}]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"float('{value}')"
+    return repr(value) if type(value) in (bool, int, float, complex, str, type(None)) else None
+
+
+def _import(name: str, value: object) -> str | None:
+    if isinstance(value, ModuleType):
+        return f"import {value.__name__} as {name}"
+    for library in ("math", "numpy", "numpy.linalg", "numba", "numba.typed"):
+        for known, member in getattr(sys.modules.get(library), "__dict__", {}).items():
+            if member is value and not known.startswith("_"):
+                return f"from {library} import {known} as {name}"
+    return None
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _global_names(inner)
+
+
+def _plain(value: object) -> object:
+    """The function behind one that Numba has decorated."""
+    return getattr(value, "py_func", value) if type(value).__module__.startswith("numba") else value
+
+
+def _decorator(value: object) -> str:
+    """A line that gives a function those of its options in Numba that can change a value."""
+    if _plain(value) is value:
+        return ""
+    facts = vars(value)
+    options = {name: x for name, x in facts["targetoptions"].items() if name in VALUE_OPTIONS and x}
+    words = [f"{name}={x!r}" for name, x in options.items()]
+    if types := [f"{name!r}: numba.types.{kind!r}" for name, kind in facts["locals"].items()]:
+        words.append(f"locals={{{', '.join(types)}}}")
+    if not value._can_compile:  # type: ignore[attr-defined]
+        signatures = value.nopython_signatures  # type: ignore[attr-defined]
+        words.insert(
+            0, str([f"{x.return_type!r}({', '.join(map(repr, x.args))})" for x in signatures])
+        )
+    return f"@numba.njit({', '.join(words)})\n" if words else ""
+
+
+class _Collection:
+    def __init__(self) -> None:
+        self.statements: set[str] = set()
+        self.functions: list[tuple[str, str, int]] = []  # text, file and line
+        self._values: dict[str, object] = {}
+
+    def add(self, name: str, value: object, user: str) -> None:
+        decorator, value = _decorator(value), _plain(value)
+        if name in self._values:
+            if self._values[name] is not value:
+                raise ValueError(f"{user} and its helpers use {name} for two things. Rename one.")
+            return
+        self._values[name] = value
+        home = getattr(value, "__module__", None) or getattr(value, "__name__", "")
+        owner = type(getattr(value, "__self__", value)).__module__
+        if any(text.startswith(("random", "_random", "numpy.random")) for text in (home, owner)):
+            raise ValueError(f"{user} uses {name}, and {USE_RNG}")
+        if isinstance(value, FunctionType) and home.partition(".")[0] not in LIBRARIES:
+            self._add_function(name, value, decorator)
+        elif literal := _literal(value):
+            self.statements.add(f"{name} = {self._with_imports(literal)}")
+        elif statement := _import(name, value):
+            self.statements.add(statement)
+        else:
+            raise ValueError(
+                f"{user} uses {name}, a {type(value).__name__}. From outside, a walk may take only "
+                f"functions, numbers, tuples, lists and arrays of up to {_MOST_VALUES:,} numbers, "
+                f"and {', '.join(LIBRARIES)}."
+            )
+
+    def _with_imports(self, text: str) -> str:
+        self.statements |= {f"import {name}" for name in ("numpy", "numba") if f"{name}." in text}
+        return text
+
+    def _default(self, name: str, value: object, user: str) -> str:
+        """Text for a default: its value if that is a constant, and else a name for it."""
+        literal = _literal(value.item() if isinstance(value, np.generic) else value)
+        if literal is None:
+            self.add(name, value, user)
+        return self._with_imports(literal or name)
+
+    def _text(self, name: str, function: FunctionType) -> tuple[str, int]:
+        """A function under this name, with values for its defaults, and its line in its file.
+
+        Decorators are left out: a function that has been wrapped is found through its wrapper.
+        """
+        node, lines = definition(function)
+        kept = [x.lineno for x in node.decorator_list if "register_jitable" in ast.unparse(x)]
+        rows, first = [line.encode() for line in lines], min([node.lineno, *kept])
+        defaults = [*zip(node.args.defaults, function.__defaults__ or (), strict=False)]
+        defaults += zip(
+            filter(None, node.args.kw_defaults),
+            (function.__kwdefaults__ or {}).values(),
+            strict=False,
+        )
+        for k, (default, value) in reversed(list(enumerate(defaults))):
+            top, bottom = default.lineno - 1, (default.end_lineno or 0) - 1
+            text = self._default(f"_{name}_default_{k}", value, function.__name__).encode()
+            start, end = rows[top][: default.col_offset], rows[bottom][default.end_col_offset :]
+            rows[top : bottom + 1] = [start + text, *[b""] * (bottom - top)]
+            rows[bottom] += end
+        body = b"\n".join(rows[first - 1 : node.end_lineno]).decode() + "\n"
+        body = re.sub(rf"(?m)^[ \t]{{0,{node.col_offset}}}", "", body)
+        return re.sub(r"\bdef\s+\w+", f"def {name}", body, count=1), first
+
+    def _add_function(self, name: str, function: FunctionType, decorator: str) -> None:
+        text, first = self._text(name, function)
+        text, first = self._with_imports(decorator) + text, first - decorator.count("\n")
+        code = function.__code__
+        cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
+        named = {
+            each: function.__globals__[each]
+            for each in _global_names(code)
+            if each in function.__globals__
+        }
+        for each, value in (named | {each: cell.cell_contents for each, cell in cells}).items():
+            self.add(each, value, function.__name__)
+        self.functions.append((text, code.co_filename, first))
+
+
+def source_of(function: Callable[..., object]) -> Source:
+    if not isinstance(_plain(function), FunctionType):
+        raise ValueError(f"walk must be a plain function, not a {type(function).__name__}.")
+    found = _Collection()
+    found.add("walk", function, "The walk")
+    imports_first = sorted(found.statements, key=lambda line: (" = " in line, line))
+    text = "".join(f"{line}\n" for line in imports_first)
+    origins: list[Origin] = [(1, f"what {function.__name__} names", 1)]
+    for function_text, file, line in found.functions:
+        text += "\n\n"
+        origins.append((text.count("\n") + 1, file, line))
+        text += function_text
+    return Source(text, tuple(origins))

@@ -1,0 +1,80 @@
+"""Running a walk's text to get its functions, and reading its parameters."""
+
+import ast
+import builtins
+import contextlib
+import inspect
+import io
+import math
+import numbers
+import traceback
+from types import FunctionType, ModuleType
+from typing import Any, TypeAlias
+
+from walkers.limits import real, whole
+from walkers.walks.reading import helpers
+from walkers.walks.reading.essentials import line_of_walk
+from walkers.walks.reading.helpers import FILE, own_function
+from walkers.walks.reading.source import ARGUMENTS, Source
+
+Namespace: TypeAlias = dict[str, Any]
+
+
+def line_of(error: BaseException) -> int | None:
+    """The innermost line of the walk that an error passed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return next((frame.lineno for frame in reversed(frames) if frame.filename == FILE), None)
+
+
+def explained(source: Source, error: BaseException, advice: str = "") -> ValueError:
+    text = str(error).strip().partition("\n")[0]
+    kind = "" if type(error) is ValueError and text else f"{type(error).__name__}: "
+    return source.mistake(line_of(error), f"{kind}{text}".rstrip(": .") + f". {advice}".rstrip())
+
+
+def run(source: Source, module: ast.Module, extras: Namespace | None = None) -> Namespace:
+    """The functions and constants of this version of the source's tree, all still plain Python."""
+    known = vars(builtins) | (helpers.builtins() if "jit" in source.text else {})
+    # Numba wants the name of a module that exists.
+    namespace: Namespace = {"__name__": builtins.__name__, "__builtins__": known, **(extras or {})}
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(compile(module, FILE, "exec", dont_inherit=True), namespace)
+    except (Exception, SystemExit) as error:
+        raise explained(source, error) from None
+    for name, value in namespace.items():
+        if isinstance(value, ModuleType):
+            namespace[name] = getattr(value, "_stands_for", value)
+    if not own_function(namespace.get("walk")):
+        raise source.mistake(None, f"there is no function walk. Define walk({ARGUMENTS}).")
+    return namespace
+
+
+def parameters(source: Source, function: FunctionType) -> dict[str, float]:
+    """The walk's further arguments, in order, with their defaults."""
+    signature, line = inspect.signature(function, follow_wrapped=False), line_of_walk(source.text)
+    if inspect.isgeneratorfunction(function):
+        raise source.mistake(line, "a walk does not yield. Write `while territory.visit(x):`.")
+    arguments = list(signature.parameters.values())
+    names, usual = [each.name for each in arguments], ARGUMENTS.split(", ")
+    misplaced = any(name in usual and usual.index(name) != k for k, name in enumerate(names))
+    plain = all(each.kind is each.POSITIONAL_OR_KEYWORD for each in arguments)
+    if len(arguments) < len(usual) or misplaced or not plain:
+        wrapper = " So must a wrapper around it." * (not plain)
+        raise source.mistake(
+            line,
+            f"walk must take ({ARGUMENTS}), and then only parameters such as rate=0.1.{wrapper}",
+        )
+    found: dict[str, float] = {}
+    for each in arguments[len(usual) :]:
+        name, value = each.name, each.default
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Real)
+            or not math.isfinite(value)
+        ):
+            raise source.mistake(
+                line, f"the parameter {name} needs an int or a float for a default, as in {name}=1."
+            )
+        found[name] = (whole if isinstance(value, numbers.Integral) else real)(name, value)
+    return found

@@ -1,0 +1,72 @@
+"""A walk as text: where its lines came from, and whether it keeps the rules."""
+
+import ast
+import bisect
+from typing import NamedTuple
+
+from walkers.walks.reading.essentials import tree
+
+ARGUMENTS = "territory, d, N, rng"
+LIBRARIES = ("numpy", "math", "numba")
+
+USE_RNG = (
+    "random numbers that do not come from rng would differ from run to run. Write rng.random() "
+    "for a number in [0, 1), and int(n * rng.random()) for a whole number below n."
+)
+
+Origin = tuple[int, str, int]  # a line of the text, and the file and line that it was taken from
+
+
+class Source(NamedTuple):
+    text: str
+    origins: tuple[Origin, ...]
+
+    def place(self, line: int | None) -> str:
+        """Where the user finds a line of the text."""
+        if line is None:
+            return self.origins[-1][1]
+        start, file, first = self.origins[max(0, bisect.bisect(self.origins, (line + 1,)) - 1)]
+        return f"{file}, line {first + line - start}"
+
+    def mistake(self, line: int | None, what: str) -> ValueError:
+        lines = self.text.split("\n")
+        quoted = f"\n    {lines[line - 1].strip()[:200]}" if line and line <= len(lines) else ""
+        return ValueError(f"{self.place(line)}: {what}{quoted}")
+
+
+def _imported(node: ast.AST) -> list[str]:
+    if isinstance(node, ast.ImportFrom):
+        return [f"{'.' * node.level}{node.module or ''}.{alias.name}" for alias in node.names]
+    return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+
+def require_rules(source: Source, module: ast.Module | None = None) -> None:
+    """Of the source's own tree, or of this version of it. Nothing is run."""
+    try:
+        compile(source.text, "walk", "exec", dont_inherit=True)
+        nodes = list(ast.walk(module or tree(source.text)))
+    except SyntaxError as error:
+        raise source.mistake(error.lineno, f"syntax error: {error.msg}.") from None
+    except (ValueError, RecursionError) as error:
+        raise source.mistake(None, f"this is not Python: {error}.") from None
+    aliases = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    numpy = {alias.asname or "numpy" for alias in aliases if alias.name.startswith("numpy")}
+    for node in nodes:
+        line = getattr(node, "lineno", None)
+        for name in _imported(node):
+            if "random" in name.split("."):
+                raise source.mistake(line, USE_RNG)
+            if name.partition(".")[0] not in (*LIBRARIES, "__future__"):
+                raise source.mistake(
+                    line,
+                    "a walk is one self-contained file, and may import only "
+                    f"{', '.join(LIBRARIES)}. Copy in what it needs.",
+                )
+        if isinstance(node, ast.Attribute) and isinstance(owner := node.value, ast.Name):  # noqa: SIM102
+            if (node.attr == "random" and owner.id in numpy) or _is_module_random(owner, nodes):
+                raise source.mistake(line, USE_RNG)
+
+
+def _is_module_random(name: ast.Name, nodes: list[ast.AST]) -> bool:
+    """As after `from numpy import *`, and unless the user has named the generator so."""
+    return name.id == "random" and not any(getattr(node, "arg", "") == "random" for node in nodes)

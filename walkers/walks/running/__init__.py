@@ -1,0 +1,1 @@
+"""The one general engine: it compiles any walk, and runs it on any medium."""

@@ -1,0 +1,172 @@
+"""`territory` for a walk that runs in plain Python, whose errors are short and have a line.
+
+Each method checks its arguments, and then calls the very code that a compiled walk calls.
+"""
+
+import difflib
+import time
+from typing import Any
+
+import numba
+import numpy as np
+
+from walkers.jit.cache import specialised
+from walkers.walks.running import measuring, moving, visiting
+from walkers.walks.running.state import STOPPING, S, State, T, territory_of
+
+_BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _GIVE, _STEP, _DEGREE, _NEIGHBOUR = range(8)
+_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
+_NO_ROWS = np.zeros((1, 1), np.int64)
+
+
+class Enough(BaseException):
+    """The time for a run in Python is up."""
+
+
+def _call(
+    state: State, method: int, a: int, b: int, real: float, x: np.ndarray
+) -> tuple[int, float]:
+    """All methods as one kernel, which compiles faster than one for each."""
+    territory, answer = territory_of(state), 0
+    if method == _BEGIN:
+        measuring.begin(territory, a)
+    elif method == _VISIT_ROWS:
+        answer = visiting.visit_rows(territory, x)
+    elif method == _VISIT_SITES:
+        answer = visiting.visit_sites(territory, x[0])
+    elif method == _START:
+        moving.fill_start(territory, x[0])
+    elif method == _GIVE:
+        measuring.give(territory, a, real)
+    elif method == _STEP:
+        answer = moving.step(territory, a, real)
+    elif method == _DEGREE:
+        answer = moving.degree(territory, a)
+    elif method == _NEIGHBOUR:
+        answer = moving.neighbour(territory, a, b)
+    elif method == _DISTANCE:
+        real = moving.distance(territory, a)
+    elif method == _POSITION:
+        real = moving.position(territory, a, b)
+    elif method == _SEEN:
+        answer = visiting.seen(territory, a)
+    elif method == _GET:
+        answer = visiting.get(territory, a)
+    elif method == _SET:
+        visiting.put(territory, a, b)
+    elif method == _SEEN_ROW:
+        answer = visiting.seen(territory, x[0])
+    elif method == _GET_ROW:
+        answer = visiting.get(territory, x[0])
+    else:
+        visiting.put(territory, x[0], b)
+    return answer, real
+
+
+def _described(x: object) -> str:
+    if isinstance(x, np.ndarray):
+        return f"an array of {x.dtype} with the shape {x.shape}"
+    return f"a {type(x).__name__}"
+
+
+def _are_integers(x: object, *dimensions: int) -> bool:
+    return isinstance(x, np.ndarray) and x.dtype.kind in "iu" and x.ndim in dimensions
+
+
+def _whole(value: object, what: str = "a site") -> int:
+    if not isinstance(value, int | np.integer):
+        hint = " Coordinates serve only visit, seen, get and set." * isinstance(value, np.ndarray)
+        raise ValueError(f"{what} must be one integer, not {_described(value)}.{hint}")
+    return (int(value) + 2**63) % 2**64 - 2**63
+
+
+class Interpreted:
+    """The territory of one trial, which raises `Enough` after so many seconds."""
+
+    def __init__(self, state: State, trial: int, seconds: float) -> None:
+        arguments = state, 0, 0, 0, 0.0, _NO_ROWS
+        kernel = specialised(_call, arguments)
+        # Past the dispatcher, which would take longer to type the state than the call takes.
+        self._kernel = kernel.overloads[tuple(map(numba.typeof, arguments))].entry_point  # type: ignore[attr-defined]
+        self._state, self._deadline = state, time.monotonic() + seconds
+        self._call(_BEGIN, trial)
+
+    def _call(
+        self, method: int, a: int = 0, b: int = 0, real: float = 0.0, x: np.ndarray = _NO_ROWS
+    ) -> tuple[int, float]:
+        if time.monotonic() > self._deadline:
+            raise Enough
+        return self._kernel(
+            self._state, method, a, b, real, np.array(x, np.int64, order="C", ndmin=2, copy=None)
+        )
+
+    def _at(self, method: int, site: object, value: int = 0) -> int:
+        if isinstance(site, int | np.integer):
+            return self._call(method, _whole(site), value)[0]
+        self._require(_are_integers(site, 1), site, visiting.WRONG_SITE)
+        return self._call(method + _SEEN_ROW - _SEEN, 0, value, x=site)[0]  # type: ignore[arg-type]
+
+    def _require(self, fits: bool, x: Any, rule: str) -> None:
+        """Rows on a medium that has none are left to the kernel, which says so."""
+        length = self._state.row_length
+        is_row = fits and (rule is visiting.WRONG_SITE or x.ndim == 2)
+        if not fits or (is_row and 0 <= length != x.shape[-1]):
+            raise ValueError(f"{rule}, not {_described(x)}. Here d = {self._state.d}")
+
+    def __getattr__(self, name: str) -> object:
+        known = [each for each in dir(type(self)) if not each.startswith("_")]
+        close = difflib.get_close_matches(name, known, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"It has {', '.join(known)}"
+        raise AttributeError(f"territory has no attribute {name!r}. {hint}")
+
+    t = property(lambda self: int(self._state.counters[T]))
+    S = property(lambda self: int(self._state.counters[S]))
+    last_t = property(lambda self: int(self._state.columns.times[-1]))
+    size = property(lambda self: self._state.size)
+
+    def visit(self, x: np.ndarray) -> bool:
+        self._require(_are_integers(x, 1, 2), x, visiting.WRONG_SHAPE)
+        return bool(self._call(_VISIT_ROWS if x.ndim == 2 else _VISIT_SITES, x=x)[0])
+
+    def seen(self, site: object) -> bool:
+        return bool(self._at(_SEEN, site))
+
+    def get(self, site: object) -> int:
+        return self._at(_GET, site)
+
+    def set(self, site: object, value: object) -> None:
+        value = int(value) if isinstance(value, np.bool) else value
+        self._at(_SET, site, _whole(value, "the value that territory.set keeps"))
+
+    def record(self, name: int, value: object) -> None:
+        if not isinstance(value, int | float | np.integer | np.floating | np.bool):
+            raise ValueError(
+                f"a recorded value must be one real number, not {_described(value)}. Record a sum "
+                "or a mean, or give each number a name of its own"
+            )
+        self._call(_GIVE, name, real=float(value))
+
+    result = record
+
+    def stop(self) -> None:
+        self._state.counters[STOPPING] = 1
+
+    def start(self, N: int) -> np.ndarray:
+        sites = np.empty(_whole(N, "the number of walkers"), np.int64)
+        self._call(_START, x=sites)
+        return sites
+
+    def step(self, site: int, rng: np.random.Generator) -> int:
+        return self._call(_STEP, _whole(site), real=rng.random())[0]
+
+    def degree(self, site: int) -> int:
+        return self._call(_DEGREE, _whole(site))[0]
+
+    def neighbour(self, site: int, k: int) -> int:
+        return self._call(_NEIGHBOUR, _whole(site), _whole(k, "the neighbour's number k"))[0]
+
+    def distance(self, site: int) -> float:
+        return self._call(_DISTANCE, _whole(site))[1]
+
+    def position(self, site: int, axis: int) -> float:
+        return self._call(_POSITION, _whole(site), _whole(axis, "the axis"))[1]

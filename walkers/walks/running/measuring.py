@@ -1,0 +1,144 @@
+"""A walk's time steps, and what is written into its row at each."""
+
+import math
+
+from numpy import uint64
+
+from walkers import row, row_writing
+from walkers.jit.options import called, inlined, never_inline
+from walkers.limits import LARGEST_REAL
+from walkers.rng import streams
+from walkers.walks.running import moving, site_maps
+from walkers.walks.running.state import (
+    ENDED,
+    PASSED,
+    ROWS,
+    STOPPING,
+    K,
+    S,
+    State,
+    T,
+    Territory,
+    opened,
+)
+
+NO_NUMBER = (
+    "a recorded value must be a number from -10^30 to 10^30, and this is NaN, infinite or larger. "
+    "Where there is no value, leave the call out"
+)
+SECOND_RECORD = (
+    "this name was already recorded in this time step. Record one value for all walkers, such as "
+    "their sum or their mean"
+)
+SECOND_RESULT = (
+    "this result was already given in this trial. Give it once: a sum or a mean, or the first value"
+)
+RECORD_AFTER_THE_END = (
+    "territory.record was called after the last time step. For one value at the end of a trial, "
+    "write territory.result"
+)
+
+
+@called
+def begin(territory: Territory, trial: int) -> None:
+    never_inline()
+    state = opened(territory)
+    for counter in range(ROWS + 1):
+        state.counters[uint64(counter)] = 0
+    streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
+    moving.draw_medium(state, state.graph)
+    site_maps.clear(state.maps)
+    state.farthest[0] = 0
+    row_writing.clear_passages(state.columns, state.row)
+    row_writing.clear_reals(state.columns, state.row)
+    for name in range(len(state.given)):
+        state.given[uint64(name)] = math.nan
+
+
+@inlined
+def _write_territory(state: State, k: int) -> None:
+    row_writing.write(state.columns, state.row, row.S, k, state.counters[S])
+    radius = row_writing.scaled_radius(state.farthest[0])
+    row_writing.write(state.columns, state.row, row.R_OUTER, k, radius)
+
+
+@called
+def _end(territory: Territory) -> None:
+    """After a `stop`, the territory keeps its size at all later times."""
+    never_inline()
+    state = opened(territory)
+    state.counters[ENDED] = 1
+    for k in range(state.counters[K], len(state.columns.times)):
+        _write_territory(state, k)
+
+
+@called
+def _write_all(territory: Territory, t: int, k: int) -> None:
+    never_inline()
+    state = opened(territory)
+    columns, counters, is_due = state.columns, state.counters, t == state.columns.times[uint64(k)]
+    passed = counters[PASSED]
+    counters[PASSED] = row_writing.pass_radii(columns, state.row, passed, state.farthest[0], t)
+    if is_due:
+        _write_territory(state, k)
+    for name in range(state.records):
+        if is_due:
+            place = state.places[uint64(name)] + k
+            row_writing.write_real(columns, state.row, place, state.given[uint64(name)])
+        state.given[uint64(name)] = math.nan
+
+
+@inlined
+def close_step(territory: Territory) -> bool:
+    """Close a time step, and say whether another is wanted."""
+    state = opened(territory)
+    counters, times = state.counters, state.columns.times
+    t, k = counters[T], counters[K]
+    if state.only_S:  # written at every step, which costs less than to ask if this one is due
+        row_writing.write(state.columns, state.row, row.S, k, counters[S])
+    else:
+        _write_all(territory, t, k)
+    k += t == times[uint64(k)]
+    counters[T], counters[K] = t + 1, k
+    if k < len(times) and not counters[STOPPING]:
+        return True
+    _end(territory)
+    return False
+
+
+@inlined
+def give(territory: Territory, name: int, value: float) -> None:
+    """Take a value for `record` or `result`, under its name's number."""
+    state, number = opened(territory), float(value)
+    if not abs(number) <= LARGEST_REAL:
+        raise ValueError(NO_NUMBER)
+    is_first = math.isnan(state.given[uint64(name)])
+    if name >= state.records:
+        if not is_first:
+            raise ValueError(SECOND_RESULT)
+        row_writing.write_real(state.columns, state.row, state.places[uint64(name)], number)
+    elif state.counters[ENDED]:
+        raise ValueError(RECORD_AFTER_THE_END)
+    elif not is_first:
+        raise ValueError(SECOND_RECORD)
+    state.given[uint64(name)] = number
+
+
+@inlined
+def stop(territory: Territory) -> None:
+    opened(territory).counters[STOPPING] = 1
+
+
+@inlined
+def time(territory: Territory) -> int:
+    return opened(territory).counters[T]
+
+
+@inlined
+def last_time(territory: Territory) -> int:
+    return opened(territory).columns.times[-1]
+
+
+@inlined
+def sites_so_far(territory: Territory) -> int:
+    return opened(territory).counters[S]

@@ -1,0 +1,83 @@
+"""A walk inside its loop over trials, compiled once and then loaded from the cache."""
+
+import functools
+import hashlib
+import socket
+import sys
+import threading
+import warnings
+from types import FunctionType, ModuleType
+
+import numba
+import numpy as np
+from numpy import uint64
+
+from walkers.jit.cache import specialised
+from walkers.jit.hints import Compiled
+from walkers.walks.reading import helpers, idioms, loading, recorded, values
+from walkers.walks.reading.code import Code
+from walkers.walks.reading.essentials import meaning, tree
+from walkers.walks.running import choice, measuring, quick_random, territory  # noqa: F401
+from walkers.walks.running.state import DONE, ENDED, State, territory_of
+
+_ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
+_DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), strict=True))
+
+
+def _walk(*arguments: object) -> None:
+    """Each program has its own walk under this name."""
+
+
+def _run_trials(
+    state: State, rng: np.random.Generator, parameters: tuple, first: int, out: np.ndarray
+) -> None:
+    """Fill one row of `out` per trial, and count them, unless the walk returns too early."""
+    pointer = territory_of(state)
+    for i in range(len(out)):
+        measuring.begin(pointer, first + i)
+        quick_random.restart(rng, state.stream)
+        _walk(pointer, state.d, state.N, rng, *parameters)
+        if not state.counters[ENDED]:
+            return
+        for column in range(len(state.row)):
+            out[uint64(i), uint64(column)] = state.row[uint64(column)]
+        state.counters[DONE] += 1
+
+
+def _loop_around(code: Code) -> tuple[FunctionType, str]:
+    """`_run_trials` for this walk, and a key for all that its machine code depends on."""
+    source = code.source
+    module = idioms.rewritten(recorded.numbered(tree(source.text), code.recorded.names))
+    # While the file itself runs, these names stand for plain Python.
+    plain = {idioms.RANDOM: lambda rng: rng.random(), idioms.CHOICE: choice.choice}
+    namespace = loading.run(source, module, _DTYPES | plain)
+    if changed := values.differing(code.values or {}, values.fingerprints(module, namespace)):
+        raise source.mistake(
+            None,
+            f"on {socket.gethostname()}, {changed} is not what it was when the sweep read this "
+            "walk. Data that a walk reads must stay the same, on every worker.",
+        )
+    facts = meaning(source.text), code.recorded, values.fingerprints(module, namespace, exact=True)
+    key = hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
+    name = f"_territory_walk_{key}"
+    sys.modules.setdefault(name, ModuleType(name))  # Numba imports it as it loads the cache
+    twin = helpers.Compiler(namespace, name).namespace
+    twin[idioms.RANDOM] = quick_random.random
+    return FunctionType(_run_trials.__code__, globals() | {"_walk": twin["walk"]}), key
+
+
+@functools.lru_cache(32)
+def _programs(identity: str) -> dict[tuple, Compiled]:
+    return {}
+
+
+def program(code: Code, *arguments: object) -> Compiled:
+    """The loop over trials for such arguments. One serves every d, N and parameter of a medium."""
+    kinds = tuple(map(numba.typeof, arguments))
+    with _ONE_AT_A_TIME:
+        known = _programs(repr((meaning(code.source.text), code.values)))
+        if kinds not in known:
+            loop, key = _loop_around(code)
+            with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
+                known[kinds] = specialised(loop, arguments, key, _nrt=True)
+        return known[kinds]

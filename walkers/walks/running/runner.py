@@ -1,0 +1,127 @@
+"""The trials of one cell of a walk, with arrays that grow when a trial needs more room."""
+
+import numpy as np
+
+from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
+from walkers.media import graph, sizing
+from walkers.media.medium import Medium
+from walkers.model import HYPERCUBIC, Cell, stream_key
+from walkers.observables import Readings, quantities
+from walkers.rng import streams, version
+from walkers.row import Layout
+from walkers.waiting import interruptibly
+from walkers.walks.reading.code import Code
+from walkers.walks.reading.essentials import line_of_walk
+from walkers.walks.running import mistakes, site_maps
+from walkers.walks.running.interpreted import Interpreted
+from walkers.walks.running.program import program
+from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
+
+_REPLAY_SECONDS = 10
+
+
+class Runner:
+    """`watched` keeps what only a try-out or a picture needs, and `room` says how much of it."""
+
+    def __init__(
+        self,
+        code: Code,
+        medium: Medium,
+        cell: Cell,
+        readings: Readings,
+        seed: int,
+        watched: bool = False,
+        **room: int,
+    ) -> None:
+        self.code, self._medium, self.cell, self._watched = code, medium, cell, watched
+        given = dict(cell.parameters)
+        self._parameters = tuple(type(x)(given[name]) for name, x in code.arguments.items())
+        name = "walk" if medium.name == HYPERCUBIC else f"walk on {medium.name}"
+        self._keys = seed, stream_key(name, version.STREAM_VERSION, [*given.values()])
+        self.layout = Layout([*quantities(readings), *code.quantities(readings)])
+        self._rng = np.random.Generator(np.random.SFC64(0))
+        # Room for the least cluster. The graph grows if the walk asks for distances.
+        self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
+
+    def run(self, first: int, count: int) -> np.ndarray:
+        return interruptibly(lambda: self.rows(first, count))
+
+    def rows(self, first: int, count: int) -> np.ndarray:
+        """The rows of `count` trials, from trial number `first` on."""
+        out, done = np.empty((count, self.layout.width), np.int64), 0
+        arguments = self._rng, self._parameters
+        try:
+            loop = program(self.code, self.state, *arguments, first, out)
+        except Exception as error:
+            if not mistakes.is_of_compiler(error):
+                raise
+            raise self._explained(error, first) from None
+        while True:
+            self.state.counters[DONE] = 0
+            try:
+                loop(self.state, *arguments, first + done, out[done:])
+            except NoRoom:
+                pass
+            except MemoryError:
+                raise ValueError(f"With {self.cell}, the walk runs out of memory.") from None
+            except Exception as error:
+                raise self._explained(
+                    error, first + done + int(self.state.counters[DONE])
+                ) from None
+            done += int(self.state.counters[DONE])
+            if done == count:
+                return out
+            self._enlarge()
+
+    def interpreted(self, trial: int, seconds: float) -> tuple:
+        """The walk's arguments for this trial in plain Python."""
+        territory = Interpreted(self.state, trial, seconds)
+        words = {"state": self.state.stream[:: streams.GENERATORS]}
+        rest = {"bit_generator": "SFC64", "has_uint32": 0, "uinteger": 0}
+        self._rng.bit_generator.state = {"state": words, **rest}
+        return territory, self.cell.d, self.cell.N, self._rng, *self._parameters
+
+    def _explained(self, error: Exception, trial: int) -> ValueError:
+        found = mistakes.mistake(self.code, error, lambda: self.interpreted(trial, _REPLAY_SECONDS))
+        return ValueError(f"{found}\nThat was with {self.cell}.")
+
+    def _allocate(self, room: Room) -> None:
+        self._room = room
+        self.state = state(self._medium, self.cell, self.layout, self._keys, room, self._watched)
+
+    def _enlarge(self) -> None:
+        """Double the table that is full. If none is, the walk has returned too early."""
+        old, maps, counters = self._room, self.state.maps, self.state.counters
+        room = old._replace(
+            tiles=old.tiles * (1 + site_maps.tiles_are_full(maps)),
+            far_values=old.far_values * (1 + site_maps.values_are_full(maps)),
+            nodes=old.nodes * (1 + bool(self.state.graph and graph.is_full(self.state.graph))),
+        )
+        if room == old:
+            raise self._too_early()
+        tables = 8 * (room.tiles * (maps.axes + 1) + room.far_values * (maps.axes + 2))
+        nodes = room.nodes * sizing.node_bytes(self.state.directions) * bool(self.state.graph)
+        needed = tables + nodes + PROCESS_BYTES
+        if needed > (available := min(0.8 * machine_memory(), memory_limit.get())):
+            raise ValueError(
+                f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = "
+                f"{counters[T]:,}. Its sites and the numbers kept at them now need "
+                f"{needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is available. Lower t or "
+                "N, or give each worker more memory."
+            )
+        del self.state, maps  # the old arrays go before the new ones come
+        self._allocate(room)
+
+    def _too_early(self) -> ValueError:
+        counters, source = self.state.counters, self.code.source
+        remedy = (
+            "After territory.stop(), it must call territory.visit once more, which returns False."
+            if counters[STOPPING]
+            else "It must go on while territory.visit(x) is true. To end a trial, call "
+            "territory.stop() and stay in the loop."
+        )
+        return source.mistake(
+            line_of_walk(source.text),
+            f"the walk returned too early, before t = {counters[T]} of "
+            f"{self.state.columns.times[-1]}, with {self.cell}. {remedy}",
+        )

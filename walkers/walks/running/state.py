@@ -1,0 +1,166 @@
+"""All that stands behind the `territory` of a walk.
+
+To compiled code, `territory` is one pointer to a `State`. A tuple of arrays in its place would be
+copied, and its references counted, at every call. A jitclass could not be cached.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, register_model
+
+from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
+from walkers.media import graph as graphs
+from walkers.media.graph import Graph
+from walkers.media.medium import Medium, Rule
+from walkers.model import HYPERCUBIC, Cell
+from walkers.rng import streams
+from walkers.row import Columns, Layout
+from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
+
+Territory: TypeAlias = Any  # a pointer to a `State`
+
+# Places in `counters`. K is the number of times that are written, and ROWS that of the walkers.
+T, K, S, PASSED, STOPPING, ENDED, ROWS, DONE = range(8)
+# What the try-out watches for, and the end of the last array that `visit` was given.
+WENT_FAR, RAN_OFF, LAST_END = range(8, 11)
+
+
+class NoRoom(Exception):
+    """A table is full. The trial runs again with a larger one, and gives the same values."""
+
+
+class Room(NamedTuple):
+    """The sizes that a walk decides."""
+
+    tiles: int = FIRST_ROWS
+    far_values: int = FIRST_ROWS
+    nodes: int = 0  # of a random medium's graph
+    journal: int = 0  # sites to list
+    walkers: int = 0  # positions to keep
+
+
+class State(NamedTuple):
+    seed: int
+    key: int
+    d: int
+    N: int
+    stream: np.ndarray
+
+    rule: Rule
+    size: int  # of the medium, or 0
+    directions: int
+    may_block: bool
+    row_length: int  # d on Z^d, where walkers may be rows of coordinates, and else -1
+    bias: int  # what a walk's sites have more than the medium's, so that no small number is one
+    reach: int  # of a site's coordinates
+    basis: np.ndarray
+    graph: Graph | None  # of a random medium
+    medium_key: np.ndarray
+    least_cluster: int
+
+    maps: SiteMaps
+    counters: np.ndarray
+    farthest: np.ndarray  # one distance
+
+    columns: Columns
+    row: np.ndarray
+    places: np.ndarray  # where each recorded name starts among the real columns
+    given: np.ndarray  # each name's value in this step or trial so far, or NaN
+    records: int  # the names before the results
+    only_S: bool  # whether closing a time step writes nothing else
+    watched: bool  # whether each visit needs more than marking
+    journal: np.ndarray  # (site, axis): in the order of first visits
+    last: np.ndarray  # (walker, axis): the positions at the last visit
+
+
+def _portable(basis: np.ndarray) -> np.ndarray:
+    """With the same last bits on every machine. Each entry is the root of a multiple of 1/12."""
+    return np.ascontiguousarray(np.sign(basis) * np.sqrt(np.rint(12 * basis**2) / 12))
+
+
+def state(
+    medium: Medium, cell: Cell, layout: Layout, keys: tuple[int, int], room: Room, watched: bool
+) -> State:
+    """`keys` are the seed and the stream's key."""
+    d, parameters, columns = cell.d, dict(cell.parameters), layout.columns()
+    rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
+    reals = [each for each in layout.quantities.values() if each.real]
+    least_cluster = medium.least_cluster(parameters)
+    return State(
+        *(*keys, d, cell.N, np.zeros(streams.STATE_WORDS, np.uint64)),
+        rule=rule,
+        size=medium.size(d, parameters),
+        directions=directions,
+        may_block=medium.may_block,
+        row_length=d if medium.name == HYPERCUBIC else -1,
+        bias=packing.bias,
+        reach=packing.reach,
+        basis=_portable(medium.basis(d)),
+        graph=graphs.graph(rule, directions, room.nodes) if least_cluster else None,
+        medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
+        least_cluster=least_cluster,
+        maps=site_maps(d, packing.axes, medium.is_tilted, room.tiles, room.far_values),
+        counters=np.zeros(LAST_END + 1, np.int64),
+        farthest=np.zeros(1),
+        columns=columns,
+        row=np.zeros(layout.width, np.int64),
+        places=np.array([layout.values(x.name).start - layout.integers for x in reals], np.int64),
+        given=np.zeros(len(reals)),
+        records=sum(bool(each.axis) for each in reals),
+        only_S=not columns.more_than_S and not reals,
+        watched=watched or columns.more_than_S,
+        journal=np.zeros((room.journal, packing.axes), np.int64),
+        last=np.zeros((room.walkers, packing.axes), np.int64),
+    )
+
+
+class TerritoryType(types.Type):
+    def __init__(self, state: types.NamedTuple) -> None:
+        self.state = state
+        rule = state.types[State._fields.index("rule")]
+        super().__init__(f"territory on {rule.instance_class.__name__}")
+
+    @property
+    def key(self) -> object:
+        return self.state
+
+
+@register_model(TerritoryType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: TerritoryType) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.state).get_value_type().as_pointer())
+
+
+@intrinsic
+def territory_of(_: Typing, state: types.NamedTuple) -> Intrinsic:
+    """Good until the calling function returns."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        return cgutils.alloca_once_value(builder, args[0])
+
+    return TerritoryType(state)(state), emit
+
+
+def _loaded(builder: Builder, pointer: ir.Value) -> ir.Value:
+    """Field by field, so that LLVM drops the loads of all that the caller does not use."""
+    kind = pointer.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        return builder.load(pointer)
+    value = kind(ir.Undefined)
+    for i in range(len(kind)):
+        field = _loaded(builder, cgutils.gep_inbounds(builder, pointer, 0, i))
+        value = builder.insert_value(value, field, i)
+    return value
+
+
+@intrinsic
+def opened(_: Typing, territory: TerritoryType) -> Intrinsic:
+    """The state. No reference is counted, so the caller must be compiled without counting."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        return _loaded(builder, args[0])
+
+    return territory.state(territory), emit
