@@ -58,4 +58,6 @@ verify: install
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.models
+	$(BIN)/pip install --quiet igraph
+	$(BIN)/python -m tests.benchmarks.finite
 	$(BIN)/python -m tests.benchmarks.scan

@@ -3,6 +3,8 @@ from .exact.mean import exact_mean
 from .exact.survival import exact_ln_survival
 from .exact.variance import exact_variance
 from .exact.visited_by import exact_visited_by
+from .figures.cover import plot_cover
+from .figures.distribution import plot_distribution
 from .figures.families import plot_family
 from .figures.fitted import plot_amplitude, plot_delta, plot_residuals
 from .figures.fractal import plot_collapse, plot_exponent
@@ -42,7 +44,9 @@ __all__ = [
     "passage_estimate",
     "plot_amplitude",
     "plot_collapse",
+    "plot_cover",
     "plot_delta",
+    "plot_distribution",
     "plot_exponent",
     "plot_family",
     "plot_geometry",

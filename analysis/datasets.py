@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from analysis.models import PERCOLATION, held
-from walkers.model import HYPERCUBIC, PLAIN
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.observables import BUILT_IN
 
 CELL = ("d", "N")
@@ -21,7 +21,17 @@ OF_TRAPS = (
     *("ln_survival", "ln_survival_sem", "reliable"),
     *("effective_trials", "moves_needed", "ln_weight_spread"),
 )
-_PARAMETERS = {PERCOLATION: ("p", "min_cluster"), "common": ("k",)}  # that an analysis reads
+_PARAMETERS = {
+    PERCOLATION: ("p", "min_cluster"),
+    "common": ("k",),
+    "torus": ("L",),
+    "box": ("L",),
+}  # that an analysis reads
+
+
+def _is_parameter(ds: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:
+    """On an endless medium, `share` is free for a walk's parameter."""
+    return dim not in AXES or (dim == "share" and "start" not in ds.coords)
 
 
 def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
@@ -101,7 +111,7 @@ def _agreed(name: Hashable, values: xr.Variable, dim: Hashable, complaint: str) 
     return high.where(low <= high)
 
 
-def _labels(axis: str, given: np.ndarray) -> np.ndarray:
+def _labels(axis: str, given: np.ndarray, is_graph: bool) -> np.ndarray:
     """A coordinate as whole numbers, which a table or a file may have made floats."""
     if not given.size:
         raise ValueError(f"The dataset has no values of {axis}: a selection left it empty.")
@@ -109,7 +119,9 @@ def _labels(axis: str, given: np.ndarray) -> np.ndarray:
         if given.dtype.kind not in "iuf" or not ((given >= 0) & (given < 1)).all():
             raise ValueError("The coordinate c must hold densities from 0 to below 1.")
         return given.astype(float)
-    least = 0 if axis == "t" else 1
+    if axis == "share":
+        return given.astype(float)
+    least = 0 if axis == "t" or (axis == "d" and is_graph) else 1
     rule = f"The coordinate {axis} must hold whole numbers from {least} on"
     if given.dtype.kind not in "iuf" and not all(isinstance(x, int | float) for x in given):
         raise ValueError(f"{rule}, not values such as {given[0]!r}.")
@@ -122,7 +134,7 @@ def _labels(axis: str, given: np.ndarray) -> np.ndarray:
 
 def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
     """With this axis as sorted, distinct whole numbers."""
-    labels = _labels(axis, ds[axis].values)
+    labels = _labels(axis, ds[axis].values, held(ds).lattice == GRAPH)
     ds = ds.assign_coords({axis: (axis, labels, ds[axis].attrs)})
     distinct, first, counts = np.unique(labels, return_index=True, return_counts=True)
     if np.array_equal(distinct, labels):
@@ -164,7 +176,7 @@ def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False
     for dim in [dim for dim in values.dims if dim not in axes]:
         if not values.sizes[dim]:
             raise ValueError(f"The dataset has no values of {dim}: a selection left it empty.")
-        if not keep or dim in AXES:
+        if not keep or not _is_parameter(ds, dim):
             complaint = (
                 f"along the extra dimension {dim}. Select one with isel({dim}=0), or pool the "
                 "stores with sweeps.merge."
@@ -195,6 +207,12 @@ def gridded(
     if model[:2] != (HYPERCUBIC, PLAIN) or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
     ds = ds.set_coords([x for label in model[:2] for x in _PARAMETERS.get(label, ()) if x in ds])
+    if model.is_finite:
+        labels["start"] = model.start
+    if model.lattice == GRAPH:  # which has no d, so that 0 can stand in its place
+        ds = ds.set_coords([x for x in ("graph", "sites") if x in ds]).assign_coords(
+            d=ds.get("d", 0)
+        )
     if "reliable" in ds:
         ds = ds.assign(reliable=ds.reliable == 1)
     sampled = [str(name) for name in ds if str(name).endswith("_samples")]
@@ -223,12 +241,21 @@ def gridded(
     dims = {dim for values in (trials, *found.values()) for dim in values.dims}
     ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
     ds = ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
-    return ds.drop_vars(["lattice", "walk"], errors="ignore").assign_coords(labels)
+    return ds.drop_vars(["lattice", "walk", *labels], errors="ignore").assign_coords(labels)
 
 
 def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
     """The dimensions of a gridded dataset that are parameters of its model."""
-    return [str(dim) for dim in ds.dims if dim not in AXES]
+    return [str(dim) for dim in ds.dims if _is_parameter(ds, dim)]
+
+
+def sites(ds: xr.Dataset) -> xr.DataArray:
+    """The size of a gridded dataset's finite medium."""
+    if held(ds).lattice != GRAPH:
+        return ds.L**ds.d
+    if "sites" not in ds.coords:
+        raise ValueError("The dataset has no coordinate sites. Keep it when you select.")
+    return ds["sites"].max()
 
 
 def each_point(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[str, xr.Dataset]]:

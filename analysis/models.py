@@ -4,17 +4,20 @@ It is read from coordinates, which outlive a CSV file and `xr.concat`. Without a
 walk on the hypercubic lattice.
 """
 
+import json
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from walkers import models
+from walkers.media.finite import ORIGIN
 from walkers.media.lattices import Lattice
 from walkers.media.model import MEDIA
-from walkers.model import HYPERCUBIC, PLAIN
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 
 GASKET, PERCOLATION = "sierpinski", "percolation"
+FINITE = ("torus", "box", GRAPH)
 REGULAR = (HYPERCUBIC, *(name for name, medium in MEDIA.items() if isinstance(medium, Lattice)))
 
 
@@ -22,11 +25,16 @@ class Held(NamedTuple):
     lattice: str
     walk: str
     traps: bool
+    start: str = ""  # on a finite medium
 
     @property
     def is_regular(self) -> bool:
         """Whether the expansion is meant for it."""
         return self.lattice in REGULAR and self.walk == PLAIN and not self.traps
+
+    @property
+    def is_finite(self) -> bool:
+        return self.lattice in FINITE
 
     @property
     def walks_plainly(self) -> bool:
@@ -36,13 +44,13 @@ class Held(NamedTuple):
     @property
     def has_parameters(self) -> bool:
         """If so, any further dimension is taken for one."""
-        return self.lattice == PERCOLATION or self.walk != PLAIN
+        return self.lattice in (PERCOLATION, "torus", "box") or self.walk != PLAIN
 
     def __str__(self) -> str:
-        if self.traps or self.walk != PLAIN:
-            where = f" on {models.choose(self.lattice)}" * (self.lattice != HYPERCUBIC)
-            return "trapping" if self.traps else f"the walk {self.walk}{where}"
-        return str(models.choose(self.lattice))
+        medium = "a graph" if self.lattice == GRAPH else str(models.choose(self.lattice))
+        if self.traps or self.walk == PLAIN:
+            return "trapping" if self.traps else medium
+        return f"the walk {self.walk}" + f" on {medium}" * (self.lattice != HYPERCUBIC)
 
 
 def _label(ds: xr.Dataset, name: str, default: str) -> str:
@@ -56,19 +64,34 @@ def _label(ds: xr.Dataset, name: str, default: str) -> str:
     return found[0] if found else default
 
 
+def _start(ds: xr.Dataset) -> str:
+    """A table may have made a number of a node's name."""
+    if "start" in ds.variables:
+        names = xr.Dataset({"start": ds["start"].variable.astype(str)})
+        return _label(names.where(ds["start"].variable.notnull(), ""), "start", "")
+    return json.loads(ds.attrs.get("sweep", "{}")).get("start", ORIGIN)
+
+
 def held(ds: xr.Dataset) -> Held:
     if not isinstance(ds, xr.Dataset):
         return Held(HYPERCUBIC, PLAIN, False)  # for `gridded` to refuse
     # The attributes stand in for coordinates that were dropped.
     lattice = str(ds.attrs.get("lattice", "")).partition(",")[0]
-    lattice = _label(ds, "lattice", lattice if lattice in MEDIA else HYPERCUBIC)
+    lattice = _label(ds, "lattice", lattice if lattice in (*MEDIA, *FINITE) else HYPERCUBIC)
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
-    return Held(models.lattice_name(lattice), walk, "ln_survival" in ds)
+    lattice = lattice if lattice == GRAPH else models.lattice_name(lattice)
+    start = _start(ds) if lattice in FINITE else ""
+    return Held(lattice, walk, "ln_survival" in ds, start)
 
 
 def regular_lattice(ds: xr.Dataset) -> str:
     """The dataset's lattice, or a ValueError if the theory at hand is not for its model."""
-    if not (model := held(ds)).is_regular:
+    if (model := held(ds)).is_finite:
+        raise ValueError(
+            f"The fit and its theory do not apply to {model}: they are for a lattice with no end. "
+            "check compares this store with exact values, and report draws it."
+        )
+    if not model.is_regular:
         raise ValueError(
             "This theory is for the plain walk on a regular lattice, and the dataset holds "
             f"{model}. The report shows what there is for it."

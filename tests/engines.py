@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from walkers import models
 from walkers.hypercubic import sizing
 from walkers.hypercubic.workspace import Workspace
 from walkers.media import workspace
-from walkers.media.model import OnMedium
 from walkers.observables import Readings
 
 FLOCK, CROWD = 0, sizing.NEVER
@@ -28,7 +28,7 @@ def on_medium(
     lattice, d, N, times, count, occupied=None, parameters=None, seed=1, first=0, nodes=None, **ask
 ):
     """The crowd disperses once it has so many `occupied` sites."""
-    model = OnMedium(lattice)
+    model = models.choose(lattice)
     cell, readings = model.cell({"d": d, "N": N, **(parameters or {})}), Readings((*times,), **ask)
     space = workspace.Workspace(model.medium, cell, readings, seed, occupied, nodes)
     return space.run(first, count)

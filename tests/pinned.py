@@ -7,6 +7,7 @@ This file imports `walkers` alone, so that it runs on an emulated machine too.
 
 import json
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from walkers import models
 from walkers.observables import Readings
 
 FILE = Path(__file__).with_suffix(".json")
+GRAPH = Path(__file__).with_name("reference") / "graph.csv"
 SEED = 2000
 
 
@@ -24,9 +26,11 @@ class Case(NamedTuple):
     t: int
     parameters: dict | None = None
     radii: bool = False  # whether it reads all observables, which some engines do apart
+    cover: tuple = ()
 
     def __str__(self):
-        words = [*self.keys.items(), ("d", self.d), ("N", self.N), ("t", self.t)]
+        keys = {key: getattr(x, "name", x) for key, x in self.keys.items() if x is not None}
+        words = [*keys.items(), ("d", self.d), ("N", self.N), ("t", self.t)]
         words += (self.parameters or {}).items()
         return " ".join(f"{key}={value}" for key, value in words) + " radii" * self.radii
 
@@ -69,6 +73,26 @@ CASES = [
         for lattice in ("hypercubic", "honeycomb", "sierpinski", "percolation")
     ),
     *(Case({"walk": x, "lattice": "percolation"}, 3, 5, 60) for x in ("avoiding", "resetting")),
+    *(
+        Case({"lattice": x, "start": start}, d, N, 70, {"L": L}, N == 3, (0.5, 1))
+        for x, start in (("torus", "origin"), ("box", "random"), ("torus", "spread"))
+        for d, L in ((1, 40), (2, 9), (3, 12), (4, 3), (5, 3))
+        for N in (1, 3, 100, 5000, 2**40)
+    ),
+    *(
+        Case(
+            {"graph": GRAPH, "start": start, "weights": weights, **walk},
+            0,
+            N,
+            70,
+            None,
+            False,
+            (0.5, 1),
+        )
+        for start, weights in (("random", None), ("7", "w"), ("spread", "w"))
+        for N, walk in [(1, {}), (100, {}), (5000, {}), (2**40, {}), (3, {"walk": "common"})]
+    ),
+    Case({"lattice": "box", "start": "spread", "walk": "avoiding"}, 2, 3, 70, {"L": 9}, True, (1,)),
     # These go beyond the window of sites around the origin.
     *(Case({"walk": x}, 5, 3, 3000) for x in ("avoiding", "exclusion")),
     *(Case({"traps": (0.05, 0.3), "moves": 3000}, d, N, 40) for d, N in ((1, 1), (2, 5), (3, 2))),
@@ -80,7 +104,7 @@ def current(case):
     cell = models.one_cell(model, case.d, case.N, case.parameters)
     times = (case.t,) if model.keeps_rows else tuple(range(case.t + 1))
     readings = Readings(times, model.observables, (2, 9)) if case.radii else Readings(times)
-    rows = model.rows(cell, readings, SEED)(0, 2)
+    rows = model.rows(cell, replace(readings, cover=case.cover), SEED)(0, 2)
     return [*rows[:, len(times) - 1].tolist(), zlib.crc32(rows.astype("<i8").tobytes())]
 
 

@@ -3,7 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,11 @@ from walkers.rng import version
 from walkers.row import Layout
 from walkers.traces import Progress, Trace
 
+if TYPE_CHECKING:
+    from walkers.graphs.graph import Graph
+
 HYPERCUBIC, PLAIN = "hypercubic", "plain"  # the lattice and the walk, unless another is named
+GRAPH = "graph"  # in place of a lattice's name
 
 Rows = Callable[[int, int], np.ndarray]  # from the first trial and a count to int64 (trial, column)
 Record: TypeAlias = dict[str, Any]  # what JSON can hold
@@ -37,7 +41,12 @@ class Cell(NamedTuple):
         return {"d": self.d, "N": self.N, **dict(self.parameters)}
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in self.coordinates.items())
+        return ", ".join(f"{name} = {value}" for name, value in self.shown.items())
+
+    @property
+    def shown(self) -> dict[str, float]:
+        """The coordinates for a message. A graph has no d, and 0 stands in its place."""
+        return {name: x for name, x in self.coordinates.items() if name != "d" or x}
 
 
 class Estimate(NamedTuple):
@@ -59,7 +68,7 @@ class Model(ABC):
     libraries: tuple[str, ...] = ()  # those whose versions may change its trials
 
     @property
-    def labels(self) -> dict[str, str]:
+    def labels(self) -> Record:
         """The scalar coordinates of its datasets."""
         return {"lattice": HYPERCUBIC, "walk": PLAIN}
 
@@ -77,6 +86,15 @@ class Model(ABC):
     def attributes(self) -> dict[str, str]:
         """What it adds to a dataset's attributes."""
         return {}
+
+    @property
+    def graph(self) -> "Graph | None":
+        """The user's graph that it runs on. Stores keep it, and workers fetch it."""
+        return None
+
+    @property
+    def is_finite(self) -> bool:
+        return False
 
     @property
     def store_format(self) -> int:
@@ -113,6 +131,22 @@ class Model(ABC):
 
     def require(self, cell: Cell, readings: Readings) -> None:  # noqa: B027
         """Raise a ValueError if the cell cannot be run. This takes no time."""
+
+    def require_readings(self, readings: Readings) -> None:
+        """The same for what cannot be read from any of its cells."""
+        if lacking := [name for name in readings.observables if name not in self.observables]:
+            raise ValueError(
+                f"The observable {lacking[0]} is not available for {self}, which has "
+                f"{', '.join(self.observables)}."
+            )
+        if readings.cover and not self.is_finite:
+            raise ValueError(
+                "cover needs a finite medium: --lattice torus or box, or --graph FILE."
+            )
+
+    def side_by_side(self, cell: Cell, readings: Readings) -> int:
+        """The trials that it runs at once. A batch of fewer takes longer for each."""
+        return 1
 
     def try_out(  # noqa: B027
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
@@ -182,7 +216,7 @@ def require_memory(
     """Refuse a cell that cannot fit in `available` bytes."""
     needed = model.memory(cell, readings) + PROCESS_BYTES + extra
     if needed > available:
-        place = ", ".join(f"{name} = {value:,}" for name, value in cell.coordinates.items())
+        place = ", ".join(f"{name} = {value:,}" for name, value in cell.shown.items())
         plain = model.memory(cell, Readings(readings.t)) + PROCESS_BYTES + extra <= available
         raise ValueError(
             f"{place}, t = {readings.t[-1]:,} needs about {needed / 1e9:,.2f} GB per worker, and "

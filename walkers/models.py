@@ -1,29 +1,29 @@
 """Which model the keys of a sweep choose."""
 
-import difflib
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
 
+from walkers.finite.model import OnFinite
+from walkers.graphs.graph import Facts, Graph
 from walkers.hypercubic.model import Hypercubic
 from walkers.limits import real, whole
+from walkers.media.boxes import Box
 from walkers.media.cubic import CUBIC
+from walkers.media.finite import ORIGIN, RANDOM, SPREAD, Finite
+from walkers.media.medium import Medium
 from walkers.media.model import MEDIA, OnMedium
-from walkers.model import HYPERCUBIC, PLAIN, Cell, Model, Record
-from walkers.observables import Readings
+from walkers.media.network import Network
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN, Cell, Model, Record
 from walkers.traps.model import Traps
+from walkers.user_text import unknown
 from walkers.walks.model import SHIPPED, Walk
 
 WalkChoice: TypeAlias = str | Callable[..., object] | Walk | None
 
-LATTICES = (HYPERCUBIC, *MEDIA)
+LATTICES = (HYPERCUBIC, *MEDIA, "torus", "box")
 _ALSO_CALLED = {"square": HYPERCUBIC, "cubic": HYPERCUBIC, "sc": HYPERCUBIC, "gasket": "sierpinski"}
-
-
-def _unknown(kind: str, given: str, names: Collection[str], close: str | None = None) -> ValueError:
-    lower = {name.lower(): name for name in names}
-    near = [lower[each] for each in difflib.get_close_matches(given[:80].lower(), lower, n=1)]
-    hint = f"Did you mean {close or near[0]}? " if close or near else ""
-    return ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
+_ALSO_CALLED |= {"ring": "torus", "periodic": "torus"}
 
 
 def lattice_name(given: object) -> str:
@@ -34,13 +34,15 @@ def lattice_name(given: object) -> str:
             f"lattice must be one name, such as 'fcc', not {given!r}. A store has one."
         )
     name = given.strip().lower().replace("ń", "n")
+    if name == GRAPH:
+        raise ValueError("A graph is no lattice. Give its file, as --graph FILE.")
     if name.startswith("hex"):
         raise ValueError(
             f"lattice = {given!r} means two things. Write triangular for six neighbours, or "
             "honeycomb for three."
         )
     if name not in LATTICES:
-        raise _unknown("lattice", given, LATTICES, _ALSO_CALLED.get(name))
+        raise unknown("lattice", given, LATTICES, _ALSO_CALLED.get(name, ""))
     return name
 
 
@@ -57,7 +59,67 @@ def _walk(given: WalkChoice) -> Walk | None:
             f"walk = {str(given)!r} is a file, and a file of code runs only where the command "
             "line names it. Give it as --walk FILE, or in Python give the function."
         )
-    raise _unknown("walk", str(given), SHIPPED)
+    raise unknown("walk", str(given), SHIPPED)
+
+
+def _graph(given: object, directed: bool | None, weights: object, component: object) -> Graph:
+    """A graph as it is given, read with these options, unless it has been read already."""
+    if component is not None and str(component).strip().lower() != "largest":
+        raise ValueError(f"component must be largest, or be left out, not {component!r}.")
+    column = (
+        None
+        if weights is None or weights is False
+        else "weight"
+        if weights is True
+        else str(weights).strip()
+    )
+    if not isinstance(given, Graph):
+        from walkers.graphs import reading
+
+        return reading.read(given, directed, column, component is not None)
+    for key, value in {"directed": directed, "weights": column, "component": component}.items():
+        if (
+            value is not None
+            and str(value).lower() != str(fact := getattr(given.facts, key)).lower()
+        ):
+            raise ValueError(
+                f"{given.facts.name} was read with {key} = {'not set' if fact is None else fact}, "
+                "which is fixed for a store's life. Give its file, and run into a new store."
+            )
+    return given
+
+
+def medium(
+    lattice: str | None = None,
+    graph: object = None,
+    start: object = None,
+    directed: bool | None = None,
+    weights: object = None,
+    component: object = None,
+) -> Medium:
+    if graph is not None:
+        if lattice != GRAPH and lattice_name(lattice) != HYPERCUBIC:
+            raise ValueError(
+                f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
+            )
+        return Network.of(_graph(graph, directed, weights, component), start)
+    for key, value in {"directed": directed, "weights": weights, "component": component}.items():
+        if value is not None:
+            raise ValueError(f"{key} says how to read a graph, and needs --graph FILE.")
+    name, where = lattice_name(lattice), ORIGIN if start is None else str(start).strip().lower()
+    if where not in (ORIGIN, RANDOM, SPREAD):
+        raise unknown("start", str(start), (ORIGIN, RANDOM, SPREAD))
+    if name in ("torus", "box"):
+        return Box(name, where)
+    if where != ORIGIN:
+        raise ValueError(
+            f"start = {where} needs a finite medium: --lattice torus or box, or --graph."
+        )
+    return MEDIA.get(name, CUBIC)
+
+
+def _plain_walk(on: Medium) -> Model:
+    return OnFinite(on) if isinstance(on, Finite) else OnMedium(on) if on.keys else Hypercubic()
 
 
 def choose(
@@ -65,31 +127,38 @@ def choose(
     walk: WalkChoice = None,
     traps: Sequence[float] | None = None,
     moves: int | None = None,
+    **of_medium: Any,
 ) -> Model:
-    name, rule = lattice_name(lattice), _walk(walk)
+    """`of_medium` are the further arguments of `medium`."""
+    on, rule = medium(lattice, **of_medium), _walk(walk)
     if moves is not None and not traps:
         raise ValueError("moves is the effort of a trapping trial, and needs traps.")
-    if traps and (rule or name != HYPERCUBIC):
+    if traps and (rule or on.keys):
         raise ValueError(
-            f"{rule or OnMedium(name)} with trapping is not built. Traps need the plain walk on "
-            "the hypercubic lattice."
+            f"{rule or on.title} with trapping is not built. Traps need the plain walk on the "
+            "hypercubic lattice."
         )
-    if rule:
-        return rule.on(MEDIA.get(name, CUBIC))
-    if traps:
-        return Traps(tuple(traps), moves)
-    return Hypercubic() if name == HYPERCUBIC else OnMedium(name)
+    return Traps(tuple(traps), moves) if traps else rule.on(on) if rule else _plain_walk(on)
 
 
-def from_record(record: Record, trusted: bool = False) -> Model:
+def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
     """The model that a record describes. A user's walk cannot be run, unless it is `trusted`."""
-    if "source" not in record:
+    if "traps" in record:
         return choose(**record)
-    return Walk.recorded(record, MEDIA.get(lattice_name(record.get("lattice")), CUBIC), trusted)
+    if "graph" in record:
+        graph = Graph.kept_in(graph_file, Facts(**record["graph"]))
+        on: Medium = Network(graph, record["start"], record["start_node"])
+    else:
+        on = medium(record.get("lattice"), start=record.get("start"))
+    return Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
 
 
 def dimension(model: Model, d: object) -> int:
     """A d that the model has. None stands for its only one."""
+    if model.graph:
+        if d is not None and d != 0:
+            raise ValueError("A graph has no d. Leave it out.")
+        return 0
     allowed = model.dimensions
     choices = " to ".join(map(str, sorted({allowed[0], allowed[-1]})))
     if d is None and len(allowed) > 1:
@@ -103,16 +172,8 @@ def parameter_type(model: Model, name: object) -> type:
     if not model.parameters:
         raise ValueError(f"unknown parameter {name!r}: {model} has none.")
     if name not in model.parameters:
-        raise _unknown("parameter", str(name), model.parameters)
+        raise unknown("parameter", str(name), model.parameters)
     return model.parameters[str(name)]
-
-
-def require_readings(model: Model, readings: Readings) -> None:
-    if lacking := [name for name in readings.observables if name not in model.observables]:
-        raise ValueError(
-            f"The observable {lacking[0]} is not available for {model}, which has "
-            f"{', '.join(model.observables)}."
-        )
 
 
 def one_cell(model: Model, d: object, N: object, parameters: Mapping[str, float] | None) -> Cell:

@@ -15,6 +15,7 @@ class Readings:
     observables: tuple[str, ...] = ("S",)
     passage_radii: tuple[int, ...] = ()
     samples: bool = False
+    cover: tuple[float, ...] = ()  # shares of the sites, ascending
 
     @property
     def needs_distances(self) -> bool:
@@ -33,6 +34,7 @@ class Quantity(NamedTuple):
     key: str = "observables"  # the sweep key that asks for it
     scale: int = 1  # a whole number stands for the value times this
     is_radius: bool = False
+    needs_finite: bool = False  # whether it exists on a finite medium only
     only_d: int | None = None  # the one dimension in which it means anything
     censored: str = ""  # if a trial may end before it has a value: the long name of their count
     real: bool = False  # any float, or none, in place of a whole number from 0 on
@@ -71,6 +73,16 @@ BUILT_IN = {
             symbol="t_1(r)",
             key="passage_radii",
             censored="trials in which no walker had reached r by the last t",
+        ),
+        Quantity(
+            "t_cover",
+            "first time at which this share of the sites has been visited",
+            axis="share",
+            symbol=r"t_\mathrm{cover}",
+            key="cover",
+            censored="trials that ended before they had visited this share",
+            sampled=True,
+            needs_finite=True,
         ),
     )
 }

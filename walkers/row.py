@@ -8,7 +8,9 @@ The functions after `Columns` are plain Python here, and `walkers.row_writing` c
 """
 
 import itertools
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +19,15 @@ from numpy import uint64
 from walkers.observables import BUILT_IN, Quantity
 
 # Places in `Columns.starts`.
-S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE = range(len(BUILT_IN))
+S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
 
 _CENSORED = -1  # in samples
 _NO_VALUE = int(np.float64(np.nan).view(np.int64))
+
+
+def sites_to_cover(share: float, size: int) -> int:
+    """⌈share × size⌉, of the decimal number that was written."""
+    return math.ceil(Fraction(str(share)) * size)
 
 
 class Layout:
@@ -67,13 +74,16 @@ class Layout:
             values.cumsum(axis=1) if name == "S" else np.where(values == _CENSORED, np.nan, values)
         )
 
-    def columns(self) -> "Columns":
-        def points(name: str) -> np.ndarray:
-            return np.array(self.quantities[name].points if name in self._starts else (), np.int64)
+    def columns(self, size: int = 0) -> "Columns":
+        """On a medium of so many sites."""
 
+        def points(name: str) -> tuple[float, ...]:
+            return self.quantities[name].points if name in self._starts else ()
+
+        targets = [sites_to_cover(share, size) for share in points("t_cover")]
+        axes = (np.array(x, np.int64) for x in (points("S"), points("t_passage"), targets))
         starts = tuple(self._starts.get(name, -1) for name in BUILT_IN)
-        more = self.integers > len(self.values("S"))
-        return Columns(points("S"), points("t_passage"), starts, more, self.integers)
+        return Columns(*axes, starts, self.integers > len(self.values("S")), self.integers)  # type: ignore[call-arg, arg-type]
 
 
 class Columns(NamedTuple):
@@ -81,6 +91,7 @@ class Columns(NamedTuple):
 
     times: np.ndarray  # ascending
     radii: np.ndarray  # ascending
+    targets: np.ndarray  # the numbers of sites that cover each share
     starts: tuple[int, ...]  # of each built-in quantity, or -1 if it is not asked for
     more_than_S: bool  # among the built-in quantities
     first_real: int

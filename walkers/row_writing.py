@@ -6,7 +6,7 @@ from numpy import uint64
 from walkers import row as layout
 from walkers.jit.options import inlined
 from walkers.observables import RADIUS_SCALE
-from walkers.row import T_PASSAGE, Columns
+from walkers.row import T_COVER, T_PASSAGE, Columns
 
 is_asked, needs_distances = inlined(layout.is_asked), inlined(layout.needs_distances)
 write, arrive, censor = inlined(layout.write), inlined(layout.arrive), inlined(layout.censor)
@@ -30,3 +30,17 @@ def pass_radii(columns: Columns, row: np.ndarray, passed: int, distance: float, 
         arrive(columns, row, T_PASSAGE, len(columns.radii), passed, t)
         passed += 1
     return passed
+
+
+@inlined
+def clear_cover(columns: Columns, row: np.ndarray) -> None:
+    censor(columns, row, T_COVER, len(columns.targets))
+
+
+@inlined
+def pass_shares(columns: Columns, row: np.ndarray, covered: int, S: int, t: int) -> int:
+    """The same for the shares of the sites that S covers."""
+    while covered < len(columns.targets) and columns.targets[uint64(covered)] <= S:
+        arrive(columns, row, T_COVER, len(columns.targets), covered, t)
+        covered += 1
+    return covered

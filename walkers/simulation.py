@@ -42,14 +42,16 @@ def simulate(
     lattice: str | None = None,
     walk: models.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
+    **of_medium: object,
 ) -> np.ndarray:
     """The number of distinct sites that N walkers have visited, as int64 over (trial, t).
 
     Columns follow `t` as given. Row i is trial i of any sweep with this seed, whatever times are
     asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
-    fixes it, and each of the model's `parameters` takes one value.
+    fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
+    further keywords of a sweep: `graph`, `directed`, `weights`, `component` and `start`.
     """
-    model = models.choose(lattice, walk)
+    model = models.choose(lattice, walk, **of_medium)  # type: ignore[arg-type]
     cell, trials = models.one_cell(model, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(t)

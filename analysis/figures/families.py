@@ -1,33 +1,100 @@
 """A measured quantity of any model, with a curve for each value of its parameters."""
 
-import numpy as np
+from collections.abc import Callable
+
 import xarray as xr
 from matplotlib.axes import Axes
 
 from analysis.arguments import pick
-from analysis.datasets import each_point, log_spaced, parameters, statistic
-from analysis.exact import shipped_walks, within_budget
+from analysis.datasets import each_point, log_spaced, sites, statistic
+from analysis.exact import finite, shipped_walks, within_budget
 from analysis.figures import style
 from analysis.models import held
 from walkers.model import PLAIN
 
+References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
 
-def _scale(values: np.ndarray) -> str:
-    """Logarithmic for a wide range, unless that would hide a negative value or many zeros."""
-    values = values[np.isfinite(values)]
-    positive = values[values > 0]
-    hides = (values < 0).any() or len(positive) < 0.8 * len(values)
-    return (
-        "log" if positive.size and not hides and 20 * positive.min() <= positive.max() else "linear"
+_FORMS = ("--", ":")
+
+
+def _exact(ds: xr.Dataset, variable: str) -> References:
+    model = held(ds)
+    if variable != "S_mean":
+        known = shipped_walks.expected(ds).get(variable.removesuffix("_mean"))
+        return {"exact": known.mean} if known else {}
+    name = "exact" if model.walk == PLAIN else "plain walk, exact"
+    return {name: finite.mean(ds) if model.is_finite else within_budget.mean(ds)}
+
+
+def _curves(
+    ax: Axes, ds: xr.Dataset, x: str, names: tuple[str, str], varying: list[str]
+) -> list[tuple[xr.Dataset, str]]:
+    """Draw the measured values. Returns each curve's data and its colour."""
+    curves, drawn = [one for _, one in each_point(ds, varying) if one[names[0]].notnull().any()], []
+    for k, place in enumerate(style.some(curves, len(style.COLOURS))):
+        one, colour = curves[place].dropna(x, subset=[names[0]]), style.COLOURS[k]
+        label = ", ".join(style.setting(dim, one[dim].item()) for dim in varying) or "measured"
+        look: style.Look = style.POINTS | {"linestyle": "-", "linewidth": 0.5, "label": label}
+        ax.errorbar(
+            one[x], *(one[name] for name in names), color=colour, marker=style.MARKERS[k], **look
+        )
+        drawn.append((one, colour))
+    return drawn
+
+
+def draw(
+    ds: xr.Dataset,
+    x: str,
+    names: tuple[str, str],
+    chosen: dict[str, int | None],
+    references: Callable[[xr.Dataset], References],
+    ax: Axes | None,
+    label: str = "",
+) -> Axes:
+    """A variable and its error, which `names` names, from a gridded dataset of one d."""
+    variable = names[0]
+    if x not in (choices := [str(dim) for dim in ds[variable].dims if dim != "d"]):
+        raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
+    varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
+    varying = varying or ["N"] * (x != "N" and chosen["N"] is None)
+    for axis in ("N", "t"):
+        if axis in choices and axis not in (x, *varying):
+            ds = ds.sel({axis: [pick(ds[variable], axis, chosen.get(axis))]})
+    if x == "t":  # up to the last time that a walk which stops has reached
+        ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
+        ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
+    lines = references(ds)
+    ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
+    fixed, defaults = (
+        ["d", *(dim for dim in choices if dim not in (x, *varying))],
+        style.scalar_parameters(ds),
     )
-
-
-def _reference(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
-    """Exact values to draw beside a walk's, and what they are."""
-    if variable == "S_mean" and held(ds).walk != PLAIN:
-        return within_budget.mean(ds), "plain walk, exact"
-    known = shipped_walks.expected(ds).get(variable.removesuffix("_mean"))
-    return (known.mean if known else ds[variable] * np.nan), "exact"
+    ds, ax = ds.isel(dict.fromkeys(fixed, 0)).sortby(x), style.axes(ax)
+    ax.set(xscale=style.scale(ds[x].values), yscale=style.scale(ds[variable].values))
+    if ax.get_xscale() == "log":
+        ds = ds.isel({x: ds[x].values > 0})
+    if ax.get_yscale() == "log":  # no line plunges to log 0
+        ds = ds.assign({name: ds[name].where(ds[name] > 0) for name in (variable, *lines)})
+    drawn, keys = _curves(ax, ds, x, names, varying), []
+    for (name, values), form in zip(lines.items(), _FORMS, strict=False):
+        is_shared = not set(varying) & set(values.dims)
+        known = [(one, colour) for one, colour in drawn if one[name].notnull().any()]
+        is_lone = all(one[name].count() == 1 for one, _ in known)
+        look: style.Look = (
+            {"linestyle": "none", "marker": "_", "markersize": 14}
+            if is_lone
+            else {"linestyle": form}
+        )
+        for one, colour in known:
+            ax.plot(
+                one[x], one[name], color=style.GREY if is_shared else colour, linewidth=1.2, **look
+            )
+        keys += [style.key(name, **look)] * bool(known)
+    across = f"${x}$" if len(x) == 1 else style.plain(x)
+    title, columns = style.title(ds, *fixed, *defaults), 2 if len(varying) > 1 else 3
+    return style.finish(
+        ax, across, label or style.variable_label(variable), title, *keys, columns=columns
+    )
 
 
 def plot_family(
@@ -45,46 +112,20 @@ def plot_family(
     its own axis, or the first coordinate that varies. Without other parameters the curves are for
     several N, unless one is given. N and t are by default the largest. Dashed lines are exact.
     """
-    variable, error = statistic(ds, variable)
-    ds = style.one_d(ds, d, variable, error)
-    choices = [str(dim) for dim in ds[variable].dims if dim != "d"]
-    if x == "t" and x not in choices:
-        x = next((dim for dim in reversed(choices) if dim != "N" and ds.sizes[dim] > 1), "N")
-    if x not in choices:
-        raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
-    varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
-    varying = varying or ["N"] * (x != "N" and N is None)
-    for axis, chosen in (("N", N), ("t", t)):
-        if axis in choices and axis not in (x, *varying):
-            ds = ds.sel({axis: [pick(ds[variable], axis, chosen)]})
-    if x == "t":  # up to the last time that a walk which stops has reached
-        ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
-        ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
-    exact, meaning = _reference(ds, variable)
-    ds = ds.assign(_exact=exact.broadcast_like(ds[variable]))
-    fixed = ["d", *(dim for dim in choices if dim not in (x, *varying))]
-    defaults = [name for name in style.scalar_parameters(ds) if name not in fixed]
-    ds, ax = ds.isel(dict.fromkeys(fixed, 0)).sortby(x), style.axes(ax)
-    scales = {"xscale": _scale(ds[x].values), "yscale": _scale(ds[variable].values)}
-    if scales["xscale"] == "log":
-        ds = ds.isel({x: ds[x].values > 0})
-    if scales["yscale"] == "log":  # no line plunges to log 0
-        ds = ds.assign({name: ds[name].where(ds[name] > 0) for name in (variable, "_exact")})
-    curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
-    shared = set(varying) <= set(parameters(ds)) - set(exact.dims)  # all curves have one reference
-    for k, place in enumerate(style.some(curves, len(style.COLOURS))):
-        one, colour = curves[place].dropna(x, subset=[variable]), style.COLOURS[k]
-        name = ", ".join(style.setting(dim, one[dim].item()) for dim in varying) or "measured"
-        look: style.Look = style.POINTS | {"linestyle": "-", "linewidth": 0.8, "label": name}
-        ax.errorbar(
-            one[x], one[variable], one[error], color=colour, marker=style.MARKERS[k], **look
-        )
-        form = "--" if one[x].size > 1 else "_"
-        if one._exact.notnull().any():
-            ax.plot(one[x], one._exact, form, color=style.GREY if shared else colour, lw=1)
-    ax.set(**scales)
-    keys = [style.key(meaning, "--")] if ds._exact.notnull().any() else []
-    across = f"${x}$" if len(x) == 1 else style.plain(x)
-    title = style.title(ds, *fixed, *defaults)
-    columns = 2 if len(varying) > 1 else 3
-    return style.finish(ax, across, style.variable_label(variable), title, *keys, columns=columns)
+    names = statistic(ds, variable)
+    ds = style.one_d(ds, d, *names)
+    if x == "t" and x not in (dims := ds[names[0]].dims):
+        x = next((str(dim) for dim in reversed(dims) if dim != "N" and ds.sizes[dim] > 1), "N")
+    return draw(ds, x, names, {"N": N, "t": t}, lambda some: _exact(some, names[0]), ax)
+
+
+def plot_coverage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
+    """The share of a finite medium that has been visited, against t."""
+    ds = style.one_d(ds, d, "S_mean", "S_sem")
+    ds = ds.assign(S_mean=ds.S_mean / sites(ds), S_sem=ds.S_sem / sites(ds))
+
+    def exact(some: xr.Dataset) -> References:
+        return {name: values / sites(some) for name, values in _exact(some, "S_mean").items()}
+
+    label = r"$\langle S_N(t) \rangle$ / number of sites"
+    return draw(ds, "t", ("S_mean", "S_sem"), {"N": None}, exact, ax, label)

@@ -15,7 +15,6 @@ from matplotlib.patches import Circle
 
 from analysis.figures import files, style
 from analysis.models import REGULAR, held
-from walkers.model import HYPERCUBIC
 
 _PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
 _SIZE = (5.2, 6.0)
@@ -51,6 +50,8 @@ def _in_plane(positions: np.ndarray) -> np.ndarray:
 
 def _extent(shot: xr.Dataset) -> float:
     """Half the side of a picture that holds the territory."""
+    if "L" in shot.coords and held(shot).is_finite:  # the whole medium, unless it is mostly empty
+        return min(int(shot.L) // 2 + 0.5, 2 * float(abs(shot.position).max()) + 1)
     if held(shot).lattice in REGULAR:
         return 1.04 * float(shot.R_outer) + 1
     return 1.1 * float(abs(shot.position).max()) + 1
@@ -83,7 +84,7 @@ def _medium(ax: Axes, shot: xr.Dataset, unit: float, bond: float) -> None:
 def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D]:
     keys = [style.key("visited", "none", marker="s", color=_SITE)]
     bond = min(12, ax.bbox.width * 72 / ax.figure.dpi / (2 * reach * unit))
-    if held(shot).lattice == HYPERCUBIC:
+    if "bond" not in shot:
         _pixels(ax, _in_plane(shot.position.values), unit, reach)
     else:
         _medium(ax, shot, unit, bond)
@@ -99,7 +100,9 @@ def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D
         if held(shot).lattice in REGULAR and (radius := float(shot[name]) / unit) >= 0:
             ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
             keys.append(style.key(text, form, color=style.COLOURS[1]))
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    # With an even L, the largest coordinate is one less than the smallest is negative.
+    top = min(reach, (int(shot.L) - 1) // 2 + 0.5) if held(shot).is_finite else reach
+    ax.set(xlim=(-reach, top), ylim=(-reach, top))
     return keys
 
 

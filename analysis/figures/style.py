@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 from analysis.arguments import pick
 from analysis.datasets import AXES, gridded, power_label, value_label
 from analysis.models import held
-from walkers.model import HYPERCUBIC, PLAIN
+from walkers.media.finite import ORIGIN
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.observables import BUILT_IN
 
 Option: TypeAlias = Any  # of a matplotlib artist
@@ -24,6 +25,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P")
 GREY = "#444444"
 SIZE = (5.2, 3.9)  # inches
+_TITLE_WIDTH = 56  # characters
 MOST_TIMES = 24  # that get a marker on one curve
 POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8, "capsize": 1.5}
 
@@ -86,13 +88,27 @@ def setting(name: str, value: object) -> str:
     )
 
 
+def symbol(name: str) -> str:
+    """A quantity's name in a figure."""
+    return f"${BUILT_IN[name].symbol}$" if name in BUILT_IN else plain(name)
+
+
 def variable_label(variable: str) -> str:
     """For an axis that shows a quantity's `_mean` or `_var`."""
     name, _, end = variable.rpartition("_")
     if name not in BUILT_IN:
         return plain(f"{'mean' if end == 'mean' else 'variance'} of {name}")
-    symbol = BUILT_IN[name].symbol
-    return rf"$\langle {symbol} \rangle$" if end == "mean" else rf"$\mathrm{{Var}}\,{symbol}$"
+    tex = BUILT_IN[name].symbol
+    return rf"$\langle {tex} \rangle$" if end == "mean" else rf"$\mathrm{{Var}}\,{tex}$"
+
+
+def scale(values: np.ndarray) -> str:
+    """Logarithmic for a wide range, unless that would hide a negative value or many zeros."""
+    values = values[np.isfinite(values)]
+    positive = values[values > 0]
+    hides = (values < 0).any() or len(positive) < 0.8 * len(values)
+    is_wide = positive.size and 20 * positive.min() <= positive.max()
+    return "log" if is_wide and not hides else "linear"
 
 
 def scalar_parameters(ds: xr.Dataset) -> list[str]:
@@ -105,7 +121,16 @@ def title(ds: xr.Dataset, *names: str) -> str:
     """The dataset's model, unless that is the plain one, and its values of these coordinates."""
     model = held(ds)
     labels = [plain(each) for each in model[:2] if each not in (HYPERCUBIC, PLAIN)]
-    return ", ".join([*labels, *(setting(name, ds[name].item()) for name in names)])
+    if "graph" in ds.coords and model.lattice == GRAPH:
+        labels[0] = plain(ds["graph"].values.flat[0])
+    labels += [plain(f"start: {model.start}")] * (model.start not in ("", ORIGIN))
+    settings = (setting(name, ds[name].item()) for name in names if name != "d" or ds.d)
+    lines = [""]
+    for part in [*labels, *settings]:  # as many on a line as a figure's width takes
+        if len((lines[-1] + part).replace("$", "")) > _TITLE_WIDTH:
+            lines.append("")
+        lines[-1] += f"{part}, "
+    return "\n".join(filter(None, lines)).removesuffix(", ")
 
 
 def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:

@@ -8,16 +8,21 @@ from scipy import special
 
 from analysis.arguments import positive
 from analysis.datasets import OF_TRAPS, gridded, parameters, recorded_names, value_label
-from analysis.exact import shipped_walks, within_budget
+from analysis.exact import finite, shipped_walks, within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
 from analysis.models import PERCOLATION, Held, held
-from walkers.model import HYPERCUBIC, PLAIN
+from walkers.media.finite import SPREAD
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 
 FALSE_ALARM = 0.002  # the most that a sound store should fail, over all tests together
 NEEDED = ("S_mean", "S_var", "S_var_sem")
 OPTIONAL = (
-    *(f"{name}_{end}" for name in ("S_plus", "R_outer", "t_passage") for end in ("mean", "var")),
+    *(
+        f"{name}_{end}"
+        for name in ("S_plus", "R_outer", "t_passage", "t_cover")
+        for end in ("mean", "var")
+    ),
     "R_inner_mean",
 )
 
@@ -32,6 +37,11 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], trials, exact, var)
         return f"{name}_mean", exact, pull
 
+    if held(ds).is_finite:
+        yield of_mean("S", mean := finite.mean(ds, budget), mean * np.nan)
+        if "t_cover_mean" in ds:
+            yield of_mean("t_cover", *finite.cover_time(ds, budget))
+        return
     lattice = held(ds).lattice
     mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
     yield of_mean("S", mean, variance)
@@ -67,6 +77,8 @@ def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> It
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif model.lattice == PERCOLATION:
         yield "No exact value exists on percolation clusters."
+    elif model.is_finite:
+        yield "On a finite medium, only the means of S and of the cover time have exact values."
     elif model.lattice != HYPERCUBIC:
         yield "S_var has an exact value on the hypercubic lattice only."
     elif model.traps:
@@ -90,7 +102,11 @@ def _summary(pull: xr.DataArray) -> dict[str, object]:
     return {
         "compared": int(pull.count()),
         "worst_pull": float(worst),
-        "worst_at": ", ".join(f"{dim} = {value_label(worst[dim].item())}" for dim in pull.dims),
+        "worst_at": ", ".join(
+            f"{dim} = {value_label(worst[dim].item())}"
+            for dim in pull.dims
+            if dim != "d" or worst.d
+        ),
         "cells": len(last),
         "chi2": float(last @ last),
         "drift": float(last.sum() / np.sqrt(len(last))),
@@ -110,8 +126,8 @@ def _skipped(
         extent = f"{x} = {listed}".replace("= up", "up") if places.size else f"no {x}"
         count = int(costly.sel(d=d).sum())
         left_out = f"left out {count:,} of the values to save time"
-        yield f"{name} in d = {d}: {left_out}. Covered: {extent}."
-    if thin := int((stored.notnull() & exact.notnull() & pull.isnull()).sum()):
+        yield f"{name}{f' in d = {d}' * bool(d)}: {left_out}. Covered: {extent}."
+    if thin := int((stored.notnull() & exact.notnull() & pull.isnull() & (pull[x] > 0)).sum()):
         yield f"{name}: left out {thin:,} of the values, for too few trials or too rare a change."
 
 
@@ -128,12 +144,15 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     recorded = recorded_names(ds) if model.walk != PLAIN else []
     optional = *OPTIONAL, *OF_TRAPS, *(f"{x}_{end}" for x in recorded for end in ("mean", "var"))
     ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=optional)
-    ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))  # S(0) = 1 vouches for nothing
+    if model.start != SPREAD:  # S(0) = 1 vouches for nothing
+        ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
     is_known = model.walks_plainly and model.lattice != PERCOLATION
     compare = _of_traps if model.traps else _comparisons if is_known else _of_nothing
     for name, exact, pull in compare(ds, budget):
+        if name == "S_mean" and model.start not in ("", SPREAD):
+            pull = pull.where(ds.t > 0)
         pull = pull.transpose("d", "N", *parameters(pull), ...)
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
         rows[name] = {"chi2": np.nan, "drift": np.nan} | _summary(pull)
@@ -155,4 +174,5 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
         pooled < FALSE_ALARM / 2 / pooled_tests
     )
     verdict = "disagrees" if result.failed.any() else "agrees" if compared else "unchecked"
+    result = result.isel(d=0, drop=True) if model.lattice == GRAPH else result
     return result.assign_attrs(verdict=verdict, threshold=float(threshold), skipped=skipped)

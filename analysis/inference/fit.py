@@ -12,6 +12,7 @@ from analysis.inference.fit_variables import OF_FINITE_FIT, OF_FIT, OF_PARAMETER
 from analysis.inference.least_squares import Found, Points
 from analysis.models import GASKET, PERCOLATION, held, regular_lattice
 from analysis.theory import series
+from walkers.model import PLAIN
 
 PARAMETERS = ("A", "mu", "h1")
 MAX_ORDER = 10
@@ -123,7 +124,7 @@ def fit(
 
     On a fractal the result is K, A and the exponent of t, for each value of the parameters.
     """
-    fractal = held(ds).lattice in (GASKET, PERCOLATION)
+    fractal = held(ds).lattice in (GASKET, PERCOLATION) and held(ds).walk == PLAIN
     if not fractal and not held(ds).traps:
         regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)

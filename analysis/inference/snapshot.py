@@ -49,6 +49,7 @@ def snapshot(
     lattice: str | None = None,
     walk: models.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
+    start: str | None = None,
 ) -> xr.Dataset:
     """The visited sites and the walkers at time t, in the very trial that a sweep counts.
 
@@ -56,7 +57,7 @@ def snapshot(
     Positions are in units of a bond. A medium adds its unvisited sites and its bonds in the plane
     of the picture. A long one gives its estimated time and its progress on stderr.
     """
-    model = models.choose(lattice, walk)
+    model = models.choose(lattice, walk, start=start)
     cell = models.one_cell(model, d, N, parameters)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
     model.require(cell, Readings((t,)))

@@ -12,10 +12,10 @@ from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
 from analysis.models import GASKET, held
-from analysis.presentation import fractal_tables, quantity_sections, trapping
+from analysis.presentation import finite_sections, fractal_tables, quantity_sections, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import models
-from walkers.model import HYPERCUBIC, PLAIN
+from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.walks.model import SHIPPED
 
 _PICTURED = {"N": 1024, "t": 1000}  # at most, unless the store has nothing smaller
@@ -76,6 +76,8 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
         return
     if result is not None:
         yield from _fractal(ds, result)
+    if held(ds).is_finite:
+        yield from finite_sections.sections(ds)
     yield from _growth(ds)
     yield from quantity_sections.sections(ds)
     if "walk_source" in ds.attrs:
@@ -84,11 +86,12 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
 
 def pictures(ds: xr.Dataset) -> Iterator[Section]:
     """Trial 0 of a few cells. A report never runs a user's walk."""
-    lattice, walk, _ = held(ds)
+    lattice, walk, _, start = held(ds)
     if (
         (lattice, walk) == (HYPERCUBIC, PLAIN)
         or walk not in (PLAIN, *SHIPPED)
-        or not ds.trials.any()
+        or lattice == GRAPH
+        or not (ds.trials * ds.t).any()
     ):
         return
     ds, seed = style.one_d(ds, None, "S_mean").isel(d=0), seed_of(ds)
@@ -103,7 +106,9 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
 
         def draw(values: dict[str, float] = values) -> object:
-            return snapshot_figure([snapshot(*at, lattice=lattice, walk=walk, parameters=values)])
+            return snapshot_figure(
+                [snapshot(*at, lattice=lattice, walk=walk, parameters=values, start=start or None)]
+            )
 
         figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", "One territory.", draw))  # type: ignore[arg-type]
     yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

@@ -6,11 +6,12 @@ import xarray as xr
 
 from analysis.arguments import pick
 from analysis.datasets import parameters, power_label, recorded_names, value_label
+from analysis.figures.distribution import plot_distribution
 from analysis.figures.families import plot_family
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
-from analysis.presentation.tables import Table, number, with_error
+from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 
-_MOST_ROWS = 60
+_FEWEST_TRIALS = 20  # for a histogram
 
 
 def families(ds: xr.Dataset, name: str, stem: str, what: str) -> list[LazyFigure]:
@@ -36,14 +37,15 @@ def _table(ds: xr.Dataset, name: str) -> Table:
     table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims).query("trials > 0")
     rows = [
         [
-            *(str(d), power_label(N), *map(value_label, rest)),
+            *[str(d)] * bool(d),
+            *(power_label(N), *map(value_label, rest)),
             *(with_error(mean, sem), number(var), f"{count:,.0f} of {trials:,}"),
         ]
-        for (d, N, *rest), mean, sem, var, count, trials in table[:_MOST_ROWS].itertuples()
+        for (d, N, *rest), mean, sem, var, count, trials in table[:MOST_ROWS].itertuples()
     ]
-    if len(table) > _MOST_ROWS:
-        title = f"{title} (the first {_MOST_ROWS} of {len(table):,} cells)".strip()
-    return Table(title, [*dims, "mean", "variance", "trials with a value"], rows)
+    if len(table) > MOST_ROWS:
+        title = f"{title} (the first {MOST_ROWS} of {len(table):,} cells)".strip()
+    return Table(title, [*dims[not ds.d.any() :], "mean", "variance", "trials with a value"], rows)
 
 
 def _left_out(ds: xr.Dataset, name: str) -> str:
@@ -68,3 +70,19 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
         figures = families(ds, name, f"recorded_{file_word(name)}", name)
         yield Section(name, text, figures, [_table(ds, name)])
+
+
+def distributions(ds: xr.Dataset) -> Iterator[Section]:
+    """Of each quantity that has samples, in the last cell whose trials differ."""
+    figures = []
+    for name in ("S", "t_cover", *recorded_names(ds)):
+        if f"{name}_samples" not in ds or f"{name}_var" not in ds:
+            continue
+        law = "A sum of many weakly linked parts follows the Gaussian."
+        if name == "t_cover":
+            law = "If the last sites are found independently, as in d ≥ 3, that is Gumbel's law."
+        caption = f"The distribution of {name} over trials, shifted and scaled. {law}"
+        present = (ds[f"{name}_var"] > 0) & (ds.trials.max("t") >= _FEWEST_TRIALS)
+        file = f"distribution_{file_word(name)}"
+        figures += for_each_d(ds, present, file, caption, plot_distribution, variable=name)
+    yield Section("Distributions", "", figures)

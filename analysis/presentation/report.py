@@ -14,10 +14,18 @@ from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
 from analysis.models import held
-from analysis.presentation import fit_tables, fractal_tables, sections, tables, trapping
+from analysis.presentation import (
+    finite_sections,
+    fit_tables,
+    fractal_tables,
+    sections,
+    tables,
+    trapping,
+)
 from analysis.presentation.section import LazyFigure
 from walkers.model import PLAIN
 
+_LONG = ("walk_source", "graph_data")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
 
@@ -34,6 +42,8 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     """The fit, if the model has one, and what the page says first."""
     if (model := held(ds)).traps:
         return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
+    if model.is_finite:
+        return None, {"about": f"This store holds {model}. {finite_sections.ABOUT}"}
     if model.walk != PLAIN:
         about = (
             f"This store holds {model}. The fit is for the plain walk. Where the plain walk's "
@@ -49,6 +59,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
     optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
+    optional += ("t_cover_sem", "t_cover_censored", "t_cover_samples")
     if held(ds).walk != PLAIN:
         ends = "mean", "var", "sem", "var_sem", "count", "samples"
         optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)
@@ -80,7 +91,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         pulls=pulls,
         skipped=checked.attrs["skipped"],
         trials=(int(trials.min()), int(trials.max())),
-        attributes={name: value for name, value in ds.attrs.items() if name != "walk_source"},
+        attributes={name: value for name, value in ds.attrs.items() if name not in _LONG},
         sections=found,
         images={lazy.name: _save(lazy, page.parent) for each in found for lazy in each.figures},
     )

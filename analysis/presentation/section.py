@@ -49,12 +49,12 @@ def for_each_d(
     **options: object,
 ) -> list[LazyFigure]:
     ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
-    return [figure(f"{name}_d{d}", caption, plot, ds, d=d, **options) for d in ds_with]  # type: ignore[arg-type]
+    return [figure(name + f"_d{d}" * bool(d), caption, plot, ds, d=d, **options) for d in ds_with]  # type: ignore[arg-type]
 
 
 def file_word(name: str) -> str:
     """A user's name as part of a file's, which stays apart from others on any disk."""
-    if re.fullmatch("[a-z0-9_]+|N", name):
+    if re.fullmatch("[a-z0-9_]+|[LNS]", name):
         return name
     return f"{re.sub('[^A-Za-z0-9_]', '', name)}_{zlib.crc32(name.encode()):08x}"
 

@@ -12,7 +12,7 @@ from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
 from analysis.inference.snapshot import snapshot
 from analysis.models import held
-from analysis.presentation import fit_tables, model_sections, tables
+from analysis.presentation import fit_tables, model_sections, quantity_sections, tables
 from analysis.presentation.section import LazyFigure, Section, figure, for_each_d, seed_of
 from walkers.model import HYPERCUBIC
 
@@ -119,7 +119,7 @@ def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
             "A mean is shown only where every trial arrived by the last t.",
             figures,
         )
-    if "S_samples" in ds and not held(ds).has_parameters:
+    if "S_samples" in ds and not (held(ds).has_parameters or held(ds).is_finite):
         caption = "The chance Φ that no walker has met a trap."
         present = (ds.trials > 1) & (ds.t > 0)
         figures = for_each_d(
@@ -136,7 +136,11 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
         found = [*_expansion(ds, result), *_amplitudes(ds), *_growth(ds), *_geometry(ds)]
     else:
         found = [*model_sections.sections(ds, result)]
-    found += [*_passage_and_survival(ds), *model_sections.pictures(ds)]
+    found += [
+        *quantity_sections.distributions(ds),
+        *_passage_and_survival(ds),
+        *model_sections.pictures(ds),
+    ]
     return [
         section
         for section in found

@@ -13,6 +13,8 @@ ABOUT_PULLS = (
     "the squares of each cell's last pull, and the drift is their sum, scaled to a pull."
 )
 
+MOST_ROWS = 60  # of a table of cells
+
 
 class Table(NamedTuple):
     title: str

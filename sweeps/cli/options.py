@@ -1,6 +1,8 @@
 """Arguments and flags that several commands take."""
 
+import inspect
 import logging
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -68,7 +70,8 @@ Lattice = Annotated[
     _text(
         "--lattice",
         "NAME",
-        "hypercubic (the default), triangular, honeycomb, bcc, fcc, sierpinski or percolation.",
+        "hypercubic (the default), triangular, honeycomb, bcc, fcc, sierpinski, percolation, torus "
+        "or box.",
     ),
 ]
 Walk = Annotated[
@@ -84,6 +87,54 @@ Traps = Annotated[
 Moves = Annotated[
     str | None, _text("--moves", "n", "Metropolis moves in a trapping trial; by default estimated.")
 ]
+
+
+Graph = Annotated[
+    str | None,
+    _text("--graph", "FILE", "An edge list, or a .mtx, .graphml, .gml, .gexf or .net file."),
+]
+Directed = Annotated[
+    bool | None,
+    Option(
+        "--directed/--undirected", help="By default as the graph's file says.", show_default=False
+    ),
+]
+Weights = Annotated[
+    str | None, _text("--weights", "NAME|n", "The graph's column or attribute that holds weights.")
+]
+Component = Annotated[
+    str | None, _text("--component", "largest", "Keep only the graph's largest component.")
+]
+Start = Annotated[
+    str | None, _text("--start", "NODE", "On a finite medium: a node's name, random or spread.")
+]
+Cover = Annotated[
+    list[str] | None,
+    _text("--cover", "SHARES", "Time the visit of these shares of all sites, such as 0.5,1."),
+]
+
+# The flags that override a sweep's keys.
+_SWEEP_FLAGS = {
+    **{"d": Dimensions, "N": Walkers, "t": Times, "trials": Trials, "seed": Seed},
+    **{"rel_error": RelError, "observables": Observables, "passage_radii": Radii},
+    **{"samples": Samples, "lattice": Lattice, "walk": Walk, "parameters": Settings},
+    **{"graph": Graph, "directed": Directed, "weights": Weights, "component": Component},
+    **{"start": Start, "cover": Cover, "traps": Traps, "moves": Moves},
+}
+
+
+def with_sweep_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags in place of its `**flags`, before its own options."""
+    *own, _ = (signature := inspect.signature(command)).parameters.values()
+    flags = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for key, kind in _SWEEP_FLAGS.items()
+    ]
+    ordered = sorted([*flags, *own], key=lambda parameter: parameter.kind)
+    vars(command)["__signature__"] = signature.replace(parameters=ordered)
+    command.__annotations__ |= _SWEEP_FLAGS
+    del command.__annotations__["flags"]
+    return command
 
 
 def _walk(text: str) -> object:

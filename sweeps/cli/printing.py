@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 WIDTH = 80
@@ -91,3 +92,12 @@ def size(count: float) -> str:
         if count >= scale:
             return f"{count / scale:,.1f} {unit}"
     return f"{count / 1e3:.0f} kB"
+
+
+def by_cell(ds: "xr.Dataset") -> "pd.DataFrame":
+    """A row for each cell. Its index is a tuple, also where N is the only dimension."""
+    import pandas as pd
+
+    table = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims).reset_index()
+    names = list(ds.trials.dims)
+    return table.drop(columns=names).set_axis(pd.MultiIndex.from_frame(table[names]))

@@ -11,6 +11,7 @@ BATCH_SECONDS = 1.0
 SECONDS_PER_WORKER = 0.025
 # The least, at a sweep's start and end. With less, workers would only wait for the driver.
 LEAST_SECONDS_PER_WORKER = 0.0125
+LONGEST_SECONDS = 20  # to which a batch is stretched, so that trials can run side by side
 MAX_SAMPLES = 2**20  # in one batch's result
 
 
@@ -36,6 +37,8 @@ class BatchSizes:
         # Until a cell has been timed, its cost may be several times the estimate.
         length = max(least, min(full if seconds else full / 3, share))
         count = int(length / cost)
+        together = self._ledger.model.side_by_side(cell, self._ledger.readings)
+        count = max(count, min(together, int(LONGEST_SECONDS / cost)))
         if self._ledger.readings.samples:
             count = min(count, MAX_SAMPLES // self._ledger.layout.sample_width)
         return max(1, count)

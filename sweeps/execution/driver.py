@@ -11,6 +11,7 @@ from cluster.runtime.watch import Watch
 from sweeps.execution.arrivals import Arrivals
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.execution.batch_queue import BatchQueue
+from sweeps.execution.graph_delivery import Compute, delivering
 from sweeps.execution.stopping import Stop
 from sweeps.store import samples
 from sweeps.store.ledger import Ledger
@@ -37,10 +38,14 @@ class Driver:
 
     def run(self, stop: Stop, progress: Progress) -> None:
         """Work until nothing is missing or `stop` says so. What counts is always committed."""
+        with delivering(self._client, self._ledger.model.graph, compute) as task:
+            self._work(task, stop, progress)
+
+    def _work(self, task: Compute, stop: Stop, progress: Progress) -> None:
         try:
             while not stop.reason:
                 self._watch.look()
-                self._submit()
+                self._submit(task)
                 done = self._batches.work_done
                 progress(done, done + (max(0.0, self._batches.work_left) if self._flying else 0))
                 if not self._flying:
@@ -57,7 +62,7 @@ class Driver:
                 future.release()
             self._commit()
 
-    def _submit(self) -> None:
+    def _submit(self, task: Compute) -> None:
         workers, end = max(1, self._watch.threads), time.monotonic() + SUBMIT_SECONDS
         while (
             len(self._flying) <= IN_FLIGHT * workers
@@ -65,7 +70,7 @@ class Driver:
             and (batch := self._batches.take(workers))
         ):
             # A key of its own: Dask would answer a repeated one from its memory.
-            future = self._client.submit(compute, batch, key=f"batch-{uuid.uuid4().hex}")
+            future = self._client.submit(task, batch, key=f"batch-{uuid.uuid4().hex}")
             self._flying[future] = batch
             self._arrivals.add(future)
             self._unconfirmed += 1

@@ -7,6 +7,9 @@ from walkers.model import Model
 from walkers.observables import Readings
 from walkers.walks.model import Walk
 
+# The order in which keys are compared. One walk, or one way to read a graph, may have two names.
+_FIRST = {"lattice": -3, "graph": -2, "start": -1, "walk": 1}
+
 
 class Trials(Protocol):
     @property
@@ -25,8 +28,10 @@ def of_models(mine: Model, theirs: Model) -> str | None:
             f"walk is {mine.name} as its attribute walk_source records it, and the code of "
             f"{theirs.name} is different (comments and layout do not count)"
         )
-    ours, other = (model.keys | model.labels for model in (mine, theirs))
-    keys = sorted(ours | other, key=lambda key: key == "walk")  # one walk may have two names
+    ours, other = (
+        model.labels | model.keys | {"walk": model.labels["walk"]} for model in (mine, theirs)
+    )
+    keys = sorted(ours | other, key=lambda key: _FIRST.get(key, 0))
     key = next(key for key in keys if ours.get(key) != other.get(key))
     return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
 
@@ -48,5 +53,6 @@ def difference(mine: Trials, theirs: Trials) -> str | None:
 def _shown(value: bool | tuple) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    text = ", ".join(value) if value and isinstance(value[0], str) else axes.spelled(value)
+    is_whole = all(isinstance(item, int) for item in value)
+    text = axes.spelled(value) if is_whole else ", ".join(map(str, value))
     return f'"{text}"' if len(text) < 70 else f'"{text[:40]} ... {text[-20:]}"'

@@ -19,16 +19,16 @@ class Grid:
 
     @property
     def dims(self) -> tuple[str, ...]:
-        return tuple(self.axes)
+        return tuple(name for name in self.axes if name != "d" or not self.model.graph)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(map(len, self.axes.values()))
+        return tuple(len(self.axes[name]) for name in self.dims)
 
     @property
     def coords(self) -> dict[str, object]:
         """For xarray. Any model but the plain one adds its labels and its other parameters."""
-        coords: dict[str, object] = {name: list(values) for name, values in self.axes.items()}
+        coords: dict[str, object] = {name: list(self.axes[name]) for name in self.dims}
         for name in sorted(self.model.parameters.keys() - self.axes.keys()):
             values = [self.model.defaults(int(d))[name] for d in self.axes["d"]]
             coords[name] = values[0] if len(set(values)) == 1 else ("d", values)

@@ -3,7 +3,7 @@
 import functools
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from sweeps.spec import axes, real_axes
 from walkers import models
@@ -14,13 +14,16 @@ log = logging.getLogger(__name__)
 
 Values = dict[str, tuple[float, ...]]
 
+_EVERYWHERE = [each for each in BUILT_IN.values() if not each.needs_finite]
+
 # The names in a store's dataset and folder, and in the results of plan, status and the analyses.
 _RESERVED = re.compile(
     r"d|N|t|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
     r"|position|occupied|unvisited|bond|pair|end|first_visit|walker_(position|count)|t_from"
     r"|state|seconds|memory|rel_error|seed|status|sweep|sources|software|writer|dims|notes"
-    rf"|{'|'.join(each.axis for each in BUILT_IN.values())}"
-    rf"|({'|'.join(BUILT_IN)}|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
+    rf"|{'|'.join(each.axis for each in _EVERYWHERE)}"
+    rf"|({'|'.join(each.name for each in _EVERYWHERE)}"
+    r"|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
     r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|stat|model|bias|only|spread"
     r"|orders|windows|pull))*"
     r"|trials_expected|seconds_(left|per_trial)|(format|stream)_version|walk_source"
@@ -42,11 +45,21 @@ def is_reserved(name: str) -> bool:
     return bool(_RESERVED.fullmatch(name))
 
 
+def _refuse_taken(model: Model, is_taken: Callable[[str], bool]) -> None:
+    if taken := list(filter(is_taken, model.parameters)):
+        raise ValueError(
+            f"{model} has a parameter {taken[0]}, and the dataset or the fit uses that name "
+            "already. Rename the parameter."
+        )
+
+
 def require_distinct_names(model: Model, readings: Readings) -> None:
     """Refuse a recorded name that is, or that gives, the name of a variable or a parameter."""
-    owners = dict.fromkeys(("d", "N", "trial", "trials", "lattice", "walk"), "the dataset")
-    for each in BUILT_IN.values():
+    owners = dict.fromkeys(("d", "N", "trial", "trials", *model.labels), "the dataset")
+    for each in BUILT_IN.values() if model.is_finite else _EVERYWHERE:
         owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
+    _refuse_taken(model, owners.__contains__)
+    owners |= dict.fromkeys(BUILT_IN, "the dataset")
     owners |= {name: f"the parameter {name}" for name in model.parameters}
     for each in model.quantities(readings):
         if each.real:
@@ -61,11 +74,7 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
 
 def checked(model: Model, given: object) -> Values:
     """The values of each parameter that is named, by name."""
-    if taken := [name for name in model.parameters if is_reserved(name)]:
-        raise ValueError(
-            f"{model} has a parameter {taken[0]}, and the dataset or the fit uses that name "
-            "already. Rename the parameter."
-        )
+    _refuse_taken(model, is_reserved)
     for name in _SEL_KEYWORDS & model.parameters.keys():
         _warn_of_keyword(name)
     if not isinstance(given, Mapping | None):

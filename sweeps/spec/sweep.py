@@ -6,9 +6,9 @@ import itertools
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from cluster.files import settings
+from cluster.files.paths import expanded
 from cluster.files.settings import Table
 from sweeps.spec import axes, real_axes, sweep_file
 from sweeps.spec import parameters as parameter_axes
@@ -16,6 +16,7 @@ from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from walkers import models
+from walkers.graphs.graph import Graph
 from walkers.model import Cell, Model
 from walkers.observables import OBSERVABLES, Readings
 
@@ -26,6 +27,7 @@ REQUIRED = {
     "t": ('"0..200"', "-t 0..200"),
     "trials": ("1000", "--trials 1000"),
 }
+_OF_MEDIUM = ("graph", "directed", "weights", "component", "start")
 
 
 def _rel_error(value: object) -> float:
@@ -48,15 +50,29 @@ def _observables(value: object) -> tuple[str, ...]:
     return tuple(name for name in OBSERVABLES if name in chosen)
 
 
-def _switch(value: object) -> bool:
+def _switch(name: str, value: object) -> bool:
     text = str(value).strip().lower()
     if text not in ("true", "yes", "1", "false", "no", "0"):
-        raise ValueError(f"samples must be true or false, not {value!r}.")
+        raise ValueError(f"{name} must be true or false, not {value!r}.")
     return text in ("true", "yes", "1")
 
 
+def _shares(value: object) -> tuple[float, ...]:
+    if value is None or (isinstance(value, tuple | list) and not value):
+        return ()
+    shares = real_axes.axis("cover", value)
+    if outside := [share for share in shares if not 0 < share <= 1]:
+        raise ValueError(
+            "cover takes shares of the sites, above 0 and up to 1, such as 0.5, not "
+            f"{outside[-1]:g}."
+        )
+    return shares
+
+
 def _chosen_by(model: Model) -> Table:
-    keys: Table = {"lattice": model.labels["lattice"], "walk": None, "moves": None} | model.keys
+    """The keys from `lattice` on, as a sweep of this model has them."""
+    keys: Table = dict.fromkeys(("walk", "moves", *_OF_MEDIUM), None)
+    keys |= {"lattice": model.labels["lattice"]} | model.keys
     return keys | {"traps": tuple(keys.get("traps", ())) or None}
 
 
@@ -82,6 +98,10 @@ class Sweep:
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
     goes with neither.
+
+    In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
+    read as `directed`, `weights` and `component` say. On it, on the torus and in the box, `start`
+    places the walkers, and `cover` asks for the times to visit these shares of the sites.
     """
 
     d: tuple[int, ...]
@@ -93,11 +113,17 @@ class Sweep:
     observables: tuple[str, ...]
     passage_radii: tuple[int, ...]
     samples: bool
+    cover: tuple[float, ...]
     lattice: str
     walk: models.WalkChoice
     parameters: parameter_axes.Values = field(hash=False)
     traps: tuple[float, ...] | None
     moves: int | None
+    graph: Graph | None
+    directed: bool | None
+    weights: str | None
+    component: str | None
+    start: str | None
 
     def __init__(
         self,
@@ -116,16 +142,29 @@ class Sweep:
         parameters: Mapping[str, Axis] | None = None,
         traps: Axis | None = None,
         moves: Number | None = None,
+        graph: object = None,
+        directed: bool | str | None = None,
+        weights: str | int | None = None,
+        component: str | None = None,
+        start: object = None,
+        cover: Axis | None = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
-        model = models.choose(lattice, walk, traps, moves)
+        directed = None if directed is None else _switch("directed", directed)
+        of_medium = dict(zip(_OF_MEDIUM, (graph, directed, weights, component, start), strict=True))
+        model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
+        if model.graph and d not in (None, (0,)):
+            raise ValueError("A graph has no d. Leave it out.")
         d = model.dimensions if d is None and len(model.dimensions) == 1 else d
+        t = 0 if t is None and shares else t
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
         vars(self).update(
             _chosen_by(model),
+            model=model,
+            cover=shares,
             parameters=parameter_axes.checked(model, parameters),
-            d=tuple(models.dimension(model, one) for one in axes.axis("d", d)),
+            d=(0,) if model.graph else tuple(models.dimension(model, x) for x in axes.axis("d", d)),
             N=axes.axis("N", N),
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),
@@ -135,7 +174,7 @@ class Sweep:
             passage_radii=axes.axis(
                 "passage_radii", () if passage_radii is None else passage_radii
             ),
-            samples=_switch(samples),
+            samples=_switch("samples", samples),
         )
         self._check()
 
@@ -145,7 +184,7 @@ class Sweep:
             asked = vars(self) | {"observables": self.observables[1:]}
             for key in filter(asked.get, ("rel_error", "samples", "observables", "passage_radii")):
                 raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
-        models.require_readings(model, readings)
+        model.require_readings(readings)
         parameter_axes.require_distinct_names(model, readings)
         check_size(model, self.grid, readings, self.trials)
         for cell in self.asked if model.keys else ():
@@ -156,7 +195,9 @@ class Sweep:
         """A store's grid as a sweep. It is not checked: some cells may never have been asked."""
         sweep, values = object.__new__(cls), dict(grid.axes)
         own = {"d": values.pop("d"), "N": values.pop("N"), "parameters": values}
-        vars(sweep).update(_chosen_by(grid.model), **own, **vars(readings), **goals)
+        vars(sweep).update(
+            _chosen_by(grid.model), model=grid.model, **own, **vars(readings), **goals
+        )
         return sweep
 
     @classmethod
@@ -164,17 +205,20 @@ class Sweep:
         """The sweep in a file or a preset, with some keys replaced."""
         path = sweep_file.find(source)
         try:
-            return from_table(sweep_file.read(path, KEYS), settings.known_keys(overrides, KEYS))
+            table = sweep_file.read(path, KEYS)
+            if isinstance(graph := table.get("graph"), str):
+                table["graph"] = path.parent / expanded(graph)
+            return from_table(table, settings.known_keys(overrides, KEYS))
         except ValueError as error:
             raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
 
     @property
     def readings(self) -> Readings:
-        return Readings(self.t, self.observables, self.passage_radii, self.samples)
+        return Readings(self.t, self.observables, self.passage_radii, self.samples, self.cover)
 
-    @cached_property
+    @property
     def model(self) -> Model:
-        return models.choose(self.lattice, self.walk, self.traps, self.moves)
+        return vars(self)["model"]
 
     @property
     def grid(self) -> Grid:
@@ -240,6 +284,7 @@ def to_table(sweep: Sweep) -> Table:
     """The keys that give this sweep. A walk is given as itself, and `named` spells it."""
     table = {key: getattr(sweep, key) for key in KEYS[: KEYS.index("lattice")]}
     table = {key: value for key, value in table.items() if value not in (None, ())}
+    table = {key: value for key, value in table.items() if key != "d" or not sweep.graph}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
     table |= {"observables": list(sweep.observables)} | sweep.model.keys
     values = {name: list(axis) for name, axis in sweep.parameters.items()}
@@ -248,4 +293,5 @@ def to_table(sweep: Sweep) -> Table:
 
 def named(sweep: Sweep) -> Table:
     """`to_table` as a sweep file would have it."""
-    return to_table(sweep) | ({"walk": sweep.model.labels["walk"]} if sweep.walk else {})
+    table = to_table(sweep)
+    return table | {key: sweep.model.labels[key] for key in ("walk", "graph") if key in table}

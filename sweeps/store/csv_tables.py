@@ -70,7 +70,9 @@ def _as_text(value: object) -> object:
 def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
     """One row per point. Floats get the digits that read back exactly. `check` may raise."""
     ds = ds.expand_dims([name for name in ("d", "N") if name in ds.coords and name not in ds.dims])
-    dims = sorted(ds.dims, key=lambda dim: _ORDER.get(str(dim), 2))
+    dims = sorted(
+        ds.dims, key=lambda dim: 2 if dim == "share" and "t" in ds.dims else _ORDER.get(str(dim), 2)
+    )
     with path.open("w", newline="", encoding="utf-8") as file:
         for place in chunk_places(tuple(ds.sizes[dim] for dim in dims), _ROWS):
             check()

@@ -9,7 +9,7 @@ import xarray as xr
 
 from sweeps.spec.sweep import named
 from sweeps.store.chunks import chunk_shape
-from sweeps.store.folder import UNBOUNDED, Store
+from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
@@ -77,7 +77,7 @@ def sample_names(ledger: Ledger) -> list[str]:
 
 
 def lattice_attribute(ledger: Ledger) -> str:
-    return ledger.model.labels["lattice"] + UNBOUNDED
+    return ledger.model.labels["lattice"] + (FINITE if ledger.model.is_finite else UNBOUNDED)
 
 
 def _axes(ledger: Ledger) -> dict[str, object]:

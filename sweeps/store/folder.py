@@ -20,11 +20,15 @@ RECORD = "record"
 LEDGER = "record/ledger"
 SPARE = "record/ledger.spare"  # a copy from the last time that a run ended
 SAMPLES = "record/samples"
+GRAPH = "record/graph.npz"
 MANIFEST = "record/published"
 LOCK = "record/lock"
 PENDING = "record/pending"  # every file is written here, and then renamed
 
-UNBOUNDED = ", unbounded"  # ends the attribute `lattice`, by which a store is known
+UNBOUNDED, FINITE = (
+    ", unbounded",
+    ", finite",
+)  # one ends the attribute `lattice`, by which a store is known
 
 Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]
@@ -84,7 +88,7 @@ class Store:
                 "itself, or a copy of its whole folder."
             )
         attributes = self.root_metadata().get("attributes", {})
-        ours = str(attributes.get("lattice")).endswith(UNBOUNDED)
+        ours = str(attributes.get("lattice")).endswith((UNBOUNDED, FINITE))
         try:
             if ours and isinstance(version := attributes.get("format_version"), int):
                 ledger_format.require_known(version)
@@ -120,7 +124,7 @@ class Store:
     def _first_sound_ledger(self) -> Ledger | None:
         for name in (LEDGER, SPARE):
             try:
-                ledger = ledger_format.decode((self.path / name).read_bytes())
+                ledger = ledger_format.decode((self.path / name).read_bytes(), self.path / GRAPH)
             except (FileNotFoundError, NotADirectoryError, ledger_format.Damaged):
                 continue
             if name == SPARE:
@@ -141,7 +145,7 @@ class Store:
         if names != {RECORD} or not (self.path / RECORD).is_dir():
             return False
         found = {f"{RECORD}/{name}" for name in _entries(self.path / RECORD)}
-        return not found or (LOCK in found and found <= {LOCK, PENDING, SAMPLES})
+        return not found or (LOCK in found and found <= {LOCK, PENDING, SAMPLES, GRAPH})
 
 
 def is_store(source: Location) -> bool:

@@ -145,14 +145,19 @@ class Ledger:
             self.software.append(versions)
 
     def precision(self, tally: Tally) -> float:
-        """The relative standard error of S at the last t, or what the model has in its place."""
+        """The relative standard error of S at the last t, or of the largest share's cover time.
+
+        A model that keeps its rows has a measure of its own.
+        """
         if not tally.done:
             return math.nan
         if self.model.keeps_rows:
             return self.model.precision(self.readings, tally.sums.rows)
-        last = len(self.readings.t) - 1
-        (S,) = tally.sums.statistics(range(last, last + 1))
-        return S.sem / S.mean if S.mean else 0.0
+        name, sums = "t_cover" if self.readings.cover else "S", tally.sums
+        if (flag := self.layout.flags(name)[-1:]) and sums.statistics(flag)[0].mean:
+            return 1.0  # a trial was censored, so there is no mean
+        (judged,) = sums.statistics(self.layout.values(name)[-1:])
+        return judged.sem / judged.mean if judged.mean else 0.0
 
     def goal(self, tally: Tally) -> int:
         """The trials that a cell must have before it is finished, or is looked at again.

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import re
+from pathlib import Path
 
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums
@@ -34,7 +35,7 @@ def encode(ledger: Ledger) -> bytes:
     cells = sorted(ledger.cells.items())
     header = {
         "seed": ledger.seed,
-        "readings": vars(ledger.readings),
+        "readings": {key: x for key, x in vars(ledger.readings).items() if x or key != "cover"},
         "cells": [
             vars(tally) | _place(cell) | {"spans": [_entry(span) for span in tally.spans]}
             for cell, tally in cells
@@ -58,7 +59,7 @@ def _entry(span: Span) -> list[int]:
     return [*span.source, span.first, span.sums.trials, len(span.sums.packed)]
 
 
-def decode(data: bytes) -> Ledger:
+def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     stream = io.BytesIO(data)
     magic = re.fullmatch(_MAGIC + rb"([0-9]{1,6})\n", stream.readline())
     if magic:
@@ -66,7 +67,7 @@ def decode(data: bytes) -> Ledger:
     if not magic or hashlib.sha256(data[:-_DIGEST_BYTES]).digest() != data[-_DIGEST_BYTES:]:
         raise Damaged
     header = json.loads(stream.readline())
-    model, cells = models.from_record(header.pop("model", {})), {}
+    model, cells = models.from_record(header.pop("model", {}), graph_file=graph_file), {}
     totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))

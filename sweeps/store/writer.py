@@ -11,6 +11,7 @@ from sweeps.errors import StoreError
 from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples, zarr_view
 from sweeps.store.additions import Additions
 from sweeps.store.folder import (
+    GRAPH,
     LEDGER,
     MANIFEST,
     PENDING,
@@ -23,6 +24,7 @@ from sweeps.store.folder import (
 )
 from sweeps.store.ledger import Ledger
 from sweeps.store.lock import Lock
+from walkers.graphs.graph import Graph
 
 # A run that is told to stop has seconds. With more samples than this it leaves them to the record.
 PROMPT_SAMPLES = 2 * 10**7
@@ -67,10 +69,17 @@ class Writer:
                 self._check_samples(ledger)
             if (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
+            self.keep_graph(ledger.model.graph)
             ledger.note_software()
             self.commit(ledger)
             if not (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
+
+    def keep_graph(self, graph: Graph | None) -> None:
+        """Write the store's copy of a graph that comes from elsewhere."""
+        if graph and graph.file != self.store.path / GRAPH:
+            with _explained(self.store):
+                self._replace(GRAPH, graph.arrays.encoded())
 
     def append_samples(self, ledger: Ledger, block: bytes) -> None:
         """Write a block after the ledger's last. It counts from the next commit."""
@@ -99,6 +108,7 @@ class Writer:
         deferred = promptly and size > 0 and size + _CELL_COST * len(ledger.cells) > PROMPT_SAMPLES
         shown = ds if size and not deferred else summary
         names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
+        names += [GRAPH] * bool(ledger.model.graph)
         with _explained(self.store):
             own = dataset.array_names(ledger)
             added = Additions(self.store, own)

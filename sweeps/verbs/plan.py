@@ -1,6 +1,7 @@
 """What a sweep will cost, from a short measurement."""
 
 import bisect
+import logging
 import math
 import os
 from collections import defaultdict
@@ -23,6 +24,8 @@ from walkers.limits import PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model, require_memory
 from walkers.observables import Readings
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 
 PROBE_SECONDS = 0.05  # per cell
@@ -34,6 +37,8 @@ PROBED_LINES = 12  # of cells that differ only in N
 
 def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
     """The readings up to a time that a probe can afford."""
+    if readings.cover and model.seconds(cell, readings) > LONGEST_PROBE / 20:
+        readings = replace(readings, t=(max(readings.t[-1], 10**5),), cover=())
     while readings.t[-1] > 1 and (
         model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > PROBE_BYTES
     ):
@@ -44,14 +49,16 @@ def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
 
 def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, float]:
     """A trial's cost as a multiple of the model's, S's relative spread, and bytes per sample."""
-    readings = _shortened(model, cell, readings)
+    # Few trials say little of the spread. That of S is small where trials are so costly.
+    spread, readings = 0.15 if readings.cover else 0.02, _shortened(model, cell, asked := readings)
     modelled = model.seconds(cell, readings)
-    count = max(1, min(1000, int(PROBE_SECONDS / modelled)))
+    together = min(model.side_by_side(cell, readings), int(LONGEST_PROBE / modelled))
+    count = max(1, together, min(1000, int(PROBE_SECONDS / modelled)))
     result = compute(Batch(model, readings, cell, Source(0, model.stream_version), 0, count))
-    spread = 0.02  # few trials say little of it, and it is small where trials are that costly
-    if count > 3 and not model.keeps_rows:
-        (S,) = result.sums.statistics(range(len(readings.t) - 1, len(readings.t)))
-        spread = math.sqrt(S.var) / max(S.mean, 1)
+    if count > 3 and not model.keeps_rows and readings.cover == asked.cover:
+        column = model.layout(readings).values("t_cover" if readings.cover else "S")[-1:]
+        (judged,) = result.sums.statistics(column)
+        spread = math.sqrt(judged.var) / max(judged.mean, 1)
     size = len(result.samples or b"") / (count * model.layout(readings).sample_width or 1)
     return result.kernel_seconds / count / modelled, spread, size
 
@@ -101,6 +108,8 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         ledger.ask(sweep := ledger.aligned(sweep))
     model, grid, readings = ledger.model, sweep.grid, sweep.readings
     asked = [cell for cell in grid.cells if cell in ledger.cells]
+    if model.graph:
+        log.info("%s", model.graph.summary)
     model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
     precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]
@@ -117,6 +126,7 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))
     size += 16 * layout.width * float(trials.sum() + ledger.done) * model.keeps_rows
     size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
+    size += model.graph.facts.edges * 16 if model.graph else 0
     variables = {
         "trials": (trials, "trials still to run"),
         "seconds_per_trial": (seconds, "core-seconds for one trial"),

@@ -23,7 +23,7 @@ from walkers.models import WalkChoice
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
 
 
-def _trials_of(ds: xr.Dataset, walk: WalkChoice) -> tuple[Ledger, Wanted]:
+def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger, Wanted]:
     """An empty ledger of the dataset's kind, and the trials that its attributes list."""
     if not {"sweep", "sources"} <= ds.attrs.keys():
         raise ValueError("The dataset has lost its attributes sweep and sources.")
@@ -36,8 +36,13 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice) -> tuple[Ledger, Wanted]:
             "that as a file, import its function, and give that as walk."
         )
     # Of one cell only: the sweep that covers a store may have cells that cannot be run.
-    one = {key: sources[0].get(key) for key in ("d", "N", "parameters")}
+    one = {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
+    if "graph" in table and graph is None:
+        raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
+    one |= {"graph": graph}
     sweep = Sweep(**table | one | {"trials": 1} | ({"walk": walk} if walk else {}))
+    if sweep.graph and sweep.graph.facts.digest != ds.attrs.get("graph_digest"):
+        raise ValueError(f"{sweep.graph} is not the dataset's graph.")
     ledger = Ledger.new(sweep)
     ledger.model = sweep.model.as_published(table, ds.attrs)
     ledger.named = set(table.get("parameters", ()))
@@ -76,16 +81,22 @@ def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
 
 
 def reproduce(
-    results: xr.Dataset | Location, store: Location, *, walk: WalkChoice = None, **where: Any
+    results: xr.Dataset | Location,
+    store: Location,
+    *,
+    walk: WalkChoice = None,
+    graph: object = None,
+    **where: Any,
 ) -> xr.Dataset:
     """Compute exactly the trials behind a dataset again, into a new store.
 
     Only the attributes `sweep` and `sources` are used, so `results` may be a netCDF export, of a
-    store that was extended, merged or left unfinished. A user's walk must be given as `walk`.
+    store that was extended, merged or left unfinished. A user's walk must be given as `walk`,
+    and a graph as `graph`.
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
     """
     ds = results if isinstance(results, xr.Dataset) else open_store(results)
-    (ledger, wanted), target = _trials_of(ds, walk), Store(store)
+    (ledger, wanted), target = _trials_of(ds, walk, graph), Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
         for cell in cells:

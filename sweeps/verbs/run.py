@@ -109,6 +109,12 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
 
 
 def _warn_of_missing_results(ds: xr.Dataset, ledger: Ledger) -> None:
+    if ledger.readings.cover and (censored := int(ds.t_cover_censored.isel(share=-1).sum())):
+        log.warning(
+            "Warning: %s trials stopped, or reached the limit of t, before they had visited every "
+            "share. There t_cover_mean is NaN.",
+            f"{censored:,}",
+        )
     for name in [each.name for each in ledger.layout.quantities.values() if not each.axis]:
         if missing := int((ds.trials - ds[f"{name}_count"]).sum()):
             log.warning(
@@ -127,11 +133,15 @@ def run_on(
     batch_seconds: float | None = None,
 ) -> xr.Dataset:
     ledger, cells, changed = prepare(sweep, store, workers.memory)
+    if ledger.model.graph:
+        log.info("%s", ledger.model.graph.summary)
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
         _warn_of_missing_results(ds, ledger)
         return ds
+    if ledger.model.graph:
+        _ = ledger.model.graph.arrays  # a damaged copy is refused before anything is written
     if cells:
         ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         _warn_of_versions(store, ledger)

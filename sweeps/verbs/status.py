@@ -11,7 +11,7 @@ from walkers.model import Cell
 _NAMES = {
     "trials": "trials committed",
     "trials_expected": "trials that the cell will likely end with",
-    "rel_error": "relative standard error of S at the last t",
+    "rel_error": "relative standard error of S at the last t, or of the last cover time",
     "seconds_left": "core-seconds still needed",
     "state": "done, capped (at the trials' cap, short of rel_error), unfinished, or not asked",
 }

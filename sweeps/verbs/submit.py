@@ -16,7 +16,8 @@ from sweeps.execution.driver import Progress
 from sweeps.execution.stopping import Stop
 from sweeps.spec.sweep import Sweep, named
 from sweeps.store import lock
-from sweeps.store.folder import Json, Store
+from sweeps.store.folder import GRAPH, Json, Store
+from sweeps.store.writer import Writer
 from sweeps.verbs.run import prepare, run_on
 from walkers import models
 
@@ -34,12 +35,21 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
     if writer := lock.holder(store):
         raise lock.in_use(store, writer)
     order = {"store": str(store.path), "sweep": named(sweep), "cluster": asdict(spec)}
-    if sweep.walk:
-        order["walk"] = sweep.model.record
+    if sweep.walk or sweep.graph:
+        order["walk" if sweep.walk else "model"] = sweep.model.record
+    if sweep.graph:
+        log.info("%s", sweep.graph.summary)
     if unfinished:
         ledger.model.try_out(unfinished, ledger.readings, lambda: False)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
+
+
+def leave_graph(sweep: Sweep, store: Store) -> None:
+    """Put the sweep's graph into the store, where its job finds it."""
+    if sweep.graph:
+        with Writer(store) as writer:
+            writer.keep_graph(sweep.graph)
 
 
 def send(spec: ClusterSpec, script: str) -> JobId:
@@ -75,9 +85,10 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), spec.worker_memory)
     # The command line that submitted this job named the walk.
-    walk = {"walk": models.from_record(order["walk"], trusted=True)} if "walk" in order else {}
+    record = order.get("walk") or order.get("model", {})
+    keys = models.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys
     try:
-        run_on(workers, Sweep(**order["sweep"] | walk), store, stop, progress)
+        run_on(workers, Sweep(**order["sweep"] | keys), store, stop, progress)
     except Stopped:
         if stop.reason == "SIGUSR1":  # SIGTERM is scancel, or Slurm's own requeueing
             log.info("The time limit is near, so the job requeues itself.")

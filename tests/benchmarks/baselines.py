@@ -1,6 +1,7 @@
 """What the kernel is measured against."""
 
 import functools
+import os
 import subprocess
 import tempfile
 import time
@@ -8,13 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+# With NUMBA_CPU_NAME=haswell, Numba and the C compiler both leave out AVX-512.
+ARCHITECTURE = os.environ.get("NUMBA_CPU_NAME", "native")
+_FOLDER = tempfile.TemporaryDirectory()
+
 
 @functools.cache
-def _built(name):
-    folder = tempfile.TemporaryDirectory()
-    source, program = Path(__file__).with_name(f"{name}.c"), Path(folder.name, name)
-    subprocess.run(["cc", "-O3", "-march=native", "-o", program, source], check=True)
-    return program, folder
+def built(name):
+    source, program = Path(__file__).with_name(f"{name}.c"), Path(_FOLDER.name, name)
+    subprocess.run(["cc", "-O3", f"-march={ARCHITECTURE}", "-o", program, source], check=True)
+    return program
 
 
 def baseline(d, N, t=200, steps=2e7):
@@ -22,7 +26,7 @@ def baseline(d, N, t=200, steps=2e7):
     trials = int(np.clip(steps / (N * t), 2, 65535))
     words = subprocess.check_output(
         [
-            _built("baseline-media" if isinstance(d, str) else "baseline")[0],
+            built("baseline-media" if isinstance(d, str) else "baseline"),
             *map(str, (d, N, t, trials)),
         ]
     ).split()

@@ -19,6 +19,12 @@ MEDIA = {
     "sierpinski": {16: None, 2**10: None, 2**14: 4, 2**20: 50},
     "percolation": {16: None, 2**10: None, 2**14: 3, 2**20: 50},
 }
+# A walk, N, and the most time that is wanted, over the baseline's.
+WALKS = [
+    *((plain.walk, N, most) for N, most in ((1, 5), (2, None), (16, None), (2**10, 2.2))),
+    *((walk, 2**10, 10) for walk in ("avoiding", "exclusion")),
+    *((walk, 2**10, None) for walk in ("knight", "resetting", "displacement")),
+]
 # d, N, t, c and trials.
 TRAPS = [
     (1, 1, 1000, 0.5, 200),
@@ -68,19 +74,11 @@ def media():
 
 def walks():
     table("Walk", "Case", "ns a step", "Time over the C baseline's", "Target")
-    shipped = ("knight", "resetting", "avoiding", "exclusion")
-    for walk, N in [*((plain.walk, N) for N in (16, 2**10, 2**14)), *((x, 2**10) for x in shipped)]:
+    for walk, N, most in WALKS:
         step, ratio = race(2, N, walk=walk)
-        target = f"at most 3×: {'met' if ratio >= 1 / 3 else 'missed'}" * (
-            (walk, N) == (plain.walk, 2**10)
-        )
-        row(
-            walk if walk in shipped else "plain",
-            named(2, N, 200),
-            step,
-            f"{1 / ratio:.2g}×",
-            target,
-        )
+        target = f"at most {most}×: {'met' if most * ratio >= 1 else 'missed'}" if most else ""
+        name = walk if isinstance(walk, str) else "plain"
+        row(name, named(2, N, 200), step, f"{1 / ratio:.2g}×", target)
 
 
 def trapping():

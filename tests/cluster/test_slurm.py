@@ -20,6 +20,7 @@ import sweeps
 from cluster.queues import worker_jobs
 from cluster.runtime.credentials import Credentials
 from sweeps import Sweep
+from tests import pinned
 from tests.commands import assert_same, committed, started, territory, until
 from tests.walkers.walks import plain
 from walkers.walks.model import SHIPPED, Walk
@@ -236,6 +237,27 @@ def test_a_job_that_a_release_submitted_still_runs(site, local_result, release, 
     slurm("sbatch", "--job-name", site.name, f"--export=ALL,PYTHON={sys.executable}", script)
     until(lambda: not site.jobs(), 240)
     assert_same("store", local_result(Sweep(**SHORT, walk=walk and Walk.of_file(walk))))
+
+
+@pytest.mark.slow
+def test_a_graph_needs_no_shared_file_and_outlives_kills(site, local_result):
+    keys = {"N": [1, 40], "cover": "0.5, 1", "trials": 300_000, "seed": 1, "weights": "w"}
+    expected = local_result(Sweep(**keys, graph=pinned.GRAPH))
+    flag = f"--graph={shutil.copy(pinned.GRAPH, site.folder)}"
+    # The jobs start in an empty folder, and the file is gone before they do.
+    apart = {"prologue": "cd $(mktemp -d)", "job_extra_directives": ["--hold"]}
+    with started(*site.arguments("run", keys, **apart), flag) as run:
+        until(lambda: len(site.jobs()) == 2)
+        Path("graph.csv").unlink()
+        slurm("scontrol", "release", ",".join(site.jobs()))
+        assert until(lambda: committed(site.store)) < 2 * keys["trials"]
+        run.kill()
+    until(lambda: not site.jobs())
+    shutil.copy(pinned.GRAPH, site.folder)
+    assert territory(*site.arguments("submit", keys), flag).returncode == 0
+    Path("graph.csv").unlink()
+    until(lambda: not site.jobs(), 240)
+    assert_same(site.store, expected)
 
 
 def requeued(site, job):

@@ -153,7 +153,9 @@ def test_every_command_takes_the_store(straight, tmp_path, monkeypatch):
     tables |= {".results.samples": "duration_samples", ".passage": "t_passage_censored"}
     assert sorted(files) == sorted(str(tmp_path / f"a{infix}.csv") for infix in tables)
     for infix, name in tables.items():
-        table = pd.read_csv(tmp_path / f"a{infix}.csv", float_precision="round_trip")
+        table = pd.read_csv(
+            tmp_path / f"a{infix}.csv", converters={name: lambda text: float(text or "nan")}
+        )
         back = table.set_index(list(ds[name].dims))[name].dropna()
         assert back.to_dict() == ds[name].to_series().dropna().to_dict()
     monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())

@@ -40,6 +40,10 @@ def locate(rule: Axes, site: int) -> Coordinates:
     return x, y, z, coordinate(rule, site, 3), coordinate(rule, site, 4)
 
 
+def position(rule: Axes, site: int, axis: int, basis: np.ndarray) -> float:
+    return float(coordinate(rule, site, axis))
+
+
 def contains(rule: Axes, site: int) -> bool:
     return (site + rule.bias) >> (rule.bits * rule.d) == 0
 

@@ -10,8 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from walkers.graphs.graph import Graph
 from walkers.jit.hints import Word
-from walkers.model import HYPERCUBIC
+from walkers.model import HYPERCUBIC, Record
+from walkers.observables import Readings
 
 BITS = 21  # for a coordinate, which then reaches over 30 standard deviations at the longest t
 _HALF = 2 ** (BITS - 1)
@@ -58,20 +60,60 @@ def locate(rule: Rule, site: int) -> Coordinates:
     return x, y, z, 0, 0
 
 
+def position(rule: Rule, site: int, axis: int, basis: np.ndarray) -> float:
+    x, y, z = unpack(site)
+    return x * basis[0, axis] + y * basis[1, axis] + z * basis[2, axis]
+
+
+def directions(rule: Rule, site: int, usual: int) -> int:
+    return usual
+
+
+def threshold(rule: Rule, site: int, k: int) -> float:
+    return 1.0
+
+
+def alias(rule: Rule, site: int, k: int) -> int:
+    return site
+
+
+def set_origin(rule: Rule, site: int) -> None:
+    return None
+
+
 class Medium(ABC):
     name: str  # as the sweep key `lattice` has it
     title: str  # a noun phrase
     dimensions: range
+    graph: Graph | None = None
     may_block = False  # whether a move can fail
     is_tilted = False  # whether it is a plane across the diagonal of Z³
 
     @property
-    def keys(self) -> dict[str, object]:
+    def keys(self) -> Record:
         """The sweep keys that choose it. Z^d needs none."""
         return {} if self.name == HYPERCUBIC else {"lattice": self.name}
 
+    @property
+    def record(self) -> Record:
+        """What a store keeps of it."""
+        return self.keys
+
+    @property
+    def labels(self) -> Record:
+        return {"lattice": self.name}
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def stream_name(self) -> str:
+        """What tells its random streams from those of other media, and so itself from them."""
+        return self.name
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Medium) and self.keys == other.keys
+        return isinstance(other, Medium) and self.stream_name == other.stream_name
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -84,6 +126,17 @@ class Medium(ABC):
 
     def require(self, d: int, parameters: Parameters) -> None:  # noqa: B027
         """Raise a ValueError for parameters that give no medium."""
+
+    def require_readings(self, readings: Readings) -> None:  # noqa: B027
+        """The same for what cannot be read on it."""
+
+    def first_site(self, d: int, parameters: Parameters) -> int:
+        """Where walkers start, or one of the negative numbers of `finite`."""
+        return 0
+
+    def own_bytes(self) -> float:
+        """The memory that it takes, whatever walks on it."""
+        return 0
 
     def size(self, d: int, parameters: Parameters) -> int:
         """The number of sites, or 0 where there is no end."""

@@ -1,7 +1,8 @@
-"""The plain walk on another lattice or a fractal, as the sweep machinery sees it."""
+"""Models that run on a medium, and among them the plain walk on another lattice or a fractal."""
 
 from dataclasses import dataclass
 
+from walkers.graphs.graph import Graph
 from walkers.media import lattices, sizing
 from walkers.media.medium import Medium
 from walkers.media.percolation import Percolation
@@ -14,9 +15,10 @@ _LATTICES = lattices.TRIANGULAR, lattices.HONEYCOMB, lattices.BCC, lattices.FCC
 MEDIA: dict[str, Medium] = {each.name: each for each in (*_LATTICES, Sierpinski(), Percolation())}
 
 
-@dataclass(frozen=True)
-class OnMedium(Model):
-    name: str
+class OfMedium(Model):
+    """All of a model that follows from its medium."""
+
+    medium: Medium
 
     observables = ("S", "R_outer")
 
@@ -24,16 +26,32 @@ class OnMedium(Model):
         return self.medium.title
 
     @property
-    def medium(self) -> Medium:
-        return MEDIA[self.name]
-
-    @property
-    def labels(self) -> dict[str, str]:
-        return super().labels | self.keys
+    def labels(self) -> Record:
+        return super().labels | self.medium.labels
 
     @property
     def keys(self) -> Record:
-        return {"lattice": self.name}
+        return self.medium.keys
+
+    @property
+    def record(self) -> Record:
+        return self.medium.record
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        return self.medium.attributes
+
+    @property
+    def graph(self) -> Graph | None:
+        return self.medium.graph
+
+    @property
+    def is_finite(self) -> bool:
+        return "start" in self.medium.labels
+
+    @property
+    def store_format(self) -> int:
+        return 3 if self.is_finite else 2
 
     @property
     def dimensions(self) -> range:
@@ -44,6 +62,15 @@ class OnMedium(Model):
 
     def require(self, cell: Cell, readings: Readings) -> None:
         self.medium.require(cell.d, dict(cell.parameters))
+
+    def require_readings(self, readings: Readings) -> None:
+        super().require_readings(readings)
+        self.medium.require_readings(readings)
+
+
+@dataclass(frozen=True)
+class OnMedium(OfMedium):
+    medium: Medium
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
         return sizing.seconds(self.medium, cell, readings)

@@ -30,7 +30,7 @@ class Workspace:
         self.row = Layout(quantities(readings))
         self._ask = trials.Request(
             seed=seed,
-            key=stream_key(medium.name, version.STREAM_VERSION, [*parameters.values()]),
+            key=stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()]),
             d=cell.d,
             N=cell.N,
             state=np.zeros(streams.STATE_WORDS, np.uint64),

@@ -1,4 +1,4 @@
-"""Exact Binomial(n, 1/q) variates for n up to 2^52 and q = 2..5.
+"""Exact Binomial(n, 1/q) variates for n up to 2^52 and q = 2..5, and the same for any chance.
 
 NumPy's and Numba's samplers change their streams between releases, so a trial cannot rest on them.
 """
@@ -70,7 +70,7 @@ def _restock(state: np.ndarray, words: np.ndarray, heads: np.ndarray, q: int) ->
 
 
 @inlined
-def _two_words(coins: Coins) -> tuple[int, int]:
+def two_words(coins: Coins) -> tuple[int, int]:
     if coins.cursor[UNIFORM] == BITS:
         _restock(coins.state, coins.words, coins.heads, UNIFORM)
         coins.cursor[UNIFORM] = 0
@@ -86,7 +86,7 @@ def _heads_before(coins: Coins, place: int, q: int) -> int:
 
 
 @inlined
-def _uniform(word: int) -> float:
+def uniform(word: int) -> float:
     """Uniform on (0, 1), symmetric about 1/2."""
     return (np.int64(word >> uint64(12)) + 0.5) * 2.0**-52
 
@@ -101,7 +101,7 @@ def _stirling_rest(x: float) -> float:
 
 
 @called
-def log_ratio(n: int, q: int, mode: int, j: int) -> float:
+def log_ratio(n: int, q: float, mode: int, j: int) -> float:
     """ln P(mode + j) - ln P(mode), in a form that does not cancel at n = 2^52."""
     a, b = mode + 1, n - mode + 1
     return (
@@ -114,7 +114,7 @@ def log_ratio(n: int, q: int, mode: int, j: int) -> float:
 
 
 @called
-def _accepts(n: int, q: int, mode: int, offset: float, height: float) -> bool:
+def _accepts(n: int, q: float, mode: int, offset: float, height: float) -> bool:
     """Whether a point at this height, relative to the mode's, lies under the binomial."""
     never_inline()
     if not -mode <= offset <= n - mode:
@@ -129,17 +129,17 @@ def _accepts(n: int, q: int, mode: int, offset: float, height: float) -> bool:
 
 
 @inlined
-def _by_rejection(coins: Coins, n: int, q: int) -> int:
+def _by_rejection(coins: Coins, n: int, q: float) -> int:
     """Hörmann's transformed rejection (1993), reckoned from the mode so that no digit is lost."""
     p = 1 / q
     sigma = math.sqrt(n * (p * (1 - p)))
     b = 1.15 + 2.53 * sigma
     a = 0.0248 * b + (0.01 * p - 0.0873)
-    mode = (n + 1) // q
+    mode = int((n + 1) // q)
     centre = (n - q * mode) * p + 0.5
     while True:
-        first, second = _two_words(coins)
-        u, v = _uniform(first) - 0.5, _uniform(second)
+        first, second = two_words(coins)
+        u, v = uniform(first) - 0.5, uniform(second)
         margin = 0.5 - abs(u)
         offset = np.floor((2 * a / margin + b) * u + centre)
         if (margin >= 0.07) & (v * b <= 0.92 * b - 4.2):
@@ -174,3 +174,25 @@ def binomial(coins: Coins, n: int, q: int) -> int:
     """How many of n walkers make a choice that has probability 1/q. n = 0 spends no bits."""
     k, (coins.cursor[q], _) = binomial_from(coins, n, q, bookmark(coins, q))
     return k
+
+
+@inlined
+def _by_inversion(coins: Coins, n: int, p: float) -> int:
+    """For a small mean: add up the chances of 0, 1, 2, ... until they pass a uniform number."""
+    left, chance, k = uniform(two_words(coins)[0]), math.exp(n * math.log1p(-p)), 0
+    while left > chance > 0 and k < n:
+        left -= chance
+        k += 1
+        chance *= (n - k + 1) * p / (k * (1 - p))
+    return k if chance > 0 else 0  # rounding has left a rest of about 10^-16
+
+
+@called
+def with_chance(coins: Coins, n: int, p: float) -> int:
+    """How many of n walkers make a choice that has probability p."""
+    never_inline()
+    rarer = min(p, 1 - p)
+    if n == 0 or rarer == 0:
+        return n if p > 0.5 else 0
+    k = _by_inversion(coins, n, rarer) if n * rarer < 12 else _by_rejection(coins, n, 1 / rarer)
+    return n - k if p > 0.5 else k

@@ -4,11 +4,11 @@ Both are the generators of the same names in NumPy, which the tests compare them
 """
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 
 from walkers.jit.bits import high_word
 from walkers.jit.hints import Vector, Word
-from walkers.jit.lanes import load, store
+from walkers.jit.lanes import first_lane, load, store
 from walkers.jit.options import called, inlined
 
 GENERATORS = 4
@@ -48,6 +48,14 @@ def draw(generators: Generators) -> tuple[Vector, Generators]:
     a, b, c, counter = generators
     words = a + b + counter
     return words, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + words, counter + 1)
+
+
+@inlined
+def below(state: np.ndarray, n: int) -> int:
+    """A whole number below n, from one draw."""
+    words, generators = draw(resume(state))
+    suspend(state, generators)
+    return int64(high_word(first_lane(words), n))  # type: ignore[return-value]
 
 
 @called

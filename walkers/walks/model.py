@@ -12,9 +12,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from walkers.finite.sizing import duration
 from walkers.media import sizing
 from walkers.media.cubic import CUBIC
+from walkers.media.finite import Finite
 from walkers.media.medium import Medium
+from walkers.media.model import OfMedium
 from walkers.model import HYPERCUBIC, Cell, Model, Record, Rows
 from walkers.observables import Quantity, Readings
 from walkers.traces import Progress, Trace
@@ -67,7 +70,7 @@ def shipped_code(name: str, on_sites: bool = False) -> Code:
 
 
 @dataclass(frozen=True, eq=False)
-class Walk(Model):
+class Walk(OfMedium):
     """A walk on a medium. One that a store recorded is never run, unless it is a shipped one."""
 
     name: str  # a shipped walk's, or else a file's, or a function's with ()
@@ -75,7 +78,6 @@ class Walk(Model):
     medium: Medium = CUBIC
     runnable: bool = True
 
-    observables = ("S", "R_outer")
     libraries = ("numpy", "numba")
 
     @classmethod
@@ -130,8 +132,8 @@ class Walk(Model):
         return self.code.source
 
     @property
-    def labels(self) -> dict[str, str]:
-        return {"lattice": self.medium.name, "walk": self.name}
+    def labels(self) -> Record:
+        return super().labels | {"walk": self.name}
 
     @property
     def keys(self) -> Record:
@@ -139,7 +141,7 @@ class Walk(Model):
 
     @property
     def record(self) -> Record:
-        return {"walk": self.name, **self.code.record, **self.medium.keys}
+        return {"walk": self.name, **self.code.record, **self.medium.record}
 
     @property
     def store_format(self) -> int:
@@ -147,11 +149,7 @@ class Walk(Model):
 
     @property
     def attributes(self) -> dict[str, str]:
-        return {"walk_source": self.source.text}
-
-    @property
-    def dimensions(self) -> range:
-        return self.medium.dimensions
+        return super().attributes | {"walk_source": self.source.text}
 
     def defaults(self, d: int) -> dict[str, float]:
         return self.medium.defaults(d) | self.code.arguments
@@ -159,13 +157,11 @@ class Walk(Model):
     def quantities(self, readings: Readings) -> list[Quantity]:
         return super().quantities(readings) + self.code.quantities(readings)
 
-    def require(self, cell: Cell, readings: Readings) -> None:
-        self.medium.require(cell.d, dict(cell.parameters))
-
     def in_place_of(self, recorded: Model) -> Model:
-        if not isinstance(recorded, Walk) or recorded.name in SHIPPED:
+        if not isinstance(recorded, Walk):
             return recorded
-        return recorded if self.code.values is None else replace(self, name=recorded.name)
+        keeps_its_code = recorded.name in SHIPPED or self.code.values is None
+        return replace(recorded if keeps_its_code else self, name=recorded.name, medium=self.medium)
 
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Model:
         text, name = attributes.get("walk_source", ""), keys["walk"]
@@ -198,12 +194,18 @@ class Walk(Model):
     def seconds(self, cell: Cell, readings: Readings) -> float:
         readings = self._likely(readings)
         per_walker = 6 if self.medium.name == HYPERCUBIC else 15
-        walking = 1e-9 * (500 + (readings.t[-1] + 1) * (10 + per_walker * cell.N))
+        t = readings.t[-1] + 1.0
+        if readings.cover and isinstance(self.medium, Finite):
+            t = max(t, duration(self.medium, cell, readings))
+        walking = 1e-9 * (500 + t * (10 + per_walker * cell.N))
         return walking + sizing.search_seconds(self.medium, cell, readings)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
         """That of a walk which spreads as the plain one does."""
         d, readings = cell.d, self._likely(readings)
+        if size := self.medium.size(d, dict(cell.parameters)):
+            per_site = 10 if ".set(" in self.source.text else 1
+            return 3e6 + 32 * cell.N + per_site * size + self.medium.own_bytes()
         sites = sizing.sites(self.medium, cell, readings.t[-1])
         tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
         values = 24 * (d + 2) * sites * (".set(" in self.source.text)
@@ -218,6 +220,8 @@ class Walk(Model):
         return Runner(code, self.medium, cell, readings, seed).run
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
+        if self.graph:
+            return super().trace(cell, t, seed, trial, progress)
         code = self._running
         from walkers.walks.running import tracing
 

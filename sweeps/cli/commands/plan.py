@@ -8,29 +8,18 @@ from sweeps.cli import options
 log = logging.getLogger(__name__)
 
 
+@options.with_sweep_flags
 def plan(
     source: options.Source = None,
-    d: options.Dimensions = None,
-    N: options.Walkers = None,
-    t: options.Times = None,
-    trials: options.Trials = None,
-    seed: options.Seed = None,
-    rel_error: options.RelError = None,
-    observables: options.Observables = None,
-    passage_radii: options.Radii = None,
-    samples: options.Samples = None,
-    lattice: options.Lattice = None,
-    walk: options.Walk = None,
-    parameters: options.Settings = None,
-    traps: options.Traps = None,
-    moves: options.Moves = None,
+    *,
     json: options.Json = False,
+    **flags: object,
 ) -> None:
     """Estimate core-hours, memory and store size.
 
     Given a store in place of SWEEP, it estimates what is left to do, and flags extend the store.
     """
-    flags = options.given(locals())
+    flags = options.given(flags)
     from sweeps.cli import printing
     from sweeps.store.folder import is_store
 
@@ -46,7 +35,7 @@ def plan(
             return printing.say(f"{store} holds all these trials: nothing is left to do.")
         counts = f"{printing.counted(left, 'trial')} in {printing.counted(unfinished, 'cell')}"
         printing.say(f"Left to do in {store}: {counts}.\n")
-    waiting = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims).query("trials > 0")
+    waiting = printing.by_cell(ds).query("trials > 0")
     costliest = waiting.nlargest(10, "seconds")[["trials", "seconds", "memory"]]
     rows = [
         [*map(printing.coordinate, (*place, count)), printing.span(seconds), printing.size(memory)]

@@ -15,23 +15,11 @@ from sweeps.execution.stopping import Stop
 log = logging.getLogger(__name__)
 
 
+@options.with_sweep_flags
 def run(
     output: options.Output,
     source: options.Source = None,
-    d: options.Dimensions = None,
-    N: options.Walkers = None,
-    t: options.Times = None,
-    trials: options.Trials = None,
-    seed: options.Seed = None,
-    rel_error: options.RelError = None,
-    observables: options.Observables = None,
-    passage_radii: options.Radii = None,
-    samples: options.Samples = None,
-    lattice: options.Lattice = None,
-    walk: options.Walk = None,
-    parameters: options.Settings = None,
-    traps: options.Traps = None,
-    moves: options.Moves = None,
+    *,
     workers: Annotated[
         int | None, Option(metavar="n", help="Local workers; by default one per usable core.")
     ] = None,
@@ -48,12 +36,13 @@ def run(
     max_time: Annotated[
         str | None, Option(metavar="TIME", help="Save and exit 75 after this long, such as 2h.")
     ] = None,
+    **flags: object,
 ) -> None:
     """Run a sweep into a store, or resume or extend one.
 
     Flags override the sweep file. With only -o, the store is resumed as it stands.
     """
-    arguments, began = dict(locals()), time.monotonic()
+    began = time.monotonic()
     choice = ClusterChoice(None, workers, scheduler, cluster, mpi or None)
     if interface and not mpi:
         raise ValueError("--interface goes with --mpi. A cluster file has a key of that name.")
@@ -62,7 +51,7 @@ def run(
         if mpi:  # first, so that one rank alone reads the sweep, and reports a mistake
             chosen = stack.enter_context(choice.opened(interface))
             stack.enter_context(exits.reported())
-        flags = options.given(arguments)  # before the slow imports, so that refusals are prompt
+        flags = options.given(flags)  # before the slow imports, so that refusals are prompt
         sweep = options.sweep_for(output, source, flags)
         asked = sweep.model if sweep and not source and flags.keys() == {"walk"} else sweep
         from sweeps.cli import progress

@@ -6,6 +6,7 @@ from typer import Option
 
 import analysis
 from cluster.files.paths import expanded
+from cluster.files.settings import Table
 from sweeps.cli import options
 
 MAX_PANELS = 16
@@ -21,12 +22,15 @@ def snapshot(
     lattice: options.Lattice = None,
     walk: options.Walk = None,
     parameters: options.Settings = None,
+    start: options.Start = None,
 ) -> None:
     """Draw the sites that one trial has visited.
 
     Several times stand side by side, in units of sqrt(t) where the walk is diffusive.
     """
-    flags = options.given({"lattice": lattice, "walk": walk, "parameters": parameters})
+    flags = options.given(
+        {"lattice": lattice, "walk": walk, "parameters": parameters, "start": start}
+    )
     from sweeps.cli.printing import say
     from sweeps.spec import axes
     from sweeps.spec.sweep import Sweep
@@ -44,7 +48,8 @@ def snapshot(
     from analysis.figures.snapshot import save_snapshots
 
     sweep.model.try_out([cell], sweep.readings, lambda: False)
-    model = {"lattice": sweep.lattice, "walk": sweep.walk, "parameters": dict(cell.parameters)}
+    model: Table = {"lattice": sweep.lattice, "walk": sweep.walk, "start": start}
+    model |= {"parameters": dict(cell.parameters)}
     shots = [analysis.snapshot(*cell[:2], time, sweep.seed or 0, number, **model) for time in times]  # type: ignore[arg-type]
     path.parent.mkdir(parents=True, exist_ok=True)
     save_snapshots(shots, path)

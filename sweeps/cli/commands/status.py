@@ -26,7 +26,7 @@ def status(
     ds = sweeps.status(store)
     if json:
         return printing.as_json(ds)
-    cells = ds.reset_coords(drop=True).to_dataframe(ds.trials.dims)
+    cells = printing.by_cell(ds)
     if every or len(cells) <= MAX_ROWS:
         _list(cells)
     else:
@@ -34,7 +34,7 @@ def status(
     spent, left = (printing.span(3600 * h) for h in (ds.core_hours_spent, ds.core_hours_left))
     printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
     if recorded := ds.attrs.get("recorded"):
-        printing.say(f"Its walk records {', '.join(recorded)}. The rel. error is that of S.")
+        printing.say(f"Its walk records {', '.join(recorded)}.")
     if capped := [
         "(" + ", ".join(map("{} = {}".format, cells.index.names, place)) + ")"
         for place in cells.index[cells.state == "capped"]

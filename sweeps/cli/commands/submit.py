@@ -11,33 +11,22 @@ from sweeps.cli import options
 log = logging.getLogger(__name__)
 
 
+@options.with_sweep_flags
 def submit(
     source: Annotated[str, Argument(metavar="SWEEP", help="A sweep file or a preset.")],
     output: options.Output,
     cluster: Annotated[str, Option(metavar="FILE", help="The cluster file.")],
-    d: options.Dimensions = None,
-    N: options.Walkers = None,
-    t: options.Times = None,
-    trials: options.Trials = None,
-    seed: options.Seed = None,
-    rel_error: options.RelError = None,
-    observables: options.Observables = None,
-    passage_radii: options.Radii = None,
-    samples: options.Samples = None,
-    lattice: options.Lattice = None,
-    walk: options.Walk = None,
-    parameters: options.Settings = None,
-    traps: options.Traps = None,
-    moves: options.Moves = None,
+    *,
     dry_run: Annotated[bool, Option("--dry-run", help="Print the job script only.")] = False,
+    **flags: object,
 ) -> None:
     """Send a sweep to Slurm, as a job that requeues itself."""
-    sweep = options.sweep(source, options.given(locals()))
+    sweep = options.sweep(source, options.given(flags))
     from cluster.queues import allocation
     from cluster.queues.cluster_file import ClusterSpec
     from sweeps.cli.printing import say
     from sweeps.store.folder import Store
-    from sweeps.verbs.submit import job_script, send
+    from sweeps.verbs.submit import job_script, leave_graph, send
 
     spec = ClusterSpec.from_file(cluster)
     script = job_script(sweep, Store(output), spec, "sweeps.cli.job")
@@ -46,6 +35,7 @@ def submit(
     elif dry_run:
         say(script.rstrip())
     else:
+        leave_graph(sweep, Store(output))
         job = send(spec, script)
         path = allocation.log_path(spec, job.id).absolute()
         watch = shlex.join(["squeue", *job.options, "-j", job.id])

@@ -37,7 +37,7 @@ def test_a_sample_that_lacks_its_tail_is_unreliable():
     [
         (1, 1, 1000, [0.01, 0.1, 0.3]),
         (1, 30, 200, [0.03, 0.15, 0.5]),
-        (3, 1, 300, [0.01, 0.05, 0.1]),
+        (3, 1, 300, [0.01, 0.1, 0.2]),
     ],
 )
 def test_over_many_seeds_reliable_estimates_scatter_as_their_errors_say(d, N, t, densities):
@@ -50,11 +50,6 @@ def test_over_many_seeds_reliable_estimates_scatter_as_their_errors_say(d, N, t,
     found = xr.concat(each, "seed").squeeze(drop=True)
     pulls = ((found.ln_survival - exact) / np.hypot(found.ln_survival_sem, error)).where(
         found.reliable
-    )
-    print(
-        found.reliable.sum("seed").values,
-        np.sqrt((pulls**2).mean()).item(),
-        abs(pulls).max().item(),
     )
     assert found.reliable.isel(c=0).all()
     assert not found.reliable.isel(c=-1).any()

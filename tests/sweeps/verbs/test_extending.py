@@ -3,6 +3,7 @@
 import json
 import logging
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from sweeps.store.folder import Store
 from tests.commands import assert_same, call
 from tests.stores import interrupted
 from tests.walkers.walks import ruin
+from tests.walkers.walks.files import written
 
 
 @pytest.mark.parametrize("text", ["0...1 by 0.5", "0....5 by 0.1", "1...5 log 3"])
@@ -92,8 +94,9 @@ def test_a_users_walk_must_be_given_to_compute_its_store_again(client, tmp_path)
     ds = sweeps.run(Sweep(1, 1, 9, 20, 1, walk=ruin.walk), tmp_path / "s", client=client)
     with pytest.raises(ValueError, match="never runs the code"):
         sweeps.reproduce(ds, tmp_path / "again", client=client)
+    other = written(tmp_path, Path(ruin.__file__).read_text().replace("/ 3", "/ 2"))
     with pytest.raises(ValueError, match="is not the walk"):
-        sweeps.reproduce(ds, tmp_path / "again", walk="resetting", client=client)
+        sweeps.reproduce(ds, tmp_path / "again", walk=other, client=client)
     assert_same(
         tmp_path / "s", sweeps.reproduce(ds, tmp_path / "again", walk=ruin.walk, client=client)
     )

@@ -9,9 +9,10 @@ import analysis
 import walkers
 from tests.engines import on_medium
 from tests.oracles import LIMIT, mean_pull, reference, two_sample_pull
+from walkers import models
 from walkers.media import exploring
 from walkers.media.medium import coordinates
-from walkers.media.model import MEDIA, OnMedium
+from walkers.media.model import MEDIA
 from walkers.media.percolation import CRITICAL
 from walkers.observables import RADIUS_SCALE, Readings
 
@@ -39,7 +40,7 @@ def test_each_site_has_distinct_neighbours_a_bond_away_that_have_it_too(lattice,
 
 @pytest.mark.parametrize("row", reference("media_mean"), ids=label)
 def test_the_mean_is_the_reference(row):
-    model, (d, N, t) = OnMedium(row["lattice"]), (row[key] for key in "dNt")
+    model, (d, N, t) = models.choose(row["lattice"]), (row[key] for key in "dNt")
     cost = model.seconds(model.cell({"d": d, "N": N}), Readings((t,)))
     S = walkers.simulate(d, N, t, int(np.clip(0.03 / cost, 30, 5000)), 1, lattice=row["lattice"])
     assert abs(mean_pull(S, row["mean"])) < LIMIT

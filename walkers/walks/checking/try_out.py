@@ -23,11 +23,14 @@ log = logging.getLogger(__name__)
 _STEPS = 10**7  # of single walkers, in all cells together
 _TRIALS = 20  # at most, in each cell
 _COMPARED_CELLS, _COMPARED_STEPS, _COMPARED_WALKERS = 6, 2000, 100
+_COVER_STEPS = 10**4
 _QUIET_SECONDS = 30
 
 
 def _until(readings: Readings, t: int) -> Readings:
-    return replace(readings, t=(min(readings.t[-1], t),))
+    """Covering could take any time, so some steps stand in its place."""
+    last = max(readings.t[-1], _COVER_STEPS * bool(readings.cover))
+    return replace(readings, t=(min(last, t),), cover=())
 
 
 def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings, int]]:
@@ -65,7 +68,7 @@ def _warnings(
         runner = Runner(code, medium, cell, short, 0, watched=True)
         largest = max(largest, runner.layout.part(runner.rows(0, trials), "S").max())
         yield from slips.of_compiled_run(runner)
-    if largest == 1 and readings.t[-1] > 0:
+    if largest == 1 and (readings.t[-1] or readings.cover):
         yield slips.never_moved(code)
     for cell, short in _compared(cells, readings):
         with contextlib.suppress(ValueError):  # the walk may refuse an N that nobody asked for
@@ -90,7 +93,7 @@ def try_out(
     ) as child:
         assert child.stdin and child.stdout
         try:
-            pickle.dump(task, child.stdin)
+            pickle.dump((task, task[1].graph and task[1].graph.tables()), child.stdin, protocol=5)
             child.stdin.flush()
             while not select.select([child.stdout], [], [], 0.1)[0]:
                 if stopped():
@@ -112,7 +115,9 @@ def try_out(
 def _child() -> None:
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # for what the walk prints
-    task = pickle.load(sys.stdin.buffer)
+    task, tables = pickle.load(sys.stdin.buffer)
+    if tables:
+        task[1].graph.take_tables(tables)
     # Standard input closes when the parent ends, however it ends.
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:

@@ -6,10 +6,11 @@ from numpy import uint64
 
 from walkers import row, row_writing
 from walkers.jit.options import called, inlined, never_inline
-from walkers.limits import LARGEST_REAL
+from walkers.limits import LARGEST_REAL, LIMITS
 from walkers.rng import streams
 from walkers.walks.running import moving, site_maps
 from walkers.walks.running.state import (
+    COVERED,
     ENDED,
     PASSED,
     ROWS,
@@ -21,6 +22,8 @@ from walkers.walks.running.state import (
     Territory,
     opened,
 )
+
+_LAST_T = LIMITS["t"][1]
 
 NO_NUMBER = (
     "a recorded value must be a number from -10^30 to 10^30, and this is NaN, infinite or larger. "
@@ -47,9 +50,11 @@ def begin(territory: Territory, trial: int) -> None:
         state.counters[uint64(counter)] = 0
     streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
     moving.draw_medium(state, state.graph)
+    moving.draw_start(state)
     site_maps.clear(state.maps)
     state.farthest[0] = 0
     row_writing.clear_passages(state.columns, state.row)
+    row_writing.clear_cover(state.columns, state.row)
     row_writing.clear_reals(state.columns, state.row)
     for name in range(len(state.given)):
         state.given[uint64(name)] = math.nan
@@ -73,34 +78,44 @@ def _end(territory: Territory) -> None:
 
 
 @called
-def _write_all(territory: Territory, t: int, k: int) -> None:
+def _write_all(territory: Territory, t: int) -> bool:
+    """Returns whether anything is still to be written."""
     never_inline()
     state = opened(territory)
-    columns, counters, is_due = state.columns, state.counters, t == state.columns.times[uint64(k)]
-    passed = counters[PASSED]
-    counters[PASSED] = row_writing.pass_radii(columns, state.row, passed, state.farthest[0], t)
+    columns, counters, line, k = state.columns, state.counters, state.row, state.counters[K]
+    is_due = k < len(columns.times) and t == columns.times[uint64(k)]
+    if k < len(columns.times):
+        counters[PASSED] = row_writing.pass_radii(
+            columns, line, counters[PASSED], state.farthest[0], t
+        )
+    counters[COVERED] = row_writing.pass_shares(columns, line, counters[COVERED], counters[S], t)
     if is_due:
         _write_territory(state, k)
     for name in range(state.records):
         if is_due:
-            place = state.places[uint64(name)] + k
-            row_writing.write_real(columns, state.row, place, state.given[uint64(name)])
+            row_writing.write_real(
+                columns, line, state.places[uint64(name)] + k, state.given[uint64(name)]
+            )
         state.given[uint64(name)] = math.nan
+    counters[K] = k = k + is_due
+    return k < len(columns.times) or (counters[COVERED] < len(columns.targets) and t < _LAST_T)
 
 
 @inlined
 def close_step(territory: Territory) -> bool:
     """Close a time step, and say whether another is wanted."""
     state = opened(territory)
-    counters, times = state.counters, state.columns.times
-    t, k = counters[T], counters[K]
-    if state.only_S:  # written at every step, which costs less than to ask if this one is due
-        row_writing.write(state.columns, state.row, row.S, k, counters[S])
+    counters, times, t = state.counters, state.columns.times, state.counters[T]
+    counters[T] = t + 1
+    if state.only_S:
+        k = counters[K]
+        state.row[uint64(k)] = counters[S]  # S comes first in a row
+        if t == times[uint64(k)]:
+            counters[K] = k = k + 1
+        goes_on = k < len(times)
     else:
-        _write_all(territory, t, k)
-    k += t == times[uint64(k)]
-    counters[T], counters[K] = t + 1, k
-    if k < len(times) and not counters[STOPPING]:
+        goes_on = _write_all(territory, t)
+    if goes_on and not counters[STOPPING]:
         return True
     _end(territory)
     return False

@@ -3,13 +3,17 @@
 import numpy as np
 from numpy import int64, uint64
 
+from walkers.jit.bits import high_word
 from walkers.jit.options import called, inlined, never_inline
 from walkers.media import graph as graphs
 from walkers.media import rules
+from walkers.media.finite import ANY_SITE, EACH_ITS_OWN
 from walkers.media.graph import Graph
 from walkers.media.medium import Coordinates, Rule
+from walkers.media.network import NO_POSITIONS
+from walkers.rng import streams
 from walkers.walks.running.site_maps import within
-from walkers.walks.running.state import NoRoom, State, Territory, opened
+from walkers.walks.running.state import START, NoRoom, State, Territory, opened
 
 NO_SITE = (
     "this number is no site. Sites come from territory.start, step and neighbour, must be kept as "
@@ -47,23 +51,45 @@ def checked(territory: Territory, site: int) -> tuple[int, Coordinates]:
 
 
 @inlined
+def _start_of(state: State, walker: int) -> int:
+    if state.first_site != EACH_ITS_OWN:
+        return state.counters[START]
+    word = streams.philox((state.counters[START], state.key), (walker, 0, 0, 0))[0]
+    return int64(high_word(word, state.size))  # type: ignore[return-value]
+
+
+@inlined
+def draw_start(state: State) -> None:
+    state.counters[START] = state.first_site
+    if state.first_site < 0:
+        state.counters[START] = streams.below(
+            state.stream, state.size if state.first_site == ANY_SITE else 2**62
+        )
+    rules.set_origin(state.rule, _start_of(state, 0))
+
+
+@inlined
 def fill_start(territory: Territory, sites: np.ndarray) -> None:
     state = opened(territory)
     for i in range(len(sites)):
-        sites[uint64(i)] = state.bias
+        sites[uint64(i)] = state.bias + _start_of(state, i)
 
 
 @inlined
 def step(territory: Territory, site: int, chance: float) -> int:
     """One step of the plain walk, from a uniform `chance` in [0, 1)."""
     state, inner = opened(territory), checked(territory, site)[0]
-    return rules.neighbour(state.rule, inner, int(state.directions * chance)) + state.bias
+    directions = rules.directions(state.rule, inner, state.directions)
+    k = int(directions * chance)
+    if directions:
+        inner = rules.weighted_neighbour(state.rule, inner, k, directions * chance - k)
+    return inner + state.bias
 
 
 @inlined
 def degree(territory: Territory, site: int) -> int:
     state, inner = opened(territory), checked(territory, site)[0]
-    count = state.directions
+    count = rules.directions(state.rule, inner, state.directions)
     if state.may_block:
         for direction in range(state.directions):
             count -= rules.neighbour(state.rule, inner, direction) == inner
@@ -79,7 +105,7 @@ def neighbour(territory: Territory, site: int, k: int) -> int:
             if other != inner and left == 0:
                 return other + state.bias
             left -= other != inner
-    elif 0 <= left < state.directions:
+    elif 0 <= left < rules.directions(state.rule, inner, state.directions):
         return rules.neighbour(state.rule, inner, left) + state.bias
     raise ValueError(NO_NEIGHBOUR)
 
@@ -102,12 +128,12 @@ def distance(territory: Territory, site: int) -> float:
 
 @inlined
 def position(territory: Territory, site: int, axis: int) -> float:
-    basis, x, total = opened(territory).basis, checked(territory, site)[1], 0.0
-    if not 0 <= axis < basis.shape[1]:
+    state, inner = opened(territory), checked(territory, site)[0]
+    if not state.d:
+        raise ValueError(NO_POSITIONS)
+    if not 0 <= axis < state.d:
         raise ValueError(NO_AXIS)
-    for k in range(len(basis)):
-        total += x[k] * basis[uint64(k), uint64(axis)]
-    return total
+    return rules.position(state.rule, inner, int64(axis), state.basis)
 
 
 @inlined

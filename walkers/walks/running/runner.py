@@ -1,5 +1,7 @@
 """The trials of one cell of a walk, with arrays that grow when a trial needs more room."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
@@ -36,10 +38,11 @@ class Runner:
         self.code, self._medium, self.cell, self._watched = code, medium, cell, watched
         given = dict(cell.parameters)
         self._parameters = tuple(type(x)(given[name]) for name, x in code.arguments.items())
-        name = "walk" if medium.name == HYPERCUBIC else f"walk on {medium.name}"
+        name = "walk" if medium.name == HYPERCUBIC else f"walk on {medium.stream_name}"
         self._keys = seed, stream_key(name, version.STREAM_VERSION, [*given.values()])
         self.layout = Layout([*quantities(readings), *code.quantities(readings)])
         self._rng = np.random.Generator(np.random.SFC64(0))
+        self._loop: Callable[..., object] | None = None
         # Room for the least cluster. The graph grows if the walk asks for distances.
         self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
 
@@ -50,8 +53,8 @@ class Runner:
         """The rows of `count` trials, from trial number `first` on."""
         out, done = np.empty((count, self.layout.width), np.int64), 0
         arguments = self._rng, self._parameters
-        try:
-            loop = program(self.code, self.state, *arguments, first, out)
+        try:  # finding the program takes a millisecond, so it is kept
+            loop = self._loop = self._loop or program(self.code, self.state, *arguments, first, out)
         except Exception as error:
             if not mistakes.is_of_compiler(error):
                 raise

@@ -12,7 +12,7 @@ from numpy import int64, uint64
 
 from walkers.jit.hints import Word
 from walkers.jit.options import inlined
-from walkers.media.medium import Coordinates
+from walkers.media.medium import Coordinates, Medium
 
 _HALF_WIDTHS = {1: 2**19, 2: 500, 3: 62, 4: 18, 5: 9}  # of a window of one to three million sites
 FIRST_ROWS = 256
@@ -34,14 +34,21 @@ class SiteMaps(NamedTuple):
     counters: np.ndarray
 
 
-def site_maps(d: int, axes: int, is_tilted: bool, tiles: int, far_values: int) -> SiteMaps:
-    """With so many rows in each table, which must be powers of 2."""
+def _window(d: int, is_tilted: bool, size: int) -> tuple[int, int, tuple[int, ...]]:
+    """Half its width, the origin's place, and the strides. It holds all of a finite medium."""
+    if size:
+        return size, 0, (1,)
     half = _HALF_WIDTHS[d]
     width = 2 * half + 1
     # In a tilted plane the sum of the coordinates is 0 or 1.
     strides = (3, 2 * width + 1, 1) if is_tilted else tuple(width**axis for axis in range(d))
-    origin = half * sum(strides)
-    stamps, value_stamps = np.zeros((2, 2 * origin + 1), np.uint8)
+    return half, half * sum(strides), strides
+
+
+def site_maps(medium: Medium, d: int, size: int, tiles: int, far_values: int) -> SiteMaps:
+    """With so many rows in each table, which must be powers of 2."""
+    axes, (half, origin, strides) = medium.packing(d).axes, _window(d, medium.is_tilted, size)
+    stamps, value_stamps = np.zeros((2, size or 2 * origin + 1), np.uint8)
     return SiteMaps(
         *(axes, half, origin, (*strides, 0, 0, 0, 0)[:5]),  # type: ignore[arg-type]
         *(stamps, value_stamps, np.zeros(len(stamps), int64)),
@@ -138,6 +145,12 @@ def is_near(maps: SiteMaps, x: Coordinates) -> bool:
 
 
 @inlined
+def place_in_window(maps: SiteMaps, x: Coordinates) -> int:
+    """Negative for a site outside it."""
+    return int64(_place(maps, x)) if is_near(maps, x) else -1  # type: ignore[return-value]
+
+
+@inlined
 def stamp_of_trial(maps: SiteMaps) -> int:
     return maps.counters[_STAMP]
 
@@ -162,8 +175,8 @@ def mark_far(maps: SiteMaps, x: Coordinates) -> bool:
 
 
 @inlined
-def seen_near(maps: SiteMaps, x: Coordinates) -> bool:
-    return maps.stamps[_place(maps, x)] == maps.counters[_STAMP]
+def seen_near(maps: SiteMaps, place: Word) -> bool:
+    return maps.stamps[place] == maps.counters[_STAMP]
 
 
 @inlined
@@ -173,8 +186,7 @@ def seen_far(maps: SiteMaps, x: Coordinates) -> bool:
 
 
 @inlined
-def get_near(maps: SiteMaps, x: Coordinates) -> int:
-    place = _place(maps, x)
+def get_near(maps: SiteMaps, place: Word) -> int:
     return maps.values[place] * (maps.value_stamps[place] == maps.counters[_STAMP])
 
 
@@ -185,8 +197,7 @@ def get_far(maps: SiteMaps, x: Coordinates) -> int:
 
 
 @inlined
-def set_near(maps: SiteMaps, x: Coordinates, value: int) -> None:
-    place = _place(maps, x)
+def set_near(maps: SiteMaps, place: Word, value: int) -> None:
     maps.values[place], maps.value_stamps[place] = value, maps.counters[_STAMP]
     maps.counters[_WINDOW_HAS_VALUES] = 1
 

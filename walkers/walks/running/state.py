@@ -17,15 +17,16 @@ from walkers.media.graph import Graph
 from walkers.media.medium import Medium, Rule
 from walkers.model import HYPERCUBIC, Cell
 from walkers.rng import streams
-from walkers.row import Columns, Layout
+from walkers.row import Columns, Layout, needs_distances
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
 
 Territory: TypeAlias = Any  # a pointer to a `State`
 
 # Places in `counters`. K is the number of times that are written, and ROWS that of the walkers.
-T, K, S, PASSED, STOPPING, ENDED, ROWS, DONE = range(8)
+# START is the trial's first site, or the key from which each walker's own follows.
+T, K, S, PASSED, COVERED, STOPPING, ENDED, ROWS, DONE, START = range(10)
 # What the try-out watches for, and the end of the last array that `visit` was given.
-WENT_FAR, RAN_OFF, LAST_END = range(8, 11)
+WENT_FAR, RAN_OFF, LAST_END = range(10, 13)
 
 
 class NoRoom(Exception):
@@ -51,6 +52,7 @@ class State(NamedTuple):
 
     rule: Rule
     size: int  # of the medium, or 0
+    first_site: int
     directions: int
     may_block: bool
     row_length: int  # d on Z^d, where walkers may be rows of coordinates, and else -1
@@ -85,14 +87,16 @@ def state(
     medium: Medium, cell: Cell, layout: Layout, keys: tuple[int, int], room: Room, watched: bool
 ) -> State:
     """`keys` are the seed and the stream's key."""
-    d, parameters, columns = cell.d, dict(cell.parameters), layout.columns()
+    d, parameters = cell.d, dict(cell.parameters)
+    columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
     reals = [each for each in layout.quantities.values() if each.real]
     least_cluster = medium.least_cluster(parameters)
     return State(
         *(*keys, d, cell.N, np.zeros(streams.STATE_WORDS, np.uint64)),
         rule=rule,
-        size=medium.size(d, parameters),
+        size=size,
+        first_site=medium.first_site(d, parameters),
         directions=directions,
         may_block=medium.may_block,
         row_length=d if medium.name == HYPERCUBIC else -1,
@@ -102,7 +106,7 @@ def state(
         graph=graphs.graph(rule, directions, room.nodes) if least_cluster else None,
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
         least_cluster=least_cluster,
-        maps=site_maps(d, packing.axes, medium.is_tilted, room.tiles, room.far_values),
+        maps=site_maps(medium, d, size, room.tiles, room.far_values),
         counters=np.zeros(LAST_END + 1, np.int64),
         farthest=np.zeros(1),
         columns=columns,
@@ -111,7 +115,7 @@ def state(
         given=np.zeros(len(reals)),
         records=sum(bool(each.axis) for each in reals),
         only_S=not columns.more_than_S and not reals,
-        watched=watched or columns.more_than_S,
+        watched=watched or needs_distances(columns),
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from walkers.media import pictures
+from walkers.media.boxes import Box
 from walkers.media.medium import Medium, pack
 from walkers.model import HYPERCUBIC, Cell
 from walkers.observables import RADIUS_SCALE, Readings
@@ -33,5 +34,11 @@ def trace(
     times = first_visits(second.layout.part(state.row, "S"))
     if is_cubic:
         return Trace(state.journal, times, occupied, walkers, R_outer)
+    if isinstance(medium, Box):
+        sites, occupied = (
+            medium.positions(cell.d, dict(cell.parameters), x[:, 0])
+            for x in (state.journal, occupied)
+        )
+        return Trace(sites, times, occupied, walkers, R_outer)
     packed = Trace(pack(state.journal), times, pack(occupied), walkers, R_outer)
     return pictures.in_space(packed, medium, state.rule, cell.d)

@@ -212,43 +212,73 @@ def _coordinates(territory: numba.types.Type, site: numba.types.Type) -> Compile
     return _of_row if isinstance(site, numba.types.Array) else _of_site
 
 
+def _place_of_row(territory: Territory, site: np.ndarray) -> int:
+    """The usual dimensions skip the other axes. Any other case takes the slower way."""
+    maps, d, zero = opened(territory).maps, opened(territory).row_length, int64(0)
+    if len(site) == d == 2:
+        return site_maps.place_in_window(maps, (int64(site[0]), int64(site[1]), zero, zero, zero))  # type: ignore[arg-type]
+    if len(site) == d == 3:
+        x = int64(site[0]), int64(site[1]), int64(site[2]), zero, zero
+        return site_maps.place_in_window(maps, x)  # type: ignore[arg-type]
+    return _place_of_any(territory, site)
+
+
 @called
-def _seen_far(territory: Territory, x: Coordinates) -> bool:
+def _place_of_any(territory: Territory, site: int | np.ndarray) -> int:
     never_inline()
-    return site_maps.seen_far(opened(territory).maps, x)
+    return site_maps.place_in_window(opened(territory).maps, _coordinates(territory, site))
+
+
+def _place_of_site(territory: Territory, site: int) -> int:
+    return site_maps.place_in_window(opened(territory).maps, _coordinates(territory, site))
+
+
+@typed
+def _place(territory: numba.types.Type, site: numba.types.Type) -> Compiled:
+    return _place_of_row if isinstance(site, numba.types.Array) else _place_of_site
+
+
+@called
+def _seen_far(territory: Territory, site: int | np.ndarray) -> bool:
+    never_inline()
+    return site_maps.seen_far(opened(territory).maps, _coordinates(territory, site))
 
 
 @inlined
 def seen(territory: Territory, site: int | np.ndarray) -> bool:
-    maps, x = opened(territory).maps, _coordinates(territory, site)
-    return site_maps.seen_near(maps, x) if site_maps.is_near(maps, x) else _seen_far(territory, x)
+    place = _place(territory, site)
+    if place >= 0:
+        return site_maps.seen_near(opened(territory).maps, uint64(place))
+    return _seen_far(territory, site)
 
 
 @called
-def _get_far(territory: Territory, x: Coordinates) -> int:
+def _get_far(territory: Territory, site: int | np.ndarray) -> int:
     never_inline()
-    return site_maps.get_far(opened(territory).maps, x)
+    return site_maps.get_far(opened(territory).maps, _coordinates(territory, site))
 
 
 @inlined
 def get(territory: Territory, site: int | np.ndarray) -> int:
-    maps, x = opened(territory).maps, _coordinates(territory, site)
-    return site_maps.get_near(maps, x) if site_maps.is_near(maps, x) else _get_far(territory, x)
+    place = _place(territory, site)
+    if place >= 0:
+        return site_maps.get_near(opened(territory).maps, uint64(place))
+    return _get_far(territory, site)
 
 
 @called
-def _put_far(territory: Territory, x: Coordinates, value: int) -> None:
+def _put_far(territory: Territory, site: int | np.ndarray, value: int) -> None:
     never_inline()
     maps = opened(territory).maps
-    site_maps.set_far(maps, x, value)
+    site_maps.set_far(maps, _coordinates(territory, site), value)
     if site_maps.values_are_full(maps):
         raise NoRoom
 
 
 @inlined
 def put(territory: Territory, site: int | np.ndarray, value: int) -> None:
-    maps, x = opened(territory).maps, _coordinates(territory, site)
-    if site_maps.is_near(maps, x):
-        site_maps.set_near(maps, x, int64(value))  # type: ignore[arg-type]
+    place = _place(territory, site)
+    if place >= 0:
+        site_maps.set_near(opened(territory).maps, uint64(place), int64(value))  # type: ignore[arg-type]
     else:
-        _put_far(territory, x, int64(value))  # type: ignore[arg-type]
+        _put_far(territory, site, int64(value))  # type: ignore[arg-type]

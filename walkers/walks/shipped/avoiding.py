@@ -8,7 +8,7 @@ import numpy as np
 def walk(territory, d, N, rng, strength=1.0):
     # Only the ratio counts. The larger weight is 1 and the smaller above 0, at any strength.
     small = math.exp(-min(abs(strength), 600.0))
-    old, new = (small, 1.0) if strength > 0 else (1.0, small)
+    weights = np.array([1.0, small] if strength > 0 else [small, 1.0])  # new, and visited
     x = np.zeros((N, d), np.int64)
     site, below = np.zeros(d, np.int64), np.zeros(2 * d)
     while territory.visit(x):
@@ -16,12 +16,15 @@ def walk(territory, d, N, rng, strength=1.0):
             for axis in range(d):
                 site[axis] = x[i, axis]
             total = 0.0
-            for k in range(2 * d):
-                below[k] = total
-                site[k // 2] += 2 * (k % 2) - 1
-                total += old if territory.seen(site) else new
-                site[k // 2] = x[i, k // 2]
-            u, k = total * rng.random(), 2 * d - 1
-            while below[k] > u:
-                k -= 1
+            for axis in range(d):
+                middle = site[axis]
+                site[axis], below[2 * axis] = middle - 1, total
+                total += weights[int(territory.seen(site))]
+                site[axis], below[2 * axis + 1] = middle + 1, total
+                total += weights[int(territory.seen(site))]
+                site[axis] = middle
+            u, k = total * rng.random(), 0
+            for axis in range(d):  # counting is faster than a search, whose end is a surprise
+                k += int(below[2 * axis] <= u) + int(below[2 * axis + 1] <= u)
+            k -= 1
             x[i, k // 2] += 2 * (k % 2) - 1

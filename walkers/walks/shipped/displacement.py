@@ -11,7 +11,7 @@ def walk(territory, d, N, rng):
         squares, at_start = 0.0, 0
         for i in range(N):
             at_start += x[i] == home[i]
-            for axis in range(d):
+            for axis in range(max(d, 1)):  # a graph has d = 0, and position then refuses
                 squares += (territory.position(x[i], axis) - territory.position(home[i], axis)) ** 2
         territory.record("msd", squares / N)
         territory.record("at_start", at_start / N)

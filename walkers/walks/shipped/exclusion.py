@@ -23,16 +23,16 @@ def walk(territory, d, N, rng):
     x, order = nearest_sites(d, N), np.arange(N)
     for i in range(N):
         territory.set(x[i], 1)  # occupied
-    target = np.zeros(d, np.int64)
+    site = np.zeros(d, np.int64)  # a copy, which costs less than a view x[i] at every move
     while territory.visit(x):
         for turn in range(N):
             other = turn + int((N - turn) * rng.random())
             order[turn], order[other] = order[other], order[turn]
             i, k = order[turn], int(2 * d * rng.random())
             for axis in range(d):
-                target[axis] = x[i, axis]
-            target[k // 2] += 2 * (k % 2) - 1
-            if not territory.get(target):
-                territory.set(x[i], 0)
-                territory.set(target, 1)
-                x[i, k // 2] = target[k // 2]
+                site[axis] = x[i, axis]
+            site[k // 2] += 2 * (k % 2) - 1
+            if not territory.get(site):
+                territory.set(site, 1)
+                site[k // 2], x[i, k // 2] = x[i, k // 2], site[k // 2]
+                territory.set(site, 0)

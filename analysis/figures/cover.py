@@ -1,0 +1,48 @@
+"""Cover times on a finite medium."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from analysis.datasets import parameters, sites
+from analysis.exact import finite
+from analysis.figures import families, style
+from analysis.models import held
+from analysis.theory.cover import leading_order
+from walkers.media.finite import SPREAD
+
+
+def _theory(ds: xr.Dataset) -> families.References:
+    """Exact values where they are affordable, and else the leading order on a torus."""
+    model = held(ds)
+    if not model.walks_plainly:
+        return {}
+    exact = finite.cover_time(ds)[0]
+    if model.lattice != "torus":
+        return {"exact": exact}
+    # Walkers that start apart divide the time by N, until N nears the number of sites.
+    d, n = int(ds.d[0]), sites(ds)
+    holds = (ds.N == 1) | ((model.start == SPREAD) & (d > 1) & (n >= 10 * ds.N))
+    estimate = (leading_order(d, n, ds.share) / ds.N).where(holds & exact.isnull())
+    if d == 1:
+        return {"exact": exact.fillna(estimate)}
+    return {"exact": exact, "leading order in $\\ln n$": estimate}
+
+
+def plot_cover(
+    ds: xr.Dataset,
+    x: str | None = None,
+    d: int | None = None,
+    N: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The mean cover time against x: N, L, share or a parameter; by default the first to vary.
+
+    There is a curve for each value of the others, or else for several N. Lines show theory where
+    there is one. A mean is missing where a trial had not covered the share by the limit of t.
+    """
+    ds = style.one_d(ds, d, "t_cover_mean", "t_cover_sem")
+    x = x or next((dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1), "N")
+    if np.isnan(ds.t_cover_mean).all():
+        raise ValueError("There is no mean cover time to draw: see t_cover_censored.")
+    return families.draw(ds, x, ("t_cover_mean", "t_cover_sem"), {"N": N}, _theory, ax)

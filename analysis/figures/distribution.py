@@ -1,0 +1,91 @@
+"""The distribution of a quantity over trials."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from scipy import stats
+
+from analysis.arguments import number
+from analysis.datasets import statistic
+from analysis.figures import style
+
+_MOST_BINS = 40
+_GUMBEL_SCALE = np.sqrt(6) / np.pi  # at which its standard deviation is 1
+
+
+def _selected(samples: xr.DataArray, chosen: dict[str, object]) -> xr.DataArray:
+    """At the chosen coordinates, and along the others at the last at which trials differ."""
+    for dim, value in chosen.items():
+        if dim not in samples.dims or dim == "trial":
+            names = ", ".join(str(each) for each in samples.dims if each != "trial")
+            raise ValueError(f"{samples.name} is over {names}, and has no {dim}.")
+        labels = samples[dim].values
+        place = abs(labels - number(dim, value)).argmin()
+        if not np.isclose(labels[place], number(dim, value), rtol=1e-9, atol=0):
+            raise ValueError(f"The store has no {dim} = {value}. The nearest is {labels[place]}.")
+        samples = samples.isel({dim: place})
+    others = [dim for dim in samples.dims if dim != "trial"]
+    for place in np.ndindex(*(samples.sizes[dim] for dim in others)):
+        one = samples.isel({dim: -1 - k for dim, k in zip(others, place, strict=True)})
+        one = one.compute(scheduler="synchronous").dropna("trial")
+        if one.size and one.min() < one.max():
+            return one
+    raise ValueError(f"{samples.name} has no two trials that differ, and so no distribution.")
+
+
+def _edges(values: np.ndarray) -> np.ndarray:
+    """Where values are whole multiples of a step, each bin holds equally many of those."""
+    low, high, bins = values.min(), values.max(), min(_MOST_BINS, 2 + 2 * len(values) ** (1 / 3))
+    if (values % 1).any() or high - low > 2**53:
+        return np.linspace(low, high, int(bins) + 1)
+    step = np.gcd.reduce((values - low).astype(np.int64))
+    width = step * np.ceil((high - low) / step / bins)
+    return low - step / 2 + width * np.arange((high - low) // width + 2)
+
+
+def plot_distribution(
+    ds: xr.Dataset, variable: str = "S", d: int | None = None, ax: Axes | None = None, **at: object
+) -> Axes:
+    """A histogram of a quantity's samples, less their mean and over their standard deviation.
+
+    Beside it stands the Gaussian law, or for a cover time the Gumbel law. Keywords such as `N=`,
+    `t=`, `share=` or a parameter's name choose the cell and the point; by default the last.
+    """
+    name = statistic(ds, str(variable).removesuffix("_samples"))[0].rpartition("_")[0]
+    ds = style.one_d(ds, d, f"{name}_samples").isel(d=0)
+    one = _selected(ds[f"{name}_samples"], {dim: x for dim, x in at.items() if x is not None})
+    values, ax = one.values, style.axes(ax)
+    counts, edges = np.histogram(values, _edges(values))
+    edges = (edges - values.mean()) / values.std(ddof=1)
+    per_count, centres = 1 / (len(values) * np.diff(edges)), (edges[1:] + edges[:-1]) / 2
+    colour, seen = style.COLOURS[0], counts > 0
+    ax.stairs(
+        counts * per_count,
+        edges,
+        fill=True,
+        color=colour,
+        alpha=0.25,
+        label=f"{len(values):,} trials",
+    )
+    errors = (
+        np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)
+    )  # so that none reaches log 0
+    ax.errorbar(
+        centres[seen],
+        (counts * per_count)[seen],
+        errors[seen],
+        color=colour,
+        marker="o",
+        **style.POINTS,
+    )
+    z = np.linspace(min(edges[0], -3), max(edges[-1], 3), 400)
+    if name == "t_cover":
+        law = stats.gumbel_r(-np.euler_gamma * _GUMBEL_SCALE, _GUMBEL_SCALE)
+        ax.plot(z, law.pdf(z), color=style.COLOURS[1], label="Gumbel")
+    ax.plot(z, stats.norm.pdf(z), "--", color=style.GREY, linewidth=1.1, label="Gaussian")
+    ax.set(yscale="log", ylim=(0.25 * per_count.min(), max(0.7, 1.6 * (counts * per_count).max())))
+    symbol = style.symbol(name)
+    places = [str(dim) for dim in ds[f"{name}_samples"].dims if dim != "trial"]
+    shown = one.to_dataset()
+    title = style.title(shown, "d", *places, *style.scalar_parameters(ds))
+    return style.finish(ax, f"({symbol} − mean) / standard deviation", "probability density", title)

@@ -1,0 +1,58 @@
+"""A report's sections for a finite medium."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from analysis.datasets import parameters, power_label, value_label
+from analysis.figures.cover import plot_cover
+from analysis.figures.families import plot_coverage
+from analysis.presentation.section import Section, file_word, for_each_d
+from analysis.presentation.tables import MOST_ROWS, Table, with_error
+
+ABOUT = (
+    "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "
+    "apply. The check compares with exact values where the medium is small enough."
+)
+
+
+def _table(ds: xr.Dataset) -> Table:
+    dims = [dim for dim in ("d", "N", *parameters(ds), "share") if dim != "d" or ds.d.any()]
+    ds = ds if ds.d.any() else ds.isel(d=0)
+    names = ["t_cover_mean", "t_cover_sem", "t_cover_censored"]
+    table = ds[names].reset_coords(drop=True).to_dataframe(dims).dropna(subset=names[2])
+    rows = [
+        [
+            *(
+                power_label(x) if dim == "N" else value_label(x)
+                for dim, x in zip(dims, place, strict=True)
+            ),
+            f"not reached in {censored:,.0f} trials" if censored else with_error(mean, error),
+        ]
+        for place, mean, error, censored in table[:MOST_ROWS].itertuples()
+    ]
+    title = f"The first {MOST_ROWS} of {len(table):,} values" * (len(table) > MOST_ROWS)
+    return Table(title, [*dims, "mean cover time"], rows)
+
+
+def sections(ds: xr.Dataset) -> Iterator[Section]:
+    """Of a gridded dataset."""
+    caption = (
+        "The share of all sites that has been visited, against time. It rises as on an endless "
+        "medium at first, and then levels off as unvisited sites grow scarce."
+    )
+    figures = for_each_d(ds, ds.S_mean.notnull() & (ds.t > 0), "coverage", caption, plot_coverage)
+    yield Section("Coverage", str(ds.attrs.get("graph_summary", "")), figures)
+    if "t_cover_mean" not in ds:
+        return
+    figures = []
+    for x in [dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1]:
+        caption = f"The mean cover time against {x}."
+        if x == "N":
+            caption += (
+                " It falls as 1/N while walkers search apart, and more slowly once they crowd."
+            )
+        name = f"cover_{file_word(x)}"
+        figures += for_each_d(ds, ds.t_cover_mean > 0, name, caption, plot_cover, x=x)
+    text = "The cover time is the first time at which a given share of all sites has been visited."
+    yield Section("Cover time", text, figures, [_table(ds)])

@@ -1,0 +1,1 @@
+"""The plain walk on a finite medium: the torus, the box, or a graph."""

@@ -1,0 +1,104 @@
+"""A count for each occupied site, so that the cost of a step does not follow N.
+
+Sites are taken in the order in which walkers first arrived at them in the step before.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+
+from walkers.jit.bits import high_word
+from walkers.jit.options import called, inlined, never_inline
+from walkers.media import rules
+from walkers.media.medium import Rule
+from walkers.rng import binomial
+
+_ONE_BY_ONE = 4  # with fewer walkers than this for each edge, each picks its own
+
+# Places in `sizes`.
+OCCUPIED, _REACHED, EDGES = range(3)
+
+
+class Crowd(NamedTuple):
+    coins: binomial.Coins
+    directions: int  # of a lattice's sites
+    sites: np.ndarray  # the occupied ones
+    counts: np.ndarray  # on each of them
+    reached: np.ndarray  # the sites of the next step
+    arrived: np.ndarray  # by site; all 0 between steps
+    sizes: np.ndarray
+
+
+def crowd(state: np.ndarray, directions: int, size: int, N: int) -> Crowd:
+    (sites, reached), counts = (
+        np.zeros((2, min(size, N) + 1), np.uint32),
+        np.zeros(min(size, N), int64),
+    )
+    arrived, sizes = np.zeros(size, int64), np.zeros(3, int64)
+    return Crowd(binomial.coins(state), directions, sites, counts, reached, arrived, sizes)
+
+
+@inlined
+def _arrive(crowd: Crowd, site: int, count: int) -> None:
+    crowd.reached[uint64(crowd.sizes[_REACHED])] = site
+    crowd.sizes[_REACHED] += (crowd.arrived[uint64(site)] == 0) & (count > 0)
+    crowd.arrived[uint64(site)] += count
+
+
+@called
+def _settle(crowd: Crowd, rule: Rule) -> None:
+    """Make the sites that were reached the occupied ones."""
+    never_inline()
+    edges = 0
+    for i in range(crowd.sizes[_REACHED]):
+        crowd.sites[uint64(i)] = site = crowd.reached[uint64(i)]
+        crowd.counts[uint64(i)], crowd.arrived[site] = crowd.arrived[site], 0
+        edges += rules.directions(rule, int64(site), crowd.directions)
+    crowd.sizes[OCCUPIED], crowd.sizes[_REACHED], crowd.sizes[EDGES] = (
+        crowd.sizes[_REACHED],
+        0,
+        edges,
+    )
+
+
+@inlined
+def gather(crowd: Crowd, rule: Rule, site: int, N: int) -> None:
+    """Put all walkers on one site, or with a negative one spread them evenly over all."""
+    binomial.discard(crowd.coins)
+    size, left = len(crowd.arrived), N
+    for other in range(size if site < 0 else 0):
+        count = binomial.with_chance(crowd.coins, left, 1 / (size - other))
+        _arrive(crowd, other, count)
+        left -= count
+    if site >= 0:
+        _arrive(crowd, site, N)
+    _settle(crowd, rule)
+
+
+@inlined
+def _share_out(crowd: Crowd, rule: Rule, site: int, walkers: int) -> None:
+    degree = rules.directions(rule, site, crowd.directions)
+    if not degree:
+        _arrive(crowd, site, walkers)
+    elif walkers < _ONE_BY_ONE * degree:
+        for _ in range(walkers):
+            first, second = binomial.two_words(crowd.coins)
+            pick, coin = int64(high_word(first, degree)), binomial.uniform(second)
+            _arrive(crowd, rules.weighted_neighbour(rule, site, pick, coin), 1)
+    else:
+        for k in range(degree):
+            count = binomial.with_chance(crowd.coins, walkers, 1 / (degree - k))
+            walkers -= count
+            straight = binomial.with_chance(crowd.coins, count, rules.threshold(rule, site, k))
+            _arrive(crowd, rules.neighbour(rule, site, k), straight)
+            if straight < count:
+                _arrive(crowd, rules.alias(rule, site, k), count - straight)
+
+
+@called
+def step(crowd: Crowd, rule: Rule) -> None:
+    never_inline()
+    for i in range(crowd.sizes[OCCUPIED]):
+        _share_out(crowd, rule, int64(crowd.sites[uint64(i)]), crowd.counts[uint64(i)])  # type: ignore[arg-type]
+    _settle(crowd, rule)

@@ -1,0 +1,58 @@
+"""A cell's arrays on a finite medium, and one of its trials in full."""
+
+import numpy as np
+
+from walkers.finite import crowd, lanes, singles, sizing, trials
+from walkers.media.boxes import Box
+from walkers.media.finite import Finite
+from walkers.model import Cell, stream_key
+from walkers.observables import RADIUS_SCALE, Readings, quantities
+from walkers.rng import streams, version
+from walkers.row import Layout
+from walkers.traces import Progress, Trace, first_visits
+from walkers.waiting import interruptibly
+
+
+class Workspace:
+    """Runs trials of one cell. One that `is_traced` lists its sites, and goes on when covered."""
+
+    def __init__(
+        self, medium: Finite, cell: Cell, readings: Readings, seed: int, is_traced: bool = False
+    ) -> None:
+        (d, N, _), parameters = cell, dict(cell.parameters)
+        size, is_crowd = medium.size(d, parameters), sizing.starts_as_crowd(medium, cell)
+        count = 1 if is_traced else sizing.side_by_side(medium, cell, readings)
+        block, state = sizing.block(N, count), np.zeros(streams.STATE_WORDS, np.uint64)
+        key = stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()])
+        self.row, self._rule = Layout(quantities(readings)), medium.rule(d, parameters)
+        self._ask = trials.Request(
+            *(seed, key, d, N, state, size, medium.first_site(d, parameters)),
+            *(is_crowd, sizing.steps_per_word(medium, d)),
+        )
+        self.lanes = lanes.lanes(self.row.columns(size), size, count, block, is_traced)
+        self.walkers = singles.singles(d, count * N if N <= sizing.MAX_SINGLES else 1, block)
+        self.crowd = crowd.crowd(state, medium.directions(d), size * is_crowd, N)
+
+    def run(self, first: int, count: int, progress: Progress = lambda t: None) -> np.ndarray:
+        """The rows of `count` trials, from trial number `first` on. `progress` gets the time."""
+        out = np.empty((count, self.row.width), np.int64)
+        arguments = self._ask, self._rule, self.lanes, self.walkers, self.crowd, first, out
+        interruptibly(
+            lambda: trials.run_trials(*arguments), lambda: progress(self.lanes.progress[0, lanes.T])
+        )
+        return out
+
+
+def trace(medium: Box, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
+    space = Workspace(medium, cell, Readings(tuple(range(t + 1)), ("S", "R_outer")), seed, True)
+    (row,) = space.run(trial, 1, lambda now: progress(now / (t + 1)))
+    S, R_outer = (space.row.part(row, name) for name in ("S", "R_outer"))
+    size = space.crowd.sizes[crowd.OCCUPIED]
+    occupied, walkers = space.crowd.sites[:size], space.crowd.counts[:size]
+    if not size:
+        occupied, walkers = np.unique(space.walkers.trail[0, : cell.N], return_counts=True)
+    sites, occupied = (
+        medium.positions(cell.d, dict(cell.parameters), each)
+        for each in (space.lanes.journal[: S[-1]], occupied)
+    )
+    return Trace(sites, first_visits(S), occupied, walkers, R_outer[-1] / RADIUS_SCALE)

@@ -1,0 +1,86 @@
+"""What every reader gives: edges as they stand in the source, between numbered nodes."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from walkers.limits import machine_memory
+
+MAX_NODES, MAX_EDGES = 3 * 10**7, 15 * 10**7
+_BYTES_PER_EDGE = 70  # while a graph is read
+
+Name = int | str
+Names = np.ndarray | list[Name]  # an array if all are numbers that fit int64
+
+_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,400})(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
+
+
+class Edges(NamedTuple):
+    names: Names
+    ends: tuple[np.ndarray, np.ndarray]  # places in `names`
+    weights: np.ndarray | None  # if they were asked for
+    directed: bool | None  # as far as the source says
+    has_weights: bool  # whether there is anything that might be weights
+    remark: str = ""  # on how the source was read
+
+
+def node_name(given: object) -> Name:
+    """7, "7" and 7.0 are one name. "007" is another, as is any text."""
+    text = unicodedata.normalize("NFC", str(given).strip())
+    if _NUMBER.fullmatch(text) and (number := Decimal(text)) == number.to_integral_value():
+        if number >= 10**11 and re.fullmatch(r"[0-9]\.[0-9]{1,9}E\+[0-9]+", text):
+            raise ValueError(
+                f"the node {text} looks like a long number that a spreadsheet has rounded, so that "
+                "different nodes may now share it. Save that column as text."
+            )
+        return int(number)
+    return text
+
+
+class Numbering(dict[object, int]):
+    """Gives each spelling of a node's name the number of that name, in order of appearance."""
+
+    def __init__(self) -> None:
+        self.names: dict[Name, int] = {}
+
+    def __missing__(self, spelling: object) -> int:
+        number = self[spelling] = self.names.setdefault(node_name(spelling), len(self.names))
+        return number
+
+    def of(self, spellings: Iterable[object]) -> np.ndarray:
+        return np.fromiter(map(self.__getitem__, spellings), np.int32)
+
+
+def weight(given: object, place: str) -> float:
+    """A weight from text or a number, or a ValueError that names its place."""
+    text = "" if given is None else str(given).strip()
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise ValueError(
+            f"{place}: the weight {text} could be thousands or a fraction. Use a point."
+        )
+    try:
+        value = float(re.sub(r"^(-?[0-9]+),([0-9]+)$", r"\1.\2", text))
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < 1e300:
+        cause = "is negative" if value < 0 else "is no finite number"
+        what = f"the weight {text[:40]!r} {cause}" if text else "the weight is empty"
+        raise ValueError(f"{place}: {what}. A weight is a number from 0 on.")
+    return value
+
+
+def require_size(nodes: float, edges: float) -> None:
+    """Refuse a graph before it takes the memory."""
+    for count, most, what in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+        if count > most:
+            raise ValueError(f"it has more than {most:,} {what}, which is the limit.")
+    if (needed := _BYTES_PER_EDGE * (nodes + edges)) > machine_memory():
+        raise ValueError(
+            f"reading it would take about {needed / 1e9:,.1f} GB, and "
+            f"{machine_memory() / 1e9:,.1f} GB is available."
+        )

@@ -1,0 +1,182 @@
+"""A graph in the one form that trials depend on: its nodes in order, and each one's edges in order.
+
+A `Graph` is small, and is sent with every batch. Its arrays are read when they are needed, and each
+worker is given its `Tables` once.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from walkers import user_text
+from walkers.graphs.edges import Names, node_name
+
+Tables = dict[str, np.ndarray]  # what a trial needs
+
+_TABLES: dict[str, Tables] = {}  # of the latest graphs, by digest
+_KEPT_TABLES = 2
+
+
+class Facts(NamedTuple):
+    """What a store's ledger says of its graph."""
+
+    name: str
+    digest: str
+    nodes: int
+    edges: int
+    directed: bool
+    weights: str | None
+    component: str | None
+    components: int  # strong ones, if it is directed
+    component_sizes: list[int]  # the largest few
+    dead_ends: int
+    largest_degree: int
+    remark: str
+
+
+class Arrays(NamedTuple):
+    """Node i leads to `targets[offsets[i]:offsets[i + 1]]`."""
+
+    names: Names
+    offsets: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray | None
+
+    def digest(self) -> str:
+        """The names count only through their order."""
+        found = hashlib.sha256(b"%d " % len(self.offsets))
+        for array in self[1:] if self.weights is not None else self[1:3]:
+            found.update(np.ascontiguousarray(array).data)
+        return found.hexdigest()
+
+    def matrix(self) -> Any:
+        from scipy import sparse
+
+        values = np.ones(len(self.targets), bool) if self.weights is None else self.weights
+        places = self.targets.astype(np.int32), self.offsets.astype(np.int32)
+        return sparse.csr_array((values, *places), (len(self.names),) * 2)
+
+    def encoded(self, packed: bool = False) -> bytes:
+        """As a .npz file. Names that are not all int64 are the bytes of a JSON list."""
+        arrays = {key: value for key, value in self._asdict().items() if value is not None}
+        if isinstance(self.names, list):
+            arrays["names"] = np.frombuffer(json.dumps(self.names).encode(), np.uint8)
+        (np.savez_compressed if packed else np.savez)(file := io.BytesIO(), **arrays)
+        return file.getvalue()
+
+    @classmethod
+    def decoded(cls, file: Path | IO[bytes]) -> "Arrays":
+        with np.load(file, allow_pickle=False) as arrays:
+            names = arrays["names"]
+            names = json.loads(names.tobytes()) if names.dtype == np.uint8 else names
+            return cls(names, arrays["offsets"], arrays["targets"], arrays.get("weights"))
+
+
+class Graph:
+    """Two are equal if they give the same trials."""
+
+    def __init__(
+        self, facts: Facts, load: Callable[[], Arrays] | None, file: Path | None = None
+    ) -> None:
+        self.facts, self._load, self.file = facts, load, file
+
+    @classmethod
+    def kept_in(cls, file: Path | None, facts: Facts) -> "Graph":
+        """The graph of a store."""
+
+        def load() -> Arrays:
+            try:
+                if file and (arrays := Arrays.decoded(file)).digest() == facts.digest:
+                    return arrays
+            except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+                pass
+            raise ValueError(
+                f"The store's copy of its graph, {file}, is missing or damaged. Give {facts.name} "
+                "again, as --graph FILE."
+            )
+
+        return cls(facts, load, file)
+
+    def __reduce__(self) -> tuple:
+        return Graph, (self.facts, None)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Graph) and self.facts.digest == other.facts.digest
+
+    def __hash__(self) -> int:
+        return hash(self.facts.digest)
+
+    def __repr__(self) -> str:
+        facts = self.facts
+        kind = "directed " * facts.directed + "weighted " * bool(facts.weights)
+        size = f"{facts.nodes:,} nodes, {facts.edges:,} {kind}edges"
+        return f"{facts.name} ({size}, digest {facts.digest[:8]})"
+
+    @cached_property
+    def arrays(self) -> Arrays:
+        if not self._load:
+            raise RuntimeError(f"This process was not given the graph {self.facts.name}.")
+        return self._load()
+
+    @property
+    def has_tables(self) -> bool:
+        return self.facts.digest in _TABLES
+
+    def tables(self) -> Tables:
+        if found := _TABLES.get(self.facts.digest):
+            return found
+        _, offsets, targets, weights = self.arrays
+        # One more entry, which a dead end at the last node may read.
+        tables = {"offsets": offsets, "targets": np.append(targets, np.uint32(0))}
+        tables |= {"thresholds": np.zeros(0, np.float32), "aliases": np.zeros(0, np.uint32)}
+        if weights is not None:
+            from walkers.graphs.aliases import alias_tables
+
+            tables["thresholds"], tables["aliases"] = alias_tables(offsets, targets, weights)
+        return self.take_tables(tables)
+
+    def take_tables(self, tables: Tables) -> Tables:
+        _TABLES[self.facts.digest] = tables
+        for digest in list(_TABLES)[:-_KEPT_TABLES]:
+            _TABLES.pop(digest, None)
+        return tables
+
+    def node(self, given: object) -> int:
+        """The place of the node of this name."""
+        name, names = node_name(given), self.arrays.names
+        if isinstance(names, list) and name in names:
+            return names.index(name)
+        if isinstance(name, int) and isinstance(names, np.ndarray) and (names == name).any():
+            return int((names == name).argmax())
+        hint = user_text.did_you_mean(str(name), [*map(str, names[:10_000]), "random", "spread"])
+        within = " in its largest component" * bool(self.facts.component)
+        raise ValueError(
+            f"start = {str(given)[:80]!r}: {self.facts.name} has no such node{within}. {hint}Its "
+            f"nodes are {', '.join(map(str, names[:3]))} and so on, and start may be random or "
+            "spread."
+        )
+
+    @property
+    def components(self) -> str:
+        facts = self.facts
+        sizes = ", ".join(f"{size:,}" for size in facts.component_sizes)
+        kind = f"{'strong ' * facts.directed}component{'s' * (facts.components > 1)}"
+        return f"{facts.components:,} {kind} of {sizes}{', ...' * (facts.components > 5)} nodes"
+
+    @property
+    def summary(self) -> str:
+        """What was read."""
+        facts = self.facts
+        weights = f"weights from {facts.weights}" if facts.weights else "weights ignored"
+        return (
+            f"{facts.name}: {facts.nodes:,} nodes, {facts.edges:,} edges, "
+            f"{'directed' if facts.directed else 'undirected'}, {weights}; {self.components}; "
+            f"{facts.dead_ends:,} dead end{'s' * (facts.dead_ends != 1)}. {facts.remark}"
+        ).strip()

@@ -1,0 +1,23 @@
+"""How many nodes a trial is sure to visit in the end."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from walkers.graphs.graph import Graph
+
+
+def sure_reach(graph: Graph, start: int | None) -> int:
+    """From this node, or from the worst one.
+
+    Walkers end in a strong component that has no way out, and cover it. At worst they all take the
+    shortest way to the same one.
+    """
+    if graph.facts.components == 1:
+        return graph.facts.nodes
+    matrix = graph.arrays.matrix()
+    labels = csgraph.connected_components(matrix, connection="strong")[1]
+    sources = np.repeat(labels, np.diff(matrix.indptr))
+    sizes = np.bincount(labels).astype(float)
+    sizes[sources[sources != labels[matrix.indices]]] = np.inf  # those that can be left
+    hops = 0 if start is None else csgraph.dijkstra(matrix, indices=start, unweighted=True)
+    return int((sizes[labels] + hops).min())

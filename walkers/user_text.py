@@ -1,0 +1,33 @@
+"""Text as people save and type it: its encoding, and names that are nearly right."""
+
+import codecs
+import difflib
+from collections.abc import Collection
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+LEGACY_ENCODING = "cp1252"  # the likeliest, where a file is not in the encoding that it seems
+
+
+def likely_encoding(beginning: bytes) -> str:
+    """From a file's first bytes."""
+    marked = next((name for mark, name in _MARKS if beginning.startswith(mark)), None)
+    if not marked and 0 in beginning[:2]:
+        return "utf-16-le" if beginning[0] else "utf-16-be"
+    return marked or "utf-8-sig"
+
+
+def did_you_mean(given: str, names: Collection[str]) -> str:
+    """A sentence with the closest name and a space after it, or nothing."""
+    known = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(given[:80].lower(), known, n=1)
+    return f"Did you mean {known[close[0]]}? " if close else ""
+
+
+def unknown(kind: str, given: str, names: Collection[str], meant: str = "") -> ValueError:
+    hint = did_you_mean(meant or given, names)
+    return ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
