@@ -14,6 +14,7 @@ from .figures.shape import plot_geometry, plot_passage
 from .figures.snapshot import plot_snapshot
 from .figures.trapping import plot_survival
 from .inference.check import check
+from .inference.exponent import local_exponent
 from .inference.fit import fit
 from .inference.geometry import geometry
 from .inference.snapshot import snapshot
@@ -41,6 +42,7 @@ __all__ = [
     "fit",
     "geometry",
     "larralde",
+    "local_exponent",
     "passage_estimate",
     "plot_amplitude",
     "plot_collapse",

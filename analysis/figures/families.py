@@ -60,7 +60,9 @@ def draw(
     for axis in ("N", "t"):
         if axis in choices and axis not in (x, *varying):
             ds = ds.sel({axis: [pick(ds[variable], axis, chosen.get(axis))]})
-    if x == "t":  # up to the last time that a walk which stops has reached
+    if (
+        x == "t" and ds.t.dtype.kind == "i"
+    ):  # up to the last time that a walk which stops has reached
         ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
         ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
     lines = references(ds)

@@ -30,6 +30,10 @@ def save(draw: Draw, *paths: Path) -> Figure:
         matplotlib.rcdefaults()
         matplotlib.rcParams["pdf.fonttype"] = 42  # journals refuse Type 3 fonts
         figure = draw()
+        if engine := figure.get_layout_engine():  # once, where savefig would at each path
+            figure.set_dpi(_DPI)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         for path in paths:
             if path.suffix.lower() == ".pdf":
                 figure.savefig(path, dpi=2 * _DPI, metadata={"CreationDate": None})

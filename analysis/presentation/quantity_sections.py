@@ -7,11 +7,14 @@ import xarray as xr
 from analysis.arguments import pick
 from analysis.datasets import parameters, power_label, recorded_names, value_label
 from analysis.figures.distribution import plot_distribution
+from analysis.figures.exponent import plot_local_exponent
 from analysis.figures.families import plot_family
+from analysis.inference.exponent import NO_SAMPLES
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 
 _FEWEST_TRIALS = 20  # for a histogram
+_FEWEST_TIMES = 5  # for a curve of exponents
 
 
 def families(ds: xr.Dataset, name: str, stem: str, what: str) -> list[LazyFigure]:
@@ -82,7 +85,24 @@ def distributions(ds: xr.Dataset) -> Iterator[Section]:
         if name == "t_cover":
             law = "If the last sites are found independently, as in d ≥ 3, that is Gumbel's law."
         caption = f"The distribution of {name} over trials, shifted and scaled. {law}"
-        present = (ds[f"{name}_var"] > 0) & (ds.trials.max("t") >= _FEWEST_TRIALS)
+        present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
         file = f"distribution_{file_word(name)}"
         figures += for_each_d(ds, present, file, caption, plot_distribution, variable=name)
     yield Section("Distributions", "", figures)
+
+
+def exponents(ds: xr.Dataset) -> Iterator[Section]:
+    """Of S and of each recorded quantity that is positive at several times."""
+    figures = []
+    for name in ("S", *recorded_names(ds)):
+        if f"{name}_mean" not in ds or "t" not in (mean := ds[f"{name}_mean"]).dims:
+            continue
+        caption = (
+            f"The slope of the mean of {name} against t, on logarithmic axes. Where it levels off, "
+            "the mean follows a power law with that exponent."
+        )
+        positive = mean.sel(t=ds.t > 0) > 0
+        present = positive.all("t") & (positive.sum("t") >= _FEWEST_TIMES)
+        file = f"local_exponent_{file_word(name)}"
+        figures += for_each_d(ds, present, file, caption, plot_local_exponent, variable=name)
+    yield Section("Local exponents", NO_SAMPLES * bool(figures and "S_samples" not in ds), figures)

@@ -1,6 +1,7 @@
 """The report: one page that needs no network, and its figures as files."""
 
 import base64
+import logging
 import os
 from importlib import metadata
 from pathlib import Path
@@ -25,6 +26,8 @@ from analysis.presentation import (
 from analysis.presentation.section import LazyFigure
 from walkers.model import PLAIN
 
+log = logging.getLogger(__name__)
+
 _LONG = ("walk_source", "graph_data")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
@@ -36,6 +39,14 @@ def _save(lazy: LazyFigure, folder: Path) -> dict[str, object]:
         "data": base64.b64encode(picture.read_bytes()).decode(),
         "inches": figure.get_figwidth(),
     }
+
+
+def _save_all(figures: list[LazyFigure], folder: Path) -> dict[str, dict[str, object]]:
+    images = {}
+    for number, lazy in enumerate(figures, 1):
+        log.info("Figure %d of %d: %s", number, len(figures), lazy.name)
+        images[lazy.name] = _save(lazy, folder)
+    return images
 
 
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
@@ -93,7 +104,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         trials=(int(trials.min()), int(trials.max())),
         attributes={name: value for name, value in ds.attrs.items() if name not in _LONG},
         sections=found,
-        images={lazy.name: _save(lazy, page.parent) for each in found for lazy in each.figures},
+        images=_save_all([lazy for each in found for lazy in each.figures], page.parent),
     )
     page.write_text(text, encoding="utf-8", errors="replace")
     return page

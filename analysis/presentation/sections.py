@@ -137,6 +137,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
     else:
         found = [*model_sections.sections(ds, result)]
     found += [
+        *quantity_sections.exponents(ds),
         *quantity_sections.distributions(ds),
         *_passage_and_survival(ds),
         *model_sections.pictures(ds),

@@ -36,7 +36,7 @@ _HANDLER = _Stderr()
 def reported() -> Iterator[None]:
     """Log to stderr, and turn expected failures into a message and a status."""
     surroundings.guard_streams()
-    for name in ("sweeps", "cluster", "walkers"):
+    for name in ("sweeps", "cluster", "walkers", "analysis"):
         logging.getLogger(name).addHandler(_HANDLER)
         logging.getLogger(name).setLevel(logging.INFO)
         logging.getLogger(name).propagate = False

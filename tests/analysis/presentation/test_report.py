@@ -72,7 +72,8 @@ def test_the_sections_follow_the_data(full):
         return {section.title for section in sections(ds, analysis.fit(ds))}
 
     plain = full[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]]
-    assert titles(full) - titles(plain) == {"Geometry", "Snapshots", "First passage", "Trapping"}
+    more = {"Geometry", "Snapshots", "First passage", "Distributions", "Trapping"}
+    assert titles(full) - titles(plain) == more
 
 
 def test_someone_elses_page_is_left_alone(full, tmp_path):
@@ -89,6 +90,7 @@ def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
         "plot_amplitude": lambda: analysis.fit(full, [23, 24], d=2),
         "plot_collapse": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
         "plot_exponent": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
+        "plot_cover": lambda: computed(Sweep(1, [1, 2], trials=9, lattice="torus", cover=0.1)),
         "plot_delta": lambda: analysis.fit(full),
         "plot_residuals": lambda: analysis.fit(full),
         "plot_snapshot": lambda: analysis.snapshot(1, 9, 30),

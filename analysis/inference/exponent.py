@@ -1,0 +1,61 @@
+"""The local exponent: the power of t with which a mean grows between two stored times."""
+
+import numpy as np
+import xarray as xr
+
+from analysis.datasets import gridded, statistic
+
+NO_SAMPLES = (
+    "The errors are upper bounds. The same trials serve all times, and without all their samples "
+    "the correlation between times is unknown. A sweep keeps them with samples = true."
+)
+
+
+def _error_of_change(samples: xr.DataArray, mean: xr.DataArray) -> xr.DataArray:
+    """The standard error of the change in ln(mean) from each time to the next."""
+    count = samples.count("trial")
+    count = count.where(count > 1)
+    # What each trial adds to the error of ln(mean), to first order. One without a value adds 0.
+    share = ((samples / mean - 1) / np.sqrt(count * (count - 1))).fillna(0)
+    return np.sqrt((share.diff("t") ** 2).sum("trial"))  # type: ignore[return-value]
+
+
+def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
+    """The slope of ln(mean) against ln t, from the stored time `t_from` to the next one, `t`.
+
+    The variables are `exponent`, which is NaN where a mean is not positive, its standard error
+    `exponent_err`, and `is_upper_bound`. That is true where the error had to be bounded, for want
+    of samples: by the sum of the two means' relative errors, which holds at any correlation.
+    """
+    mean_name, sem_name = statistic(ds, variable)
+    if not mean_name.endswith("_mean"):
+        raise ValueError(f"variable must be a quantity or its mean, not {variable!r}.")
+    name = mean_name.removesuffix("_mean")
+    optional = f"{name}_samples", f"{name}_count"
+    ds = gridded(ds, mean_name, sem_name, optional=optional, keep_dims=True)
+    if "t" not in ds[mean_name].dims or (ds.t > 0).sum() < 2:
+        raise ValueError(f"An exponent needs {mean_name} at two or more times above 0.")
+    ds = ds.sel(t=ds.t > 0)
+    mean, log_step = ds[mean_name].where(ds[mean_name] > 0), np.log(ds.t).diff("t")  # type: ignore[attr-defined]
+    relative = ds[sem_name] / mean
+    exponent, error = np.log(mean).diff("t") / log_step, relative + relative.shift(t=1)  # type: ignore[attr-defined]
+    is_bound = xr.ones_like(exponent, bool)
+    if f"{name}_samples" in ds:
+        samples = ds[f"{name}_samples"]
+        are_all = (samples.count("trial") == ds.get(f"{name}_count", ds.trials)).compute()
+        is_bound = is_bound & ~(are_all & are_all.shift(t=1, fill_value=False))
+        error = error.isel(t=slice(1, None))
+        error = error.where(is_bound | error.isnull(), _error_of_change(samples, mean).compute())
+    variables = {
+        "exponent": (exponent, f"slope of ln({mean_name}) against ln t"),
+        "exponent_err": (error / log_step, "its standard error"),
+        "is_upper_bound": (is_bound & exponent.notnull(), "whether that error is only a bound"),
+    }
+    result = xr.Dataset(
+        {
+            key: array.drop_attrs(deep=False).assign_attrs(long_name=text)
+            for key, (array, text) in variables.items()
+        },
+        {"t_from": ("t", ds.t.values[:-1])},
+    )
+    return result.assign_attrs(note=NO_SAMPLES) if result.is_upper_bound.any() else result
