@@ -14,6 +14,9 @@ from walkers.model import Cell
 from walkers.observables import RADIUS_SCALE, Readings
 from walkers.walks.model import Walk
 from walkers.walks.running import runner
+from walkers.walks.running.runner import Runner
+from walkers.walks.running.site_maps import FIRST_ROWS
+from walkers.walks.running.state import T
 
 PLAIN = Path(plain.__file__).read_text()
 SCALES = np.array([1, 3, 2**20, 2**61])
@@ -151,3 +154,16 @@ def test_a_function_is_refused_with_its_own_file_and_line_or_the_name_that_it_ca
     for walk, cause in ((listed, "table, a dict"), (drawing, "Write rng"), (lambda: 0, "with def")):
         with pytest.raises(ValueError, match=cause):
             Walk.of_function(walk)
+
+
+def test_a_snapshots_progress_can_be_read_while_its_tables_grow(monkeypatch):
+    allocate, times = Runner._allocate, []
+
+    def watched(runner, room):
+        if room.tiles > FIRST_ROWS:
+            times.append(runner.state.counters[T])
+        allocate(runner, room)
+
+    monkeypatch.setattr(Runner, "_allocate", watched)
+    analysis.snapshot(5, 30, 300, 5, 259, walk=flights)
+    assert max(times) > 0

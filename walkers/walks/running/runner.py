@@ -112,7 +112,10 @@ class Runner:
                 f"{needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is available. Lower t or "
                 "N, or give each worker more memory."
             )
-        del self.state, maps  # the old arrays go before the new ones come
+        # The old tables go before the new ones come. The counters stay, since another thread may
+        # be reading them to show progress.
+        self.state = self.state._replace(maps=None, graph=None)  # type: ignore[arg-type]
+        del maps
         self._allocate(room)
 
     def _too_early(self) -> ValueError:
