@@ -69,7 +69,7 @@ def test_the_report_needs_no_latex_and_no_backend_and_takes_a_tilde_as_it_is(cli
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nfont.family: Absent\n")
     env = os.environ | {"PATH": "", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
     done = territory("report", "s", "-o", "~a.zarr", cwd=tmp_path, env=env)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, "Figure 1 of 1: figure1\n")
     assert (tmp_path / "~a.zarr" / "figure1.pdf").exists()
     done = territory("snapshot", "-d2", "-N2", "-t2", "-o", "a.png", cwd=tmp_path, env=env)
     assert (done.returncode, done.stderr) == (0, "")
