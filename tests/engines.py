@@ -15,11 +15,13 @@ def trials(
     d, N, t, count, crowd_steps=None, sparse=False, seed=1, first=0, engine=None, **readings
 ):
     times = [t] if isinstance(t, int) else list(t)
-    layout = sizing.layout(d, N, times[-1], crowd_steps)
+    layout = sizing.layout(d, N, times[-1], crowd_steps, radii=bool(readings))
     if engine:
         layout = replace(layout, engine=engine)
     if sparse:
         layout = replace(layout, tiles=sizing.tile_count(d, N, times[-1]))
+    if layout.engine in ("few", "trails"):
+        layout = replace(layout, engine="trails" if layout.tiles else "few")
     asked = Readings((*times,), readings.get("observables", ("S",)), readings.get("radii", ()))
     return Workspace(layout, seed, asked).run(first, count)
 

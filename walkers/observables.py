@@ -18,6 +18,10 @@ class Readings:
     cover: tuple[float, ...] = ()  # shares of the sites, ascending
 
     @property
+    def more_than_S(self) -> bool:
+        return len(self.observables) > 1 or bool(self.passage_radii)
+
+    @property
     def needs_distances(self) -> bool:
         """Whether the engine must know how far each new site is from the origin."""
         return bool(self.passage_radii) or any(BUILT_IN[x].is_radius for x in self.observables)

@@ -10,6 +10,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy import uint64
 
+from walkers.jit.bits import lowest_bit
 from walkers.jit.cache import kernel
 from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
 from walkers.jit.lanes import bitmask, load
@@ -87,19 +88,22 @@ def zeros(columns: int) -> np.ndarray:
 @inlined
 def _add_small(totals: np.ndarray, rows: np.ndarray, first: int, end: int) -> int:
     """Add the leading columns whose sums fit SIMD lanes, and return their number."""
-    width, columns = rows.shape[1], len(totals)
-    for column in range(0, columns - _LANES, _LANES):
+    width, last, done = rows.shape[1], len(totals) - 1, 0
+    while done < last >= _LANES:
+        column = min(done, last - _LANES)  # the last lanes overlap those before
         bits = s1 = s2 = s3 = s4 = load(rows, 0, _LANES) & 0
         for at in range(first * width + column, end * width, width):
             whole = load(rows, at, _LANES)
             x = whole & (_SMALL - 1)  # which tells LLVM that 32-bit products will do
             x2 = x * x
             bits, s1, s2, s3, s4 = bits | whole, s1 + x, s2 + x2, s3 + x2 * x, s4 + x2 * x2
-        if bitmask(bits > _SMALL - 1):
-            return column
-        for lane in range(_LANES):
+        small = lowest_bit(bitmask(bits > _SMALL - 1) | 2**_LANES)
+        for lane in range(done - column, small):
             _add_sums(totals, column + lane, (s1, s2, s3, s4), lane)
-    return (columns - 1) // _LANES * _LANES
+        done = column + small
+        if small < _LANES:
+            break
+    return done
 
 
 @kernel

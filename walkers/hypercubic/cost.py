@@ -40,10 +40,10 @@ def _of_walkers(plan: Layout) -> dict[str, float]:
         return {"line group": t * math.ceil(N / 16), "line round": t}
     found = sites(d, N, plan.t) * t / max(1, plan.t)
     uncached = found * min(1.0, math.sqrt(found / 1e6))
-    if plan.engine == "singles" and plan.tiles:
+    if plan.engine == "trails":
         crossings = {"crossing": N * t * (d - 1), "lone crossing": (N < 4) * N * t * (d - 1)}
         return {"tile row": t * (N > 1), "uncached tile": uncached} | crossings
-    if plan.engine == "singles":
+    if plan.engine == "few":
         return {"grid step": N * t, "grid row": t * math.ceil(N / 16), "uncached site": uncached}
     rim = min(1.0, 3 * (N * amplitude(d, plan.t) + 1) ** (-0.6 if d < 3 else -0.45))
     touches = {"rim on tiles": N * t * rim * d} if plan.tiles else {"rim": N * t * rim * d}

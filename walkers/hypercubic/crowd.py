@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint64
 
 from walkers.hypercubic import balls
-from walkers.hypercubic.visited import Visited, visit
+from walkers.hypercubic.visited.forms import Visited, visit
 from walkers.jit.options import called, inlined, never_inline, pasted
 from walkers.rng import binomial
 

@@ -14,8 +14,8 @@ from numpy.typing import DTypeLike
 
 from walkers.hypercubic import directions
 from walkers.hypercubic.directions import GROUP, OUTCOMES, ROUND, SURPLUS
-from walkers.hypercubic.grid import CHUNK
-from walkers.hypercubic.visited import Visited, locate, visit_located
+from walkers.hypercubic.visited.forms import Visited, locate, visit_located
+from walkers.hypercubic.visited.grid import CHUNK
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import popcount
 from walkers.jit.hints import Vector

@@ -13,7 +13,9 @@ _BYTES_PER_SITE = 80  # of a trace, with the copies that a caller makes
 
 
 def _layout(cell: Cell, readings: Readings) -> sizing.Layout:
-    return sizing.layout(cell.d, cell.N, readings.t[-1], radii=readings.needs_distances)
+    return sizing.layout(
+        cell.d, cell.N, readings.t[-1], None, readings.more_than_S, len(readings.t)
+    )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from walkers import row_writing
-from walkers.hypercubic.visited import Visited, seen
+from walkers.hypercubic.visited.forms import Visited, seen
 from walkers.jit.options import inlined
 from walkers.row import R_INNER, R_OUTER, S_PLUS, T_PASSAGE, Columns, S
 

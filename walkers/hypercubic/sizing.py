@@ -20,8 +20,9 @@ MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one s
 # A crowd pays while N exceeds this many times (t log2 N)^(d/2), a measure of the occupied sites.
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
-FEW = 40  # so few walkers have no core worth leaping in
-_FEW_RADII = 4  # the radii cost a flock little, and single walkers twice their time
+FEW = 100  # up to so many walkers, `few` is faster than a flock
+_FEW_RADII = 12  # the same with the radii, which cost a flock less
+_LINE_READING = 8  # recording one time on the line costs as much as so many steps on a grid
 _SPARSE = 80  # walkers that would visit a site nearby, below which a leap on tiles does not pay
 _MOST_SINGLES = 2**18  # each takes 120 bytes
 
@@ -65,7 +66,7 @@ class Layout:
     crowd_reach: int  # the same, before the handover
     core: int  # the radius within which the nearest unvisited site is sought
     tiles: int  # room for so many in the sparse visited set, or 0 for a grid
-    engine: Literal["line", "singles", "flock"]
+    engine: Literal["line", "few", "trails", "flock"]
 
     @property
     def has_flock(self) -> bool:
@@ -88,7 +89,7 @@ class Layout:
     def stamp_bytes(self) -> int:
         """Bytes fit the cache better, but run out after 254 trials, and the grid is then wiped."""
         short = self.t <= 1000 or self.N * self.t * 300 < _width(self.reach) ** self.d
-        return 2 if self.engine == "singles" and short else 1
+        return 2 if self.engine == "few" and short else 1
 
     @property
     def memory(self) -> int:
@@ -98,7 +99,7 @@ class Layout:
         total += int(volume(d, self.core + 1)) * (8 * d + 32)
         if self.handover:
             total += 8 * (2 * self.crowd_reach + 7) ** d
-        if self.engine == "singles":
+        if self.engine in ("few", "trails"):
             return total + 120 * self.N
         if self.has_flock:
             total += 2 * self.N * (d * self.coordinate_bytes + 2)
@@ -109,22 +110,27 @@ def tile_count(d: int, N: int, t: int) -> int:
     return 64 + int(min(N * t * _TILES_PER_STEP[d], volume(d, distance(d, N + 1, t)) / 600))
 
 
-def layout(d: int, N: int, t: int, crowd_steps: int | None = None, radii: bool = False) -> Layout:
+def layout(
+    d: int, N: int, t: int, crowd_steps: int | None = None, radii: bool = False, recorded: int = 1
+) -> Layout:
     """The layout for trials that end at t. `crowd_steps` overrides the handover.
 
-    `radii` says whether more than S is asked for.
+    `radii` says whether more than S is asked for, and `recorded` at how many times.
     """
     steps = handover(d, N) if crowd_steps is None else crowd_steps
     reach, crowd_reach = _reach(d, N, t), _reach(d, N, min(t, steps))
     if d == 1:
-        return Layout(d, N, t, steps, reach, crowd_reach, 1, 0, "line")
+        few = not (steps or radii) and _LINE_READING * recorded > N * t
+        return Layout(d, N, t, steps, reach, crowd_reach, 1, 0, "few" if few else "line")
     core = min(reach, int(distance(d, N * amplitude(d, t) / 4, t)) + 2 + 16 // d**2) + 1
     # A crowd's counts take eight times the room of a grid, so it can always afford one.
     dense = _width(reach) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
     tiles = 0 if dense else tile_count(d, N, t)
     separate = N <= _MOST_SINGLES and (d > 3 or N * amplitude(d, t) < _SPARSE)
     if not steps and (separate if tiles else (_FEW_RADII if radii else FEW) >= N):
-        return Layout(d, N, t, 0, reach, 0, core if radii else 1, tiles, "singles")
+        return Layout(
+            d, N, t, 0, reach, 0, core if radii else 1, tiles, "trails" if tiles else "few"
+        )
     return Layout(d, N, t, steps, reach, crowd_reach, core, tiles, "flock")
 
 
@@ -136,5 +142,6 @@ def enlarged(old: Layout, part: str) -> Layout:
     if new.reach > MAX_REACH:
         raise OverflowError(f"A walker went farther than {old.reach:,} sites from the origin.")
     if new.has_flock and not new.tiles and _width(new.reach) ** new.d > MAX_GRID:
-        return replace(new, tiles=tile_count(new.d, new.N, new.t))
+        engine = "trails" if new.engine == "few" else new.engine
+        return replace(new, tiles=tile_count(new.d, new.N, new.t), engine=engine)
     return new

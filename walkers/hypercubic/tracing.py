@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from walkers.hypercubic import cost, sizing
-from walkers.hypercubic.tiles import Journal
+from walkers.hypercubic.visited.tiles import Journal
 from walkers.hypercubic.workspace import Workspace
 from walkers.observables import RADIUS_SCALE, Readings
 from walkers.traces import Progress, Trace, first_visits

@@ -21,7 +21,7 @@ from walkers.hypercubic.recording import (
     Shells,
 )
 from walkers.hypercubic.sizing import UNWATCHED
-from walkers.hypercubic.visited import Visited, clear, overfull, visit
+from walkers.hypercubic.visited.forms import Visited, clear, overfull, visit
 from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rng import streams

@@ -1,7 +1,6 @@
 """A cell's arrays, which grow when a trial needs more room."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -9,20 +8,21 @@ from walkers import row
 from walkers.hypercubic import (
     balls,
     crowd,
+    few,
+    few_radii,
     flock,
-    grid,
     line,
     recording,
-    single_steps,
-    singles,
-    tiles,
+    trail_steps,
+    trails,
     trials,
 )
 from walkers.hypercubic.cost import seconds
 from walkers.hypercubic.estimates import sites
 from walkers.hypercubic.recording import Request, Shells
 from walkers.hypercubic.sizing import MARGIN, Layout, enlarged
-from walkers.hypercubic.visited import Visited
+from walkers.hypercubic.visited import grid, tiles
+from walkers.hypercubic.visited.forms import Visited
 from walkers.observables import Readings, quantities
 from walkers.rng import streams, version
 
@@ -34,6 +34,11 @@ _TOO_SMALL = {
 }
 
 Fill = Callable[[int, np.ndarray], tuple[int, int]]  # an engine's `run_trials`, with its arrays
+
+
+def _for_any_d(visited: grid.Grid | tiles.Tiles) -> grid.Grid | tiles.Tiles:
+    """With an array of axes in place of a tuple, d is no constant of the compiled code."""
+    return visited._replace(axes=np.array(visited.axes))
 
 
 class Workspace:
@@ -76,25 +81,33 @@ class Workspace:
         if layout.handover or layout.engine == "line":
             # A half step goes up to √2 beyond the crowd's reach, and the other half 1 more.
             self.crowd = crowd.crowd(ask.state, layout.d, layout.crowd_reach + 3)
-        engines = {"line": self._line, "singles": self._singles, "flock": self._flock}
+        engines = {
+            "line": self._line,
+            "few": self._few,
+            "trails": self._trails,
+            "flock": self._flock,
+        }
         self._fill = engines[layout.engine](ask)
 
     def _line(self, ask: Request) -> Fill:
-        return partial(line.run_trials, ask, self.crowd, line.line(self.layout.followed))
+        return line.run_trials.bind(ask, self.crowd, line.line(self.layout.followed))
 
-    def _singles(self, ask: Request) -> Fill:
+    def _few(self, ask: Request) -> Fill:
         layout, radii = self.layout, None
-        visited: grid.Grid | tiles.Tiles
-        if layout.tiles:
-            visited = tiles.tiles(ask.d, layout.tiles)
-        else:
-            visited = grid.grid(ask.d, layout.reach + 1, f"u{layout.stamp_bytes}")
-            grid.build_walls(visited)
-        if self._readings.needs_distances:
-            shells = Shells(*balls.outward(ask.d, layout.core))
-            radii = singles.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
-        walkers, any_d = single_steps.singles(ask.d, ask.N, visited), np.array(visited.axes)
-        return partial(singles.run_trials, ask, visited._replace(axes=any_d), walkers, radii)
+        visited = grid.grid(ask.d, layout.reach + 1, f"u{layout.stamp_bytes}")
+        grid.build_walls(visited)
+        walkers = few.few(ask.d, ask.N, visited)
+        if self._readings.more_than_S:
+            radii = few_radii.radii(ask.d, layout.core, len(walkers.visits.places))
+        return few.run_trials.bind(ask, _for_any_d(visited), walkers, radii)
+
+    def _trails(self, ask: Request) -> Fill:
+        visited, radii = tiles.tiles(ask.d, self.layout.tiles), None
+        if self._readings.more_than_S:
+            shells = Shells(*balls.outward(ask.d, self.layout.core))
+            radii = trails.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
+        walkers = trail_steps.trails(ask.d, ask.N, visited)
+        return trails.run_trials.bind(ask, _for_any_d(visited), walkers, radii)
 
     def _flock(self, ask: Request) -> Fill:
         layout, d, N = self.layout, ask.d, ask.N
@@ -109,4 +122,4 @@ class Workspace:
         # Each mix of argument types is compiled apart, so a crowd that stays one gets a flock too.
         dtype = f"i{layout.coordinate_bytes if layout.has_flock else 2}"
         self.flock = flock.flock(ask.state, d, layout.followed, dtype, may_leap=not self._journal)
-        return partial(trials.run_trials, ask, shells, self.visited, self.crowd, self.flock)
+        return trials.run_trials.bind(ask, shells, self.visited, self.crowd, self.flock)

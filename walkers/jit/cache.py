@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 from types import FunctionType
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import llvmlite.binding as llvm
 import numba
@@ -151,15 +151,32 @@ def specialised(
     return dispatcher
 
 
-def kernel(function: Compiled) -> Compiled:
+class kernel:
     """Compile a function that Python calls. It releases the GIL, and is cached where possible."""
-    compiled = {}
 
-    @functools.wraps(function)
-    def call(*args: object) -> object:
-        kind = _kind(args)
-        if kind not in compiled:
-            compiled[kind] = specialised(function, args)
-        return compiled[kind](*args)
+    def __init__(self, function: Compiled) -> None:
+        self._function = function
+        self._compiled: dict[Hashable, CompileResult] = {}
 
-    return call
+    def _entry_point(self, args: tuple[object, ...]) -> Compiled:
+        """The machine code itself. Numba's dispatcher would work out the types at every call."""
+        if (kind := _kind(args)) not in self._compiled:
+            (self._compiled[kind],) = specialised(self._function, args).overloads.values()  # type: ignore[attr-defined]
+        return self._compiled[kind].entry_point
+
+    def __call__(self, *args: object) -> Any:
+        return self._entry_point(args)(*args)
+
+    def bind(self, *fixed: object) -> Compiled:
+        """Like `functools.partial`, for calls whose other arguments always have the same types.
+
+        It looks at the types only once, which saves 50 µs a call.
+        """
+        found: list[Compiled] = []
+
+        def call(*rest: object) -> object:
+            if not found:
+                found.append(self._entry_point((*fixed, *rest)))
+            return found[0](*fixed, *rest)
+
+        return call

@@ -159,6 +159,23 @@ def gather(
 
 
 @intrinsic
+def look_up(_: Typing, table: Lanes, indices: Lanes) -> Intrinsic:
+    """table[index] in each lane, with each index taken modulo the table's size, a power of two."""
+    result = Lanes(table.dtype, indices.count)
+
+    def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:
+        # LLVM turns this pattern into one shuffle instruction.
+        found = ir.Constant(context.get_value_type(result), None)
+        places = builder.and_(args[1], ir.Constant(args[1].type, table.count - 1))
+        for lane in map(ir.IntType(32), range(indices.count)):
+            entry = builder.extract_element(args[0], builder.extract_element(places, lane))
+            found = builder.insert_element(found, entry, lane)
+        return found
+
+    return result(table, indices), emit
+
+
+@intrinsic
 def view(_: Typing, lanes: Lanes, array: types.Array) -> Intrinsic:
     """The same bits, cut into lanes of the array's dtype."""
     result = Lanes(array.dtype, lanes.count * lanes.dtype.bitwidth // array.dtype.bitwidth)

@@ -166,6 +166,12 @@ def reaches(graph: Graph, size: int) -> bool:
 
 
 @inlined
+def nth_nearest(graph: Graph, n: int) -> int:
+    """The n-th node in order of chemical distance from the origin, unless the graph is full."""
+    return graph.queue[uint64(n if reaches(graph, n + 1) else 0)]
+
+
+@inlined
 def draw_medium(graph: Graph, state: np.ndarray, key: np.ndarray, least_cluster: int) -> None:
     """Draw the `key` of a random medium, until the origin's cluster has so many sites."""
     while True:

@@ -72,6 +72,19 @@ class Lattice(Medium):
         axes = np.eye(3) if d == 3 else np.column_stack([np.cos(angles), np.sin(angles)])
         return axes / np.linalg.norm(self.steps[0] @ axes)
 
+    def grid_basis(self) -> np.ndarray:
+        """Takes a site's three coordinates to d of them, in which a step is -1, 0 or 1 each."""
+        return (
+            np.array([[1, 0], [0, 1], [-1, -1]])
+            if self == HONEYCOMB
+            else np.eye(3, self.d, dtype=int)
+        )
+
+    def grid_steps(self) -> np.ndarray:
+        """The steps in those coordinates, over (parity of the time, direction, axis)."""
+        steps = np.array(self.steps) @ self.grid_basis()
+        return np.stack([steps, -steps if self == HONEYCOMB else steps])
+
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         return self.density * estimates.sites(d, N, t)
 

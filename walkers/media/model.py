@@ -1,5 +1,6 @@
 """Models that run on a medium, and among them the plain walk on another lattice or a fractal."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from walkers.graphs.graph import Graph
@@ -78,10 +79,16 @@ class OnMedium(OfMedium):
     def memory(self, cell: Cell, readings: Readings) -> float:
         return sizing.memory(self.medium, cell, readings)
 
-    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        from walkers.media.workspace import Workspace
+    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
+        return cell.d, sizing.grid_for_few(self.medium, cell, readings) > 0
 
-        return Workspace(self.medium, cell, readings, seed).run
+    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
+        from walkers.media import few, workspace
+
+        if half_width := sizing.grid_for_few(self.medium, cell, readings):
+            assert isinstance(self.medium, lattices.Lattice)
+            return few.Workspace(self.medium, cell, readings, seed, half_width).run
+        return workspace.Workspace(self.medium, cell, readings, seed).run
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
         from walkers.media import tracing

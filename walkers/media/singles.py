@@ -15,18 +15,19 @@ from numpy import int64, uint8, uint32, uint64
 from walkers.hypercubic import directions
 from walkers.hypercubic.directions import GROUP
 from walkers.jit.arrays import aligned
+from walkers.jit.hints import Word
 from walkers.jit.lanes import high_half, store
 from walkers.jit.options import called, inlined, never_inline
-from walkers.media import chart as charts
+from walkers.media import byte_map as byte_maps
 from walkers.media import graph as graphs
-from walkers.media.chart import Chart
+from walkers.media.byte_map import FRESH, HALF_ROUND, ByteMap
 from walkers.media.graph import FIRST, LINKS, NEVER, OLD, UNKNOWN, VISITED, Graph
 from walkers.rng import streams
 
-ROUND = 8
+ROUND = 2 * HALF_ROUND
 
 # Digits that a word gives, by the number of directions: as many as seldom need a second draw.
-_DIGITS = {2: 16, 3: 5, 4: 8, 6: 3, 8: 5, 12: 2}
+DIGITS = {2: 16, 3: 5, 4: 8, 6: 3, 8: 5, 12: 2}
 _MOST_DEALT = 4096
 FEW = 32  # so few walkers are mostly rim
 
@@ -35,35 +36,46 @@ class Singles(NamedTuple):
     nodes: np.ndarray
     digits: tuple[int, ...]  # one entry for each
     dealt: np.ndarray
+    halves: np.ndarray  # the same memory, as half a round to a word
     cursor: np.ndarray  # in `dealt`
     rim: np.ndarray
 
 
 def singles(directions: int, N: int, t: int) -> Singles:
-    digits = _DIGITS[directions]
+    digits = DIGITS[directions]
     draws = 1 + min(_MOST_DEALT, N * t) // (GROUP * digits)
     dealt = aligned(draws, GROUP * digits, np.uint16).ravel()
     rim = np.zeros(len(dealt) // ROUND, int64)
-    return Singles(np.zeros(N, uint32), (0,) * digits, dealt, np.zeros(1, int64), rim)
+    return Singles(
+        np.zeros(N, uint32), (0,) * digits, dealt, dealt.view(uint64), np.zeros(1, int64), rim
+    )
 
 
 @called
-def _deal(state: np.ndarray, graph: Graph, walkers: Singles) -> None:
+def deal(
+    state: np.ndarray, base: tuple[int, ...], digits: tuple[int, ...], dealt: np.ndarray
+) -> None:
+    """Fill `dealt` with the stream's next directions, and overrun it to the end of a draw.
+
+    The lengths of the tuples, which are constants of the compiled code, give the number of
+    directions and the digits of a word.
+    """
     never_inline()
-    base, generators, outcomes = len(graph.directions), streams.resume(state), 1
-    for _ in range(len(walkers.digits)):
-        outcomes *= base
-    for first in range(0, len(walkers.dealt), GROUP * len(walkers.digits)):
-        words, generators = directions.draw(generators, outcomes, 2**16 % outcomes, walkers.dealt)
-        for digit in range(len(walkers.digits)):
-            store(walkers.dealt, first + digit * GROUP, high_half(words, base))
-            words = words * base
+    generators, outcomes = streams.resume(state), 1
+    for _ in range(len(digits)):
+        outcomes *= len(base)
+    for first in range(0, len(dealt), GROUP * len(digits)):
+        words, generators = directions.draw(generators, outcomes, 2**16 % outcomes, dealt)
+        for digit in range(len(digits)):
+            store(dealt, first + digit * GROUP, high_half(words, len(base)))
+            words = words * len(base)
     streams.suspend(state, generators)
 
 
 @inlined
-def _leap_on_graph(graph: Graph, walkers: Singles, first: int, end: int, cursor: int) -> None:
-    links, dealt = graph.links, walkers.dealt
+def _leap_on_graph(graph: Graph, walkers: Singles, first: int, end: int, cursor: int) -> int:
+    """Move the walkers who stay on old sites, and list the others."""
+    links, dealt, listed = graph.links, walkers.dealt, 0
     for i in range(first, end):
         node = start = walkers.nodes[uint64(i)]
         strays = uint32(OLD)
@@ -71,48 +83,69 @@ def _leap_on_graph(graph: Graph, walkers: Singles, first: int, end: int, cursor:
             node = links[uint64(node + LINKS + dealt[uint64(cursor + ROUND * i + step)])]
             strays = uint32(strays | links[uint64(node + FIRST)])
         walkers.nodes[uint64(i)] = start if strays else node
-        walkers.rim[uint64(i - first)] = strays != 0
-
-
-@inlined
-def _leap_on_chart(
-    chart: Chart, walkers: Singles, first: int, end: int, cursor: int, t: int
-) -> None:
-    fresh, dealt, moves = chart.fresh, walkers.dealt, (chart.moves[t & 1], chart.moves[~t & 1])
-    for i in range(first, end):
-        place = start = int64(chart.places[uint64(i)])
-        strays = uint8(0)
-        for step in range(0, ROUND, 2):
-            place += moves[0][dealt[uint64(cursor + ROUND * i + step)]]
-            strays = uint8(strays | fresh[uint64(place)])
-            place += moves[1][dealt[uint64(cursor + ROUND * i + step + 1)]]
-            strays = uint8(strays | fresh[uint64(place)])
-        chart.places[uint64(i)] = place + (start - place) * strays
-        walkers.rim[uint64(i - first)] = strays
-
-
-@inlined
-def _list_rim(walkers: Singles, first: int, end: int) -> int:
-    """Turn the flags into a list."""
-    listed = 0
-    for i in range(first, end):
-        is_rim = walkers.rim[uint64(i - first)]
         walkers.rim[uint64(listed)] = i
-        listed += is_rim
+        listed += strays != 0
     return listed
 
 
 @inlined
-def chart_place(graph: Graph, chart: Chart, walkers: Singles, i: int) -> None:
-    site = graph.sites[uint64(walkers.nodes[uint64(i)] >> graph.shift)]
-    chart.places[uint64(i)] = charts.place_of(chart, site)
+def _leap_if_deep(
+    graph: Graph, byte_map: ByteMap, walkers: Singles, first: int, end: int, cursor: int, t: int
+) -> int:
+    """Move the walkers who are on a DEEP site halfway, in two look-ups. Lists all the others."""
+    base, leaps, listed = len(graph.directions), byte_map.leaps[t & 1], 0
+    # Times this, the top 16 bits of four directions hold the number with those digits.
+    weights = uint64(1 + (base << 16) + (base**2 << 32) + (base**3 << 48))
+    for i in range(first, end):
+        at, start = uint64(cursor // HALF_ROUND + 2 * i), int64(byte_map.places[uint64(i)])
+        middle = start + leaps[walkers.halves[at] * weights >> uint64(48)]
+        place = middle + leaps[walkers.halves[at + uint64(1)] * weights >> uint64(48)]
+        deep: Word = int64(byte_map.kinds[uint64(middle)]) >> 1  # "== DEEP" would be a branch
+        byte_map.places[uint64(i)] = start + ((place - start) & -deep)
+        walkers.rim[uint64(listed)] = i
+        listed += 1 - deep
+    return listed
 
 
 @inlined
-def _look_up_node(chart: Chart, walkers: Singles, i: int) -> None:
-    """Within the chart, a walker's node is not kept up to date."""
-    if chart.places[uint64(i)] != chart.outside:
-        walkers.nodes[uint64(i)] = chart.nodes[uint64(chart.places[uint64(i)])]
+def _leap_on_map(byte_map: ByteMap, walkers: Singles, size: int, cursor: int, t: int) -> int:
+    """Move the listed walkers who meet no FRESH site, and keep only the others on the list."""
+    kinds, dealt, listed = byte_map.kinds, walkers.dealt, 0
+    moves = byte_map.moves[t & 1], byte_map.moves[~t & 1]
+    for k in range(size):
+        i = walkers.rim[uint64(k)]
+        place = start = int64(byte_map.places[uint64(i)])
+        met = uint8(0)
+        for step in range(0, ROUND, 2):
+            place += moves[0][dealt[uint64(cursor + ROUND * i + step)]]
+            met = uint8(met | kinds[uint64(place)])
+            place += moves[1][dealt[uint64(cursor + ROUND * i + step + 1)]]
+            met = uint8(met | kinds[uint64(place)])
+        strays: Word = int64(met) & FRESH
+        byte_map.places[uint64(i)] = place + ((start - place) & -strays)
+        walkers.rim[uint64(listed)] = i
+        listed += strays
+    return listed
+
+
+@inlined
+def _list_everyone(walkers: Singles, first: int, end: int) -> int:
+    for i in range(first, end):
+        walkers.rim[uint64(i - first)] = i
+    return end - first
+
+
+@inlined
+def map_place(graph: Graph, byte_map: ByteMap, walkers: Singles, i: int) -> None:
+    site = graph.sites[uint64(walkers.nodes[uint64(i)] >> graph.shift)]
+    byte_map.places[uint64(i)] = byte_maps.place_of(byte_map, site)
+
+
+@inlined
+def _look_up_node(byte_map: ByteMap, walkers: Singles, i: int) -> None:
+    """Within the byte map, a walker's node is not kept up to date."""
+    if byte_map.places[uint64(i)] != byte_map.outside:
+        walkers.nodes[uint64(i)] = byte_map.nodes[uint64(byte_map.places[uint64(i)])]
 
 
 @inlined
@@ -134,32 +167,37 @@ def _step_rim(graph: Graph, walkers: Singles, size: int, cursor: int, t: int) ->
 
 @inlined
 def advance(
-    state: np.ndarray, graph: Graph, chart: Chart | None, walkers: Singles, t: int, steps: int
+    state: np.ndarray, graph: Graph, byte_map: ByteMap | None, walkers: Singles, t: int, steps: int
 ) -> None:
     """Take everyone through a round from time t, or through the first `steps` of one."""
     first, cursor = 0, walkers.cursor[0]
     leaping = steps == ROUND and len(walkers.nodes) > FEW
+    deep = False
+    if byte_map is not None:  # r² averages t, so beyond that radius lie the fewer walkers
+        deep = leaping and byte_maps.deepen(byte_map, graph) ** 2 > t
     while first < len(walkers.nodes):
         if cursor == len(walkers.dealt):
-            _deal(state, graph, walkers)
+            deal(state, graph.directions, walkers.digits, walkers.dealt)
             cursor = 0
         end = min(len(walkers.nodes), first + (len(walkers.dealt) - cursor) // ROUND)
         cursor -= ROUND * first  # to where walker 0's directions would be
         if not leaping:
-            for i in range(end - first):
-                walkers.rim[uint64(i)] = 1
-        elif chart is None:
-            _leap_on_graph(graph, walkers, first, end, cursor)
+            size = _list_everyone(walkers, first, end)
+        elif byte_map is None:
+            size = _leap_on_graph(graph, walkers, first, end, cursor)
         else:
-            _leap_on_chart(chart, walkers, first, end, cursor, t)
-        size = _list_rim(walkers, first, end)
-        if chart is not None:
+            if deep:
+                size = _leap_if_deep(graph, byte_map, walkers, first, end, cursor, t)
+            else:
+                size = _list_everyone(walkers, first, end)
+            size = _leap_on_map(byte_map, walkers, size, cursor, t)
+        if byte_map is not None:
             for k in range(size):
-                _look_up_node(chart, walkers, walkers.rim[uint64(k)])
+                _look_up_node(byte_map, walkers, walkers.rim[uint64(k)])
         for step in range(steps):
             _step_rim(graph, walkers, size, cursor + step, t + step + 1)
-        if chart is not None:
+        if byte_map is not None:
             for k in range(size):
-                chart_place(graph, chart, walkers, walkers.rim[uint64(k)])
+                map_place(graph, byte_map, walkers, walkers.rim[uint64(k)])
         first, cursor = end, cursor + ROUND * end
     walkers.cursor[0] = cursor

@@ -2,18 +2,31 @@
 
 import math
 
+from walkers.media.lattices import Lattice
 from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.observables import Readings
 
 NEVER = 2**62
 MAX_SINGLES = 2**26  # more walkers than this stay a crowd, which needs no memory per walker
+# Up to so many walkers, marking every step on a grid is faster than leaping.
+_FEW = {"triangular": 1200, "honeycomb": 300, "bcc": 2**16, "fcc": 2**16}
+_MOST_GRID = 2**26  # sites
 _CROWDING = 6  # a crowd pays while it has more walkers than this for each node and direction
 
 
 def handover(directions: int, N: int) -> int:
     """The occupied nodes at which a crowd disperses. A change needs a new stream version."""
     return N // (_CROWDING * directions) if N <= MAX_SINGLES else NEVER
+
+
+def grid_for_few(medium: Medium, cell: Cell, readings: Readings) -> int:
+    """The half width of the grid for the engine in `few`, or 0 if that engine does not apply."""
+    if not isinstance(medium, Lattice) or _FEW[medium.name] < cell.N or readings.more_than_S:
+        return 0
+    t, variance = readings.t[-1], (medium.grid_steps()[0] ** 2).mean()
+    half_width = 1 + min(t, math.ceil(math.sqrt(2 * variance * t * math.log(1e5 * cell.N))))
+    return half_width if (2 * half_width + 1) ** cell.d <= _MOST_GRID else 0
 
 
 def sites(medium: Medium, cell: Cell, t: float) -> float:
@@ -40,6 +53,8 @@ def search_seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
 
 
 def seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
+    if grid_for_few(medium, cell, readings):
+        return 1e-9 * (200 + readings.t[-1] * (1 + 0.7 * cell.d * cell.N))
     t, directions = readings.t[-1], medium.directions(cell.d)
     visited = sites(medium, cell, t)
     far = 1 + min(1.5, visited / 3e5)  # from the cache
@@ -58,6 +73,10 @@ def node_bytes(directions: int) -> float:
 
 
 def memory(medium: Medium, cell: Cell, readings: Readings) -> float:
-    chart = min(4e7, 100 * sites(medium, cell, readings.t[-1]))
+    if half_width := grid_for_few(medium, cell, readings):
+        return 2 * (2 * half_width + 1) ** cell.d + 120 * cell.N
+    byte_map = min(4e7, 100 * sites(medium, cell, readings.t[-1]))
     singles = 8 * cell.N * (cell.N <= MAX_SINGLES)
-    return nodes(medium, cell, readings) * node_bytes(medium.directions(cell.d)) + chart + singles
+    return (
+        nodes(medium, cell, readings) * node_bytes(medium.directions(cell.d)) + byte_map + singles
+    )

@@ -8,11 +8,11 @@ from numpy import int64, uint64
 from walkers import row_writing
 from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
-from walkers.media import chart as charts
+from walkers.media import byte_map as byte_maps
 from walkers.media import crowd as crowds
 from walkers.media import graph as graphs
 from walkers.media import singles
-from walkers.media.chart import Chart
+from walkers.media.byte_map import ByteMap
 from walkers.media.crowd import Crowd
 from walkers.media.graph import FIRST, OLD, VISITED, Graph
 from walkers.media.singles import ROUND, Singles
@@ -56,7 +56,7 @@ def _lay_medium(ask: Request, graph: Graph) -> None:
 
 @inlined
 def _read(
-    ask: Request, graph: Graph, chart: Chart | None, row: np.ndarray, old: Reading, end: int
+    ask: Request, graph: Graph, byte_map: ByteMap | None, row: np.ndarray, old: Reading, end: int
 ) -> Reading:
     """Record the times before `end`, from the nodes that were visited since the last reading."""
     t, k, S, R, passed = old
@@ -67,8 +67,8 @@ def _read(
         graph.first_visits[uint64(i)] = first = graph.links[uint64(node + FIRST)]
         graph.links[uint64(node + FIRST)], step = OLD, first - t
         ask.found[uint64(step)] += 1
-        if chart is not None:
-            charts.note(chart, graph.sites[uint64(node >> graph.shift)], node, 0)  # type: ignore[arg-type]
+        if byte_map is not None:
+            byte_maps.note(byte_map, graph.sites[uint64(node >> graph.shift)], node, byte_maps.OLD)  # type: ignore[arg-type]
         if ask.columns.more_than_S:
             distance = graphs.distance(graph, node)  # type: ignore[arg-type]
             ask.farthest[uint64(step)] = max(ask.farthest[uint64(step)], distance)
@@ -84,30 +84,41 @@ def _read(
 
 @inlined
 def _trial(
-    ask: Request, graph: Graph, chart: Chart | None, crowd: Crowd, walkers: Singles, row: np.ndarray
+    ask: Request,
+    graph: Graph,
+    byte_map: ByteMap | None,
+    crowd: Crowd,
+    walkers: Singles,
+    row: np.ndarray,
 ) -> None:
-    if chart is not None:
+    if byte_map is not None:
         for i in range(graph.counters[VISITED]):
-            charts.note(chart, graph.sites[uint64(graph.visited[uint64(i)] >> graph.shift)], 0, 1)
+            byte_maps.note(
+                byte_map,
+                graph.sites[uint64(graph.visited[uint64(i)] >> graph.shift)],
+                0,
+                byte_maps.FRESH,
+            )
+        byte_map.ahead[0] = byte_map.ahead[1] = 0
     _lay_medium(ask, graph)
     row_writing.clear_passages(ask.columns, row)
     crowds.gather_at_origin(crowd, graph, ask.N)
     t, last, reading = 0, ask.columns.times[-1], Reading(0, 0, 0, 0.0, 0)
     while not graphs.is_full(graph):
-        reading = _read(ask, graph, chart, row, reading, t + 1)
+        reading = _read(ask, graph, byte_map, row, reading, t + 1)
         if t == last:
             return
         if crowd.size[0] >= ask.handover:
             crowds.disperse(crowd, walkers.nodes)
             crowd.size[0], walkers.cursor[0] = 0, len(walkers.dealt)
-            if chart is not None:
+            if byte_map is not None:
                 for i in range(len(walkers.nodes)):
-                    singles.chart_place(graph, chart, walkers, i)
+                    singles.map_place(graph, byte_map, walkers, i)
         if crowd.size[0]:
             crowds.step(crowd, graph, t)
             t += 1
         else:
-            singles.advance(ask.state, graph, chart, walkers, t, min(ROUND, last - t))
+            singles.advance(ask.state, graph, byte_map, walkers, t, min(ROUND, last - t))
             t = min(t + ROUND, last)
 
 
@@ -115,7 +126,7 @@ def _trial(
 def run_trials(
     ask: Request,
     graph: Graph,
-    chart: Chart | None,
+    byte_map: ByteMap | None,
     crowd: Crowd,
     walkers: Singles,
     first: int,
@@ -124,7 +135,7 @@ def run_trials(
     """Fill one row of `out` per trial, until the graph is full. Returns the rows that are done."""
     for i in range(len(out)):
         streams.start(ask.state, ask.seed, ask.key, ask.d, ask.N, first + i)
-        _trial(ask, graph, chart, crowd, walkers, out[i])
+        _trial(ask, graph, byte_map, crowd, walkers, out[i])
         if graphs.is_full(graph):
             return i
     return len(out)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from walkers.hypercubic import estimates
-from walkers.media import chart, crowd, graph, singles, sizing, trials
+from walkers.media import byte_map, crowd, graph, singles, sizing, trials
 from walkers.media.lattices import Steps
 from walkers.media.medium import Medium
 from walkers.model import Cell, stream_key
@@ -56,7 +56,7 @@ class Workspace:
             # Python sees Ctrl-C only between calls, so they are kept short.
             some = out[done : done + self._trials_per_call]
             done += trials.run_trials(
-                self._ask, self.graph, self.chart, self.crowd, self.walkers, first + done, some
+                self._ask, self.graph, self.byte_map, self.crowd, self.walkers, first + done, some
             )
             if graph.is_full(self.graph):
                 nodes = 2 * len(self.graph.sites)
@@ -67,16 +67,18 @@ class Workspace:
 
     def _allocate(self, nodes: int) -> None:
         self.graph = graph.graph(self._rule, self._directions, nodes)
-        self.crowd, self.chart = crowd.crowd(self._ask.state, self.graph), None
+        self.crowd, self.byte_map = crowd.crowd(self._ask.state, self.graph), None
         if isinstance(self._rule, Steps):
             N = len(self.walkers.nodes)
-            self.chart = chart.chart(
+            self.byte_map = byte_map.byte_map(
                 self._rule, self._ask.d, self._reach * (N > 0), singles.ROUND, N
             )
 
     def walker_nodes(self) -> np.ndarray:
         """Where single walkers stood at the end of the last trial."""
-        if self.chart is None:
+        if self.byte_map is None:
             return self.walkers.nodes
-        places = self.chart.places
-        return np.where(places == self.chart.outside, self.walkers.nodes, self.chart.nodes[places])
+        places = self.byte_map.places
+        return np.where(
+            places == self.byte_map.outside, self.walkers.nodes, self.byte_map.nodes[places]
+        )

@@ -14,8 +14,10 @@ from tests.oracles import (
     variance_pull,
 )
 from walkers.hypercubic import cost, sizing
+from walkers.hypercubic.model import Hypercubic
 from walkers.hypercubic.workspace import Workspace
 from walkers.limits import PROCESS_BYTES
+from walkers.model import Cell
 from walkers.observables import OBSERVABLES, RADIUS_SCALE, Readings
 
 ENGINES = {"flock": FLOCK, "crowd": CROWD, "handover": 1}
@@ -119,7 +121,7 @@ def test_both_engines_on_both_visited_sets_give_the_same_values(N):
     ask = {"observables": OBSERVABLES, "radii": [3, 9, 50]}
     first, *others = (
         trials(3, N, range(60), 9, FLOCK, tiled, engine=engine, **ask)
-        for engine in ("flock", "singles")
+        for engine in ("flock", "few")
         for tiled in (False, True)
     )
     assert all(np.array_equal(first, other) for other in others)
@@ -131,7 +133,7 @@ def test_single_walkers_have_the_flocks_radii_at_any_times(N, observables):
     times, ask = [1, 2, 9, 255, 256, 257, 700], {"observables": observables, "radii": [2, 30]}
     flock, *singles = (
         trials(3, N, times, 200, FLOCK, tiled, engine=engine, **ask)
-        for engine, tiled in (("flock", False), ("singles", False), ("singles", True))
+        for engine, tiled in (("flock", False), ("few", False), ("trails", True))
     )
     assert all(np.array_equal(flock, each) for each in singles)
 
@@ -175,9 +177,10 @@ def test_a_grid_is_as_good_as_new_after_its_stamps_run_out():
 )
 def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, N, crowd_steps, cramped):
     roomy = sizing.layout(d, N, 40, crowd_steps)
+    engine = "trails" if roomy.engine == "few" and "tiles" in cramped else roomy.engine
     spaces = [
         Workspace(x, 1, Readings(range(41), OBSERVABLES[:3]))
-        for x in (roomy, replace(roomy, **cramped))
+        for x in (roomy, replace(roomy, engine=engine, **cramped))
     ]
     assert np.array_equal(spaces[0].run(0, 300), spaces[1].run(0, 300))
     assert all(getattr(spaces[1].layout, part) > size for part, size in cramped.items())
@@ -194,3 +197,20 @@ def test_memory_follows_the_sites_visited():
     short, long = (sizing.layout(3, 16, t).memory for t in (10**5, 10**6))
     assert 7 < long / short < 11
     assert long + PROCESS_BYTES < 1e9
+
+
+@pytest.mark.parametrize(("d", "t"), [(1, 700), (2, 700), (3, 300), (4, 23), (5, 8)])
+@pytest.mark.parametrize("N", [1, 2, 8, 9, 23])
+def test_few_walkers_on_a_grid_take_the_steps_of_the_other_engines(d, t, N):
+    ask = {"observables": OBSERVABLES[:3], "radii": [2, 7]} if d > 1 else {}
+    few = trials(d, N, range(t + 1), 30, engine="few", **ask)
+    engine = {1: "line", 2: "flock", 3: "flock"}.get(d, "trails")
+    other = trials(d, N, range(t + 1), 30, sparse=d > 3, engine=engine, **ask)
+    assert np.array_equal(few, other)
+
+
+@pytest.mark.parametrize("t", [50, 10**5])
+def test_an_observable_of_d_1_leaves_no_unset_column_in_d_3(t):
+    readings = Readings((1, t), ("S", "S_plus"))
+    run, out = Hypercubic().rows(Cell(3, 2), readings, 1), np.full((3, 4), -7)
+    assert not run(0, 3, out)[:, 2:].any()

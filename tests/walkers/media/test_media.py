@@ -10,10 +10,11 @@ import walkers
 from tests.engines import on_medium
 from tests.oracles import LIMIT, mean_pull, reference, two_sample_pull
 from walkers import models
-from walkers.media import exploring
+from walkers.media import byte_map, exploring, few, workspace
 from walkers.media.medium import coordinates
 from walkers.media.model import MEDIA
 from walkers.media.percolation import CRITICAL
+from walkers.model import Cell
 from walkers.observables import RADIUS_SCALE, Readings
 
 ENGINES = {"singles": 0, "crowd": 2**62, "handover": 12}
@@ -165,3 +166,22 @@ def test_a_parameter_at_its_default_gives_the_same_trials_and_another_value_othe
 def test_bad_input_is_refused_by_its_cause(keys, cause):
     with pytest.raises(ValueError, match=cause):
         walkers.simulate(**{"d": 2, "N": 1, "t": 1} | keys)
+
+
+@pytest.mark.parametrize("lattice", ["triangular", "honeycomb", "bcc", "fcc"])
+@pytest.mark.parametrize("N", [1, 13, 290])
+@pytest.mark.parametrize("times", [range(301), (0,), (2,), (1, 8, 9, 299)])
+def test_a_grid_gives_the_trials_of_the_graph_also_if_it_must_grow(lattice, N, times):
+    medium = MEDIA[lattice]
+    cell, readings = Cell(medium.d, N), Readings(tuple(times))
+    on_grid = few.Workspace(medium, cell, readings, 1, half_width=1).run(5, 20)
+    assert np.array_equal(on_grid, on_medium(lattice, medium.d, N, times, 20, first=5))
+
+
+@pytest.mark.parametrize("lattice", ["triangular", "honeycomb"])
+def test_leaps_over_deep_sites_miss_no_visit(lattice):
+    cell, readings = Cell(2, 9000), Readings(tuple(range(400)))
+    leaping = workspace.Workspace(MEDIA[lattice], cell, readings, 1)
+    stepping = few.Workspace(MEDIA[lattice], cell, readings, 1, half_width=90)
+    assert np.array_equal(leaping.run(0, 5), stepping.run(0, 5))
+    assert (leaping.byte_map.kinds == byte_map.DEEP).sum() > 1000

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
-from walkers.hypercubic import tiles
 from walkers.hypercubic.directions import GROUP
-from walkers.hypercubic.tiles import KEY_SHIFTS, TILE, Tiles
+from walkers.hypercubic.visited import tiles
+from walkers.hypercubic.visited.tiles import KEY_SHIFTS, TILE, Tiles
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import lowest_bit, prefetch
 from walkers.jit.lanes import bitmask, load, store, widen

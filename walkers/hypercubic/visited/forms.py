@@ -6,9 +6,9 @@ entry per axis. Where that is a tuple, d is a constant of the compiled code.
 
 import numpy as np
 
-from walkers.hypercubic import grid, tiles
-from walkers.hypercubic.grid import Grid
-from walkers.hypercubic.tiles import Journal, Tiles
+from walkers.hypercubic.visited import grid, tiles
+from walkers.hypercubic.visited.grid import Grid
+from walkers.hypercubic.visited.tiles import Journal, Tiles
 from walkers.jit.hints import Compiled
 from walkers.jit.options import by_type
 

@@ -1,0 +1,1 @@
+"""The sets of visited sites: a grid of stamps, and a hash table of tiles."""
