@@ -3,6 +3,10 @@
 A walker that stays in the core, the largest ball that is visited throughout, can find nothing new.
 So all walkers leap to the end of a round in registers, and only the rim, those that may leave the
 core, go over it again step by step and touch the visited set. Leaping never changes the trial.
+
+Walkers outside the ball could leap too, wherever the block of sites around them is full. But
+counting the full blocks costs more than it saves: with the finest blocks, a site and its
+neighbours, d = 3 ran at 0.5 to 0.7 times the speed for N = 2^10 to 2^14.
 """
 
 import math
@@ -19,7 +23,7 @@ from walkers.hypercubic.visited.grid import CHUNK
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import popcount
 from walkers.jit.hints import Vector
-from walkers.jit.lanes import bitmask, high_half, larger, largest, load, store, widen
+from walkers.jit.lanes import bitmask, high_half, larger, largest, load, look_up, store, widen
 from walkers.jit.options import called, inlined, never_inline, pasted
 from walkers.rng import streams
 from walkers.rng.streams import Generators
@@ -46,7 +50,6 @@ class Flock(NamedTuple):
     rim_size: np.ndarray  # -1 in a round that everyone takes step by step
     before: Walkers  # a chunk at the start of its leap
     outside: np.ndarray  # for each group of the chunk, a mask of its rim walkers
-    listed: np.ndarray  # the same as a list
     spare: np.ndarray  # all bits set in the spare lanes
     labels: np.ndarray  # a group's worth of each direction's number
     set_bits: np.ndarray
@@ -68,7 +71,6 @@ def flock(state: np.ndarray, d: int, N: int, dtype: DTypeLike, may_leap: bool) -
         rim_size=np.zeros(1, int64),
         before=_walkers(d, CHUNK, dtype),
         outside=np.zeros(CHUNK // GROUP, np.uint16),
-        listed=np.zeros(CHUNK + 8, np.uint16),
         spare=directions.spare_lanes(N),
         labels=np.repeat(np.arange(2 * d, dtype=np.uint16), GROUP),
         set_bits=_SET_BITS,
@@ -120,32 +122,37 @@ def _hop(flock: Flock, axes: tuple[int, ...], axis: int, words: Vector) -> Vecto
 
 
 @inlined
-def _leap_group(flock: Flock, axes: tuple[int, ...], first: int, k: int, words: Vector) -> Vector:
-    """Take the group at `first + k` through a round. Returns its r² halfway."""
+def _leap_group(flock: Flock, axes: tuple[int, ...], i: int, k: int, words: Vector) -> Vector:
+    """Take the group at i through a round, and keep its start in `before` at k.
+
+    Returns the walkers' r² halfway through the round.
+    """
     d, sites, before = len(axes), flock.everyone.sites, flock.before
     store(before.words, k, words)
     r2 = load(sites, 0, GROUP) & 0
     for axis in range(d):
-        x, coming = load(sites, axis * sites.shape[1] + first + k, GROUP), words
+        x, coming = load(sites, axis * sites.shape[1] + i, GROUP), words
         store(before.sites, axis * before.sites.shape[1] + k, x)
         for step in range(ROUND[d]):
             x, coming = x + _hop(flock, axes, axis, coming), coming * (2 * d)
             if step == ROUND[d] // 2:
                 r2 = r2 + x * x
-        store(sites, axis * sites.shape[1] + first + k, x)
+        store(sites, axis * sites.shape[1] + i, x)
     return r2
 
 
 @inlined
-def _list_rim(flock: Flock, groups: int) -> int:
-    """Turn the masks into a list. A table does it with no branch to mispredict."""
-    length, walkers = 0, load(flock.set_bits, 0, 8) & 0
-    for group in range(groups):
-        mask = int64(flock.outside[uint64(group)])
-        for byte in (mask & 255, mask >> 8):
-            store(flock.listed, length, load(flock.set_bits, 8 * byte, 8) + walkers)
-            length, walkers = length + popcount(byte), walkers + 8
-    return length
+def _set_aside(flock: Flock, axes: tuple[int, ...], k: int, mask: int, size: int) -> int:
+    """Append to the rim those of eight walkers of `before`, from k on, whose bit of `mask` is set.
+
+    One shuffle for each array does it. Copying walker by walker took a fifth of the time in d = 3.
+    """
+    before, rim, order = flock.before, flock.rim, load(flock.set_bits, 8 * mask, 8)
+    store(rim.words, size, look_up(load(before.words, k, 8), order))
+    for axis in range(len(axes)):
+        x = load(before.sites, axis * before.sites.shape[1] + k, 8)
+        store(rim.sites, axis * rim.sites.shape[1] + size, look_up(x, order))
+    return size + popcount(mask)
 
 
 @called
@@ -154,15 +161,16 @@ def _leap(flock: Flock, axes: tuple[int, ...], safe: int) -> int:
     never_inline()
     rim, generators = 0, streams.resume(flock.state)
     for first in range(0, flock.N, CHUNK):
-        groups = (min(CHUNK, flock.N - first) + GROUP - 1) >> 4
-        for group in range(groups):
-            words, generators = _draw(flock, axes, first + GROUP * group, generators)
-            r2 = _leap_group(flock, axes, first, GROUP * group, words)
-            flock.outside[uint64(group)] = bitmask(r2 > safe - 1)
-        length = _list_rim(flock, groups)
-        for k in range(length):
-            _copy(flock.before, flock.listed[uint64(k)], flock.rim, rim + k, axes)
-        rim += length
+        kept = 0  # groups with a rim walker. The next group overwrites any other in `before`
+        for i in range(first, min(first + CHUNK, flock.N), GROUP):
+            words, generators = _draw(flock, axes, i, generators)
+            mask = bitmask(_leap_group(flock, axes, i, GROUP * kept, words) > safe - 1)
+            flock.outside[uint64(kept)] = mask
+            kept += mask != 0
+        for group in range(kept):
+            mask = int64(flock.outside[uint64(group)])
+            rim = _set_aside(flock, axes, GROUP * group, mask & 255, rim)
+            rim = _set_aside(flock, axes, GROUP * group + 8, mask >> 8, rim)
     streams.suspend(flock.state, generators)
     fill_group(flock.rim, rim, axes)
     return rim
@@ -173,7 +181,7 @@ def _begin_round(flock: Flock, axes: tuple[int, ...], t: int, core: int) -> None
     if flock.may_leap:
         # No step of a round is farther than half a round from its middle one.
         safe = int(max(0.0, math.sqrt(core) - ROUND[len(axes)] // 2 - 1e-6) ** 2)
-        if safe > t:  # r² averages t, so the rim is the smaller part
+        if safe > 0.7 * t:  # r² averages t, so the rim is at most about half of the walkers
             flock.rim_size[0] = _leap(flock, axes, safe)
             return
     flock.rim_size[0], generators = -1, streams.resume(flock.state)
