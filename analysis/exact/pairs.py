@@ -8,6 +8,8 @@ from numpy import uint64
 from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 
+_SMALL = 0.02
+
 
 @inlined
 def _log1p(x: float) -> float:
@@ -18,10 +20,32 @@ def _log1p(x: float) -> float:
 
 
 @inlined
-def _expm1(x: float) -> float:
-    if abs(x) < 0.02:
-        return x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
-    return math.expm1(x)
+def _add_pair(
+    totals: np.ndarray,
+    Ns: np.ndarray,
+    missed: np.ndarray,
+    a: int,
+    b: int,
+    log_ratio: float,
+    weight: float,
+) -> None:
+    """Add weight Γ(a)^N Γ(b)^N [exp(N log_ratio) - 1] for each N."""
+    # The series of expm1 has no branch, and so runs in SIMD lanes. Large terms come afterwards.
+    for n in range(len(Ns)):
+        x = Ns[uint64(n)] * log_ratio
+        series = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+        totals[uint64(n)] += (
+            weight
+            * missed[a, uint64(n)]
+            * missed[b, uint64(n)]
+            * (series if abs(x) < _SMALL else 0.0)
+        )
+    for n in range(len(Ns) - 1, -1, -1):
+        if abs(Ns[uint64(n)] * log_ratio) < _SMALL:
+            break
+        neither = missed[a, uint64(n)] * missed[b, uint64(n)]
+        if neither:
+            totals[uint64(n)] += weight * neither * math.expm1(Ns[uint64(n)] * log_ratio)
 
 
 @kernel
@@ -56,16 +80,12 @@ def add_pairs(
             mine, theirs = mine * width + row[axis] + half, theirs * width + shifted + half
         if theirs < 0:
             continue
-        low = max(-extent[mine], offset[0] - extent[theirs])
+        # The mirror image r -> offset - r swaps a pair's sites, so half of the pairs stand for all.
+        low = max(-extent[mine], offset[0] - extent[theirs], (offset[0] + 1) // 2)
         for x in range(low + half, min(extent[mine], offset[0] + extent[theirs]) + half + 1):
             a = uint64(classes[uint64(mine), uint64(x)])
             b = uint64(classes[uint64(theirs), uint64(x - offset[0])])
-            if a > b:  # the pair's mirror image stands for both
-                continue
             both = (H[a] - first[a] - first[b]) + H[b]
             log_ratio = _log1p((both - H[a] * H[b]) * odds[a] * odds[b])
-            for n in range(len(Ns)):
-                neither = missed[a, n] * missed[b, n]
-                if neither == 0:
-                    break
-                totals[n] += (1 if a == b else 2) * neither * _expm1(Ns[n] * log_ratio)
+            weight = 1.0 if 2 * (x - half) == offset[0] else 2.0
+            _add_pair(totals, Ns, missed, a, b, log_ratio, weight)  # type: ignore[arg-type]

@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+from collections import defaultdict
 
 import numpy as np
 import xarray as xr
@@ -39,14 +40,37 @@ def _chosen(
     return places(bisect.bisect(range(1, len(xs) + 1), False, key=too_costly))
 
 
-@functools.lru_cache(32)  # the check and the figures ask for the same
+@functools.lru_cache(32)
+def _computed(method: Method, space: Space) -> dict[int, list[tuple[np.ndarray, np.ndarray]]]:
+    """By x: the sets of N that have been computed, each with its values over (N, moment)."""
+    return defaultdict(list)
+
+
+def _column(method: Method, space: Space, N: np.ndarray, x: int) -> np.ndarray | None:
+    for Ns, values in _computed(method, space)[x]:
+        places = np.searchsorted(Ns, N).clip(max=len(Ns) - 1)
+        if (Ns[places] == N).all():
+            return values[places]
+    return None
+
+
+def _once(method: Method, space: Space, N: np.ndarray, xs: np.ndarray) -> np.ndarray:
+    """The values over (N, x, moment). The check, the fit and the figures share many of them."""
+    if new := [x for x in xs if _column(method, space, N, x) is None]:
+        table = method.table(space, N, np.array(new)).reshape(len(N), len(new), -1)
+        for j, x in enumerate(new):
+            _computed(method, space)[x].append((N, table[:, j]))
+    return np.stack([_column(method, space, N, x) for x in xs], axis=1)  # type: ignore[misc]
+
+
+@functools.lru_cache(32)
 def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
     N, x = np.array(Ns, float), np.array(xs)
     table = np.full((len(N), len(x), method.moments), np.nan)
     if space.lattice not in ((HYPERCUBIC,) if method is VARIANCE else EXACT):
         return table
     if (places := _chosen(method, space, N, x, budget)).size:
-        table[:, places] = method.table(space, N, x[places]).reshape(len(N), len(places), -1)
+        table[:, places] = _once(method, space, N, x[places])
     if method is MEAN and Ns[0] == 1 and len(Ns) > 1 and len(places) < len(x):
         # One walker's mean has a method of its own, which goes much farther.
         table[0] = np.fmax(table[0], _table(method, space, Ns[:1], xs, budget)[0])

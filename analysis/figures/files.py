@@ -1,16 +1,23 @@
-"""Figures as files, which look the same whatever the user's matplotlibrc says."""
+"""Drawing figures and saving them, one at a time or side by side."""
 
-from collections.abc import Callable
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.figures import writing
+
 Draw = Callable[[], Figure]
 Plot = Callable[..., Axes]
-
-_DPI = 200
 
 
 def alone(plot: Plot, size: tuple[float, float]) -> Figure:
@@ -20,23 +27,63 @@ def alone(plot: Plot, size: tuple[float, float]) -> Figure:
     return figure
 
 
-def save(draw: Draw, *paths: Path) -> Figure:
-    """Draw a figure and write it to each path, in the format of its suffix.
+def drawn(draw: Draw) -> Figure:
+    with writing.own_settings():
+        return draw()
 
-    Both happen under matplotlib's defaults: a setting such as text.usetex would fail on a machine
-    without LaTeX, and on these labels anywhere.
-    """
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams["pdf.fonttype"] = 42  # journals refuse Type 3 fonts
-        figure = draw()
-        if engine := figure.get_layout_engine():  # once, where savefig would at each path
-            figure.set_dpi(_DPI)
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        for path in paths:
-            if path.suffix.lower() == ".pdf":
-                figure.savefig(path, dpi=2 * _DPI, metadata={"CreationDate": None})
-            else:
-                figure.savefig(path, dpi=_DPI)
+
+def save(draw: Draw, *paths: Path) -> Figure:
+    """Draw a figure and write it to each path, in the format of its suffix."""
+    writing.write(figure := drawn(draw), paths)
     return figure
+
+
+class Writers:
+    """Processes that write figures, while this process draws the next ones.
+
+    Writing takes ten times as long as drawing, and holds the GIL. These are plain child processes,
+    since `multiprocessing` would run a user's script again unless it has a `__main__` guard.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._threads = ThreadPoolExecutor(count)
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        self._jobs: list[tuple[Future[bool], bytes, Callable[[], None]]] = []
+        command = [sys.executable, "-P", writing.__file__]
+        env = os.environ | {"MPLBACKEND": "agg"}
+        for _ in range(count):
+            process = subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=env)
+            self._processes.append(process)
+            self._idle.put(process)
+
+    def submit(self, figure: Figure, paths: Sequence[Path], done: Callable[[], None]) -> None:
+        job = pickle.dumps((figure, paths))
+        self._jobs.append((self._threads.submit(self._send, job, done), job, done))
+
+    def _send(self, job: bytes, done: Callable[[], None]) -> bool:
+        process, written = self._idle.get(), False
+        assert process.stdin and process.stdout
+        with contextlib.suppress(OSError):  # the process has ended
+            process.stdin.write(job)
+            process.stdin.flush()
+            written = process.stdout.read(1) == writing.WRITTEN
+        self._idle.put(process)
+        if written:
+            done()
+        return written
+
+    def wait(self) -> None:
+        """What a process failed to write is written here, so that the caller sees the cause."""
+        for written, job, done in self._jobs:
+            if not written.result():
+                writing.write(*pickle.loads(job))
+                done()
+
+    def close(self) -> None:
+        for process in self._processes:
+            process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._processes:
+            with contextlib.suppress(OSError):
+                process.__exit__(None, None, None)  # closes its pipes, and waits for it

@@ -1,8 +1,11 @@
 """The report: one page that needs no network, and its figures as files."""
 
 import base64
+import contextlib
+import itertools
 import logging
 import os
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
@@ -11,6 +14,7 @@ import xarray as xr
 
 from analysis.arguments import plain
 from analysis.datasets import OF_TRAPS, gridded, recorded_names
+from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
@@ -28,25 +32,23 @@ from walkers.model import PLAIN
 
 log = logging.getLogger(__name__)
 
+_MOST_WRITERS = 6
 _LONG = ("walk_source", "graph_data")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
 
-def _save(lazy: LazyFigure, folder: Path) -> dict[str, object]:
-    picture = folder / f"{lazy.name}.png"
-    figure = files.save(lazy.draw, picture.with_suffix(".pdf"), picture)
-    return {
-        "data": base64.b64encode(picture.read_bytes()).decode(),
-        "inches": figure.get_figwidth(),
-    }
+def _draw_all(figures: list[LazyFigure], folder: Path, writers: files.Writers) -> dict[str, float]:
+    """Hand the figures to the writers. Returns each one's width in inches."""
+    numbers, widths = itertools.count(1), {}
 
+    def say(name: str) -> None:
+        log.info("Figure %d of %d: %s", next(numbers), len(figures), name)
 
-def _save_all(figures: list[LazyFigure], folder: Path) -> dict[str, dict[str, object]]:
-    images = {}
-    for number, lazy in enumerate(figures, 1):
-        log.info("Figure %d of %d: %s", number, len(figures), lazy.name)
-        images[lazy.name] = _save(lazy, folder)
-    return images
+    for lazy in figures:
+        figure, picture = files.drawn(lazy.draw), folder / f"{lazy.name}.png"
+        writers.submit(figure, [picture.with_suffix(".pdf"), picture], partial(say, lazy.name))
+        widths[lazy.name] = figure.get_figwidth()
+    return widths
 
 
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
@@ -61,6 +63,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
             "exact mean is known, it is drawn as a reference."
         )
         return None, {"about": about}
+    within_budget.mean(ds)  # all at once, since the fits, figures and check each take a part
     fitted = fit(ds)
     if model.is_regular:
         return fitted, {"headline": fit_tables.headline(fitted), "about": fit_tables.ABOUT_A}
@@ -84,10 +87,24 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         raise ValueError(
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
-    checked, (fitted, opening) = check.check(ds), _opening(ds)
-    found, trials = sections.sections(ds, fitted), ds.trials.max("t")
-    page.parent.mkdir(parents=True, exist_ok=True)
-    verdict, pulls = tables.of_check(checked)
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with contextlib.closing(files.Writers(min(cores, _MOST_WRITERS))) as writers:
+        fitted, opening = _opening(ds)
+        found = sections.sections(ds, fitted)
+        page.parent.mkdir(parents=True, exist_ok=True)
+        widths = _draw_all([lazy for each in found for lazy in each.figures], page.parent, writers)
+        checked = check.check(ds)  # last, so that the writers have work meanwhile
+        writers.wait()
+    images = {
+        name: {
+            "data": base64.b64encode(page.with_name(f"{name}.png").read_bytes()).decode(),
+            "inches": width,
+        }
+        for name, width in widths.items()
+    }
+    (verdict, pulls), trials = tables.of_check(checked), ds.trials.max("t")
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(
         "report.html"
@@ -104,7 +121,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         trials=(int(trials.min()), int(trials.max())),
         attributes={name: value for name, value in ds.attrs.items() if name not in _LONG},
         sections=found,
-        images=_save_all([lazy for each in found for lazy in each.figures], page.parent),
+        images=images,
     )
     page.write_text(text, encoding="utf-8", errors="replace")
     return page

@@ -5,19 +5,14 @@ import json
 import sys
 
 from sweeps import Sweep
+from sweeps.execution.batch import Batch, compute
+from sweeps.store import tally
 
-try:
-    from sweeps.execution.batch import Batch, compute
-    from sweeps.store.tally import Source
-except ImportError:  # version 1.0.0
-    from sweeps.batch import Batch, compute
+Stream = getattr(tally, "Stream", None) or tally.Source  # its name in version 1.1.0
 
-    def batch(sweep):
-        return Batch(*sweep.cells[0], 1, 1, 0, sweep.trials, sweep.readings)
-else:
 
-    def batch(sweep):
-        return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
+def batch(sweep):
+    return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Stream(1, 1), 0, sweep.trials)
 
 
 def peak():

@@ -15,7 +15,7 @@ from tests.walkers.walks import plain
 
 # The least ratio that is wanted, by N. Sizes without one show what happens next to those.
 MEDIA = {
-    "triangular": {16: None, 2**10: 2, 5000: None, 2**14: 3, 2**20: None},
+    "triangular": {1: None, 13: 1, 100: None, 2**10: 2, 5000: None, 17_000: 4, 2**20: None},
     "sierpinski": {16: None, 2**10: None, 2**14: 4, 2**20: 50},
     "percolation": {16: None, 2**10: None, 2**14: 3, 2**20: 50},
 }

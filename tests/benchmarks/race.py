@@ -1,4 +1,4 @@
-"""This checkout and version 1.0.0 side by side, each in a process of its own on the same core."""
+"""This checkout and the last release side by side, each in its own process on the same core."""
 
 import contextlib
 import functools
@@ -11,9 +11,9 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from walkers.hypercubic import cost
+from sweeps import Sweep
 
-RELEASE = "fe717e9"
+RELEASE, VERSION = "3930091", "1.1.0"
 ROOT = Path(__file__).parents[2]
 
 
@@ -46,6 +46,14 @@ def times(t):
     return f"0..{t}" if t <= 1000 else f"1..{t} log 60"
 
 
+@functools.cache
+def estimate(d, N, t, lattice=None, walk=None):
+    """The seconds and the bytes of one trial."""
+    sweep = Sweep(d, N, times(t), 1, lattice=lattice, walk=walk)
+    at = *sweep.grid.cells, sweep.readings
+    return sweep.model.seconds(*at), sweep.model.memory(*at)
+
+
 @contextlib.contextmanager
 def contestant(folder):
     command = [sys.executable, Path(__file__).with_name("contestant.py")]
@@ -53,9 +61,9 @@ def contestant(folder):
     with subprocess.Popen(command, env=environment(folder), **pipes) as process:
         os.sched_setaffinity(process.pid, [max(os.sched_getaffinity(0))])
 
-        def ask(d, N, t, seconds=0.1, **readings):
-            trials = 1 + int(seconds / cost.seconds(d, N, t))
-            sweep = {"d": d, "N": N, "t": times(t), "trials": trials, **readings}
+        def ask(d, N, t, seconds=0.1, **keys):
+            trials = 1 + int(seconds / estimate(d, N, t, keys.get("lattice"), keys.get("walk"))[0])
+            sweep = {"d": d, "N": N, "t": times(t), "trials": trials, **keys}
             print(json.dumps(sweep), file=process.stdin, flush=True)
             return Answer(*json.loads(process.stdout.readline()))
 

@@ -1,48 +1,64 @@
-"""Every d, and N and t over their ranges, against version 1.0.0: the same trials, and no slower.
+"""Every medium, over a range of N and t, against the last release: the same trials, no slower.
 
-It also holds the cost estimate against the measured time. It exits 1 if any trial differs.
+It also holds the cost estimate against the measured time. It exits 1 if any trial differs. Words
+given as arguments choose among the tables, such as d=2 or fcc.
 """
 
 import statistics
 import sys
 
-from tests.benchmarks.race import median_ratio, pair
+from tests.benchmarks.race import estimate, median_ratio, pair
 from tests.benchmarks.speed import row, table
-from walkers.hypercubic import cost, sizing
 
-WALKERS = [1, 2, 3, 5, 9, 16, 17, 33, 64, 65, 150, 400, 1000, 3000, 2**14, 10**5, 2**20]
+WALKERS = [1, 2, 3, 5, 9, 13, 16, 17, 33, 65, 100, 101, 400, 1000, 3000, 2**14, 10**5, 2**20]
+SOME_WALKERS = [1, 3, 12, 13, 40, 75, 310, 1250, 17_000, 70_000]
 TIMES = [10**k for k in range(2, 7)]
-LONGEST = 0.2  # seconds for one trial
+SOME_TIMES = [10, 200, 2000, 10**5]
+LONGEST = 0.15  # seconds for one trial
 NOISE = 0.1
-EVERYTHING = {"observables": "R_outer,R_inner,S_plus", "passage_radii": [3, 12, 50, 300]}
+RADII = {"observables": "R_outer,R_inner"}
+# Each table's d, its other sweep keys, and its values of N and t.
+TABLES = {
+    **{f"d={d}": (d, {}, WALKERS, TIMES) for d in range(1, 6)},
+    **{f"d={d},radii": (d, RADII, SOME_WALKERS, SOME_TIMES) for d in (2, 3)},
+    **{
+        lattice: (3 if "cc" in lattice else 2, {"lattice": lattice}, SOME_WALKERS, SOME_TIMES)
+        for lattice in ("triangular", "honeycomb", "bcc", "fcc", "sierpinski", "percolation")
+    },
+    **{walk: (2, {"walk": walk}, [1, 13, 1000], [200, 2000]) for walk in ("knight", "avoiding")},
+}
 
 
-def race(old, new, cell):
+def race(old, new, cell, keys):
     """The speed-up, the seconds of a trial, and whether the trials are the same."""
     turns, ratio = [], 0
-    while len(turns) < 2 or (ratio < 1.1 and len(turns) < 9):
-        turns.append([each(*cell, 0.03) for each in (old, new)])
+    while len(turns) < 2 or (ratio < 1.1 and len(turns) < 7) or (ratio < 0.95 and len(turns) < 25):
+        turns.append([each(*cell, 0.02, **keys) for each in (old, new)])
         before, ours = (
             [answer.seconds for answer in column] for column in zip(*turns, strict=True)
         )
         ratio = median_ratio(before, ours)
-    turns.append([each(*cell, 0.002, samples=True, **EVERYTHING) for each in (old, new)])
+    everything = {"observables": "R_outer" if keys else "R_outer,R_inner,S_plus", "samples": True}
+    everything |= {"passage_radii": [3, 12, 50, 300]} | keys
+    turns.append([each(*cell, 0.002, **everything) for each in (old, new)])
     return ratio, statistics.median(ours), all(a.digest == b.digest for a, b in turns)
 
 
 if __name__ == "__main__":
     results = {}
     with pair() as contestants:
-        for d in map(int, sys.argv[1:] or "12345"):
-            table(f"d = {d}: N", *(f"t = {t:,}" for t in TIMES))
-            for N in WALKERS:
-                cells = [(d, N, t) for t in TIMES]
-                for cell in cells:
-                    if cost.seconds(*cell) <= LONGEST and sizing.layout(*cell).memory < 1e9:
-                        results[cell] = race(*contestants, cell)
-                row(f"{N:,}", *(f"{results[c][0]:.2f}×" if c in results else "" for c in cells))
-    ratios = sorted(ratio for ratio, _, _ in results.values())
-    estimates = sorted(cost.seconds(*cell) / seconds for cell, (_, seconds, _) in results.items())
+        for name in sys.argv[1:] or TABLES:
+            d, keys, walkers, times = TABLES[name]
+            table(f"{name}: N", *(f"t = {t:,}" for t in times))
+            for N in walkers:
+                for t in times:
+                    seconds, size = estimate(d, N, t, keys.get("lattice"), keys.get("walk"))
+                    if seconds <= LONGEST and size < 1e9:
+                        ratio, measured, same = race(*contestants, (d, N, t), keys)
+                        results[name, N, t] = ratio, seconds / measured, same
+                found = (results.get((name, N, t)) for t in times)
+                row(f"{N:,}", *(f"{each[0]:.2f}×" if each else "" for each in found))
+    ratios, estimates, _ = map(sorted, zip(*results.values(), strict=True))
     differing = [cell for cell, (_, _, same) in results.items() if not same]
     print(
         f"\n{len(ratios)} cells, at least {ratios[0]:.2f}×, median {ratios[len(ratios) // 2]:.2f}×."

@@ -1,4 +1,7 @@
+import contextlib
 import re
+import threading
+from functools import partial
 from html.parser import HTMLParser
 
 import matplotlib
@@ -8,6 +11,7 @@ from matplotlib import pyplot
 
 import analysis
 import sweeps
+from analysis.figures import files
 from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.sections import sections
 from sweeps import Sweep
@@ -146,3 +150,28 @@ def test_a_saved_snapshot_ignores_the_users_style_and_leaves_it_in_place(tmp_pat
         save_snapshots(shots, tmp_path / "styled.png")
         assert matplotlib.rcParams["text.usetex"]
     assert (tmp_path / "styled.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
+
+
+def _saved_by_writers(draw, path, kill=False):
+    said = []
+    with contextlib.closing(files.Writers(1)) as writers:
+        if kill:
+            writers._processes[0].kill()
+        writers.submit(files.drawn(draw), [path], lambda: said.append(threading.current_thread()))
+        writers.wait()
+    return said
+
+
+@pytest.mark.parametrize("kill", [False, True])
+def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
+    draw = partial(files.alone, analysis.plot_integrand, (5, 4))
+    files.save(draw, tmp_path / "here.png")
+    (thread,) = _saved_by_writers(draw, tmp_path / "there.png", kill)
+    assert (thread is threading.current_thread()) == kill
+    assert (tmp_path / "here.png").read_bytes() == (tmp_path / "there.png").read_bytes()
+
+
+def test_a_writers_failure_is_raised_with_its_cause(tmp_path):
+    draw = partial(files.alone, analysis.plot_integrand, (5, 4))
+    with pytest.raises(FileNotFoundError, match="missing"):
+        _saved_by_writers(draw, tmp_path / "missing" / "figure.pdf")

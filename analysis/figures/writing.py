@@ -1,0 +1,96 @@
+"""Writing a figure to files, which look the same whatever the user's matplotlibrc says.
+
+As a script, it writes the pickled figures that arrive on stdin. It imports only matplotlib, so that
+it starts quickly.
+"""
+
+import contextlib
+import gc
+import os
+import pickle
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.mathtext import MathTextParser
+
+WRITTEN, FAILED = b"+", b"-"
+_DPI = 200
+
+
+@contextlib.contextmanager
+def own_settings() -> Iterator[None]:
+    """Matplotlib's defaults. A user's text.usetex would fail on these labels, or without LaTeX."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams["pdf.fonttype"] = 42  # journals refuse Type 3 fonts
+        yield
+
+
+def write(figure: Figure, paths: Sequence[Path]) -> None:
+    """To each path, in the format of its suffix."""
+    with own_settings():
+        if engine := figure.get_layout_engine():  # once, where savefig would at each path
+            figure.set_dpi(_DPI)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for path in paths:
+            if path.suffix.lower() == ".pdf":
+                figure.savefig(path, dpi=2 * _DPI, metadata={"CreationDate": None})
+            else:
+                figure.savefig(path, dpi=_DPI)
+
+
+def _parse_formulas_once() -> None:
+    """Matplotlib parses a formula anew for each figure and format: a quarter of their time."""
+    parse, parsed = MathTextParser.parse, {}
+
+    def remembering(
+        parser: MathTextParser, text: str, dpi: float, font: FontProperties, **options: Any
+    ) -> Any:
+        key = repr((vars(parser), text, dpi, options)), hash(font)
+        if key not in parsed:
+            parsed[key] = parse(parser, text, dpi, font, **options)
+        return parsed[key]
+
+    MathTextParser.parse = remembering  # type: ignore[assignment, method-assign]
+
+
+def _embed_fonts_without_layout() -> None:
+    """A PDF's viewer never reads a font's tables for placing glyphs, which are slow to cut down."""
+    from fontTools import subset
+
+    load = subset.load_font
+
+    def without_layout(*args: Any, **options: Any) -> Any:
+        font = load(*args, **options)
+        for table in {"GSUB", "GPOS", "GDEF", "MATH", "kern"} & set(font.keys()):
+            del font[table]
+        return font
+
+    subset.load_font = without_layout
+
+
+def _serve() -> None:
+    """This process is our own, so it may change how the libraries work."""
+    os.nice(5)  # the process that draws the figures comes first
+    _parse_formulas_once()
+    _embed_fonts_without_layout()
+    gc.freeze()
+    gc.set_threshold(10**5)
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        job, answer = pickle.load(sys.stdin.buffer), FAILED
+        with contextlib.suppress(Exception), warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)  # the caller then tries, and shows it
+            write(*job)
+            answer = WRITTEN
+        os.write(sys.stdout.fileno(), answer)
+
+
+if __name__ == "__main__":
+    _serve()
