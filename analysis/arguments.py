@@ -13,7 +13,7 @@ from walkers.limits import nearly_whole
 
 Argument: TypeAlias = npt.ArrayLike | xr.DataArray
 Result: TypeAlias = Any  # a float where all arguments are scalars, and else a DataArray
-Floats: TypeAlias = Any  # inside a formula: a float or an array, and the same comes out
+Floats: TypeAlias = Any  # a float or an array inside a formula, which returns the same kind
 
 _RANGES = {"d": (1, 10), "N": (1, 1e300), "t": (0, 1e100), "r": (1, 1e50), "c": (0, 1)}
 _RANGES["k"] = _RANGES["N"]
@@ -122,7 +122,7 @@ def count(name: str, value: object, low: int, high: int) -> int:
 
 
 def pick(values: xr.DataArray, axis: str, chosen: object) -> int:
-    """A label on a sorted axis. By default it is the last at which there are values."""
+    """The chosen label of a sorted axis, or by default the last label that has values."""
     labels = values[axis].values
     if chosen is None:
         present = values.notnull().any([dim for dim in values.dims if dim != axis]).values

@@ -8,13 +8,14 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from analysis.models import PERCOLATION, held
+from analysis.models import PERCOLATION, model_of
 from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.observables import BUILT_IN
 
 CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
-_OWN_AXES = tuple(dict.fromkeys(each.axis for each in BUILT_IN.values()))  # of a quantity
+# Axes that belong to one quantity, such as r.
+_OWN_AXES = tuple(dict.fromkeys(each.axis for each in BUILT_IN.values()))
 AXES = (*CELL, *_OWN_AXES, "c", "trial")  # any other dimension is a parameter
 _BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
 OF_TRAPS = (
@@ -30,7 +31,7 @@ _PARAMETERS = {
 
 
 def _is_parameter(ds: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:
-    """On an endless medium, `share` is free for a walk's parameter."""
+    """Whether a dimension is a model's parameter. On an infinite medium, `share` may be one."""
     return dim not in AXES or (dim == "share" and "start" not in ds.coords)
 
 
@@ -49,7 +50,7 @@ def recorded_names(ds: xr.Dataset) -> list[str]:
 
 
 def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
-    """The variable that a quantity's name or variable means, and that of its standard error."""
+    """The names of a quantity's mean or variance, and of that variable's standard error."""
     _require(ds, ())
     name = f"{variable}_mean" if variable in BUILT_IN or f"{variable}_mean" in ds else str(variable)
     if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
@@ -77,7 +78,7 @@ def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
         if name not in ds:
             key = _recorded_with(name)
             remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
-            if held(ds).traps and name.startswith("S_"):
+            if model_of(ds).traps and name.startswith("S_"):
                 remedy = "It holds trapping: see ln_survival, or its check and its report."
             raise ValueError(f"The dataset has no {name}. {remedy}")
 
@@ -104,7 +105,7 @@ def _as_dimension(ds: xr.Dataset, axis: str, others: Collection[str]) -> xr.Data
 
 
 def _agreed(name: Hashable, values: xr.Variable, dim: Hashable, complaint: str) -> xr.Variable:
-    """The one value that copies along `dim` share. A copy may be missing."""
+    """The one value that the copies along `dim` share. A copy may be NaN."""
     low, high = values.fillna(np.inf).min(dim), values.fillna(-np.inf).max(dim)
     if (high > low + _ROUNDING * abs(low)).any():
         raise ValueError(f"{name} has different values {complaint}")
@@ -133,8 +134,8 @@ def _labels(axis: str, given: np.ndarray, is_graph: bool) -> np.ndarray:
 
 
 def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
-    """With this axis as sorted, distinct whole numbers."""
-    labels = _labels(axis, ds[axis].values, held(ds).lattice == GRAPH)
+    """The dataset with this axis as sorted, distinct whole numbers."""
+    labels = _labels(axis, ds[axis].values, model_of(ds).lattice == GRAPH)
     ds = ds.assign_coords({axis: (axis, labels, ds[axis].attrs)})
     distinct, first, counts = np.unique(labels, return_index=True, return_counts=True)
     if np.array_equal(distinct, labels):
@@ -155,7 +156,7 @@ def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
 
 
 def on_axes(ds: xr.Dataset, axes: Sequence[str]) -> xr.Dataset:
-    """With each of `axes` as a sorted dimension, which a variable may yet lack."""
+    """The dataset with each of `axes` as a sorted dimension. A variable need not have them all."""
     for dim in [dim for dim in ds.dims if dim in ds.indexes and ds.indexes[dim].nlevels > 1]:
         if not ds.indexes[dim].is_unique:
             raise ValueError(f"The stacked {dim} repeats a label. Use drop_duplicates('{dim}').")
@@ -202,14 +203,14 @@ def gridded(
     The model's labels stay, as scalars.
     """
     _require(ds, (*needed, "trials"))
-    model = held(ds)
+    model = model_of(ds)
     keep_dims, labels = keep_dims or model.has_parameters, {}
     if model[:2] != (HYPERCUBIC, PLAIN) or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
     ds = ds.set_coords([x for label in model[:2] for x in _PARAMETERS.get(label, ()) if x in ds])
     if model.is_finite:
         labels["start"] = model.start
-    if model.lattice == GRAPH:  # which has no d, so that 0 can stand in its place
+    if model.lattice == GRAPH:  # a graph has no d, so 0 stands in its place
         ds = ds.set_coords([x for x in ("graph", "sites") if x in ds]).assign_coords(
             d=ds.get("d", 0)
         )
@@ -230,7 +231,8 @@ def gridded(
             raise ValueError(f"{name} must hold numbers, not {ds[name].dtype}.")
     floats = {name: ds[name].variable.astype(float) for name in names}
     floats |= {name: floats[name].compute() for name in names if name not in sampled}
-    floats["trials"] = floats["trials"].where(floats["trials"] > 0)  # so that any copy outranks it
+    # A count of 0 becomes NaN, so that a copy with trials takes its place.
+    floats["trials"] = floats["trials"].where(floats["trials"] > 0)
     ds = on_axes(ds.assign(floats), axes)
     found = {name: only_over(ds, name, own[name], keep_dims) for name in names}
     trials = found.pop("trials").fillna(0).astype(np.int64)
@@ -251,7 +253,7 @@ def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
 
 def sites(ds: xr.Dataset) -> xr.DataArray:
     """The size of a gridded dataset's finite medium."""
-    if held(ds).lattice != GRAPH:
+    if model_of(ds).lattice != GRAPH:
         return ds.L**ds.d
     if "sites" not in ds.coords:
         raise ValueError("The dataset has no coordinate sites. Keep it when you select.")
@@ -259,7 +261,7 @@ def sites(ds: xr.Dataset) -> xr.DataArray:
 
 
 def each_point(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[str, xr.Dataset]]:
-    """The dataset at each combination of these dimensions, with that as text."""
+    """The dataset at each combination of these dimensions, with that combination as text."""
     for place in np.ndindex(*(ds.sizes[dim] for dim in dims)):
         one = ds.isel(dict(zip(dims, place, strict=True)))
         yield ", ".join(f"{dim} = {value_label(one[dim].item())}" for dim in dims), one
@@ -270,7 +272,7 @@ def value_label(value: object) -> str:
 
 
 def log_spaced(t: xr.DataArray, most: int) -> np.ndarray:
-    """The places of some positive times, about evenly spaced in the logarithm."""
+    """The indices of some positive times, about evenly spaced in the logarithm."""
     times = t.values
     if not (times > 0).any():
         return np.array([], int)

@@ -21,7 +21,7 @@ FINITE = ("torus", "box", GRAPH)
 REGULAR = (HYPERCUBIC, *(name for name, medium in MEDIA.items() if isinstance(medium, Lattice)))
 
 
-class Held(NamedTuple):
+class ModelKind(NamedTuple):
     lattice: str
     walk: str
     traps: bool
@@ -29,7 +29,7 @@ class Held(NamedTuple):
 
     @property
     def is_regular(self) -> bool:
-        """Whether the expansion is meant for it."""
+        """Whether it is the plain walk on a regular lattice, for which the expansion holds."""
         return self.lattice in REGULAR and self.walk == PLAIN and not self.traps
 
     @property
@@ -43,7 +43,7 @@ class Held(NamedTuple):
 
     @property
     def has_parameters(self) -> bool:
-        """If so, any further dimension is taken for one."""
+        """Whether the model has parameters. If so, any further dimension is read as one."""
         return self.lattice in (PERCOLATION, "torus", "box") or self.walk != PLAIN
 
     def __str__(self) -> str:
@@ -65,28 +65,28 @@ def _label(ds: xr.Dataset, name: str, default: str) -> str:
 
 
 def _start(ds: xr.Dataset) -> str:
-    """A table may have made a number of a node's name."""
+    """The start as text. A CSV table may have turned a node's name into a number."""
     if "start" in ds.variables:
         names = xr.Dataset({"start": ds["start"].variable.astype(str)})
         return _label(names.where(ds["start"].variable.notnull(), ""), "start", "")
     return json.loads(ds.attrs.get("sweep", "{}")).get("start", ORIGIN)
 
 
-def held(ds: xr.Dataset) -> Held:
+def model_of(ds: xr.Dataset) -> ModelKind:
     if not isinstance(ds, xr.Dataset):
-        return Held(HYPERCUBIC, PLAIN, False)  # for `gridded` to refuse
+        return ModelKind(HYPERCUBIC, PLAIN, False)  # for `gridded` to refuse
     # The attributes stand in for coordinates that were dropped.
     lattice = str(ds.attrs.get("lattice", "")).partition(",")[0]
     lattice = _label(ds, "lattice", lattice if lattice in (*MEDIA, *FINITE) else HYPERCUBIC)
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
     lattice = lattice if lattice == GRAPH else models.lattice_name(lattice)
     start = _start(ds) if lattice in FINITE else ""
-    return Held(lattice, walk, "ln_survival" in ds, start)
+    return ModelKind(lattice, walk, "ln_survival" in ds, start)
 
 
 def regular_lattice(ds: xr.Dataset) -> str:
     """The dataset's lattice, or a ValueError if the theory at hand is not for its model."""
-    if (model := held(ds)).is_finite:
+    if (model := model_of(ds)).is_finite:
         raise ValueError(
             f"The fit and its theory do not apply to {model}: they are for a lattice with no end. "
             "check compares this store with exact values, and report draws it."

@@ -19,7 +19,7 @@ LIMITS = {
     "passage_radii": (1, 10**9),
     "moves": (1, 10**12),
 }
-_OF_PARAMETERS = (-(2**53), 2**53)  # which a float holds
+_OF_PARAMETERS = (-(2**53), 2**53)  # the whole numbers that a float holds exactly
 
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 
@@ -47,10 +47,14 @@ def nearly_whole(value: float | np.ndarray) -> bool | np.ndarray:
         return abs(value - np.round(value)) <= np.where(noise < 0.5, noise, 0)
 
 
+def _scalar(value: object) -> object:
+    """A 0-dimensional array of NumPy or xarray as a scalar. Anything else stays as it is."""
+    return np.asarray(value)[()] if getattr(value, "shape", None) == () else value
+
+
 def whole(name: str, value: object, most: int | None = None) -> int:
     """Return `value` as an int within the limits of `name`, or raise a ValueError that says why."""
-    if getattr(value, "shape", None) == ():
-        value = np.asarray(value)[()]
+    value = _scalar(value)
     if isinstance(value, float | np.floating) and nearly_whole(value):  # type: ignore[arg-type]
         value = round(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Rational) or value.denominator != 1:
@@ -72,8 +76,7 @@ def _is_finite(value: numbers.Real) -> bool:
 
 def real(name: str, value: object) -> float:
     """Return `value` to 12 significant digits, so that 0.1 + 0.2 is 0.3, or raise a ValueError."""
-    if getattr(value, "shape", None) == ():
-        value = np.asarray(value)[()]
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_finite(value):
         raise ValueError(f"{name} must be a finite number, not {str(value)[:40]!r}.")
     if isinstance(value, np.float32 | np.float16):

@@ -63,9 +63,10 @@ class Model(ABC):
     As text it is a noun phrase, such as "the fcc lattice".
     """
 
-    observables: tuple[str, ...] = OBSERVABLES  # those that it can read
+    # The built-in observables that this model can measure.
+    observables: tuple[str, ...] = OBSERVABLES
     keeps_rows = False  # if so, `estimates` stands in for the sums over trials
-    libraries: tuple[str, ...] = ()  # those whose versions may change its trials
+    libraries: tuple[str, ...] = ()  # the libraries whose versions may change its trials
 
     @property
     def labels(self) -> Record:
@@ -74,12 +75,12 @@ class Model(ABC):
 
     @property
     def keys(self) -> Record:
-        """The sweep keys that choose it. The plain walk on Z^d needs none."""
+        """The sweep keys that choose this model. The plain walk on Z^d needs none."""
         return {}
 
     @property
     def record(self) -> Record:
-        """What a store keeps of it, for `models.from_record`."""
+        """What a store keeps of this model, for `models.from_record`."""
         return self.keys
 
     @property
@@ -98,7 +99,7 @@ class Model(ABC):
 
     @property
     def store_format(self) -> int:
-        """The oldest format that can hold it, so that as many releases as possible can read it."""
+        """The oldest store format that holds this model, so that old releases can read it."""
         return 2 if self.keys else 1
 
     @property
@@ -110,7 +111,10 @@ class Model(ABC):
         return version.STREAM_VERSION
 
     def defaults(self, d: int) -> dict[str, float]:
-        """Its parameters. Those with an int here take whole numbers."""
+        """The model's parameters, with their defaults.
+
+        One with an int default takes whole numbers.
+        """
         return {}
 
     @property
@@ -133,7 +137,7 @@ class Model(ABC):
         """Raise a ValueError if the cell cannot be run. This takes no time."""
 
     def require_readings(self, readings: Readings) -> None:
-        """The same for what cannot be read from any of its cells."""
+        """Raise a ValueError for readings that no cell of this model can give."""
         if lacking := [name for name in readings.observables if name not in self.observables]:
             raise ValueError(
                 f"The observable {lacking[0]} is not available for {self}, which has "
@@ -144,21 +148,28 @@ class Model(ABC):
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
             )
 
+    def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
+        """How a new store's times could be better chosen. They cannot be changed later."""
+        return []
+
     def side_by_side(self, cell: Cell, readings: Readings) -> int:
-        """The trials that it runs at once. A batch of fewer takes longer for each."""
+        """The number of trials that run at once. In a smaller batch, each trial takes longer."""
         return 1
 
     def try_out(  # noqa: B027
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
     ) -> None:
-        """The same for faults that only running shows. It gives up once `stopped()` is true."""
+        """Run a few steps, and raise a ValueError for faults that only running shows.
+
+        It gives up once `stopped()` is true.
+        """
 
     def kernel(self, cell: Cell, readings: Readings) -> Hashable:
-        """Equal for cells that likely run the same compiled code."""
+        """A key that is equal for cells that likely run the same compiled code."""
         return cell.d
 
     def in_place_of(self, recorded: "Model") -> "Model":
-        """This model, as it goes into a store that holds an equal one."""
+        """The model to record in a store that already holds the equal model `recorded`."""
         return self
 
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> "Model":
@@ -166,7 +177,7 @@ class Model(ABC):
         return self
 
     def caution(self, releases: Collection[str]) -> str | None:
-        """What is amiss with the trials that these versions of lattice-territory computed."""
+        """A warning about trials that these versions of lattice-territory computed, if any."""
         return None
 
     def axes(self) -> dict[str, tuple[float, ...]]:
@@ -205,7 +216,7 @@ class Model(ABC):
 
 
 def stream_key(name: str, stream_version: int, values: Sequence[float]) -> int:
-    """What stands for the stream version in the key of any model but the plain one."""
+    """The number that replaces the stream version in the key, for any model but the plain one."""
     text = " ".join([name, str(stream_version), *(float(value).hex() for value in values)])
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little") >> 1
 

@@ -63,7 +63,7 @@ def _walk(given: WalkChoice) -> Walk | None:
 
 
 def _graph(given: object, directed: bool | None, weights: object, component: object) -> Graph:
-    """A graph as it is given, read with these options, unless it has been read already."""
+    """The graph that is given, read with these options unless it has been read already."""
     if component is not None and str(component).strip().lower() != "largest":
         raise ValueError(f"component must be largest, or be left out, not {component!r}.")
     column = (
@@ -129,7 +129,7 @@ def choose(
     moves: int | None = None,
     **of_medium: Any,
 ) -> Model:
-    """`of_medium` are the further arguments of `medium`."""
+    """The model that these sweep keys choose. `of_medium` are further arguments of `medium`."""
     on, rule = medium(lattice, **of_medium), _walk(walk)
     if moves is not None and not traps:
         raise ValueError("moves is the effort of a trapping trial, and needs traps.")

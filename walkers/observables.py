@@ -36,12 +36,12 @@ class Quantity(NamedTuple):
     points: tuple[float, ...] = ()
     symbol: str = ""  # for figures, in TeX
     key: str = "observables"  # the sweep key that asks for it
-    scale: int = 1  # a whole number stands for the value times this
+    scale: int = 1  # a row holds the value times this, as a whole number
     is_radius: bool = False
     needs_finite: bool = False  # whether it exists on a finite medium only
     only_d: int | None = None  # the one dimension in which it means anything
     censored: str = ""  # if a trial may end before it has a value: the long name of their count
-    real: bool = False  # any float, or none, in place of a whole number from 0 on
+    real: bool = False  # whether its values are floats, which may be missing, and not whole numbers
     sampled: bool = False  # whether `samples` keeps each trial's values
 
     @property
@@ -58,7 +58,8 @@ class Quantity(NamedTuple):
 
 _RADIUS = Quantity("", "", scale=RADIUS_SCALE, is_radius=True)
 
-# In the order of a row. Stores rely on it, so a new one goes after the others of its key.
+# The quantities are in the order of a row. Stores rely on that order, so a new quantity goes after
+# the others with the same sweep key.
 BUILT_IN = {
     quantity.name: quantity
     for quantity in (

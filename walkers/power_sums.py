@@ -17,7 +17,7 @@ from walkers.jit.lanes import bitmask, load
 from walkers.jit.options import inlined
 from walkers.limits import POWER_WORDS
 
-_BLOCK, _SMALL = 2**7, 2**14  # so many fourth powers of values below this fit an int64
+_BLOCK, _SMALL = 2**7, 2**14  # _BLOCK fourth powers of values below _SMALL fit in an int64
 _LANES = 8
 _WIDE = [ir.IntType(64 * words) for words in POWER_WORDS]
 

@@ -18,10 +18,10 @@ from numpy import uint64
 
 from walkers.observables import BUILT_IN, Quantity
 
-# Places in `Columns.starts`.
+# Indices into `Columns.starts`.
 S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
 
-_CENSORED = -1  # in samples
+_CENSORED = -1  # stands for a censored value in samples
 _NO_VALUE = int(np.float64(np.nan).view(np.int64))
 
 
@@ -75,7 +75,7 @@ class Layout:
         )
 
     def columns(self, size: int = 0) -> "Columns":
-        """On a medium of so many sites."""
+        """The layout for compiled code, on a medium of `size` sites."""
 
         def points(name: str) -> tuple[float, ...]:
             return self.quantities[name].points if name in self._starts else ()

@@ -25,7 +25,10 @@ def clear_passages(columns: Columns, row: np.ndarray) -> None:
 
 @inlined
 def pass_radii(columns: Columns, row: np.ndarray, passed: int, distance: float, t: int) -> int:
-    """Write t for the radii, from the `passed`-th on, that this distance reaches. Counts them."""
+    """Write t as the passage time of each further radius that `distance` reaches.
+
+    Returns how many radii are now passed.
+    """
     while passed < len(columns.radii) and columns.radii[uint64(passed)] <= distance:
         arrive(columns, row, T_PASSAGE, len(columns.radii), passed, t)
         passed += 1
@@ -39,7 +42,10 @@ def clear_cover(columns: Columns, row: np.ndarray) -> None:
 
 @inlined
 def pass_shares(columns: Columns, row: np.ndarray, covered: int, S: int, t: int) -> int:
-    """The same for the shares of the sites that S covers."""
+    """Write t as the cover time of each further share that S reaches.
+
+    Returns how many shares are now covered.
+    """
     while covered < len(columns.targets) and columns.targets[uint64(covered)] <= S:
         arrive(columns, row, T_COVER, len(columns.targets), covered, t)
         covered += 1

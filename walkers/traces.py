@@ -23,5 +23,5 @@ class Trace(NamedTuple):
 
 
 def first_visits(S: np.ndarray) -> np.ndarray:
-    """For sites in the order of their first visits, those times, from S at every time."""
+    """The times of the first visits, in order, from S at every time."""
     return np.repeat(np.arange(len(S)), np.diff(S, prepend=0))

@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import re
 from collections.abc import Collection
 
 _MARKS = [
@@ -21,6 +22,14 @@ def likely_encoding(beginning: bytes) -> str:
     return marked or "utf-8-sig"
 
 
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text of a whole file, and whether its encoding is certain."""
+    try:
+        return data.decode(likely_encoding(data)), True
+    except UnicodeDecodeError:
+        return data.decode(LEGACY_ENCODING, errors="replace"), False
+
+
 def did_you_mean(given: str, names: Collection[str]) -> str:
     """A sentence with the closest name and a space after it, or nothing."""
     known = {name.lower(): name for name in names}
@@ -31,3 +40,12 @@ def did_you_mean(given: str, names: Collection[str]) -> str:
 def unknown(kind: str, given: str, names: Collection[str], meant: str = "") -> ValueError:
     hint = did_you_mean(meant or given, names)
     return ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
+
+
+def choose(kind: str, given: str, names: Collection[str]) -> str:
+    """The name that `given` spells, in any letter case and with - for _."""
+    known = {name.lower(): name for name in names}
+    plain = re.sub(r"[-\s]", "_", given.strip().lower())
+    if plain not in known:
+        raise unknown(kind, given, names, plain)
+    return known[plain]

@@ -1,4 +1,4 @@
-"""Waiting for compiled code, which hears no Ctrl-C itself."""
+"""Waiting for compiled code in a way that Ctrl-C can interrupt."""
 
 import contextlib
 import contextvars

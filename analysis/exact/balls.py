@@ -20,7 +20,7 @@ EXACT = (*REGULAR, GASKET)
 
 
 def _folding(lattice: str, d: int) -> Callable[[np.ndarray], np.ndarray]:
-    """What takes each site to the one that stands for all its images."""
+    """The function that maps each site to one representative of its mirror and rotated images."""
 
     def folded(sites: np.ndarray) -> np.ndarray:
         x = coordinates(sites)
@@ -31,7 +31,10 @@ def _folding(lattice: str, d: int) -> Callable[[np.ndarray], np.ndarray]:
 
 
 class Ball:
-    """As a `Wedge` is for the hypercubic lattice. With `whole`, no two sites are taken for one."""
+    """A ball of sites on another medium, with the interface of `Wedge`.
+
+    With `whole`, the symmetries are not used.
+    """
 
     def __init__(self, lattice: str, d: int, radius: int, hops: int, whole: bool = False) -> None:
         from walkers.media import exploring  # loads Numba
@@ -66,7 +69,7 @@ class Ball:
 
     @cached_property
     def images(self) -> np.ndarray:
-        """How many sites each one stands for."""
+        """How many sites of the medium each representative stands for."""
         x = coordinates(self.sites)[:, : self._d if self._lattice == GASKET else 3]
         count = np.full(len(x), float(math.factorial(x.shape[1])))
         for axis in range(x.shape[1]):

@@ -20,7 +20,10 @@ T = TypeVar("T")
 
 
 class Cost(NamedTuple):
-    """On one typical core. It is reckoned, not timed, so what gets skipped is repeatable."""
+    """The time and memory on one typical core.
+
+    They are estimated, not timed, so that the same values are skipped on every machine.
+    """
 
     seconds: float
     bytes: float
@@ -40,7 +43,7 @@ class Method(NamedTuple):
     def at(
         self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float, lattice: str = HYPERCUBIC
     ) -> np.ndarray:
-        """The values at pairs of N and x, or at once a ValueError if they are out of reach."""
+        """The values at pairs of N and x. Values that are too costly raise a ValueError at once."""
         (Ns, i), (xs, j) = np.unique(N, return_inverse=True), np.unique(x, return_inverse=True)
         cost, max_seconds = self.cost(Space(lattice, d), Ns, xs), number("max_seconds", max_seconds)
         if not cost.within(max_seconds):

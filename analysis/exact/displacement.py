@@ -8,7 +8,7 @@ from analysis.models import GASKET
 from walkers.media.medium import coordinates
 from walkers.media.model import MEDIA
 
-_MARGIN = 40  # r⁴ weighs the tail
+_MARGIN = 40  # larger than for the mean, since r⁴ gives weight to distant sites
 
 
 def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
@@ -23,7 +23,8 @@ def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     if space.lattice == GASKET:  # whose balls count hops
         r2 = ((coordinates(ball.sites) @ MEDIA[GASKET].basis(space.d)) ** 2).sum(axis=1)
     weights = ball.images * np.array([r2, r2**2, r2 == 0])
-    # All sites have as many neighbours, so the chance at a site is the average over them.
+    # Every site has the same number of neighbours, so a step averages the chances over the
+    # neighbours.
     P, found, wanted = np.eye(1, len(ball))[0], [], set(ts)
     for t in tracked(range(ts[-1] + 1), "Exact displacement", _cost(space, Ns, ts)):
         if t in wanted:

@@ -16,7 +16,7 @@ from scipy import sparse, special
 
 from analysis.exact import wedge
 from analysis.exact.within_budget import BUDGET
-from analysis.models import held
+from analysis.models import model_of
 from walkers.graphs.edges import node_name
 from walkers.graphs.graph import Arrays
 from walkers.media.boxes import Box
@@ -32,7 +32,7 @@ _NEGLIGIBLE = 1e-14
 class Chain(NamedTuple):
     P: sparse.csr_array
     start: int  # a site, ANY_SITE or EACH_ITS_OWN
-    is_uniform: bool  # whether all sites are alike, as on a torus
+    is_uniform: bool  # whether all sites are equivalent, as on a torus
 
 
 def _of_box(name: str, d: int, L: int, start: str) -> Chain:
@@ -57,16 +57,16 @@ def _of_graph(data: str, start: str) -> Chain:
 
 
 def _any_walker(H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:
-    """From H over (start, set), the chance that any of N has met each set, over (N, set)."""
+    """The chance that any walker has met each set, over (N, set), from H over (start, set)."""
     if start == ANY_SITE:
         return np.array([wedge.any_of(N, H).mean(axis=0) for N in Ns])
     return wedge.any_of(Ns, H.mean(axis=0) if start == EACH_ITS_OWN else H[start])
 
 
 def _mean(chain: Chain, Ns: np.ndarray, ts: np.ndarray, budget: float) -> np.ndarray:
-    """Over (N, t), and NaN beyond the budget."""
+    """The mean of S over (N, t), and NaN beyond the budget."""
     P, n = chain.P, chain.P.shape[0]
-    # On a torus one target serves for all, and a fixed start is as good as a random one.
+    # On a torus all sites are equivalent, so one target site and one start give the whole sum.
     targets = 1 if chain.is_uniform else n
     start = ANY_SITE if chain.is_uniform and chain.start >= 0 else chain.start
     per_reading = 15 * len(Ns) * (n if start == ANY_SITE else 1) + n
@@ -84,12 +84,12 @@ def _mean(chain: Chain, Ns: np.ndarray, ts: np.ndarray, budget: float) -> np.nda
 
 
 def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndarray:
-    """The mean and the variance over (share, moment), or NaN beyond the budget."""
+    """The cover time's mean and variance over (share, moment), or NaN beyond the budget."""
     P, n = chain.P.toarray(), chain.P.shape[0]
     outside = (np.arange(1, 2**n) >> np.arange(n)[:, None] & 1) == 0  # over (site, set)
     size, left = n - outside.sum(axis=0), np.array([[n - sites_to_cover(x, n)] for x in shares])
     signs = np.where(size > left, (-1.0) ** (size - left - 1) * special.comb(size - 1, left), 0)
-    # With Q = 1 - H, which keeps its digits as it vanishes.
+    # The recursion runs on Q = 1 - H, which keeps its precision as it tends to 0.
     Q, moments, t, seconds = outside.astype(float), np.zeros((len(shares), 2)), 0, 0.0
     while True:
         if chain.start == ANY_SITE:
@@ -109,7 +109,7 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
 
 @functools.lru_cache(64)  # the check and the figures ask for the same
 def _table(medium: tuple, Ns: tuple, xs: tuple, is_cover: bool, budget: float) -> np.ndarray:
-    """Over (N, x, moment). `medium` has the arguments of `_of_graph` or `_of_box`."""
+    """Exact values over (N, x, moment). `medium` has the arguments of `_of_graph` or `_of_box`."""
     table = np.full((len(Ns), len(xs), 2), np.nan)
     if not medium[0] or (len(medium) > 2 and medium[2] ** medium[1] > _MOST_SITES):
         return table
@@ -122,7 +122,7 @@ def _table(medium: tuple, Ns: tuple, xs: tuple, is_cover: bool, budget: float) -
 
 
 def _values(ds: xr.Dataset, x: xr.DataArray, budget: float) -> xr.DataArray:
-    model = held(ds)
+    model = model_of(ds)
 
     def on(medium: tuple, budget: float) -> xr.DataArray:
         table = _table(medium, tuple(ds.N.values), tuple(x.values), x.name == "share", budget)
@@ -149,6 +149,6 @@ def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
 
 
 def cover_time(ds: xr.Dataset, budget: float = BUDGET) -> tuple[xr.DataArray, xr.DataArray]:
-    """Its mean and its variance."""
+    """The exact mean and variance of the cover time on a gridded dataset's medium."""
     found = _values(ds, ds.share, budget)
     return found.isel(moment=0), found.isel(moment=1)

@@ -26,7 +26,8 @@ def table(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Term) -> np.
     title = f"Exact mean on the gasket in d = {space.d}"
     for first in tracked(range(0, len(targets), _BLOCK), title, cost(space, Ns, ts)):
         some = slice(first, first + _BLOCK)
-        # The chance of having hit a target, from every start. The origin's is wanted.
+        # H is the chance of having hit a target from each start. Only the start at the origin is
+        # kept.
         H = np.zeros((len(whole), len(places[some])))
         on_target = places[some], range(H.shape[1])
         history = []

@@ -32,7 +32,7 @@ def _returns(d: int, count: int) -> np.ndarray:
 
 
 def _reciprocal(series: np.ndarray) -> np.ndarray:
-    """1 / series by Newton's iteration, which doubles the terms that are right."""
+    """1 / series by Newton's iteration. Each pass doubles the number of correct terms."""
     result = np.array([1 / series[0]])
     while (known := len(result)) < len(series):
         spectrum = fft.rfft(result, 4 * known)

@@ -13,7 +13,8 @@ _SMALL = 0.02
 
 @inlined
 def _log1p(x: float) -> float:
-    # Most pairs are far apart, and there the series is several times faster than the library.
+    # Most pairs are far apart, so x is small, and the series is several times faster than
+    # math.log1p.
     if abs(x) < 1e-3:
         return x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4)))
     return math.log1p(max(x, -1.0))

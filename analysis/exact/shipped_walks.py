@@ -9,17 +9,17 @@ from analysis.exact import within_budget
 from analysis.exact.balls import EXACT
 from analysis.exact.displacement import DISPLACEMENT
 from analysis.exact.visited_by import visited_by
-from analysis.models import REGULAR, held
+from analysis.models import REGULAR, model_of
 
 
 class Expected(NamedTuple):
     mean: xr.DataArray
     variance: xr.DataArray  # NaN where it is not known
-    terms: xr.DataArray | int = 1  # the value is an average of so many
+    terms: xr.DataArray | int = 1  # the recorded value is an average over this many walkers
 
 
 def _displacement(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
-    lattice = held(ds).lattice
+    lattice = model_of(ds).lattice
     moments = within_budget.values(DISPLACEMENT, ds.d, [1], ds.t, budget, lattice)
     r2, r4, home = (moments.isel(N=0, moment=k, drop=True) for k in range(3))
     spread = (r4 - r2**2).clip(min=0)
@@ -33,7 +33,7 @@ def _displacement(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
 
 def _common(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
     def sites(k: int | None) -> xr.DataArray:
-        found = within_budget.values(visited_by(k), ds.d, ds.N, ds.t, budget, held(ds).lattice)
+        found = within_budget.values(visited_by(k), ds.d, ds.N, ds.t, budget, model_of(ds).lattice)
         return found.isel(moment=0)
 
     means = {"S_common": sites(None)}
@@ -44,7 +44,7 @@ def _common(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
 
 
 def expected(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> dict[str, Expected]:
-    """For a gridded dataset, by the quantity's name. Most walks have none."""
-    model = held(ds)
+    """The exact values for a gridded dataset, by the quantity's name. Most walks have none."""
+    model = model_of(ds)
     method = {"displacement": _displacement, "common": _common}.get(model.walk)
     return method(ds, budget) if method and model.lattice in EXACT else {}

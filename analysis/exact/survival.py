@@ -12,12 +12,15 @@ from scipy import fft, special
 from analysis.arguments import Argument, Result, broadcast, number
 from analysis.exact.cost import MAX_SECONDS
 
-MAX_N = 10**9  # Q has 15 digits, and Q^N so many fewer
+MAX_N = 10**9  # Q has 15 correct digits, and Q^N loses log10(N) of them
 _MARGIN = 36
 
 
 def _ln_staying(width: int, t: int) -> np.ndarray:
-    """ln Q from each of so many free sites, as a sum of sines with the slowest decay taken out."""
+    """ln Q from each site of a trap-free interval.
+
+    It is a sum over sine modes, with the slowest mode's decay factored out.
+    """
     angles = np.pi * np.arange(1, width + 1) / (width + 1)
     if width == 1:
         return np.array([-np.inf])
@@ -28,7 +31,7 @@ def _ln_staying(width: int, t: int) -> np.ndarray:
 
 
 def _reach(N: float, t: float) -> int:
-    """A trap this far away is as good as none."""
+    """A distance at which a trap is almost never met."""
     return 1 + int(min(t, math.sqrt(2 * t * (math.log(N) + _MARGIN))))
 
 
@@ -42,7 +45,7 @@ def _ln_survival(N: float, t: int, c: float) -> float:
     far, ln_free, total = _reach(N, t), math.log1p(-c), -np.inf
     for width in range(1, 2 * far):
         a = np.arange(max(1, width + 1 - far), min(width, far) + 1)
-        # The farthest place stands for all beyond it.
+        # The farthest trap position stands for all positions beyond it.
         traps = (a < far).astype(int) + (width + 1 - a < far)
         terms = traps * math.log(c) + N * _ln_staying(width, t)[a - 1]
         total = np.logaddexp(total, (width - 1) * ln_free + special.logsumexp(terms))

@@ -76,7 +76,8 @@ def _variance(d: int, Ns: np.ndarray, t: int) -> np.ndarray:
     box, variance = _box(ball, radius), np.zeros(len(Ns))
     title, cost = f"Exact variance in d = {d} at t = {t}", _cost_at(d, Ns, t)
     starts = range(0, len(offsets), _BLOCK)
-    # Near offsets have the most pairs. Taken in a stride, they keep the progress even.
+    # Small offsets have the most pairs, so the blocks are interleaved to keep the progress bar
+    # even.
     for start in tracked([start for i in range(7) for start in starts[i::7]], title, cost):
         block = slice(start, start + _BLOCK)
         parts = offsets.sites[block], offsets.images[block], _escape(P, block) @ P_inside
@@ -98,5 +99,8 @@ VARIANCE = Method("variance at t", _cost, _table)
 def exact_variance(
     d: Argument, N: Argument, t: Argument, *, max_seconds: float = MAX_SECONDS
 ) -> Result:
-    """Var S on the lattice, for any N. Several N share most of the work, several t none."""
+    """Var S on the lattice, for any N.
+
+    Several N share most of the work, but each t is a computation of its own.
+    """
     return broadcast(partial(VARIANCE.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from analysis.theory import tail
 
-# From the N, and the chances that one walker has visited each site: a value over (N, site).
+# A term of a sum over sites. It takes the values of N, and one walker's chance to have visited each
+# site, and gives values over (N, site).
 Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -46,14 +47,14 @@ class Wedge:
         return len(self.sites)
 
     def index(self, sites: np.ndarray) -> np.ndarray:
-        """The number of each site's image in the wedge, or -1. None may be over 1 beyond it."""
+        """The index of each site's image in the wedge, or -1. No site may lie over 1 outside it."""
         keys = np.sort(np.abs(sites), axis=1)[:, ::-1] @ self._places
         found = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
         return np.where(self._keys[found] == keys, self._rank[found], -1)
 
     @cached_property
     def images(self) -> np.ndarray:
-        """How many sites of the lattice each one stands for."""
+        """How many sites of the lattice each site of the wedge stands for."""
         count = math.factorial(self.d) * 2.0 ** np.count_nonzero(self.sites, axis=1)
         for axis in range(self.d):
             count /= (self.sites[:, : axis + 1] == self.sites[:, [axis]]).sum(axis=1)
@@ -67,13 +68,16 @@ class Wedge:
 
 
 def averaging(neighbours: np.ndarray) -> sparse.csr_array:
-    """That matrix from the neighbours' numbers over (site, direction), with -1 for outside."""
+    """The averaging matrix, from the neighbours' indices over (site, direction).
+
+    An index of -1 means outside.
+    """
     rows, columns = np.nonzero(neighbours >= 0)[0], neighbours[neighbours >= 0]
     weights = np.full(len(rows), 1 / neighbours.shape[1])
     return sparse.csr_array((weights, (rows, columns)), shape=(len(neighbours),) * 2)
 
 
 def any_of(N: np.ndarray, p: np.ndarray) -> np.ndarray:
-    """1 - (1 - p)^N over (N, ...), right also where p is far below 1/N."""
+    """1 - (1 - p)^N over (N, ...), accurate also where p is far below 1/N."""
     with np.errstate(divide="ignore", over="ignore"):
         return -np.expm1(np.multiply.outer(N, np.log1p(-np.minimum(p, 1))))

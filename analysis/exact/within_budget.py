@@ -13,7 +13,7 @@ from analysis.exact.balls import EXACT, Space
 from analysis.exact.cost import Method
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
-from analysis.models import held
+from analysis.models import model_of
 from walkers.model import HYPERCUBIC
 
 BUDGET = 10.0  # seconds, for each d and each quantity
@@ -22,15 +22,15 @@ BUDGET = 10.0  # seconds, for each d and each quantity
 def _chosen(
     method: Method, space: Space, Ns: np.ndarray, xs: np.ndarray, budget: float
 ) -> np.ndarray:
-    """The places in `xs` to compute."""
+    """The indices of the values in `xs` that the budget allows."""
 
     def places(end: int) -> np.ndarray:
         if method is not VARIANCE or not end:
             return np.arange(end)
         if end <= 8 or (end <= 200 and method.cost(space, Ns, xs[:end]).within(budget / 10)):
             return np.arange(end)
-        # Each time is a computation of its own. Take the last, go down in halves, and add the
-        # earliest, which cost next to nothing.
+        # The variance at each time is a separate computation. So take the last time, half of it, a
+        # quarter and so on, and the earliest times, which cost almost nothing.
         halves = np.searchsorted(xs, xs[end - 1] // 2 ** np.arange(40))
         return np.union1d(halves, np.flatnonzero(xs[:end] <= 12))
 
@@ -101,16 +101,16 @@ def values(
 
 
 def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    """That of the plain walk on the dataset's lattice."""
-    return values(MEAN, ds.d, ds.N, ds.t, budget, held(ds).lattice).isel(moment=0)
+    """The exact mean of S for the plain walk on the dataset's lattice."""
+    return values(MEAN, ds.d, ds.N, ds.t, budget, model_of(ds).lattice).isel(moment=0)
 
 
 def variance(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    return values(VARIANCE, ds.d, ds.N, ds.t, budget, held(ds).lattice).isel(moment=0)
+    return values(VARIANCE, ds.d, ds.N, ds.t, budget, model_of(ds).lattice).isel(moment=0)
 
 
 def ln_survival(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    """Over (d, N, t, c), in d = 1."""
+    """The exact ln Φ over (d, N, t, c), which exists in d = 1 only."""
     costs = np.cumsum([sum(survival.seconds(N, t) for N in ds.N.values) for t in ds.t.values])
     affordable = ds.t[(costs * ds.c.size <= number("budget", budget)) & (1 in ds.d)]
     exact = survival.exact_ln_survival(ds.N, affordable, ds.c, max_seconds=np.inf)

@@ -2,19 +2,20 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from analysis.datasets import parameters, sites
 from analysis.exact import finite
 from analysis.figures import families, style
-from analysis.models import held
+from analysis.models import model_of
 from analysis.theory.cover import leading_order
 from walkers.media.finite import SPREAD
 
 
 def _theory(ds: xr.Dataset) -> families.References:
     """Exact values where they are affordable, and else the leading order on a torus."""
-    model = held(ds)
+    model = model_of(ds)
     if not model.walks_plainly:
         return {}
     exact = finite.cover_time(ds)[0]
@@ -38,11 +39,21 @@ def plot_cover(
 ) -> Axes:
     """The mean cover time against x: N, L, share or a parameter; by default the first to vary.
 
-    There is a curve for each value of the others, or else for several N. Lines show theory where
+    There is a curve for each value of the others, or else for several N. Rings show theory where
     there is one. A mean is missing where a trial had not covered the share by the limit of t.
     """
     ds = style.one_d(ds, d, "t_cover_mean", "t_cover_sem")
     x = x or next((dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1), "N")
     if np.isnan(ds.t_cover_mean).all():
         raise ValueError("There is no mean cover time to draw: see t_cover_censored.")
-    return families.draw(ds, x, ("t_cover_mean", "t_cover_sem"), {"N": N}, _theory, ax)
+
+    def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
+        if x != "N" or {ax.get_xscale(), ax.get_yscale()} != {"log"}:
+            return []
+        first = curves[0].isel(N=slice(max(2, (curves[0].N.size + 1) // 2)))
+        N, start = first.N.values.astype(float), float(first.t_cover_mean[0])
+        ax.plot(N, 0.6 * start * N[0] / N, "-.", **style.GUIDE)
+        return [style.key("slope $-1$", "-.", linewidth=0.8)]
+
+    names = "t_cover_mean", "t_cover_sem"
+    return families.draw(ds, x, names, {"N": N}, _theory, ax, guides=guides)

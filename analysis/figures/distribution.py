@@ -10,11 +10,14 @@ from analysis.datasets import statistic
 from analysis.figures import style
 
 _MOST_BINS = 40
-_GUMBEL_SCALE = np.sqrt(6) / np.pi  # at which its standard deviation is 1
+_GUMBEL_SCALE = np.sqrt(6) / np.pi  # the scale that gives the Gumbel law a standard deviation of 1
 
 
 def _selected(samples: xr.DataArray, chosen: dict[str, object]) -> xr.DataArray:
-    """At the chosen coordinates, and along the others at the last at which trials differ."""
+    """The samples at the chosen coordinates.
+
+    Along any other axis it takes the last point at which the trials differ.
+    """
     for dim, value in chosen.items():
         if dim not in samples.dims or dim == "trial":
             names = ", ".join(str(each) for each in samples.dims if each != "trial")
@@ -34,7 +37,10 @@ def _selected(samples: xr.DataArray, chosen: dict[str, object]) -> xr.DataArray:
 
 
 def _edges(values: np.ndarray) -> np.ndarray:
-    """Where values are whole multiples of a step, each bin holds equally many of those."""
+    """The bins' edges.
+
+    If the values are whole multiples of a step, every bin spans the same number of steps.
+    """
     low, high, bins = values.min(), values.max(), min(_MOST_BINS, 2 + 2 * len(values) ** (1 / 3))
     if (values % 1).any() or high - low > 2**53:
         return np.linspace(low, high, int(bins) + 1)
@@ -67,9 +73,8 @@ def plot_distribution(
         alpha=0.25,
         label=f"{len(values):,} trials",
     )
-    errors = (
-        np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)
-    )  # so that none reaches log 0
+    # The bar of a single count is shortened, so that it does not reach log 0.
+    errors = np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)
     ax.errorbar(
         centres[seen],
         (counts * per_count)[seen],

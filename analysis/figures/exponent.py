@@ -2,22 +2,42 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from analysis.datasets import log_spaced, parameters
 from analysis.figures import families, style
 from analysis.inference.exponent import local_exponent
+from analysis.models import REGULAR, model_of
+from analysis.theory import fractals
 
 _TIMES = 12  # few, since the slope between close times is noisy
 
 
+def _limits(ds: xr.Dataset, variable: str) -> dict[str, float]:
+    """The exponents of theory, by their names in the legend."""
+    model, d = model_of(ds), int(ds.d[0])
+    if model.lattice in REGULAR and model.walks_plainly and variable == "S":
+        many = {"$d/2$, in regime II": d / 2} if ds.N.max() > 1 or d < 3 else {}
+        return many | ({"1, for separate trails": 1} if d > 2 else {})
+    if model.lattice in REGULAR and (model.walk, variable) == ("displacement", "msd"):
+        return {"1, for diffusion": 1}
+    exponent = fractals.growth_exponent(ds) if variable == "S" else None
+    return {r"$d_\ell/d_w$" + " at critical $p$" * ("p" in ds.coords): exponent} if exponent else {}
+
+
 def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None = None) -> Axes:
-    """Of a gridded dataset. Each slope stands at the geometric mean of its two times."""
+    """The local exponent of a gridded dataset, drawn at the geometric mean of its two times."""
     ds = ds.sel(d=[d])
     found = local_exponent(ds.isel(t=log_spaced(ds.t, _TIMES)), variable)
     label = f"local exponent of {style.symbol(variable)}"
     found = found.assign_coords(t=np.sqrt(found.t_from.values * 1.0 * found.t.values))
     found = found.drop_vars("t_from").transpose(*parameters(found), "d", "N", "t")
-    return families.draw(
-        found, "t", ("exponent", "exponent_err"), {"N": None}, lambda _: {}, ax, label
-    )
+
+    def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
+        for form, (name, value) in zip(("--", ":"), _limits(ds, variable).items(), strict=False):
+            style.level(ax, value, name, form)
+        return []
+
+    names = "exponent", "exponent_err"
+    return families.draw(found, "t", names, {"N": None}, lambda _: {}, ax, label, guides)

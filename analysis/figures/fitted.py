@@ -10,7 +10,7 @@ from analysis.arguments import pick
 from analysis.datasets import CELL, on_axes, only_over
 from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.models import held
+from analysis.models import model_of
 from analysis.theory import series
 from analysis.theory.finite_time import finite_time_mean
 
@@ -33,7 +33,7 @@ def _one_d(
     found = {name: only_over(ds.astype(float), name, axes) for name in names}
     absent = dict.fromkeys(optional, found[needed[0]] * np.nan)
     ds = xr.Dataset(absent | found, {axis: ds[axis].values for axis in axes})
-    ds = ds.assign_coords(lattice=held(fitted).lattice)
+    ds = ds.assign_coords(lattice=model_of(fitted).lattice)
     return ds.sel(d=pick(ds[needed[0]], "d", d))
 
 
@@ -42,6 +42,12 @@ def _deltas(fitted: xr.Dataset, d: int | None, t: int | None) -> tuple[xr.Datase
     one = one.sel(t=pick(one.delta, "t", t))
     one = one.assign(used=one.used == 1, in_either=(one.used == 1) | one.delta_finite.notnull())
     return one.dropna("N", subset=["delta"]), style.title(one, "d", "t")
+
+
+def _series_band(ax: Axes, used: xr.Dataset, middle: xr.DataArray) -> None:
+    low, high = (middle + sign * used.delta_model_err for sign in (-1, 1))
+    label = "the series' own error,\nby truncation and finite $t$"
+    ax.fill_between(used.N, low, high, color=_SERIES, alpha=0.2, linewidth=0, label=label)
 
 
 def plot_delta(
@@ -63,16 +69,16 @@ def plot_delta(
         ax.plot(finite.N, finite.delta_finite, color=_FINITE, label="finite-$t$ fit")
     if (used := one.isel(N=one.used.values)).N.size:
         ax.plot(used.N, used.delta_fit, color=_SERIES, linewidth=1.1, label="series' fit")
-    # The series diverges at small N, so only the points and the fits set the scale.
+    # The series diverges at small N, so only its last values count towards the scale.
+    N = xr.DataArray(style.finer(one.N.values.astype(float)), dims="N")
+    orders = [series.delta(one.d, N, one.t, n, lattice=one.lattice.item()) for n in (1, 2)]
+    ax.update_datalim([(1, x) for each in orders for x in each.values[-2:] if 0 < x < 1.2], False)
     ax.margins(y=0.15)
     ax.set_ylim(ax.get_ylim())
     if used.delta_model_err.any():
-        low, high = (used.delta_fit + sign * used.delta_model_err for sign in (-1, 1))
-        label = "how far off the series may lie,\nby truncation and finite $t$"
-        ax.fill_between(used.N, low, high, color=_SERIES, alpha=0.2, linewidth=0, label=label)
-    for order, form in ((1, "--"), (2, ":")):
-        theory = series.delta(one.d, one.N, one.t, order, lattice=one.lattice.item())
-        ax.plot(one.N, theory, form, color=style.GREY, label=f"series, order {order}")
+        _series_band(ax, used, used.delta_fit)
+    for order, (theory, form) in enumerate(zip(orders, ("--", ":"), strict=True), 1):
+        ax.plot(N, theory, form, color=style.GREY, label=f"series, order {order}")
     return style.finish(ax, "$N$", r"$\Delta = 1 - S/\hat S$", title, columns=2)
 
 
@@ -106,9 +112,11 @@ def plot_residuals(
     ):
         if delta.notnull().any():
             ax.plot(one.N, delta - base, form, color=colour, markersize=3, lw=1.1, label=label)
+    if (used := one.isel(N=one.used.values)).delta_model_err.any():
+        _series_band(ax, used, used.delta_fit - base)
     ax.set_xscale("log", base=2)
     y = rf"$\Delta - \Delta_\mathrm{{{name}}} = (S_\mathrm{{{name}}} - S)\,/\,\hat S$"
-    return style.finish(ax, "$N$", y, title)
+    return style.finish(ax, "$N$", y, title, columns=2)
 
 
 def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
@@ -121,7 +129,7 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
             f"There is no fit in d = {int(one.d)}, and so no amplitude. See its notes."
         )
     ax = style.axes(ax)
-    ax.axhline(1, color=style.GREY, linewidth=0.6)
+    ax.axhline(1, label="theory", **style.GUIDE)
     for name, colour, marker, layer, label in (
         ("A_finite", _FINITE, "o", 3, "finite-$t$ fit"),
         ("A", _SERIES, "s", 2, "series' fit"),
@@ -131,10 +139,11 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
             ax.errorbar(found.t, found[name], found[f"{name}_err"], **look, **style.POINTS)
     if (found := one.dropna("t", subset=["A_bias"])).t.size:
         label = "expected of the series"
-        ax.plot(found.t, 1 + found.A_bias, "_--", color=_SERIES, linewidth=0.8, label=label)
+        ax.plot(found.t, 1 + found.A_bias, "--", color=_SERIES, linewidth=0.8, label=label)
     ax.set_xscale("log")
+    style.side_by_side(ax)
     # Near regime I the series is off by orders of magnitude, which must not flatten the rest.
     top = np.nanmax([2.5, *(1.1 * (one.A_finite + one.A_finite_err).values)])
     if one.A_finite.notnull().any() and (limits := ax.get_ylim())[1] > top:
         ax.set_ylim(max(limits[0], 0), top)
-    return style.finish(ax, "$t$", r"$A\,/\,A_\mathrm{theory}$", title)
+    return style.finish(ax, "$t$", r"$A\,/\,A_\mathrm{theory}$", title, columns=2)

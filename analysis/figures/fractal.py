@@ -1,12 +1,14 @@
 """Figures of the fit on a fractal."""
 
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from analysis.arguments import pick
 from analysis.datasets import CELL, each_point, on_axes, parameters
 from analysis.figures import style
-from analysis.models import GASKET, held
+from analysis.models import GASKET, model_of
 
 
 def _curves(
@@ -17,6 +19,7 @@ def _curves(
         raise ValueError("This figure takes the result of analysis.fit on a fractal.")
     ds = on_axes(fitted.drop_vars("notes", errors="ignore"), (*CELL, "t"))
     ds = ds.sel(d=pick(ds[name], "d", d))
+    defaults = [name for name in style.scalar_parameters(ds) if name not in ("d", "t")]
     dims = [*parameters(ds), "t"]
     varying = [dim for dim in dims if ds.sizes[dim] > 1]
     ds = ds.isel({dim: 0 for dim in dims if dim not in varying})
@@ -25,7 +28,7 @@ def _curves(
         for _, one in each_point(ds, varying)
         if one[name].notnull().any()
     ]
-    title = style.title(ds, "d", *(dim for dim in dims if dim not in varying))
+    title = style.title(ds, "d", *(dim for dim in dims if dim not in varying), *defaults)
     return title, [found[k] for k in style.some(found, len(style.COLOURS))]
 
 
@@ -41,10 +44,17 @@ def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
     for k, (label, one) in enumerate(curves):
         _points(ax, k, label, one.isel(N=one.N.values >= min(8, one.N.values[-1])), "scaled")
         ax.plot(one.N, one.scaled_fit, color=style.COLOURS[k], linewidth=0.9)
+        if "scaled_model_err" in one:
+            low, high = (one.scaled_fit + sign * one.scaled_model_err for sign in (-1, 1))
+            ax.fill_between(one.N, low, high, color=style.COLOURS[k], alpha=0.15, linewidth=0)
+    keys: list[Artist] = []
+    if fits := [one for _, one in curves if one.K > 0]:
+        style.level(ax, float(fits[-1].K), f"$K$, fitted at $t = {int(fits[-1].t)}$", "--")
+        keys = [style.key("fit"), Patch(color=style.GREY, alpha=0.2, lw=0, label="its own error")]
     y = r"$S\,/\,[t^{1/d_w} (\ln N)^{1 - 1/d_w}]^{d_\ell}$"
-    if held(fitted).lattice == GASKET:
+    if model_of(fitted).lattice == GASKET:
         y = r"radius in hops$\;/\;t^{1/d_w} (\ln N)^{1 - 1/d_w}$"
-    return style.finish(ax, "$N$", y, title, style.key("fit"))
+    return style.finish(ax, "$N$", y, title, *keys)
 
 
 def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
@@ -54,6 +64,7 @@ def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
         _points(ax, k, label, one, "t_exponent")
     theories = {float(one.t_exponent_theory) for _, one in curves if one.t_exponent_theory > 0}
     for theory in theories:
-        where = "" if held(fitted).lattice == GASKET else " at critical $p$"
-        ax.axhline(theory, color=style.GREY, linewidth=0.9, label=rf"$d_\ell/d_w${where}")
+        where = "" if model_of(fitted).lattice == GASKET else " at critical $p$"
+        style.level(ax, theory, rf"$d_\ell/d_w${where}")
+    style.side_by_side(ax)
     return style.finish(ax, "$N$", r"$\Delta \ln S\,/\,\Delta \ln t$", title)

@@ -12,14 +12,13 @@ from analysis.arguments import checked, pick
 from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.models import held, regular_lattice
+from analysis.models import model_of, regular_lattice
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
 from analysis.theory.finite_time import finite_time_mean
 from walkers.model import HYPERCUBIC
 
-_RING: style.Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}
 _CROSS: style.Look = {"markersize": 4, "markeredgewidth": 0.7}
 
 
@@ -68,15 +67,15 @@ def _theories(ax: Axes, d: int, t: int, lattice: str, right: float, colour: str)
     curves = {x: series.expansion(d, N, t, n, lattice=lattice) for x, n in (("--", 1), ("-", 2))}
     for form, S in (curves | ({":": larralde(d, N, t)} if lattice == HYPERCUBIC else {})).items():
         ax.plot(*_scaled(S, d, t, lattice), form, color=colour, linewidth=1.1)
-    if d == 1:  # in turn, and evenly along the axis
+    if d == 1:  # the two kinds of marker alternate along the axis
         for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
             ax.plot(*_scaled(S, d, t), form, color=colour, **_CROSS)
     ax.annotate(f"$d = {d}$", (0, 1 / d), (5, 4), textcoords="offset points", color=colour)
 
 
 def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
-    """The means of one d and t, each in a ring for its true value. Returns the rings' markers."""
-    d, t, S, lattice = int(cells.d), int(cells.t), cells.S_mean, held(cells).lattice
+    """Draw the means of one d and t, with rings at the exact values. Returns the rings' markers."""
+    d, t, S, lattice = int(cells.d), int(cells.t), cells.S_mean, model_of(cells).lattice
     x, y = _scaled(S, d, t, lattice)
     marked = style.apart(x, 0.03 * right)
     look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}
@@ -87,7 +86,7 @@ def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str
         "D": finite_time_mean(d, exact.N, t, lattice=lattice).where(exact.isnull()),
     }
     for marker, values in rings.items():
-        ax.plot(*_scaled(values, d, t, lattice), marker, color=colour, **_RING)
+        ax.plot(*_scaled(values, d, t, lattice), marker, color=colour, **style.RING)
     return {marker for marker, values in rings.items() if values.notnull().any()}
 
 
@@ -109,7 +108,7 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
     labels = {"o": "exact lattice mean", "D": "finite-$t$ curve"}
     keys = [
         style.key("simulation", "none", marker="o", markersize=3.5),
-        *(style.key(labels[m], "none", marker=m, **_RING) for m in labels if m in rings),
+        *(style.key(labels[m], "none", marker=m, **style.RING) for m in labels if m in rings),
         style.key("second order"),
         style.key("first order", "--"),
         *[style.key("Larralde et al.", ":")] * (lattice == HYPERCUBIC),

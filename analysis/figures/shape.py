@@ -9,7 +9,7 @@ from analysis.exact.extremes import PASSAGE_TIME
 from analysis.figures import style
 from analysis.figures.families import plot_family
 from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
-from analysis.models import held
+from analysis.models import model_of
 from analysis.theory.approximations import passage_estimate
 from walkers.model import HYPERCUBIC
 
@@ -37,10 +37,10 @@ def plot_geometry(
     ax.axhline(1, color=style.COLOURS[0], linewidth=1, label="estimate: 1")
     ax.plot(
         shape.N,
-        shape.unvisited_estimate,
+        shape.unvisited_estimate.where(2 ** (2 * d + 1) <= shape.N),  # the series diverges below
         color=style.GREY,
         linewidth=1,
-        label=r"estimate: $\Delta$",
+        label=rf"estimate: $\Delta$, from $N = {2 ** (2 * d + 1)}$",
     )
     ax.set_xscale("log", base=2)
     ax.set_ylim(bottom=0)
@@ -49,7 +49,7 @@ def plot_geometry(
 
 def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The mean first-passage time against r, with its exact value and the paper's estimate."""
-    if (model := held(ds)).has_parameters:
+    if (model := model_of(ds)).has_parameters:
         return plot_family(ds, "r", "t_passage_mean", d, ax=ax)
     ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
     d = int(ds.d[0])
@@ -57,16 +57,18 @@ def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
         d=0, moment=0
     )
     arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
+    curves = []
     for cell, look in style.each_N(ds.isel(N=arrived)):
         ax.errorbar(cell.r, cell.t_passage_mean, cell.t_passage_sem, **look, **style.POINTS)
-        ax.plot(cell.r, exact.sel(N=cell.N), "_-", color=look["color"], linewidth=0.9)
+        ax.plot(cell.r, exact.sel(N=cell.N), "o", color=look["color"], **style.RING)
         if model.lattice == HYPERCUBIC:
-            estimate = passage_estimate(d, cell.N, cell.r)
-            ax.plot(cell.r, estimate, "--", color=look["color"], linewidth=0.9)
+            r = style.finer(cell.r.values.astype(float))
+            estimate = passage_estimate(d, int(cell.N), r)
+            curves += ax.plot(r, estimate, "--", color=look["color"], linewidth=0.9)
     if arrived.any():
         ax.set(xscale="log", yscale="log")
     keys = [
-        style.key("exact"),
-        *[style.key("from $S = v_0 r^d$", "--")] * (model.lattice == HYPERCUBIC),
+        *[style.key("exact", "none", marker="o", **style.RING)] * bool(exact.notnull().any()),
+        *[style.key("from $S = v_0 r^d$", "--")] * any(style.is_in_view(ax, x) for x in curves),
     ]
     return style.finish(ax, "$r$", r"$\langle t_1(r) \rangle$", style.title(ds, "d"), *keys)

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from analysis.figures import files, style
-from analysis.models import REGULAR, held
+from analysis.models import REGULAR, model_of
 
 _PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
 _SIZE = (5.2, 6.0)
@@ -50,9 +50,10 @@ def _in_plane(positions: np.ndarray) -> np.ndarray:
 
 def _extent(shot: xr.Dataset) -> float:
     """Half the side of a picture that holds the territory."""
-    if "L" in shot.coords and held(shot).is_finite:  # the whole medium, unless it is mostly empty
+    if "L" in shot.coords and model_of(shot).is_finite:
+        # The whole medium, unless it is mostly empty.
         return min(int(shot.L) // 2 + 0.5, 2 * float(abs(shot.position).max()) + 1)
-    if held(shot).lattice in REGULAR:
+    if model_of(shot).lattice in REGULAR:
         return 1.04 * float(shot.R_outer) + 1
     return 1.1 * float(abs(shot.position).max()) + 1
 
@@ -97,11 +98,11 @@ def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D
         "R_inner": ("--", "$R_-$: nearest unvisited"),
     }
     for name, (form, text) in radii.items():
-        if held(shot).lattice in REGULAR and (radius := float(shot[name]) / unit) >= 0:
+        if model_of(shot).lattice in REGULAR and (radius := float(shot[name]) / unit) >= 0:
             ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
             keys.append(style.key(text, form, color=style.COLOURS[1]))
-    # With an even L, the largest coordinate is one less than the smallest is negative.
-    top = min(reach, (int(shot.L) - 1) // 2 + 0.5) if held(shot).is_finite else reach
+    # With an even L, the coordinates run from -L/2 to L/2 - 1.
+    top = min(reach, (int(shot.L) - 1) // 2 + 0.5) if model_of(shot).is_finite else reach
     ax.set(xlim=(-reach, top), ylim=(-reach, top))
     return keys
 
@@ -167,7 +168,7 @@ def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
         return files.alone(partial(plot_snapshot, shots[0]), _SIZE)
     columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)
     figure = Figure((max(6.5, 2.3 * columns + 0.5), 2.4 * rows + 0.9), layout="constrained")
-    rescale = held(shots[0]).is_regular  # other models do not grow as √t
+    rescale = model_of(shots[0]).is_regular  # other models do not grow as √t
     reach = max(_extent(shot) / max(shot.attrs["t"], 1) ** (rescale / 2) for shot in shots)
     for k, shot in enumerate(shots):
         ax = figure.add_subplot(rows, columns, k + 1)

@@ -5,14 +5,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
-from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from analysis.arguments import pick
 from analysis.datasets import AXES, gridded, power_label, value_label
-from analysis.models import held
+from analysis.figures import ticks
+from analysis.models import model_of
 from walkers.media.finite import ORIGIN
 from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.observables import BUILT_IN
@@ -26,8 +27,11 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 GREY = "#444444"
 SIZE = (5.2, 3.9)  # inches
 _TITLE_WIDTH = 56  # characters
-MOST_TIMES = 24  # that get a marker on one curve
-POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8, "capsize": 1.5}
+MOST_TIMES = 24  # the most times that get a marker on one curve
+POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8}
+RING: Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}  # an exact value
+GUIDE: Look = {"color": GREY, "linewidth": 0.8}
+_FINE = 24  # points of a smooth curve
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -47,7 +51,7 @@ def one_d(ds: xr.Dataset, d: int | None, *needed: str, optional: Iterable[str] =
 
 
 def apart(x: np.ndarray, gap: float) -> np.ndarray:
-    """Which of these monotonic positions to mark, from the last back, so that none crowd."""
+    """A mask of the positions to mark, chosen from the last one back, at least `gap` apart."""
     marked, last = np.zeros(len(x), bool), np.inf
     for i in reversed(range(len(x))):
         if abs(x[i] - last) >= gap:
@@ -56,7 +60,7 @@ def apart(x: np.ndarray, gap: float) -> np.ndarray:
 
 
 def some(values: Sized, most: int = 5) -> np.ndarray:
-    """The places of a few values, evenly spread, with the first and the last among them."""
+    """The indices of a few values, evenly spread, with the first and the last among them."""
     return np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
 
 
@@ -78,7 +82,7 @@ def plain(text: object) -> str:
 
 
 def setting(name: str, value: object) -> str:
-    """Such as p = 0.6."""
+    """A coordinate and its value as a label, such as p = 0.6."""
     if name == "N":
         return N_label(value)  # type: ignore[arg-type]
     return (
@@ -102,12 +106,12 @@ def variable_label(variable: str) -> str:
     return rf"$\langle {tex} \rangle$" if end == "mean" else rf"$\mathrm{{Var}}\,{tex}$"
 
 
-def scale(values: np.ndarray) -> str:
+def scale(values: np.ndarray, wide: float = 20) -> str:
     """Logarithmic for a wide range, unless that would hide a negative value or many zeros."""
     values = values[np.isfinite(values)]
     positive = values[values > 0]
     hides = (values < 0).any() or len(positive) < 0.8 * len(values)
-    is_wide = positive.size and 20 * positive.min() <= positive.max()
+    is_wide = positive.size and wide * positive.min() <= positive.max()
     return "log" if is_wide and not hides else "linear"
 
 
@@ -118,8 +122,8 @@ def scalar_parameters(ds: xr.Dataset) -> list[str]:
 
 
 def title(ds: xr.Dataset, *names: str) -> str:
-    """The dataset's model, unless that is the plain one, and its values of these coordinates."""
-    model = held(ds)
+    """A title with the model, unless it is the plain one, and the values of these coordinates."""
+    model = model_of(ds)
     labels = [plain(each) for each in model[:2] if each not in (HYPERCUBIC, PLAIN)]
     if "graph" in ds.coords and model.lattice == GRAPH:
         labels[0] = plain(ds["graph"].values.flat[0])
@@ -140,17 +144,57 @@ def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
     )
 
 
+def is_in_view(ax: Axes, artist: object) -> bool:
+    """False for a curve that has no point within the axes' limits, and so needs no legend entry."""
+    if not isinstance(artist, Line2D):
+        return True
+    y, (low, high) = np.asarray(artist.get_ydata(), float), sorted(ax.get_ylim())
+    return bool(((low <= y) & (y <= high)).any())
+
+
+def side_by_side(ax: Axes) -> None:
+    """Shift each set of error bars sideways by a few points, so that none hides another."""
+    for k, bars in enumerate(ax.containers):
+        inches = (k - (len(ax.containers) - 1) / 2) * 3 / 72
+        for artist in bars.get_children():
+            shift = ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
+            artist.set_transform(ax.transData + shift)
+
+
+def level(ax: Axes, y: float, label: str, form: str = "-") -> None:
+    """A horizontal line for a value of theory, with room around it."""
+    ax.axhline(y, linestyle=form, label=label, **GUIDE)
+    ax.update_datalim([(1, y)], updatex=False)
+    ax.autoscale_view()
+
+
+def slope(ax: Axes, x: np.ndarray, y: np.ndarray, exponent: float, label: str) -> Line2D:
+    """A guide line on logarithmic axes, a little below the later half of these points."""
+    ends = np.array([np.sqrt(1.0 * x[0] * x[-1]), x[-1]])
+    ax.plot(ends, 0.6 * y[-1] * (ends / x[-1]) ** exponent, "-.", **GUIDE)
+    return key(label, "-.", linewidth=0.8)
+
+
+def finer(values: np.ndarray) -> np.ndarray:
+    """Positive values with others between them, for a smooth curve. Whole numbers stay whole."""
+    positive = values[values > 0]
+    if not 1 < len(positive) < _FINE / 2:
+        return values
+    between = np.geomspace(positive.min(), positive.max(), _FINE)[1:-1]
+    return np.union1d(
+        values, between.round().astype(values.dtype) if values.dtype.kind in "iu" else between
+    )
+
+
 def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data."""
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(heading, fontsize="medium")
     ax.tick_params(which="both", direction="in", top=True, right=True)
     for axis in (ax.xaxis, ax.yaxis):
-        low, high = sorted(axis.get_view_interval())
-        if axis.get_scale() == "log" and high < 100 * low:  # else labels of minor ticks collide
-            axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-            axis.set_minor_formatter(ticker.LogFormatter(minor_thresholds=(1, 0.4)))
-    if handles := [*ax.get_legend_handles_labels()[0], *keys]:
+        ticks.label_logarithmic(axis)
+    labelled = [each for each in ax.get_legend_handles_labels()[0] if is_in_view(ax, each)]
+    if handles := [*labelled, *keys]:
         place: Look = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(
             handles=handles,

@@ -9,7 +9,7 @@ from analysis.datasets import OF_TRAPS, log_spaced, parameters
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.inference import survival
-from analysis.models import held
+from analysis.models import model_of
 from analysis.theory.trapping import long_time_form
 
 _CURVES = 4
@@ -21,10 +21,10 @@ _LINES = {
 }
 
 
-def _of_annealing(ds: xr.Dataset) -> xr.Dataset:
+def _theories(ds: xr.Dataset) -> xr.Dataset:
     first = np.log1p(-ds.c) * (within_budget.mean(ds) - 1)
     second = first + np.log1p(-ds.c) ** 2 * within_budget.variance(ds) / 2
-    return ds.assign(
+    return xr.Dataset().assign(
         from_mean=first,
         from_variance=second.where(second < 0),
         long_time=long_time_form(ds.d, ds.N, ds.t, ds.c),
@@ -32,8 +32,17 @@ def _of_annealing(ds: xr.Dataset) -> xr.Dataset:
     )
 
 
+def _of_annealing(ds: xr.Dataset, x: str) -> xr.Dataset:
+    """The dataset with the curves of theory, on a finer grid of x where that is affordable."""
+    fine = ds.reindex({x: style.finer(ds[x].values)})
+    return fine.assign(_theories(fine).fillna(_theories(ds).reindex_like(fine)))
+
+
 def _of_samples(ds: xr.Dataset, c: float | None) -> xr.Dataset:
-    """Without a density, one is chosen at which the approximations begin to part."""
+    """ln Φ from samples.
+
+    Without a density c, it picks one at which the approximations begin to differ.
+    """
     ds = ds.isel(N=style.some(ds.N, _CURVES), t=log_spaced(ds.t, 16)).compute()
     if c is None:
         last = ds.S_samples.isel(N=0, t=-1).values if ds.t.size else np.array([])
@@ -66,7 +75,7 @@ def plot_survival(
     x is t, N or c. The curves are for several N, or against N for several c, unless one is given.
     An open marker is an unreliable value.
     """
-    annealed, family = held(ds).traps, "c" if x == "N" else "N"
+    annealed, family = model_of(ds).traps, "c" if x == "N" else "N"
     if x not in (choices := ("t", "N", "c") if annealed else ("t",)):
         raise ValueError(f"x must be {' or '.join(choices)}, not {x!r}.")
     ds = style.one_d(ds, d, *(OF_TRAPS[:3] if annealed else ["S_samples"]), optional=OF_TRAPS)
@@ -78,21 +87,24 @@ def plot_survival(
             ds = _selected(ds, axis, chosen)
     if annealed:
         ds = ds.isel({family: style.some(ds[family], _CURVES)})
-    ds = (_of_annealing(ds) if annealed else _of_samples(ds, c)).isel(d=0)
+    ds = (_of_annealing(ds, x) if annealed else _of_samples(ds, c)).isel(d=0)
     (fixed,) = {"t", "N", "c"} - {x, family}
     ds, ax = ds.isel({fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.2, 4.8))
+    curves: list[tuple[str, object]] = []
     for k in range(ds.sizes[family]):
         one, colour = ds.isel({family: k}), style.COLOURS[k]
         for reliable, face in ((True, colour), (False, "white")):
             points = one.isel({x: (one.reliable.values == 1) == reliable})
+            points = points.dropna(x, subset=["ln_survival"])
             look: style.Look = style.POINTS | {"marker": style.MARKERS[k], "markersize": 5}
             look |= {"color": colour, "markerfacecolor": face, "zorder": 3}
             look["label"] = style.setting(family, one[family].item()) if reliable else None
             ax.errorbar(points[x], points.ln_survival, points.ln_survival_sem, **look)
         for name, (form, _) in _LINES.items():
             if name in one:
-                marker = "_" if one[x].size == 1 else ""
-                ax.plot(one[x], one[name], form, color=colour, linewidth=0.9, marker=marker)
+                line = one[name].dropna(x)
+                look = {"color": colour, "linewidth": 0.9, "marker": "_" if line.size == 1 else ""}
+                curves.append((name, ax.plot(line[x], line, form, **look)[0]))
     if (sizes := -ds.ln_survival.values[ds.ln_survival.values < 0]).size:
         ax.set_xscale("log")
         ax.set_yscale(
@@ -102,7 +114,7 @@ def plot_survival(
     keys = [
         style.key(text, form)
         for name, (form, text) in _LINES.items()
-        if name in ds and ds[name].notnull().any()
+        if any(name == drawn and style.is_in_view(ax, line) for drawn, line in curves)
     ]
     if (ds.ln_survival.notnull() & (ds.reliable != 1)).any():
         keys.append(style.key("unreliable", "none", marker="o", markerfacecolor="white"))

@@ -11,11 +11,11 @@ from analysis.datasets import OF_TRAPS, gridded, parameters, recorded_names, val
 from analysis.exact import finite, shipped_walks, within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
-from analysis.models import PERCOLATION, Held, held
+from analysis.models import PERCOLATION, ModelKind, model_of
 from walkers.media.finite import SPREAD
 from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 
-FALSE_ALARM = 0.002  # the most that a sound store should fail, over all tests together
+FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
 NEEDED = ("S_mean", "S_var", "S_var_sem")
 OPTIONAL = (
     *(
@@ -37,12 +37,12 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], trials, exact, var)
         return f"{name}_mean", exact, pull
 
-    if held(ds).is_finite:
+    if model_of(ds).is_finite:
         yield of_mean("S", mean := finite.mean(ds, budget), mean * np.nan)
         if "t_cover_mean" in ds:
             yield of_mean("t_cover", *finite.cover_time(ds, budget))
         return
-    lattice = held(ds).lattice
+    lattice = model_of(ds).lattice
     mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
     yield of_mean("S", mean, variance)
     if lattice == HYPERCUBIC:
@@ -54,14 +54,15 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
             exact = within_budget.values(method, ds.d, ds.N, ds[x], budget, lattice)
             yield of_mean(name, exact.isel(moment=0), exact.isel(moment=1))
     for name, (exact, var, n) in shipped_walks.expected(ds, budget).items():
-        if f"{name}_mean" in ds:  # as a sum over its n terms, whose steps are about 1
+        if f"{name}_mean" in ds:  # n times the average is a sum that changes in steps of about 1
             sums = n * ds[f"{name}_mean"], n**2 * ds[f"{name}_var"]
             yield f"{name}_mean", exact, pulls.of_mean(*sums, ds.trials, n * exact, n**2 * var)
 
 
 def _of_traps(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
     exact = within_budget.ln_survival(ds, budget)
-    # As in `pulls.of_mean`, changes of S that were due and did not come are missing from the error.
+    # A rare change of S may not occur in a small sample, and the error then lacks it. As in
+    # `pulls.of_mean`, the error is widened for that.
     missing = abs(ds.ln_survival - exact) * ds.c / (1 - ds.c) / ds.trials
     error = np.sqrt(ds.ln_survival_sem**2 + missing + (1e-9 * (1 - exact)) ** 2)
     z = ((ds.ln_survival - exact) / error).where((ds.reliable == 1) & (ds.c > 0))
@@ -72,7 +73,7 @@ def _of_nothing(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArr
     yield "S_mean", ds.S_mean * np.nan, ds.S_mean * np.nan
 
 
-def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> Iterator[str]:
+def _without_exact_values(ds: xr.Dataset, model: ModelKind, result: xr.Dataset) -> Iterator[str]:
     if not model.walks_plainly:
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif model.lattice == PERCOLATION:
@@ -90,8 +91,22 @@ def _without_exact_values(ds: xr.Dataset, model: Held, result: xr.Dataset) -> It
             yield f"ln_survival: left out {unreliable:,} of the values as unreliable."
 
 
+def _remedy(ds: xr.Dataset, budget: float, skipped: list[str], is_known: bool) -> str:
+    """What would let an unchecked store be checked."""
+    if not is_known or (model_of(ds).traps and 1 not in ds.d):
+        return "No exact value is known for this model, so no budget or further trials will help."
+    if not ds.t.max():
+        return "Run a store with a time above 0."
+    remedies = []
+    if any("to save time" in line for line in skipped):
+        remedies.append(f"Raise the budget above {budget:g} s, or check a smaller or shorter run.")
+    if not remedies or any("too few trials" in x or "unreliable" in x for x in skipped):
+        remedies.append("Run more trials.")
+    return " ".join(remedies)
+
+
 def _summary(pull: xr.DataArray) -> dict[str, object]:
-    """The worst pull, and a pool of one per cell, which are independent: that of the last time."""
+    """The largest pull, and χ² from each cell's last time. Cells are independent; times are not."""
     values = pull.values.reshape(-1, pull.shape[-1])  # along t, r, or for one run along c
     last = np.array([row[~np.isnan(row)][-1] for row in values if not np.isnan(row).all()])
     if not last.size:
@@ -138,13 +153,13 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     share one false-alarm rate: every pull against a Bonferroni threshold, which holds whatever
     the correlation across t, and the χ² and the drift of the cells' independent last pulls. The
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
-    compared.
+    compared. An unchecked store gets a `remedy`.
     """
-    budget, model = positive("budget", budget), held(ds)
+    budget, model = positive("budget", budget), model_of(ds)
     recorded = recorded_names(ds) if model.walk != PLAIN else []
     optional = *OPTIONAL, *OF_TRAPS, *(f"{x}_{end}" for x in recorded for end in ("mean", "var"))
     ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=optional)
-    if model.start != SPREAD:  # S(0) = 1 vouches for nothing
+    if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing
         ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))
     result, rows = xr.Dataset(), {}
     skipped: list[str] = []
@@ -175,4 +190,6 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     )
     verdict = "disagrees" if result.failed.any() else "agrees" if compared else "unchecked"
     result = result.isel(d=0, drop=True) if model.lattice == GRAPH else result
+    if not compared:
+        result.attrs["remedy"] = _remedy(ds, budget, skipped, is_known)
     return result.assign_attrs(verdict=verdict, threshold=float(threshold), skipped=skipped)

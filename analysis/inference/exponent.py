@@ -15,7 +15,7 @@ def _error_of_change(samples: xr.DataArray, mean: xr.DataArray) -> xr.DataArray:
     """The standard error of the change in ln(mean) from each time to the next."""
     count = samples.count("trial")
     count = count.where(count > 1)
-    # What each trial adds to the error of ln(mean), to first order. One without a value adds 0.
+    # Each trial's share in the error of ln(mean), to first order. A trial without a value adds 0.
     share = ((samples / mean - 1) / np.sqrt(count * (count - 1))).fillna(0)
     return np.sqrt((share.diff("t") ** 2).sum("trial"))  # type: ignore[return-value]
 

@@ -11,7 +11,7 @@ from analysis.theory.finite_time import Curve
 
 
 def solve(points: Points, model_error: bool) -> Found:
-    """The variables of this fit, with its means as `S_finite`, or nothing if it fails."""
+    """The fit's variables, with its fitted means as `S_finite`, or an empty dict if it fails."""
     d, t, N = points.d, points.t, points.N
     curve = Curve(d, N, t, points.lattice)
     shapes = curve.shapes() * model_error
@@ -19,7 +19,8 @@ def solve(points: Points, model_error: bool) -> Found:
     if best is None:
         return {}
     kappa, theory = math.exp(best.x[0]), float(points.theory["A"])
-    # Precise data pin down the shapes, and would leave no error for what the shapes miss.
+    # Precise data would fix the nuisance parameters, and leave no error for faults of the curve
+    # that they do not describe. So this part of the error does not shrink with more trials.
     floor = (0.2 / t + (math.log(N.max()) / t) ** 3) * model_error
     error = math.hypot(kappa * math.sqrt(best.covariance[0, 0]), floor)
     return {

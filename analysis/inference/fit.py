@@ -10,7 +10,7 @@ from analysis.datasets import gridded
 from analysis.inference import finite_fit, fit_points, fractal_fit, least_squares, series_fit
 from analysis.inference.fit_variables import OF_FINITE_FIT, OF_FIT, OF_PARAMETERS, OTHERS
 from analysis.inference.least_squares import Found, Points
-from analysis.models import GASKET, PERCOLATION, held, regular_lattice
+from analysis.models import GASKET, PERCOLATION, model_of, regular_lattice
 from analysis.theory import series
 from walkers.model import PLAIN
 
@@ -52,7 +52,7 @@ def _one(
     cell: xr.Dataset, order: int, free: Sequence[str], n_min: float, model_error: bool
 ) -> xr.Dataset:
     """Both fits at one d and t."""
-    d, t, N, lattice = int(cell.d), int(cell.t), cell.N.values.astype(float), held(cell).lattice
+    d, t, N, lattice = int(cell.d), int(cell.t), cell.N.values.astype(float), model_of(cell).lattice
     everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values, lattice)
     used, used_finite, notes = fit_points.usable(everyone, cell.trials.values, n_min)
     found: Found = {}
@@ -124,8 +124,8 @@ def fit(
 
     On a fractal the result is K, A and the exponent of t, for each value of the parameters.
     """
-    fractal = held(ds).lattice in (GASKET, PERCOLATION) and held(ds).walk == PLAIN
-    if not fractal and not held(ds).traps:
+    fractal = model_of(ds).lattice in (GASKET, PERCOLATION) and model_of(ds).walk == PLAIN
+    if not fractal and not model_of(ds).traps:
         regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)
     free, n_min = _free(free, order), number("n_min", n_min)  # type: ignore[assignment]

@@ -9,7 +9,7 @@ from scipy import special
 from analysis.datasets import each_point, parameters
 from analysis.inference import least_squares
 from analysis.inference.least_squares import Points
-from analysis.models import GASKET, held
+from analysis.models import GASKET, model_of
 from analysis.theory import fractals
 from walkers.media.percolation import CRITICAL
 
@@ -27,21 +27,25 @@ _NAMES = {
     "scaled": "the fitted quantity over its leading power of t and of ln N; it tends to K",
     "scaled_err": "standard error of scaled",
     "scaled_fit": "the same of the fit",
+    "scaled_model_err": "the fitted curve's own error, which the fit allows for",
     "used": "whether the point is in the fit",
     "notes": "what to know before quoting the fit",
 }
 
-# The model's own errors, as shares of the fitted quantity: on each point, for the two phases of the
-# gasket's wobble, and on K.
-_ON_EACH, _WOBBLE, _ON_K = 0.01, 0.02, 0.02
-_WOBBLE_OF_S = 0.1
-# The wobble is no pure sine. Over one period of t, K and ln A from exact means scatter up to twice
-# as far as those shares would make them.
+# The model's own errors, as shares of the fitted quantity: on each point, on each of the two phases
+# of the gasket's log-periodic oscillation, and on K.
+_ON_EACH, _OSCILLATION, _ON_K = 0.01, 0.02, 0.02
+_OSCILLATION_OF_S = 0.1
+# The oscillation is no pure sine. Over one period of t, K and ln A from exact means scatter up to
+# twice as far as those shares would make them.
 _FOR_HARMONICS = 2
 
 
 def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> dict[str, object]:
-    """Between t and the stored time nearest to t/(d + 3), over which the gasket repeats itself."""
+    """The exponent of t, between t and the stored time nearest to t/(d + 3).
+
+    That factor is the period of the gasket's log-periodic oscillation.
+    """
     period, times = int(cells.d) + 3, cells.t.values
     earlier = times[(times > 0) & (times < t) & cells.S_mean.notnull().any("N").values]
     if not earlier.size:
@@ -54,9 +58,11 @@ def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> dict
     if gasket and period > 4 and start * period != t:
         notes.append(
             f"t_exponent is from t = {start} to {t}, not a factor of {period}, so the gasket's "
-            "wobble does not cancel in it. Its error allows for that."
+            "log-periodic oscillation does not cancel in it. Its error allows for that."
         )
-        error = np.hypot(error, 2 * _WOBBLE_OF_S * math.sin(math.pi * math.log(t / start, period)))
+        error = np.hypot(
+            error, 2 * _OSCILLATION_OF_S * math.sin(math.pi * math.log(t / start, period))
+        )
     slope = np.diff(np.log(ends.S_mean.values), axis=0)[0]
     span = math.log(t / start)
     return {"t_exponent": slope / span, "t_exponent_err": error / span, "t_from": start}
@@ -65,7 +71,12 @@ def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> dict
 def _amplitudes(
     cells: xr.Dataset, n_min: float, model_error: bool, notes: list[str]
 ) -> dict[str, object]:
-    lattice, d, t, N = held(cells).lattice, int(cells.d), int(cells.t), cells.N.values.astype(float)
+    lattice, d, t, N = (
+        model_of(cells).lattice,
+        int(cells.d),
+        int(cells.t),
+        cells.N.values.astype(float),
+    )
     (d_l, d_w), gasket = fractals.exponents(lattice, d), lattice == GASKET
     y, error, L = cells.S_mean.values, cells.S_sem.values, np.log(np.where(N > 1, N, np.nan))
     if gasket:
@@ -91,7 +102,7 @@ def _amplitudes(
 
     def solve(factor: float) -> least_squares.Minimum | None:
         points = Points(d, t, N[used], y, np.hypot(error[used], factor * _ON_EACH * y))
-        shapes = gasket * factor * _WOBBLE * y * [np.cos(phase), np.sin(phase)]
+        shapes = gasket * factor * _OSCILLATION * y * [np.cos(phase), np.sin(phase)]
         return least_squares.minimise(curve, 2, points, shapes)
 
     best, wide = solve(model_error), solve(model_error * (_FOR_HARMONICS if gasket else 1))
@@ -113,6 +124,7 @@ def _amplitudes(
         "chi2": best.chi2,
         "dof": used.sum() - 2,
         "scaled_fit": fitted,
+        "scaled_model_err": fitted * model_error * math.hypot(_ON_EACH, gasket * _OSCILLATION),
     }
 
 
@@ -121,7 +133,7 @@ def _percolates_critically(cells: xr.Dataset, t: int, notes: list[str]) -> bool:
         return float(cells[name].max()) if name in cells.coords else default
 
     critical = CRITICAL[int(cells.d)]
-    if abs(value("p", critical) - critical) > 1e-4:
+    if abs(value("p", critical) - critical) > fractals.NEAR_CRITICAL:
         notes.append(
             f"The exponents hold only at the critical p = {critical}: no theory, no K or A."
         )
@@ -132,13 +144,20 @@ def _percolates_critically(cells: xr.Dataset, t: int, notes: list[str]) -> bool:
 
 
 def _one(cells: xr.Dataset, t: int, n_min: float, model_error: bool) -> xr.Dataset:
-    lattice, notes = held(cells).lattice, list[str]()
+    lattice, notes = model_of(cells).lattice, list[str]()
     found = _exponent(cells, t, lattice == GASKET, notes)
     if lattice == GASKET or _percolates_critically(cells, t, notes):
         found["t_exponent_theory"] = np.divide(*fractals.exponents(lattice, int(cells.d)))
         found |= _amplitudes(cells.sel(t=t), n_min, model_error, notes)
     blank = np.full(cells.N.size, np.nan)
-    over_N = ("t_exponent", "t_exponent_err", "scaled", "scaled_err", "scaled_fit")
+    over_N = (
+        "t_exponent",
+        "t_exponent_err",
+        "scaled",
+        "scaled_err",
+        "scaled_fit",
+        "scaled_model_err",
+    )
     one = xr.Dataset(
         {x: ("N", found.get(x, blank)) if x in over_N else found.get(x, np.nan) for x in _NAMES}
     )
@@ -146,7 +165,7 @@ def _one(cells: xr.Dataset, t: int, n_min: float, model_error: bool) -> xr.Datas
 
 
 def fit(ds: xr.Dataset, times: list[int], n_min: float, model_error: bool) -> xr.Dataset:
-    """Of a gridded dataset, over (d, N, its parameters, t)."""
+    """The fit of a gridded dataset, over (d, N, the model's parameters, t)."""
     dims = ["d", *parameters(ds)]
     fits = [_one(one, t, n_min, model_error) for _, one in each_point(ds, dims) for t in times]
     flat, shape = xr.concat(fits, "fit"), [*(ds.sizes[dim] for dim in dims), len(times)]

@@ -14,7 +14,7 @@ _SHORTEST_TAIL = 5
 
 
 def _fitted_shape(x: np.ndarray) -> float:
-    """Of ascending excesses, by Zhang and Stephens's average over a grid of θ = -k/σ."""
+    """The Pareto shape k of sorted excesses, by Zhang and Stephens's average over θ = -k/σ."""
     n = len(x)
     points = 30 + math.isqrt(n)
     grid = 1 - np.sqrt(points / (np.arange(points) + 0.5))
@@ -31,7 +31,8 @@ def pareto_shape(S: np.ndarray, rate: float) -> float:
     size = int(min(len(S) / 5, 3 * math.sqrt(len(S))))
     if size < _SHORTEST_TAIL or not rate > 0:
         return math.nan
-    # S is a whole number and the law is continuous, so equal values are spread over their unit.
+    # S is a whole number, but the Pareto law is continuous. So tied values are spread evenly over
+    # an interval of length 1.
     tail = S[: size + 1]
     first, end = np.searchsorted(S, tail), np.searchsorted(S, tail, "right")
     spread = tail + (np.arange(size + 1) - first + 0.5) / (end - first)

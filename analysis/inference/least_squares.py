@@ -36,7 +36,7 @@ class Points(NamedTuple):
 class Minimum(NamedTuple):
     x: np.ndarray
     covariance: np.ndarray
-    from_noise: np.ndarray  # the part of it that the statistical errors cause
+    from_noise: np.ndarray  # the part of the covariance that the statistical errors cause
     chi2: float
     condition: float
 
@@ -57,9 +57,10 @@ def model(points: Points, order: int, parameters: dict[str, float]) -> np.ndarra
 
 
 def model_shapes(points: Points, order: int) -> np.ndarray:
-    """Three ways in which the expansion errs, over (shape, N). Each has a coefficient of 0 ± 1.
+    """Three ways in which the series may be off, over (shape, N).
 
-    The next two terms stand for truncation, and S d L / 6t for the lattice at finite t.
+    Each is a nuisance parameter, with a coefficient of 0 ± 1. The series' next two terms stand for
+    its truncation, and S d L / 6t for the lattice's correction at finite t.
     """
     d, t, L = points.d, points.t, np.log(points.N)
     omitted = series.terms(d, L, order + 2, **points.theory)[-2:]
@@ -81,7 +82,8 @@ def minimise(
 ) -> Minimum | None:
     """Generalised least squares in `size` parameters, from 0. None without a definite minimum.
 
-    Each of `shapes` is a way in which the curve may err, with a coefficient of 0 ± 1.
+    The curve's own error enters as nuisance parameters: the covariance is C = diag(σ²) + Σ v vᵀ,
+    where each v in `shapes` is one way in which the curve may be off.
     """
     # The covariance is 1 + shapesᵀ shapes in units of the errors, and `whiten` is its inverse root.
     _, sizes, directions = np.linalg.svd(shapes / points.error, full_matrices=False)
@@ -109,7 +111,10 @@ def solve(
     model_error: bool,
     means: np.ndarray | None = None,
 ) -> Solution | None:
-    """The series' fit from theory's values: to the points, or with their weights to `means`."""
+    """Fit the series, starting from theory's values.
+
+    With `means`, it fits those in place of the measured means, with the same weights.
+    """
     start = points.theory
     best = minimise(
         lambda x: model(points, order, shifted(start, free, x)),

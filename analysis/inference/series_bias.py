@@ -13,7 +13,10 @@ from analysis.theory import finite_time, series
 
 
 def _true_means(points: Points) -> np.ndarray:
-    """Over (version, N): the best stand-in for the true means, then the ways it may be off."""
+    """Stand-ins for the true means, over (version, N).
+
+    Version 0 is the best, and the others show how it may be off.
+    """
     d, t, N = points.d, points.t, points.N
     if not finite_time.holds(N, t).all():  # so t is short, and the exact mean usually cheap
         time = xr.DataArray([t], name="t")
@@ -27,10 +30,11 @@ def _true_means(points: Points) -> np.ndarray:
 def offsets(
     points: Points, order: int, free: Sequence[str], model_error: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of the free parameters over (version, parameter), and of s over (version, n, m).
+    """The fit's offsets from theory, in the free parameters and in the coefficients s.
 
-    Version 0 is the bias. The others are what the stand-in's own errors would add to it. All
-    belong in the error, in quadrature. They are NaN if a fit fails.
+    They are over (version, parameter) and (version, n, m). Version 0 is the bias. The other
+    versions are what the errors of the stand-in means would add to the bias. All belong in the
+    fit's error, in quadrature. They are NaN if a fit fails.
     """
     found = [points.theory]
     for means in _true_means(points):

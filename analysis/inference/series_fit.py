@@ -1,4 +1,4 @@
-"""The fit of the series, with all that bears on trusting it."""
+"""The fit of the series, with the diagnostics that say how far to trust it."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -23,7 +23,7 @@ def _spread(solutions: Iterable[Solution | None], free: Sequence[str]) -> np.nda
 
 
 def _windows(points: Points, least: int) -> Iterator[Points]:
-    """All points, and those left when up to half are dropped from either end."""
+    """Ranges of N to fit: all points, and the rest after dropping up to half from either end."""
     size = len(points.N)
     yield points
     for dropped in {round(size * share) for share in (1 / 8, 1 / 4, 3 / 8, 1 / 2)}:
@@ -46,7 +46,8 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
     if best is None:
         return {}
     orders, windows = range(order - (order > 2), order + 3), list(_windows(points, len(free) + 1))
-    # The model error absorbs much of a change of order. The larger range is the honest one.
+    # With the model error, a change of order moves the fit little. So the spread is taken with and
+    # without that error, and the larger one counts.
     by_order = [
         _spread([least_squares.solve(points, other, free, allowed) for other in orders], free)
         for allowed in (False, model_error)

@@ -8,11 +8,11 @@ import xarray as xr
 from analysis.arguments import Argument, labelled
 from analysis.datasets import gridded
 from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
-from analysis.models import held
+from analysis.models import model_of
 from walkers.traps.weights import WIDEST_SPREAD
 
 FEW_TRIALS = 30
-_NARROW_SPREAD = 0.5  # of ln W. Below it the tail's shape, which few trials fit badly, is harmless
+_NARROW_SPREAD = 0.5  # if ln W spreads less, the Pareto shape is ignored: few trials fit it badly
 
 _NAMES = {
     "survival": "chance that no walker has met a trap",
@@ -40,13 +40,13 @@ def _tail_shapes(S: xr.DataArray, rate: xr.DataArray) -> xr.DataArray:
 
 def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     """ln Φ with its error and its two approximations, none of which can underflow."""
-    if held(ds).traps:
+    if model_of(ds).traps:
         raise ValueError("This dataset holds the survival already, as ln_survival.")
     ds, density = gridded(ds, "S_samples", keep_dims=True), labelled("c", c)
     if (density == 1).any():
         raise ValueError("c, the density of traps, must be below 1.")
-    # All comes from the samples: a user who slices or resamples them leaves `trials` and the
-    # moments as they were. Weights relative to the best trial's cannot all underflow.
+    # Only the samples are used, since a user who slices or resamples them leaves `trials` and the
+    # moments unchanged. Weights are relative to the largest, so that they cannot all underflow.
     rate, least = -np.log1p(-density), ds.S_samples.fillna(np.inf).min("trial")
     excess = ds.S_samples - least
     weights = np.exp(-rate * excess)
@@ -64,9 +64,10 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     spread = rate * np.sqrt(sample_variance(sums.excess, sums.excess2))  # of ln W
     second = first + spread**2 / 2
     variance, effective = sample_variance(sums.w, sums.w2), sums.w**2 / sums.w2
-    # One site less, in a share 1/n of all trials, may go unseen even where S never varied.
+    # Even if S never varied, a share 1/n of all trials may have one site less, unseen.
     unseen = np.expm1(rate) / n * (ds.t > 0)
-    # A sample that lacks its rare heavy weights has more effective trials, not fewer.
+    # A sample that misses its rare large weights seems to have many effective trials, so the tail's
+    # shape is tested too.
     reliable = (effective >= np.minimum(FEW_TRIALS, 0.9 * n)) & ~(spread >= WIDEST_SPREAD)
     shape = _tail_shapes(ds.S_samples, xr.where(reliable & (spread > _NARROW_SPREAD), rate, 0))
     variables = {

@@ -14,6 +14,11 @@ ABOUT = (
     "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "
     "apply. The check compares with exact values where the medium is small enough."
 )
+_LESSONS = {
+    "N": "It falls as 1/N while walkers search apart, and more slowly once they crowd.",
+    "L": "For one walker it grows as L² in d = 1, as (L ln L)² in d = 2, and as L^d ln L above.",
+    "share": "It rises steeply towards a share of 1, since the last few sites take the longest.",
+}
 
 
 def _table(ds: xr.Dataset) -> Table:
@@ -36,7 +41,7 @@ def _table(ds: xr.Dataset) -> Table:
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
-    """Of a gridded dataset."""
+    """The sections on coverage and cover times, for a gridded dataset."""
     caption = (
         "The share of all sites that has been visited, against time. It rises as on an endless "
         "medium at first, and then levels off as unvisited sites grow scarce."
@@ -47,11 +52,8 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         return
     figures = []
     for x in [dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1]:
-        caption = f"The mean cover time against {x}."
-        if x == "N":
-            caption += (
-                " It falls as 1/N while walkers search apart, and more slowly once they crowd."
-            )
+        lesson = _LESSONS.get(x, "Thin lines only join the points.")
+        caption = f"The mean cover time against {x}, with its standard error. {lesson}"
         name = f"cover_{file_word(x)}"
         figures += for_each_d(ds, ds.t_cover_mean > 0, name, caption, plot_cover, x=x)
     text = "The cover time is the first time at which a given share of all sites has been visited."

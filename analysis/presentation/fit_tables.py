@@ -9,13 +9,18 @@ from analysis.datasets import power_label
 from analysis.presentation.tables import Table, number, with_error
 
 _SYMBOLS = {"A": "A", "mu": "μ", "h1": "h₁"}
-_AGREES = 3  # errors from theory, at most
+_AGREES = 3  # the most standard errors from theory that count as agreement
 
 ABOUT_A = (
     "A is the amplitude of one walker's chance to have visited a distant site. A_finite is A as "
     "fitted with the finite-t curve: quote this one. It agrees if it is within "
     f"{_AGREES} errors of theory. The series in 1/ln N is biased at finite N and t, so its A is no "
     "test, and stands beside the value expected of it."
+)
+WHAT_TO_QUOTE = (
+    "Quote A_finite: the amplitude of one walker's chance to have visited a distant site. It "
+    f"agrees if it is within {_AGREES} errors of theory. The series' A is biased, and should be "
+    "near the expected value."
 )
 ABOUT_DELTA = (
     "Δ = 1 − S/Ŝ is the share by which the mean S falls short of the series' leading term, "

@@ -14,6 +14,10 @@ ABOUT = (
     "but neither K nor A. On percolation K is the prefactor of S. The exponent is shown at the "
     "smallest N of the fit: with more walkers it lies higher, until t is far above ln N."
 )
+WHAT_TO_QUOTE = (
+    "Quote the prefactor K and the amplitude A with their t. Theory gives only the exponent of t, "
+    "which the measured one approaches at times far above ln N."
+)
 
 
 def _each(fitted: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.arguments import pick
-from analysis.datasets import each_point, parameters
+from analysis.datasets import each_point, parameters, sites
 from analysis.figures import families, fractal, growth, style
 from analysis.figures.snapshot import snapshot_figure
 from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
-from analysis.models import GASKET, held
+from analysis.models import GASKET, model_of
 from analysis.presentation import finite_sections, fractal_tables, quantity_sections, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import models
 from walkers.model import GRAPH, HYPERCUBIC, PLAIN
 from walkers.walks.model import SHIPPED
 
-_PICTURED = {"N": 1024, "t": 1000}  # at most, unless the store has nothing smaller
+# Upper limits for a snapshot, unless the store has nothing smaller.
+_PICTURED = {"N": 1024, "t": 1000}
 _PICTURES = 3
 
 
@@ -33,7 +34,9 @@ def _trapping(ds: xr.Dataset) -> Iterator[Section]:
                 ds,
                 present & (ds.d == d),
                 f"survival_{x}",
-                f"ln Φ against {x}.",
+                f"The logarithm of the survival probability Φ against {x}. The broken curves are "
+                "approximations, drawn where they are affordable and give Φ < 1. Where the points "
+                "leave the one from the mean of S, rare compact territories decide Φ.",
                 plot_survival,
                 x=x,
                 size=(5.2, 4.8),
@@ -46,37 +49,59 @@ def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
     last = int(result.t)
     times = {int(ds.t[abs(ds.t - last / share).argmin("t")]) for share in (1, 2, 5)} - {0}
     several = fit(ds, sorted(times) or [last])
-    caption = "The scaled territory at several times. It tends to K."
-    if held(ds).lattice == GASKET:
-        caption += " The points wobble about the lines, and the fit allows for that."
+    caption = (
+        "The territory over its leading powers of t and ln N. Curves of different times should "
+        "nearly coincide. They reach the prefactor K only as ln N grows without bound. A fit is "
+        "drawn over the N that it uses, and may miss the points by about its band."
+    )
+    if model_of(ds).lattice == GASKET:
+        caption += " On the gasket the band is mostly the log-periodic oscillation."
     figures = for_each_d(
         several, several.scaled.notnull(), "collapse", caption, fractal.plot_collapse
     )
-    caption, present = "The exponent of t.", result.t_exponent.notnull()
+    caption = (
+        "The slope of ln S against ln t between two times, for each N. It tends to d_ℓ/d_w for "
+        "every N, but only at times far above ln N. Before that, many walkers lie above the limit."
+    )
+    present = result.t_exponent.notnull()
     figures += for_each_d(result, present, "exponent", caption, fractal.plot_exponent)
     yield Section("The expansion", "", figures)
     for heading, tables, notes in fractal_tables.details(result):
         yield Section(f"Fit: {heading}", notes, tables=tables)
 
 
+def variance(ds: xr.Dataset) -> Section:
+    caption = (
+        "The variance of S between trials, against time. Its root over the mean says how typical "
+        "one trial is. Values near 0, as while every site in reach is still visited, are left out."
+    )
+    present = ds.S_var > growth.LEAST_VARIANCE
+    return Section(
+        "Variance", "", for_each_d(ds, present, "variance", caption, growth.plot_variance)
+    )
+
+
 def _growth(ds: xr.Dataset) -> Iterator[Section]:
     moved = ds.S_mean.notnull() & (ds.t > 0)
-    yield Section("Growth", "", quantity_sections.families(ds, "S", "mean", "S"))
-    figures = for_each_d(ds, ds.S_var > 0.05, "variance", "The variance.", growth.plot_variance)
-    yield Section("Variance", "", figures)
+    yield Section("Growth", "", quantity_sections.families(ds, "S", "mean"))
+    yield variance(ds)
     if "R_outer_mean" in ds and "R_outer_sem" in ds:
-        caption, plot = "The distance of the farthest visited site.", families.plot_family
+        caption = (
+            "The mean distance of the farthest visited site, against time. A slope of 1 is "
+            "ballistic growth, 1/2 is diffusion, and less shows that the medium slows the walkers."
+        )
+        plot = families.plot_family
         figures = for_each_d(ds, moved, "radius", caption, plot, variable="R_outer_mean")
         yield Section("Outer radius", "", figures)
 
 
 def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
-    if held(ds).traps:
+    if model_of(ds).traps:
         yield from _trapping(ds)
         return
     if result is not None:
         yield from _fractal(ds, result)
-    if held(ds).is_finite:
+    if model_of(ds).is_finite:
         yield from finite_sections.sections(ds)
     yield from _growth(ds)
     yield from quantity_sections.sections(ds)
@@ -86,7 +111,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
 
 def pictures(ds: xr.Dataset) -> Iterator[Section]:
     """Trial 0 of a few cells. A report never runs a user's walk."""
-    lattice, walk, _, start = held(ds)
+    lattice, walk, _, start = model_of(ds)
     if (
         (lattice, walk) == (HYPERCUBIC, PLAIN)
         or walk not in (PLAIN, *SHIPPED)
@@ -95,20 +120,46 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
     ):
         return
     ds, seed = style.one_d(ds, None, "S_mean").isel(d=0), seed_of(ds)
+    whole = ds
     for axis, most in _PICTURED.items():
         small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})
         ds = ds.sel({axis: pick(small.S_mean, axis, None)})
-    at = int(ds.d), min(int(ds.N), 2**16), min(int(ds.t), 10**4), seed
+    d, N = int(ds.d), min(int(ds.N), 2**16)
     names = models.choose(lattice, walk).parameters
     cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
     figures: list[LazyFigure] = []
     for k in style.some(cells, _PICTURES):
         values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
-
-        def draw(values: dict[str, float] = values) -> object:
-            return snapshot_figure(
-                [snapshot(*at, lattice=lattice, walk=walk, parameters=values, start=start or None)]
+        t = min(int(ds.t), 10**4)
+        if model_of(ds).is_finite:  # a covered medium is a blank picture, so take it half covered
+            S = whole.S_mean.sel(
+                {dim: cells[k][dim].item() for dim in whole.S_mean.dims if dim != "t"}
+            )
+            t = min(
+                t,
+                int(
+                    abs(S.sel(t=S.t > 0) - sites(cells[k].expand_dims("d")).item() / 2)
+                    .idxmin("t")
+                    .fillna(t)
+                ),
             )
 
-        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", "One territory.", draw))  # type: ignore[arg-type]
+        def draw(values: dict[str, float] = values, t: int = t) -> object:
+            return snapshot_figure(
+                [
+                    snapshot(
+                        d,
+                        N,
+                        t,
+                        seed,
+                        lattice=lattice,
+                        walk=walk,
+                        parameters=values,
+                        start=start or None,
+                    )
+                ]
+            )
+
+        caption = "The territory of one trial. It shows the shape, and is no average."
+        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", caption, draw))  # type: ignore[arg-type]
     yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

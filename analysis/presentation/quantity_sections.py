@@ -10,6 +10,7 @@ from analysis.figures.distribution import plot_distribution
 from analysis.figures.exponent import plot_local_exponent
 from analysis.figures.families import plot_family
 from analysis.inference.exponent import NO_SAMPLES
+from analysis.models import GASKET, model_of
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 
@@ -17,20 +18,23 @@ _FEWEST_TRIALS = 20  # for a histogram
 _FEWEST_TIMES = 5  # for a curve of exponents
 
 
-def families(ds: xr.Dataset, name: str, stem: str, what: str) -> list[LazyFigure]:
+def families(ds: xr.Dataset, name: str, stem: str) -> list[LazyFigure]:
     """Figures of a quantity's mean against each coordinate that varies."""
     values, figures = ds[f"{name}_mean"], []
     present = values.notnull() & (ds.t > 0) if "t" in values.dims else values.notnull()
     axes = [str(x) for x in ("t", "N", *parameters(ds)) if x in values.dims and ds.sizes[x] > 1]
     for x in axes or ["t" if "t" in values.dims else "N"]:
-        caption = f"The mean of {what} against {x}. Error bars are standard errors."
+        caption = (
+            f"The mean of {name} against {x}, with its standard error. Thin lines only join the "
+            "points. Where both axes are logarithmic, a straight stretch is a power law."
+        )
         file = f"{stem}_{file_word(x)}"
         figures += for_each_d(ds, present, file, caption, plot_family, x=x, variable=name)
     return figures
 
 
 def _table(ds: xr.Dataset, name: str) -> Table:
-    """At the last time at which there are values."""
+    """A table of a quantity in each cell, at the last time that has values."""
     title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
     if "t" in ds[names[0]].dims:
         title = f"At t = {(t := pick(ds[names[0]], 't', None)):,}"
@@ -67,16 +71,16 @@ def _left_out(ds: xr.Dataset, name: str) -> str:
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
-    """Of a gridded dataset."""
+    """A section for each quantity that the walk records, for a gridded dataset."""
     for name in recorded_names(ds):
         when = "at each time step" if "t" in ds[f"{name}_mean"].dims else "once in a trial"
         text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
-        figures = families(ds, name, f"recorded_{file_word(name)}", name)
+        figures = families(ds, name, f"recorded_{file_word(name)}")
         yield Section(name, text, figures, [_table(ds, name)])
 
 
 def distributions(ds: xr.Dataset) -> Iterator[Section]:
-    """Of each quantity that has samples, in the last cell whose trials differ."""
+    """Histograms of each quantity that has samples, in the last cell whose trials differ."""
     figures = []
     for name in ("S", "t_cover", *recorded_names(ds)):
         if f"{name}_samples" not in ds or f"{name}_var" not in ds:
@@ -87,12 +91,23 @@ def distributions(ds: xr.Dataset) -> Iterator[Section]:
         caption = f"The distribution of {name} over trials, shifted and scaled. {law}"
         present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
         file = f"distribution_{file_word(name)}"
+        if name == "S" and model_of(ds).is_finite and present.any():
+            # At the last time nearly every trial has covered the medium, so take the widest spread.
+            widest = ds.S_var.where(present).max(
+                [dim for dim in ds.S_var.dims if dim not in ("d", "t")]
+            )
+            for d in ds.d.values[widest.notnull().any("t").values]:
+                at = {"t": int(widest.sel(d=d).idxmax("t"))}
+                figures += for_each_d(
+                    ds, present & (ds.d == d), file, caption, plot_distribution, **at
+                )
+            continue
         figures += for_each_d(ds, present, file, caption, plot_distribution, variable=name)
     yield Section("Distributions", "", figures)
 
 
 def exponents(ds: xr.Dataset) -> Iterator[Section]:
-    """Of S and of each recorded quantity that is positive at several times."""
+    """Local exponents of S, and of each recorded quantity that is positive at several times."""
     figures = []
     for name in ("S", *recorded_names(ds)):
         if f"{name}_mean" not in ds or "t" not in (mean := ds[f"{name}_mean"]).dims:
@@ -101,6 +116,8 @@ def exponents(ds: xr.Dataset) -> Iterator[Section]:
             f"The slope of the mean of {name} against t, on logarithmic axes. Where it levels off, "
             "the mean follows a power law with that exponent."
         )
+        if model_of(ds).lattice == GASKET:
+            caption += " On the gasket it oscillates about its limit, the more so for many walkers."
         positive = mean.sel(t=ds.t > 0) > 0
         present = positive.all("t") & (positive.sum("t") >= _FEWEST_TIMES)
         file = f"local_exponent_{file_word(name)}"

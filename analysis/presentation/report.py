@@ -18,7 +18,7 @@ from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
-from analysis.models import held
+from analysis.models import model_of
 from analysis.presentation import (
     finite_sections,
     fit_tables,
@@ -53,7 +53,7 @@ def _draw_all(figures: list[LazyFigure], folder: Path, writers: files.Writers) -
 
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     """The fit, if the model has one, and what the page says first."""
-    if (model := held(ds)).traps:
+    if (model := model_of(ds)).traps:
         return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
     if model.is_finite:
         return None, {"about": f"This store holds {model}. {finite_sections.ABOUT}"}
@@ -74,10 +74,10 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
     optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
     optional += ("t_cover_sem", "t_cover_censored", "t_cover_samples")
-    if held(ds).walk != PLAIN:
+    if model_of(ds).walk != PLAIN:
         ends = "mean", "var", "sem", "var_sem", "count", "samples"
         optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)
-    needed = (*OF_TRAPS, "moves") if held(ds).traps else (*check.NEEDED, "S_sem")
+    needed = (*OF_TRAPS, "moves") if model_of(ds).traps else (*check.NEEDED, "S_sem")
     ds = gridded(ds, *needed, optional=optional)
     # As in a shell, a name such as ~a.zarr stays as it is. pathlib would raise.
     page = Path(os.path.expanduser(folder)) / "index.html"  # noqa: PTH111

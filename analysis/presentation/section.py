@@ -53,7 +53,7 @@ def for_each_d(
 
 
 def file_word(name: str) -> str:
-    """A user's name as part of a file's, which stays apart from others on any disk."""
+    """A user's name as part of a file name, unique even on a disk that ignores case."""
     if re.fullmatch("[a-z0-9_]+|[LNS]", name):
         return name
     return f"{re.sub('[^A-Za-z0-9_]', '', name)}_{zlib.crc32(name.encode()):08x}"

@@ -62,7 +62,7 @@ def of_check(checked: xr.Dataset) -> tuple[str, Table]:
         "agrees": f"The store agrees with the exact values in {compared:,} comparisons.",
         "disagrees": f"The store DISAGREES with the exact values, in {failed}. Do not use it.",
         "unchecked": "NOTHING WAS CHECKED: no value could be compared, so the store is unchecked. "
-        "It needs trials at t > 0, exact values, and a budget that reaches them.",
+        + checked.attrs.get("remedy", ""),
     }[checked.attrs["verdict"]]
     return verdict, Table(
         f"Pulls (one alone fails beyond ±{checked.attrs['threshold']:.2f})", header, rows

@@ -13,11 +13,11 @@ ABOUT = (
     f"{LEAST_EFFECTIVE} trials carry that mean, and ln W spreads by less than {WIDEST_SPREAD}. An "
     "unreliable value is likely too low, and its error too small."
 )
-_MOST_CELLS = 6  # that are named in one piece of advice
+_MOST_CELLS = 6  # the most cells that one piece of advice names
 
 
 def _remedy(ds: xr.Dataset) -> xr.DataArray:
-    """The moves that a new store needs, or 0 where more trials will do, or will tell."""
+    """The moves that a new store needs, or 0 where the advice is to run more trials."""
     lacking = (ds.moves_needed > ds.get("moves", 0)) & (ds.trials >= TRIALS_TO_ADVISE)
     return ds.moves_needed.where(lacking & (ds.get("ln_weight_spread", np.inf) >= WIDEST_SPREAD), 0)
 
@@ -46,7 +46,7 @@ def caution(ds: xr.Dataset) -> str:
 
 
 def table(ds: xr.Dataset) -> Table:
-    """Of a gridded dataset at one d."""
+    """The table of ln Φ, for a gridded dataset at one d."""
     ds = ds.assign(remedy=_remedy(ds)).reset_coords(drop=True)
     names = ["ln_survival", "ln_survival_sem", "effective_trials", "reliable", "remedy"]
     points = ds[names].to_dataframe(("N", "t", "c")).dropna(subset="ln_survival")

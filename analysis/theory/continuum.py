@@ -12,7 +12,7 @@ def _integral(N: float, moment: int) -> float:
     def integrand(xi: float) -> float:
         return moment * xi ** (moment - 1) * -np.expm1(N * np.log1p(-special.erfc(xi / 2**0.5)))
 
-    # At large N the integrand is a step, which the points bracket.
+    # At large N the integrand falls from 1 to 0 sharply, so quad is told where.
     points = [math.sqrt(2 * max(0, math.log(N) + shift)) for shift in (-9, -4, 0, 6)]
     end = math.sqrt(2 * (math.log(N) + 50 + 4 * moment))
     return integrate.quad(integrand, 0, end, points=points, epsabs=0, epsrel=1e-12, limit=200)[0]

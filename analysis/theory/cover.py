@@ -7,7 +7,10 @@ from analysis.theory import tail
 
 
 def leading_order(d: int, n: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
-    """In d = 1 it is exact. Above, each site is first met after an exponential time."""
+    """The cover time, exact in d = 1.
+
+    In higher d it takes each site's first visit to be exponentially distributed.
+    """
     if d == 1:
         k = np.ceil(share * n - 1e-9)
         return k * (k - 1) / 2

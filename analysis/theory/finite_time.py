@@ -25,7 +25,7 @@ def holds(N: np.ndarray, t: float) -> np.ndarray:
 
 
 def _site_radius(d: int, lattice: str) -> float:
-    """a: the sphere that a Brownian walker finds as readily as a lattice walker finds a site."""
+    """The radius a of a sphere that a Brownian walker hits as often as a lattice walker a site."""
     if d <= 2:
         return (d - 1) * math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
     volume = tail.density(lattice) * tail.unit_volume(d)
@@ -36,8 +36,9 @@ def _ln_hit(d: int, a: float, x: np.ndarray) -> np.ndarray:
     """ln H of a Brownian walker that starts at x. Lengths are in units of √(4DT)."""
     if d in (1, 3):
         return np.log((a / x) ** (d // 2) * special.erfcx(x - a)) - (x - a) ** 2
-    # H's Laplace transform is inverted along a line through its saddle. Without the Gaussian, ln H
-    # is smooth in ln x, so a spline spares the Bessel functions at nine points in ten.
+    # H's Laplace transform is inverted along a line through its saddle point. With the Gaussian
+    # factor divided out, ln H is smooth in ln x. So a spline replaces the costly Bessel functions
+    # at nine points in ten.
     nu, span = d / 2 - 1, math.log(x[-1] / a)
     knots = a * np.exp(np.linspace(0, span, 10 + int(6 * span)))[:, None]
     z = np.maximum(knots, 1) + _CONTOUR
@@ -48,7 +49,7 @@ def _ln_hit(d: int, a: float, x: np.ndarray) -> np.ndarray:
 
 
 def _quadrature(a: float, last: float) -> tuple[np.ndarray, np.ndarray]:
-    """Points and weights from x = a on. H falls by a like factor across each panel."""
+    """Quadrature points and weights from x = a on. H falls by a similar factor in each panel."""
     near = np.geomspace(1e-3 * (a or 1), 1, 8 + int(-2 * math.log(1e-3 * (a or 1))))
     edges = a + np.concatenate([[0], near, np.sqrt(np.arange(2, last**2 + 1))])
     half = np.diff(edges)[:, None] / 2
@@ -77,9 +78,10 @@ class Curve:
             return self._core - np.expm1(-np.exp(self._L + ln_rate)) @ self._shells
 
     def shapes(self) -> np.ndarray:
-        """The ways in which the curve errs, over (shape, N). Each has a coefficient of 0 ± 1.
+        """The ways in which the curve may be off, over (shape, N).
 
-        One is a later origin of time. The others are the next corrections for whole steps.
+        Each is a nuisance parameter, with a coefficient of 0 ± 1. One shifts the origin of time.
+        The others are the next corrections for steps of a fixed length.
         """
         d, x, T = self._d, self._x, self._t + 0.5
         later = Curve(d, self._N, self._t + 0.25, self._lattice).mean()

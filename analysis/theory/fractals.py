@@ -1,15 +1,28 @@
 """The expansion on a fractal, where ℓ hops hold ℓ^d_ℓ sites and take ℓ^d_w steps."""
 
 import numpy as np
+import xarray as xr
 
 from analysis.arguments import Floats
-from analysis.models import GASKET
+from analysis.models import GASKET, PERCOLATION, model_of
 from walkers.media import percolation, sierpinski
+
+NEAR_CRITICAL = 1e-4  # a p within this of the threshold counts as critical
 
 
 def exponents(lattice: str, d: int) -> tuple[float, float]:
     """d_ℓ and d_w. On percolation they hold at the critical p only."""
     return sierpinski.exponents(d) if lattice == GASKET else percolation.EXPONENTS[d]
+
+
+def growth_exponent(ds: xr.Dataset) -> float | None:
+    """d_ℓ/d_w, if a dataset of one d holds the plain walk on the gasket or a critical cluster."""
+    model, d = model_of(ds), int(ds.d.max())
+    if model.lattice not in (GASKET, PERCOLATION) or not model.walks_plainly:
+        return None
+    if "p" in ds.coords and (abs(ds.p - percolation.CRITICAL[d]) > NEAR_CRITICAL).all():
+        return None
+    return float(np.divide(*exponents(model.lattice, d)))
 
 
 def growth(L: np.ndarray, ln_A: float, power: float) -> np.ndarray:
@@ -29,7 +42,10 @@ def gasket_volumes(d: int, hops: int) -> np.ndarray:
 
 
 def gasket_radius(d: int, S: Floats) -> Floats:
-    """The hops ℓ of a ball of S sites. Unlike S, it follows a power of t with little wobble."""
+    """The radius, in hops, of a ball of S sites.
+
+    It oscillates much less about its power of t than S does.
+    """
     largest = np.nanmax(S, initial=1) ** (1 / sierpinski.exponents(d)[0])
     volumes = gasket_volumes(d, int(2 * largest) + 2)
     return np.interp(S, volumes, np.arange(len(volumes))) + 0.5

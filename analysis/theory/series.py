@@ -21,7 +21,7 @@ MAX_ORDER = 20
 
 
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Of two truncated series, in which entry [n, k] multiplies (g + w)^k / L^n."""
+    """The product of two truncated series, in which entry [n, k] multiplies (g + w)^k / L^n."""
     size, result = len(a), np.zeros_like(a)
     for n, k in np.argwhere(a):
         result[n:, k:] += a[n, k] * b[: size - n, : size - k]

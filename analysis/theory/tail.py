@@ -26,7 +26,7 @@ _GREEN = {
 def chosen(
     lattice: str | None, d: Argument | None, among: tuple[str, ...] = REGULAR
 ) -> tuple[str, Argument]:
-    """A formula's lattice and d, which may be None where the lattice fixes it."""
+    """The lattice and the d of a formula. d may be None where the lattice fixes it."""
     if (name := models.lattice_name(lattice)) not in among:
         raise ValueError(f"There is no such formula on {name}. There is one on {', '.join(among)}.")
     if name == HYPERCUBIC and d is not None:

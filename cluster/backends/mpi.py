@@ -24,7 +24,7 @@ from cluster.runtime.supervisor import SILENT_SECONDS
 log = logging.getLogger(__name__)
 
 DRIVER_RANK = 1  # dask-mpi makes rank 0 the scheduler, and the ranks after this one workers
-LAST_WORDS_SECONDS = 2.0  # for output to reach mpiexec, which drops what an abort overtakes
+LAST_WORDS_SECONDS = 2.0  # time for output to reach mpiexec, which drops pending output on an abort
 
 
 def _interface(hosts: list[str]) -> str:
@@ -39,9 +39,9 @@ def _interface(hosts: list[str]) -> str:
 
 
 def _connected(credentials: Credentials, workers: int) -> Client:
-    """The driver's client, once all workers are there.
+    """The driver's client, once all workers have connected.
 
-    A rank that came after the scheduler had gone would wait for it, and then fail.
+    A rank that started after the scheduler had ended would wait for the scheduler, and then fail.
     """
     advice = network.no_way_in(dask.config.get("scheduler_address"))
     try:
@@ -69,7 +69,10 @@ def _abort(status: int) -> NoReturn:
 
 @contextlib.contextmanager
 def ranks(interface: str | None = None) -> Iterator[Client]:
-    """A cluster of this launch's ranks. Only the driver's returns; the others serve and exit."""
+    """A cluster of this launch's ranks.
+
+    It returns only on the driver's rank; the others serve and exit.
+    """
     try:
         import dask_mpi
         from mpi4py import MPI
@@ -117,7 +120,8 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
             else:
                 MPI.Finalize()
         except SystemExit as ending:
-            # The one way to give mpiexec a status: that of a single rank it may lose or replace.
+            # Only Abort gives mpiexec a status reliably. It may lose or replace a single rank's
+            # exit status.
             _abort(ending.code if isinstance(ending.code, int) else 1)
         except (ClusterError, TimeoutError, ValueError) as error:
             log.error("Error: rank %d on %s: %s", world.rank, socket.gethostname(), error)

@@ -1,41 +1,23 @@
 """TOML files as people save and type them. Cluster files and sweep files are both read here."""
 
-import codecs
-import difflib
 import re
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from walkers import user_text
+
 Setting: TypeAlias = Any  # a value as a file gives it
 Table = dict[str, Setting]
 
 MAX_BYTES = 4 * 10**6
-
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 
 # What word processors and web pages put in place of plain characters.
 _PLAIN = str.maketrans(
     {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "\u202f": " ", "\u3000": " "}
     | dict.fromkeys("\u200b\ufeff\x1a", "")
 )
-
-
-def _decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding is certain."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding), True
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace"), False
 
 
 def _other_format(text: str, failing_line: str) -> str | None:
@@ -75,7 +57,7 @@ def read_table(path: Path) -> Table:
         raise ValueError(f"cannot be read ({error.strerror}).") from None
     if len(data) > MAX_BYTES:
         raise ValueError(f"is over {MAX_BYTES:,} bytes long, too long for a settings file.")
-    text, certain = _decode(data)
+    text, certain = user_text.decode(data)
     try:
         table = _parse(text)
     except RecursionError:
@@ -84,17 +66,6 @@ def read_table(path: Path) -> Table:
     if doubtful and not certain:
         raise ValueError(f"{doubtful[0]} holds letters in an unknown encoding. Save it as UTF-8.")
     return table
-
-
-def choose(kind: str, given: str, names: Collection[str]) -> str:
-    """The name that `given` spells, in any letter case and with - for _."""
-    known = {name.lower(): name for name in names}
-    plain = re.sub(r"[-\s]", "_", given.strip().lower())
-    if plain in known:
-        return known[plain]
-    close = difflib.get_close_matches(plain[:80], known, n=1)
-    hint = f"Did you mean {known[close[0]]}? " if close else ""
-    raise ValueError(f"unknown {kind} {given[:80]!r}. {hint}The choices are {', '.join(names)}.")
 
 
 def _holds_keys(value: Setting, names: Collection[str]) -> bool:
@@ -112,7 +83,7 @@ def known_keys(table: Table, names: Collection[str]) -> Table:
     result = {}
     for given, value in table.items():
         try:
-            key = choose("key", str(given), names)
+            key = user_text.choose("key", str(given), names)
         except ValueError:
             if not _holds_keys(value, names):
                 raise

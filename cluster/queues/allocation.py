@@ -22,8 +22,9 @@ log = logging.getLogger(__name__)
 WARNING_SECONDS = 120  # Slurm may send the warning up to a minute early, never late
 SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
 
-# A worker ends, with status 0, when it has been cut off for 30 s. Slurm waits ten times as long,
-# and replaces no task, so the core would idle until the job's end.
+# A worker ends, with status 0, when it has been cut off for 30 s. Slurm takes ten times as long to
+# give up on a node, and never restarts a task. So this loop restarts the worker, or its core would
+# idle until the job ends.
 _TASK = """export DASK_LOGGING__DISTRIBUTED=error
 work() {{
 {}
@@ -68,7 +69,8 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
         job_directives_skip=[*skipped, *(spec.setting("job_directives_skip") or [])],
         job_extra_directives=[*directives, *(spec.setting("job_extra_directives") or [])],
     )
-    # Only after exec does the warning reach Python. The quoted here-document expands nothing.
+    # Slurm's warning signal reaches Python only if Python replaces the shell, by exec. The
+    # here-document is quoted, so the shell expands nothing in it.
     command = f"exec {scripts.python(spec)} -m {module} <<'END'\n{text}\nEND\n"
     return "\n".join([job.shebang, job.job_header, "", *scripts.prologue(spec), command])
 

@@ -21,6 +21,7 @@ from cluster.files.paths import expanded
 from cluster.files.settings import Setting, Table
 from cluster.queues import walltime
 from cluster.runtime.memory import under_nanny
+from walkers import user_text
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job
@@ -111,7 +112,7 @@ class ClusterSpec:
     @classmethod
     def _from_table(cls, table: Table) -> "ClusterSpec":
         named = [value for key, value in table.items() if key.strip().lower() == "scheduler"]
-        scheduler = settings.choose("scheduler", str(named[0]) if named else "slurm", _JOB_CLASSES)
+        scheduler = user_text.choose("scheduler", str(named[0]) if named else "slurm", _JOB_CLASSES)
         options = settings.known_keys(table, [*_OWN_KEYS, *_CLUSTER_KEYS, *_site_keys(scheduler)])
         if options.pop("scheduler", None) is None:
             raise ValueError(f"scheduler is missing. The choices are {', '.join(_JOB_CLASSES)}.")

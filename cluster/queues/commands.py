@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from cluster.errors import Refused
 
-# The user's defaults would hide jobs from a listing, or spare them from a cancellation. The rest
-# describe another job: sbatch would hand them on, and they would clash with the new job's srun.
+# Environment variables to remove. The user's own defaults could hide jobs from a listing, or spare
+# them from a cancellation. The others describe the job that we run in: sbatch would pass them on,
+# and they would clash with the new job's srun.
 _NEVER_PASSED = r"SQUEUE_|SCANCEL_|SLURM_(MEM_PER_|MEM_BIND|CPU_BIND)"
 _OF_THE_ALLOCATION = (
     r"SLURM_(?!(CONF|CONF_SERVER|CLUSTERS|JWT|ACCOUNT|QOS|PARTITION)$)|SLURMD_|SRUN_|PMIX?_"
@@ -35,8 +36,8 @@ def _environment() -> dict[str, str]:
 def ask(command: list[str], text: str = "", seconds: float = 30) -> Answer:
     """Run a command with `text` on its standard input. A busy controller may make it fail."""
     try:
-        # In a session of its own it misses a signal to the driver's group, which could otherwise
-        # cut a cancellation short, or leave a job queued whose id nobody knows.
+        # In a session of its own, the command misses signals sent to the driver's process group.
+        # Such a signal could interrupt a cancellation, or leave a job queued whose id nobody knows.
         child = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -64,7 +65,7 @@ def ask(command: list[str], text: str = "", seconds: float = 30) -> Answer:
 
 
 def demand(command: list[str], refusal: str, text: str = "") -> Answer:
-    """The answer of a command that must succeed, however long its queue takes to think."""
+    """The output of a command that must succeed, with no time limit."""
     answer = ask(command, text, seconds=300)
     if not answer.ok:
         raise Refused(f"{refusal}: {answer.text}")

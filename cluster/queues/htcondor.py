@@ -34,7 +34,7 @@ def schedd_options(command: Sequence[str]) -> tuple[str, ...]:
 
 
 def directives(given: Table) -> Table:
-    """The user's, after those that keep jobs on the nodes that share our file system.
+    """Submit commands that keep jobs on nodes with our file system, and then the user's own.
 
     A job reads its script, its keys and Python from there.
     """

@@ -8,7 +8,7 @@ from pathlib import Path
 from cluster.queues.queue_systems import JobId
 
 _TAIL_BYTES = 2**16
-_CHATTER = re.compile(r" - (INFO|DEBUG) - ")  # of Dask's log
+_CHATTER = re.compile(r" - (INFO|DEBUG) - ")  # routine lines of Dask's log
 
 
 def _state(path: Path) -> tuple[int, int]:

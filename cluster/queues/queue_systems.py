@@ -15,7 +15,7 @@ from cluster.queues.commands import Answer, ask
 class State(Enum):
     WAITING = auto()
     RUNNING = auto()
-    HELD = auto()  # until someone releases it
+    HELD = auto()  # held by a person, until someone releases it
     STUCK = auto()  # held by the queue itself, after a failure
     OVER = auto()
 
@@ -31,19 +31,20 @@ class JobId(NamedTuple):
 
 class Status(NamedTuple):
     state: State
-    words: str  # the queue's own
+    words: str  # the status in the queue's own words
 
 
 @dataclass(frozen=True)
 class QueueSystem:
     """Commands, and patterns for their answers."""
 
-    receipts: tuple[str, ...]  # a new job's id, the most telling form first
-    listing: Callable[[list[str]], list[str]]  # from job ids
+    receipts: tuple[str, ...]  # patterns for a new job's id, the most specific first
+    listing: Callable[[list[str]], list[str]]  # the command that lists jobs, from their ids
     row: str  # a job's number and its status in a listing
     states: dict[State, str]  # the first that matches a status; any other is WAITING
     unknown: str  # the answer about one job that the queue has forgotten
-    inquiry: Callable[[list[str]], list[str]] | None = None  # about one job, if not the listing
+    # The command that asks about one job, if it is not `listing`.
+    inquiry: Callable[[list[str]], list[str]] | None = None
     # The job as other commands must name it, from the submit command and the script.
     on_its_server: Callable[[JobId, list[str], str], JobId] = lambda job, command, script: job
 
@@ -79,7 +80,7 @@ class QueueSystem:
     def _look(
         self, command: Callable[[list[str]], list[str]], jobs: list[JobId]
     ) -> tuple[dict[JobId, Status], Answer]:
-        # The exit status is no guide: one forgotten job among many makes most commands fail.
+        # The exit status is no guide: most commands fail if one job among many is unknown to them.
         answer = ask([*command([job.id for job in jobs]), *jobs[0].options])
         rows = dict(re.findall(self.row, answer.output, re.MULTILINE))
         return {job: self._status(rows[job.number]) for job in jobs if job.number in rows}, answer
@@ -90,7 +91,7 @@ class QueueSystem:
 
 
 def by_server(jobs: Collection[JobId]) -> list[list[JobId]]:
-    """Groups that one command can name."""
+    """The jobs in groups by server, so that one command can name each group."""
     servers = dict.fromkeys(job.options for job in jobs)
     return [[job for job in jobs if job.options == server] for server in servers]
 
@@ -164,7 +165,7 @@ QUEUE_SYSTEMS = {
         ],
         row=r"^([0-9]+)\.0 +([0-9] .*)",
         states={State.OVER: "[34]", State.RUNNING: "2", State.HELD: "5 15? ", State.STUCK: "5"},
-        unknown=r"\A\Z",  # a failure always has words
+        unknown=r"\A\Z",  # empty output, since a failure always prints a message
         on_its_server=_on_schedd,
     ),
 }

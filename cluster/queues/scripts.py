@@ -16,7 +16,7 @@ from cluster.runtime.credentials import Credentials
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job
 
-# Relative, since dask-jobqueue writes it into directives without quotes.
+# The path is relative, since dask-jobqueue writes it into directives without quotes.
 LOG_DIRECTORY = "territory-logs"
 
 
@@ -59,7 +59,7 @@ def _lsf_reservation(spec: ClusterSpec) -> str:
 
 
 def _own_directives(spec: ClusterSpec, given: list[str]) -> list[str]:
-    """What dask-jobqueue leaves out, unless the user has seen to it or asks to skip it."""
+    """Directives that dask-jobqueue leaves out, unless the user gives them or asks to skip them."""
     lines, text = [], "\n".join(given)
     if spec.scheduler == "lsf" and not re.search(r"rusage *\[[^]]*\bmem\b", text):
         lines.append(_lsf_reservation(spec))
@@ -104,9 +104,10 @@ def worker_job(
         "memory": spec.memory,
         "python": f"{python(spec)} -m {tls_workaround.__name__}",
         "log_directory": log_directory(spec),
-        "job_script_prologue": ["\n".join(prologue(spec))],  # apart, blank lines would be dropped
+        # One string, since dask-jobqueue would drop blank lines.
+        "job_script_prologue": ["\n".join(prologue(spec))],
         "job_extra_directives": spec.setting("job_extra_directives") or [],
-        # The user's come last, and so prevail.
+        # The user's directives come last, and so override ours.
         "worker_extra_args": [shlex.join(arguments), *(spec.setting("worker_extra_args") or [])],
     }
     try:

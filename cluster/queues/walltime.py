@@ -1,4 +1,4 @@
-"""A job's time limit. The queue systems write it in different forms, and read short forms apart."""
+"""A job's time limit. The queue systems write it differently, and disagree on the short forms."""
 
 import re
 
@@ -32,7 +32,7 @@ def seconds(scheduler: str, walltime: object) -> int:
 
 
 def written(scheduler: str, total: int) -> str:
-    """So many seconds as PBS and Grid Engine take them, or rounded up to minutes for LSF."""
+    """A number of seconds in the form for PBS and Grid Engine, or rounded up to minutes for LSF."""
     if scheduler == "lsf":
         return "{:02}:{:02}".format(*divmod(-(-total // _MINUTE), 60))
     return f"{total // _HOUR:02}:{total // _MINUTE % 60:02}:{total % 60:02}"

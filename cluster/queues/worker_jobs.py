@@ -21,14 +21,15 @@ from cluster.runtime.supervisor import supervised
 log = logging.getLogger(__name__)
 
 HELD_SECONDS = 300.0  # for someone to release a held job, before it is replaced
-FAILED_LOOKS = 3  # in a row, before the queue is no longer counted on to answer
+FAILED_LOOKS = 3  # failed listings in a row, after which the queue counts as not answering
 
 
 class Jobs:
-    """Launches that are queue jobs.
+    """A launcher whose launches are queue jobs.
 
-    dask-jobqueue only writes their scripts. It takes any number for a job's id, and its clusters
-    neither replace a lost job of several workers nor notice one that dies before it connects.
+    dask-jobqueue only writes the jobs' scripts. Its own clusters take any number in the output for
+    a job's id, do not replace a lost job of several workers, and do not notice a job that dies
+    before it connects.
     """
 
     patience = 15.0
@@ -71,12 +72,13 @@ class Jobs:
             )
         reasons = {name: self._why_over(self._jobs[name], name in deserted) for name in names}
         over = {name: reason for name, reason in reasons.items() if reason}
-        # All of them, so that no misjudgement can leave a job behind.
+        # Cancel every job, even those that seem to have ended, so that none can be left behind.
         self._cancel([self._jobs.pop(name) for name in over])
         return over
 
     def stop(self) -> None:
-        failed = self._cancel(self._jobs.values())  # as some queues do for a job that has ended
+        # Some queues report a failure for a job that has ended.
+        failed = self._cancel(self._jobs.values())
         over = {
             job
             for job, status in self._system.statuses(failed)[0].items()
@@ -110,7 +112,7 @@ class Jobs:
         return [*self._cancel_command, *group[0].options, *(job.id for job in group)]
 
     def _cancel(self, unwanted: Collection[JobId]) -> list[JobId]:
-        """Returns the jobs for which the command failed."""
+        """Cancel these jobs. Returns those for which the command failed."""
         groups = by_server(unwanted)
         return [
             job for each in groups if not commands.ask(self._cancelling(each)).ok for job in each

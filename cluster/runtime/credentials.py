@@ -35,7 +35,7 @@ class Credentials(NamedTuple):
         return Security(require_encryption=True, tls_ca_file=self.cert, **certs, **keys)
 
     def config(self) -> dict[str, object]:
-        """The same as Dask settings, for servers that other code constructs."""
+        """The credentials as Dask settings, for servers that other code constructs."""
         roles = {f"distributed.comm.tls.{role}": self._asdict() for role in _ROLES}
         shared = {"distributed.comm.require-encryption": True}
         return {**shared, **roles, "distributed.comm.tls.ca-file": self.cert}
@@ -55,7 +55,7 @@ def on_disk(credentials: Credentials, folder: str | None) -> Iterator[Credential
     prefix = f"territory-keys-{socket.gethostname()}-"
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        _remove_abandoned(parent, prefix)  # of drivers that were killed
+        _remove_abandoned(parent, prefix)  # left by drivers that were killed
         private = tempfile.TemporaryDirectory(prefix=f"{prefix}{os.getpid()}-", dir=parent)
     except OSError as error:
         raise ClusterError(

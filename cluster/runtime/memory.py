@@ -11,7 +11,7 @@ _LIMITS = {"cgroup": ["memory.limit_in_bytes"], "cgroup2": ["memory.max", "memor
 
 
 def _limit_files(process: Path) -> Iterator[Path]:
-    """Those of a process's control groups, and of all the groups above them."""
+    """The memory-limit files of a process's control groups, and of all groups above those."""
     groups = {}
     for line in (process / "cgroup").read_text().splitlines():
         _, controllers, group = line.split(":", 2)

@@ -8,8 +8,9 @@ from cluster.errors import ClusterError
 
 log = logging.getLogger(__name__)
 
-_OWN = 64  # the store, logs, libraries
-_LEAST, _AMPLE = 2, 4  # for each worker: its stream and its heartbeats; then results and its nanny
+_OWN = 64  # files for the store, the logs and the libraries
+# Files per worker: 2 for its stream and heartbeats, 2 more for results and its nanny.
+_LEAST, _AMPLE = 2, 4
 
 
 def make_room(workers: int) -> None:

@@ -7,7 +7,7 @@ _IF_FATAL = ("SIGHUP", "SIGQUIT", "SIGUSR2", "SIGXCPU", "SIGALRM", "SIGPWR")
 
 
 def stop_signals() -> list[signal.Signals]:
-    """Those to take over. Some are left where ignored or handled already, as under nohup."""
+    """The signals to handle. Some are left alone if already ignored or handled, as under nohup."""
     known = signal.Signals.__members__
     others = [known[name] for name in _IF_FATAL if name in known]
     fatal = [number for number in others if signal.getsignal(number) == signal.SIG_DFL]

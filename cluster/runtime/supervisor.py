@@ -20,39 +20,39 @@ from cluster.runtime.credentials import Credentials
 
 log = logging.getLogger(__name__)
 
-FALSE_STARTS = 3  # in a row, beyond one for each launch wanted
-SILENT_SECONDS = 30.0  # that a launch may run without all its workers, before that is mentioned
+FALSE_STARTS = 3  # launches that may fail in a row, beyond one for each launch wanted
+SILENT_SECONDS = 30.0  # how long a launch may lack some workers before a warning says so
 
 
 class Launcher(Protocol):
     """Starts processes or jobs. Their workers take the launch's name, then "-" and anything."""
 
-    patience: float  # the longest pause between two looks at what has ended
+    patience: float  # the longest pause, in seconds, between two checks for ended launches
 
     def start(self, name: str) -> None: ...
 
     def ended(self, names: Collection[str], deserted: Collection[str]) -> dict[str, str]:
-        """The launches that are over, each with a sentence on where to learn why.
+        """The launches that have ended, each with a sentence on where to find the reason.
 
-        The workers of those `deserted` have come and gone.
+        `deserted` are the launches whose workers connected and have since left.
         """
 
     def running(self, name: str) -> bool:
-        """Whether a launch had begun to run, at the last look."""
+        """Whether any launch had begun to run, at the last check."""
 
     def stop(self) -> None:
         """End all launches."""
 
 
 class SupervisedClient(Client):
-    """A client that says why no more workers will come, once that is so."""
+    """A client that can say why no more workers will come."""
 
     failure: Exception | None = None
 
 
 class _Arrivals(SchedulerPlugin):
     def __init__(self) -> None:
-        self.launches: Counter[str] = Counter()  # the workers that each has ever brought
+        self.launches: Counter[str] = Counter()  # how many workers each launch has ever connected
         self.present: dict[str, str] = {}  # each worker's launch
 
     def add_worker(self, scheduler: Scheduler, worker: str) -> None:
@@ -83,14 +83,15 @@ class _Supervisor(threading.Thread):
         self.false_starts = 0
         self.retry_at = 0.0
         self.running_since: dict[str, float] = {}
-        self.advised = not remote  # the advice is on networks
+        self.advised = not remote  # the advice is about networks, so local workers need none
 
     def run(self) -> None:
         pause = 0.1
         try:
             self._top_up()
             while not self.closing.wait(pause):
-                # A full house needs no look, which spares a queue the questions.
+                # With all workers present there is nothing to check, which spares the queue our
+                # questions.
                 short = len(self.scheduler.workers) < self.workers
                 pause = min(1.3 * pause, self.launcher.patience) if short else 0.3
                 if short:
@@ -143,7 +144,8 @@ class _Supervisor(threading.Thread):
             except Refused as refusal:
                 if not self.live:
                     raise
-                # Likely a limit on jobs per user. Those that were taken can finish the work.
+                # The cause is likely a limit on jobs per user. The jobs that were accepted can
+                # finish the work.
                 log.warning("%s\nGoing on with %d of %d.", refusal, len(self.live), self.launches)
                 self.retry_at = time.monotonic() + 300
             else:
@@ -174,7 +176,8 @@ def supervised(
     options |= scheduler_options | {"protocol": "tls", "security": security}
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(config))
-        # SpecCluster's own `silence_logs` ends before its loop does, and lets last words through.
+        # SpecCluster's own `silence_logs` ends before its event loop does, and lets the last
+        # messages through.
         stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
         try:
             spec = {"cls": Scheduler, "options": options}

@@ -28,7 +28,8 @@ def _empty_error_queue() -> None:
 
 
 def _with_second_try(transfer: _Transfer) -> _Transfer:
-    # Emptying the queue before every call would cost 30 µs each. A broken socket fails twice.
+    # Emptying the error queue before every call would cost 30 µs each time. So a failed call is
+    # tried again after emptying it. A socket that is really broken fails twice.
     @functools.wraps(transfer)
     def mended(stream: SSLIOStream, buffer: memoryview) -> int | None:
         try:

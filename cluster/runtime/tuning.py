@@ -20,7 +20,7 @@ CONFIG: dict[str, object] = {
     "distributed.worker.memory.target": False,
     "distributed.worker.memory.spill": False,
     "distributed.worker.memory.pause": False,
-    # Self-observation takes CPU time from the batches.
+    # Dask's profiling and monitoring take CPU time from the batches.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.tick.limit": "1h",
@@ -39,8 +39,9 @@ def scheduler_config(workers: int) -> dict[str, object]:
     """`CONFIG`, for a scheduler that will have so many workers."""
     if workers < MANY_WORKERS:
         return dict(CONFIG)
-    # By default a worker's next batch waits behind its running one, even while others idle. That
-    # hides a round trip, which is nothing beside the long batches of many workers.
+    # By default Dask queues a worker's next batch behind its running one, even while other workers
+    # idle. That saves one round trip, which is negligible beside the long batches of a large
+    # cluster.
     return CONFIG | {"distributed.scheduler.worker-saturation": 1.0}
 
 

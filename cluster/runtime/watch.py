@@ -1,4 +1,4 @@
-"""A driver's eye on its cluster: how many workers it has, and why it will get no results."""
+"""The driver's checks on its cluster: how many workers it has, and why results do not come."""
 
 import asyncio
 import logging
@@ -21,8 +21,10 @@ CALLS_AT_ONCE = 32
 
 
 class Watch:
-    """Results are fetched over connections from the scheduler to the workers, and Dask waits for
-    ever where there can be none. So a worker is called on each new host, and on every host
+    """Counts the workers, and tests the connections to them.
+
+    Results are fetched over connections from the scheduler to the workers, and Dask waits for ever
+    where a firewall blocks those. So one worker is called on each new host, and on every host
     whenever results have stopped coming.
     """
 
@@ -60,7 +62,10 @@ class Watch:
             self._patience += min(2 * self._patience, 1800)
 
     def knows(self, key: str) -> bool:
-        """Whether the scheduler has taken in this task. If it is lost, `look` will say so."""
+        """Whether the scheduler has received this task.
+
+        If the scheduler is lost, `look` says so.
+        """
         try:
             return bool(self._client.sync(self._client.scheduler.get_task_status, keys=[key])[key])
         except (OSError, AttributeError):
@@ -96,7 +101,7 @@ class Watch:
         if len(deaf) == len(workers) or not isinstance(client, SupervisedClient):
             raise ClusterError(message)
         log.warning("%s\nGoing on without them.", message)
-        for worker in deaf:  # which hands their batches to others
+        for worker in deaf:  # removing a worker gives its batches to others
             client.sync(client.scheduler.unregister, address=worker, stimulus_id="unreachable")
 
 

@@ -1,10 +1,10 @@
 """The `territory` command. Heavy imports wait inside the commands, so that --help is prompt."""
 
-from sweeps.cli import exits, surroundings
+from sweeps.cli import environment, exits
 
 
 def main() -> None:
-    surroundings.settle_environment()
+    environment.settle_environment()
     from sweeps.cli.app import app
 
     with exits.reported():

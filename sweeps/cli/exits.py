@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 
 from cluster.errors import ClusterError
-from sweeps.cli import surroundings
+from sweeps.cli import environment
 from sweeps.errors import Stopped, StoreError
 
 FAILED, BAD_INPUT, RESUMABLE, INTERRUPTED = 1, 2, 75, 130
@@ -35,7 +35,7 @@ _HANDLER = _Stderr()
 @contextlib.contextmanager
 def reported() -> Iterator[None]:
     """Log to stderr, and turn expected failures into a message and a status."""
-    surroundings.guard_streams()
+    environment.guard_streams()
     for name in ("sweeps", "cluster", "walkers", "analysis"):
         logging.getLogger(name).addHandler(_HANDLER)
         logging.getLogger(name).setLevel(logging.INFO)
@@ -44,7 +44,7 @@ def reported() -> Iterator[None]:
         try:
             yield
         finally:
-            surroundings.flush_stdout()
+            environment.flush_stdout()
     except BrokenPipeError:  # as under `| head`
         raise SystemExit(FAILED) from None
     except tuple(_STATUSES) as error:

@@ -1,4 +1,4 @@
-"""The program that a job from `territory submit` runs. Its order comes on standard input."""
+"""The program that a job from `territory submit` runs. It reads its sweep from standard input."""
 
 import json
 import sys
@@ -7,7 +7,8 @@ from sweeps.cli.exits import reported
 from sweeps.execution.stopping import Stop
 
 if __name__ == "__main__":
-    # Listening comes before the slow imports, so that no early warning is fatal.
+    # Signal handlers are installed before the slow imports, so that an early warning from Slurm
+    # does not kill the job.
     with reported(), Stop().listening() as stop:
         from sweeps.cli import progress
         from sweeps.verbs.submit import carry_out

@@ -32,7 +32,7 @@ _SWEEP = (
 _OBSERVABLES = "What to measure besides S: {}.".format(
     ", ".join(f"{name} ({BUILT_IN[name].long_name})" for name in OBSERVABLES[1:])
 )
-Source = Annotated[str | None, Argument(metavar="SWEEP", help=_SWEEP, show_default=False)]
+SweepFile = Annotated[str | None, Argument(metavar="SWEEP", help=_SWEEP, show_default=False)]
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
 Output = Annotated[str, Option("-o", "--output", metavar="STORE", help="The store to write.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -163,7 +163,10 @@ def sweep(source: str | None, flags: Table) -> "Sweep":
 
 
 def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
-    """Without a file, the store supplies what the flags leave out."""
+    """The sweep that a file and flags ask for.
+
+    Without a file, the store supplies what the flags leave out.
+    """
     from sweeps.spec.sweep import REQUIRED, extension
     from sweeps.store.folder import Store
 

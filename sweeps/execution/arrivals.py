@@ -9,7 +9,7 @@ from distributed import Client, Future
 
 
 class Arrivals:
-    """Dask's `as_completed` is no use here: it can drop a future that is added while it is read."""
+    """A replacement for Dask's `as_completed`, which can drop a future added while it is read."""
 
     def __init__(self, client: Client) -> None:
         self._loop = client.loop.asyncio_loop
@@ -19,7 +19,10 @@ class Arrivals:
         asyncio.run_coroutine_threadsafe(self._fetch(future), self._loop)
 
     def take(self, seconds: float) -> Iterator[tuple[Future, object]]:
-        """Futures with their results or exceptions: those in hand, or else the next in time."""
+        """Finished futures with their results or exceptions.
+
+        If there are none, it waits a while for the next.
+        """
         with contextlib.suppress(queue.Empty):
             yield self._ready.get(timeout=seconds)
             for _ in range(self._ready.qsize()):

@@ -15,8 +15,9 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span
 from walkers.model import Cell
 
-PIECES = 16  # that a batch is cut into when workers die under it
-MAX_LOSSES = 4  # times that Dask gives up on a trial, at four dead workers each, before we do
+PIECES = 16  # a batch is cut into this many when workers die while running it
+# How often Dask may give up on one trial (at four dead workers each) before the run stops.
+MAX_LOSSES = 4
 
 
 class _Retry(NamedTuple):
@@ -25,11 +26,12 @@ class _Retry(NamedTuple):
 
 
 class BatchQueue:
-    """Hands out the missing trials of some cells, and books the results in the ledger.
+    """Hands out the missing trials of some cells, and records the results in the ledger.
 
-    When all that is sure to be needed is out, cells under `rel_error` run ahead of their
-    checkpoints, as far as they are expected to go. No batch straddles a checkpoint, and the ledger
-    gets none until all checkpoints before it are decided. So a cell stops at the same trial.
+    Once all trials that are certainly needed have been handed out, cells under `rel_error` run
+    ahead of their checkpoints, as far as they are expected to go. No batch straddles a checkpoint,
+    and the ledger counts no batch until all checkpoints before it are decided. So a cell always
+    stops at the same trial.
     """
 
     def __init__(
@@ -39,15 +41,17 @@ class BatchQueue:
         seconds: float | None = None,
         only: Mapping[Cell, Sequence[range]] | None = None,
     ) -> None:
-        """With `only`, missing trials outside its ascending ranges are left out."""
+        """`only` restricts each cell to the trial numbers in its ascending ranges."""
         self._only = only
         self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
-        self._next = dict.fromkeys(cells, 0)  # earlier trials are in, or handed out
+        # Each cell's first trial that is neither stored nor handed out.
+        self._next = dict.fromkeys(cells, 0)
         # One cell of each kernel comes first, so that workers compile different ones at once.
         order = sorted(cells, key=lambda cell: (cell.N, cell))
         firsts = {ledger.model.kernel(cell, ledger.readings): cell for cell in reversed(order)}
         self._turns = OrderedDict.fromkeys([*sorted(firsts.values()), *order])
-        # A cell with no sure trials left moves here, and then out, until a result brings it back.
+        # A cell moves here when it has no certain trials left. It leaves when it has no likely ones
+        # either, until a result brings it back.
         self._turns_ahead: OrderedDict[Cell, None] = OrderedDict()
         self._early = EarlyResults()
         self._retries: deque[_Retry] = deque()
@@ -116,11 +120,12 @@ class BatchQueue:
         self._turns[cell] = None
 
     def retry(self, batch: Batch) -> None:
-        """Take back a batch under which workers died.
+        """Take back a batch that was running when workers died.
 
-        Dask blames every batch on a dead worker, and cannot tell a crash from pre-emption. So
-        these run again one at a time and in ever shorter pieces, which a sound one survives. One
-        that ran ahead waits until it is needed: a trial that is not must not fail the run.
+        Dask blames every batch on a dead worker, and cannot tell a crash from pre-emption. So such
+        batches run again one at a time and in ever shorter pieces, which a sound batch survives. A
+        batch that ran ahead waits until it is needed, since an unneeded trial must not fail the
+        run.
         """
         if self.is_ahead(batch):
             self._early.add(batch, None)

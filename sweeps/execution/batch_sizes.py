@@ -7,11 +7,13 @@ from sweeps.store.ledger import Ledger
 from walkers.model import Cell
 
 BATCH_SECONDS = 1.0
-# A batch costs the driver about 10 ms, so this much per worker leaves it idle half the time.
+# A batch costs the driver about 10 ms. With batches this long for each worker, the driver is idle
+# half the time.
 SECONDS_PER_WORKER = 0.025
-# The least, at a sweep's start and end. With less, workers would only wait for the driver.
+# The shortest batches, at a sweep's start and end. With shorter ones, workers would only wait for
+# the driver.
 LEAST_SECONDS_PER_WORKER = 0.0125
-LONGEST_SECONDS = 20  # to which a batch is stretched, so that trials can run side by side
+LONGEST_SECONDS = 20  # the longest that a batch is made so that its trials can run side by side
 MAX_SAMPLES = 2**20  # in one batch's result
 
 
@@ -32,7 +34,7 @@ class BatchSizes:
         least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers))
         trials, seconds = self._timed[cell]
         cost = seconds / trials if seconds else self._estimated[cell]
-        # Shorter towards the end, so that the workers finish together.
+        # Batches get shorter towards the end, so that the workers finish together.
         share = self.work_left / self._estimated[cell] * cost / (4 * workers)
         # Until a cell has been timed, its cost may be several times the estimate.
         length = max(least, min(full if seconds else full / 3, share))
@@ -44,19 +46,21 @@ class BatchSizes:
         return max(1, count)
 
     def note_time(self, batch: Batch, result: Result) -> None:
-        # Totals, because the short batches before an early checkpoint are mostly overhead.
+        # The cost comes from the totals, because the short batches before an early checkpoint are
+        # mostly overhead.
         trials, seconds = self._timed[batch.cell]
         self._timed[batch.cell] = trials + batch.count, seconds + result.seconds
 
     def note_counted(self, batch: Batch) -> None:
-        """Learn of a batch that the ledger has just counted."""
+        """Update the forecasts for a batch that the ledger has just counted."""
         self.work_done += batch.count * self._estimated[batch.cell]
         self._update_left(batch.cell)
 
     def _update_left(self, cell: Cell) -> None:
         tally = self._ledger.cells[cell]
         done, goal = tally.done, self._ledger.goal(tally)
-        # A forecast adds up all of a cell's spans, and many workers leave hundreds.
+        # A forecast adds up all of a cell's spans, of which many workers leave hundreds. So it is
+        # not renewed for every batch.
         if done >= 1.05 * self._forecast_at[cell] or done == goal or goal > self.expected[cell]:
             self.expected[cell], self._forecast_at[cell] = self._ledger.expected(tally), done
         left = (self.expected[cell] - done) * self._estimated[cell]

@@ -20,7 +20,7 @@ from walkers.model import Cell
 
 COMMIT_SECONDS = 5.0
 IN_FLIGHT = 2  # per worker: one running, and one waiting so that it never idles
-SUBMIT_SECONDS = 0.2  # at a stretch, so that the first results size the batches after them
+SUBMIT_SECONDS = 0.2  # the longest run of submissions, so that early results can size later batches
 # Dask's scheduler reads no more from a client while it works off earlier submissions, and after
 # 30 s of that TCP drops the connection. So at most this many are sent before it has caught up.
 BACKLOG = 100
@@ -37,7 +37,10 @@ class Driver:
         self._dirty, self._unconfirmed = False, 0
 
     def run(self, stop: Stop, progress: Progress) -> None:
-        """Work until nothing is missing or `stop` says so. What counts is always committed."""
+        """Work until no trial is missing or `stop` says so.
+
+        Counted results are always committed.
+        """
         with delivering(self._client, self._ledger.model.graph, compute) as task:
             self._work(task, stop, progress)
 
@@ -54,7 +57,8 @@ class Driver:
                     self._commit()
                 self._collect()
         except ClusterError:
-            if not stop.reason:  # else the same signal has likely ended the workers too
+            # After a stop signal, the workers have likely been ended by the same signal.
+            if not stop.reason:
                 raise
         finally:
             self._watch.close()
@@ -69,7 +73,8 @@ class Driver:
             and not self._backlogged()
             and (batch := self._batches.take(workers))
         ):
-            # A key of its own: Dask would answer a repeated one from its memory.
+            # Each submission gets a new key, since Dask would answer a repeated key from its
+            # memory.
             future = self._client.submit(task, batch, key=f"batch-{uuid.uuid4().hex}")
             self._flying[future] = batch
             self._arrivals.add(future)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sweeps.execution.batch import Batch, Result
 from walkers.model import Cell
 
-MAX_BYTES = 2**28  # they pile up for as long as one batch before them is late
+MAX_BYTES = 2**28  # results pile up for as long as one earlier batch is late
 
 
 class Early(NamedTuple):
@@ -37,7 +37,7 @@ class EarlyResults:
         self._bytes += early.size
 
     def pop(self, cell: Cell, before: float) -> Early | None:
-        """A cell's earliest, if it starts before this trial."""
+        """Remove and return a cell's earliest result, if it starts before this trial."""
         heap = self._heaps[cell]
         if not heap or heap[0].first >= before:
             return None

@@ -29,7 +29,7 @@ def duration(value: float | str) -> float:
 
 
 class Stop:
-    """Notes why a run should stop. The driver looks when it is safe to."""
+    """Notes why a run should stop. The driver checks it whenever stopping is safe."""
 
     def __init__(self, max_time: float | str | None = None) -> None:
         self._deadline = None if max_time is None else time.monotonic() + duration(max_time)

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal
 
-import numpy as np
-
+from sweeps.spec import notation
 from walkers.limits import nearly_whole, whole
 
 log = logging.getLogger(__name__)
@@ -17,10 +16,6 @@ Axis = Number | Iterable[Number | Iterable[Number]]
 MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
 MAX_PER_PARAMETER = 1_000
 
-_DIGITS = r"[0-9]+(?:_[0-9]+)*"
-_POWER = re.compile(rf"({_DIGITS}) ?(?:\^|\*\*) ?([0-9]+)")
-_DECIMAL = re.compile(rf"[+-]?{_DIGITS}(?:\.[0-9]+)?(?:e[+-]?[0-9]{{1,4}})?")
-RANGE = re.compile(r"(.+?) ?\.\. ?(.+?)(?: ?(by|log) ?(.+))?")
 _FORMS = 'Write 1000, 1e3, "2^10", "0..200", "0..200 by 10", "2^0..2^14" or "1..10^6 log 60".'
 
 
@@ -28,23 +23,12 @@ def _most_values(name: str) -> int:
     return MAX_VALUES.get(name, MAX_PER_PARAMETER)
 
 
-def _plain(name: str, text: str) -> str:
-    text = " ".join(text.lower().split())
-    if len(text) > 120:
-        raise ValueError(f"{name} has an item of {len(text):,} characters. {_FORMS}")
-    return text
-
-
 def _literal(name: str, text: str) -> int:
-    if power := _POWER.fullmatch(text):
-        # A capped exponent is still far beyond every limit.
-        return int(power[1]) ** min(int(power[2]), 400)
-    if not _DECIMAL.fullmatch(text):
-        forms = _FORMS if name in MAX_VALUES else 'Write 10000, 1e4 or "10^4".'
-        raise ValueError(f"{name} = {text!r} is not a number that can be read. {forms}")
+    value = notation.number(
+        name, text, _FORMS if name in MAX_VALUES else 'Write 10000, 1e4 or "10^4".'
+    )
     if re.match(r"0[0-9]{2}", text) or re.fullmatch(r"[1-9][0-9]{0,2}\.000", text):
         raise ValueError(f"{name} has {text!r}. Write thousands with no separator: 1000 or 1_000.")
-    value = Decimal(text)
     if value != value.to_integral_value() and not (
         abs(value) < 10**13 and nearly_whole(float(value))
     ):
@@ -55,7 +39,7 @@ def _literal(name: str, text: str) -> int:
 def number(name: str, value: object, most: int | None = None) -> int:
     """One whole number within the limits of `name`, given as a number or as text."""
     if isinstance(value, str):
-        value = _literal(name, _plain(name, value))
+        value = _literal(name, notation.cleaned(name, value, _FORMS))
     return whole(name, value, most)
 
 
@@ -80,7 +64,7 @@ def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
 
 
 def _powers_of_ten(low: int, high: int) -> str:
-    """Advice, if both ends are powers of ten."""
+    """Advice on what to write, if both ends of a range are powers of ten."""
     a, b = len(str(low)) - 1, len(str(high)) - 1
     return f' For the powers of ten, write "10^{a}..10^{b}".' * ((low, high) == (10**a, 10**b))
 
@@ -93,7 +77,7 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
     size, least = _literal(name, amount) if word else 1, 2 if word == "log" else 1
     if not least <= size <= 2**63:
         raise ValueError(f'{name} = "{text}": the number after "{word}" must be {least} to 2^63.')
-    a, b = _POWER.fullmatch(first), _POWER.fullmatch(last)
+    a, b = notation.POWER.fullmatch(first), notation.POWER.fullmatch(last)
     if a and b and int(a[1]) == int(b[1]) > 1 and word != "log":
         exponents = range(int(a[2]), int(b[2]) + 1)
         if not word:
@@ -116,19 +100,16 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
     return _logarithmic(name, low, high, size) if word == "log" else [*range(low, high, size), high]
 
 
-def _items(name: str, value: object, most: int | None, depth: int = 0) -> Iterator[Sequence[int]]:
-    if isinstance(value, str):
-        for part in value.strip().removeprefix("[").removesuffix("]").split(","):
-            if text := _plain(name, part):
-                span = RANGE.fullmatch(text)
-                yield _range(name, span, most) if span else [number(name, text, most)]
-    elif np.iterable(value) and depth < 2:
-        if isinstance(value, dict | bytes):
+def _items(name: str, value: object, most: int | None) -> Iterator[Sequence[int]]:
+    for each in notation.flattened(value):
+        if isinstance(each, dict | bytes):
             raise ValueError(f"{name} must be a number, a range or a list. {_FORMS}")
-        for item in value:
-            yield from _items(name, item, most, depth + 1)
-    else:
-        yield [whole(name, value, most)]
+        for item in notation.items(name, each, _FORMS) if isinstance(each, str) else [each]:
+            yield (
+                _range(name, item, most)
+                if isinstance(item, re.Match)
+                else [number(name, item, most)]
+            )
 
 
 def axis(name: str, value: object, most: int | None = None) -> tuple[int, ...]:

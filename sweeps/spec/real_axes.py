@@ -3,31 +3,23 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 
 import numpy as np
 
-from sweeps.spec.axes import MAX_PER_PARAMETER, RANGE
+from sweeps.spec import notation
+from sweeps.spec.axes import MAX_PER_PARAMETER
 from walkers.limits import real
 
-_NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?")
-_POWER = re.compile(r"([0-9]{1,3}) ?(?:\^|\*\*) ?([+-]?[0-9]{1,2})")
 _FORMS = 'Write 0.25, 1e-3, "0.1,0.2", "0.1..0.5 by 0.1" or "1e-4..1e-1 log 7".'
-_EXACT = Context(prec=40)  # decimal arithmetic gives the same values on every machine
 
 
 def _literal(name: str, text: str) -> Decimal:
-    if (power := _POWER.fullmatch(text)) and int(power[1]):
-        return _EXACT.power(int(power[1]), int(power[2]))
-    if not _NUMBER.fullmatch(text):
-        raise ValueError(f"{name} = {text[:60]!r} is not a number that can be read. {_FORMS}")
-    return Decimal(text)
+    return notation.number(name, text, _FORMS)
 
 
 def _range(name: str, span: re.Match[str]) -> list[Decimal]:
     text, (first, last, word, amount) = span[0], span.groups("")
-    if "..." in text:
-        raise ValueError(f'{name} = "{text}" has three dots, and a range has two. {_FORMS}')
     low, high = _literal(name, first), _literal(name, last)
     if low > high:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
@@ -43,25 +35,23 @@ def _range(name: str, span: re.Match[str]) -> list[Decimal]:
         raise ValueError(
             f'{name} = "{text}": a log range starts above 0, and has 2 values or more.'
         )
-    return [low * _EXACT.power(high / low, k / (count - 1)) for k in range(int(count))]
+    return [low * notation.EXACT.power(high / low, k / (count - 1)) for k in range(int(count))]
 
 
-def _items(name: str, value: object, depth: int = 0) -> Iterator[object]:
-    if isinstance(value, str):
-        if re.fullmatch(r"\s*0,(?!1\s*$)[0-9]+\s*|(\s*0,[0-9]+\s*[,;]?){2,}", value):
+def _items(name: str, value: object) -> Iterator[object]:
+    for each in notation.flattened(value):
+        if not isinstance(each, str):
+            yield each
+            continue
+        if re.fullmatch(r"\s*0,(?!1\s*$)[0-9]+\s*|(\s*0,[0-9]+\s*[,;]?){2,}", each):
             raise ValueError(
-                f"{name} = {value[:60]!r} may have a decimal comma. Write a point, as in 0.5, or "
+                f"{name} = {each[:60]!r} may have a decimal comma. Write a point, as in 0.5, or "
                 'for a list put a space after each comma: "0, 5".'
             )
-        for part in value.strip().removeprefix("[").removesuffix("]").split(","):
-            if text := " ".join(part.lower().replace("−", "-").split()):
-                span = RANGE.fullmatch(text)
-                yield from map(float, _range(name, span) if span else [_literal(name, text)])
-    elif np.iterable(value) and depth < 2 and not isinstance(value, dict | bytes):
-        for item in value:
-            yield from _items(name, item, depth + 1)
-    else:
-        yield value
+        for item in notation.items(name, each, _FORMS):
+            yield from map(
+                float, [_literal(name, item)] if isinstance(item, str) else _range(name, item)
+            )
 
 
 def is_rounding_noise(values: Sequence[float], place: int, eps: float = 2.0**-52) -> bool:

@@ -8,7 +8,7 @@ from walkers.observables import Readings
 
 MAX_CELLS = 10_000
 MAX_VALUES = 2_000_000  # cells x times x observables: the driver rewrites them all at each commit
-REAL_WEIGHT = 5  # the exact sums of a real value are so many times as long
+REAL_WEIGHT = 5  # the exact sums of a real value take this many times the space
 MAX_SAMPLES = 10**10
 MAX_KEPT = 10**7  # values of a model that keeps its rows, which the driver rewrites too
 

@@ -15,12 +15,12 @@ from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
-from walkers import models
+from walkers import models, user_text
 from walkers.graphs.graph import Graph
 from walkers.model import Cell, Model
 from walkers.observables import OBSERVABLES, Readings
 
-# With an example of each, as a file's value and as a flag.
+# The required keys, each with an example as a file's value and as a flag.
 REQUIRED = {
     "d": ("2", "-d 2"),
     "N": ('"2^0..2^10"', "-N 2^0..2^10"),
@@ -46,7 +46,7 @@ def _observables(value: object) -> tuple[str, ...]:
     words = [word for item in items for word in str(item).replace(",", " ").split()]
     if "t_passage" in words:
         raise ValueError("t_passage is chosen by passage_radii, not by observables.")
-    chosen = {"S"} | {settings.choose("observable", word, OBSERVABLES) for word in words}
+    chosen = {"S"} | {user_text.choose("observable", word, OBSERVABLES) for word in words}
     return tuple(name for name in OBSERVABLES if name in chosen)
 
 
@@ -230,7 +230,10 @@ class Sweep:
         return list(filter(vars(self).get("_is_asked"), self.grid.cells))
 
     def with_values(self, parameters: parameter_axes.Values) -> "Sweep":
-        """With these very values for some parameters, which are not read or checked again."""
+        """The sweep with exactly these values for some parameters.
+
+        They are not parsed or checked again.
+        """
         sweep = copy.copy(self)
         vars(sweep).update(parameters=self.parameters | parameters)
         return sweep
@@ -255,7 +258,10 @@ def _overridden(table: Table, overrides: Table) -> Table:
 
 
 def from_table(table: Table, overrides: Table | None = None) -> Sweep:
-    """With some keys replaced. Of the parameters, only those that are named again."""
+    """A sweep from a table of keys, with some replaced.
+
+    A parameter is replaced only if it is named again.
+    """
     return Sweep(**_overridden(table, overrides or {}))
 
 

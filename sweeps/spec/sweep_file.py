@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cluster.files import settings
 from cluster.files.paths import expanded
+from walkers import user_text
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -22,7 +23,7 @@ def find(source: str | os.PathLike[str]) -> Path:
     if path.exists() and not (path.is_dir() and str(source) in presets()):
         return path
     try:
-        return presets()[settings.choose("preset", str(source), presets())]
+        return presets()[user_text.choose("preset", str(source), presets())]
     except ValueError as error:
         raise ValueError(f"There is no file {source}, and it is an {error}") from None
 

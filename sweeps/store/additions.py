@@ -25,7 +25,7 @@ class Additions:
         self.nodes = dict(node for name in sorted(names) for node in _nodes(store.path, name))
 
     def attributes(self, name: str) -> Json:
-        """Those that an array, or with no name the root, has on disk."""
+        """The attributes on disk of an array, or without a name those of the root group."""
         found = node_metadata(self._store.path / name).get("attributes", {})
         return {key: value for key, value in found.items() if key != "_FillValue"}
 
@@ -40,7 +40,7 @@ class Additions:
             )
 
     def unlist_outgrown(self, sizes: Mapping[str, int]) -> None:
-        """Leave out of the listing what would make the store unreadable. Its files stay."""
+        """Drop from Zarr's listing any added variable that no longer fits. Its files stay."""
         for name, dim, _ in list(self._outgrown(sizes)):
             if self.nodes.pop(name, None):
                 log.warning(

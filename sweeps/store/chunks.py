@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Iterator
 
-# A chunk is one file, which clusters ration, and is read whole. Shards would allow both to be
-# small, but xarray cannot copy a sharded store without being told how.
+# Each chunk is one file, and is read whole. Clusters limit the number of files, so chunks cannot be
+# small. Shards would solve that, but xarray cannot copy a sharded store without being told how.
 CHUNK_VALUES = 2**22
 
 
 def chunk_shape(shape: tuple[int, ...], values: int = CHUNK_VALUES) -> tuple[int, ...]:
-    """Up to so many values that lie together in C order."""
+    """The shape of a chunk of at most `values` values, contiguous in C order."""
     sides = []
     for length in reversed(shape):
         sides.append(max(1, min(length, values)))

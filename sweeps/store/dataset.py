@@ -54,7 +54,7 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
 
 
 def summary(ledger: Ledger) -> xr.Dataset:
-    """Everything but the samples."""
+    """The dataset with every variable but the samples."""
     grid = ledger.grid
     ds = xr.Dataset(coords=grid.coords | _axes(ledger), attrs=_attributes(ledger))
     tallies = {cell: ledger.cells.get(cell, Tally(0)) for cell in grid.cells}

@@ -78,7 +78,8 @@ class Store:
 
     def read_if_begun(self) -> Ledger | None:
         """The ledger, or None where a new store may be made. Any other folder is refused."""
-        # Blank first: a writer may finish creating the store between any two looks.
+        # Test for a blank folder first, since a writer may finish creating the store between two
+        # tests.
         if self._blank():
             return None
         if self.is_copy():

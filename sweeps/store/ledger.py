@@ -1,4 +1,4 @@
-"""The one record of which trials are in, their sums, and what is still wanted."""
+"""The one record of which trials are stored, their sums, and which are still wanted."""
 
 import math
 import platform
@@ -60,7 +60,7 @@ class Ledger:
 
     @property
     def source(self) -> Source:
-        """Where new trials come from."""
+        """The seed and stream version of new trials."""
         return Source(self.seed, self.model.stream_version)
 
     @property
@@ -88,7 +88,7 @@ class Ledger:
         )
 
     def ask(self, sweep: Sweep) -> bool:
-        """Take on a sweep's cells and goals, and say if any is new. Trials that are in stay in."""
+        """Adopt a sweep's cells and goals, and say if any is new. Stored trials always stay."""
         seeds = {span.source.seed for tally in self.cells.values() for span in tally.spans}
         if sweep.seed not in (None, self.seed, *seeds):
             raise ValueError(
@@ -128,7 +128,10 @@ class Ledger:
         self.cells[cell].trials = self._borrowed(self.cells[cell]) + end
 
     def take_code(self, model: Model) -> None:
-        """Run new trials with this model, which must be the store's: its record runs no code."""
+        """Run new trials with this model, which must equal the store's.
+
+        Code that a store recorded is never run.
+        """
         _refuse(of_models(self.model, model))
         self.model = model.in_place_of(self.model)
 
@@ -136,7 +139,7 @@ class Ledger:
         check_size(self.model, self.grid, self.readings, self._most_trials)
 
     def caution(self) -> str | None:
-        """What is amiss with the trials that are in."""
+        """A warning about the stored trials, if they need one."""
         releases = {entry["lattice-territory"] for entry in self.software}
         return self.model.caution(releases) if self.done else None
 
@@ -199,8 +202,9 @@ class Ledger:
     def beyond(self, tally: Tally, first: int, total: int) -> range:
         """The trial numbers past the goal, from `first` to the next checkpoint.
 
-        They take the cell to `total` trials at most. None may be added to it before the goal has
-        moved past them, since `goal` takes any trial that is in for proof of the decisions before.
+        They take the cell to at most `total` trials. None may be added to the cell before its goal
+        has moved past them, since `goal` takes any stored trial as proof that the earlier
+        checkpoints were decided.
         """
         borrowed, first = self._borrowed(tally), max(first, self.end(tally))
         return range(first, min(checkpoint(borrowed + first + 1), total) - borrowed)

@@ -25,13 +25,13 @@ from sweeps.store.folder import LOCK, PENDING, Json, Store
 log = logging.getLogger(__name__)
 
 BEAT_SECONDS = 2.0
-SILENT_BEATS = 5  # after so many, a holder counts as dead
-_CLAIM_BYTES = 512  # fixed, so that a beat overwrites in place and needs no free space
+SILENT_BEATS = 5  # a holder that misses this many heartbeats counts as dead
+_CLAIM_BYTES = 512  # fixed, so that a heartbeat overwrites in place and needs no free space
 
 
 def _claim(store: Store) -> Json:
     try:
-        # Opened anew each time, which is what makes NFS fetch it.
+        # The file is opened anew each time, which makes NFS fetch its current content.
         claim = json.loads((store.path / LOCK).read_bytes())
         return claim if {"host", "pid", "token", "since", "beat"} <= set(claim) else {}
     except (FileNotFoundError, ValueError, TypeError):
@@ -39,7 +39,7 @@ def _claim(store: Store) -> Json:
 
 
 def _lives_here(store: Store, claim: Json) -> bool:
-    """Whether the claim's process is on this host, paused or not, and no other with its number."""
+    """Whether the claim's own process, not a later one with its pid, still exists on this host."""
     if claim["host"] != socket.gethostname():
         return False
     try:
@@ -106,13 +106,13 @@ class Lock:
             "since": time.strftime("%Y-%m-%d %H:%M:%S %Z"),
             "token": secrets.token_hex(8),
         }
-        self._writing = threading.Lock()  # so that a check never reads half a beat
+        self._writing = threading.Lock()  # so that a check never reads a half-written claim
         self._heart = threading.Thread(target=self._keep_beating, name="lock", daemon=True)
         self._file = self._acquire()
         self._heart.start()
 
     def verify(self) -> None:
-        """Make sure that no other process took this one for dead, as it may after a long freeze."""
+        """Make sure that no other process has taken over the lock, as it may after a long pause."""
         if self._usurped():
             raise StoreError(
                 f"{self._store} was taken over by {_describe(_claim(self._store))} while this run "
@@ -131,7 +131,7 @@ class Lock:
 
     def _acquire(self) -> int:
         """The open lock file, with this process's claim in it."""
-        # Before the file is open here too, which would make this very process look like a holder.
+        # Look for a holder before opening the file, or this very process would look like one.
         if (claim := _claim(self._store)) and _lives_here(self._store, claim):
             raise in_use(self._store, holder(self._store) or _describe(claim))
         with contextlib.ExitStack() as undo:
@@ -148,7 +148,7 @@ class Lock:
                 undo.callback(os.close, file)
             os.ftruncate(file, _CLAIM_BYTES)
             self._beat(file)
-            if not locked:  # of two that start together, the later claim stands
+            if not locked:  # if two writers start together, the later claim wins
                 time.sleep(BEAT_SECONDS / 2)
             if self._usurped():
                 raise in_use(self._store, _describe(_claim(self._store)))
@@ -163,9 +163,12 @@ class Lock:
                 raise in_use(self._store, _describe(later))
 
     def _fresh_file(self) -> int:
-        """Replace the lock file. The old holder's kernel lock and late beats stay with the old."""
+        """Replace the lock file.
+
+        The old holder's kernel lock and late heartbeats stay with the old file.
+        """
         pending = self._store.path / PENDING
-        pending.unlink(missing_ok=True)  # a commit that it had begun
+        pending.unlink(missing_ok=True)  # a commit that the old holder had begun
         pending.touch()
         pending.replace(self._store.path / LOCK)
         file = os.open(self._store.path / LOCK, os.O_RDWR)
@@ -175,7 +178,7 @@ class Lock:
         return file
 
     def _usurped(self) -> bool:
-        # An empty file too: whoever took over may have finished since.
+        # An empty file also means a takeover, since the new holder may have finished by now.
         with self._writing:
             return _claim(self._store).get("token") != self._mine["token"]
 

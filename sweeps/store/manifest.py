@@ -24,7 +24,10 @@ def encode(store: Store, names: Iterable[str]) -> bytes:
 
 
 def stale_files(store: Store) -> list[str]:
-    """The files that are missing or changed since then. With none, plain xarray is up to date."""
+    """The files that are missing or changed since they were published.
+
+    If there are none, plain xarray sees the latest results.
+    """
     try:
         listed = dict(json.loads((store.path / MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):

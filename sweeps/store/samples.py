@@ -17,7 +17,7 @@ from walkers.model import Cell
 
 
 def _fields(parameters: int) -> struct.Struct:
-    """A block's header, which its own CRC follows.
+    """The format of a block's header, which is followed by the header's own CRC.
 
     d, N, seed, stream version, first trial, trials, payload bytes, payload CRC, the parameters.
     """

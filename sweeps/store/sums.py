@@ -54,7 +54,7 @@ class Sums:
             yield [int.from_bytes(raw[start + a : start + b], "little") for a, b in fields]
 
     def of_reals(self, columns: range, integers: int) -> Iterator[tuple[int, Statistics]]:
-        """The count and the statistics of real columns, which follow so many of `integers`."""
+        """The count and the statistics of real columns, which follow `integers` integer columns."""
         first = integers * COLUMN_BYTES + (columns.start - integers) * _REAL_ENDS[-1]
         for fields in self._fields(first, _REAL_ENDS, len(columns)):
             sums = dict(zip(REAL_FIELDS, fields, strict=True))
@@ -89,7 +89,10 @@ def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Stati
 
 @dataclass(frozen=True)
 class KeptRows:
-    """In place of `Sums` where sums will not do: the rows, as little-endian int64 in order."""
+    """The trials' rows themselves, for a model that sums cannot serve.
+
+    They are little-endian int64, in order.
+    """
 
     trials: int
     packed: bytes

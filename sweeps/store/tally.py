@@ -1,4 +1,4 @@
-"""Which trials of one cell are in, and their sums."""
+"""Which trials of one cell are stored, and their sums."""
 
 import functools
 import operator
@@ -10,7 +10,10 @@ from sweeps.store.sums import Totals
 
 
 class Source(NamedTuple):
-    """Trials of different sources are independent. Within one, the trial number tells."""
+    """A seed and a stream version.
+
+    Trials of different sources are independent, and so are different trial numbers of one source.
+    """
 
     seed: int
     version: int
@@ -30,7 +33,7 @@ class Span(NamedTuple):
 
 @dataclass
 class Tally:
-    """A cell's trials. `trials` and `rel_error` are what was last asked of it."""
+    """A cell's trials. `trials` and `rel_error` are the goals that were last set for it."""
 
     trials: int
     rel_error: float | None = None
@@ -60,7 +63,7 @@ class Tally:
         self.spans = joined
 
     def gaps(self, source: Source, first: int, end: int) -> Iterator[range]:
-        """The trials of a source, from `first` to before `end`, that are not in."""
+        """The trials of a source, from `first` to before `end`, that are not stored."""
         for span in self.spans:
             if span.source == source:
                 if first < min(span.first, end):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from sweeps.errors import StoreError
-from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples, zarr_view
+from sweeps.store import dataset, durable_writes, ledger_format, manifest, samples
 from sweeps.store.additions import Additions
 from sweeps.store.folder import (
     GRAPH,
@@ -22,13 +22,15 @@ from sweeps.store.folder import (
     Store,
     node_metadata,
 )
+from sweeps.store.formats import zarr_view
 from sweeps.store.ledger import Ledger
 from sweeps.store.lock import Lock
 from walkers.graphs.graph import Graph
 
-# A run that is told to stop has seconds. With more samples than this it leaves them to the record.
+# A run that is told to stop has only seconds. With more samples than this, it does not copy them
+# into Zarr.
 PROMPT_SAMPLES = 2 * 10**7
-_CELL_COST = 4000  # finding and reading a cell's samples takes as long as so many values
+_CELL_COST = 4000  # finding and reading a cell's samples takes as long as reading this many values
 
 
 @contextlib.contextmanager
@@ -52,7 +54,7 @@ class Writer:
             durable_writes.make_folder(store.path / RECORD)
             self._lock = Lock(store)
             with contextlib.suppress(OSError):
-                (store.path / PENDING).unlink()  # of a writer that was killed
+                (store.path / PENDING).unlink()  # left by a writer that was killed
 
     def __enter__(self) -> "Writer":
         return self
@@ -61,7 +63,7 @@ class Writer:
         self._lock.release()
 
     def begin(self, ledger: Ledger) -> None:
-        """Commit new goals. What plain xarray sees stops saying `complete` first."""
+        """Commit new goals. First the status that plain xarray sees stops saying `complete`."""
         lattice = dataset.lattice_attribute(ledger)
         with _explained(self.store):
             self._require_distinct_folders(dataset.array_names(ledger) | {RECORD})

@@ -13,8 +13,9 @@ import xarray as xr
 
 from cluster.files.paths import expanded
 from sweeps.execution.stopping import Stop
-from sweeps.store import csv_tables, durable_writes, netcdf
+from sweeps.store import durable_writes
 from sweeps.store.folder import Location
+from sweeps.store.formats import csv_tables, netcdf
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +63,7 @@ def _replacing(path: Path) -> Iterator[Path]:
     pending = target.with_name(f"{prefix}{os.getpid()}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        for other in target.parent.glob(".*.pending*"):  # of exports that were killed
+        for other in target.parent.glob(".*.pending*"):  # files left by exports that were killed
             pid = other.name.removeprefix(prefix)
             if pid.isdecimal() and not psutil.pid_exists(int(pid)):
                 other.unlink(missing_ok=True)

@@ -72,7 +72,8 @@ def _pool_cell(pooled: Ledger, cell: Cell, ledgers: list[Ledger]) -> None:
                 _recompute(pooled, cell, span, gap)
     tally.timed_trials = sum(part.timed_trials for _, part in parts)
     tally.seconds = sum(part.seconds for _, part in parts)
-    # What an unfinished input still owes, and no other has supplied, is owed by the pool.
+    # Trials that an unfinished input lacks, and no other input has, stay wanted in the merged
+    # store.
     owed: dict[int, int] = defaultdict(int)
     for ledger, part in parts:
         end = max((gap.stop for gap in ledger.missing(part)), default=0)
@@ -82,13 +83,16 @@ def _pool_cell(pooled: Ledger, cell: Cell, ledgers: list[Ledger]) -> None:
 
 
 def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:
-    """Sums cannot be split. Where two interrupted runs overlap in part, the rest is run again."""
+    """Run again the trials that two interrupted runs do not share.
+
+    Where their spans overlap only in part, the sums cannot be split.
+    """
     if span.source.version != pooled.model.stream_version:
         raise ValueError(
             f"The stores overlap in part at {cell}, in trials of stream "
             f"version {span.source.version}. Merge them with the release that computed them."
         )
-    readings = replace(pooled.readings, samples=False)  # the inputs have those
+    readings = replace(pooled.readings, samples=False)  # the inputs already hold the samples
     try:
         result = compute(Batch(pooled.model, readings, cell, span.source, gap.start, len(gap)))
     except ValueError as error:
@@ -100,7 +104,7 @@ def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:
 
 
 def _all_blocks(inputs: list[tuple[Store, Ledger]]) -> Iterator[bytes]:
-    """The inputs' sample blocks, without those whose trials have all been passed already."""
+    """The inputs' sample blocks, without any whose trials all came in earlier blocks."""
     reached: dict[object, int] = defaultdict(int)
     found = [(block, store) for store, ledger in inputs for block in samples.blocks(store, ledger)]
     for block, store in sorted(found, key=lambda pair: pair[0].trials.start):

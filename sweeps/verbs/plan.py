@@ -32,7 +32,7 @@ PROBE_SECONDS = 0.05  # per cell
 LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
 PROBE_BYTES = 10**9
 PROBED_N = 16
-PROBED_LINES = 12  # of cells that differ only in N
+PROBED_LINES = 12  # the most series of cells to probe; the cells of a series differ only in N
 
 
 def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
@@ -48,8 +48,13 @@ def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
 
 
 def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, float]:
-    """A trial's cost as a multiple of the model's, S's relative spread, and bytes per sample."""
-    # Few trials say little of the spread. That of S is small where trials are so costly.
+    """Measure one cell.
+
+    Returns a trial's cost over the model's estimate, the relative spread of S, and the bytes per
+    sample.
+    """
+    # A few trials estimate the spread badly. But trials this costly have a large S, whose relative
+    # spread is small.
     spread, readings = 0.15 if readings.cover else 0.02, _shortened(model, cell, asked := readings)
     modelled = model.seconds(cell, readings)
     together = min(model.side_by_side(cell, readings), int(LONGEST_PROBE / modelled))
@@ -85,7 +90,7 @@ def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
 
 
 def _left(ledger: Ledger, cell: Cell, needed: int) -> int:
-    """The trials that a cell still needs, where a probe expects `needed` in all."""
+    """The trials that a cell still needs, if a probe expects it to need `needed` in all."""
     if (tally := ledger.cells.get(cell)) is None or ledger.finished(tally):
         return 0
     if tally.rel_error and tally.done < 2:

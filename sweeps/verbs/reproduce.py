@@ -35,7 +35,8 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
             "A dataset never runs the code that it records. Read its attribute walk_source, save "
             "that as a file, import its function, and give that as walk."
         )
-    # Of one cell only: the sweep that covers a store may have cells that cannot be run.
+    # The sweep names one cell only, since the sweep that covers a store may have cells that cannot
+    # be run.
     one = {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
     if "graph" in table and graph is None:
         raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
@@ -61,7 +62,7 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
 
 
 def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
-    """With the trials that an earlier call has left in the store."""
+    """The ledger with the trials that an earlier call has left in the store."""
     if begun := store.read_if_begun():
         foreign = any(
             not any(

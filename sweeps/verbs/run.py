@@ -23,7 +23,8 @@ from walkers.model import Cell, Model, require_memory
 
 log = logging.getLogger(__name__)
 
-# A sweep; or the store as it stands, with the model to run it with where that is a user's walk.
+# What to run: a sweep, or None to resume the store. A model resumes it too, with the code of the
+# user's walk.
 Asked = Sweep | Model | None
 
 
@@ -142,6 +143,9 @@ def run_on(
         return ds
     if ledger.model.graph:
         _ = ledger.model.graph.arrays  # a damaged copy is refused before anything is written
+    if not ledger.done:
+        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
+            log.info("%s", hint)
     if cells:
         ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         _warn_of_versions(store, ledger)

@@ -81,7 +81,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     notes = allocation.log_path(spec, os.environ["SLURM_JOB_ID"]).with_suffix(".starts")
     notes.parent.mkdir(parents=True, exist_ok=True)
     if not int(os.environ.get("SLURM_RESTART_COUNT", 0)):
-        notes.unlink(missing_ok=True)  # of an older job with the same id
+        notes.unlink(missing_ok=True)  # left by an older job with the same id
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), spec.worker_memory)
     # The command line that submitted this job named the walk.

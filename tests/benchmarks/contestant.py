@@ -6,13 +6,11 @@ import sys
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store import tally
-
-Stream = getattr(tally, "Stream", None) or tally.Source  # its name in version 1.1.0
+from sweeps.store.tally import Source
 
 
 def batch(sweep):
-    return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Stream(1, 1), 0, sweep.trials)
+    return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
 
 
 def peak():

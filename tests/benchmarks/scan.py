@@ -44,6 +44,13 @@ def race(old, new, cell, keys):
     return ratio, statistics.median(ours), all(a.digest == b.digest for a, b in turns)
 
 
+def afresh(cell, keys):
+    """Two more ratios. Where a process's arrays happen to lie changes its speed by up to 15%."""
+    for _ in range(2):
+        with pair() as contestants:
+            yield race(*contestants, cell, keys)[0]
+
+
 if __name__ == "__main__":
     results = {}
     with pair() as contestants:
@@ -55,6 +62,8 @@ if __name__ == "__main__":
                     seconds, size = estimate(d, N, t, keys.get("lattice"), keys.get("walk"))
                     if seconds <= LONGEST and size < 1e9:
                         ratio, measured, same = race(*contestants, (d, N, t), keys)
+                        if ratio < 1 - NOISE:
+                            ratio = statistics.median([ratio, *afresh((d, N, t), keys)])
                         results[name, N, t] = ratio, seconds / measured, same
                 found = (results.get((name, N, t)) for t in times)
                 row(f"{N:,}", *(f"{each[0]:.2f}×" if each else "" for each in found))

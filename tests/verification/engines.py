@@ -20,8 +20,8 @@ from walkers.rng.binomial import COUNTED
 
 DEEP = [
     ("line", 1, 8, 200, FLOCK, False),
-    ("singles", 2, 1, 200, FLOCK, False),
-    ("singles", 3, 8, 40, FLOCK, False),
+    ("few", 2, 1, 200, FLOCK, False),
+    ("few", 3, 8, 40, FLOCK, False),
     ("line", 1, 1024, 200, FLOCK, False),
     ("flock", 2, 1024, 200, FLOCK, False),
     ("flock", 3, 16384, 20, FLOCK, False),

@@ -14,17 +14,17 @@ from walkers.media import rules
 from walkers.media.medium import Rule
 from walkers.rng import binomial
 
-_ONE_BY_ONE = 4  # with fewer walkers than this for each edge, each picks its own
+_ONE_BY_ONE = 4  # a site with fewer walkers than this per edge moves them one by one
 
-# Places in `sizes`.
+# Indices into `sizes`.
 OCCUPIED, _REACHED, EDGES = range(3)
 
 
 class Crowd(NamedTuple):
     coins: binomial.Coins
     directions: int  # of a lattice's sites
-    sites: np.ndarray  # the occupied ones
-    counts: np.ndarray  # on each of them
+    sites: np.ndarray  # the occupied sites
+    counts: np.ndarray  # the walkers on each occupied site
     reached: np.ndarray  # the sites of the next step
     arrived: np.ndarray  # by site; all 0 between steps
     sizes: np.ndarray
@@ -64,7 +64,7 @@ def _settle(crowd: Crowd, rule: Rule) -> None:
 
 @inlined
 def gather(crowd: Crowd, rule: Rule, site: int, N: int) -> None:
-    """Put all walkers on one site, or with a negative one spread them evenly over all."""
+    """Put all walkers on one site, or if `site` is negative spread them over all sites."""
     binomial.discard(crowd.coins)
     size, left = len(crowd.arrived), N
     for other in range(size if site < 0 else 0):

@@ -1,4 +1,4 @@
-"""The trials that run side by side: the sites that each has visited, and how far its row is."""
+"""Trials that run side by side, one to a lane: each one's visited sites, and its row so far."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,15 @@ from walkers.row import Columns
 
 _LAST_T = LIMITS["t"][1]
 
-# Places in a lane's `progress`. TRIAL is the row of the output, or -1 while the lane is idle. T is
-# the last time that was read, K the number of times written, and STEPS those of single walkers.
+# Indices into a lane's `progress`. TRIAL is the row of the output, or -1 while the lane is idle. T
+# is the last time that was recorded, K the number of times written, and STEPS the number of steps
+# since the crowd dispersed.
 TRIAL, T, K, S, COVERED, PASSED, STAMP, STEPS = range(8)
 
 
 class Lanes(NamedTuple):
     columns: Columns
-    full: int  # the S at which nothing can change any more
+    full: int  # the S at which the trial has visited all that it can
     stamps: np.ndarray  # (lane, site): a visited site has its trial's stamp
     progress: np.ndarray  # (lane, place)
     farthest: np.ndarray  # by lane
@@ -65,7 +66,7 @@ def steps_left(lanes: Lanes, lane: int) -> int:
 
 @inlined
 def _write(lanes: Lanes, lane: int, out: np.ndarray, steps: int) -> None:
-    """Write what `found` holds of the next so many times, and end the trial if it is done."""
+    """Write S from `found` for the block's recorded times, and end the trial if it is done."""
     columns, own, found = lanes.columns, lanes.progress[lane], lanes.found
     line, times, first, k = out[own[TRIAL]], columns.times, own[T] + 1, own[K]
     own[T], own[S] = own[T] + steps, found[uint64(steps - 1)]
@@ -87,7 +88,7 @@ def _write(lanes: Lanes, lane: int, out: np.ndarray, steps: int) -> None:
 
 @called
 def read_step(lanes: Lanes, rule: Rule, lane: int, sites: np.ndarray, out: np.ndarray) -> None:
-    """Mark the sites of one time step, with all that may be asked of each new one."""
+    """Mark the sites of one time step, and measure each new site's distance if asked."""
     never_inline()
     columns, own, stamps = lanes.columns, lanes.progress[lane], lanes.stamps[lane]
     count, stamp = own[S], own[STAMP]

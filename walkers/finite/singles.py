@@ -21,18 +21,19 @@ from walkers.media.boxes import Walls
 from walkers.media.network import Links
 from walkers.rng import streams
 
-_FRACTION = 60  # bits of a word on a lattice, which leaves room for the whole part
+# The bits of a word that serve as the fraction on a lattice; the rest hold the whole part.
+_FRACTION = 60
 _CACHED_EDGES = 2**17
-_GROUP = 16  # walkers, to a multiple of which loops on a lattice are rounded up
+_GROUP = 16  # on a lattice, loops run over a multiple of this many walkers
 
 
 class Singles(NamedTuple):
-    axes: tuple[int, ...]  # one entry for each, so that their number is known when compiling
+    axes: tuple[int, ...]  # one entry for each axis, so that d is known when compiling
     generators: np.ndarray  # (word of the state, walker)
-    words: np.ndarray  # what is left of each walker's last
+    words: np.ndarray  # the unused part of each walker's last random word
     moves: np.ndarray  # each walker's direction or edge in this step
     places: np.ndarray  # (axis, walker), on a lattice
-    trail: np.ndarray  # (step, walker): the sites of a block of steps, after that of its start
+    trail: np.ndarray  # the sites of a block over (step, walker); row 0 holds those at its start
     seeds: np.ndarray
 
 
@@ -66,7 +67,10 @@ _locate_if_needed = by_type({Walls: _locate, Links: lambda rule, walkers, w, sit
 def place(
     rule: Walls | Links, walkers: Singles, state: np.ndarray, first: int, count: int, site: int
 ) -> None:
-    """Seed so many walkers, and put them on a site, or with a negative one each on its own."""
+    """Seed the walkers' generators, and put them on a site.
+
+    With a negative `site`, each gets a random one.
+    """
     never_inline()
     generators, seeds = streams.resume(state), walkers.seeds
     for w in range(first, first + count):
@@ -97,7 +101,7 @@ def _draw(walkers: Singles, width: int, shift: int) -> None:
 
 
 def _step_on_lattice(rule: Walls, walkers: Singles, width: int, step: int, is_due: bool) -> None:
-    """Simple loops, each of which LLVM vectorises."""
+    """Move the walkers one step on a torus or in a box, in simple loops that LLVM vectorises."""
     width = -(-width // _GROUP) * _GROUP
     if is_due:
         _draw(walkers, width, 64 - _FRACTION)
@@ -136,7 +140,10 @@ def _arrival(rule: Links, node: int, edge: Word, word: Word) -> int:
 
 
 def _step_on_graph(rule: Links, walkers: Singles, width: int, step: int, is_due: bool) -> None:
-    """On a graph beyond the cache, each of two loops asks for what the next will read."""
+    """Move the walkers one step on a graph.
+
+    On a graph too large for the cache, each loop prefetches what the next loop reads.
+    """
     if is_due:
         _draw(walkers, width, 0)
     before, after = walkers.trail[uint64(step)], walkers.trail[uint64(step + 1)]
@@ -162,7 +169,7 @@ _step = by_type({Walls: _step_on_lattice, Links: _step_on_graph})
 def advance(
     rule: Walls | Links, walkers: Singles, width: int, steps: int, phase: int, per_word: int
 ) -> None:
-    """Fill the trail of the first `width` walkers, who have taken `phase` steps of their words."""
+    """Fill `trail` for the first `width` walkers, whose current words have given `phase` steps."""
     never_inline()
     for step in range(steps):
         _step(rule, walkers, width, step, (phase + step) & (per_word - 1) == 0)

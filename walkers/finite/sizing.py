@@ -13,11 +13,11 @@ from walkers.observables import Readings
 from walkers.row import sites_to_cover
 
 MAX_SINGLES = 2**24  # more walkers than this stay a crowd, which needs no memory per walker
-CROWDING = 24  # a crowd pays while it has so many walkers for each edge of its sites
+CROWDING = 24  # a crowd is faster while its sites hold this many walkers per edge
 _LEAST_CROWD = 4096
 
 _ON_LATTICE = {1: 32, 2: 16, 3: 8, 4: 16, 5: 8}
-_WALKERS = 64  # in flight, so that SIMD lanes are full, and cache misses overlap
+_WALKERS = 64  # walkers that move together, to fill the SIMD lanes and overlap cache misses
 _LONGEST_BLOCK, _BLOCK_STEPS = 128, 8192
 _STAMP_BYTES = 2**26  # for the trials side by side
 
@@ -41,7 +41,10 @@ def steps_per_word(medium: Finite, d: int) -> int:
 
 
 def side_by_side(medium: Finite, cell: Cell, readings: Readings) -> int:
-    """The trials that run at once. Distances on a graph need each trial's own search."""
+    """The number of trials that run at once.
+
+    Distances on a graph need a search for each trial, and so allow only one.
+    """
     if medium.graph and readings.needs_distances:
         return 1
     size = medium.size(cell.d, dict(cell.parameters))
@@ -49,7 +52,10 @@ def side_by_side(medium: Finite, cell: Cell, readings: Readings) -> int:
 
 
 def block(N: int, lanes: int) -> int:
-    """The steps that are taken before they are read. With lanes, a multiple of a word's steps."""
+    """The number of steps between two recordings.
+
+    With several lanes it is a multiple of `steps_per_word`.
+    """
     return _LONGEST_BLOCK if lanes > 1 else max(1, min(_LONGEST_BLOCK, _BLOCK_STEPS // N))
 
 
@@ -59,7 +65,8 @@ def duration(medium: Finite, cell: Cell, readings: Readings) -> float:
 
     def cover_time(share: float) -> float:
         k = sites_to_cover(share, n)
-        visits = math.log(n / (n - k + 0.5))  # that the average site needs
+        # The visits that the average site gets by the cover time.
+        visits = math.log(n / (n - k + 0.5))
         lone = k * k / 2 if d == 1 else n * visits * (0.4 * math.log(n + 9) if d == 2 else 1.5)
         # Many walkers must still get as far as the last site.
         spreading = math.log(n) if not d else k ** (2 / d) * d / (8 * math.log1p(cell.N))
@@ -70,7 +77,7 @@ def duration(medium: Finite, cell: Cell, readings: Readings) -> float:
 
 
 def _edges(medium: Finite, cell: Cell, t: float) -> float:
-    """Of the sites that walkers occupy."""
+    """The typical number of edges at a site that walkers occupy."""
     sites = medium.sites(cell.d, cell.N, math.ceil(t), dict(cell.parameters))
     facts = medium.graph and medium.graph.facts
     return sites * (2 * facts.edges / facts.nodes if facts else 2 * cell.d)

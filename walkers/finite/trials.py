@@ -20,7 +20,7 @@ from walkers.media.medium import Rule
 from walkers.rng import streams
 
 
-class Request(NamedTuple):
+class FiniteInputs(NamedTuple):
     seed: int
     key: int
     d: int
@@ -34,7 +34,7 @@ class Request(NamedTuple):
 
 @called
 def _begin(
-    ask: Request,
+    inputs: FiniteInputs,
     rule: Rule,
     lanes: Lanes,
     walkers: Singles,
@@ -42,34 +42,34 @@ def _begin(
     lane: int,
     out: np.ndarray,
 ) -> None:
-    """Take a lane's new trial to where single walkers go on, unless it ends before."""
+    """Start a lane's new trial, and run it as a crowd until it disperses or ends."""
     never_inline()
-    site, first = ask.first_site, lane * ask.N
+    site, first = inputs.first_site, lane * inputs.N
     if site == ANY_SITE:
-        site = streams.below(ask.state, ask.size)
+        site = streams.below(inputs.state, inputs.size)
     rules.set_origin(rule, max(site, 0))
-    if not ask.starts_as_crowd:
-        singles.place(rule, walkers, ask.state, first, ask.N, site)
-        reading.read_step(lanes, rule, lane, walkers.trail[0][first : first + ask.N], out)
+    if not inputs.starts_as_crowd:
+        singles.place(rule, walkers, inputs.state, first, inputs.N, site)
+        reading.read_step(lanes, rule, lane, walkers.trail[0][first : first + inputs.N], out)
         return
-    crowds.gather(crowd, rule, site, ask.N)
+    crowds.gather(crowd, rule, site, inputs.N)
     while True:
         reading.read_step(lanes, rule, lane, crowd.sites[: crowd.sizes[OCCUPIED]], out)
         if lanes.progress[lane, TRIAL] < 0:
             return
-        if min(MAX_SINGLES, CROWDING * crowd.sizes[EDGES]) >= ask.N:
+        if min(MAX_SINGLES, CROWDING * crowd.sizes[EDGES]) >= inputs.N:
             break
         crowds.step(crowd, rule)
     for i in range(crowd.sizes[OCCUPIED]):
         count = crowd.counts[uint64(i)]
-        singles.place(rule, walkers, ask.state, first, count, int64(crowd.sites[uint64(i)]))
+        singles.place(rule, walkers, inputs.state, first, count, int64(crowd.sites[uint64(i)]))
         first += count
     crowd.sizes[OCCUPIED] = 0
 
 
 @kernel
 def run_trials(
-    ask: Request,
+    inputs: FiniteInputs,
     rule: Rule,
     lanes: Lanes,
     walkers: Singles,
@@ -83,9 +83,11 @@ def run_trials(
         busy, steps, phase = 0, 0, 0
         for lane in range(len(progress)):
             while progress[lane, TRIAL] < 0 and begun < len(out):
-                streams.start(ask.state, ask.seed, ask.key, ask.d, ask.N, first + begun)
+                streams.start(
+                    inputs.state, inputs.seed, inputs.key, inputs.d, inputs.N, first + begun
+                )
                 reading.begin(lanes, lane, begun, out)
-                _begin(ask, rule, lanes, walkers, crowd, lane, out)
+                _begin(inputs, rule, lanes, walkers, crowd, lane, out)
                 begun += 1
             if progress[lane, TRIAL] >= 0:
                 busy, steps, phase = (
@@ -96,8 +98,8 @@ def run_trials(
         if not busy:
             return
         steps = min(steps, len(lanes.found))
-        singles.advance(rule, walkers, busy * ask.N, steps, phase, ask.steps_per_word)
+        singles.advance(rule, walkers, busy * inputs.N, steps, phase, inputs.steps_per_word)
         for lane in range(busy):
             if progress[lane, TRIAL] >= 0:
                 own = min(steps, reading.steps_left(lanes, lane))
-                reading.read_block(lanes, rule, lane, walkers.trail, ask.N, own, out)
+                reading.read_block(lanes, rule, lane, walkers.trail, inputs.N, own, out)

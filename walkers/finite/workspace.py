@@ -14,7 +14,7 @@ from walkers.waiting import interruptibly
 
 
 class Workspace:
-    """Runs trials of one cell. One that `is_traced` lists its sites, and goes on when covered."""
+    """Runs trials of one cell. With `is_traced` it lists the sites, and runs on after covering."""
 
     def __init__(
         self, medium: Finite, cell: Cell, readings: Readings, seed: int, is_traced: bool = False
@@ -25,7 +25,7 @@ class Workspace:
         block, state = sizing.block(N, count), np.zeros(streams.STATE_WORDS, np.uint64)
         key = stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()])
         self.row, self._rule = Layout(quantities(readings)), medium.rule(d, parameters)
-        self._ask = trials.Request(
+        self._inputs = trials.FiniteInputs(
             *(seed, key, d, N, state, size, medium.first_site(d, parameters)),
             *(is_crowd, sizing.steps_per_word(medium, d)),
         )
@@ -36,7 +36,7 @@ class Workspace:
     def run(self, first: int, count: int, progress: Progress = lambda t: None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on. `progress` gets the time."""
         out = np.empty((count, self.row.width), np.int64)
-        arguments = self._ask, self._rule, self.lanes, self.walkers, self.crowd, first, out
+        arguments = self._inputs, self._rule, self.lanes, self.walkers, self.crowd, first, out
         interruptibly(
             lambda: trials.run_trials(*arguments), lambda: progress(self.lanes.progress[0, lanes.T])
         )

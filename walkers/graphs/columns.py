@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from walkers import user_text
 
-SPACES = " "  # as a separator, any run of blanks
+SPACES = " "  # as a separator, this stands for any run of blanks
 COMMENT = r"[ \t]*(?:#|%|//)"
 # As NetworkX writes an edge's attributes.
 ATTRIBUTES = re.compile(r"(?m)(?<=[ \t,;])\{(.*)\}[ \t]*$")
@@ -33,8 +33,8 @@ class Columns(NamedTuple):
     weights: int | None
     directed: bool | None
     has_attributes: bool
-    others: list[int]  # that are neither ends nor row numbers
-    may_be_header: bool  # whether the first row could as well be one
+    others: list[int]  # the columns that hold neither nodes nor row numbers
+    may_be_header: bool  # whether the first row could be a header as well as an edge
 
 
 def is_number(text: str) -> bool:
@@ -57,7 +57,7 @@ def split(line: str, separator: str) -> Row:
 
 
 def _separator(lines: list[str]) -> str:
-    """From the lines of the edges, which may follow a title."""
+    """The separator of the edges' lines, which may come after a title."""
     lines = lines[min(len(lines) // 2, 20) :]
     for separator in "\t;,|":
         if sum(len(split(line, separator)) > 1 for line in lines) > 0.8 * len(lines):
@@ -102,7 +102,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
 
 
 def _said_direction(comments: list[str]) -> bool | None:
-    """As the KONECT and SNAP collections state it."""
+    """Whether the comments call the graph directed, as the KONECT and SNAP collections do."""
     for comment in comments:
         if re.match(r"%\s*bip\b", comment):
             raise ValueError(
@@ -137,7 +137,10 @@ def _refuse_matrix(header: Row, rows: list[Row], is_whole: bool, weighted: bool)
 
 
 def _unnamed_ends(header: Row, rows: list[Row], weighted: bool) -> tuple[int, int]:
-    """The first two columns, unless the first counts the rows or the second is an arrow."""
+    """The columns of the two nodes.
+
+    They are the first two, unless the first counts the rows or the second is an arrow.
+    """
     columns = list(zip(*rows, strict=True))
     if len(columns) < 3:
         return 0, 1
@@ -207,7 +210,8 @@ def columns(head: str, is_whole: bool, weights: str | None) -> Columns:
     width = Counter(map(len, reversed(rows[min(len(rows) // 2, 20) :]))).most_common(1)[0][0]
     if width < 2:
         raise ValueError(f"line {numbers[-1]} is no edge, which takes the names of two nodes.")
-    # A title has words, and not the edges' number of values. A header is the last line above them.
+    # A title line has words, and a different number of fields from the edges. A header is the last
+    # line above the edges.
     first, header = 0, Row()
     for k, row in enumerate(rows[: min(20, len(rows) - 1)]):
         below = [other for other in rows[k + 1 :] if len(other) == width and other != row]
@@ -216,7 +220,8 @@ def columns(head: str, is_whole: bool, weights: str | None) -> Columns:
         if k == first and is_title and not all(map(is_number, filter(None, row))):
             first = k + 1
         elif not is_title and (k == first or _named_ends(row)) and _is_header(row, below[-200:]):
-            above = rows[first:k]  # one line of words there is a title, and more are edges
+            # One line of words above the header is a title, but several are edges.
+            above = rows[first:k]
             if _named_ends(header) or len(above) > 1 or any(is_number(x[0]) for x in above):
                 raise ValueError(f"line {numbers[k]} looks like a second header. Remove it.")
             first, header = k + 1, row

@@ -13,12 +13,16 @@ from walkers.graphs.edges import Edges, Names, Numbering, require_size, weight
 from walkers.graphs.text_file import TextFile
 
 _COMMENTS = re.compile(rf"(?m)^{COMMENT}.*")
-_PADDED = re.compile(r"(?<![0-9.])(0[0-9]|[0-9]{19})")  # numbers that int64 would change
+# numbers, such as 007, that reading as int64 would change.
+_PADDED = re.compile(r"(?<![0-9.])(0[0-9]|[0-9]{19})")
 _MISSING = {"NA", "NaN", "nan", "N/A", "#N/A", "NULL", "null", "None"}
 
 
 def _without_comments(block: str, line: int, layout: Columns) -> str:
-    """With as many lines. A hashtag at the start of a row is refused, and not dropped."""
+    """The text with its comment lines blanked.
+
+    A row that begins with a hashtag is refused, not dropped.
+    """
     for comment in _COMMENTS.finditer(block) if re.search("[#%/]", block) else ():
         text = comment[0].strip()
         fields = (
@@ -37,7 +41,10 @@ def _without_comments(block: str, line: int, layout: Columns) -> str:
 
 
 def _table(block: str, line: int, layout: Columns, dtype: type) -> pd.DataFrame:
-    """Indexed by line number, with a spare column, and with "" for what is empty."""
+    """A block's fields as a table, indexed by line number.
+
+    It has one spare column, and "" for an empty field.
+    """
     table = pd.read_csv(
         io.StringIO(block),
         sep=r"\s+" if layout.separator == SPACES else layout.separator,
@@ -110,7 +117,10 @@ def _tables(file: TextFile, layout: Columns, weights: str | None) -> Iterator[pd
 
 
 def _numbered(blocks: list[np.ndarray], numbering: Numbering) -> tuple[Names, np.ndarray]:
-    """From blocks over (edge, end). Blocks of int32 are numbered already; others hold names."""
+    """The nodes' names, and the edges as pairs of node numbers.
+
+    Blocks of int32 are numbered already; the others hold names.
+    """
     if not numbering:
         places, names = pd.factorize(np.concatenate(blocks).ravel())
         return names, places.astype(np.int32).reshape(-1, 2)
@@ -119,7 +129,7 @@ def _numbered(blocks: list[np.ndarray], numbering: Numbering) -> tuple[Names, np
 
 
 def _refuse_stray_rows(names: Names, ends: np.ndarray, layout: Columns) -> None:
-    """Refuse a row that stands where a header or a total would, and fits no other."""
+    """Refuse a first or last row that looks like a header or a total, unlike all other rows."""
     line, (a, b) = layout.skipped + 1, (names[k] for k in ends[0])
     uses = np.bincount(ends.ravel(), minlength=len(names))
     if layout.may_be_header and (uses[ends[0]] == 1).all():
@@ -150,7 +160,10 @@ def _refuse_stray_rows(names: Names, ends: np.ndarray, layout: Columns) -> None:
 def _refuse_adjacency_list(
     ends: np.ndarray, nodes: int, layout: Columns, third: set[str], names: Names
 ) -> None:
-    """One whose nodes all have as many neighbours has rows of one length, as an edge list has."""
+    """Refuse an adjacency list.
+
+    If all its nodes have the same degree, its rows have one length, like those of an edge list.
+    """
     is_each_once = len(ends) == nodes == len(np.unique(ends[:, 0]))
     if is_each_once and len(third) > 1 and not layout.header and third <= set(map(str, names)):
         raise ValueError(

@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,400})(\.[0-9]*)?([eE][+-]?[0-9]{1,2}
 
 class Edges(NamedTuple):
     names: Names
-    ends: tuple[np.ndarray, np.ndarray]  # places in `names`
+    ends: tuple[np.ndarray, np.ndarray]  # each edge's two nodes, as indices into `names`
     weights: np.ndarray | None  # if they were asked for
     directed: bool | None  # as far as the source says
     has_weights: bool  # whether there is anything that might be weights
@@ -30,7 +30,7 @@ class Edges(NamedTuple):
 
 
 def node_name(given: object) -> Name:
-    """7, "7" and 7.0 are one name. "007" is another, as is any text."""
+    """A node's name in its standard form. 7, "7" and 7.0 are one name, but "007" is another."""
     text = unicodedata.normalize("NFC", str(given).strip())
     if _NUMBER.fullmatch(text) and (number := Decimal(text)) == number.to_integral_value():
         if number >= 10**11 and re.fullmatch(r"[0-9]\.[0-9]{1,9}E\+[0-9]+", text):

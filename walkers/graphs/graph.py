@@ -34,7 +34,7 @@ class Facts(NamedTuple):
     directed: bool
     weights: str | None
     component: str | None
-    components: int  # strong ones, if it is directed
+    components: int  # strongly connected components, if the graph is directed
     component_sizes: list[int]  # the largest few
     dead_ends: int
     largest_degree: int
@@ -50,7 +50,7 @@ class Arrays(NamedTuple):
     weights: np.ndarray | None
 
     def digest(self) -> str:
-        """The names count only through their order."""
+        """A hash of the edges and weights. The nodes' names count only through their order."""
         found = hashlib.sha256(b"%d " % len(self.offsets))
         for array in self[1:] if self.weights is not None else self[1:3]:
             found.update(np.ascontiguousarray(array).data)
@@ -64,7 +64,7 @@ class Arrays(NamedTuple):
         return sparse.csr_array((values, *places), (len(self.names),) * 2)
 
     def encoded(self, packed: bool = False) -> bytes:
-        """As a .npz file. Names that are not all int64 are the bytes of a JSON list."""
+        """The arrays as a .npz file. Names that are not all int64 are stored as a JSON list."""
         arrays = {key: value for key, value in self._asdict().items() if value is not None}
         if isinstance(self.names, list):
             arrays["names"] = np.frombuffer(json.dumps(self.names).encode(), np.uint8)
@@ -80,7 +80,7 @@ class Arrays(NamedTuple):
 
 
 class Graph:
-    """Two are equal if they give the same trials."""
+    """A user's graph. Two graphs are equal if they give the same trials."""
 
     def __init__(
         self, facts: Facts, load: Callable[[], Arrays] | None, file: Path | None = None
@@ -149,7 +149,7 @@ class Graph:
         return tables
 
     def node(self, given: object) -> int:
-        """The place of the node of this name."""
+        """The number of the node with this name."""
         name, names = node_name(given), self.arrays.names
         if isinstance(names, list) and name in names:
             return names.index(name)
@@ -172,7 +172,7 @@ class Graph:
 
     @property
     def summary(self) -> str:
-        """What was read."""
+        """A sentence on what was read: nodes, edges, direction, weights and components."""
         facts = self.facts
         weights = f"weights from {facts.weights}" if facts.weights else "weights ignored"
         return (

@@ -71,7 +71,8 @@ def _parsed(text: str, kind: str) -> Any:
     data = io.BytesIO(re.sub(r"^\s*<\?xml.*?\?>", "", text, count=1).encode())
     if kind == "GraphML":
         return nx.read_graphml(data, force_multigraph=True)
-    # NetworkX knows an edition by its namespace, and the edges of all editions are alike.
+    # NetworkX tells the versions of GEXF by their namespace, but edges are written alike in all
+    # versions.
     older = re.sub(rb'xmlns="[^"]*gexf[^"]*"', b'xmlns="http://www.gexf.net/1.2draft"', data.read())
     graph = nx.read_gexf(io.BytesIO(older))
     graph.graph["edge_default"] = {"weight": 1.0} | graph.graph.get("edge_default", {})

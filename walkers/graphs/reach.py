@@ -7,7 +7,7 @@ from walkers.graphs.graph import Graph
 
 
 def sure_reach(graph: Graph, start: int | None) -> int:
-    """From this node, or from the worst one.
+    """The number of nodes that walkers from this node, or from the worst node, surely visit.
 
     Walkers end in a strong component that has no way out, and cover it. At worst they all take the
     shortest way to the same one.
@@ -18,6 +18,6 @@ def sure_reach(graph: Graph, start: int | None) -> int:
     labels = csgraph.connected_components(matrix, connection="strong")[1]
     sources = np.repeat(labels, np.diff(matrix.indptr))
     sizes = np.bincount(labels).astype(float)
-    sizes[sources[sources != labels[matrix.indices]]] = np.inf  # those that can be left
+    sizes[sources[sources != labels[matrix.indices]]] = np.inf  # components that have a way out
     hops = 0 if start is None else csgraph.dijkstra(matrix, indices=start, unweighted=True)
     return int((sizes[labels] + hops).min())

@@ -36,7 +36,7 @@ def _of_file(path: Path, weights: str | None, directed: bool | None) -> Edges:
 
 
 def _in_order(names: Names) -> tuple[Names, np.ndarray]:
-    """The names with numbers first, by size, and then texts, and each old name's new place."""
+    """The names sorted, numbers before texts, and the new index of each old name."""
     if isinstance(names, list) and all(isinstance(x, int) and abs(x) < 2**63 for x in names):
         names = np.array(names, np.int64)
     if isinstance(names, np.ndarray):
@@ -53,7 +53,11 @@ def _in_order(names: Names) -> tuple[Names, np.ndarray]:
 
 
 def _adjacency(edges: Edges, places: np.ndarray, directed: bool) -> sparse.csr_array:
-    """A repeated edge counts once, or adds its weights, in an order that no file can change."""
+    """The adjacency matrix.
+
+    A repeated edge counts once, or its weights are added in an order that does not depend on the
+    file.
+    """
     n, (a, b), weights = len(places), (places[end] for end in edges.ends), edges.weights
     a, b = (a, b) if directed else (np.minimum(a, b), np.maximum(a, b))
     keys = a.astype(np.int64) * n + b
@@ -87,7 +91,7 @@ def _built(edges: Edges, name: str, directed: bool, weights: str | None, largest
     # Strong components are the components of an undirected graph too, and need no transpose.
     labels = csgraph.connected_components(matrix, connection="strong")[1]
     sizes = np.bincount(labels)
-    if largest:  # of several, the one with the first node
+    if largest:  # among components of equal size, the one with the first node
         kept = np.flatnonzero(labels == labels[sizes[labels].argmax()])
         matrix, dropped, sizes = (
             matrix[kept][:, kept],
@@ -130,7 +134,10 @@ def _built(edges: Edges, name: str, directed: bool, weights: str | None, largest
 
 
 def read(source: object, directed: bool | None, weights: str | None, largest: bool) -> Graph:
-    """`weights` names a column or an attribute. For a matrix or Pajek, any name serves."""
+    """Read a graph.
+
+    `weights` names a column or an attribute; for a matrix or Pajek, any name serves.
+    """
     is_file = isinstance(source, str | os.PathLike)
     title = os.fspath(source) if is_file else "the graph"  # type: ignore[call-overload]
     try:

@@ -13,7 +13,8 @@ from walkers.graphs.edges import require_size
 _BLOCK = 2**23  # characters
 _HEAD = 2**18
 _MAX_CHARACTERS = 2 * 10**10
-MAX_MARKUP = 3 * 10**8  # characters of a format that is held whole, at ten times that size
+# The most characters of an XML or GML file, which takes ten times that in memory.
+MAX_MARKUP = 3 * 10**8
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
@@ -23,7 +24,7 @@ _NOT_TEXT = {
 
 
 class TextFile:
-    """Opening it reads it once, keeping nothing, so that one that is too large is refused early."""
+    """A text file that is read through once as it is opened, to refuse a huge one early."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -84,7 +85,7 @@ class TextFile:
             return file.read()
 
     def blocks(self, skipped: int) -> Iterator[tuple[int, str]]:
-        """Runs of whole lines after so many, each with the number of its first."""
+        """Blocks of whole lines, after those skipped, each with the number of its first line."""
         with self.open() as file:
             for _ in range(skipped):
                 file.readline()

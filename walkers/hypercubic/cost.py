@@ -1,61 +1,40 @@
-"""Roughly how long a trial takes: a sum over kinds of work, each with its fitted cost."""
+"""Roughly how long a trial takes, within a factor of about 3.
+
+That is enough, since a run sizes its batches by their measured times, and `plan` times real trials.
+Only the growth with N and t must be right.
+"""
 
 import math
 
-from walkers.hypercubic.estimates import amplitude, distance, sites, volume
+from walkers.hypercubic.estimates import amplitude, distance, volume
 from walkers.hypercubic.sizing import Layout, handover, layout
 
-# Nanoseconds for a unit of each kind, fitted to measurements over d, N and t.
-_COSTS = {
-    "trial": 250.0,
-    "reading": 11.0,
-    "split": 6.2,
-    "large split": 16.0,
-    "line group": 0.28,
-    "line round": 0.67,
-    "grid step": 1.6,
-    "grid row": 2.0,
-    "uncached site": 2.0,
-    "leap": 0.049,
-    "flock step": 83.0,
-    "rim": 0.23,
-    "tile row": 2.1,
-    "uncached tile": 1.3,
-    "crossing": 1.9,
-    "lone crossing": 1.9,
-    "rim on tiles": 5.6,
-}
+
+def _crowd_nanoseconds(plan: Layout) -> float:
+    d, steps = plan.d, min(plan.t, plan.handover)
+    occupied = volume(d, distance(d, plan.N, steps)) / 2 + 1
+    return 9 * steps * occupied * d / (1 + d / 2)
 
 
-def _of_crowd(plan: Layout) -> dict[str, float]:
-    d, N, steps = plan.d, plan.N, min(plan.t, plan.handover)
-    occupied = volume(d, distance(d, N, steps)) / 2 + 1
-    splits, per_site = steps * occupied * d / (1 + d / 2), math.log2(N / occupied + 1)
-    return {"split": splits, "large split": splits * max(0.0, 1 - 8 / per_site) if per_site else 0}
-
-
-def _of_walkers(plan: Layout) -> dict[str, float]:
-    d, N, t = plan.d, plan.N, max(0, plan.t - plan.handover)
+def _step_nanoseconds(plan: Layout) -> float:
+    """Of one time step of all walkers, once the crowd has dispersed."""
+    d, N = plan.d, plan.N
     if plan.engine == "line":
-        return {"line group": t * math.ceil(N / 16), "line round": t}
-    found = sites(d, N, plan.t) * t / max(1, plan.t)
-    uncached = found * min(1.0, math.sqrt(found / 1e6))
-    if plan.engine == "trails":
-        crossings = {"crossing": N * t * (d - 1), "lone crossing": (N < 4) * N * t * (d - 1)}
-        return {"tile row": t * (N > 1), "uncached tile": uncached} | crossings
+        return 1 + 0.4 * math.ceil(N / 16)
     if plan.engine == "few":
-        return {"grid step": N * t, "grid row": t * math.ceil(N / 16), "uncached site": uncached}
+        return 2 + 1.5 * N
+    if plan.engine == "trails":
+        return 4 + 2.2 * (d - 1) * N
     rim = min(1.0, 3 * (N * amplitude(d, plan.t) + 1) ** (-0.6 if d < 3 else -0.45))
-    touches = {"rim on tiles": N * t * rim * d} if plan.tiles else {"rim": N * t * rim * d}
-    leaps = N * t * plan.coordinate_bytes * (1 if d < 3 else 3)
-    return {"leap": leaps, "flock step": t} | touches
+    leap = 0.05 * plan.coordinate_bytes * (1 if d < 3 else 3)
+    return 80 + N * (leap + rim * d * (5.6 if plan.tiles else 0.25))
 
 
 def seconds(d: int, N: int, t: int) -> float:
     """One trial's cost on a typical core."""
     plan = layout(d, N, t)
-    work = {"trial": 1, "reading": min(t, 1000) * (d == 1)} | _of_crowd(plan) | _of_walkers(plan)
-    return 1e-9 * sum(_COSTS[kind] * amount for kind, amount in work.items())
+    walking = max(0, t - plan.handover) * _step_nanoseconds(plan)
+    return 1e-9 * (250 + 5 * min(t, 1000) * (d == 1) + _crowd_nanoseconds(plan) + walking)
 
 
 def of_trace(d: int, N: int, t: int) -> tuple[float, float]:

@@ -21,7 +21,8 @@ class Crowd(NamedTuple):
     coins: binomial.Coins
     counts: np.ndarray
     strides: np.ndarray
-    # Rows are lines along the first axis, and each is described by its site with x = 0.
+    # The box is handled row by row. A row is a line along the first axis, described by its site
+    # with x = 0.
     rows: np.ndarray  # coordinates (d, row); the first is scratch space
     centres: np.ndarray  # index in `counts`
     r2: np.ndarray
@@ -59,7 +60,7 @@ def _extent(crowd: Crowd, row: int, r2: int, hops: int) -> int:
 
 @inlined
 def _beyond(r2: int, distance: float) -> int:
-    """An upper bound on r² after a move of this length."""
+    """An upper bound on r² after a move of this length from a site at `r2`."""
     return int((math.sqrt(r2) + distance) ** 2 + 1e-3)
 
 

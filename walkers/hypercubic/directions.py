@@ -44,7 +44,7 @@ def block(d: int, N: int) -> Block:
 
 
 def spare_lanes(N: int) -> np.ndarray:
-    """All bits set in the lanes that the last group does not need."""
+    """A mask with all bits set in the lanes of the last group that hold no walker."""
     return np.where(np.arange(GROUP) > (N - 1) % GROUP, 0xFFFF, 0).astype(np.uint16)
 
 
@@ -52,7 +52,10 @@ def spare_lanes(N: int) -> np.ndarray:
 def draw(
     generators: Generators, outcomes: int, surplus: int, like: np.ndarray
 ) -> tuple[Vector, Generators]:
-    """A group's words, as lanes like this array's. Lemire's rejection makes the steps uniform."""
+    """Draw a 16-bit word for each walker of a group.
+
+    Lemire's rejection makes the steps uniform. `like` only gives the lanes' dtype.
+    """
     bits, generators = streams.draw(generators)
     words = view(bits, like)
     while bitmask(words * outcomes < surplus):
@@ -99,7 +102,7 @@ def fill(block: Block, state: np.ndarray, d: int, wanted: int) -> int:
 
 @inlined
 def fill_for_one(block: Block, state: np.ndarray, d: int, wanted: int) -> int:
-    """The same for one walker, whose directions are then consecutive. Each lane makes one digit."""
+    """`fill` for one walker, whose directions are then consecutive. Each lane makes one digit."""
     steps, generators = min(wanted, block.steps), streams.resume(state)
     length, outcomes, surplus, at = ROUND[d], OUTCOMES[d], SURPLUS[d], 0
     while at < steps:

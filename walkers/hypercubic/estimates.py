@@ -8,7 +8,7 @@ def volume(d: int, radius: float) -> float:
 
 
 def distance(d: int, walkers: float, t: int) -> float:
-    """About how far the farthest of so many walkers gets."""
+    """About how far the farthest of this many walkers gets by time t."""
     return min(t, math.sqrt(2 * t / d * math.log1p(walkers)))
 
 

@@ -13,7 +13,7 @@ from numpy import int32, uint64
 from walkers.hypercubic import directions, few_radii, visits
 from walkers.hypercubic.directions import Block
 from walkers.hypercubic.few_radii import Radii
-from walkers.hypercubic.recording import CORE, DONE, REACH, Request
+from walkers.hypercubic.recording import CORE, DONE, REACH, Inputs
 from walkers.hypercubic.visited.grid import Grid
 from walkers.hypercubic.visits import UNROLLED, Visits
 from walkers.jit.cache import kernel
@@ -39,29 +39,29 @@ def few(d: int, N: int, visited: Grid) -> Few:
 
 
 @called
-def _locate(ask: Request, walkers: Few, wanted: int) -> int:
+def _locate(inputs: Inputs, walkers: Few, wanted: int) -> int:
     """Find the places of `wanted` time steps, or of as many as fit. Returns that number."""
     never_inline()
     block, places, strides = walkers.block, walkers.visits.places, load(walkers.strides, 0, _LANES)
-    steps = directions.fill(block, ask.state, ask.d, wanted)
+    steps = directions.fill(block, inputs.state, inputs.d, wanted)
     # The last walkers go first: their spare lanes spill into the next step, to be overwritten.
-    for first in range((ask.N - 1) & -_LANES, -1, -_LANES):
+    for first in range((inputs.N - 1) & -_LANES, -1, -_LANES):
         place = load(walkers.places, first, _LANES)
         for step in range(steps):
             k = widen(load(block.directions, first + step * block.lanes, _LANES), places)
             down = (k & 1) - 1  # all bits set for a step down, and (x ^ -1) + 1 is -x
             place = place + ((look_up(strides, k >> 1) ^ down) - down)
-            store(places, first + step * ask.N, place)
+            store(places, first + step * inputs.N, place)
         store(walkers.places, first, place)
     return steps
 
 
 @called
-def _locate_one(ask: Request, walkers: Few, wanted: int) -> int:
+def _locate_one(inputs: Inputs, walkers: Few, wanted: int) -> int:
     """`_locate` for one walker, who would leave all lanes but one idle there."""
     never_inline()
     block, places, place = walkers.block, walkers.visits.places, walkers.places[0]
-    steps = directions.fill_for_one(block, ask.state, ask.d, wanted)
+    steps = directions.fill_for_one(block, inputs.state, inputs.d, wanted)
     for first in range(0, steps, UNROLLED):
         for j in range(UNROLLED):
             place += walkers.moves[block.directions[uint64(first + j)]]
@@ -71,16 +71,22 @@ def _locate_one(ask: Request, walkers: Few, wanted: int) -> int:
 
 
 @inlined
-def _trial(ask: Request, visited: Grid, walkers: Few, radii: Radii | None, row: np.ndarray) -> int:
+def _trial(
+    inputs: Inputs, visited: Grid, walkers: Few, radii: Radii | None, row: np.ndarray
+) -> int:
     visits.begin(visited)
-    for first in range(0, ask.N, _LANES):
+    for first in range(0, inputs.N, _LANES):
         store(walkers.places, first, (load(walkers.places, 0, _LANES) & 0) + visited.origin)
     if radii is not None:
-        few_radii.begin(ask, radii, row)
-    times, block, t, k, S = ask.columns.times, walkers.visits, 0, 0, 1
+        few_radii.begin(inputs, radii, row)
+    times, block, t, k, S = inputs.columns.times, walkers.visits, 0, 0, 1
     while k < len(times):
         wanted = times[-1] - t
-        steps = _locate_one(ask, walkers, wanted) if ask.N == 1 else _locate(ask, walkers, wanted)
+        steps = (
+            _locate_one(inputs, walkers, wanted)
+            if inputs.N == 1
+            else _locate(inputs, walkers, wanted)
+        )
         if radii is None:
             inside = visits.mark(visited, block, steps, None)
         else:
@@ -89,7 +95,7 @@ def _trial(ask: Request, visited: Grid, walkers: Few, radii: Radii | None, row: 
             return REACH
         end = visits.record(block, times, row, k, t, steps, S)
         if radii is not None:  # noqa: SIM102 (Numba prunes this branch only if it stands alone)
-            if not few_radii.record(ask, visited, radii, block, row, (k, end, t, steps, S)):
+            if not few_radii.record(inputs, visited, radii, block, row, (k, end, t, steps, S)):
                 return CORE
         t, k, S = t + steps, end, S + visits.found_in(block, steps)
     return DONE
@@ -97,12 +103,12 @@ def _trial(ask: Request, visited: Grid, walkers: Few, radii: Radii | None, row: 
 
 @kernel
 def run_trials(
-    ask: Request, visited: Grid, walkers: Few, radii: Radii | None, first: int, out: np.ndarray
+    inputs: Inputs, visited: Grid, walkers: Few, radii: Radii | None, first: int, out: np.ndarray
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
-        streams.start(ask.state, ask.seed, ask.version, ask.d, ask.N, first + i)
-        outcome = _trial(ask, visited, walkers, radii, out[i])
+        streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
+        outcome = _trial(inputs, visited, walkers, radii, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

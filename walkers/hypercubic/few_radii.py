@@ -11,7 +11,7 @@ from numpy import float64, int32, uint64
 
 from walkers import row_writing
 from walkers.hypercubic import balls, recording
-from walkers.hypercubic.recording import Request
+from walkers.hypercubic.recording import Inputs
 from walkers.hypercubic.visited.grid import Grid
 from walkers.hypercubic.visits import Visits, found_in
 from walkers.jit.options import called, inlined, never_inline
@@ -47,8 +47,8 @@ def radii(d: int, core: int, visits: int) -> Radii:
 
 
 @inlined
-def begin(ask: Request, radii: Radii, row: np.ndarray) -> None:
-    row_writing.clear_passages(ask.columns, row)
+def begin(inputs: Inputs, radii: Radii, row: np.ndarray) -> None:
+    row_writing.clear_passages(inputs.columns, row)
     for r2 in range(len(radii.sites_at)):
         radii.unvisited_at[uint64(r2)] = radii.sites_at[uint64(r2)]
     radii.now[_OUTER], radii.now[_INNER], radii.now[_PASSED] = 0, 1, 0
@@ -90,7 +90,7 @@ def _fill_history(radii: Radii, count: int) -> None:
 
 @called
 def record(
-    ask: Request,
+    inputs: Inputs,
     visited: Grid,
     radii: Radii,
     visits: Visits,
@@ -102,7 +102,7 @@ def record(
     `span` is the first and the end of its columns, its first t, its time steps, and its first S.
     """
     never_inline()
-    (first, end, t, steps, S), columns = span, ask.columns
+    (first, end, t, steps, S), columns = span, inputs.columns
     _find_distances(visited, radii, found_in(visits, steps))
     _fill_history(radii, found_in(visits, steps))
     for quantity, which in ((R_OUTER, _OUTER), (R_INNER, _INNER)):
@@ -120,6 +120,6 @@ def record(
     if passed < len(columns.radii) and radii.now[_OUTER] >= columns.radii[uint64(passed)] ** 2:
         for step in range(1, steps + 1):
             r2 = radii.history[uint64(found_in(visits, step)), _OUTER]
-            passed = recording.track_outer(ask, row, t + step, r2, passed).passed
+            passed = recording.track_outer(inputs, row, t + step, r2, passed).passed
         radii.now[_PASSED] = passed
     return radii.now[_INNER] < len(radii.sites_at) - _SPARE

@@ -35,7 +35,10 @@ _SET_BITS = np.array(
 
 
 class Walkers(NamedTuple):
-    """Spare lanes in the last group repeat a walker, and so need no special case."""
+    """Positions and coming steps.
+
+    The last group's spare lanes repeat a walker, and so need no special case.
+    """
 
     sites: np.ndarray  # (d, walker), in the narrowest dtype that will do
     words: np.ndarray  # the coming steps, as the digits of a fraction in base 2d
@@ -43,15 +46,15 @@ class Walkers(NamedTuple):
 
 class Flock(NamedTuple):
     N: int
-    may_leap: bool  # if not, `everyone` is up to date after each step, and not just each round
+    may_leap: bool  # if not, `everyone` is up to date after every step, not just after every round
     state: np.ndarray
     everyone: Walkers
     rim: Walkers
     rim_size: np.ndarray  # -1 in a round that everyone takes step by step
-    before: Walkers  # a chunk at the start of its leap
+    before: Walkers  # a chunk of walkers as they were at the start of their leap
     outside: np.ndarray  # for each group of the chunk, a mask of its rim walkers
     spare: np.ndarray  # all bits set in the spare lanes
-    labels: np.ndarray  # a group's worth of each direction's number
+    labels: np.ndarray  # each direction's number, repeated for every lane of a group
     set_bits: np.ndarray
 
 
@@ -103,7 +106,7 @@ def fill_group(walkers: Walkers, size: int, axes: tuple[int, ...]) -> None:
 def _draw(
     flock: Flock, axes: tuple[int, ...], i: int, generators: Generators
 ) -> tuple[Vector, Generators]:
-    """Words for the group at i."""
+    """Draw the random words of the group that starts at walker i."""
     d = len(axes)
     words, generators = directions.draw(generators, OUTCOMES[d], SURPLUS[d], flock.spare)
     if i + GROUP > flock.N:
@@ -113,7 +116,7 @@ def _draw(
 
 @inlined
 def _hop(flock: Flock, axes: tuple[int, ...], axis: int, words: Vector) -> Vector:
-    """The change along one axis in the words' next step."""
+    """Each walker's move along one axis (-1, 0 or 1) in the next step of its word."""
     # The labels come from memory. Given constants, LLVM would compare in 32-bit lanes.
     direction = high_half(words, 2 * len(axes))
     down = direction == load(flock.labels, 2 * axis * GROUP, GROUP)
@@ -143,7 +146,7 @@ def _leap_group(flock: Flock, axes: tuple[int, ...], i: int, k: int, words: Vect
 
 @inlined
 def _set_aside(flock: Flock, axes: tuple[int, ...], k: int, mask: int, size: int) -> int:
-    """Append to the rim those of eight walkers of `before`, from k on, whose bit of `mask` is set.
+    """Append some of eight walkers to the rim: those from `before[k]` on whose `mask` bit is set.
 
     One shuffle for each array does it. Copying walker by walker took a fifth of the time in d = 3.
     """

@@ -14,7 +14,7 @@ from walkers.hypercubic import crowd as crowds
 from walkers.hypercubic import directions, recording
 from walkers.hypercubic.crowd import Crowd
 from walkers.hypercubic.directions import GROUP, OUTCOMES, ROUND
-from walkers.hypercubic.recording import CROWD_REACH, DONE, Outer, Request
+from walkers.hypercubic.recording import CROWD_REACH, DONE, Inputs, Outer
 from walkers.jit.arrays import aligned
 from walkers.jit.cache import kernel
 from walkers.jit.lanes import bitmask, larger, largest, load, set_bits, store, widen
@@ -29,8 +29,8 @@ _STEPS, _OUTCOMES = ROUND[1], OUTCOMES[1]
 class Line(NamedTuple):
     sites: np.ndarray  # (1, walker)
     spare: np.ndarray
-    # For each step of a round, the most that a lane has seen of x, and of -x. What earlier rounds
-    # left there lies within the interval, and does no harm.
+    # For each step of a round, the largest x and the largest -x that a lane has seen. Values left
+    # from earlier rounds lie within the visited interval, and do no harm.
     right: np.ndarray
     left: np.ndarray
 
@@ -38,7 +38,7 @@ class Line(NamedTuple):
 class Ends(NamedTuple):
     """The territory, and how much of it has been recorded."""
 
-    left: int  # as a distance
+    left: int  # the left end, as a positive distance
     right: int
     k: int  # times recorded
     outer: Outer
@@ -50,14 +50,14 @@ def line(N: int) -> Line:
 
 
 @inlined
-def _note(ask: Request, row: np.ndarray, t: int, left: int, right: int, old: Ends) -> Ends:
-    """Take in the ends at time t."""
+def _note(inputs: Inputs, row: np.ndarray, t: int, left: int, right: int, old: Ends) -> Ends:
+    """Update the interval's ends at time t, and record the observables if t is asked for."""
     k, outer, far = old.k, old.outer, max(left, right)
     if far * far > outer.r2:
-        outer = recording.track_outer(ask, row, t, far * far, outer.passed)
-    if t == ask.columns.times[uint64(k)]:
+        outer = recording.track_outer(inputs, row, t, far * far, outer.passed)
+    if t == inputs.columns.times[uint64(k)]:
         inner = (min(left, right) + 1) * RADIUS_SCALE
-        recording.record(ask, row, k, left + right + 1, outer.radius, inner, right)
+        recording.record(inputs, row, k, left + right + 1, outer.radius, inner, right)
         k += 1
     return Ends(left, right, k, outer)
 
@@ -82,59 +82,63 @@ def _round(line: Line, N: int, ends: Ends, generators: Generators) -> tuple[bool
 
 
 @inlined
-def _follow(ask: Request, line: Line, row: np.ndarray, t: int, ends: Ends) -> None:
+def _follow(inputs: Inputs, line: Line, row: np.ndarray, t: int, ends: Ends) -> None:
     """Follow single walkers from time t to the end."""
     for at in range(_STEPS * GROUP):
         line.left[uint64(at)] = line.right[uint64(at)] = 0
-    generators = streams.resume(ask.state)
-    while ends.k < len(ask.columns.times):
-        near, generators = _round(line, ask.N, ends, generators)
+    generators = streams.resume(inputs.state)
+    while ends.k < len(inputs.columns.times):
+        near, generators = _round(line, inputs.N, ends, generators)
         end = t + _STEPS
-        if near or ask.columns.times[uint64(ends.k)] <= end:
+        if near or inputs.columns.times[uint64(ends.k)] <= end:
             zero = load(line.left, 0, GROUP) & 0
             left, right = zero + ends.left, zero + ends.right
             for at in range(0, _STEPS * GROUP, GROUP):
                 left = larger(left, load(line.left, at, GROUP))
                 right, t = larger(right, load(line.right, at, GROUP)), t + 1
-                if t == end or t == ask.columns.times[uint64(ends.k)] or len(ask.columns.radii):
-                    ends = _note(ask, row, t, largest(left), largest(right), ends)
-                    if ends.k == len(ask.columns.times):
+                if (
+                    t == end
+                    or t == inputs.columns.times[uint64(ends.k)]
+                    or len(inputs.columns.radii)
+                ):
+                    ends = _note(inputs, row, t, largest(left), largest(right), ends)
+                    if ends.k == len(inputs.columns.times):
                         return
         t = end
 
 
 @inlined
-def _trial(ask: Request, crowd: Crowd, line: Line, row: np.ndarray) -> int:
-    row_writing.clear_passages(ask.columns, row)
-    crowds.gather_at_origin(crowd, ask.N)
+def _trial(inputs: Inputs, crowd: Crowd, line: Line, row: np.ndarray) -> int:
+    row_writing.clear_passages(inputs.columns, row)
+    crowds.gather_at_origin(crowd, inputs.N)
     t, left, right, ends = 0, 0, 0, Ends(0, 0, 0, Outer(0, 0, 0))
     while True:
-        ends = _note(ask, row, t, left, right, ends)
-        if ends.k == len(ask.columns.times):
+        ends = _note(inputs, row, t, left, right, ends)
+        if ends.k == len(inputs.columns.times):
             return DONE
-        if t == ask.handover:
+        if t == inputs.handover:
             break
         crowds.halve(crowd, t, ends.outer.r2, int64(1), int64(-1))  # type: ignore[arg-type]
         left += crowd.counts[uint64(crowd.centres[0] - left - 1)] > 0
         right += crowd.counts[uint64(crowd.centres[0] + right + 1)] > 0
         t += 1
-        if max(left, right) > ask.crowd_reach:
+        if max(left, right) > inputs.crowd_reach:
             return CROWD_REACH
     crowds.disperse(crowd, line.sites, t, ends.outer.r2)
-    for i in range(ask.N, line.sites.shape[1]):
-        line.sites[0, uint64(i)] = line.sites[0, uint64(ask.N & -GROUP)]
-    _follow(ask, line, row, t, ends)
+    for i in range(inputs.N, line.sites.shape[1]):
+        line.sites[0, uint64(i)] = line.sites[0, uint64(inputs.N & -GROUP)]
+    _follow(inputs, line, row, t, ends)
     return DONE
 
 
 @kernel
 def run_trials(
-    ask: Request, crowd: Crowd, line: Line, first: int, out: np.ndarray
+    inputs: Inputs, crowd: Crowd, line: Line, first: int, out: np.ndarray
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
-        streams.start(ask.state, ask.seed, ask.version, ask.d, ask.N, first + i)
-        outcome = _trial(ask, crowd, line, out[i])
+        streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
+        outcome = _trial(inputs, crowd, line, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

@@ -15,7 +15,7 @@ from walkers.row import R_INNER, R_OUTER, S_PLUS, T_PASSAGE, Columns, S
 DONE, REACH, CROWD_REACH, CORE, TILES = range(5)
 
 
-class Request(NamedTuple):
+class Inputs(NamedTuple):
     seed: int
     version: int
     d: int
@@ -35,7 +35,7 @@ class Shells(NamedTuple):
 
 
 class Outer(NamedTuple):
-    """The farthest visited site. It may lag while no observable needs it."""
+    """The farthest visited site. It may be out of date while no observable needs it."""
 
     r2: int
     radius: int
@@ -49,29 +49,29 @@ def radius(r2: int) -> int:
 
 @inlined
 def record(
-    ask: Request, row: np.ndarray, k: int, sites: int, outer: int, inner: int, plus: int
+    inputs: Inputs, row: np.ndarray, k: int, sites: int, outer: int, inner: int, plus: int
 ) -> None:
     """Write the observables of the k-th time."""
-    row_writing.write(ask.columns, row, S, k, sites)
-    if ask.columns.more_than_S:
-        row_writing.write(ask.columns, row, R_OUTER, k, outer)
-        row_writing.write(ask.columns, row, R_INNER, k, inner)
-        row_writing.write(ask.columns, row, S_PLUS, k, plus)
+    row_writing.write(inputs.columns, row, S, k, sites)
+    if inputs.columns.more_than_S:
+        row_writing.write(inputs.columns, row, R_OUTER, k, outer)
+        row_writing.write(inputs.columns, row, R_INNER, k, inner)
+        row_writing.write(inputs.columns, row, S_PLUS, k, plus)
 
 
 @inlined
-def track_outer(ask: Request, row: np.ndarray, t: int, r2: int, passed: int) -> Outer:
-    """A new farthest site, which may set passage times."""
-    radii = ask.columns.radii
+def track_outer(inputs: Inputs, row: np.ndarray, t: int, r2: int, passed: int) -> Outer:
+    """Note a new farthest site, and write the passage times of any radii that it reaches."""
+    radii = inputs.columns.radii
     while passed < len(radii) and r2 >= radii[uint64(passed)] * radii[uint64(passed)]:
-        row_writing.arrive(ask.columns, row, T_PASSAGE, len(radii), passed, t)
+        row_writing.arrive(inputs.columns, row, T_PASSAGE, len(radii), passed, t)
         passed += 1
     return Outer(r2, radius(r2), passed)
 
 
 @inlined
 def track_inner(shells: Shells, visited: Visited, place: int) -> int:
-    """The first unvisited site of the shells from this place on, or 0 if there is none."""
+    """The index of the shells' first unvisited site from `place` on, or 0 if there is none."""
     while seen(visited, shells.sites, place):
         place += 1
         if place == len(shells.r2):

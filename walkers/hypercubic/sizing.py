@@ -14,17 +14,17 @@ NEVER = 2**62
 MAX_FLOCK = 2**24  # more walkers than this stay a crowd, which needs no memory per walker
 MAX_REACH = 2**21  # over 60 standard deviations at the longest t
 MAX_GRID = 2**31  # a flock addresses a grid in 32-bit lanes
-UNWATCHED = 4  # steps between two looks at how far walkers have gone
-MARGIN = UNWATCHED + 1  # of a grid: room for those steps, and for looking one site farther
+UNWATCHED = 4  # steps between two checks of how far the walkers have gone
+MARGIN = UNWATCHED + 1  # a grid's margin: room for the unchecked steps, and one more site
 
 # A crowd pays while N exceeds this many times (t log2 N)^(d/2), a measure of the occupied sites.
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
 FEW = 100  # up to so many walkers, `few` is faster than a flock
-_FEW_RADII = 12  # the same with the radii, which cost a flock less
+_FEW_RADII = 12  # the same limit when radii are asked for, which cost a flock less
 _LINE_READING = 8  # recording one time on the line costs as much as so many steps on a grid
-_SPARSE = 80  # walkers that would visit a site nearby, below which a leap on tiles does not pay
-_MOST_SINGLES = 2**18  # each takes 120 bytes
+_SPARSE = 80  # leaps on tiles pay only if this many walkers would visit a site near the origin
+_MOST_SINGLES = 2**18  # the most walkers for `trails`, each of which takes 120 bytes
 
 # Upper estimates of the tiles that a step adds to the sparse set, while trails seldom overlap.
 _TILES_PER_STEP = {1: 0.001, 2: 0.0012, 3: 0.021, 4: 0.091, 5: 0.185}
@@ -74,12 +74,12 @@ class Layout:
 
     @property
     def followed(self) -> int:
-        """The walkers that need room of their own."""
+        """The number of walkers that need their own position in memory."""
         return self.N if self.has_flock else 1
 
     @property
     def coordinate_bytes(self) -> int:
-        """Enough for r², and for the number of a grid's row counted from the middle one."""
+        """The bytes of a coordinate: enough for r², and for a row's number from the middle."""
         rows = 0 if self.tiles else _width(self.reach) ** (self.d - 1) // 2
         largest = max((self.reach + 16) ** 2, rows)
         sizes = (4, 8) if self.tiles else (2, 4, 8)
@@ -87,7 +87,10 @@ class Layout:
 
     @property
     def stamp_bytes(self) -> int:
-        """Bytes fit the cache better, but run out after 254 trials, and the grid is then wiped."""
+        """The bytes of a stamp.
+
+        One byte fits the cache better, but the grid must then be wiped every 254 trials.
+        """
         short = self.t <= 1000 or self.N * self.t * 300 < _width(self.reach) ** self.d
         return 2 if self.engine == "few" and short else 1
 

@@ -14,7 +14,8 @@ from walkers.jit.options import inlined
 
 _SIDE_BY_SIDE = 4  # from so many walkers on, SIMD lanes pay
 
-# Where `moves` has what each direction adds to a place, and the carry when it leaves its tile.
+# Offsets into `moves`: what each direction adds to a place, and the carry when a step leaves its
+# tile.
 _MOVE, _CARRY = 0, GROUP
 
 
@@ -47,9 +48,10 @@ def gather_at_origin(visited: Tiles, walkers: Trails) -> None:
 
 @inlined
 def _follow(visited: Tiles, walkers: Trails, i: int, first: int, end: int, alone: bool) -> None:
-    """List one walker's places where `crossings` would, or if it is `alone` mark them at once.
+    """Find one walker's places, by the passes of `crossings` but without SIMD lanes.
 
-    The passes are those of `crossings`, without the lanes.
+    A walker that is `alone` marks its places at once. Otherwise they are listed where `crossings`
+    would list them.
     """
     own, moves, start = walkers.crossings, walkers.moves, walkers.places[uint64(i)]
     place, tile, count, found = start & (TILE - 1), start & -TILE, 0, 0

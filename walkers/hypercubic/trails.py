@@ -11,7 +11,7 @@ from numpy import int64, uint64
 
 from walkers import row_writing
 from walkers.hypercubic import directions, recording
-from walkers.hypercubic.recording import CORE, DONE, TILES, Outer, Request, Shells
+from walkers.hypercubic.recording import CORE, DONE, TILES, Inputs, Outer, Shells
 from walkers.hypercubic.trail_steps import Trails, advance, gather_at_origin
 from walkers.hypercubic.visited.tiles import Tiles, clear, overfull
 from walkers.jit.cache import kernel
@@ -29,7 +29,7 @@ class Radii(NamedTuple):
 
 @inlined
 def _follow(radii: Radii, walkers: Trails, step: int, inner: int) -> tuple[int, bool]:
-    """Take a step in coordinates too. Returns the largest r², and whether any is `inner`."""
+    """Take a step in coordinates too. Returns the largest r², and whether any r² equals `inner`."""
     most, at_inner, sites, last = 0, False, radii.sites, uint64(radii.sites.shape[1] - 1)
     for i in range(len(sites)):
         k = int64(walkers.block.directions[uint64(step * walkers.block.lanes + i)])
@@ -42,7 +42,7 @@ def _follow(radii: Radii, walkers: Trails, step: int, inner: int) -> tuple[int, 
 
 @inlined
 def _read_radii(
-    ask: Request,
+    inputs: Inputs,
     walkers: Trails,
     radii: Radii,
     row: np.ndarray,
@@ -56,27 +56,27 @@ def _read_radii(
     Only a visit at that very distance can change it. Returns the step after the last one taken.
     """
     t, k, step = at
-    r2 = radii.shells.r2[uint64(hole)] if row_writing.is_asked(ask.columns, R_INNER) else -1
+    r2 = radii.shells.r2[uint64(hole)] if row_writing.is_asked(inputs.columns, R_INNER) else -1
     inner, at_inner = recording.radius(max(r2, 0)), False
     while step < drawn and not at_inner:
         farthest, at_inner = _follow(radii, walkers, step, r2)
         t, step = t + 1, step + 1
         if farthest > outer.r2:
-            outer = recording.track_outer(ask, row, t, farthest, outer.passed)
-        if t == ask.columns.times[uint64(k)]:
-            recording.record(ask, row, k, 0, outer.radius, inner, 0)
+            outer = recording.track_outer(inputs, row, t, farthest, outer.passed)
+        if t == inputs.columns.times[uint64(k)]:
+            recording.record(inputs, row, k, 0, outer.radius, inner, 0)
             k += 1
     return step, outer
 
 
 @inlined
 def _begin(
-    ask: Request, visited: Tiles, walkers: Trails, radii: Radii | None, row: np.ndarray
+    inputs: Inputs, visited: Tiles, walkers: Trails, radii: Radii | None, row: np.ndarray
 ) -> None:
     clear(visited)
     gather_at_origin(visited, walkers)
     if radii is not None:
-        row_writing.clear_passages(ask.columns, row)
+        row_writing.clear_passages(inputs.columns, row)
         for i in range(len(radii.sites)):
             for axis in range(radii.sites.shape[1]):
                 radii.sites[uint64(i), uint64(axis)] = 0
@@ -84,12 +84,21 @@ def _begin(
 
 @inlined
 def _trial(
-    ask: Request, visited: Tiles, walkers: Trails, radii: Radii | None, row: np.ndarray
+    inputs: Inputs, visited: Tiles, walkers: Trails, radii: Radii | None, row: np.ndarray
 ) -> int:
-    _begin(ask, visited, walkers, radii, row)
-    times, t, k, S, step, drawn, outer, hole = ask.columns.times, 0, 0, 1, 0, 0, Outer(0, 0, 0), 1
+    _begin(inputs, visited, walkers, radii, row)
+    times, t, k, S, step, drawn, outer, hole = (
+        inputs.columns.times,
+        0,
+        0,
+        1,
+        0,
+        0,
+        Outer(0, 0, 0),
+        1,
+    )
     while True:
-        if radii is not None and row_writing.is_asked(ask.columns, R_INNER):
+        if radii is not None and row_writing.is_asked(inputs.columns, R_INNER):
             hole = recording.track_inner(radii.shells, visited, hole)
             if not hole:
                 return TILES if overfull(visited) else CORE
@@ -97,17 +106,17 @@ def _trial(
             row[uint64(k)] = S
             if radii is not None:
                 inner = recording.radius(radii.shells.r2[uint64(hole)])
-                recording.record(ask, row, k, S, outer.radius, inner, 0)
+                recording.record(inputs, row, k, S, outer.radius, inner, 0)
             k += 1
         if overfull(visited):
             return TILES
         if k == len(times):
             return DONE
         if step == drawn:
-            step, drawn = 0, directions.fill(walkers.block, ask.state, ask.d, times[-1] - t)
+            step, drawn = 0, directions.fill(walkers.block, inputs.state, inputs.d, times[-1] - t)
         end = drawn
         if radii is not None:
-            end, outer = _read_radii(ask, walkers, radii, row, (t, k, step), drawn, outer, hole)
+            end, outer = _read_radii(inputs, walkers, radii, row, (t, k, step), drawn, outer, hole)
         advance(visited, walkers, step, end)
         while times[uint64(k)] < t + end - step:
             row[uint64(k)] = S + walkers.found[uint64(step + times[uint64(k)] - t - 1)]
@@ -117,7 +126,7 @@ def _trial(
 
 @kernel
 def run_trials(
-    ask: Request,
+    inputs: Inputs,
     visited: Tiles,
     walkers: Trails,
     radii: Radii | None,
@@ -126,8 +135,8 @@ def run_trials(
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
-        streams.start(ask.state, ask.seed, ask.version, ask.d, ask.N, first + i)
-        outcome = _trial(ask, visited, walkers, radii, out[i])
+        streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
+        outcome = _trial(inputs, visited, walkers, radii, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

@@ -16,8 +16,8 @@ from walkers.hypercubic.recording import (
     DONE,
     REACH,
     TILES,
+    Inputs,
     Outer,
-    Request,
     Shells,
 )
 from walkers.hypercubic.sizing import UNWATCHED
@@ -30,30 +30,36 @@ from walkers.row import R_OUTER
 
 @inlined
 def _begin(
-    ask: Request, shells: Shells, visited: Visited, crowd: Crowd | None, flock: Flock
+    inputs: Inputs, shells: Shells, visited: Visited, crowd: Crowd | None, flock: Flock
 ) -> None:
     clear(visited)
     if crowd is not None:
-        crowds.gather_at_origin(crowd, ask.N)
+        crowds.gather_at_origin(crowd, inputs.N)
     flocks.gather_at_origin(flock)
     visit(visited, shells.sites, 0)
 
 
 @inlined
 def _advance(
-    ask: Request, visited: Visited, crowd: Crowd | None, flock: Flock, t: int, core: int, outer: int
+    inputs: Inputs,
+    visited: Visited,
+    crowd: Crowd | None,
+    flock: Flock,
+    t: int,
+    core: int,
+    outer: int,
 ) -> tuple[int, int]:
     """Take the step from time t. Returns the number of new sites, and the largest r²."""
     if crowd is not None:
-        if t < ask.handover:
+        if t < inputs.handover:
             return crowds.step(crowd, visited, t, core, outer)
-        if t == ask.handover:
+        if t == inputs.handover:
             crowds.disperse(crowd, flock.everyone.sites, t, outer)
-            flocks.fill_group(flock.everyone, ask.N, visited.axes)
-    phase = (t - ask.handover) % ROUND[len(visited.axes)]
+            flocks.fill_group(flock.everyone, inputs.N, visited.axes)
+    phase = (t - inputs.handover) % ROUND[len(visited.axes)]
     watch = (
-        row_writing.is_asked(ask.columns, R_OUTER)
-        or len(ask.columns.radii) > 0
+        row_writing.is_asked(inputs.columns, R_OUTER)
+        or len(inputs.columns.radii) > 0
         or t % UNWATCHED == 0
     )
     return flocks.step(flock, visited, t, phase, core, watch)
@@ -61,33 +67,33 @@ def _advance(
 
 @inlined
 def _trial(
-    ask: Request,
+    inputs: Inputs,
     shells: Shells,
     visited: Visited,
     crowd: Crowd | None,
     flock: Flock,
     row: np.ndarray,
 ) -> int:
-    _begin(ask, shells, visited, crowd, flock)
-    row_writing.clear_passages(ask.columns, row)
+    _begin(inputs, shells, visited, crowd, flock)
+    row_writing.clear_passages(inputs.columns, row)
     t, k, S, outer, hole = 0, 0, 1, Outer(0, 0, 0), 1
     while True:
         core = shells.r2[uint64(hole)]
-        if t == ask.columns.times[uint64(k)]:
-            recording.record(ask, row, k, S, outer.radius, recording.radius(core), 0)
+        if t == inputs.columns.times[uint64(k)]:
+            recording.record(inputs, row, k, S, outer.radius, recording.radius(core), 0)
             k += 1
-            if k == len(ask.columns.times):
+            if k == len(inputs.columns.times):
                 return DONE
-        found, farthest = _advance(ask, visited, crowd, flock, t, core, outer.r2)
+        found, farthest = _advance(inputs, visited, crowd, flock, t, core, outer.r2)
         t, S = t + 1, S + found
         if overfull(visited):
             return TILES
         if farthest > outer.r2:
-            if t <= ask.handover and farthest > ask.crowd_reach * ask.crowd_reach:
+            if t <= inputs.handover and farthest > inputs.crowd_reach * inputs.crowd_reach:
                 return CROWD_REACH
-            if farthest > ask.reach * ask.reach:
+            if farthest > inputs.reach * inputs.reach:
                 return REACH
-            outer = recording.track_outer(ask, row, t, farthest, outer.passed)
+            outer = recording.track_outer(inputs, row, t, farthest, outer.passed)
         hole = recording.track_inner(shells, visited, hole)
         if not hole:
             return CORE
@@ -95,7 +101,7 @@ def _trial(
 
 @kernel
 def run_trials(
-    ask: Request,
+    inputs: Inputs,
     shells: Shells,
     visited: Visited,
     crowd: Crowd | None,
@@ -105,8 +111,8 @@ def run_trials(
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
-        streams.start(ask.state, ask.seed, ask.version, ask.d, ask.N, first + i)
-        outcome = _trial(ask, shells, visited, crowd, flock, out[i])
+        streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
+        outcome = _trial(inputs, shells, visited, crowd, flock, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

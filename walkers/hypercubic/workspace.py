@@ -19,7 +19,7 @@ from walkers.hypercubic import (
 )
 from walkers.hypercubic.cost import seconds
 from walkers.hypercubic.estimates import sites
-from walkers.hypercubic.recording import Request, Shells
+from walkers.hypercubic.recording import Inputs, Shells
 from walkers.hypercubic.sizing import MARGIN, Layout, enlarged
 from walkers.hypercubic.visited import grid, tiles
 from walkers.hypercubic.visited.forms import Visited
@@ -72,7 +72,7 @@ class Workspace:
         self.visited: Visited | None = None
         self.crowd: crowd.Crowd | None = None
         self.flock: flock.Flock | None = None
-        ask = Request(
+        inputs = Inputs(
             *(self._seed, version.STREAM_VERSION, layout.d, layout.N),
             np.zeros(streams.STATE_WORDS, np.uint64),
             self.row.columns(),
@@ -80,37 +80,37 @@ class Workspace:
         )
         if layout.handover or layout.engine == "line":
             # A half step goes up to √2 beyond the crowd's reach, and the other half 1 more.
-            self.crowd = crowd.crowd(ask.state, layout.d, layout.crowd_reach + 3)
+            self.crowd = crowd.crowd(inputs.state, layout.d, layout.crowd_reach + 3)
         engines = {
             "line": self._line,
             "few": self._few,
             "trails": self._trails,
             "flock": self._flock,
         }
-        self._fill = engines[layout.engine](ask)
+        self._fill = engines[layout.engine](inputs)
 
-    def _line(self, ask: Request) -> Fill:
-        return line.run_trials.bind(ask, self.crowd, line.line(self.layout.followed))
+    def _line(self, inputs: Inputs) -> Fill:
+        return line.run_trials.bind(inputs, self.crowd, line.line(self.layout.followed))
 
-    def _few(self, ask: Request) -> Fill:
+    def _few(self, inputs: Inputs) -> Fill:
         layout, radii = self.layout, None
-        visited = grid.grid(ask.d, layout.reach + 1, f"u{layout.stamp_bytes}")
+        visited = grid.grid(inputs.d, layout.reach + 1, f"u{layout.stamp_bytes}")
         grid.build_walls(visited)
-        walkers = few.few(ask.d, ask.N, visited)
+        walkers = few.few(inputs.d, inputs.N, visited)
         if self._readings.more_than_S:
-            radii = few_radii.radii(ask.d, layout.core, len(walkers.visits.places))
-        return few.run_trials.bind(ask, _for_any_d(visited), walkers, radii)
+            radii = few_radii.radii(inputs.d, layout.core, len(walkers.visits.places))
+        return few.run_trials.bind(inputs, _for_any_d(visited), walkers, radii)
 
-    def _trails(self, ask: Request) -> Fill:
-        visited, radii = tiles.tiles(ask.d, self.layout.tiles), None
+    def _trails(self, inputs: Inputs) -> Fill:
+        visited, radii = tiles.tiles(inputs.d, self.layout.tiles), None
         if self._readings.more_than_S:
-            shells = Shells(*balls.outward(ask.d, self.layout.core))
-            radii = trails.Radii(np.zeros((ask.N, ask.d + 1), np.int64), shells)
-        walkers = trail_steps.trails(ask.d, ask.N, visited)
-        return trails.run_trials.bind(ask, _for_any_d(visited), walkers, radii)
+            shells = Shells(*balls.outward(inputs.d, self.layout.core))
+            radii = trails.Radii(np.zeros((inputs.N, inputs.d + 1), np.int64), shells)
+        walkers = trail_steps.trails(inputs.d, inputs.N, visited)
+        return trails.run_trials.bind(inputs, _for_any_d(visited), walkers, radii)
 
-    def _flock(self, ask: Request) -> Fill:
-        layout, d, N = self.layout, ask.d, ask.N
+    def _flock(self, inputs: Inputs) -> Fill:
+        layout, d, N = self.layout, inputs.d, inputs.N
         shells = Shells(*balls.outward(d, layout.core))
         if self._journal:
             self.visited = tiles.journal(tiles.tiles(d, layout.tiles), self._journal)
@@ -119,7 +119,10 @@ class Workspace:
         else:
             sift = sites(d, N, layout.t) < N * layout.t / 4
             self.visited = grid.grid(d, layout.reach + MARGIN, np.uint8, sift)
-        # Each mix of argument types is compiled apart, so a crowd that stays one gets a flock too.
+        # Each combination of argument types is compiled separately. To save a compilation, a crowd
+        # that never disperses is given a flock too.
         dtype = f"i{layout.coordinate_bytes if layout.has_flock else 2}"
-        self.flock = flock.flock(ask.state, d, layout.followed, dtype, may_leap=not self._journal)
-        return trials.run_trials.bind(ask, shells, self.visited, self.crowd, self.flock)
+        self.flock = flock.flock(
+            inputs.state, d, layout.followed, dtype, may_leap=not self._journal
+        )
+        return trials.run_trials.bind(inputs, shells, self.visited, self.crowd, self.flock)

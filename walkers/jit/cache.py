@@ -48,7 +48,7 @@ def _sources(file: Path) -> bytes:
 
 
 def _kind(value: object) -> Hashable:
-    """What Numba's type for a value depends on. Its own `typeof` costs more than a short call."""
+    """A summary of a value's Numba type. Numba's own `typeof` takes longer than a short call."""
     if isinstance(value, np.ndarray):
         return value.dtype.char, value.ndim, value.flags.c_contiguous
     return type(value).__name__, tuple(map(_kind, value)) if isinstance(value, tuple) else ()
@@ -66,7 +66,7 @@ def _take_turn(lock: BinaryIO, done: Callable[[], bool]) -> None:
 
 @contextlib.contextmanager
 def compiling() -> Iterator[None]:
-    """Pause the collector. Compiling makes little garbage, and looking for it costs a quarter."""
+    """Pause the garbage collector, which would take a quarter of the time of compiling."""
     if numba.config.DISABLE_JIT:
         raise ValueError(
             "NUMBA_DISABLE_JIT is set, and lattice-territory's kernels run only when compiled. "
@@ -82,7 +82,7 @@ def compiling() -> Iterator[None]:
 
 
 class _Beside(caching.FunctionCache):
-    """The cache beside the sources, which Numba itself passes over if it cannot write there."""
+    """The cache beside the sources, read-only. Numba itself ignores it if it cannot write there."""
 
     class _impl_class(caching.CompileResultCacheImpl):
         class _Locator(caching.InTreeCacheLocator):

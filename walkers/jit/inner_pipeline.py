@@ -12,7 +12,7 @@ from numba.core import codegen, compiler
 
 from walkers.jit.hints import Target, Typing
 
-# This reaches into Numba, so later versions get the usual way, which gives the same values.
+# This uses Numba's internals. Later versions get the usual pipeline, which gives the same values.
 _NEWEST_TRIED = (0, 68)
 
 

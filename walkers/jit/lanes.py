@@ -177,7 +177,7 @@ def look_up(_: Typing, table: Lanes, indices: Lanes) -> Intrinsic:
 
 @intrinsic
 def view(_: Typing, lanes: Lanes, array: types.Array) -> Intrinsic:
-    """The same bits, cut into lanes of the array's dtype."""
+    """The same bits, read as lanes of the array's dtype."""
     result = Lanes(array.dtype, lanes.count * lanes.dtype.bitwidth // array.dtype.bitwidth)
 
     def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:
@@ -188,7 +188,7 @@ def view(_: Typing, lanes: Lanes, array: types.Array) -> Intrinsic:
 
 @intrinsic
 def widen(_: Typing, lanes: Lanes, array: types.Array) -> Intrinsic:
-    """The same values, read as signed, in lanes of the array's dtype."""
+    """The same values, sign-extended into lanes of the array's dtype."""
     result = Lanes(array.dtype, lanes.count)
 
     def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:

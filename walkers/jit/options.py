@@ -43,7 +43,7 @@ def typed(choose: Compiled) -> Compiled:
 
 
 def by_type(functions: dict[type, Compiled]) -> Compiled:
-    """The same, resolved by the class of the first argument."""
+    """One name for several functions, chosen by the class of the first argument."""
     return typed(lambda first, *args: functions[first.instance_class])
 
 

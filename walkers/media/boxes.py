@@ -38,7 +38,10 @@ def coordinate(rule: Walls, site: Word, axis: int) -> Word:
 
 
 def distance(rule: Walls, site: int) -> float:
-    """On the torus too, since no image of a site is nearer to the origin."""
+    """The distance from the origin.
+
+    It holds on the torus too, where no periodic image of a site is nearer.
+    """
     r2 = 0.0
     for axis in range(rule.d):
         r2 += float(coordinate(rule, site, axis)) ** 2
@@ -99,7 +102,7 @@ class Box(Finite):
         return np.eye(d)
 
     def positions(self, d: int, parameters: Parameters, sites: np.ndarray) -> np.ndarray:
-        """Over (site, axis)."""
+        """The coordinates of sites, over (site, axis)."""
         rule, sites = self.rule(d, parameters), sites.astype(np.int64)
         return np.column_stack([coordinate(rule, sites, axis) for axis in range(d)])
 

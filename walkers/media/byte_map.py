@@ -23,20 +23,20 @@ _MOST_SITES = 2**23
 
 
 class ByteMap(NamedTuple):
-    half: int  # of the box. No site on its faces is ever old, so no leap leaves it unnoticed
+    half: int  # half the box's width. Its faces are never old, so no leap leaves it unnoticed
     strides: tuple[int, ...]
     origin: int
     outside: int  # the place that stands for all other sites
     moves: np.ndarray  # (parity of the time, direction)
     leaps: np.ndarray  # the same for HALF_ROUND directions, as the digits of one number
     kinds: np.ndarray  # FRESH, OLD or DEEP
-    nodes: np.ndarray  # of the old sites
+    nodes: np.ndarray  # the graph's node for each old site
     places: np.ndarray  # of the walkers
     ahead: np.ndarray  # in the order of distance: the first site that is not old, and not deep
 
 
 def byte_map(rule: Steps, d: int, reach: float, margin: int, N: int) -> ByteMap:
-    """A box around so many bonds of distance, with room for `margin` more steps from any place."""
+    """A box that holds the distance `reach`, with room for `margin` more steps from any place."""
     half = int(min(reach * math.sqrt(6 / rule.squares / (4 - d)) + 2, _MOST_SITES ** (1 / d) / 2))
     width = 2 * half + 1
     # In the plane the sum of the coordinates is 0, or on the honeycomb 0 or 1.

@@ -17,8 +17,8 @@ from walkers.rng.binomial import Bookmark
 
 class Crowd(NamedTuple):
     coins: binomial.Coins
-    nodes: np.ndarray  # the occupied ones
-    counts: np.ndarray  # on each of them
+    nodes: np.ndarray  # the occupied nodes
+    counts: np.ndarray  # the walkers on each occupied node
     size: np.ndarray
     reached: np.ndarray  # the nodes of the next step
     arrived: np.ndarray  # by node number; all 0 between steps
@@ -34,7 +34,7 @@ def crowd(state: np.ndarray, graph: Graph) -> Crowd:
 
 @inlined
 def _settle(graph: Graph, node: int, t: int) -> None:
-    """Mark a first visit. A crowd soon needs all the node's links."""
+    """Mark a node's first visit, and follow all its links, which a crowd soon needs."""
     graph.links[uint64(node + FIRST)], graph.visited[uint64(graph.counters[VISITED])] = t, node
     graph.counters[VISITED] += 1
     for k in range(len(graph.directions)):

@@ -17,7 +17,7 @@ def _fill(rule: Rule, sites: np.ndarray, out: np.ndarray) -> None:
 
 
 def neighbours(rule: Rule, directions: int, sites: np.ndarray) -> np.ndarray:
-    """Over (site, direction)."""
+    """The sites' neighbours, over (site, direction)."""
     out = np.empty((len(sites), directions), np.int64)
     _fill(rule, np.ascontiguousarray(sites), out)
     return out

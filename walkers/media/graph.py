@@ -24,21 +24,22 @@ FIRST, LINKS = 0, 1
 NEVER, OLD = 2**32 - 1, 0  # in place of a time; the second once the visit has been counted
 UNKNOWN = 0  # a link that was not followed yet. It leads to a row that is never visited.
 
-# Places in `counters`.
+# Indices into `counters`.
 _NODES, _FULL, _SEARCHED, _QUEUED, VISITED = range(5)
 
 
 class Graph(NamedTuple):
     rule: Rule
-    directions: tuple[int, ...]  # one entry for each, so that their number is known when compiling
-    shift: int  # from a node to its number
+    # One entry for each direction, so that their number is known when compiling.
+    directions: tuple[int, ...]
+    shift: int  # node >> shift is the node's number
     links: np.ndarray
-    sites: np.ndarray  # by number
-    table: np.ndarray  # a hash table of numbers
+    sites: np.ndarray  # each node's site, by its number
+    table: np.ndarray  # a hash table from sites to the nodes' numbers
     hops: np.ndarray  # by number: 1 more than the distance, once a search has found it
-    queue: np.ndarray  # of that search
+    queue: np.ndarray  # the nodes in the order of that breadth-first search
     visited: np.ndarray  # the trial's nodes
-    first_visits: np.ndarray  # of those
+    first_visits: np.ndarray  # the time of the first visit to each of those nodes
     counters: np.ndarray
 
 
@@ -118,7 +119,7 @@ def forget(graph: Graph) -> None:
     if 16 * graph.counters[_NODES] > len(graph.table):
         for slot in range(len(graph.table)):
             graph.table[uint64(slot)] = 0
-    else:  # last first, so that each is still found
+    else:  # the last node is removed first, so that the search still finds each
         for number in range(graph.counters[_NODES], 0, -1):
             graph.table[_slot(graph, graph.sites[uint64(number)])] = 0
     for counter in range(len(graph.counters)):
@@ -129,7 +130,7 @@ def forget(graph: Graph) -> None:
 
 @inlined
 def is_crowded(graph: Graph) -> bool:
-    """Whether earlier trials have left less than half the room, or there was none yet."""
+    """Whether to start afresh: the graph is empty, or earlier trials have filled half of it."""
     return is_full(graph) or not 0 < 2 * graph.counters[_NODES] < len(graph.sites)
 
 
@@ -142,7 +143,7 @@ def unvisit(graph: Graph) -> None:
 
 @inlined
 def _search_on(graph: Graph) -> bool:
-    """Take one node further in a breadth-first search from the origin. False at its end."""
+    """Expand one more node in a breadth-first search from the origin. False once it has ended."""
     counters = graph.counters
     if counters[_SEARCHED] == counters[_QUEUED]:
         return False
@@ -159,7 +160,7 @@ def _search_on(graph: Graph) -> bool:
 
 @inlined
 def reaches(graph: Graph, size: int) -> bool:
-    """Whether the origin's cluster has so many sites."""
+    """Whether the origin's cluster has at least `size` sites."""
     while graph.counters[_QUEUED] < size and _search_on(graph):
         pass
     return graph.counters[_QUEUED] >= size
@@ -173,7 +174,7 @@ def nth_nearest(graph: Graph, n: int) -> int:
 
 @inlined
 def draw_medium(graph: Graph, state: np.ndarray, key: np.ndarray, least_cluster: int) -> None:
-    """Draw the `key` of a random medium, until the origin's cluster has so many sites."""
+    """Draw the `key` of a random medium, until the origin's cluster has `least_cluster` sites."""
     while True:
         words, generators = streams.draw(streams.resume(state))
         streams.suspend(state, generators)

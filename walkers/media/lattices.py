@@ -17,8 +17,8 @@ from walkers.media.medium import Medium, Parameters, pack, unpack
 class Steps(NamedTuple):
     steps: np.ndarray  # packed
     alternating: bool  # whether a site with an odd sum of coordinates takes them backwards
-    squares: int  # 6r² is so many times x² + y² + z²,
-    products: int  # less so many times xy + yz + zx
+    squares: int  # 6r² = squares (x² + y² + z²) - products (xy + yz + zx)
+    products: int  # see `squares`
     directions: int
 
 

@@ -5,7 +5,7 @@ medium's module has the functions that `rules` lists, as plain Python. Nothing h
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,7 +31,7 @@ class Packing(NamedTuple):
 
     @property
     def bias(self) -> int:
-        """What makes all of a site's fields positive."""
+        """The offset that makes every coordinate field of a site positive."""
         return sum(1 << (self.bits * (axis + 1) - 1) for axis in range(self.axes))
 
     @property
@@ -91,12 +91,12 @@ class Medium(ABC):
 
     @property
     def keys(self) -> Record:
-        """The sweep keys that choose it. Z^d needs none."""
+        """The sweep keys that choose this medium. Z^d needs none."""
         return {} if self.name == HYPERCUBIC else {"lattice": self.name}
 
     @property
     def record(self) -> Record:
-        """What a store keeps of it."""
+        """What a store keeps of this medium."""
         return self.keys
 
     @property
@@ -109,7 +109,7 @@ class Medium(ABC):
 
     @property
     def stream_name(self) -> str:
-        """What tells its random streams from those of other media, and so itself from them."""
+        """The name that goes into its random streams' key. Two media with one name are equal."""
         return self.name
 
     def __eq__(self, other: object) -> bool:
@@ -127,15 +127,18 @@ class Medium(ABC):
     def require(self, d: int, parameters: Parameters) -> None:  # noqa: B027
         """Raise a ValueError for parameters that give no medium."""
 
+    def hints(self, dimensions: Collection[int], times: Sequence[int]) -> list[str]:
+        return []
+
     def require_readings(self, readings: Readings) -> None:  # noqa: B027
-        """The same for what cannot be read on it."""
+        """Raise a ValueError for readings that this medium cannot give."""
 
     def first_site(self, d: int, parameters: Parameters) -> int:
-        """Where walkers start, or one of the negative numbers of `finite`."""
+        """The site where walkers start, or a negative code of `finite` for a random start."""
         return 0
 
     def own_bytes(self) -> float:
-        """The memory that it takes, whatever walks on it."""
+        """The memory that the medium itself takes, whatever walks on it."""
         return 0
 
     def size(self, d: int, parameters: Parameters) -> int:
@@ -146,11 +149,11 @@ class Medium(ABC):
         return 2 * d
 
     def least_cluster(self, parameters: Parameters) -> int:
-        """For a medium that each trial draws anew: the sites that the origin must reach."""
+        """For a random medium, the fewest sites that the origin's cluster must have."""
         return 0
 
     def searched(self, d: int, parameters: Parameters) -> float:
-        """About how many sites are looked at before such a medium is found."""
+        """About how many sites are searched before a random medium with such a cluster is found."""
         return 0
 
     def ball(self, d: int, N: int, t: int, parameters: Parameters) -> float:

@@ -1,6 +1,6 @@
 """Models that run on a medium, and among them the plain walk on another lattice or a fractal."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 
 from walkers.graphs.graph import Graph
@@ -17,7 +17,7 @@ MEDIA: dict[str, Medium] = {each.name: each for each in (*_LATTICES, Sierpinski(
 
 
 class OfMedium(Model):
-    """All of a model that follows from its medium."""
+    """The parts of a model that follow from its medium alone."""
 
     medium: Medium
 
@@ -78,6 +78,9 @@ class OnMedium(OfMedium):
 
     def memory(self, cell: Cell, readings: Readings) -> float:
         return sizing.memory(self.medium, cell, readings)
+
+    def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
+        return self.medium.hints(dimensions, readings.t)
 
     def kernel(self, cell: Cell, readings: Readings) -> Hashable:
         return cell.d, sizing.grid_for_few(self.medium, cell, readings) > 0

@@ -57,7 +57,7 @@ def distance(rule: Field, site: int) -> float:
 
 
 def _ln_draws(d: int, p: float, size: float) -> float:
-    """The logarithm of how many media it takes to find a cluster of this size."""
+    """The logarithm of how many random media are drawn until a cluster has this size."""
     if size <= 1 or p == 0:
         return 0 if size <= 1 else math.inf
     (a, k), x = _CUTOFF[d], max(0.0, math.log(CRITICAL[d] / p))

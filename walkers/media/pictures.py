@@ -34,7 +34,7 @@ def _background(
 
 
 def in_space(trace: Trace, medium: Medium, rule: Rule, d: int) -> Trace:
-    """From a trace whose `sites` and `occupied` are packed sites of this medium."""
+    """A trace with positions in space, from one whose `sites` and `occupied` are packed sites."""
     basis = medium.basis(d)
     background = _background(rule, medium.directions(d), basis, trace.sites, medium.may_block)
     sites, occupied, unvisited, bonds = (

@@ -5,6 +5,7 @@ site is a corner of two, and has the other corners of both for neighbours.
 """
 
 import math
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def contains(rule: Corners, site: int) -> bool:
 
 
 def distance(rule: Corners, site: int) -> float:
-    """In hops."""
+    """The chemical distance from the origin, in hops."""
     x, y, z = unpack(site)
     return float(abs(x + y + z))
 
@@ -55,6 +56,16 @@ class Sierpinski(Medium):
 
     def basis(self, d: int) -> np.ndarray:
         return np.linalg.cholesky((np.eye(3) + 1) / 2)[:, :d]
+
+    def hints(self, dimensions: Collection[int], times: Sequence[int]) -> list[str]:
+        last = times[-1]
+        return [
+            f"In d = {d}, S on the gasket oscillates log-periodically. That cancels in the fitted "
+            f"exponent only if the last time t and t/{d + 3} are both recorded, as with "
+            f"t = {last // (d + 3):,} and {last // (d + 3) * (d + 3):,}."
+            for d in sorted(dimensions)
+            if d > 1 and d + 3 <= last and last / (d + 3) not in times
+        ]
 
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         d_l, d_w = exponents(d)

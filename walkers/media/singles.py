@@ -26,15 +26,16 @@ from walkers.rng import streams
 
 ROUND = 2 * HALF_ROUND
 
-# Digits that a word gives, by the number of directions: as many as seldom need a second draw.
+# The digits taken from one word, by the number of directions. More would make redrawing a word
+# frequent.
 DIGITS = {2: 16, 3: 5, 4: 8, 6: 3, 8: 5, 12: 2}
 _MOST_DEALT = 4096
-FEW = 32  # so few walkers are mostly rim
+FEW = 32  # with this few walkers nearly all are on the rim, so they do not leap
 
 
 class Singles(NamedTuple):
     nodes: np.ndarray
-    digits: tuple[int, ...]  # one entry for each
+    digits: tuple[int, ...]  # one entry for each digit of a word
     dealt: np.ndarray
     halves: np.ndarray  # the same memory, as half a round to a word
     cursor: np.ndarray  # in `dealt`
@@ -73,9 +74,19 @@ def deal(
 
 
 @inlined
+def _close_gaps(walkers: Singles, size: int) -> int:
+    """Drop each -1 from the list. Doing that within a leap's loop makes the loop 10% slower."""
+    listed = 0
+    for k in range(size):
+        walkers.rim[uint64(listed)] = i = walkers.rim[uint64(k)]
+        listed += i >= 0
+    return listed
+
+
+@inlined
 def _leap_on_graph(graph: Graph, walkers: Singles, first: int, end: int, cursor: int) -> int:
     """Move the walkers who stay on old sites, and list the others."""
-    links, dealt, listed = graph.links, walkers.dealt, 0
+    links, dealt = graph.links, walkers.dealt
     for i in range(first, end):
         node = start = walkers.nodes[uint64(i)]
         strays = uint32(OLD)
@@ -83,9 +94,8 @@ def _leap_on_graph(graph: Graph, walkers: Singles, first: int, end: int, cursor:
             node = links[uint64(node + LINKS + dealt[uint64(cursor + ROUND * i + step)])]
             strays = uint32(strays | links[uint64(node + FIRST)])
         walkers.nodes[uint64(i)] = start if strays else node
-        walkers.rim[uint64(listed)] = i
-        listed += strays != 0
-    return listed
+        walkers.rim[uint64(i - first)] = i if strays else -1
+    return _close_gaps(walkers, end - first)
 
 
 @inlined
@@ -110,7 +120,7 @@ def _leap_if_deep(
 @inlined
 def _leap_on_map(byte_map: ByteMap, walkers: Singles, size: int, cursor: int, t: int) -> int:
     """Move the listed walkers who meet no FRESH site, and keep only the others on the list."""
-    kinds, dealt, listed = byte_map.kinds, walkers.dealt, 0
+    kinds, dealt = byte_map.kinds, walkers.dealt
     moves = byte_map.moves[t & 1], byte_map.moves[~t & 1]
     for k in range(size):
         i = walkers.rim[uint64(k)]
@@ -123,9 +133,8 @@ def _leap_on_map(byte_map: ByteMap, walkers: Singles, size: int, cursor: int, t:
             met = uint8(met | kinds[uint64(place)])
         strays: Word = int64(met) & FRESH
         byte_map.places[uint64(i)] = place + ((start - place) & -strays)
-        walkers.rim[uint64(listed)] = i
-        listed += strays
-    return listed
+        walkers.rim[uint64(k)] = i | (strays - 1)
+    return _close_gaps(walkers, size)
 
 
 @inlined
@@ -150,7 +159,7 @@ def _look_up_node(byte_map: ByteMap, walkers: Singles, i: int) -> None:
 
 @inlined
 def _step_rim(graph: Graph, walkers: Singles, size: int, cursor: int, t: int) -> None:
-    """Take the rim to time t. One walker's steps wait for each other, and those of many do not."""
+    """Step the rim's walkers to time t. Looping over walkers lets their memory reads overlap."""
     links, visited = graph.links, graph.counters[VISITED]
     for place in range(size):
         i = walkers.rim[uint64(place)]
@@ -173,7 +182,7 @@ def advance(
     first, cursor = 0, walkers.cursor[0]
     leaping = steps == ROUND and len(walkers.nodes) > FEW
     deep = False
-    if byte_map is not None:  # r² averages t, so beyond that radius lie the fewer walkers
+    if byte_map is not None:  # r² averages t, so most walkers are then on deep sites
         deep = leaping and byte_maps.deepen(byte_map, graph) ** 2 > t
     while first < len(walkers.nodes):
         if cursor == len(walkers.dealt):

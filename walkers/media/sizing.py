@@ -10,13 +10,16 @@ from walkers.observables import Readings
 NEVER = 2**62
 MAX_SINGLES = 2**26  # more walkers than this stay a crowd, which needs no memory per walker
 # Up to so many walkers, marking every step on a grid is faster than leaping.
-_FEW = {"triangular": 1200, "honeycomb": 300, "bcc": 2**16, "fcc": 2**16}
+_FEW = {"triangular": 1200, "honeycomb": 300, "bcc": 2**18, "fcc": 2**18}
 _MOST_GRID = 2**26  # sites
 _CROWDING = 6  # a crowd pays while it has more walkers than this for each node and direction
 
 
 def handover(directions: int, N: int) -> int:
-    """The occupied nodes at which a crowd disperses. A change needs a new stream version."""
+    """The number of occupied nodes at which a crowd disperses.
+
+    It decides how random bits are spent, and is frozen.
+    """
     return N // (_CROWDING * directions) if N <= MAX_SINGLES else NEVER
 
 
@@ -57,18 +60,14 @@ def seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
         return 1e-9 * (200 + readings.t[-1] * (1 + 0.7 * cell.d * cell.N))
     t, directions = readings.t[-1], medium.directions(cell.d)
     visited = sites(medium, cell, t)
-    far = 1 + min(1.5, visited / 3e5)  # from the cache
-    crowd = directions * (4 + max(0.0, math.log2(cell.N / visited) - 6) ** 0.7)
-    steps = sum(  # by the midpoint rule
-        t / 8 * min(0.55 * far * cell.N, 0.8 * crowd * sites(medium, cell, t * (k + 0.5) / 8))
-        for k in range(8)
-    )
-    walking = 2e-9 * (500 + 6 * t + steps + 25 * far**2 * visited)
+    # A crowd's step costs about 5 ns for each direction of each site, and a walker's about 1.5 ns.
+    step = min(1.5 * cell.N, 5 * directions * visited)
+    walking = 1e-9 * (1000 + t * (12 + step) + 80 * visited)
     return walking + search_seconds(medium, cell, readings)
 
 
 def node_bytes(directions: int) -> float:
-    """Pages that no trial touches cost nothing, and that is half of most arrays."""
+    """The bytes of a node. About half of most arrays is never touched, and so takes no memory."""
     return 0.6 * (4 << directions.bit_length()) + 44
 
 

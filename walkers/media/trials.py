@@ -20,7 +20,7 @@ from walkers.rng import streams
 from walkers.row import R_OUTER, Columns
 
 
-class Request(NamedTuple):
+class MediumInputs(NamedTuple):
     seed: int
     key: int
     d: int
@@ -31,23 +31,23 @@ class Request(NamedTuple):
     least_cluster: int
     field: np.ndarray  # where the key of a random medium goes
     found: np.ndarray  # for each step of a round, the new sites
-    farthest: np.ndarray  # and the largest distance among them
+    farthest: np.ndarray  # for each step of a round, the largest distance of a new site
 
 
-class Reading(NamedTuple):
-    """How much of a trial has been read."""
+class RowSoFar(NamedTuple):
+    """How much of a trial has been recorded."""
 
     t: int  # the next time
     k: int  # times recorded
     S: int
     R: float
-    passed: int  # radii
+    passed: int  # the number of passage radii that were reached
 
 
 @inlined
-def _lay_medium(ask: Request, graph: Graph) -> None:
-    if ask.least_cluster:
-        graphs.draw_medium(graph, ask.state, ask.field, ask.least_cluster)
+def _lay_medium(inputs: MediumInputs, graph: Graph) -> None:
+    if inputs.least_cluster:
+        graphs.draw_medium(graph, inputs.state, inputs.field, inputs.least_cluster)
         return
     if graphs.is_crowded(graph):
         graphs.forget(graph)
@@ -56,35 +56,40 @@ def _lay_medium(ask: Request, graph: Graph) -> None:
 
 @inlined
 def _read(
-    ask: Request, graph: Graph, byte_map: ByteMap | None, row: np.ndarray, old: Reading, end: int
-) -> Reading:
+    inputs: MediumInputs,
+    graph: Graph,
+    byte_map: ByteMap | None,
+    row: np.ndarray,
+    old: RowSoFar,
+    end: int,
+) -> RowSoFar:
     """Record the times before `end`, from the nodes that were visited since the last reading."""
     t, k, S, R, passed = old
     for step in range(end - t):
-        ask.found[uint64(step)], ask.farthest[uint64(step)] = 0, 0
+        inputs.found[uint64(step)], inputs.farthest[uint64(step)] = 0, 0
     for i in range(S, graph.counters[VISITED]):
         node = int64(graph.visited[uint64(i)])
         graph.first_visits[uint64(i)] = first = graph.links[uint64(node + FIRST)]
         graph.links[uint64(node + FIRST)], step = OLD, first - t
-        ask.found[uint64(step)] += 1
+        inputs.found[uint64(step)] += 1
         if byte_map is not None:
             byte_maps.note(byte_map, graph.sites[uint64(node >> graph.shift)], node, byte_maps.OLD)  # type: ignore[arg-type]
-        if ask.columns.more_than_S:
+        if inputs.columns.more_than_S:
             distance = graphs.distance(graph, node)  # type: ignore[arg-type]
-            ask.farthest[uint64(step)] = max(ask.farthest[uint64(step)], distance)
+            inputs.farthest[uint64(step)] = max(inputs.farthest[uint64(step)], distance)
     for step in range(end - t):
-        S, R = S + ask.found[uint64(step)], max(R, ask.farthest[uint64(step)])
-        passed = row_writing.pass_radii(ask.columns, row, passed, R, t + step)
-        if t + step == ask.columns.times[uint64(k)]:
+        S, R = S + inputs.found[uint64(step)], max(R, inputs.farthest[uint64(step)])
+        passed = row_writing.pass_radii(inputs.columns, row, passed, R, t + step)
+        if t + step == inputs.columns.times[uint64(k)]:
             row[uint64(k)] = S
-            row_writing.write(ask.columns, row, R_OUTER, k, row_writing.scaled_radius(R))
+            row_writing.write(inputs.columns, row, R_OUTER, k, row_writing.scaled_radius(R))
             k += 1
-    return Reading(end, k, S, R, passed)
+    return RowSoFar(end, k, S, R, passed)
 
 
 @inlined
 def _trial(
-    ask: Request,
+    inputs: MediumInputs,
     graph: Graph,
     byte_map: ByteMap | None,
     crowd: Crowd,
@@ -100,15 +105,15 @@ def _trial(
                 byte_maps.FRESH,
             )
         byte_map.ahead[0] = byte_map.ahead[1] = 0
-    _lay_medium(ask, graph)
-    row_writing.clear_passages(ask.columns, row)
-    crowds.gather_at_origin(crowd, graph, ask.N)
-    t, last, reading = 0, ask.columns.times[-1], Reading(0, 0, 0, 0.0, 0)
+    _lay_medium(inputs, graph)
+    row_writing.clear_passages(inputs.columns, row)
+    crowds.gather_at_origin(crowd, graph, inputs.N)
+    t, last, so_far = 0, inputs.columns.times[-1], RowSoFar(0, 0, 0, 0.0, 0)
     while not graphs.is_full(graph):
-        reading = _read(ask, graph, byte_map, row, reading, t + 1)
+        so_far = _read(inputs, graph, byte_map, row, so_far, t + 1)
         if t == last:
             return
-        if crowd.size[0] >= ask.handover:
+        if crowd.size[0] >= inputs.handover:
             crowds.disperse(crowd, walkers.nodes)
             crowd.size[0], walkers.cursor[0] = 0, len(walkers.dealt)
             if byte_map is not None:
@@ -118,13 +123,13 @@ def _trial(
             crowds.step(crowd, graph, t)
             t += 1
         else:
-            singles.advance(ask.state, graph, byte_map, walkers, t, min(ROUND, last - t))
+            singles.advance(inputs.state, graph, byte_map, walkers, t, min(ROUND, last - t))
             t = min(t + ROUND, last)
 
 
 @kernel
 def run_trials(
-    ask: Request,
+    inputs: MediumInputs,
     graph: Graph,
     byte_map: ByteMap | None,
     crowd: Crowd,
@@ -134,8 +139,8 @@ def run_trials(
 ) -> int:
     """Fill one row of `out` per trial, until the graph is full. Returns the rows that are done."""
     for i in range(len(out)):
-        streams.start(ask.state, ask.seed, ask.key, ask.d, ask.N, first + i)
-        _trial(ask, graph, byte_map, crowd, walkers, out[i])
+        streams.start(inputs.state, inputs.seed, inputs.key, inputs.d, inputs.N, first + i)
+        _trial(inputs, graph, byte_map, crowd, walkers, out[i])
         if graphs.is_full(graph):
             return i
     return len(out)

@@ -28,7 +28,7 @@ class Workspace:
         self._rule, self._directions = medium.rule(cell.d, parameters), medium.directions(cell.d)
         occupied = sizing.handover(self._directions, cell.N) if occupied is None else occupied
         self.row = Layout(quantities(readings))
-        self._ask = trials.Request(
+        self._inputs = trials.MediumInputs(
             seed=seed,
             key=stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()]),
             d=cell.d,
@@ -56,7 +56,13 @@ class Workspace:
             # Python sees Ctrl-C only between calls, so they are kept short.
             some = out[done : done + self._trials_per_call]
             done += trials.run_trials(
-                self._ask, self.graph, self.byte_map, self.crowd, self.walkers, first + done, some
+                self._inputs,
+                self.graph,
+                self.byte_map,
+                self.crowd,
+                self.walkers,
+                first + done,
+                some,
             )
             if graph.is_full(self.graph):
                 nodes = 2 * len(self.graph.sites)
@@ -67,11 +73,11 @@ class Workspace:
 
     def _allocate(self, nodes: int) -> None:
         self.graph = graph.graph(self._rule, self._directions, nodes)
-        self.crowd, self.byte_map = crowd.crowd(self._ask.state, self.graph), None
+        self.crowd, self.byte_map = crowd.crowd(self._inputs.state, self.graph), None
         if isinstance(self._rule, Steps):
             N = len(self.walkers.nodes)
             self.byte_map = byte_map.byte_map(
-                self._rule, self._ask.d, self._reach * (N > 0), singles.ROUND, N
+                self._rule, self._inputs.d, self._reach * (N > 0), singles.ROUND, N
             )
 
     def walker_nodes(self) -> np.ndarray:

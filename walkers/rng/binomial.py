@@ -19,7 +19,7 @@ BITS = 64 * WORDS
 COUNTED = 2048  # above this n, rejection is cheaper than making n bits
 UNIFORM = 1  # the row of plain words; row q holds bits that are 1 with probability 1/q
 
-Bookmark = tuple[int, int]  # a place in a row, and the set bits before it
+Bookmark = tuple[int, int]  # a bit position in a row, and the number of set bits before it
 
 
 class Coins(NamedTuple):
@@ -115,7 +115,7 @@ def log_ratio(n: int, q: float, mode: int, j: int) -> float:
 
 @called
 def _accepts(n: int, q: float, mode: int, offset: float, height: float) -> bool:
-    """Whether a point at this height, relative to the mode's, lies under the binomial."""
+    """Whether a point at this height, relative to the mode's, lies under the binomial's curve."""
     never_inline()
     if not -mode <= offset <= n - mode:
         return False
@@ -151,13 +151,16 @@ def _by_rejection(coins: Coins, n: int, q: float) -> int:
 
 @inlined
 def bookmark(coins: Coins, q: int) -> Bookmark:
-    """Where row q stands, as a value that a loop keeps in registers."""
+    """The position in row q, as a value that a loop keeps in registers."""
     return coins.cursor[q], _heads_before(coins, coins.cursor[q], q)
 
 
 @inlined
 def binomial_from(coins: Coins, n: int, q: int, mark: Bookmark) -> tuple[int, Bookmark]:
-    """`binomial` at a bookmark, and the next one. The caller puts the last in `coins.cursor`."""
+    """`binomial` from a bookmark, and the next bookmark.
+
+    The caller saves the last one in `coins.cursor`.
+    """
     if n > COUNTED:
         return _by_rejection(coins, n, q), mark
     place, heads = mark

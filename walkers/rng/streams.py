@@ -14,7 +14,7 @@ from walkers.jit.options import called, inlined
 GENERATORS = 4
 STATE_WORDS = 4 * GENERATORS  # a, b, c and the counter, each for all generators in turn
 
-Generators = tuple[Vector, ...]  # the same in registers
+Generators = tuple[Vector, ...]  # the state as a value in registers
 
 
 @inlined

@@ -82,7 +82,10 @@ def _propose_shuffled(paths: Paths, old: np.ndarray) -> None:
 
 @inlined
 def _enter(paths: Paths, place: int, length: int) -> int:
-    """Turn the proposed steps into places, and count them in. The new sites, or -1 at a wall."""
+    """Turn the proposed steps into places, and add their visits.
+
+    Returns the number of new sites, or -1 at a wall.
+    """
     found, counts = 0, paths.counts
     for i in range(length):
         paths.proposal[uint64(i)] = place = place + paths.proposal[uint64(i)]
@@ -96,7 +99,7 @@ def _enter(paths: Paths, place: int, length: int) -> int:
 
 @inlined
 def _add(counts: np.ndarray, places: np.ndarray, change: int) -> int:
-    """Returns how many counts came to 0."""
+    """Add to the visit counts of some places. Returns how many counts came to 0."""
     emptied = 0
     for i in range(len(places)):
         counts[uint64(places[uint64(i)])] = count = counts[uint64(places[uint64(i)])] + change
@@ -115,7 +118,7 @@ def _move(paths: Paths, S: int, rate: float, longest: int) -> int:
     """Try one move. Returns the new S, or 0 at a wall."""
     _draw(paths, 0, _CHOICES)
     t, span = paths.places.shape[1] - 1, 2 + _below(paths, 1, longest >> _below(paths, 7, 3))
-    # A stretch may overhang either end, so that every step is as often drawn again.
+    # A stretch may overhang either end of the path, so that all steps are redrawn equally often.
     start = _below(paths, 2, t + span - 1) - span + 1
     start, end = max(start, 0), min(start + span, t)
     walker = uint64(_below(paths, 0, len(paths.places)))

@@ -135,7 +135,7 @@ class Traps(Model):
     def _statistics(
         self, readings: Readings, rows: np.ndarray, moves: np.ndarray, usual: np.ndarray
     ) -> dict[str, np.ndarray]:
-        """Over (t, c). At t = 0, S cannot vary."""
+        """ln Φ and its diagnostics over (t, c). At t = 0, S cannot vary."""
         shape = len(rows), len(self.densities), len(readings.t)
         ln_W = rows.reshape(shape).transpose(0, 2, 1) / -schedule.SCALE
         rates = np.outer(np.array(readings.t) > 0, [schedule.rate(c) for c in self.densities])

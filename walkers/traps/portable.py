@@ -14,7 +14,7 @@ _ARTANH = [1 / (2 * k + 1) for k in range(12)]
 
 
 def expm1(x: np.ndarray) -> np.ndarray:
-    """For x from -1 to 3."""
+    """exp(x) - 1, for x from -1 to 3."""
     return polyval(x, _EXPM1)
 
 
@@ -24,7 +24,7 @@ def exp(x: np.ndarray) -> np.ndarray:
 
 
 def ln(x: np.ndarray) -> np.ndarray:
-    """For x above 0."""
+    """The natural logarithm, for x above 0."""
     doublings = np.frexp(x * math.sqrt(2))[1] - 1
     near_one = np.ldexp(x, -doublings)
     z = (near_one - 1) / (near_one + 1)

@@ -24,7 +24,10 @@ _SLOWNESS = {1: (1.0, -0.14, 0.46, 0.81), 2: (2.0, -0.12, 0.38, 0.35), 3: (0.3, 
 
 
 class Schedule(NamedTuple):
-    """Over stages. Each raises λ to its level, and then makes its moves."""
+    """Arrays over the stages of a run.
+
+    Each stage raises λ to its level, and then makes its moves.
+    """
 
     levels: np.ndarray
     moves: np.ndarray
@@ -33,12 +36,12 @@ class Schedule(NamedTuple):
 
 
 def rate(c: float | np.ndarray) -> np.ndarray:
-    """λ."""
+    """λ = -ln(1 - c), so that a territory of S sites is free of traps with the chance exp(-λS)."""
     return -np.log1p(-np.asarray(c))
 
 
 def _level(c: float) -> int:
-    """λ SCALE, rounded alike on every machine."""
+    """λ times SCALE, rounded alike on every machine."""
     with decimal.localcontext(decimal.Context(40, decimal.ROUND_HALF_EVEN)):
         return round(-(1 - decimal.Decimal(c)).ln() * SCALE)
 
@@ -57,7 +60,8 @@ def _mean(d: int, N: float, t: int) -> float:
 def _free(d: int, N: int, t: int) -> tuple[float, float]:
     """The mean and variance of S without traps, roughly.
 
-    The sites that an e-fold more walkers would add come in trails of about t / ln N steps.
+    For the variance, take the sites that e times as many walkers would add. They come in
+    independent trails of about t / ln N steps.
     """
     own = {1: 0.25 * t, 2: 13 * t**2 / math.log(8 * t + 10) ** 4, 3: 0.1 * t * math.log(t + 1)}[d]
     added = _mean(d, N * math.e**0.5, t) - _mean(d, N / math.e**0.5, t)
@@ -66,14 +70,17 @@ def _free(d: int, N: int, t: int) -> tuple[float, float]:
 
 
 def _sites(d: int, N: int, t: int, rates: np.ndarray) -> np.ndarray:
-    """⟨S⟩ at these λ, roughly. It starts with the right slope, and ends as the best ball."""
+    """⟨S⟩ at these λ, roughly.
+
+    It has the right slope at λ = 0, and tends to the optimal trap-free ball.
+    """
     mean, variance = _free(d, N, t)
     power = d / (d + 2)
     return mean * (1 + rates * variance / (power * mean)) ** -power
 
 
 def _stretches(d: int, N: int, t: int, rates: np.ndarray) -> np.ndarray:
-    """Many times the steps in which a walker crosses the ball that it is confined to.
+    """The longest stretch for a move, which is many times a walker's time to cross its ball.
 
     Moves of an eighth of this length took up to 7 times as long for the same spread. Where walkers
     are hardly confined, nearly all moves are of whole paths.

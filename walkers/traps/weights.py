@@ -9,7 +9,7 @@ from walkers.traps.schedule import SPREAD, two_digits
 
 LEAST_EFFECTIVE = 10
 WIDEST_SPREAD = 1.5
-TRIALS_TO_ADVISE = 20  # which give the spread to 16%, and so the moves to a third
+TRIALS_TO_ADVISE = 20  # this many trials fix the spread to 16%, and so the moves to a third
 
 LONG_NAMES = {
     "ln_survival": "ln of the chance that no walker has met a trap",
@@ -32,8 +32,8 @@ def statistics(
     with warnings.catch_warnings(action="ignore"):  # NaN with too few trials
         W, spread = portable.exp(ln_W - top), ln_W.std(axis=0, ddof=1)
         mean, effective = W.mean(axis=0), W.sum(axis=0) ** 2 / (W**2).sum(axis=0)
-        # A sample that lacks its rare heavy weights understates both Φ and its error. The spread
-        # of ln W knows of them, if W is about log-normal.
+        # A sample that misses its rare large weights understates both Φ and its error. If W is
+        # about log-normal, the spread of ln W predicts those weights.
         expected = np.sqrt(portable.expm1(np.minimum(spread, WIDEST_SPREAD) ** 2))
         error = np.maximum(W.std(axis=0, ddof=1) / mean, expected) / np.sqrt(n)
         # In most runs S never left its largest value, so a change in a share 1/n may go unseen.
@@ -41,7 +41,8 @@ def statistics(
         unseen = np.where(is_rigid, (portable.exp(rate) - 1) / n, 0)
         error = np.maximum(error, unseen)
         ln_survival = top + portable.ln(mean)
-    # Far too few moves leave the paths free, and then the spread understates what is lacking.
+    # With far too few moves the paths stay like free ones, and the spread then understates how many
+    # moves are needed.
     needed = np.maximum(default, moves * np.where(spread > 1, (spread / SPREAD) ** 2, 1))
     advisable = (spread > 1) & (n >= TRIALS_TO_ADVISE)
     return {

@@ -1,7 +1,6 @@
 """A walk given as Python, as the sweep machinery sees it."""
 
 import ast
-import codecs
 import functools
 import importlib.util
 import logging
@@ -12,6 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from walkers import user_text
 from walkers.finite.sizing import duration
 from walkers.media import sizing
 from walkers.media.cubic import CUBIC
@@ -24,7 +24,7 @@ from walkers.traces import Progress, Trace
 from walkers.walks.reading import capture
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning
-from walkers.walks.reading.source import Source
+from walkers.walks.reading.source import WalkText
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,8 @@ MAX_BYTES = 10**6
 
 _LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
 
-_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], list[str]] = {}  # the warnings of each
+# The warnings of each try-out so far.
+_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], list[str]] = {}
 
 
 def summary(name: str) -> str:
@@ -49,8 +50,8 @@ def _decoded(path: Path) -> str:
             data = file.read(MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
             raise ValueError(f"it is over {MAX_BYTES:,} bytes long")
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = data.decode("utf-16").encode()
+        if (encoding := user_text.likely_encoding(data)) != "utf-8-sig":
+            data = data.decode(encoding).encode()
         return importlib.util.decode_source(data)
     except (SyntaxError, UnicodeError):
         raise ValueError(f"{path} is in an unknown encoding. Save it as UTF-8.") from None
@@ -64,7 +65,7 @@ def shipped_code(name: str, on_sites: bool = False) -> Code:
     """With `on_sites`, the version for any medium, if the usual one needs coordinates."""
     other = SHIPPED[name].parent / "on_sites" / SHIPPED[name].name
     text = _decoded(other if on_sites and other.exists() else SHIPPED[name])
-    code = Code.of_source(Source(text, ((1, f"the walk {name}", 1),)))
+    code = Code.of_source(WalkText(text, ((1, f"the walk {name}", 1),)))
     # Every release runs its own copy of a shipped walk, whatever a store records.
     return replace(code, format=3 if code.recorded.names else 2)
 
@@ -73,7 +74,7 @@ def shipped_code(name: str, on_sites: bool = False) -> Code:
 class Walk(OfMedium):
     """A walk on a medium. One that a store recorded is never run, unless it is a shipped one."""
 
-    name: str  # a shipped walk's, or else a file's, or a function's with ()
+    name: str  # a shipped walk's name, or else a file's name, or a function's with ()
     code: Code
     medium: Medium = CUBIC
     runnable: bool = True
@@ -83,7 +84,7 @@ class Walk(OfMedium):
     @classmethod
     def of_file(cls, path: str | os.PathLike[str]) -> "Walk":
         name = Path(path).name.encode(errors="replace").decode()
-        source = Source(_decoded(Path(path)), ((1, os.fspath(path), 1),))
+        source = WalkText(_decoded(Path(path)), ((1, os.fspath(path), 1),))
         return cls(name if "." in name else f"./{name}", Code.of_source(source))
 
     @classmethod
@@ -110,7 +111,7 @@ class Walk(OfMedium):
         return replace(moved, code=moved._running) if self.runnable else moved
 
     def difference(self, other: "Walk") -> str | None:
-        """What makes the other another walk, whatever its medium, as a noun phrase."""
+        """How the other walk differs from this one, apart from the medium, as a noun phrase."""
         if self.name == other.name and self.name in SHIPPED:
             return None
         found = self.code.difference(other.code)
@@ -128,7 +129,7 @@ class Walk(OfMedium):
         return f"the walk {self.name}" + f" on {self.medium.title}" * bool(self.medium.keys)
 
     @property
-    def source(self) -> Source:
+    def source(self) -> WalkText:
         return self.code.source
 
     @property
@@ -201,7 +202,7 @@ class Walk(OfMedium):
         return walking + sizing.search_seconds(self.medium, cell, readings)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
-        """That of a walk which spreads as the plain one does."""
+        """The memory of a walk that spreads as the plain one does."""
         d, readings = cell.d, self._likely(readings)
         if size := self.medium.size(d, dict(cell.parameters)):
             per_site = 10 if ".set(" in self.source.text else 1
@@ -228,7 +229,10 @@ class Walk(OfMedium):
         return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
 
     def _likely(self, readings: Readings) -> Readings:
-        """The t of a walk that stops is only a limit. Its tables grow as they are needed."""
+        """The readings to plan for.
+
+        For a walk that stops, t is only a limit, and its tables grow as they are needed.
+        """
         stops = self.code.may_stop and readings.t[-1] > _LIKELY_STOP
         return replace(readings, t=(_LIKELY_STOP,)) if stops else readings
 

@@ -1,5 +1,6 @@
 """territory fit"""
 
+import sys
 from typing import Annotated
 
 from typer import Option
@@ -21,6 +22,10 @@ def fit(
     n_min: Annotated[str, Option(metavar="n", help="The smallest N to fit.")] = "2^7",
     json: options.Json = False,
     d: options.Dimensions = None,
+    details: Annotated[
+        bool,
+        Option("--details", help="On a terminal, also show each fit's tables, as a pipe does."),
+    ] = False,
 ) -> None:
     """Test the theory by fitting its one constant, A.
 
@@ -44,6 +49,13 @@ def fit(
         return printing.as_json(fitted)
     tables = fractal_tables if "K" in fitted else fit_tables
     printing.wide_table(*tables.headline(fitted))
+    if sys.stdout.isatty() and not details:
+        printing.paragraph(tables.WHAT_TO_QUOTE)
+        for heading, _, notes in tables.details(fitted):
+            if notes:
+                printing.paragraph(f"{heading}: {notes}")
+        printing.say("--details shows each fit's tables.")
+        return None
     for text in (
         [fractal_tables.ABOUT] if "K" in fitted else [fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA]
     ):

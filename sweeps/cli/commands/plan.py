@@ -10,7 +10,7 @@ log = logging.getLogger(__name__)
 
 @options.with_sweep_flags
 def plan(
-    source: options.Source = None,
+    source: options.SweepFile = None,
     *,
     json: options.Json = False,
     **flags: object,

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 @options.with_sweep_flags
 def run(
     output: options.Output,
-    source: options.Source = None,
+    source: options.SweepFile = None,
     *,
     workers: Annotated[
         int | None, Option(metavar="n", help="Local workers; by default one per usable core.")

@@ -11,7 +11,7 @@ from sweeps.cli import options
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_ROWS = 50  # of cells; more are summed up
+MAX_ROWS = 50  # the most cells to list; more are summarised
 MAX_NAMED = 4
 
 

@@ -14,13 +14,13 @@ def walks(
     ] = False,
 ) -> None:
     """List the shipped walks, or print one to copy."""
-    from cluster.files import settings
     from sweeps.cli import printing
+    from walkers import user_text
     from walkers.walks.model import SHIPPED, shipped_code, summary
 
     if name is not None:
         return printing.say(
-            shipped_code(settings.choose("walk", name, SHIPPED), sites).source.text.rstrip()
+            shipped_code(user_text.choose("walk", name, SHIPPED), sites).source.text.rstrip()
         )
     for each in SHIPPED:
         defaults = [f"{key} = {value}" for key, value in shipped_code(each).arguments.items()]

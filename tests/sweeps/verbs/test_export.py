@@ -8,7 +8,7 @@ import xarray as xr
 
 import sweeps
 from sweeps import Sweep
-from sweeps.store import csv_tables
+from sweeps.store.formats import csv_tables
 from sweeps.verbs.export import export
 from tests.commands import call, contents, territory
 

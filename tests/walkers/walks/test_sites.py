@@ -198,3 +198,9 @@ def test_the_parameters_of_a_walk_and_its_medium_combine_and_may_not_clash(tmp_p
             lattice="percolation",
             walk=written(tmp_path, BY_SITES.replace("rng)", "rng, p=1)", 1)),
         )
+
+
+@pytest.mark.parametrize("walk", ["displacement", "common", "knight"])
+def test_a_snapshot_on_the_hypercubic_lattice_has_the_radius_of_its_sites(walk):
+    shot = analysis.snapshot(2, 5, 60, walk=walk)
+    assert shot.R_outer == pytest.approx(np.hypot(*shot.position.values.T).max())

@@ -22,9 +22,13 @@ _AXES = 5
 
 
 class Crossings(NamedTuple):
-    """Steps are flat over (step, walker). `within` and `places` begin with a row for the start."""
+    """Work arrays, flat over (step, walker).
 
-    units: np.ndarray  # (axis, lane): how the bit that a step changes differs from the axis before
+    `within` and `places` begin with a row for the start.
+    """
+
+    # Over (axis, lane): the bit that a step changes, less that of the axis before.
+    units: np.ndarray
     key_moves: np.ndarray  # (direction, word)
     live: np.ndarray  # by walker: all bits set, but for the spare lanes
     walker_of: np.ndarray
@@ -32,7 +36,7 @@ class Crossings(NamedTuple):
     within: np.ndarray  # a walker's place in its tile
     entered: np.ndarray  # the place of the tile that a step enters, or 0
     places: np.ndarray
-    masks: np.ndarray  # of the steps that cross
+    masks: np.ndarray  # a bit for each step that crosses into another tile
     mask_words: np.ndarray  # the same memory
     listed: np.ndarray  # (crossing, [step, the key's two words, row])
 
@@ -131,7 +135,7 @@ def _enter_tiles(
 def find_places(
     own: Crossings, visited: Tiles, directions: np.ndarray, first: int, size: int
 ) -> None:
-    """Fill `places` for so many of the flat `directions`, which are whole time steps."""
+    """Fill `places` for `size` entries of `directions`, which make up whole time steps."""
     lanes = len(own.live)
     _move_within(own, directions, first, size)
     _enter_tiles(own, visited, directions, first, size)

@@ -32,7 +32,8 @@ clear = _by_form(grid.clear, tiles.clear, tiles.clear_journal)
 visit = _by_form(grid.visit, tiles.visit, tiles.visit_journal)
 # Whether site i is in the set.
 seen = _by_form(grid.seen, tiles.seen)
-# Prepare the 16 sites from i on. This undoes that of the sites CHUNK before.
+# Prepare the addresses of the 16 sites from i on. This overwrites the addresses that were prepared
+# CHUNK sites earlier.
 locate = _by_form(grid.locate, lambda visited, sites, i: None)
 # Add the n prepared sites from `first` on, and count the new ones.
 visit_located = _by_form(grid.visit_located, _visit_each)

@@ -26,11 +26,11 @@ class Grid(NamedTuple):
     origin: int
     stamps: np.ndarray
     stamp: np.ndarray
-    wall: int  # a stamp that no trial gets, and that stays
+    wall: int  # the stamp of the walls, which no trial gets and no wiping removes
     located: np.ndarray  # offsets from the origin
     fresh: np.ndarray  # masks of the located sites that are not stamped
     fresh_words: np.ndarray  # the same memory
-    sift: bool  # whether few visits find a new site
+    sift: bool  # whether to read stamps before writing, which pays if few visits find a new site
 
 
 def grid(d: int, half_width: int, dtype: DTypeLike, sift: bool = False) -> Grid:

@@ -67,7 +67,7 @@ def overfull(visited: Tiles) -> bool:
 
 @inlined
 def first_row(visited: Tiles, low: Word, high: Word) -> Word:
-    """Where the search for a key starts."""
+    """The row of the hash table at which the search for a key starts."""
     mixed = (low + (high >> uint64(30)) * uint64(0xC2B2AE3D27D4EB4F)) * uint64(0x9E3779B97F4A7C15)
     return high_word(
         (mixed ^ (mixed >> uint64(32))) * uint64(0xD6E8FEB86659FD93), len(visited.table)

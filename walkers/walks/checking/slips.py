@@ -1,4 +1,4 @@
-"""Slips that a walk survives, and that make its numbers wrong. Each gets a warning."""
+"""Mistakes that do not stop a walk, but make its numbers wrong. Each gets a warning."""
 
 import ast
 import contextlib
@@ -51,7 +51,7 @@ def of_text(code: Code, cells: Sequence[Cell]) -> Iterator[str]:
 
 
 def of_compiled_run(runner: Runner) -> Iterator[str]:
-    """From a `watched` runner that has run some trials."""
+    """The warnings from a `watched` runner that has run some trials."""
     code, counters = runner.code, runner.state.counters
     nodes = list(ast.walk(tree(code.source.text)))
     line = next((x.lineno for x in nodes if getattr(x, "attr", "") == "visit"), None)  # type: ignore[attr-defined]
@@ -85,7 +85,8 @@ class _Probes(ast.NodeTransformer):
 
     def __init__(self) -> None:
         self.unset_lines: list[int] = []
-        self.odd_line: int | None = None  # whose arrays are filled with 1, and not with 0
+        # The line whose np.empty is filled with 1, where the others get 0.
+        self.odd_line: int | None = None
         self.negative_powers: set[int] = set()
 
     def _wrapped(self, name: str, node: ast.expr, *arguments: ast.expr) -> ast.AST:
@@ -117,7 +118,7 @@ class _Probes(ast.NodeTransformer):
 
 
 def _is_literal(node: ast.AST) -> bool:
-    """Python works out such as 2**-3 itself, before Numba sees it."""
+    """Whether this is a constant such as 2**-3, which Python works out before Numba sees it."""
     return not any(isinstance(each, ast.Name) for each in ast.walk(node))
 
 
@@ -126,7 +127,7 @@ def _outcome(runner: Runner) -> Outcome:
 
 
 def _agree(runner: Runner, one: Outcome, other: Outcome) -> bool:
-    """Recorded values may differ by rounding."""
+    """Whether two runs gave the same outcome. Recorded values may differ by rounding."""
     n = runner.layout.integers
     a, b = (row[n:].view(float) for row, _ in (one, other))
     scale = np.nanmax(abs(a), initial=1)

@@ -20,7 +20,7 @@ from walkers.walks.reading.code import Code
 
 log = logging.getLogger(__name__)
 
-_STEPS = 10**7  # of single walkers, in all cells together
+_STEPS = 10**7  # the steps of single walkers that a try-out takes, in all cells together
 _TRIALS = 20  # at most, in each cell
 _COMPARED_CELLS, _COMPARED_STEPS, _COMPARED_WALKERS = 6, 2000, 100
 _COVER_STEPS = 10**4
@@ -28,15 +28,19 @@ _QUIET_SECONDS = 30
 
 
 def _until(readings: Readings, t: int) -> Readings:
-    """Covering could take any time, so some steps stand in its place."""
+    """The last time to try out.
+
+    Covering could take any time, so a fixed number of steps replaces it.
+    """
     last = max(readings.t[-1], _COVER_STEPS * bool(readings.cover))
     return replace(readings, t=(min(last, t),), cover=())
 
 
 def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings, int]]:
-    """Each cell, with the time and the trials of its share of the steps.
+    """Each cell to try, with the time and the trials that its share of the steps allows.
 
-    Of the N that are too large for one step, one for each combination of the other coordinates.
+    Where even one time step is too costly, only one N is tried for each combination of the other
+    coordinates.
     """
     share, cases = _STEPS // len(cells), {}
     for cell in sorted(cells, key=lambda cell: -cell.N):

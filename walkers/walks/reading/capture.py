@@ -12,9 +12,9 @@ import numpy as np
 
 from walkers.walks.reading.definitions import definition
 from walkers.walks.reading.essentials import VALUE_OPTIONS
-from walkers.walks.reading.source import LIBRARIES, USE_RNG, Origin, Source
+from walkers.walks.reading.source import LIBRARIES, USE_RNG, Origin, WalkText
 
-_MOST_VALUES = 10**5  # of an array
+_MOST_VALUES = 10**5  # the most values of an array that is written into the text
 
 
 def _literal(value: object) -> str | None:
@@ -58,7 +58,7 @@ def _plain(value: object) -> object:
 
 
 def _decorator(value: object) -> str:
-    """A line that gives a function those of its options in Numba that can change a value."""
+    """A decorator line with those of a function's Numba options that can change a value."""
     if _plain(value) is value:
         return ""
     facts = vars(value)
@@ -154,7 +154,7 @@ class _Collection:
         self.functions.append((text, code.co_filename, first))
 
 
-def source_of(function: Callable[..., object]) -> Source:
+def source_of(function: Callable[..., object]) -> WalkText:
     if not isinstance(_plain(function), FunctionType):
         raise ValueError(f"walk must be a plain function, not a {type(function).__name__}.")
     found = _Collection()
@@ -166,4 +166,4 @@ def source_of(function: Callable[..., object]) -> Source:
         text += "\n\n"
         origins.append((text.count("\n") + 1, file, line))
         text += function_text
-    return Source(text, tuple(origins))
+    return WalkText(text, tuple(origins))

@@ -9,23 +9,25 @@ from walkers.walks.reading import idioms, loading, values
 from walkers.walks.reading.essentials import definition_of_walk, meaning, tree
 from walkers.walks.reading.helpers import WithOptions, own_function
 from walkers.walks.reading.recorded import Recorded, recorded
-from walkers.walks.reading.source import Source, require_rules
+from walkers.walks.reading.source import WalkText, require_rules
 
 _FIRST_METHODS = {"visit", "seen"}  # all that `territory` had in version 1.1.0
 
 
 @dataclass(frozen=True)
 class Code:
-    source: Source
+    source: WalkText
     arguments: dict[str, float]  # the parameters in their order, with their defaults
     recorded: Recorded
-    values: dict[str, str] | None  # fingerprints. A store of version 1.1.0 has none
-    options: tuple[str, ...] = ()  # the names of those given to Numba that can change a value
+    # Fingerprints of the constants; a store of version 1.1.0 has none.
+    values: dict[str, str] | None
+    # The names of the Numba options, given in the file, that can change a value.
+    options: tuple[str, ...] = ()
     format: int = 2  # of a store: 3 if version 1.1.0 would fail on the walk, or run another
 
     @classmethod
-    def of_source(cls, source: Source) -> "Code":
-        """This runs the file, though none of its trials."""
+    def of_source(cls, source: WalkText) -> "Code":
+        """Read a walk from its text. This runs the file's top level, but no trial."""
         require_rules(source)
         module, names = tree(source.text), recorded(source)
         namespace = loading.run(source, _without_side_effects(module))
@@ -42,7 +44,7 @@ class Code:
     @classmethod
     def of_record(cls, name: str, record: Record) -> "Code":
         return cls(
-            Source(record["source"], ((1, name, 1),)),
+            WalkText(record["source"], ((1, name, 1),)),
             record["parameters"],
             Recorded(tuple(record.get("records", ())), tuple(record.get("results", ()))),
             record.get("values"),
@@ -58,7 +60,7 @@ class Code:
         return record | (newer if self.format > 2 else {})
 
     def difference(self, other: "Code") -> str | None:
-        """What makes them two walks, as a noun phrase. Comments and layout do not count."""
+        """How two walks differ, as a noun phrase. Comments and layout do not count."""
         # Version 1.1.0 ignored Numba's options, and did not record them all.
         options = self.values is not None and other.values is not None
         if meaning(self.source.text, options) != meaning(other.source.text, options):
@@ -81,7 +83,7 @@ class Code:
 
 
 def _without_side_effects(module: ast.Module) -> ast.Module:
-    """Without the lines, such as a call of np.save, that name nothing which the file defines."""
+    """The tree without statements, such as np.save(...), that use no name the file defines."""
     nodes = list(ast.walk(module))
     own = {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)}
     own |= {x.name for x in nodes if isinstance(x, ast.FunctionDef | ast.ClassDef)}
@@ -93,7 +95,7 @@ def _without_side_effects(module: ast.Module) -> ast.Module:
     return ast.Module(list(filter(matters, module.body)), [])
 
 
-def _is_new(source: Source) -> bool:
+def _is_new(source: WalkText) -> bool:
     """Whether the text uses what version 1.1.0 lacked."""
     module = tree(source.text)
     walk = definition_of_walk(module)

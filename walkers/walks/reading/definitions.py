@@ -32,7 +32,7 @@ def _texts(function: FunctionType) -> Iterator[str]:
 
 
 def _instructions(code: CodeType) -> tuple:
-    """Equal for the same function at another line."""
+    """A function's bytecode in a form that does not depend on its line numbers."""
     constants = [_instructions(x) if isinstance(x, CodeType) else repr(x) for x in code.co_consts]
     return code.co_name, code.co_code, code.co_names, code.co_varnames, code.co_freevars, constants
 

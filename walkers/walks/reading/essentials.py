@@ -36,7 +36,10 @@ class _Essentials(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def _matters(self, decorator: ast.expr) -> bool:
-        """All functions get compiled, so Numba's decorators count only for their options."""
+        """Whether a decorator matters.
+
+        Every function gets compiled, so Numba's count only for their options.
+        """
         if not COMPILERS.match(ast.unparse(decorator)):
             return True
         if not self._options or not isinstance(decorator, ast.Call):
@@ -98,7 +101,10 @@ def tree(text: str, options: bool = True) -> ast.Module:
 
 @functools.lru_cache(64)
 def meaning(text: str, options: bool = True) -> str:
-    """Equal for walks that differ only in comments and layout. It varies with Python's version."""
+    """A text that is equal for walks that differ only in comments and layout.
+
+    It varies with Python's version.
+    """
     try:
         return ast.dump(_drop_unused_imports(tree(text, options)))
     except (SyntaxError, ValueError, RecursionError):  # as recorded by a newer Python

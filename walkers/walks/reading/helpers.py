@@ -21,12 +21,12 @@ from walkers.walks.reading.essentials import VALUE_OPTIONS
 FILE = "<walk>"  # as code objects and Numba's messages name it
 
 _DECORATORS = ("jit", "njit", "register_jitable")
-_LONGEST_TUPLE = 1000  # that Numba takes
+_LONGEST_TUPLE = 1000  # the longest tuple that Numba takes
 
 
 @dataclass(eq=False)
 class WithOptions:
-    """A helper that gives other values in plain Python, so that even Python calls it compiled."""
+    """A helper whose Numba options change its values, so even plain Python calls it compiled."""
 
     function: FunctionType
     signatures: list[object]
@@ -51,7 +51,7 @@ def own_function(value: object) -> FunctionType | None:
 
 
 def _noting(first: object = None, *_: object, **options: Any) -> object:
-    """Stands for each of Numba's decorators."""
+    """A stand-in for Numba's decorators, which only notes their options."""
     function = own_function(first)
     signatures = options.pop("signature_or_function", None if function else first) or []
     signatures = signatures if isinstance(signatures, list) else [signatures]
@@ -101,7 +101,7 @@ def _constant(values: list) -> object:
 
 
 class Compiler:
-    """The twin of a walk's namespace, in which every function is Numba's. None is compiled yet.
+    """A copy of a walk's namespace, in which every function is a Numba function, not yet compiled.
 
     Its module's name goes into the names of the machine code, which must differ between walks.
     """

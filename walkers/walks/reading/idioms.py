@@ -48,7 +48,7 @@ def rewritten(module: ast.Module) -> ast.Module:
 
 
 def has_idioms(module: ast.Module) -> bool:
-    """Whether any of the tree's functions needs rewriting. The tree is spent."""
+    """Whether any of the tree's functions needs rewriting. This changes the tree."""
     idioms = _Idioms(module)
     for node in module.body:
         if isinstance(node, ast.FunctionDef):

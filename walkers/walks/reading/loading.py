@@ -15,7 +15,7 @@ from walkers.limits import real, whole
 from walkers.walks.reading import helpers
 from walkers.walks.reading.essentials import line_of_walk
 from walkers.walks.reading.helpers import FILE, own_function
-from walkers.walks.reading.source import ARGUMENTS, Source
+from walkers.walks.reading.source import ARGUMENTS, WalkText
 
 Namespace: TypeAlias = dict[str, Any]
 
@@ -26,13 +26,13 @@ def line_of(error: BaseException) -> int | None:
     return next((frame.lineno for frame in reversed(frames) if frame.filename == FILE), None)
 
 
-def explained(source: Source, error: BaseException, advice: str = "") -> ValueError:
+def explained(source: WalkText, error: BaseException, advice: str = "") -> ValueError:
     text = str(error).strip().partition("\n")[0]
     kind = "" if type(error) is ValueError and text else f"{type(error).__name__}: "
     return source.mistake(line_of(error), f"{kind}{text}".rstrip(": .") + f". {advice}".rstrip())
 
 
-def run(source: Source, module: ast.Module, extras: Namespace | None = None) -> Namespace:
+def run(source: WalkText, module: ast.Module, extras: Namespace | None = None) -> Namespace:
     """The functions and constants of this version of the source's tree, all still plain Python."""
     known = vars(builtins) | (helpers.builtins() if "jit" in source.text else {})
     # Numba wants the name of a module that exists.
@@ -50,7 +50,7 @@ def run(source: Source, module: ast.Module, extras: Namespace | None = None) -> 
     return namespace
 
 
-def parameters(source: Source, function: FunctionType) -> dict[str, float]:
+def parameters(source: WalkText, function: FunctionType) -> dict[str, float]:
     """The walk's further arguments, in order, with their defaults."""
     signature, line = inspect.signature(function, follow_wrapped=False), line_of_walk(source.text)
     if inspect.isgeneratorfunction(function):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from walkers.walks.reading.essentials import methods_of_classes, tree
-from walkers.walks.reading.source import Source
+from walkers.walks.reading.source import WalkText
 
 MAX_NAMES = 100
 
@@ -17,7 +17,7 @@ class Recorded(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Compiled code knows a name by its place here."""
+        """All recorded names. Compiled code knows a name by its index here."""
         return self.records + self.results
 
 
@@ -32,7 +32,7 @@ def _calls(module: ast.Module) -> Iterator[tuple[str, ast.Call]]:
             yield method, node
 
 
-def recorded(source: Source) -> Recorded:
+def recorded(source: WalkText) -> Recorded:
     found: dict[str, str] = {}
     for method, call in sorted(_calls(tree(source.text)), key=lambda pair: pair[1].lineno):
         name = getattr(call.args[0], "value", None) if len(call.args) == 2 else None
@@ -55,13 +55,13 @@ def recorded(source: Source) -> Recorded:
     return Recorded(*(tuple(x for x in found if found[x] == kind) for kind in ("record", "result")))
 
 
-def line_of_name(source: Source, name: str) -> int | None:
+def line_of_name(source: WalkText, name: str) -> int | None:
     calls = (call for _, call in _calls(tree(source.text)) if call.args)
     return min((x.lineno for x in calls if getattr(x.args[0], "value", "") == name), default=None)
 
 
 def numbered(module: ast.Module, names: tuple[str, ...]) -> ast.Module:
-    """The tree with each name replaced by its place."""
+    """The tree with each recorded name replaced by its index."""
     for _, call in _calls(module):
         place = names.index(call.args[0].value)  # type: ignore[attr-defined]
         call.args[0] = ast.copy_location(ast.Constant(place), call.args[0])

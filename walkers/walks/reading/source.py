@@ -17,7 +17,7 @@ USE_RNG = (
 Origin = tuple[int, str, int]  # a line of the text, and the file and line that it was taken from
 
 
-class Source(NamedTuple):
+class WalkText(NamedTuple):
     text: str
     origins: tuple[Origin, ...]
 
@@ -40,8 +40,11 @@ def _imported(node: ast.AST) -> list[str]:
     return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
 
 
-def require_rules(source: Source, module: ast.Module | None = None) -> None:
-    """Of the source's own tree, or of this version of it. Nothing is run."""
+def require_rules(source: WalkText, module: ast.Module | None = None) -> None:
+    """Refuse a text that breaks the rules for walks, or this version of its tree.
+
+    Nothing is run.
+    """
     try:
         compile(source.text, "walk", "exec", dont_inherit=True)
         nodes = list(ast.walk(module or tree(source.text)))
@@ -68,5 +71,5 @@ def require_rules(source: Source, module: ast.Module | None = None) -> None:
 
 
 def _is_module_random(name: ast.Name, nodes: list[ast.AST]) -> bool:
-    """As after `from numpy import *`, and unless the user has named the generator so."""
+    """Whether `random` is NumPy's module, as after `from numpy import *`, and not the generator."""
     return name.id == "random" and not any(getattr(node, "arg", "") == "random" for node in nodes)

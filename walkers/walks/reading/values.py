@@ -13,13 +13,16 @@ import numpy as np
 from walkers.walks.reading.helpers import own_function
 from walkers.walks.reading.loading import Namespace
 
-# Of a double's 53. NumPy's exp and cos differ in the last bit between processors, and a table that
-# was computed with them must count as the same on every node.
+# The bits of a double's 53 that count. NumPy's exp and cos differ in the last bit between
+# processors, and a table that was computed with them must count as the same on every node.
 _BITS = 32
 
 
 def _contents(value: object, exact: bool, depth: int = 0) -> Iterator[bytes]:
-    """Nothing for a module, a class and the like, whose text says all."""
+    """The data within a value.
+
+    A module, a class and the like have none, since the walk's text defines them.
+    """
     if depth > 20:  # a function that calls itself through a closure
         return
     if function := own_function(value):
@@ -47,7 +50,7 @@ def _cells(function: FunctionType) -> list[object]:
 
 
 def fingerprints(module: ast.Module, namespace: Namespace, exact: bool = False) -> dict[str, str]:
-    """For each constant that a function names, and each function with defaults."""
+    """A fingerprint for each constant that a function names, and for each function's defaults."""
     functions = (x for x in ast.walk(module) if isinstance(x, ast.FunctionDef | ast.Lambda))
     named = {node.id for each in functions for node in ast.walk(each) if isinstance(node, ast.Name)}
     found = {}

@@ -3,7 +3,6 @@
 Each method checks its arguments, and then calls the very code that a compiled walk calls.
 """
 
-import difflib
 import time
 from typing import Any
 
@@ -11,6 +10,7 @@ import numba
 import numpy as np
 
 from walkers.jit.cache import specialised
+from walkers.user_text import did_you_mean
 from walkers.walks.running import measuring, moving, visiting
 from walkers.walks.running.state import STOPPING, S, State, T, territory_of
 
@@ -20,7 +20,7 @@ _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
 class Enough(BaseException):
-    """The time for a run in Python is up."""
+    """Raised when the time for a run in plain Python is up."""
 
 
 def _call(
@@ -107,7 +107,10 @@ class Interpreted:
         return self._call(method + _SEEN_ROW - _SEEN, 0, value, x=site)[0]  # type: ignore[arg-type]
 
     def _require(self, fits: bool, x: Any, rule: str) -> None:
-        """Rows on a medium that has none are left to the kernel, which says so."""
+        """Check a method's arguments.
+
+        Coordinates on a medium without any are left to the kernel to refuse.
+        """
         length = self._state.row_length
         is_row = fits and (rule is visiting.WRONG_SITE or x.ndim == 2)
         if not fits or (is_row and 0 <= length != x.shape[-1]):
@@ -115,8 +118,7 @@ class Interpreted:
 
     def __getattr__(self, name: str) -> object:
         known = [each for each in dir(type(self)) if not each.startswith("_")]
-        close = difflib.get_close_matches(name, known, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"It has {', '.join(known)}"
+        hint = did_you_mean(name, known).strip() or f"It has {', '.join(known)}"
         raise AttributeError(f"territory has no attribute {name!r}. {hint}")
 
     t = property(lambda self: int(self._state.counters[T]))

@@ -69,7 +69,7 @@ def _write_territory(state: State, k: int) -> None:
 
 @called
 def _end(territory: Territory) -> None:
-    """After a `stop`, the territory keeps its size at all later times."""
+    """Finish a trial's row. After a `stop`, the territory keeps its size at all later times."""
     never_inline()
     state = opened(territory)
     state.counters[ENDED] = 1
@@ -79,7 +79,7 @@ def _end(territory: Territory) -> None:
 
 @called
 def _write_all(territory: Territory, t: int) -> bool:
-    """Returns whether anything is still to be written."""
+    """Write every quantity of this time step. Returns whether anything is still to be written."""
     never_inline()
     state = opened(territory)
     columns, counters, line, k = state.columns, state.counters, state.row, state.counters[K]

@@ -16,7 +16,7 @@ from walkers.walks.reading import loading, recorded
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk, tree
 from walkers.walks.reading.helpers import FILE
-from walkers.walks.reading.source import Source
+from walkers.walks.reading.source import WalkText
 from walkers.walks.running.interpreted import Enough
 from walkers.walks.running.state import NoRoom
 
@@ -56,7 +56,7 @@ def _lowering_line(error: Exception) -> int | None:
     return next((place.line for place in places if place and FILE in place.filename), None)
 
 
-def _of_compiler(source: Source, error: Exception) -> ValueError:
+def _of_compiler(source: WalkText, error: Exception) -> ValueError:
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     places = re.findall(rf'File "[^"]*{FILE}", line (\d+)', text)
     lines = (line.strip() for line in text.splitlines())
@@ -71,7 +71,7 @@ def _of_compiler(source: Source, error: Exception) -> ValueError:
 def in_python(
     code: Code, module: ast.Module | None = None, **extras: object
 ) -> Callable[..., object]:
-    """The walk as plain Python, from its own tree or from this version of it."""
+    """The walk as a plain Python function, from its own syntax tree or from the one given."""
     module = recorded.numbered(module or tree(code.source.text), code.recorded.names)
     walk = loading.run(code.source, module, extras)["walk"]
 
@@ -83,7 +83,7 @@ def in_python(
 
 
 def mistake(code: Code, error: Exception, arguments: Callable[[], tuple]) -> ValueError:
-    """For an error in compiling a walk, or in the trial for which these are the arguments."""
+    """A message for an error in compiling a walk, or in the trial with these arguments."""
     compiling = is_of_compiler(error)
     try:
         in_python(code)(*arguments())

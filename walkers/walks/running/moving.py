@@ -41,7 +41,7 @@ def _refuse(territory: Territory, site: int) -> None:
 
 @inlined
 def checked(territory: Territory, site: int) -> tuple[int, Coordinates]:
-    """A walk's site as the medium's, and its coordinates."""
+    """Check a site that a walk gives. Returns the medium's number for it, and its coordinates."""
     state = opened(territory)
     inner = int64(site) - state.bias
     x = rules.locate(state.rule, inner)

@@ -25,7 +25,7 @@ _DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), stric
 
 
 def _walk(*arguments: object) -> None:
-    """Each program has its own walk under this name."""
+    """A placeholder: in each compiled program this name stands for that program's walk."""
 
 
 def _run_trials(
@@ -72,7 +72,10 @@ def _programs(identity: str) -> dict[tuple, Compiled]:
 
 
 def program(code: Code, *arguments: object) -> Compiled:
-    """The loop over trials for such arguments. One serves every d, N and parameter of a medium."""
+    """The compiled loop over trials for such arguments.
+
+    One loop serves every d, N and parameter.
+    """
     kinds = tuple(map(numba.typeof, arguments))
     with _ONE_AT_A_TIME:
         known = _programs(repr((meaning(code.source.text), code.values)))

@@ -23,7 +23,10 @@ _REPLAY_SECONDS = 10
 
 
 class Runner:
-    """`watched` keeps what only a try-out or a picture needs, and `room` says how much of it."""
+    """Runs one cell's trials.
+
+    With `watched` it also keeps what a try-out or a picture needs, as far as `room` allows.
+    """
 
     def __init__(
         self,

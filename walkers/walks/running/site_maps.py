@@ -17,17 +17,17 @@ from walkers.media.medium import Coordinates, Medium
 _HALF_WIDTHS = {1: 2**19, 2: 500, 3: 62, 4: 18, 5: 9}  # of a window of one to three million sites
 FIRST_ROWS = 256
 
-# Places in `counters`.
+# Indices into `counters`.
 _STAMP, _TILES, _FAR_VALUES, _WINDOW_HAS_VALUES = range(4)
 
 
 class SiteMaps(NamedTuple):
     axes: int
-    half: int  # of the window's width
-    origin: int  # its place
+    half: int  # half the window's width
+    origin: int  # the origin's place in the window
     strides: Coordinates
-    stamps: np.ndarray  # a visited site has the trial's
-    value_stamps: np.ndarray  # the same for a site whose entry in `values` counts
+    stamps: np.ndarray  # a visited site holds the trial's stamp
+    value_stamps: np.ndarray  # a site holds the trial's stamp here if its entry in `values` was set
     values: np.ndarray
     tiles: np.ndarray  # rows of a tile's coordinates, and its mask, which is 0 only in a free row
     far_values: np.ndarray  # rows of a site's coordinates, 1, and its value
@@ -35,7 +35,10 @@ class SiteMaps(NamedTuple):
 
 
 def _window(d: int, is_tilted: bool, size: int) -> tuple[int, int, tuple[int, ...]]:
-    """Half its width, the origin's place, and the strides. It holds all of a finite medium."""
+    """The window's half width, its origin's place, and its strides.
+
+    It holds all of a finite medium.
+    """
     if size:
         return size, 0, (1,)
     half = _HALF_WIDTHS[d]
@@ -46,7 +49,7 @@ def _window(d: int, is_tilted: bool, size: int) -> tuple[int, int, tuple[int, ..
 
 
 def site_maps(medium: Medium, d: int, size: int, tiles: int, far_values: int) -> SiteMaps:
-    """With so many rows in each table, which must be powers of 2."""
+    """Empty maps, with this many rows in each hash table. The numbers must be powers of 2."""
     axes, (half, origin, strides) = medium.packing(d).axes, _window(d, medium.is_tilted, size)
     stamps, value_stamps = np.zeros((2, size or 2 * origin + 1), np.uint8)
     return SiteMaps(

@@ -22,8 +22,9 @@ from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
 
 Territory: TypeAlias = Any  # a pointer to a `State`
 
-# Places in `counters`. K is the number of times that are written, and ROWS that of the walkers.
-# START is the trial's first site, or the key from which each walker's own follows.
+# Indices into `counters`. K is the number of times that are written, and ROWS the number of
+# walkers. START is the trial's first site, or the key from which each walker's own first site
+# follows.
 T, K, S, PASSED, COVERED, STOPPING, ENDED, ROWS, DONE, START = range(10)
 # What the try-out watches for, and the end of the last array that `visit` was given.
 WENT_FAR, RAN_OFF, LAST_END = range(10, 13)
@@ -55,9 +56,9 @@ class State(NamedTuple):
     first_site: int
     directions: int
     may_block: bool
-    row_length: int  # d on Z^d, where walkers may be rows of coordinates, and else -1
-    bias: int  # what a walk's sites have more than the medium's, so that no small number is one
-    reach: int  # of a site's coordinates
+    row_length: int  # d on Z^d, where a walker may be a row of coordinates, and else -1
+    bias: int  # added to the medium's site numbers, so that a small integer is never a valid site
+    reach: int  # the largest coordinate that a site may have
     basis: np.ndarray
     graph: Graph | None  # of a random medium
     medium_key: np.ndarray
@@ -71,7 +72,7 @@ class State(NamedTuple):
     row: np.ndarray
     places: np.ndarray  # where each recorded name starts among the real columns
     given: np.ndarray  # each name's value in this step or trial so far, or NaN
-    records: int  # the names before the results
+    records: int  # the number of names for `record`, which come before those for `result`
     only_S: bool  # whether closing a time step writes nothing else
     watched: bool  # whether each visit needs more than marking
     journal: np.ndarray  # (site, axis): in the order of first visits
@@ -79,14 +80,17 @@ class State(NamedTuple):
 
 
 def _portable(basis: np.ndarray) -> np.ndarray:
-    """With the same last bits on every machine. Each entry is the root of a multiple of 1/12."""
+    """The basis with the same last bits on every machine.
+
+    Each entry is the root of a multiple of 1/12.
+    """
     return np.ascontiguousarray(np.sign(basis) * np.sqrt(np.rint(12 * basis**2) / 12))
 
 
 def state(
     medium: Medium, cell: Cell, layout: Layout, keys: tuple[int, int], room: Room, watched: bool
 ) -> State:
-    """`keys` are the seed and the stream's key."""
+    """A cell's state. `keys` are the seed and the stream's key."""
     d, parameters = cell.d, dict(cell.parameters)
     columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
@@ -140,7 +144,7 @@ class _Model(models.PrimitiveModel):
 
 @intrinsic
 def territory_of(_: Typing, state: types.NamedTuple) -> Intrinsic:
-    """Good until the calling function returns."""
+    """A pointer to the state, valid until the calling function returns."""
 
     def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
         return cgutils.alloca_once_value(builder, args[0])
@@ -149,7 +153,7 @@ def territory_of(_: Typing, state: types.NamedTuple) -> Intrinsic:
 
 
 def _loaded(builder: Builder, pointer: ir.Value) -> ir.Value:
-    """Field by field, so that LLVM drops the loads of all that the caller does not use."""
+    """Load the state field by field, so that LLVM drops the fields that the caller does not use."""
     kind = pointer.type.pointee
     if not isinstance(kind, ir.Aggregate):
         return builder.load(pointer)
@@ -162,7 +166,10 @@ def _loaded(builder: Builder, pointer: ir.Value) -> ir.Value:
 
 @intrinsic
 def opened(_: Typing, territory: TerritoryType) -> Intrinsic:
-    """The state. No reference is counted, so the caller must be compiled without counting."""
+    """The state behind `territory`.
+
+    No reference is counted, so the caller must be compiled without reference counting.
+    """
 
     def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
         return _loaded(builder, args[0])

@@ -30,7 +30,10 @@ def trace(
     second = one_pass(0.5, Readings(tuple(range(t + 1))), **room)
     state = second.state
     occupied, walkers = np.unique(state.last, axis=0, return_counts=True)
-    R_outer = np.round(first.farthest[0] * RADIUS_SCALE) / RADIUS_SCALE
+    farthest = (
+        np.linalg.norm(state.journal, axis=1).max(initial=0) if is_cubic else first.farthest[0]
+    )
+    R_outer = np.round(farthest * RADIUS_SCALE) / RADIUS_SCALE
     times = first_visits(second.layout.part(state.row, "S"))
     if is_cubic:
         return Trace(state.journal, times, occupied, walkers, R_outer)

@@ -96,7 +96,7 @@ def _watch_array(territory: Territory, x: np.ndarray) -> None:
 
 @inlined
 def _count(territory: Territory, x: Coordinates, distance: float) -> None:
-    """Count a new site, and keep what is watched of it."""
+    """Count a new site, and keep its distance and position if those are asked for."""
     state = opened(territory)
     _keep(state.journal, state.counters[S], x)
     state.counters[S] += 1
@@ -213,7 +213,7 @@ def _coordinates(territory: numba.types.Type, site: numba.types.Type) -> Compile
 
 
 def _place_of_row(territory: Territory, site: np.ndarray) -> int:
-    """The usual dimensions skip the other axes. Any other case takes the slower way."""
+    """A row's place in the window, by a fast path for the usual dimensions."""
     maps, d, zero = opened(territory).maps, opened(territory).row_length, int64(0)
     if len(site) == d == 2:
         return site_maps.place_in_window(maps, (int64(site[0]), int64(site[1]), zero, zero, zero))  # type: ignore[arg-type]

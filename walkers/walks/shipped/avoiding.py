@@ -24,7 +24,8 @@ def walk(territory, d, N, rng, strength=1.0):
                 total += weights[int(territory.seen(site))]
                 site[axis] = middle
             u, k = total * rng.random(), 0
-            for axis in range(d):  # counting is faster than a search, whose end is a surprise
+            # Counting is faster than a search, whose end the CPU cannot predict.
+            for axis in range(d):
                 k += int(below[2 * axis] <= u) + int(below[2 * axis + 1] <= u)
             k -= 1
             x[i, k // 2] += 2 * (k % 2) - 1

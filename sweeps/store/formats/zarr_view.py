@@ -34,7 +34,7 @@ def _encoded(metadata: Json) -> bytes:
 
 
 def unfinished_root(store: Store, lattice: str) -> bytes:
-    """The root metadata as it stands, but marked as running."""
+    """The root group's current metadata, with the status set to running."""
     root = store.root_metadata() or _group({"lattice": lattice}, {})
     root["attributes"]["status"] = "running"
     return _encoded(root)
@@ -65,7 +65,8 @@ def _array(name: str, variable: xr.Variable, attributes: Json) -> Generator[File
 
 def files(ds: xr.Dataset, added: Additions) -> Iterator[File]:
     """The dataset's files. The root metadata, which holds the status, comes last."""
-    # As an empty group, the record's folder is passed over by whatever lists the arrays.
+    # The record's folder is declared an empty Zarr group, so that programs which list the arrays
+    # skip it.
     nodes = {RECORD: _group({}, {})}
     yield f"{RECORD}/{ROOT}", _encoded(nodes[RECORD])
     for name, variable in ds.variables.items():

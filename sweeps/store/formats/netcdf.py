@@ -14,7 +14,10 @@ from sweeps.store.chunks import CHUNK_VALUES, chunk_shape
 
 
 class _Unfailing(io.FileIO):
-    """HDF5 crashes after a write has failed. So from then on, writes go to memory."""
+    """A file that hides write errors from HDF5, which would crash.
+
+    After an error, writes go to memory.
+    """
 
     def __init__(self, path: Path) -> None:
         super().__init__(path, "w+")

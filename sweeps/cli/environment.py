@@ -1,4 +1,4 @@
-"""The command's defences against its environment and its standard streams."""
+"""Protects the command from odd environment variables, and from closed or full standard streams."""
 
 import contextlib
 import io
@@ -35,7 +35,7 @@ def guard_streams() -> None:
 
 
 def flush_stdout() -> None:
-    """Raise now what Python would otherwise trip over as it exits."""
+    """Flush now, so that a write error is raised here, and not as Python exits."""
     try:
         sys.stdout.flush()
     except OSError:
@@ -45,7 +45,7 @@ def flush_stdout() -> None:
 
 def settle_environment() -> None:
     """Undo settings that are meant for the user's own programs. This may restart the process."""
-    # The driver needs no thread pools, and login nodes ration threads.
+    # The driver needs no BLAS threads, and login nodes limit the threads of a user.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ["NUMBA_DISABLE_JIT"] = "0"
     # Optimising strips the help texts, and asserts that Zarr cannot do without.

@@ -17,11 +17,14 @@ log = logging.getLogger(__name__)
 _INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in BUILT_IN.values()}
 _INFIXES |= {"t": "", "": ".results"}
 _ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)  # parameters come third
-_ROWS = 2**18  # that are held at a time
+_ROWS = 2**18  # the rows that are held in memory at a time
 
 
 def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
-    """That of the table for this variable's rows, where `cell` has the dimensions of `trials`."""
+    """The part of a file name for the table that holds this variable.
+
+    `cell` has the dimensions of `trials`.
+    """
     axis, *more = set(variable.dims) - cell - {"trial", "c"} or {""}
     if more or axis not in _INFIXES or not cell <= set(variable.dims):
         return None

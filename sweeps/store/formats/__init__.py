@@ -1,0 +1,1 @@
+"""A dataset as files that other programs read: Zarr, netCDF and CSV."""
