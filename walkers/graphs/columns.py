@@ -68,7 +68,7 @@ def _separator(lines: list[str]) -> str:
     return ":" if has_colons else SPACES
 
 
-def _named_ends(row: Row) -> tuple[int, int] | None:
+def named_ends(row: Row) -> tuple[int, int] | None:
     words = [re.sub(r"(?<=..)(node|id|name)$", "", _word(field)) for field in row]
     words = [
         _word(field) if _word(field) in _SOURCES | _TARGETS else x
@@ -97,7 +97,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
         return True
     if row[0] == "" or (all(numeric[:2]) and below and not any(map(is_number, row[:2]))):
         return True
-    ends = _named_ends(row)
+    ends = named_ends(row)
     return bool(ends) and not any(row[k] in other for k in ends or () for other in below)
 
 
@@ -215,18 +215,18 @@ def columns(head: str, is_whole: bool, weights: str | None) -> Columns:
     first, header = 0, Row()
     for k, row in enumerate(rows[: min(20, len(rows) - 1)]):
         below = [other for other in rows[k + 1 :] if len(other) == width and other != row]
-        row = ["", *row] if len(row) == width - 1 and _named_ends(row) else row  # as R writes it
+        row = ["", *row] if len(row) == width - 1 and named_ends(row) else row  # as R writes it
         is_title = len(row) != width or sum(map(bool, row)) < 2
         if k == first and is_title and not all(map(is_number, filter(None, row))):
             first = k + 1
-        elif not is_title and (k == first or _named_ends(row)) and _is_header(row, below[-200:]):
+        elif not is_title and (k == first or named_ends(row)) and _is_header(row, below[-200:]):
             # One line of words above the header is a title, but several are edges.
             above = rows[first:k]
-            if _named_ends(header) or len(above) > 1 or any(is_number(x[0]) for x in above):
+            if named_ends(header) or len(above) > 1 or any(is_number(x[0]) for x in above):
                 raise ValueError(f"line {numbers[k]} looks like a second header. Remove it.")
             first, header = k + 1, row
     rows, numbers = rows[first:], numbers[first:]
-    if len(rows) == 1 and not header and _named_ends(rows[0]) and len("".join(rows[0][:2])) > 4:
+    if len(rows) == 1 and not header and named_ends(rows[0]) and len("".join(rows[0][:2])) > 4:
         raise ValueError("it has a header, and no edges.")
     for number, row in zip(numbers, rows, strict=True):
         if any(row[width:]) or (len(row) < width and not header):
@@ -239,7 +239,7 @@ def columns(head: str, is_whole: bool, weights: str | None) -> Columns:
     rows = [[*row, *[""] * width][:width] for row in rows]
     commented = split(re.sub(f"^{COMMENT}+", "", comments[-1]), separator) if comments else []
     names = header or commented * (len(commented) == width and not any(map(is_number, commented)))
-    if not (ends := _named_ends(names)):
+    if not (ends := named_ends(names)):
         _refuse_matrix(header, rows, is_whole and head.count("\n") < _SAMPLE, bool(weights))
         ends = _unnamed_ends(header, rows, bool(weights))
     directed = _ARROWS.get(rows[0][1]) if ends == (0, 2) else _said_direction(comments)

@@ -129,7 +129,7 @@ def _numbered(blocks: list[np.ndarray], numbering: Numbering) -> tuple[Names, np
 
 
 def _refuse_stray_rows(names: Names, ends: np.ndarray, layout: Columns) -> None:
-    """Refuse a first or last row that looks like a header or a total, unlike all other rows."""
+    """Refuse a row that looks like a header, a total or a missing value, and not an edge."""
     line, (a, b) = layout.skipped + 1, (names[k] for k in ends[0])
     uses = np.bincount(ends.ravel(), minlength=len(names))
     if layout.may_be_header and (uses[ends[0]] == 1).all():
@@ -147,6 +147,10 @@ def _refuse_stray_rows(names: Names, ends: np.ndarray, layout: Columns) -> None:
     strays = texts & _MISSING if texts <= _MISSING else set()
     if layout.header and {layout.header[k] for k in layout.ends} <= texts:
         strays |= {layout.header[layout.ends[0]]}
+    if texts:  # a late header is an edge between two nodes that have no other
+        lone = ends[(uses[ends[:, 0]] == 1) & (uses[ends[:, 1]] == 1)][:10_000]
+        rows = ([str(names[k]) for k in edge] for edge in lone)
+        strays |= {row[0] for row in rows if len("".join(row)) > 4 and layouts.named_ends(row)}
     last = names[ends[-1, 0]]
     if re.match(r"(?i)(grand )?(total|sum)\b", str(last)) and uses[ends[-1, 0]] == 1:
         strays.add(str(last))

@@ -176,6 +176,7 @@ REFUSED = {
     "missing node": ("1,2\n2,NA\n3,NA\n", None, "'NA' stands where a node should"),
     "second header": (CSV + CSV, None, "line 9 looks like a second header"),
     "late second header": (CSV + lines("{},{},{}") * 3 + CSV, None, "'source' stands where"),
+    "late first header": (lines("{},{}") * 5 + "from,to\n1,2\n", None, "'from' stands where"),
     "total": (CSV + "Total,7,18\n", None, "'Total' stands where"),
     "rounded": ("1.23457E+17,5\n5,6\n", None, "a spreadsheet has rounded"),
     "negative": (CSV.replace(",7", ",-7"), "weight", "line 5: the weight '-7' is negative"),

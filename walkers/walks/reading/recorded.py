@@ -55,11 +55,6 @@ def recorded(source: WalkText) -> Recorded:
     return Recorded(*(tuple(x for x in found if found[x] == kind) for kind in ("record", "result")))
 
 
-def line_of_name(source: WalkText, name: str) -> int | None:
-    calls = (call for _, call in _calls(tree(source.text)) if call.args)
-    return min((x.lineno for x in calls if getattr(x.args[0], "value", "") == name), default=None)
-
-
 def numbered(module: ast.Module, names: tuple[str, ...]) -> ast.Module:
     """The tree with each recorded name replaced by its index."""
     for _, call in _calls(module):
