@@ -153,7 +153,7 @@ def cold_start():
 
 
 def campaign():
-    """The whole command's CPU time, against the baseline's just before and just after."""
+    """The whole command's CPU time."""
     sweep = Sweep.load("paper")
 
     def in_c():
@@ -162,14 +162,15 @@ def campaign():
     table("`territory run paper`", "CPU time", f"Against {VERSION}", "Against C", "Target")
     for folder in (release(), ROOT):
         command(folder, "run", "paper", "--trials=2")  # compiles
-    first, before, ours = (
-        in_c(),
-        *(command(x, "run", "paper", "--workers=2")[1] for x in (release(), ROOT)),
-    )
-    ratios = before / ours, (first + in_c()) / 2 / ours
+    turns = [
+        (in_c(), *(command(x, "run", "paper", "--workers=2")[1] for x in (release(), ROOT)))
+        for _ in range(3)
+    ]
+    theirs, before, ours = zip(*turns, strict=True)
+    ratios = median_ratio(before, ours), median_ratio(theirs, ours)
     row(
         "with Dask and the store",
-        f"{ours:.0f} s",
+        f"{statistics.median(ours):.0f} s",
         *(f"{r:.3g}×" for r in ratios),
         verdict(ratios[0], 1, OLD),
     )
