@@ -15,7 +15,10 @@ if __name__ == "__main__":
     for method, d, t in ((MEAN, 3, 200), (VARIANCE, 2, 200), (VARIANCE, 3, 50)):
         began = time.perf_counter()
         method.table(Space("hypercubic", d), Ns, np.array([t]))
-        seconds, estimate = time.perf_counter() - began, method.cost(d, Ns, np.array([t])).seconds
+        seconds, estimate = (
+            time.perf_counter() - began,
+            method.cost(Space("hypercubic", d), Ns, np.array([t])).seconds,
+        )
         print(f"{method.name} = {t}, d = {d}, 15 N: {seconds:.2g} s (estimated {estimate:.2g} s)")
     for d in range(1, 6):
         began = time.perf_counter()
