@@ -1,4 +1,4 @@
-"""Roughly how long a trial takes, within a factor of about 3.
+"""Roughly how long a trial takes, usually within a factor of 3.
 
 That is enough, since a run sizes its batches by their measured times, and `plan` times real trials.
 Only the growth with N and t must be right.

@@ -31,6 +31,7 @@ ROUND = 2 * HALF_ROUND
 DIGITS = {2: 16, 3: 5, 4: 8, 6: 3, 8: 5, 12: 2}
 _MOST_DEALT = 4096
 FEW = 32  # with this few walkers nearly all are on the rim, so they do not leap
+_MANY = 1024  # with fewer walkers, finding the deep sites costs more than it saves
 
 
 class Singles(NamedTuple):
@@ -183,7 +184,9 @@ def advance(
     leaping = steps == ROUND and len(walkers.nodes) > FEW
     deep = False
     if byte_map is not None:  # r² averages t, so most walkers are then on deep sites
-        deep = leaping and byte_maps.deepen(byte_map, graph) ** 2 > t
+        deep = (
+            leaping and len(walkers.nodes) >= _MANY and byte_maps.deepen(byte_map, graph) ** 2 > t
+        )
     while first < len(walkers.nodes):
         if cursor == len(walkers.dealt):
             deal(state, graph.directions, walkers.digits, walkers.dealt)
