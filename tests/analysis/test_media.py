@@ -106,7 +106,7 @@ def test_a_family_has_a_curve_for_each_value_and_the_plain_walk_beside_it():
     ax = analysis.plot_family(ds, ax=Figure().add_subplot())
     drawn = [line.get_ydata().tolist() for line in ax.lines]
     assert all(S.tolist() in drawn for S in ds.S_mean.sel(d=2, N=9).values)
-    assert pytest.approx(analysis.exact_mean(2, 9, [5, 20]).values.tolist()) in drawn
+    assert pytest.approx(analysis.exact_mean(2, 9, range(5, 21)).values.tolist()) in drawn
     ax = analysis.plot_family(ds, "rate", ax=Figure().add_subplot())
     assert [[0, 0.1, 0.3], ds.S_mean.values[0, 1, :, 1].tolist()] in [
         x.get_xydata().T.tolist() for x in ax.lines

@@ -149,6 +149,10 @@ def test_the_cover_figure_draws_theory_where_there_is_one():
         )
     )
     ax = analysis.plot_cover(ds, x="N")
-    assert [text.get_text()[:7] for text in ax.get_legend().get_texts()[2:]] == ["exact", "leading"]
-    estimate = ax.lines[-1].get_ydata()
+    assert [text.get_text()[:5] for text in ax.get_legend().get_texts()[2:]] == [
+        "exact",
+        "leadi",
+        "slope",
+    ]
+    estimate = [line for line in ax.lines if line.get_marker() == "D"][-1].get_ydata()
     assert estimate == pytest.approx(ds.t_cover_mean.sel(L=12).values.ravel(), rel=0.15)

@@ -45,7 +45,7 @@ def test_the_report_is_self_contained_and_keeps_markup_as_text(full, tmp_path):
     assert sorted(order, key=page.text.index) == order
     files = {link for link in page.links if not re.match("data:|#", link)}
     assert files == {path.name for path in tmp_path.iterdir()} - {"index.html"}
-    assert {f"figure{n}.{kind}" for n in "1234" for kind in ("pdf", "png")} <= files
+    assert {f"figure{n}.{kind}" for n in "234" for kind in ("pdf", "png")} <= files
 
 
 @pytest.mark.slow

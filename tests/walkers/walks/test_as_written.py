@@ -28,7 +28,8 @@ def warnings_of(monkeypatch, caplog):
     def tried_out(walk, d=2, N=1, t=100, **keys):
         sweep = Sweep(d, N, t, 1, walk=walk, **keys)
         sweep.model.try_out(sweep.asked, sweep.readings, lambda: False)
-        return [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
+        said = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
+        return [text for text in said if "take long" not in text]  # which a busy machine causes
 
     return tried_out
 
