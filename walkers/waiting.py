@@ -7,7 +7,26 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
+
+_CALL_SECONDS = 0.3
+
+
+def in_short_calls(
+    fill: Callable[[int, np.ndarray], int], first: int, out: np.ndarray, trial_seconds: float
+) -> np.ndarray:
+    """Fill `out` with the rows of trials from number `first` on. Ctrl-C is seen between calls.
+
+    `fill(first, rows)` returns how many of the rows it has filled. If a trial lacked room, that is
+    fewer than all, and `fill` must make room before it returns. Without any rows it only compiles.
+    """
+    done, per_call = 0, 1 + int(_CALL_SECONDS / trial_seconds)
+    while True:
+        done += fill(first + done, out[done : done + per_call])
+        if done == len(out):
+            return out
 
 
 def interruptibly(work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T:

@@ -5,9 +5,9 @@ import numpy as np
 from walkers.finite import crowd, lanes, singles, sizing, trials
 from walkers.media.boxes import Box
 from walkers.media.finite import Finite
-from walkers.model import Cell, stream_key
+from walkers.model import Cell
 from walkers.observables import RADIUS_SCALE, Readings, quantities
-from walkers.rng import streams, version
+from walkers.rng import streams
 from walkers.row import Layout
 from walkers.traces import Progress, Trace, first_visits
 from walkers.waiting import interruptibly
@@ -23,7 +23,7 @@ class Workspace:
         size, is_crowd = medium.size(d, parameters), sizing.starts_as_crowd(medium, cell)
         count = 1 if is_traced else sizing.side_by_side(medium, cell, readings)
         block, state = sizing.block(N, count), np.zeros(streams.STATE_WORDS, np.uint64)
-        key = stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()])
+        key = medium.stream_key(parameters)
         self.row, self._rule = Layout(quantities(readings)), medium.rule(d, parameters)
         self._inputs = trials.FiniteInputs(
             *(seed, key, d, N, state, size, medium.first_site(d, parameters)),

@@ -25,6 +25,7 @@ from walkers.hypercubic.visited import grid, tiles
 from walkers.hypercubic.visited.forms import Visited
 from walkers.observables import Readings, quantities
 from walkers.rng import streams, version
+from walkers.waiting import in_short_calls
 
 _TOO_SMALL = {
     recording.REACH: "reach",
@@ -50,21 +51,19 @@ class Workspace:
     def __init__(self, layout: Layout, seed: int, readings: Readings, journal: int = 0) -> None:
         self._seed, self._journal, self._readings = seed, journal, readings
         self.row = row.Layout(quantities(readings))
-        self._trials_per_call = 1 + int(0.3 / seconds(layout.d, layout.N, layout.t))
+        self._seconds = seconds(layout.d, layout.N, layout.t)
         self._allocate(layout)
 
     def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
         out = np.empty((count, self.row.width), np.int64) if out is None else out
-        done = 0
-        while True:
-            # Python sees Ctrl-C only between calls, so they are kept short.
-            rows, outcome = self._fill(first + done, out[done : done + self._trials_per_call])
-            done += rows
-            if outcome != recording.DONE:
-                self._allocate(enlarged(self.layout, _TOO_SMALL[outcome]))
-            elif done == count:
-                return out
+        return in_short_calls(self._fill_or_enlarge, first, out, self._seconds)
+
+    def _fill_or_enlarge(self, first: int, out: np.ndarray) -> int:
+        done, outcome = self._fill(first, out)
+        if outcome != recording.DONE:
+            self._allocate(enlarged(self.layout, _TOO_SMALL[outcome]))
+        return done
 
     def _allocate(self, layout: Layout) -> None:
         self.layout = layout

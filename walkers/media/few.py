@@ -25,9 +25,10 @@ from walkers.media.graph import VISITED, Graph
 from walkers.media.lattices import Lattice
 from walkers.media.medium import unpack
 from walkers.media.singles import ROUND
-from walkers.model import Cell, stream_key
+from walkers.model import Cell
 from walkers.observables import Readings
-from walkers.rng import streams, version
+from walkers.rng import streams
+from walkers.waiting import in_short_calls
 
 _BLOCK = 2048  # steps of single walkers, roughly
 
@@ -149,25 +150,18 @@ class Workspace:
         self, lattice: Lattice, cell: Cell, readings: Readings, seed: int, half_width: int
     ) -> None:
         self._lattice, self._times = lattice, np.array(readings.t, np.int64)
-        self._key = (
-            seed,
-            stream_key(lattice.stream_name, version.STREAM_VERSION, []),
-            cell.d,
-            cell.N,
-        )
-        self._trials_per_call = 1 + int(0.3 / sizing.seconds(lattice, cell, readings))
+        self._key = seed, lattice.stream_key({}), cell.d, cell.N
+        self._seconds = sizing.seconds(lattice, cell, readings)
         self._allocate(half_width)
 
     def run(self, first: int, count: int) -> np.ndarray:
-        out, done = np.empty((count, len(self._times)), np.int64), 0
-        while True:
-            some = out[done : done + self._trials_per_call]  # Python sees Ctrl-C only between calls
-            filled = self._fill(first + done, some)
-            done += filled
-            if filled < len(some):
-                self._allocate(self.half_width + self.half_width // 4 + 1)
-            elif done == count:
-                return out
+        out = np.empty((count, len(self._times)), np.int64)
+        return in_short_calls(self._fill_or_enlarge, first, out, self._seconds)
+
+    def _fill_or_enlarge(self, first: int, out: np.ndarray) -> int:
+        if (done := self._fill(first, out)) < len(out):
+            self._allocate(self.half_width + self.half_width // 4 + 1)
+        return done
 
     def _allocate(self, half_width: int) -> None:
         self.half_width, (_, _, d, N) = half_width, self._key

@@ -12,8 +12,9 @@ import numpy as np
 
 from walkers.graphs.graph import Graph
 from walkers.jit.hints import Word
-from walkers.model import HYPERCUBIC, Record
+from walkers.model import HYPERCUBIC, Record, stream_key
 from walkers.observables import Readings
+from walkers.rng import version
 
 BITS = 21  # for a coordinate, which then reaches over 30 standard deviations at the longest t
 _HALF = 2 ** (BITS - 1)
@@ -111,6 +112,10 @@ class Medium(ABC):
     def stream_name(self) -> str:
         """The name that goes into its random streams' key. Two media with one name are equal."""
         return self.name
+
+    def stream_key(self, parameters: Parameters) -> int:
+        """The key of the plain walk's random streams on this medium."""
+        return stream_key(self.stream_name, version.STREAM_VERSION, [*parameters.values()])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Medium) and self.stream_name == other.stream_name

@@ -6,10 +6,11 @@ from walkers.hypercubic import estimates
 from walkers.media import byte_map, crowd, graph, singles, sizing, trials
 from walkers.media.lattices import Steps
 from walkers.media.medium import Medium
-from walkers.model import Cell, stream_key
+from walkers.model import Cell
 from walkers.observables import Readings, quantities
-from walkers.rng import streams, version
+from walkers.rng import streams
 from walkers.row import Layout
+from walkers.waiting import in_short_calls
 
 
 class Workspace:
@@ -30,7 +31,7 @@ class Workspace:
         self.row = Layout(quantities(readings))
         self._inputs = trials.MediumInputs(
             seed=seed,
-            key=stream_key(medium.stream_name, version.STREAM_VERSION, [*parameters.values()]),
+            key=medium.stream_key(parameters),
             d=cell.d,
             N=cell.N,
             state=np.zeros(streams.STATE_WORDS, np.uint64),
@@ -45,31 +46,23 @@ class Workspace:
             self._directions, cell.N if occupied < sizing.NEVER else 0, t
         )
         self._reach = estimates.distance(cell.d, cell.N, t) if cell.N > singles.FEW else 0
-        self._trials_per_call = 1 + int(0.3 / sizing.seconds(medium, cell, readings))
+        self._seconds = sizing.seconds(medium, cell, readings)
         self._allocate(nodes or sizing.nodes(medium, cell, readings))
 
     def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
         out = np.empty((count, self.row.width), np.int64) if out is None else out
-        done = 0
-        while True:
-            # Python sees Ctrl-C only between calls, so they are kept short.
-            some = out[done : done + self._trials_per_call]
-            done += trials.run_trials(
-                self._inputs,
-                self.graph,
-                self.byte_map,
-                self.crowd,
-                self.walkers,
-                first + done,
-                some,
-            )
-            if graph.is_full(self.graph):
-                nodes = 2 * len(self.graph.sites)
-                del self.graph, self.crowd  # the old arrays go before the new ones come
-                self._allocate(nodes)
-            elif done == count:
-                return out
+        return in_short_calls(self._fill_or_enlarge, first, out, self._seconds)
+
+    def _fill_or_enlarge(self, first: int, out: np.ndarray) -> int:
+        done = trials.run_trials(
+            self._inputs, self.graph, self.byte_map, self.crowd, self.walkers, first, out
+        )
+        if graph.is_full(self.graph):
+            nodes = 2 * len(self.graph.sites)
+            del self.graph, self.crowd  # the old arrays go before the new ones come
+            self._allocate(nodes)
+        return done
 
     def _allocate(self, nodes: int) -> None:
         self.graph = graph.graph(self._rule, self._directions, nodes)
