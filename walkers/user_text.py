@@ -1,9 +1,11 @@
-"""Text as people save and type it: its encoding, and names that are nearly right."""
+"""Text as people save and type it: its encoding, paths, and names that are nearly right."""
 
 import codecs
 import difflib
+import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +30,11 @@ def decode(data: bytes) -> tuple[str, bool]:
         return data.decode(likely_encoding(data)), True
     except UnicodeDecodeError:
         return data.decode(LEGACY_ENCODING, errors="replace"), False
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """The path with ~ and ~user expanded. As in a shell, a name such as ~a.zarr is unchanged."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib raises for an unknown user)
 
 
 def did_you_mean(given: str, names: Collection[str]) -> str:

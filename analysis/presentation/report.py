@@ -29,6 +29,7 @@ from analysis.presentation import (
 )
 from analysis.presentation.section import LazyFigure
 from walkers.model import PLAIN
+from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 
@@ -79,8 +80,7 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)
     needed = (*OF_TRAPS, "moves") if model_of(ds).traps else (*check.NEEDED, "S_sem")
     ds = gridded(ds, *needed, optional=optional)
-    # As in a shell, a name such as ~a.zarr stays as it is. pathlib would raise.
-    page = Path(os.path.expanduser(folder)) / "index.html"  # noqa: PTH111
+    page = expanded(folder) / "index.html"
     if page.parent.exists() and not page.parent.is_dir():
         raise ValueError(f"{folder} is a file. Give a folder for the report.")
     if page.exists() and _MARK.encode() not in page.read_bytes():

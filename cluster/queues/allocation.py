@@ -9,13 +9,13 @@ from pathlib import Path
 
 from distributed import Client
 
-from cluster.files.paths import expanded
 from cluster.queues import commands, scripts, walltime
 from cluster.queues.cluster_file import ClusterSpec
 from cluster.queues.queue_systems import QUEUE_SYSTEMS, JobId
 from cluster.runtime.credentials import Credentials, on_disk
 from cluster.runtime.processes import Processes
 from cluster.runtime.supervisor import supervised
+from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 

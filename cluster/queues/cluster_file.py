@@ -16,12 +16,12 @@ from unittest import mock
 import dask
 from dask.utils import format_bytes, parse_bytes
 
-from cluster.files import settings
-from cluster.files.paths import expanded
-from cluster.files.settings import Setting, Table
+from cluster import settings
 from cluster.queues import walltime
 from cluster.runtime.memory import under_nanny
+from cluster.settings import Setting, Table
 from walkers import user_text
+from walkers.user_text import expanded
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cluster.files.settings import Table
+from cluster.settings import Table
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job

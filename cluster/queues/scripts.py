@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cluster.files.settings import Table
 from cluster.queues import htcondor, walltime
 from cluster.queues.cluster_file import ClusterSpec, job_class
 from cluster.runtime import tls_workaround, tuning
 from cluster.runtime.credentials import Credentials
+from cluster.settings import Table
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job

@@ -14,9 +14,9 @@ from distributed import Client, Scheduler, SchedulerPlugin, SpecCluster
 from distributed.utils import silence_logging_cmgr
 
 from cluster.errors import ClusterError, Refused
-from cluster.files.settings import Table
 from cluster.runtime import network, open_files, tls_workaround, tuning
 from cluster.runtime.credentials import Credentials
+from cluster.settings import Table
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from typer.models import OptionInfo
 
 import sweeps
-from cluster.files.settings import Table
+from cluster.settings import Table
 from walkers.observables import BUILT_IN, OBSERVABLES
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ def with_sweep_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def _walk(text: str) -> object:
     """A shipped walk's name, or the walk in a file."""
-    from cluster.files.paths import expanded
+    from walkers.user_text import expanded
     from walkers.walks.model import SHIPPED, Walk
 
     is_file = "." in text or "/" in text or (text not in SHIPPED and expanded(text).is_file())

@@ -7,9 +7,8 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from cluster.files import settings
-from cluster.files.paths import expanded
-from cluster.files.settings import Table
+from cluster import settings
+from cluster.settings import Table
 from sweeps.spec import axes, real_axes, sweep_file
 from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number
@@ -19,6 +18,7 @@ from walkers import models, user_text
 from walkers.graphs.graph import Graph
 from walkers.model import Cell, Model
 from walkers.observables import OBSERVABLES, Readings
+from walkers.user_text import expanded
 
 # The required keys, each with an example as a file's value and as a flag.
 REQUIRED = {

@@ -4,9 +4,9 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from cluster.files import settings
-from cluster.files.paths import expanded
+from cluster import settings
 from walkers import user_text
+from walkers.user_text import expanded
 
 PRESETS = Path(__file__).parent / "presets"
 

@@ -7,11 +7,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cluster.files.paths import expanded
 from sweeps.errors import StoreError
 from sweeps.spec.sweep_file import presets
 from sweeps.store import ledger_format
 from sweeps.store.ledger import Ledger
+from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 

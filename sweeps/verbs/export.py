@@ -11,11 +11,11 @@ from pathlib import Path
 import psutil
 import xarray as xr
 
-from cluster.files.paths import expanded
 from sweeps.execution.stopping import Stop
 from sweeps.store import durable_writes
 from sweeps.store.folder import Location
 from sweeps.store.formats import csv_tables, netcdf
+from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from cluster.files.settings import Table
+from cluster.settings import Table
 from sweeps.execution.batch import Batch, compute
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import xarray as xr
 from distributed import Client
 
-from cluster.files.settings import Table
+from cluster.settings import Table
 from sweeps.errors import StoreError
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.cluster_choice import ClusterChoice, Workers

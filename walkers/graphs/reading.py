@@ -12,6 +12,7 @@ from walkers.graphs import edge_list, markup, matrices, pajek
 from walkers.graphs.edges import Edges, Names, require_size
 from walkers.graphs.graph import Arrays, Facts, Graph
 from walkers.graphs.text_file import TextFile
+from walkers.user_text import expanded
 
 
 def _of_file(path: Path, weights: str | None, directed: bool | None) -> Edges:
@@ -142,7 +143,7 @@ def read(source: object, directed: bool | None, weights: str | None, largest: bo
     title = os.fspath(source) if is_file else "the graph"  # type: ignore[call-overload]
     try:
         if is_file:
-            path = Path(os.path.expanduser(title))  # noqa: PTH111 (pathlib raises for an unknown user)
+            path = expanded(title)
             name, edges = (
                 path.name.encode(errors="replace").decode(),
                 _of_file(path, weights, directed),

@@ -5,9 +5,9 @@ from typing import Annotated
 from typer import Option
 
 import analysis
-from cluster.files.paths import expanded
-from cluster.files.settings import Table
+from cluster.settings import Table
 from sweeps.cli import options
+from walkers.user_text import expanded
 
 MAX_PANELS = 16
 

@@ -1,1 +1,0 @@
-"""Reading the files and paths that users write."""
