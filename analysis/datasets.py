@@ -22,12 +22,8 @@ OF_TRAPS = (
     *("ln_survival", "ln_survival_sem", "reliable"),
     *("effective_trials", "moves_needed", "ln_weight_spread"),
 )
-_PARAMETERS = {
-    PERCOLATION: ("p", "min_cluster"),
-    "common": ("k",),
-    "torus": ("L",),
-    "box": ("L",),
-}  # that an analysis reads
+# The parameters that an analysis reads, by the medium or the walk that has them.
+_PARAMETERS = {PERCOLATION: ("p", "min_cluster"), "common": ("k",), "torus": ("L",), "box": ("L",)}
 
 
 def _is_parameter(ds: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:

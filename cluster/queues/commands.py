@@ -65,7 +65,7 @@ def ask(command: list[str], text: str = "", seconds: float = 30) -> Answer:
 
 
 def demand(command: list[str], refusal: str, text: str = "") -> Answer:
-    """The output of a command that must succeed, with no time limit."""
+    """The answer of a command that must succeed. A busy queue is given five minutes for it."""
     answer = ask(command, text, seconds=300)
     if not answer.ok:
         raise Refused(f"{refusal}: {answer.text}")

@@ -107,7 +107,7 @@ def worker_job(
         # One string, since dask-jobqueue would drop blank lines.
         "job_script_prologue": ["\n".join(prologue(spec))],
         "job_extra_directives": spec.setting("job_extra_directives") or [],
-        # The user's directives come last, and so override ours.
+        # The user's arguments come last, and so override ours.
         "worker_extra_args": [shlex.join(arguments), *(spec.setting("worker_extra_args") or [])],
     }
     try:

@@ -38,7 +38,7 @@ class Launcher(Protocol):
         """
 
     def running(self, name: str) -> bool:
-        """Whether any launch had begun to run, at the last check."""
+        """Whether this launch had begun to run, at the last check."""
 
     def stop(self) -> None:
         """End all launches."""

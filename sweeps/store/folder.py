@@ -25,10 +25,8 @@ MANIFEST = "record/published"
 LOCK = "record/lock"
 PENDING = "record/pending"  # every file is written here, and then renamed
 
-UNBOUNDED, FINITE = (
-    ", unbounded",
-    ", finite",
-)  # one ends the attribute `lattice`, by which a store is known
+# The endings of the attribute `lattice`, by which a store is recognised.
+UNBOUNDED, FINITE = ", unbounded", ", finite"
 
 Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]

@@ -124,7 +124,8 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         [model.seconds(cell, readings) for cell in grid.cells], ratio.shape
     )
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
-    for cell in asked if model.keys else ():  # the plain model's plan has always told its memory
+    # For the plain walk on Z^d, a plan gives the memory even of a cell that would not fit.
+    for cell in asked if model.keys else ():
         require_memory(model, cell, readings, machine_memory())
     layout = ledger.layout
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.

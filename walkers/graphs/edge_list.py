@@ -13,7 +13,7 @@ from walkers.graphs.edges import Edges, Names, Numbering, require_size, weight
 from walkers.graphs.text_file import TextFile
 
 _COMMENTS = re.compile(rf"(?m)^{COMMENT}.*")
-# numbers, such as 007, that reading as int64 would change.
+# Numbers, such as 007, that reading as int64 would change.
 _PADDED = re.compile(r"(?<![0-9.])(0[0-9]|[0-9]{19})")
 _MISSING = {"NA", "NaN", "nan", "N/A", "#N/A", "NULL", "null", "None"}
 

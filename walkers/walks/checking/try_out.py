@@ -28,7 +28,7 @@ _QUIET_SECONDS = 30
 
 
 def _until(readings: Readings, t: int) -> Readings:
-    """The last time to try out.
+    """The readings for a try-out, which ends by time t.
 
     Covering could take any time, so a fixed number of steps replaces it.
     """
