@@ -5,12 +5,15 @@ import contextlib
 import itertools
 import logging
 import os
+import shutil
+import tempfile
 from functools import partial
 from importlib import metadata
 from pathlib import Path
 
 import jinja2
 import xarray as xr
+from dask.system import cpu_count
 
 from analysis.arguments import plain
 from analysis.datasets import OF_TRAPS, gridded, recorded_names
@@ -87,16 +90,19 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         raise ValueError(
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    with contextlib.closing(files.Writers(min(cores, _MOST_WRITERS))) as writers:
+    page.parent.mkdir(parents=True, exist_ok=True)
+    # The figures wait in a draft folder, so that a refusal or Ctrl-C leaves an older report whole.
+    with (
+        tempfile.TemporaryDirectory(prefix="territory-report-") as draft,
+        contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers,
+    ):
         fitted, opening = _opening(ds)
         found = sections.sections(ds, fitted)
-        page.parent.mkdir(parents=True, exist_ok=True)
-        widths = _draw_all([lazy for each in found for lazy in each.figures], page.parent, writers)
+        widths = _draw_all([lazy for each in found for lazy in each.figures], Path(draft), writers)
         checked = check.check(ds)  # last, so that the writers have work meanwhile
         writers.wait()
+        for file in Path(draft).iterdir():
+            shutil.copyfile(file, page.with_name(file.name))
     images = {
         name: {
             "data": base64.b64encode(page.with_name(f"{name}.png").read_bytes()).decode(),

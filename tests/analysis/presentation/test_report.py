@@ -80,6 +80,26 @@ def test_the_sections_follow_the_data(full):
     assert titles(full) - titles(plain) == more
 
 
+def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path, monkeypatch):
+    submit = files.Writers.submit
+
+    def submit_and_wait(writers, *job):  # as on a machine whose writers keep up
+        submit(writers, *job)
+        writers.wait()
+
+    monkeypatch.setattr(files.Writers, "submit", submit_and_wait)
+    older, newer = (
+        computed(Sweep(1, 4, 5, 30, seed, observables="R_outer", lattice="sierpinski"))
+        for seed in (1, 2)
+    )
+    analysis.report(older, tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert len(before) > 3
+    with pytest.raises(ValueError, match="no R_outer_var"):
+        analysis.report(newer.drop_vars("R_outer_var"), tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
 def test_someone_elses_page_is_left_alone(full, tmp_path):
     (tmp_path / "index.html").write_text("mine")
     with pytest.raises(ValueError, match="not a report"):
