@@ -1,8 +1,12 @@
 """A report's sections for fractals, walks and trapping."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
+import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from analysis.arguments import pick
 from analysis.datasets import each_point, parameters, sites
@@ -109,6 +113,17 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
         yield Section("The walk", code=str(ds.attrs["walk_source"]))
 
 
+def _half_covered(whole: xr.Dataset, cell: xr.Dataset) -> float:
+    """The stored time at which a cell has visited about half of its finite medium, or NaN."""
+    S = whole.S_mean.sel({dim: cell[dim].item() for dim in whole.S_mean.dims if dim != "t"})
+    half = sites(cell.expand_dims("d")).item() / 2
+    return float(abs(S.sel(t=S.t > 0) - half).idxmin("t"))
+
+
+def _picture(*args: Any, **options: Any) -> Figure:
+    return snapshot_figure([snapshot(*args, **options)])
+
+
 def pictures(ds: xr.Dataset) -> Iterator[Section]:
     """Trial 0 of a few cells. A report never runs a user's walk."""
     lattice, walk, _, start = model_of(ds)
@@ -132,34 +147,9 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
         t = min(int(ds.t), 10**4)
         if model_of(ds).is_finite:  # a covered medium is a blank picture, so take it half covered
-            S = whole.S_mean.sel(
-                {dim: cells[k][dim].item() for dim in whole.S_mean.dims if dim != "t"}
-            )
-            t = min(
-                t,
-                int(
-                    abs(S.sel(t=S.t > 0) - sites(cells[k].expand_dims("d")).item() / 2)
-                    .idxmin("t")
-                    .fillna(t)
-                ),
-            )
-
-        def draw(values: dict[str, float] = values, t: int = t) -> object:
-            return snapshot_figure(
-                [
-                    snapshot(
-                        d,
-                        N,
-                        t,
-                        seed,
-                        lattice=lattice,
-                        walk=walk,
-                        parameters=values,
-                        start=start or None,
-                    )
-                ]
-            )
-
+            t = int(np.fmin(t, _half_covered(whole, cells[k])))
+        model = {"lattice": lattice, "walk": walk, "parameters": values, "start": start or None}
+        draw = partial(_picture, d, N, t, seed, **model)
         caption = "The territory of one trial. It shows the shape, and is no average."
-        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", caption, draw))  # type: ignore[arg-type]
+        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", caption, draw))
     yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

@@ -79,6 +79,12 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         yield Section(name, text, figures, [_table(ds, name)])
 
 
+def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
+    """The time at which S varies most, in any of the cells that are `present`."""
+    variance = ds.S_var.where(present).sel(d=d)
+    return int(variance.max([dim for dim in variance.dims if dim != "t"]).idxmax("t"))
+
+
 def distributions(ds: xr.Dataset) -> Iterator[Section]:
     """Histograms of each quantity that has samples, in the last cell whose trials differ."""
     figures = []
@@ -87,22 +93,17 @@ def distributions(ds: xr.Dataset) -> Iterator[Section]:
             continue
         law = "A sum of many weakly linked parts follows the Gaussian."
         if name == "t_cover":
-            law = "If the last sites are found independently, as in d ≥ 3, that is Gumbel's law."
+            law = "If the last sites are found independently, as in d ≥ 3, it follows Gumbel's law."
         caption = f"The distribution of {name} over trials, shifted and scaled. {law}"
         present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
         file = f"distribution_{file_word(name)}"
-        if name == "S" and model_of(ds).is_finite and present.any():
-            # At the last time nearly every trial has covered the medium, so take the widest spread.
-            widest = ds.S_var.where(present).max(
-                [dim for dim in ds.S_var.dims if dim not in ("d", "t")]
+        for d in [d for d in ds.d.values if present.sel(d=d).any()]:
+            # By the last time nearly every trial has covered a finite medium, and S hardly varies.
+            is_bounded = name == "S" and model_of(ds).is_finite
+            at = {"t": _widest_time(ds, present, d)} if is_bounded else {}
+            figures += for_each_d(
+                ds, present & (ds.d == d), file, caption, plot_distribution, variable=name, **at
             )
-            for d in ds.d.values[widest.notnull().any("t").values]:
-                at = {"t": int(widest.sel(d=d).idxmax("t"))}
-                figures += for_each_d(
-                    ds, present & (ds.d == d), file, caption, plot_distribution, **at
-                )
-            continue
-        figures += for_each_d(ds, present, file, caption, plot_distribution, variable=name)
     yield Section("Distributions", "", figures)
 
 
