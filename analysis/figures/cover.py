@@ -1,5 +1,7 @@
 """Cover times on a finite medium."""
 
+import math
+
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -39,13 +41,17 @@ def plot_cover(
 ) -> Axes:
     """The mean cover time against x: N, L, share or a parameter; by default the first to vary.
 
-    There is a curve for each value of the others, or else for several N. Rings show theory where
-    there is one. A mean is missing where a trial had not covered the share by the limit of t.
+    There is a curve for each value of the others, or else for several N. If that would make over
+    six curves, only the largest share is drawn. Rings show theory where there is one. A mean is
+    missing where a trial had not covered the share by the limit of t.
     """
     ds = style.one_d(ds, d, "t_cover_mean", "t_cover_sem")
     x = x or next((dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1), "N")
     if np.isnan(ds.t_cover_mean).all():
         raise ValueError("There is no mean cover time to draw: see t_cover_censored.")
+    others = math.prod(ds.sizes[dim] for dim in parameters(ds) if dim != x)
+    if x != "share" and others > 1 and others * ds.share.size > len(style.COLOURS):
+        ds = ds.dropna("share", how="all", subset=["t_cover_mean"]).isel(share=[-1])
 
     def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
         if x != "N" or {ax.get_xscale(), ax.get_yscale()} != {"log"}:

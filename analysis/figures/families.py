@@ -19,6 +19,7 @@ Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
 
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
+_SLOPES = {"S_mean": r"d_\ell/d_w", "R_outer_mean": "1/d_w"}  # against t, on a fractal
 
 
 def _exact(ds: xr.Dataset, variable: str) -> References:
@@ -138,12 +139,15 @@ def plot_family(
         x = next((str(dim) for dim in reversed(dims) if dim != "N" and ds.sizes[dim] > 1), "N")
 
     def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
-        exponent = fractals.growth_exponent(ds) if (x, names[0]) == ("t", "S_mean") else None
+        exponent = fractals.growth_exponent(ds) if x == "t" and names[0] in _SLOPES else None
         if exponent is None or {ax.get_xscale(), ax.get_yscale()} != {"log"}:
             return []
-        lowest = min(curves, key=lambda one: one.S_mean.values[-1])
-        label = rf"slope $d_\ell/d_w = {exponent:.3f}$" + " at critical $p$" * ("p" in ds.coords)
-        return [style.slope(ax, lowest.t.values, lowest.S_mean.values, exponent, label)]
+        if names[0] == "R_outer_mean":
+            exponent = 1 / fractals.exponents(model_of(ds).lattice, int(ds.d[0]))[1]
+        lowest = min(curves, key=lambda one: one[names[0]].values[-1])
+        where = " at critical $p$" * ("p" in ds.coords)
+        label = f"slope ${_SLOPES[names[0]]} = {exponent:.3f}${where}"
+        return [style.slope(ax, lowest.t.values, lowest[names[0]].values, exponent, label)]
 
     return draw(ds, x, names, {"N": N, "t": t}, lambda some: _exact(some, names[0]), ax, "", guides)
 

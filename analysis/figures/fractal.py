@@ -21,6 +21,9 @@ def _curves(
     ds = ds.sel(d=pick(ds[name], "d", d))
     defaults = [name for name in style.scalar_parameters(ds) if name not in ("d", "t")]
     dims = [*parameters(ds), "t"]
+    if ds[name].count():  # a value without data must not lengthen every label in the legend
+        for dim in set(dims) & set(ds[name].dims):
+            ds = ds.dropna(dim, how="all", subset=[name])
     varying = [dim for dim in dims if ds.sizes[dim] > 1]
     ds = ds.isel({dim: 0 for dim in dims if dim not in varying})
     found = [
@@ -47,6 +50,7 @@ def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
         if "scaled_model_err" in one:
             low, high = (one.scaled_fit + sign * one.scaled_model_err for sign in (-1, 1))
             ax.fill_between(one.N, low, high, color=style.COLOURS[k], alpha=0.15, linewidth=0)
+    style.side_by_side(ax)
     keys: list[Artist] = []
     if fits := [one for _, one in curves if one.K > 0]:
         style.level(ax, float(fits[-1].K), f"$K$, fitted at $t = {int(fits[-1].t)}$", "--")

@@ -54,9 +54,10 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The variance of S against t, with the exact value as far as that is affordable."""
-    if model_of(ds).has_parameters:
-        return plot_family(ds, "t", "S_var", d, ax=ax)
     ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
+    if model_of(ds).has_parameters:
+        shown = ds.S_var.where(ds.S_var > LEAST_VARIANCE)
+        return plot_family(ds.assign(S_var=shown) if shown.count() else ds, "t", "S_var", ax=ax)
     exact = within_budget.variance(ds).isel(d=0)
     known = exact.t[exact.notnull().any("N") & (exact.t > 0)].values
     is_curve = len(known) > 30 and exact.notnull().all()

@@ -104,6 +104,7 @@ def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D
     # With an even L, the coordinates run from -L/2 to L/2 - 1.
     top = min(reach, (int(shot.L) - 1) // 2 + 0.5) if model_of(shot).is_finite else reach
     ax.set(xlim=(-reach, top), ylim=(-reach, top))
+    ax.locator_params(integer=True)
     return keys
 
 

@@ -56,7 +56,8 @@ def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
     caption = (
         "The territory over its leading powers of t and ln N. Curves of different times should "
         "nearly coincide. They reach the prefactor K only as ln N grows without bound. A fit is "
-        "drawn over the N that it uses, and may miss the points by about its band."
+        "drawn over the N that it uses, and may miss the points by about its band. The points "
+        "are shifted sideways, so that no bar hides another."
     )
     if model_of(ds).lattice == GASKET:
         caption += " On the gasket the band is mostly the log-periodic oscillation."

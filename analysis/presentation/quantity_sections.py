@@ -80,9 +80,10 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
 
 
 def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
-    """The time at which S varies most, in any of the cells that are `present`."""
-    variance = ds.S_var.where(present).sel(d=d)
-    return int(variance.max([dim for dim in variance.dims if dim != "t"]).idxmax("t"))
+    """The time at which S varies most, in the last cell that is `present`, as a histogram's is."""
+    variance = ds.S_var.where(present).sel(d=d, drop=True)
+    cells = variance.stack(cell=[dim for dim in variance.dims if dim != "t"])
+    return int(cells.dropna("cell", how="all").isel(cell=-1).idxmax("t"))
 
 
 def distributions(ds: xr.Dataset) -> Iterator[Section]:

@@ -51,7 +51,8 @@ def _expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
             caption = (
                 "The measured Δ and both fits, less the true Δ. The points should scatter about 0 "
                 "by their error bars. More trials shrink that scatter, but not the series' own "
-                "error, which is the band."
+                "error, which is the band. The finite-t fit's own error is far smaller, and is not "
+                "drawn."
             )
             figures.append(figure(f"residuals_d{d}", caption, fitted.plot_residuals, result, d))
         yield Section(f"Fit: {heading}", notes, figures, found)
@@ -64,8 +65,9 @@ def _amplitudes(ds: xr.Dataset) -> Iterator[Section]:
     result = fit(ds, times[log_spaced(times, _TIMES)])
     caption = (
         "The fitted amplitude A over its value in theory, shifted sideways so that no bar hides "
-        "another. The finite-t fit should give 1 at every t. The series is biased, and should "
-        "follow the dashed line; its error bars include that bias."
+        "another. The finite-t fit should give 1 at every t. It needs ln N ≤ t/4, and so may be "
+        "missing at the first times. The series is biased, and should follow the dashed line; its "
+        "error bars include that bias."
     )
     present = result.A_finite.notnull() | result.A.notnull()
     if figures := for_each_d(result, present, "amplitude", caption, fitted.plot_amplitude):

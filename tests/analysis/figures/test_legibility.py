@@ -5,7 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import analysis
+from analysis.datasets import gridded
 from analysis.figures import style
+from analysis.presentation.quantity_sections import distributions
 from analysis.presentation.sections import sections
 from sweeps import Sweep
 from tests.datasets import computed
@@ -26,7 +28,15 @@ def plane():
 
 @pytest.fixture(scope="module")
 def gasket():
-    return computed(Sweep(2, "2^7..2^11", [20, 100], 100, 1, lattice="sierpinski"))
+    return computed(
+        Sweep(2, "2^7..2^11", [20, 100], 100, 1, observables="R_outer", lattice="sierpinski")
+    )
+
+
+@pytest.fixture(scope="module")
+def torus():
+    keys = {"lattice": "torus", "cover": [0.5, 0.9, 1], "parameters": {"L": [5, 8, 12]}}
+    return computed(Sweep(2, [1, 32], "1..400 log 12", 30, 1, **keys))
 
 
 @pytest.mark.parametrize(
@@ -80,7 +90,39 @@ def test_the_collapse_shows_its_limit_and_a_band_that_holds_the_points(gasket):
     assert (abs(fitted.scaled - fitted.scaled_fit) < 2 * fitted.scaled_model_err).all()
 
 
-def test_growth_on_the_gasket_has_a_guide_with_theorys_slope(gasket):
-    ax = analysis.plot_family(gasket, ax=axes())
-    t, S = next(x for x in ax.lines if x.get_linestyle() == "-.").get_data()
-    assert np.diff(np.log(S)) / np.diff(np.log(t)) == pytest.approx(np.log(3) / np.log(5))
+@pytest.mark.parametrize(("variable", "factor"), [("S", 3), ("R_outer", 2)])
+def test_growth_on_the_gasket_has_a_guide_with_theorys_slope(gasket, variable, factor):
+    ax = analysis.plot_family(gasket, variable=variable, ax=axes())
+    t, y = next(x for x in ax.lines if x.get_linestyle() == "-.").get_data()
+    assert np.diff(np.log(y)) / np.diff(np.log(t)) == pytest.approx(np.log(factor) / np.log(5))
+
+
+def test_a_parameter_with_one_fitted_value_stands_in_the_title_of_the_collapse():
+    values = {"p": [0.59274605079, 0.8], "min_cluster": 500}
+    sweep = Sweep(2, "2^7..2^9", [30, 40], 20, 1, lattice="percolation", parameters=values)
+    ax = analysis.plot_collapse(analysis.fit(computed(sweep), [30, 40]), ax=axes())
+    assert "$p = 0.592746$" in ax.get_title()
+    assert {"$t = 30$", "$t = 40$"} <= set(legend(ax))
+
+
+def test_too_many_cover_curves_are_cut_down_to_the_largest_share(torus):
+    ax = analysis.plot_cover(torus, x="N", ax=axes())
+    assert "share = 1" in ax.get_title()
+    assert legend(ax)[:3] == ["$L = 5$", "$L = 8$", "$L = 12$"]
+    assert len(analysis.plot_cover(torus.sel(L=[5, 8]), x="N", ax=axes()).containers) == 6
+    censored = torus.assign(t_cover_mean=torus.t_cover_mean.where(torus.share < 1))
+    assert "share = 0.9" in analysis.plot_cover(censored, x="N", ax=axes()).get_title()
+
+
+def test_the_variance_of_a_covered_medium_does_not_flatten_the_curves(torus):
+    assert (torus.S_var.sel(N=32, t=400) == 0).all()
+    assert analysis.plot_variance(torus, ax=axes()).get_yscale() == "log"
+
+
+def test_a_histogram_on_a_finite_medium_is_of_the_time_at_which_its_own_cell_varies_most(torus):
+    noise = np.random.default_rng(1).integers(1, 9, (*torus.S_mean.shape, 30))
+    ds = torus.assign(S_samples=((*torus.S_mean.dims, "trial"), noise))
+    (section,) = distributions(gridded(ds, "S_var", "S_samples"))
+    own, lone = (int(torus.S_var.sel(d=2, L=12, N=N).idxmax("t")) for N in (32, 1))
+    assert own < lone
+    assert f"$N = 32$, $t = {own}$" in section.figures[0].draw().axes[0].get_title()
