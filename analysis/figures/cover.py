@@ -56,9 +56,10 @@ def plot_cover(
     def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
         if x != "N" or {ax.get_xscale(), ax.get_yscale()} != {"log"}:
             return []
-        first = curves[0].isel(N=slice(max(2, (curves[0].N.size + 1) // 2)))
-        N, start = first.N.values.astype(float), float(first.t_cover_mean[0])
-        ax.plot(N, 0.6 * start * N[0] / N, "-.", **style.GUIDE)
+        N, times = curves[0].N.values.astype(float), curves[0].t_cover_mean.values
+        # The line ends where the curve has levelled off, so that it does not stretch the axis.
+        ends = N[0] * np.array([1, min(np.sqrt(N[-1] / N[0]), max(2, times[0] / times.min()))])
+        ax.plot(ends, 0.6 * times[0] * N[0] / ends, "-.", **style.GUIDE)
         return [style.key("slope $-1$", "-.", linewidth=0.8)]
 
     names = "t_cover_mean", "t_cover_sem"

@@ -114,6 +114,14 @@ def test_too_many_cover_curves_are_cut_down_to_the_largest_share(torus):
     assert "share = 0.9" in analysis.plot_cover(censored, x="N", ax=axes()).get_title()
 
 
+def test_the_cover_times_guide_has_slope_minus_one_and_stays_near_the_data():
+    ds = computed(Sweep(1, "2^0..2^16", None, 30, 1, lattice="box", cover=1, parameters={"L": 5}))
+    ax = analysis.plot_cover(ds, ax=axes())
+    N, t = next(x for x in ax.lines if x.get_linestyle() == "-.").get_data()
+    assert np.diff(np.log(t)) / np.diff(np.log(N)) == pytest.approx(-1)
+    assert t.min() > ds.t_cover_mean.min() / 2
+
+
 def test_the_variance_of_a_covered_medium_does_not_flatten_the_curves(torus):
     assert (torus.S_var.sel(N=32, t=400) == 0).all()
     assert analysis.plot_variance(torus, ax=axes()).get_yscale() == "log"
