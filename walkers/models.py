@@ -1,5 +1,6 @@
 """Which model the keys of a sweep choose."""
 
+import numbers
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -98,7 +99,7 @@ def medium(
     component: object = None,
 ) -> Medium:
     if graph is not None:
-        if lattice != GRAPH and lattice_name(lattice) != HYPERCUBIC:
+        if str(lattice) != GRAPH and lattice_name(lattice) != HYPERCUBIC:
             raise ValueError(
                 f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
             )
@@ -156,7 +157,7 @@ def from_record(record: Record, trusted: bool = False, graph_file: Path | None =
 def dimension(model: Model, d: object) -> int:
     """A d that the model has. None stands for its only one."""
     if model.graph:
-        if d is not None and d != 0:
+        if d is not None and not (isinstance(d, numbers.Real) and d == 0):
             raise ValueError("A graph has no d. Leave it out.")
         return 0
     allowed = model.dimensions

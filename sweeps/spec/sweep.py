@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import itertools
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field
 
 from cluster import settings
@@ -42,7 +42,8 @@ def _rel_error(value: object) -> float:
 
 
 def _observables(value: object) -> tuple[str, ...]:
-    items = value if isinstance(value, list | tuple | set | frozenset) else [value]
+    value = value.tolist() if hasattr(value, "tolist") else value  # an array of NumPy or pandas
+    items = value if isinstance(value, list | tuple | Set) else [value]
     words = [word for item in items for word in str(item).replace(",", " ").split()]
     if "t_passage" in words:
         raise ValueError("t_passage is chosen by passage_radii, not by observables.")
@@ -154,8 +155,8 @@ class Sweep:
         directed = None if directed is None else _switch("directed", directed)
         of_medium = dict(zip(_OF_MEDIUM, (graph, directed, weights, component, start), strict=True))
         model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
-        if model.graph and d not in (None, (0,)):
-            raise ValueError("A graph has no d. Leave it out.")
+        if model.graph:  # which refuses any d but its own (0,)
+            d = models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         d = model.dimensions if d is None and len(model.dimensions) == 1 else d
         t = 0 if t is None and shares else t
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)

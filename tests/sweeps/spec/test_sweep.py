@@ -1,5 +1,6 @@
 import dataclasses
 
+import numpy as np
 import pytest
 
 import sweeps
@@ -101,3 +102,9 @@ def test_a_dict_is_taken_for_a_sweep():
 def test_an_argument_of_the_wrong_kind_is_a_value_error(attempt, cause):
     with pytest.raises(ValueError, match=cause):
         attempt()
+
+
+@pytest.mark.parametrize("kind", [list, set, np.array, lambda names: dict.fromkeys(names).keys()])
+def test_observables_may_be_any_collection_of_names(kind):
+    sweep = Sweep(2, 1, 1, 1, observables=kind(["R_inner", "R_outer"]))
+    assert sweep.observables == ("S", "R_outer", "R_inner")
