@@ -106,10 +106,16 @@ def _follow(graph: Graph, node: int, k: int) -> int:
 
 
 @called
-def follow(graph: Graph, node: int, k: int) -> int:
-    """The node that direction k leads to."""
+def _follow_unknown(graph: Graph, node: int, k: int) -> int:
     never_inline()
     return _follow(graph, node, k)
+
+
+@inlined
+def follow(graph: Graph, node: int, k: int) -> int:
+    """The node that direction k leads to. A call would copy the whole Graph, so it is kept rare."""
+    reached = int64(graph.links[uint64(node + LINKS + k)])
+    return _follow_unknown(graph, node, k) if reached == UNKNOWN else reached  # type: ignore[return-value]
 
 
 @called

@@ -21,7 +21,7 @@ from walkers.jit.options import called, inlined, never_inline
 from walkers.media import byte_map as byte_maps
 from walkers.media import graph as graphs
 from walkers.media.byte_map import FRESH, HALF_ROUND, ByteMap
-from walkers.media.graph import FIRST, LINKS, NEVER, OLD, UNKNOWN, VISITED, Graph
+from walkers.media.graph import FIRST, LINKS, NEVER, OLD, VISITED, Graph
 from walkers.rng import streams
 
 ROUND = 2 * HALF_ROUND
@@ -119,12 +119,17 @@ def _leap_if_deep(
 
 
 @inlined
-def _leap_on_map(byte_map: ByteMap, walkers: Singles, size: int, cursor: int, t: int) -> int:
-    """Move the listed walkers who meet no FRESH site, and keep only the others on the list."""
+def _leap_on_map(
+    byte_map: ByteMap, walkers: Singles, first: int | None, size: int, cursor: int, t: int
+) -> int:
+    """Of `size` walkers, move those who meet no FRESH site, and list the others.
+
+    They are the walkers from number `first` on, or without that number those who are listed now.
+    """
     kinds, dealt = byte_map.kinds, walkers.dealt
     moves = byte_map.moves[t & 1], byte_map.moves[~t & 1]
     for k in range(size):
-        i = walkers.rim[uint64(k)]
+        i = walkers.rim[uint64(k)] if first is None else first + k
         place = start = int64(byte_map.places[uint64(i)])
         met = uint8(0)
         for step in range(0, ROUND, 2):
@@ -165,9 +170,7 @@ def _step_rim(graph: Graph, walkers: Singles, size: int, cursor: int, t: int) ->
     for place in range(size):
         i = walkers.rim[uint64(place)]
         node, k = int64(walkers.nodes[uint64(i)]), int64(walkers.dealt[uint64(cursor + ROUND * i)])
-        reached = int64(links[uint64(node + LINKS + k)])
-        if reached == UNKNOWN:
-            reached = graphs.follow(graph, node, k)  # type: ignore[arg-type, assignment]
+        reached = graphs.follow(graph, node, k)  # type: ignore[arg-type]
         first = links[uint64(reached + FIRST)]
         links[uint64(reached + FIRST)] = min(first, t)
         walkers.nodes[uint64(i)] = graph.visited[uint64(visited)] = reached
@@ -197,12 +200,11 @@ def advance(
             size = _list_everyone(walkers, first, end)
         elif byte_map is None:
             size = _leap_on_graph(graph, walkers, first, end, cursor)
+        elif deep:
+            size = _leap_if_deep(graph, byte_map, walkers, first, end, cursor, t)
+            size = _leap_on_map(byte_map, walkers, None, size, cursor, t)
         else:
-            if deep:
-                size = _leap_if_deep(graph, byte_map, walkers, first, end, cursor, t)
-            else:
-                size = _list_everyone(walkers, first, end)
-            size = _leap_on_map(byte_map, walkers, size, cursor, t)
+            size = _leap_on_map(byte_map, walkers, first, end - first, cursor, t)
         if byte_map is not None:
             for k in range(size):
                 _look_up_node(byte_map, walkers, walkers.rim[uint64(k)])
