@@ -22,6 +22,7 @@ from walkers.jit.options import called, inlined, never_inline
 from walkers.rng import streams
 
 _LANES = 8
+LARGE_GRID = 2**24  # with more sites, walkers mark in turn through a block that records no time
 
 
 class Few(NamedTuple):
@@ -87,10 +88,12 @@ def _trial(
             if inputs.N == 1
             else _locate(inputs, walkers, wanted)
         )
-        if radii is None:
-            inside = visits.mark(visited, block, steps, None)
-        else:
+        if radii is not None:
             inside = visits.mark(visited, block, steps, radii.places)
+        elif times[k] >= t + steps and len(visited.stamps) > LARGE_GRID:
+            inside = visits.mark_in_turn(visited, block, steps)
+        else:
+            inside = visits.mark(visited, block, steps, None)
         if not inside:
             return REACH
         end = visits.record(block, times, row, k, t, steps, S)

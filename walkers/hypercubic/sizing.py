@@ -21,6 +21,7 @@ MARGIN = UNWATCHED + 1  # a grid's margin: room for the unchecked steps, and one
 _CROWDING = {1: 32, 2: 60, 3: 64}
 
 FEW = 100  # up to so many walkers, `few` is faster than a flock
+_FEW_FAR = 48  # the same limit in d = 3 beyond t = 400, where the grid has outgrown the cache
 _FEW_RADII = 12  # the same limit when radii are asked for, which cost a flock less
 _LINE_READING = 8  # recording one time on the line costs as much as so many steps on a grid
 _SPARSE = 80  # leaps on tiles pay only if this many walkers would visit a site near the origin
@@ -130,7 +131,8 @@ def layout(
     dense = _width(reach) ** d <= min(2**24 + 32 * sites(d, N, t), MAX_GRID) or steps >= t > 0
     tiles = 0 if dense else tile_count(d, N, t)
     separate = N <= _MOST_SINGLES and (d > 3 or N * amplitude(d, t) < _SPARSE)
-    if not steps and (separate if tiles else (_FEW_RADII if radii else FEW) >= N):
+    most_few = _FEW_RADII if radii else _FEW_FAR if d == 3 and t > 400 else FEW
+    if not steps and (separate if tiles else most_few >= N):
         return Layout(
             d, N, t, 0, reach, 0, core if radii else 1, tiles, "trails" if tiles else "few"
         )

@@ -57,6 +57,25 @@ def mark(visited: Grid, visits: Visits, steps: int, new_places: np.ndarray | Non
     return True
 
 
+@called
+def mark_in_turn(visited: Grid, visits: Visits, steps: int) -> bool:
+    """Like `mark`, but one walker after another, so that `found` gets only the block's total.
+
+    On a large grid this is faster, since the cache must hold only the sites near one walker.
+    """
+    never_inline()
+    stamps, stamp, count, found = visited.stamps, visited.stamp[0], steps * visits.N, uint64(0)
+    for walker in range(visits.N):
+        for step in range(steps):
+            place = uint32(visits.places[uint64(step * visits.N + walker)])
+            if stamps[place] > stamp:
+                return False
+            found += uint64(stamps[place] < stamp)
+            stamps[place] = stamp
+    visits.found[uint64(count)] = found
+    return True
+
+
 @inlined
 def found_in(visits: Visits, steps: int) -> int:
     """The number of new sites in the block's first `steps` time steps."""

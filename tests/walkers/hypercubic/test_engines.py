@@ -14,6 +14,7 @@ from tests.oracles import (
     variance_pull,
 )
 from walkers.hypercubic import cost, sizing
+from walkers.hypercubic.few import LARGE_GRID
 from walkers.hypercubic.model import Hypercubic
 from walkers.hypercubic.workspace import Workspace
 from walkers.limits import PROCESS_BYTES
@@ -207,6 +208,16 @@ def test_few_walkers_on_a_grid_take_the_steps_of_the_other_engines(d, t, N):
     engine = {1: "line", 2: "flock", 3: "flock"}.get(d, "trails")
     other = trials(d, N, range(t + 1), 30, sparse=d > 3, engine=engine, **ask)
     assert np.array_equal(few, other)
+
+
+@pytest.mark.parametrize("N", [5, 16])
+def test_few_walkers_on_a_large_grid_notice_its_walls_and_agree_with_trails(N):
+    times, reach = (0, 7, 10**4, 10**4 + 1, 3 * 10**6), 2048
+    assert (2 * reach) ** 2 >= LARGE_GRID
+    layout = replace(sizing.layout(2, N, times[-1]), engine="few", tiles=0, reach=reach)
+    space = Workspace(layout, 1, Readings(times))
+    assert np.array_equal(space.run(0, 3), trials(2, N, times, 3, sparse=True, engine="trails"))
+    assert space.layout.reach > reach
 
 
 @pytest.mark.parametrize("t", [50, 10**5])
