@@ -29,9 +29,17 @@ def warnings_of(monkeypatch, caplog):
         sweep = Sweep(d, N, t, 1, walk=walk, **keys)
         sweep.model.try_out(sweep.asked, sweep.readings, lambda: False)
         said = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
-        return [text for text in said if "take long" not in text]  # which a busy machine causes
+        return [text for text in said if "Still trying" not in text]  # a busy machine causes that
 
     return tried_out
+
+
+def test_a_slow_try_out_names_both_causes_once_and_goes_on(warnings_of, monkeypatch, caplog):
+    monkeypatch.setattr("walkers.walks.checking.try_out._QUIET_SECONDS", 0)
+    monkeypatch.setattr(model, "_tried_out", {})
+    assert warnings_of("knight") == []
+    (said,) = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
+    assert "compiling" in said and "endless loop" in said
 
 
 @pytest.mark.slow

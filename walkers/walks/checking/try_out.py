@@ -25,6 +25,10 @@ _TRIALS = 20  # at most, in each cell
 _COMPARED_CELLS, _COMPARED_STEPS, _COMPARED_WALKERS = 6, 2000, 100
 _COVER_STEPS = 10**4
 _QUIET_SECONDS = 30
+_STILL_TRYING = (
+    "Still trying out %s. On a busy machine, compiling can take a minute or two. "
+    "If this takes much longer, look for an endless loop in the walk. Ctrl-C stops it."
+)
 
 
 def _until(readings: Readings, t: int) -> Readings:
@@ -103,7 +107,7 @@ def try_out(
                 if stopped():
                     return None
                 if time.monotonic() - began > _QUIET_SECONDS:
-                    log.warning("A few steps of %s take long. Does it end? Ctrl-C stops it.", name)
+                    log.warning(_STILL_TRYING, name)
                     began = float("inf")
             answer, status = child.stdout.read(), child.wait()
         finally:
