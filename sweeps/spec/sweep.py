@@ -155,8 +155,8 @@ class Sweep:
         directed = None if directed is None else _switch("directed", directed)
         of_medium = dict(zip(_OF_MEDIUM, (graph, directed, weights, component, start), strict=True))
         model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
-        if model.graph:  # which refuses any d but its own (0,)
-            d = models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
+        if model.graph:  # refuse any d but 0, or the (0,) of a copied sweep
+            models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         d = model.dimensions if d is None and len(model.dimensions) == 1 else d
         t = 0 if t is None and shares else t
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
