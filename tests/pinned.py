@@ -2,7 +2,8 @@
 
 pinned.json holds what the release that introduced each model gave: the last S of two trials, and a
 checksum of their whole rows. `python -m tests.pinned` adds new cases, and never changes an entry.
-This file imports `walkers` alone, so that it runs on an emulated machine too.
+For a released model, run it with that release's `walkers` first on the path. Of the project, this
+file imports `walkers` alone, so that it runs on an emulated machine too.
 """
 
 import json
@@ -11,12 +12,36 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from scipy import sparse
+
 from walkers import models
 from walkers.observables import Readings
 
 FILE = Path(__file__).with_suffix(".json")
 GRAPH = Path(__file__).with_name("reference") / "graph.csv"
 SEED = 2000
+
+
+class Ring(NamedTuple):
+    """A ring of nodes with further edges, all made by arithmetic and not by a library's stream."""
+
+    nodes: int
+    chords: int = 0  # from each node
+    hub: int = 2  # the degree of node 0
+
+    def __str__(self):
+        return f"ring{tuple(self)}".replace(" ", "")
+
+    def matrix(self, directed):
+        n, node = self.nodes, np.arange(self.nodes)
+        edges = [np.c_[node, (node + 1) % n], np.c_[0 * node, node][2 : self.hub]]
+        edges += [np.c_[node, (node * node * 31 + node * k + k) % n] for k in range(self.chords)]
+        a, b = np.concatenate(edges).T
+        if directed:  # with some dead ends
+            a, b = a[a % 500 != 499], b[a % 500 != 499]
+        arcs = sparse.csr_array((1.0 + (a + b) % 7, (a, b)), (n, n))
+        return arcs if directed else arcs + arcs.T
 
 
 class Case(NamedTuple):
@@ -27,12 +52,39 @@ class Case(NamedTuple):
     parameters: dict | None = None
     radii: bool = False  # whether it reads all observables, which some engines do apart
     cover: tuple = ()
+    trials: int = 2
+    only_S: bool = False  # whether what the walk records is left out
 
     def __str__(self):
-        keys = {key: getattr(x, "name", x) for key, x in self.keys.items() if x is not None}
-        words = [*keys.items(), ("d", self.d), ("N", self.N), ("t", self.t)]
-        words += (self.parameters or {}).items()
-        return " ".join(f"{key}={value}" for key, value in words) + " radii" * self.radii
+        words = [(key, _name(x)) for key, x in self.keys.items() if x is not None]
+        words += [("d", self.d), ("N", self.N), ("t", self.t), *(self.parameters or {}).items()]
+        text = " ".join(f"{key}={value}" for key, value in words)
+        return f"{text} radii" if self.radii else text
+
+    @property
+    def is_costly(self):
+        """Whether it follows millions of single walkers, or stands beside a case that does."""
+        return 2**24 <= self.N <= 2**26 + 1
+
+
+def _name(value):
+    return getattr(value, "name", None) or getattr(value, "__name__", value)
+
+
+def exploring(territory, d, N, rng):
+    """A walk that uses all that `territory` had in version 1.2.0, but positions."""
+    x = territory.start(N)
+    while territory.visit(x):
+        for i in range(N):
+            territory.set(x[i], territory.get(x[i]) + i + 1)
+            if territory.get(x[i]) % 3 and territory.degree(x[i]):
+                other = territory.neighbour(x[i], int(territory.degree(x[i]) * rng.random()))
+                x[i] = x[i] if territory.seen(other) else other
+            x[i] = territory.step(x[i], rng)
+        territory.record("distance", min(territory.distance(x[0]), 1e6))
+        if rng.random() * territory.last_t < 0.5:
+            territory.stop()
+    territory.result("end", territory.t + territory.S / (1 + territory.size))
 
 
 _PLAIN = {
@@ -57,7 +109,7 @@ _WALKS = [
     *(("exclusion", d, None) for d in (1, 2, 3, 5)),
 ]
 
-CASES = [
+_MODELS = [
     *(Case({}, *cell) for cells in _PLAIN.values() for cell in cells),
     *(Case({}, *cell, radii=True) for cell in _WITH_RADII),
     *(
@@ -98,14 +150,125 @@ CASES = [
     *(Case({"traps": (0.05, 0.3), "moves": 3000}, d, N, 40) for d, N in ((1, 1), (2, 5), (3, 2))),
 ]
 
+_TORUS, _SPREAD = {"lattice": "torus"}, {"lattice": "torus", "start": "spread"}
+_LARGE = Ring(20_000, chords=4)  # over 2^17 arcs
+_MODELS += [
+    Case({"traps": (0.1,)}, 2, 2, 30),  # with the default moves
+    Case({"lattice": "percolation"}, 2, 16, 200, trials=20),
+    # From 2^17 arcs on, counting a spare one, a step on a graph has other loops.
+    *(Case({"graph": Ring(n), "start": 5}, 0, 40, 300) for n in (2**16 - 1, 2**16)),
+    *(
+        Case({"graph": _LARGE, **keys}, 0, N, t, None, N == 2, trials=trials)
+        for keys in (
+            {"start": 5},
+            {"start": "random", "weights": "w"},
+            {"start": 5, "weights": "w", "directed": True},
+        )
+        for N, t, trials in ((1, 1000, 150), (2, 300, 2), (700, 50, 2), (2**40, 4, 2))
+    ),
+    Case({"graph": _LARGE, "start": "spread"}, 0, 3, 10, cover=(0.5, 1), trials=30),
+    *(
+        Case({"walk": exploring, **keys}, d, N, 300, values, radii=N == 3, trials=6)
+        for keys, d, values in (
+            ({}, 2, None),
+            ({}, 4, None),
+            ({"lattice": "percolation"}, 2, None),
+            ({"lattice": "box", "start": "random"}, 2, {"L": 30}),
+            (_SPREAD, 3, {"L": 9}),
+            ({"graph": _LARGE, "start": "random", "weights": "w", "directed": True}, 0, None),
+        )
+        for N in (1, 3, 70)
+    ),
+    *(Case({"walk": x, "graph": GRAPH}, 0, 3, 70) for x in ("avoiding", "resetting")),
+    Case({"walk": "displacement", "lattice": "box", "start": "random"}, 3, 3, 70, {"L": 4}),
+    # Version 1.2.0 recorded a wrong displacement on a torus, in trials that were right.
+    *(
+        Case({"walk": "displacement", **_SPREAD}, d, 3, 70, {"L": L}, only_S=True)
+        for d, L in ((2, 9), (5, 2))
+    ),
+]
+
+# Trials on both sides of each threshold that decides how random bits are spent.
+THRESHOLDS = {
+    "groups": [Case({}, d, N, 40) for d in (1, 2, 3, 4, 5) for N in (16, 17)],
+    "counted binomials": [Case({}, 1, N, 200) for N in (2048, 2049)],
+    "hypercubic crowding": [
+        Case({}, d, N, 30)
+        for d, least in ((1, 288), (2, 6240), (3, 101_568))
+        for N in (least - 1, least)
+    ],
+    "most hypercubic singles": [
+        Case({}, d, N, t, trials=1) for d, t in ((3, 170), (4, 12)) for N in (2**24, 2**24 + 1)
+    ],
+    "unbounded crowding": [
+        Case({"lattice": x}, d, N, 50, radii=radii)
+        for x, d, least, radii in (
+            ("sierpinski", 1, 24, False),
+            ("honeycomb", 2, 36, False),
+            ("percolation", 2, 48, False),
+            ("triangular", 2, 72, False),
+            ("triangular", 2, 72, True),
+            ("bcc", 3, 96, False),
+            ("fcc", 3, 144, False),
+        )
+        for N in (least - 1, least)
+    ],
+    "most unbounded singles": [
+        Case({"lattice": "fcc"}, 3, N, 600, trials=1) for N in (2**26, 2**26 + 1)
+    ],
+    "least finite crowd": [
+        Case(keys, d, N, 70, values)
+        for keys, d, values in (
+            (_TORUS, 1, {"L": 400}),
+            (_SPREAD, 1, {"L": 9000}),
+            ({"graph": Ring(400), "start": 5}, 0, None),
+            ({"graph": _LARGE, "start": 5}, 0, None),
+        )
+        for N in (4096, 4097)
+    ],
+    # After three steps the crowd stands on 44 sites, which have 264 edges.
+    "finite crowding": [Case(_TORUS, 3, N, 20, {"L": 50}) for N in (24 * 264, 24 * 264 + 1)],
+    "most finite singles": [
+        Case(keys, d, N, t, {"L": L}, trials=1)
+        for keys, d, L, t in ((_TORUS, 5, 25, 16), (_SPREAD, 2, 2500, 2))
+        for N in (2**24, 2**24 + 1)
+    ],
+    "finite shares": [
+        Case(keys, d, 10**9, 60, values)
+        for keys, d, values in (
+            (_TORUS, 2, {"L": 200}),
+            ({"graph": Ring(400), "start": 5, "weights": "w"}, 0, None),
+        )
+    ],
+    "words on a torus": [
+        Case(_TORUS, d, 2, 300, {"L": L}, trials=70)
+        for d, L in ((1, 400), (2, 90), (3, 30), (4, 12), (5, 8))
+    ],
+    "words on a graph": [
+        *(
+            Case({"graph": Ring(hub + 99, hub=hub), "start": 0}, 0, 3, 70)
+            for hub in (15, 16, 255, 256, 65_535, 65_536)
+        ),
+        Case({"graph": Ring(99), "start": 0, "weights": "w"}, 0, 3, 70),
+    ],
+}
+
+# A case may stand in two lists.
+CASES = list({str(x): x for cases in (_MODELS, *THRESHOLDS.values()) for x in cases}.values())
+
 
 def current(case):
-    model = models.choose(**case.keys)
+    keys = dict(case.keys)
+    if isinstance(keys.get("graph"), Ring):
+        keys["graph"] = keys["graph"].matrix(keys.get("directed"))
+    model = models.choose(**keys)
     cell = models.one_cell(model, case.d, case.N, case.parameters)
     times = (case.t,) if model.keeps_rows else tuple(range(case.t + 1))
     readings = Readings(times, model.observables, (2, 9)) if case.radii else Readings(times)
-    rows = model.rows(cell, replace(readings, cover=case.cover), SEED)(0, 2)
-    return [*rows[:, len(times) - 1].tolist(), zlib.crc32(rows.astype("<i8").tobytes())]
+    rows = model.rows(cell, replace(readings, cover=case.cover), SEED)(0, case.trials)
+    if case.only_S:
+        rows = rows[:, : len(times)]
+    return [*rows[:2, len(times) - 1].tolist(), zlib.crc32(rows.astype("<i8").tobytes())]
 
 
 def released():
