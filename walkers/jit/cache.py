@@ -1,28 +1,27 @@
 """The compiled functions that Python calls, and their cache on disk."""
 
 import contextlib
-import fcntl
 import functools
 import gc
 import hashlib
 import re
-import time
-from collections.abc import Callable, Hashable, Iterator
+import sys
+import tempfile
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 from types import FunctionType
-from typing import Any, BinaryIO
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.core import caching
-from numba.core.compiler import CompileResult
 
-from walkers.jit.hints import Compiled, Signature, Target
+from walkers.jit.cache_files import CacheFiles
+from walkers.jit.hints import Compiled
 from walkers.jit.options import OPTIONS
 
 _PACKAGE = Path(__file__).parents[1]
-_PATIENCE = 90  # seconds to wait for another process's compiling, which may be paused
+_DISPATCHERS: list[object] = []  # machine code may refer to objects that its dispatcher keeps alive
 
 
 @functools.cache
@@ -54,16 +53,6 @@ def _kind(value: object) -> Hashable:
     return type(value).__name__, tuple(map(_kind, value)) if isinstance(value, tuple) else ()
 
 
-def _take_turn(lock: BinaryIO, done: Callable[[], bool]) -> None:
-    """Wait for the lock, but only until someone else has done the work."""
-    began = time.monotonic()
-    while not done() and (waited := time.monotonic() - began) < _PATIENCE:
-        with contextlib.suppress(BlockingIOError):
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return
-        time.sleep(0.02 + waited / 30)
-
-
 @contextlib.contextmanager
 def compiling() -> Iterator[None]:
     """Pause the garbage collector, which would take a quarter of the time of compiling."""
@@ -81,74 +70,62 @@ def compiling() -> Iterator[None]:
             gc.enable()
 
 
-class _Beside(caching.FunctionCache):
-    """The cache beside the sources, read-only. Numba itself ignores it if it cannot write there."""
+@contextlib.contextmanager
+def _cached(function: Compiled, options: dict[str, object]) -> Iterator[Any]:
+    """Numba's function with a cache. Where no folder is writable, that is a temporary one."""
+    with contextlib.ExitStack() as stack:
+        try:
+            dispatcher = numba.njit(cache=True, **options)(function)
+        except RuntimeError:
+            stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+            numba.config.CACHE_DIR = stack.enter_context(tempfile.TemporaryDirectory())
+            dispatcher = numba.njit(cache=True, **options)(function)
+        yield dispatcher
 
-    class _impl_class(caching.CompileResultCacheImpl):
-        class _Locator(caching.InTreeCacheLocator):
-            def ensure_cache_path(self) -> None: ...
 
-        _locator_classes = (_Locator,)
-
-
-class _Forgiving(caching.NullCache):
-    """Numba's cache, where any trouble costs one compilation and damaged files are replaced."""
-
-    def __init__(self, function: Compiled) -> None:
-        self._name = function.__qualname__
-        self._writable = self._beside = caching.NullCache()
-        with contextlib.suppress(RuntimeError):  # no folder is writable
-            self._writable = caching.FunctionCache(function)
-        with contextlib.suppress(RuntimeError):
-            self._beside = self._beside if numba.config.CACHE_DIR else _Beside(function)
-
-    @contextlib.contextmanager
-    def turn(self) -> Iterator[None]:
-        """Wait while another process compiles this, where the file system has locks."""
-        with contextlib.ExitStack() as stack:
-            if self._writable.cache_path:
-                folder, code = Path(self._writable.cache_path), f"*.{self._name}-*.nbc"
-                with contextlib.suppress(OSError):
-                    lock = stack.enter_context((folder / f"{self._name}.lock").open("ab"))
-                    _take_turn(lock, lambda: any(folder.glob(code)))
-            yield
-
-    def load_overload(self, signature: Signature, context: Target) -> CompileResult | None:
-        for cache in (self._writable, self._beside):
-            with contextlib.suppress(Exception):  # unpickling a damaged file may raise anything
-                if found := cache.load_overload(signature, context):
-                    return found
-        return None
-
-    def save_overload(self, signature: Signature, result: CompileResult) -> None:
-        with contextlib.suppress(OSError):
-            self._writable.flush()  # the index has this one entry
-            self._writable.save_overload(signature, result)
+def _through_cache(function: Compiled, types: tuple, options: dict[str, object]) -> Any:
+    """Load or compile a function. An OSError means that the cache cannot be used."""
+    # A read-only install may bring its own cache, which Numba would pass over.
+    beside = Path(numba.config.CACHE_DIR or Path(function.__code__.co_filename).parent)
+    with _cached(function, options) as dispatcher:
+        files = CacheFiles(Path(dispatcher.stats.cache_path), function.__qualname__)
+        with files.turn():
+            if not files.are_sound:
+                files.replace_by(CacheFiles(beside / "__pycache__", files.name))
+            with contextlib.suppress(OSError):  # on a full disk it is compiled, but not saved
+                dispatcher.compile(types)
+            if dispatcher.stats.cache_misses:
+                files.seal()
+    return dispatcher
 
 
 def specialised(
     function: Compiled, args: tuple[object, ...], key: str = "", **options: object
 ) -> Compiled:
-    """A function compiled for this kind of arguments, or loaded from the cache.
+    """A function compiled for the types of these arguments, or loaded from the cache.
 
-    `key` stands for whatever else its code depends on.
+    `key` stands for whatever else its code depends on. The result is the machine code itself, which
+    takes no other types. Numba's dispatcher would work them out at every call, in 50 µs or more.
 
     Numba notices edits to a function's own file only. And it numbers a function's entries without
     a lock, so that two processes which compile different ones can be left with each other's code.
     Its files are named after the function, so a name that covers all of this avoids both.
     """
+    types, options = tuple(map(numba.typeof, args)), OPTIONS | options
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = _kind(args), cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    facts = repr((key, target, numba.__version__, np.__version__)).encode()
+    target = cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    versions = sys.version_info[:2], numba.__version__, np.__version__
+    facts = repr((key, types, target, versions)).encode()
     sources = _sources(Path(function.__code__.co_filename))
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(facts + sources).hexdigest()[:16]
     with compiling():
-        dispatcher = numba.njit(**OPTIONS | options)(copy)
-        dispatcher._cache = cache = _Forgiving(copy)
-        with cache.turn():
-            dispatcher.compile(tuple(map(numba.typeof, args)))
-    return dispatcher
+        try:
+            dispatcher = _through_cache(copy, types, options)
+        except OSError:
+            dispatcher = numba.njit(**options)(copy)
+        _DISPATCHERS.append(dispatcher)
+        return dispatcher.compile(types)
 
 
 class kernel:
@@ -156,13 +133,12 @@ class kernel:
 
     def __init__(self, function: Compiled) -> None:
         self._function = function
-        self._compiled: dict[Hashable, CompileResult] = {}
+        self._compiled: dict[Hashable, Compiled] = {}
 
     def _entry_point(self, args: tuple[object, ...]) -> Compiled:
-        """The machine code itself. Numba's dispatcher would work out the types at every call."""
         if (kind := _kind(args)) not in self._compiled:
-            (self._compiled[kind],) = specialised(self._function, args).overloads.values()  # type: ignore[attr-defined]
-        return self._compiled[kind].entry_point
+            self._compiled[kind] = specialised(self._function, args)
+        return self._compiled[kind]
 
     def __call__(self, *args: object) -> Any:
         return self._entry_point(args)(*args)
