@@ -21,6 +21,12 @@ def computed(sweep):
     return dataset.summary(ledger)
 
 
+def empty(sweep):
+    ledger = Ledger.new(sweep)
+    ledger.ask(sweep)
+    return dataset.summary(ledger)
+
+
 def of_means(d, N, t, S, sem, trials=10**4):
     """The dataset of one d and one t that has these means and errors."""
     values = {"S_mean": S, "S_sem": np.broadcast_to(sem, len(N))}

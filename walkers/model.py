@@ -97,10 +97,18 @@ class Model(ABC):
     def is_finite(self) -> bool:
         return False
 
+    def size(self, cell: Cell) -> int:
+        """The number of sites of its medium, or 0 where there is no end."""
+        return 0
+
+    def tables(self) -> dict[str, np.ndarray]:
+        """The arrays of its graph that trials need. They are sent to each worker once."""
+        return {}
+
     @property
-    def store_format(self) -> int:
-        """The oldest store format that holds this model, so that old releases can read it."""
-        return 2 if self.keys else 1
+    def features(self) -> frozenset[str]:
+        """What a program must understand to run it. A store's format follows from these."""
+        return frozenset(["a model"] if self.keys else [])
 
     @property
     def dimensions(self) -> range:
@@ -150,6 +158,10 @@ class Model(ABC):
 
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""
+        return []
+
+    def warnings(self, readings: Readings) -> list[str]:
+        """What may be other than the user expects, though the sweep can be run."""
         return []
 
     def side_by_side(self, cell: Cell, readings: Readings) -> int:

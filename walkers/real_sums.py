@@ -1,7 +1,8 @@
 """Exact sums of the first four powers of real values.
 
 A value is a whole multiple of 2^-REAL_BITS, as every double from 10^-30 on is. So its powers are
-whole numbers too, and add without rounding, in any order.
+whole numbers too, and add without rounding, in any order. A smaller value is rounded to such a
+multiple. If that makes it 0, it still adds one unit to Σx⁴, by which a store knows of the loss.
 """
 
 import itertools
@@ -14,11 +15,13 @@ from numpy import uint64
 
 from walkers.jit.cache import kernel
 from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
+from walkers.jit.options import inlined
 from walkers.limits import REAL_BITS, REAL_FIELDS
 
 _STARTS = dict(
     zip(REAL_FIELDS, itertools.accumulate(REAL_FIELDS.values(), initial=0), strict=False)
 )
+_FOURTH = _STARTS[4]
 _WORDS = sum(REAL_FIELDS.values())
 _FRACTION = 52  # bits of a double
 _UNIT = 1023 + _FRACTION - REAL_BITS  # the stored exponent at which its last bit is worth 1
@@ -56,6 +59,14 @@ def zeros(columns: int) -> np.ndarray:
     return np.zeros((columns, _WORDS), np.uint64)
 
 
+@inlined
+def _note_loss(totals: np.ndarray) -> None:
+    for word in range(_FOURTH, _WORDS):
+        totals[uint64(word)] += uint64(1)
+        if totals[uint64(word)]:  # nothing is carried
+            return
+
+
 @kernel
 def accumulate(totals: np.ndarray, rows: np.ndarray) -> None:
     """Add the last `len(totals)` columns of `rows`, which hold the bits of doubles, to `totals`."""
@@ -72,3 +83,5 @@ def accumulate(totals: np.ndarray, rows: np.ndarray) -> None:
                 digits, shift = ((digits >> min(-shift - 1, 63)) + 1) >> 1, 0
             if digits:
                 _add_powers(totals[uint64(column)], digits, shift, bits < 0)
+            elif bits << 1:  # not 0 or -0
+                _note_loss(totals[uint64(column)])

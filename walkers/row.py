@@ -10,6 +10,7 @@ The functions after `Columns` are plain Python here, and `walkers.row_writing` c
 import itertools
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -26,8 +27,13 @@ _NO_VALUE = int(np.float64(np.nan).view(np.int64))
 
 
 def sites_to_cover(share: float, size: int) -> int:
-    """⌈share × size⌉, of the decimal number that was written."""
-    return math.ceil(Fraction(str(share)) * size)
+    """⌈share × size⌉, where the share is known to 12 digits.
+
+    2/3 is held as 0.666666666667, and is still 4 sites of 6.
+    """
+    written = Decimal(str(share))
+    last_digit = Fraction(10) ** (written.adjusted() - 11)
+    return math.ceil((Fraction(written) - Fraction(51, 100) * last_digit) * size)
 
 
 class Layout:

@@ -1,17 +1,21 @@
 """Trials for callers in Python."""
 
+import inspect
 import itertools
 from collections.abc import Iterable, Mapping, Sized
+from typing import Any
 
 import numpy as np
 
 from walkers import models
 from walkers.limits import machine_memory, new_seed, whole
-from walkers.model import require_memory
+from walkers.model import Cell, Model, require_memory
 from walkers.observables import Readings
+from walkers.user_text import did_you_mean
 
 MAX_TIMES = 10**8
 _BYTES_PER_TIME = 150  # in Python's lists and sets
+_VALUES_PER_CALL = 2**20
 
 
 def _times(t: int | Iterable[int] | None) -> list[int]:
@@ -30,6 +34,42 @@ def _times(t: int | Iterable[int] | None) -> list[int]:
             "np.geomspace(1, last, 200).round()."
         )
     return [whole("t", value) for value in given]
+
+
+def _of_medium(keywords: dict[str, object]) -> dict[str, Any]:
+    """The keywords that are set, all of which must describe the medium."""
+    known = inspect.signature(models.medium).parameters
+    given = {key: value for key, value in keywords.items() if value is not None}
+    if others := [key for key in given if key not in known]:
+        hint = did_you_mean(others[0], [*known, *inspect.signature(simulate).parameters])
+        raise ValueError(
+            f"simulate takes no {others[0]}: it returns only S. {hint}For traps, cover times, "
+            "radii and what a walk records, give sweeps.run a Sweep, with samples=True."
+        )
+    return given
+
+
+def _require_room(trials: int, asked: list[int], times: list[int]) -> None:
+    columns = len(times) if asked == times else len(times) + len(asked)
+    if (size := 8 * trials * columns) > machine_memory():
+        raise ValueError(
+            f"trials = {trials:,} at {len(asked):,} time(s) make an array of {size / 1e9:,.1f} GB, "
+            f"and {machine_memory() / 1e9:,.1f} GB is available. Ask for fewer, or use sweeps.run, "
+            "which keeps sums in place of trials."
+        )
+
+
+def _territories(
+    model: Model, cell: Cell, readings: Readings, seed: int, trials: int
+) -> np.ndarray:
+    """S over (trial, t), without what else a walk writes into its rows."""
+    run, layout = model.rows(cell, readings, seed), model.layout(readings)
+    if layout.width == len(readings.t):
+        return run(0, trials)
+    S, step = np.empty((trials, len(readings.t)), np.int64), 1 + _VALUES_PER_CALL // layout.width
+    for first in range(0, trials, step):
+        S[first : first + step] = layout.part(run(first, min(step, trials - first)), "S")
+    return S
 
 
 def simulate(
@@ -51,7 +91,7 @@ def simulate(
     fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
     further keywords of a sweep: `graph`, `directed`, `weights`, `component` and `start`.
     """
-    model = models.choose(lattice, walk, **of_medium)  # type: ignore[arg-type]
+    model = models.choose(lattice, walk, **_of_medium(of_medium))
     cell, trials = models.one_cell(model, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(t)
@@ -59,12 +99,6 @@ def simulate(
     readings = Readings(tuple(times))
     model.require(cell, readings)
     require_memory(model, cell, readings, machine_memory())
-    size = 8 * trials * (len(times) + (asked != times) * len(asked))
-    if size > machine_memory():
-        raise ValueError(
-            f"trials = {trials:,} at {len(asked):,} time(s) make an array of {size / 1e9:,.1f} GB, "
-            f"and {machine_memory() / 1e9:,.1f} GB is available. Ask for fewer, or use sweeps.run, "
-            "which keeps sums in place of trials."
-        )
-    S = model.rows(cell, readings, seed)(0, trials)
+    _require_room(trials, asked, times)
+    S = _territories(model, cell, readings, seed, trials)
     return S if asked == times else S[:, np.searchsorted(times, asked)]

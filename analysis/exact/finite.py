@@ -8,6 +8,7 @@ needs it for every set of sites, by inclusion and exclusion, which is affordable
 import base64
 import functools
 import io
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import xarray as xr
 from scipy import sparse, special
 
 from analysis.exact import wedge
+from analysis.exact.visited_by import exactly
 from analysis.exact.within_budget import BUDGET
 from analysis.models import model_of
 from walkers.graphs.edges import node_name
@@ -22,11 +24,13 @@ from walkers.graphs.graph import Arrays
 from walkers.media.boxes import Box
 from walkers.media.finite import ANY_SITE, EACH_ITS_OWN, RANDOM, SPREAD
 from walkers.model import GRAPH
-from walkers.row import sites_to_cover
 
 _MOST_SITES, _MOST_TO_COVER = 3 * 10**6, 16
 _BLOCK_VALUES = 2**20  # of H at a time
 _NEGLIGIBLE = 1e-14
+
+# A site's chance to count, over (N, ...), from the values of N and from H over (...).
+Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Chain(NamedTuple):
@@ -35,16 +39,27 @@ class Chain(NamedTuple):
     is_uniform: bool  # whether all sites are equivalent, as on a torus
 
 
-def _of_box(name: str, d: int, L: int, start: str) -> Chain:
-    medium, parameters = Box(name, start), {"L": L}
-    rule, sites = medium.rule(d, parameters), np.arange(L**d)
+class FiniteMedium(NamedTuple):
+    """One of a dataset's media."""
+
+    lattice: str
+    start: str
+    d: int = 0
+    L: int = 0
+    graph_data: str | None = None  # a dataset carries only a small graph
+
+
+def _of_box(medium: FiniteMedium) -> Chain:
+    box, parameters = Box(medium.lattice, medium.start), {"L": medium.L}
+    d, L = medium.d, medium.L
+    rule, sites = box.rule(d, parameters), np.arange(L**d)
     neighbours = []
     for stride in rule.strides[:d]:
         x = sites // stride % L
         for new in (np.where(x == 0, rule.below, x - 1), np.where(x == L - 1, rule.above, x + 1)):
             neighbours.append(sites + stride * (new - x))
     P = wedge.averaging(np.column_stack(neighbours))
-    return Chain(P, medium.first_site(d, parameters), name == "torus")
+    return Chain(P, box.first_site(d, parameters), box.period(parameters) > 0)
 
 
 def _of_graph(data: str, start: str) -> Chain:
@@ -56,15 +71,24 @@ def _of_graph(data: str, start: str) -> Chain:
     return Chain(sparse.csr_array(weights / weights.sum(axis=1)[:, None]), site, False)
 
 
-def _any_walker(H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:
-    """The chance that any walker has met each set, over (N, set), from H over (start, set)."""
+def _chain(medium: FiniteMedium) -> Chain | None:
+    """None for a medium that is too large."""
+    if medium.lattice == GRAPH:
+        return _of_graph(medium.graph_data, medium.start) if medium.graph_data else None
+    return _of_box(medium) if medium.L**medium.d <= _MOST_SITES else None
+
+
+def _over_starts(term: Term, H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:
+    """The term over (N, set), from H over (start, set)."""
     if start == ANY_SITE:
-        return np.array([wedge.any_of(N, H).mean(axis=0) for N in Ns])
-    return wedge.any_of(Ns, H.mean(axis=0) if start == EACH_ITS_OWN else H[start])
+        return np.array([term(N, H)[0].mean(axis=0) for N in Ns[:, None]])
+    return term(Ns, H.mean(axis=0) if start == EACH_ITS_OWN else H[start])
 
 
-def _mean(chain: Chain, Ns: np.ndarray, ts: np.ndarray, budget: float) -> np.ndarray:
-    """The mean of S over (N, t), and NaN beyond the budget."""
+def _sum_over_sites(
+    chain: Chain, term: Term, Ns: np.ndarray, ts: np.ndarray, budget: float
+) -> np.ndarray:
+    """The sum of the term over all sites, over (N, t), and NaN beyond the budget."""
     P, n = chain.P, chain.P.shape[0]
     # On a torus all sites are equivalent, so one target site and one start give the whole sum.
     targets = 1 if chain.is_uniform else n
@@ -79,15 +103,20 @@ def _mean(chain: Chain, Ns: np.ndarray, ts: np.ndarray, budget: float) -> np.nda
             H = P @ H
             H[some, range(len(some))] = 1
             if t in wanted:
-                table[:, wanted[t]] += _any_walker(H, Ns, start).sum(axis=1) * n / targets
+                table[:, wanted[t]] += _over_starts(term, H, Ns, start).sum(axis=1) * n / targets
     return table
+
+
+def _sites_left(shares: np.ndarray, n: int) -> np.ndarray:
+    """How many of n sites may stay unvisited. A share has 12 digits, so 2/3 is a little more."""
+    return np.array([[np.sum(np.arange(1, n) / n >= share - 1e-11)] for share in shares])
 
 
 def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndarray:
     """The cover time's mean and variance over (share, moment), or NaN beyond the budget."""
     P, n = chain.P.toarray(), chain.P.shape[0]
     outside = (np.arange(1, 2**n) >> np.arange(n)[:, None] & 1) == 0  # over (site, set)
-    size, left = n - outside.sum(axis=0), np.array([[n - sites_to_cover(x, n)] for x in shares])
+    size, left = n - outside.sum(axis=0), _sites_left(shares, n)
     signs = np.where(size > left, (-1.0) ** (size - left - 1) * special.comb(size - 1, left), 0)
     # The recursion runs on Q = 1 - H, which keeps its precision as it tends to 0.
     Q, moments, t, seconds = outside.astype(float), np.zeros((len(shares), 2)), 0, 0.0
@@ -108,47 +137,68 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
 
 
 @functools.lru_cache(64)  # the check and the figures ask for the same
-def _table(medium: tuple, Ns: tuple, xs: tuple, is_cover: bool, budget: float) -> np.ndarray:
-    """Exact values over (N, x, moment). `medium` has the arguments of `_of_graph` or `_of_box`."""
-    table = np.full((len(Ns), len(xs), 2), np.nan)
-    if not medium[0] or (len(medium) > 2 and medium[2] ** medium[1] > _MOST_SITES):
-        return table
-    chain = _of_box(*medium) if len(medium) > 2 else _of_graph(*medium)
-    if not is_cover:
-        table[..., 0] = _mean(chain, np.array(Ns, float), np.array(xs), budget)
-    elif chain.P.shape[0] <= _MOST_TO_COVER:
-        table[:] = [_cover(chain, float(N), np.array(xs), budget / len(Ns)) for N in Ns]
-    return table
+def _territory(medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
+    if not (chain := _chain(medium)):
+        return np.array(np.nan)
+    return _sum_over_sites(chain, wedge.any_of, np.array(Ns, float), np.array(ts), budget)
 
 
-def _values(ds: xr.Dataset, x: xr.DataArray, budget: float) -> xr.DataArray:
-    model = model_of(ds)
+@functools.lru_cache(64)
+def _visited_by(
+    medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float, k: int | None
+) -> np.ndarray:
+    if not (chain := _chain(medium)):
+        return np.array(np.nan)
+    term = functools.partial(exactly, k=k)
+    return _sum_over_sites(chain, term, np.array(Ns, float), np.array(ts), budget)
 
-    def on(medium: tuple, budget: float) -> xr.DataArray:
-        table = _table(medium, tuple(ds.N.values), tuple(x.values), x.name == "share", budget)
-        return xr.DataArray(table, {"N": ds.N.values, x.name: x.values}, ["N", x.name, "moment"])
+
+@functools.lru_cache(64)
+def _cover_moments(medium: FiniteMedium, Ns: tuple, shares: tuple, budget: float) -> np.ndarray:
+    """Over (moment, N, share)."""
+    if not (chain := _chain(medium)) or chain.P.shape[0] > _MOST_TO_COVER:
+        return np.full(2, np.nan)
+    tables = [_cover(chain, float(N), np.array(shares), budget / len(Ns)) for N in Ns]
+    return np.moveaxis(np.array(tables), -1, 0)
+
+
+def on_each_medium(
+    ds: xr.Dataset, x: xr.DataArray, budget: float, table: Callable[..., np.ndarray]
+) -> xr.DataArray:
+    """Values over (d, L, N, x). `table(medium, Ns, xs, budget)` gives them over (N, x)."""
+    model, coords = model_of(ds), {"N": ds.N.values, x.name: x.values}
+
+    def on(medium: FiniteMedium, budget: float) -> xr.DataArray:
+        values = table(medium, tuple(ds.N.values), tuple(x.values), budget)
+        return xr.DataArray(np.broadcast_to(values, (ds.N.size, x.size)), coords, list(coords))
 
     if model.lattice == GRAPH:
-        return on((ds.attrs.get("graph_data"), model.start), budget).expand_dims(d=[0])
+        graph = FiniteMedium(GRAPH, model.start, graph_data=ds.attrs.get("graph_data"))
+        return on(graph, budget).expand_dims(d=[0])
     if "L" not in ds.coords:
         raise ValueError("The dataset has no coordinate L. Select without drop=True.")
-    sides = np.ravel(ds.L)
-    tables = [
-        [on((model.lattice, int(d), int(L), model.start), budget / len(sides)) for L in sides]
-        for d in ds.d.values
-    ]
-    found = xr.concat([xr.concat(row, "L") for row in tables], "d").assign_coords(
-        d=ds.d.values, L=sides
-    )
+    sides, rows = np.ravel(ds.L), []
+    for d in ds.d.values:
+        media = [FiniteMedium(model.lattice, model.start, int(d), int(L)) for L in sides]
+        rows.append(xr.concat([on(each, budget / len(sides)) for each in media], "L"))
+    found = xr.concat(rows, "d").assign_coords(d=ds.d.values, L=sides)
     return found if ds.L.ndim else found.isel(L=0)
 
 
 def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
     """⟨S⟩ of the plain walk on a gridded dataset's medium."""
-    return _values(ds, ds.t, budget).isel(moment=0)
+    return on_each_medium(ds, ds.t, budget, _territory)
+
+
+def visited_by(ds: xr.Dataset, k: int | None, budget: float = BUDGET) -> xr.DataArray:
+    """The mean number of sites that exactly k walkers have visited; with None, all N."""
+    return on_each_medium(ds, ds.t, budget, functools.partial(_visited_by, k=k))
 
 
 def cover_time(ds: xr.Dataset, budget: float = BUDGET) -> tuple[xr.DataArray, xr.DataArray]:
     """The exact mean and variance of the cover time on a gridded dataset's medium."""
-    found = _values(ds, ds.share, budget)
-    return found.isel(moment=0), found.isel(moment=1)
+
+    def moment(k: int) -> xr.DataArray:
+        return on_each_medium(ds, ds.share, budget, lambda *case: _cover_moments(*case)[k])
+
+    return moment(0), moment(1)

@@ -15,7 +15,7 @@ from analysis.exact.cost import MAX_SECONDS, Method
 from analysis.theory import tail
 
 
-def _binomial(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
+def exactly(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
     """The chance of exactly k visitors, or of all, over (N, ...)."""
     N, H = Ns.reshape(-1, *[1] * H.ndim), np.minimum(H, 1)
     if k is None:
@@ -27,7 +27,7 @@ def _binomial(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
 
 @functools.cache
 def visited_by(k: int | None) -> Method:
-    table = functools.partial(mean.sum_over_sites, term=functools.partial(_binomial, k=k))
+    table = functools.partial(mean.sum_over_sites, term=functools.partial(exactly, k=k))
     return Method("number of common sites at t", mean.cost_of_sum, table)
 
 

@@ -37,10 +37,19 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         pull = pulls.of_mean(ds[f"{name}_mean"], ds[f"{name}_var"], trials, exact, var)
         return f"{name}_mean", exact, pull
 
+    def of_recorded() -> Iterator[tuple]:
+        for name, (exact, var, n) in shipped_walks.expected(ds, budget).items():
+            if (
+                f"{name}_mean" in ds
+            ):  # n times the average is a sum that changes in steps of about 1
+                sums = n * ds[f"{name}_mean"], n**2 * ds[f"{name}_var"]
+                yield f"{name}_mean", exact, pulls.of_mean(*sums, ds.trials, n * exact, n**2 * var)
+
     if model_of(ds).is_finite:
         yield of_mean("S", mean := finite.mean(ds, budget), mean * np.nan)
         if "t_cover_mean" in ds:
             yield of_mean("t_cover", *finite.cover_time(ds, budget))
+        yield from of_recorded()
         return
     lattice = model_of(ds).lattice
     mean, variance = within_budget.mean(ds, budget), within_budget.variance(ds, budget)
@@ -53,10 +62,7 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataAr
         if f"{name}_mean" in ds:
             exact = within_budget.values(method, ds.d, ds.N, ds[x], budget, lattice)
             yield of_mean(name, exact.isel(moment=0), exact.isel(moment=1))
-    for name, (exact, var, n) in shipped_walks.expected(ds, budget).items():
-        if f"{name}_mean" in ds:  # n times the average is a sum that changes in steps of about 1
-            sums = n * ds[f"{name}_mean"], n**2 * ds[f"{name}_var"]
-            yield f"{name}_mean", exact, pulls.of_mean(*sums, ds.trials, n * exact, n**2 * var)
+    yield from of_recorded()
 
 
 def _of_traps(ds: xr.Dataset, budget: float) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
@@ -79,7 +85,7 @@ def _without_exact_values(ds: xr.Dataset, model: ModelKind, result: xr.Dataset) 
     elif model.lattice == PERCOLATION:
         yield "No exact value exists on percolation clusters."
     elif model.is_finite:
-        yield "On a finite medium, only the means of S and of the cover time have exact values."
+        yield "On a finite medium, variances, radii and passage times have no exact values."
     elif model.lattice != HYPERCUBIC:
         yield "S_var has an exact value on the hypercubic lattice only."
     elif model.traps:

@@ -41,7 +41,7 @@ class Driver:
 
         Counted results are always committed.
         """
-        with delivering(self._client, self._ledger.model.graph, compute) as task:
+        with delivering(self._client, self._ledger.model.tables(), compute) as task:
             self._work(task, stop, progress)
 
     def _work(self, task: Compute, stop: Stop, progress: Progress) -> None:

@@ -15,7 +15,7 @@ from distributed import Client, get_worker
 from distributed.utils import sync
 
 from sweeps.execution.batch import Batch, Result
-from walkers.graphs.graph import Graph
+from walkers.graphs.graph import Tables
 
 _PIECE = 2**22  # values in one message, so that no copy of a large table is ever made
 _FETCHING = threading.Lock()
@@ -37,18 +37,18 @@ def _fetch(key: str, contents: Contents) -> dict[str, np.ndarray]:
 def _with_graph(compute: Compute, key: str, contents: Contents, batch: Batch) -> Result:
     graph = batch.model.graph
     with _FETCHING:
-        if graph and not graph.has_tables:
+        if graph and not graph.has_tables(contents):
             graph.take_tables(_fetch(key, contents))
     return compute(batch)
 
 
 @contextlib.contextmanager
-def delivering(client: Client, graph: Graph | None, compute: Compute) -> Iterator[Compute]:
-    """`compute`, preceded by fetching the graph if there is one."""
-    if graph is None:
+def delivering(client: Client, tables: Tables, compute: Compute) -> Iterator[Compute]:
+    """`compute`, preceded by fetching the tables of a graph if there are any."""
+    if not tables:
         yield compute
         return
-    key, tables = f"lattice-territory-graph-{uuid.uuid4().hex}", graph.tables()
+    key = f"lattice-territory-graph-{uuid.uuid4().hex}"
     try:
         for name, table in tables.items():
             for first in range(0, len(table), _PIECE):

@@ -11,10 +11,12 @@ from sweeps.spec import notation
 from sweeps.spec.axes import MAX_PER_PARAMETER
 from walkers.limits import real
 
-_FORMS = 'Write 0.25, 1e-3, "0.1,0.2", "0.1..0.5 by 0.1" or "1e-4..1e-1 log 7".'
+_FORMS = 'Write 0.25, 1e-3, "2/3", "0.1,0.2", "0.1..0.5 by 0.1" or "1e-4..1e-1 log 7".'
 
 
 def _literal(name: str, text: str) -> Decimal:
+    if fraction := re.fullmatch(r"(-?[0-9]+) ?/ ?([1-9][0-9]*)", text):
+        return notation.EXACT.divide(int(fraction[1]), int(fraction[2]))
     return notation.number(name, text, _FORMS)
 
 

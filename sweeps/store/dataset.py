@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.spec.sweep import named
+from sweeps.store import versions
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
@@ -153,7 +154,7 @@ def _attributes(ledger: Ledger) -> dict[str, int | str]:
         for (trials, values), Ns in sorted(groups.items())
     ]
     return {
-        "format_version": ledger.model.store_format,
+        "format_version": versions.format_of(ledger),
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
         "sweep": json.dumps(named(ledger.sweep)),

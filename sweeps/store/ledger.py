@@ -48,6 +48,8 @@ class Ledger:
     software: list[dict[str, str]] = field(default_factory=list)
     sample_bytes: int = 0  # the committed length of the samples' file
     named: set[str] = field(default_factory=set)  # the parameters that are dimensions
+    format_as_read: int = 1
+    wrong_results: tuple[str, ...] = ()  # what an earlier release got wrong in its trials
 
     @classmethod
     def new(cls, sweep: Sweep) -> "Ledger":
@@ -142,6 +144,14 @@ class Ledger:
         """A warning about the stored trials, if they need one."""
         releases = {entry["lattice-territory"] for entry in self.software}
         return self.model.caution(releases) if self.done else None
+
+    def require_right_results(self) -> None:
+        """Refuse to pool wrong results with right ones."""
+        if self.wrong_results:
+            raise ValueError(
+                f"it holds wrong results of version 1.2.0: {'; '.join(self.wrong_results)}. Run "
+                "the sweep into a new store."
+            )
 
     def note_software(self) -> None:
         if (versions := software()) not in self.software:

@@ -6,14 +6,13 @@ import json
 import re
 from pathlib import Path
 
+from sweeps.store import corrections, versions
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums
 from sweeps.store.tally import Source, Span, Tally
 from walkers import models
 from walkers.model import Cell, Record
 from walkers.observables import Readings
-
-FORMAT_VERSION = 3  # the newest
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
@@ -24,10 +23,10 @@ class Damaged(Exception):
 
 
 def require_known(version: int) -> None:
-    if version > FORMAT_VERSION:
+    if version > versions.NEWEST:
         raise ValueError(
             f"it has store format {version}, and this lattice-territory reads up to format "
-            f"{FORMAT_VERSION}. Upgrade lattice-territory."
+            f"{versions.NEWEST}. Upgrade lattice-territory."
         )
 
 
@@ -43,8 +42,11 @@ def encode(ledger: Ledger) -> bytes:
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
-    if (version := ledger.model.store_format) > 1:
-        header |= {"model": ledger.model.record, "named": sorted(ledger.named)}
+    version, model = versions.format_of(ledger), dict(ledger.model.record)
+    if version > 2 and "walk" in model:
+        model["format"] = version  # version 1.2.0 takes a walk's format from here
+    if version > 1:
+        header |= {"model": model, "named": sorted(ledger.named)}
     lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
     body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])
     return body + hashlib.sha256(body).digest()
@@ -79,4 +81,9 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     samples = header["readings"].pop("samples")
     lists = {key: tuple(values) for key, values in header["readings"].items()}
     readings = Readings(**lists, samples=samples)
-    return Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})
+    ledger = Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})
+    ledger.format_as_read = int(magic[1])
+    if ledger.format_as_read < corrections.FIRST_RIGHT_FORMAT:
+        begun = [cell for cell, trials in cells.items() if trials.done]
+        ledger.wrong_results = corrections.of_cells(model, begun, readings)
+    return ledger

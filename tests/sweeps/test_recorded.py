@@ -19,7 +19,7 @@ import sweeps
 from sweeps import Sweep
 from sweeps.store.sums import Sums
 from tests.commands import assert_same, call
-from tests.datasets import computed
+from tests.datasets import computed, empty
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
 from tests.stores import interrupted
@@ -133,7 +133,7 @@ def test_the_kept_store_of_format_3_opens_whole_and_extends(straight, client, tm
 
 def test_a_store_keeps_the_oldest_format_that_can_hold_it():
     def version(**keys):
-        return Sweep(2, 1, 1, 1, **keys).model.store_format
+        return empty(Sweep(2, 1, 1, 1, **keys)).format_version
 
     assert [version(), version(walk="exclusion"), version(lattice="sierpinski")] == [1, 2, 2]
     assert version(walk="common") == version(walk="avoiding", lattice="honeycomb") == 3

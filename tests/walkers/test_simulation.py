@@ -80,3 +80,17 @@ def test_more_than_fits_is_refused_before_it_is_expanded():
                 print(*str(error).split()[:2])
     """
     assert python(code).splitlines() == ["t lists"] * 3 + ["trials ="]
+
+
+def test_what_a_walk_records_is_no_part_of_S(monkeypatch):
+    monkeypatch.setattr("walkers.simulation._VALUES_PER_CALL", 20)
+    S = walkers.simulate(1, 1, [0, 1, 2], 50, 1, walk="displacement")
+    assert S.shape == (50, 3)
+    assert {*map(tuple, S.tolist())} == {(1, 2, 2), (1, 2, 3)}
+    assert np.array_equal(walkers.simulate(1, 1, [2, 0], 50, 1, walk="displacement"), S[:, [2, 0]])
+
+
+@pytest.mark.parametrize("key", ["traps", "moves", "cover", "samples", "observables", "seeed"])
+def test_a_key_that_only_a_sweep_has_is_refused(key):
+    with pytest.raises(ValueError, match=f"simulate takes no {key}.*sweeps.run"):
+        walkers.simulate(2, 1, 5, **{key: (0.5,)})

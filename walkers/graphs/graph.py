@@ -8,7 +8,7 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -125,13 +125,19 @@ class Graph:
             raise RuntimeError(f"This process was not given the graph {self.facts.name}.")
         return self._load()
 
-    @property
-    def has_tables(self) -> bool:
-        return self.facts.digest in _TABLES
+    def has_tables(self, names: Iterable[str]) -> bool:
+        return _TABLES.get(self.facts.digest, {}).keys() >= set(names)
 
-    def tables(self) -> Tables:
-        if found := _TABLES.get(self.facts.digest):
-            return found
+    def tables(self, with_chances: bool = False) -> Tables:
+        """What the plain walk needs. Any other walk also gets each edge's chance."""
+        tables = dict(_TABLES.get(self.facts.digest) or self.take_tables(self._plain_tables()))
+        if not with_chances:
+            tables.pop("chances", None)
+        elif "chances" not in tables:
+            tables = self.take_tables(tables | {"chances": self._chances()})
+        return tables
+
+    def _plain_tables(self) -> Tables:
         _, offsets, targets, weights = self.arrays
         # One more entry, which a dead end at the last node may read.
         tables = {"offsets": offsets, "targets": np.append(targets, np.uint32(0))}
@@ -140,7 +146,15 @@ class Graph:
             from walkers.graphs.aliases import alias_tables
 
             tables["thresholds"], tables["aliases"] = alias_tables(offsets, targets, weights)
-        return self.take_tables(tables)
+        return tables
+
+    def _chances(self) -> np.ndarray:
+        """Each edge's weight over the sum at its node, and nothing where there are no weights."""
+        names, offsets, _, weights = self.arrays
+        if weights is None:
+            return np.zeros(0)
+        sources = np.repeat(np.arange(len(names)), np.diff(offsets))
+        return weights / np.bincount(sources, weights)[sources]
 
     def take_tables(self, tables: Tables) -> Tables:
         _TABLES[self.facts.digest] = tables

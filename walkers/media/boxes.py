@@ -92,6 +92,15 @@ class Box(Finite):
     def size(self, d: int, parameters: Parameters) -> int:
         return int(parameters["L"]) ** d
 
+    def period(self, parameters: Parameters) -> int:
+        return int(parameters["L"]) if self.name == "torus" else 0
+
+    @property
+    def distance_warning(self) -> str | None:
+        if self.start == ORIGIN:
+            return None
+        return f"the origin of {self.title}, and with start = {self.start} walkers begin elsewhere"
+
     def rule(self, d: int, parameters: Parameters) -> Walls:  # type: ignore[override]
         L = int(parameters["L"])
         strides = tuple(L ** min(axis, d) for axis in range(5))

@@ -70,6 +70,10 @@ def directions(rule: Rule, site: int, usual: int) -> int:
     return usual
 
 
+def first_edge(rule: Rule, site: int) -> int:
+    return 0
+
+
 def threshold(rule: Rule, site: int, k: int) -> float:
     return 1.0
 
@@ -138,17 +142,34 @@ class Medium(ABC):
     def require_readings(self, readings: Readings) -> None:  # noqa: B027
         """Raise a ValueError for readings that this medium cannot give."""
 
+    def unreachable(self, share: float) -> str | None:
+        """Why plain walkers may never visit this share of the sites, if that is so."""
+        return None
+
+    @property
+    def distance_warning(self) -> str | None:
+        """What distances count from, if that is not where the walkers start."""
+        return None
+
     def first_site(self, d: int, parameters: Parameters) -> int:
         """The site where walkers start, or a negative code of `finite` for a random start."""
         return 0
 
-    def own_bytes(self) -> float:
-        """The memory that the medium itself takes, whatever walks on it."""
+    def own_bytes(self, with_chances: bool = False) -> float:
+        """The memory that the medium itself takes."""
         return 0
 
     def size(self, d: int, parameters: Parameters) -> int:
         """The number of sites, or 0 where there is no end."""
         return 0
+
+    def period(self, parameters: Parameters) -> int:
+        """The length after which positions repeat along each axis, or 0 if they do not."""
+        return 0
+
+    def chances(self) -> np.ndarray:
+        """Each edge's chance to be taken, where edges have weights. Else it is empty."""
+        return np.zeros(0)
 
     def directions(self, d: int) -> int:
         return 2 * d

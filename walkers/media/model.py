@@ -3,6 +3,8 @@
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 
+import numpy as np
+
 from walkers.graphs.graph import Graph
 from walkers.media import lattices, sizing
 from walkers.media.medium import Medium
@@ -50,9 +52,20 @@ class OfMedium(Model):
     def is_finite(self) -> bool:
         return "start" in self.medium.labels
 
+    def size(self, cell: Cell) -> int:
+        return self.medium.size(cell.d, dict(cell.parameters))
+
+    def tables(self) -> dict[str, np.ndarray]:
+        return self.graph.tables() if self.graph else {}
+
     @property
-    def store_format(self) -> int:
-        return 3 if self.is_finite else 2
+    def features(self) -> frozenset[str]:
+        return super().features | ({"a finite medium"} if self.is_finite else set())
+
+    @property
+    def follows_edges(self) -> bool:
+        """Whether it is known that its walkers never jump."""
+        return True
 
     @property
     def dimensions(self) -> range:
@@ -67,6 +80,26 @@ class OfMedium(Model):
     def require_readings(self, readings: Readings) -> None:
         super().require_readings(readings)
         self.medium.require_readings(readings)
+        if self.follows_edges and (why := self._unreachable(readings)):
+            raise ValueError(f"{why} Give --component largest, or a smaller share.")
+
+    def warnings(self, readings: Readings) -> list[str]:
+        found = []
+        if (origin := self.medium.distance_warning) and (names := self._distances(readings)):
+            found.append(f"Distances ({', '.join(names)}) count from {origin}.")
+        if not self.follows_edges and (why := self._unreachable(readings)):
+            found.append(
+                f"For walkers that never jump, {why} A trial that cannot cover the share runs on "
+                "to t = 10^9, and is censored."
+            )
+        return found
+
+    def _distances(self, readings: Readings) -> list[str]:
+        """The names of what it measures as a distance."""
+        return [x.name for x in self.quantities(readings) if x.is_radius or x.axis == "r"]
+
+    def _unreachable(self, readings: Readings) -> str | None:
+        return self.medium.unreachable(readings.cover[-1]) if readings.cover else None
 
 
 @dataclass(frozen=True)

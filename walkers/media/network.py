@@ -39,6 +39,10 @@ def directions(rule: Links, site: int, usual: int) -> int:
     return int64(rule.offsets[uint64(site + 1)]) - int64(rule.offsets[uint64(site)])  # type: ignore[return-value]
 
 
+def first_edge(rule: Links, site: int) -> int:
+    return int64(rule.offsets[uint64(site)])  # type: ignore[return-value]
+
+
 def neighbour(rule: Links, site: int, k: int) -> int:
     return int64(rule.targets[uint64(rule.offsets[uint64(site)] + k)])  # type: ignore[return-value]
 
@@ -150,23 +154,34 @@ class Network(Finite):
                 "On a graph, R_outer and passage times count hops from the walkers' common start, "
                 "and with start = spread they have none."
             )
-        if readings.cover:
-            from walkers.graphs.reach import sure_reach
 
-            facts, reach = self.graph.facts, sure_reach(self.graph, self.start_node)
-            if (needed := sites_to_cover(readings.cover[-1], facts.nodes)) > reach:
-                raise ValueError(
-                    f"cover = {readings.cover[-1]:g} takes {needed:,} nodes, and a trial from "
-                    f"start = {self.start} may reach only {reach:,}: {facts.name} has "
-                    f"{self.graph.components}. Give --component largest, or a smaller share."
-                )
+    def unreachable(self, share: float) -> str | None:
+        from walkers.graphs.reach import sure_reach
+
+        facts, reach = self.graph.facts, sure_reach(self.graph, self.start_node)
+        if (needed := sites_to_cover(share, facts.nodes)) <= reach:
+            return None
+        return (
+            f"cover = {share:g} takes {needed:,} nodes, and a trial from start = {self.start} may "
+            f"reach only {reach:,}: {facts.name} has {self.graph.components}."
+        )
+
+    @property
+    def distance_warning(self) -> str | None:
+        if self.start != SPREAD:
+            return None
+        return "the first walker's start, and with start = spread the others begin elsewhere"
 
     def size(self, d: int, parameters: Parameters) -> int:
         return self.graph.facts.nodes
 
     def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
         hops, queue = np.zeros((2, size := self.graph.facts.nodes), np.uint32)
-        return Links(size, **self.graph.tables(), hops=hops, queue=queue, search=np.zeros(2, int64))
+        tables = [self.graph.tables()[x] for x in ("offsets", "targets", "thresholds", "aliases")]
+        return Links(size, *tables, hops, queue, np.zeros(2, int64))  # type: ignore[call-arg]
+
+    def chances(self) -> np.ndarray:
+        return self.graph.tables(with_chances=True)["chances"]
 
     def basis(self, d: int) -> np.ndarray:
         return np.eye(0)
@@ -174,9 +189,12 @@ class Network(Finite):
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         return min(self.graph.facts.nodes, N * (t + 1))
 
-    def own_bytes(self) -> float:
-        facts = self.graph.facts
-        return 12 * facts.nodes + facts.edges * (2 - facts.directed) * (12 if facts.weights else 4)
+    def own_bytes(self, with_chances: bool = False) -> float:
+        facts, per_arc = self.graph.facts, 4
+        if facts.weights:
+            per_arc = 20 if with_chances else 12
+        arcs = facts.edges if facts.directed else 2 * facts.edges
+        return 12 * facts.nodes + per_arc * arcs
 
     def _origin(self, d: int, parameters: Parameters) -> int:
         return self.start_node or 0

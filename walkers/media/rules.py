@@ -8,6 +8,7 @@ Each medium's module has the first three. For the others, `medium` has the usual
 - `locate(rule, site)`: up to five whole numbers that tell it from all others.
 - `position(rule, site, axis, basis)`: where it lies in space.
 - `directions(rule, site, usual)`: how many there are at this site.
+- `first_edge(rule, site)`: the number of the edge that is its direction 0, on a graph.
 - `threshold(rule, site, k)`, `alias(rule, site, k)`: the weights, as in `graphs.aliases`.
 - `set_origin(rule, site)`: say where a trial starts, if distances depend on that.
 """
@@ -40,6 +41,7 @@ def _of_each_medium(name: str) -> Compiled:
 neighbour, distance, contains = map(_of_each_medium, ("neighbour", "distance", "contains"))
 locate, position, directions = map(_of_each_medium, ("locate", "position", "directions"))
 threshold, alias, set_origin = map(_of_each_medium, ("threshold", "alias", "set_origin"))
+first_edge = _of_each_medium("first_edge")
 
 
 @inlined

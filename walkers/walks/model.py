@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from walkers import user_text
 from walkers.finite.sizing import duration
 from walkers.media import sizing
@@ -31,6 +33,7 @@ log = logging.getLogger(__name__)
 SHIPPED = {
     path.stem: path for path in sorted(Path(__file__).with_name("shipped").glob("[a-z]*.py"))
 }
+_NEVER_JUMP = ("avoiding", "common", "displacement")
 MAX_BYTES = 10**6
 
 _LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
@@ -65,9 +68,7 @@ def shipped_code(name: str, on_sites: bool = False) -> Code:
     """With `on_sites`, the version for any medium, if the usual one needs coordinates."""
     other = SHIPPED[name].parent / "on_sites" / SHIPPED[name].name
     text = _decoded(other if on_sites and other.exists() else SHIPPED[name])
-    code = Code.of_source(WalkText(text, ((1, f"the walk {name}", 1),)))
-    # Every release runs its own copy of a shipped walk, whatever a store records.
-    return replace(code, format=3 if code.recorded.names else 2)
+    return Code.of_source(WalkText(text, ((1, f"the walk {name}", 1),)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,8 +146,29 @@ class Walk(OfMedium):
         return {"walk": self.name, **self.code.record, **self.medium.record}
 
     @property
-    def store_format(self) -> int:
-        return 3 if self.medium.keys else self.code.format
+    def features(self) -> frozenset[str]:
+        found = set(super().features)
+        if self.medium.keys:
+            found.add("a walk on another medium")
+        # Every release runs its own copy of a shipped walk, whatever a store records.
+        return frozenset(
+            found | ({f"the walk {self.name}"} if self.is_shipped else self.code.features)
+        )
+
+    @property
+    def is_shipped(self) -> bool:
+        return self.name in SHIPPED
+
+    @property
+    def follows_edges(self) -> bool:
+        return self.name in _NEVER_JUMP
+
+    def tables(self) -> dict[str, np.ndarray]:
+        return self.graph.tables(with_chances=True) if self.graph else {}
+
+    def _distances(self, readings: Readings) -> list[str]:
+        own = ["territory.distance"] if "distance" in self.code.uses else []
+        return super()._distances(readings) + own
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -161,8 +183,9 @@ class Walk(OfMedium):
     def in_place_of(self, recorded: Model) -> Model:
         if not isinstance(recorded, Walk):
             return recorded
-        keeps_its_code = recorded.name in SHIPPED or self.code.values is None
-        return replace(recorded if keeps_its_code else self, name=recorded.name, medium=self.medium)
+        if recorded.is_shipped or self.code.values is None:
+            return replace(recorded, medium=self.medium)
+        return replace(self, name=recorded.name, code=self.code.with_values_of(recorded.code))
 
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Model:
         text, name = attributes.get("walk_source", ""), keys["walk"]
@@ -186,7 +209,8 @@ class Walk(OfMedium):
 
         task = self._running, self.medium, tuple(cells), readings
         case = repr((self.source.origins, self.record)), tuple(cells), readings
-        found = _tried_out[case] if case in _tried_out else try_out(str(self), task, stopped)
+        if (found := _tried_out.get(case)) is None:
+            found = try_out(str(self), task, self.tables(), stopped)
         if found is not None:
             _tried_out[case] = found
             for warning in found:
@@ -205,11 +229,11 @@ class Walk(OfMedium):
         """The memory of a walk that spreads as the plain one does."""
         d, readings = cell.d, self._likely(readings)
         if size := self.medium.size(d, dict(cell.parameters)):
-            per_site = 10 if ".set(" in self.source.text else 1
-            return 3e6 + 32 * cell.N + per_site * size + self.medium.own_bytes()
+            per_site = 10 if self.code.keeps_numbers else 1
+            return 3e6 + 32 * cell.N + per_site * size + self.medium.own_bytes(with_chances=True)
         sites = sizing.sites(self.medium, cell, readings.t[-1])
         tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
-        values = 24 * (d + 2) * sites * (".set(" in self.source.text)
+        values = 24 * (d + 2) * sites if self.code.keeps_numbers else 0
         is_random = self.medium.least_cluster(dict(cell.parameters)) > 0
         graph = sizing.nodes(self.medium, cell, readings) * sizing.node_bytes(2 * d) * is_random
         return 3e6 + 16 * (d + 2) * cell.N + tiles + values + graph

@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 import analysis
 import walkers
@@ -13,11 +13,13 @@ from analysis.datasets import gridded
 from analysis.exact import finite
 from sweeps import Sweep
 from tests.datasets import computed
-from tests.oracles import LIMIT, chi2_pull
+from tests.oracles import LIMIT, chi2_pull, mean_pull
 from tests.walkers.walks.test_sites import by_neighbours, by_steps
 from walkers.finite import sizing
 from walkers.jit.cache import kernel
+from walkers.limits import real
 from walkers.rng import binomial, streams
+from walkers.row import sites_to_cover
 
 HARMONIC = sum(1 / k for k in range(1, 7))
 
@@ -246,3 +248,37 @@ def test_bad_input_is_refused_by_its_cause(keys, cause):
 def test_a_share_that_every_trial_reaches_is_not_refused():
     ds = computed(Sweep(N=1, cover=1, trials=2, graph=nx.path_graph(5, nx.DiGraph), start=0))
     assert ds.t_cover_mean.item() == 4
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1, 1), (9, 1, 3, 0.5)], ids=["even", "weighted"])
+@pytest.mark.parametrize(("N", "t", "trials"), [(1, 1000, 4000), (300, 40, 400)])
+def test_a_graph_too_large_for_the_cache_has_the_exact_mean(weights, N, t, trials):
+    n, jumps, node = 20_000, np.array([1, 37, 1201, 7777]), np.arange(20_000)
+    ends = np.repeat(node, 4), (node[:, None] + jumps).ravel() % n
+    matrix = sparse.csr_array((np.tile(weights, n), ends), (n, n))
+    keys = {"graph": matrix + matrix.T, "weights": "w" if weights[0] > 1 else None}
+    assert keys["graph"].nnz > 2**17
+    H = 1.0 * (node == 0)  # all nodes are alike, so one target serves for all
+    for _ in range(t):
+        sides = [np.roll(H, jump) + np.roll(H, -jump) for jump in jumps]
+        H = np.average(sides, axis=0, weights=weights) / 2
+        H[0] = 1
+    S, exact = walkers.simulate(N=N, t=t, trials=trials, seed=1, **keys), np.sum(1 - (1 - H) ** N)
+    assert abs(mean_pull(S, exact)) < LIMIT < abs(mean_pull(S, 1.01 * exact))
+
+
+def test_a_share_of_k_in_n_is_k_sites():
+    for n in [*range(2, 200), 40_960, 3**18, 10**9 - 1]:
+        for k in {*range(1, min(n, 200)), n // 3 + 1, n - 1, n}:
+            assert sites_to_cover(real("cover", k / n), n) == k
+    assert [sites_to_cover(x, 6) for x in (1e-300, 0.5, 0.500001, 0.6667)] == [1, 3, 4, 5]
+    assert sites_to_cover(0.9, 10**9 - 1) == 900_000_000
+
+
+@pytest.mark.parametrize("walk", [None, "common"])
+@pytest.mark.parametrize("cover", [2 / 3, "2/3"])
+def test_two_thirds_of_a_ring_of_six_take_six_steps(cover, walk):
+    ring = {"lattice": "torus", "parameters": {"L": 6}}
+    ds = computed(Sweep(1, 1, None, 20_000, 1, cover=cover, walk=walk, **ring))
+    assert abs(ds.t_cover_mean - 6).item() < LIMIT * ds.t_cover_sem.item() < 0.3
+    assert analysis.check(ds).t_cover_mean_exact.item() == pytest.approx(6)

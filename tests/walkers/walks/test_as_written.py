@@ -159,3 +159,14 @@ def test_data_that_a_walk_reads_are_checked_where_it_runs(tmp_path, monkeypatch)
     with pytest.raises(ValueError, match="the value of JUMP is not what it was"):
         walkers.simulate(1, 1, 9, walk=walk)
     assert np.all(walkers.simulate(1, 1, 9, 5, walk=Walk.of_file("reads_a_file.py")) == 1)
+
+
+@pytest.mark.parametrize(
+    "write",
+    ["y = T; y += 1", *(pytest.param(x, marks=pytest.mark.slow) for x in ("T[0] = 1", "T.sort()"))],
+)
+def test_a_write_to_a_global_array_names_the_line_and_the_cause(tmp_path, write):
+    walk = written(tmp_path, f"{PLAIN}        {write}\nT = np.zeros(3)\n")
+    line = line_with(tmp_path / "mine.py", write)
+    with pytest.raises(ValueError, match=f"line {line}: .*outside the walk cannot be changed"):
+        walkers.simulate(1, 1, 3, walk=walk)

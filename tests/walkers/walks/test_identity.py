@@ -184,3 +184,79 @@ def test_a_walk_compiles_once_for_many_processes_and_never_runs_anothers_code(tm
     assert sorted(int(each[0]) > 0 for each in (a, again)) == [False, True]
     assert a[1:] == again[1:] != b[1:]
     assert started("a.py", "b.py").communicate()[0].split() == [b"0", *a[1:], *b[1:]]
+
+
+CHOSEN = """
+import math
+import numpy as np
+
+def slow(x):
+    return 1.0
+
+def fast(x):
+    return 2.0
+
+def calling(f):
+    return lambda x: f(x)
+
+mode = int(open("mode.txt").read())
+{choice}
+
+def walk(territory, d, N, rng):
+    x = np.zeros((N, d), np.int64)
+    while territory.visit(x):
+        x[0, 0] += rule(0.0) > 1.5
+"""
+CHOICES = [
+    "rule = [slow, fast][mode]",
+    "rule = calling([slow, fast][mode])",
+    "rule = [lambda x: 1.0, lambda x: 2.0][mode]",
+    "rule = (lambda k: [lambda x: 1.0, lambda x: 2.0][k])(mode)",
+    "if mode:\n    def rule(x): return 2.0\nelse:\n    def rule(x): return 1.0",
+    "def rule(x, f=[slow, fast][mode]): return f(x)",
+    "both = (slow, fast)[:: 1 - 2 * mode]\ndef rule(x): return both[0](x)",
+    "rule = [np.sin, np.arccos][mode]",
+    "library = [math, np][mode]\ndef rule(x): return library.exp(x)",
+    "kind = [np.int8, np.int64][mode]\ndef rule(x): return kind(256)",
+    "rule = [None, fast][mode]",
+    "rule = [3, fast][mode]",
+]
+
+
+def chosen(folder, choice, mode, head=""):
+    (folder / "mode.txt").write_text(str(mode))
+    return written(folder, head + CHOSEN.format(choice=choice))
+
+
+@pytest.mark.parametrize("choice", CHOICES)
+def test_what_a_name_stands_for_is_part_of_a_walk(tmp_path, monkeypatch, choice):
+    monkeypatch.chdir(tmp_path)
+    first = chosen(tmp_path, choice, 0)
+    assert first == chosen(tmp_path, choice.replace(", ", ",  "), 0, "# a comment\n\n")
+    assert first != chosen(tmp_path, choice, 1)
+
+
+@pytest.mark.slow
+def test_a_name_that_is_bound_to_another_helper_runs_it_and_is_not_pooled(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for mode in (0, 1):
+        walk = chosen(tmp_path, CHOICES[0], mode)
+        store = interrupted(Sweep(1, 1, 5, 3, mode, walk=walk), str(mode), range(3))
+        assert sweeps.open(store).S_mean.item() == 1 + 5 * mode
+    assert "what rule stands for" in call("merge", "0", "1", "-o", "both", status=2).stderr
+    with pytest.raises(ValueError, match="what rule stands for is not what it was"):
+        walk = chosen(tmp_path, CHOICES[0] + "\nanew = 1", 0)
+        Path("mode.txt").write_text("1")
+        walkers.simulate(1, 1, 5, walk=walk)
+
+
+@pytest.mark.parametrize("module", ["random_walks", "randomised", "numba_walks"])
+def test_a_walk_may_come_from_a_module_of_any_name(tmp_path, monkeypatch, module):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / f"{module}.py").write_text(PLAIN)
+    assert Walk.of_function(importlib.import_module(module).walk) == Walk.of_function(plain.walk)
+
+
+def test_the_generator_may_be_called_random(tmp_path):
+    text = PLAIN.replace("    x =", "    random = rng\n    x =", 1).replace("rng.ran", "random.ran")
+    assert "random.random()" in written(tmp_path, text).source.text

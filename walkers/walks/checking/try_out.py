@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from walkers.graphs.graph import Tables
 from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.observables import Readings
@@ -87,6 +88,7 @@ def _warnings(
 def try_out(
     name: str,
     task: tuple[Code, Medium, Sequence[Cell], Readings],
+    tables: Tables,
     stopped: Callable[[], object],
 ) -> list[str] | None:
     """Raise the walk's first mistake, or return its warnings. None if it was `stopped()`."""
@@ -101,7 +103,7 @@ def try_out(
     ) as child:
         assert child.stdin and child.stdout
         try:
-            pickle.dump((task, task[1].graph and task[1].graph.tables()), child.stdin, protocol=5)
+            pickle.dump((task, tables), child.stdin, protocol=5)
             child.stdin.flush()
             while not select.select([child.stdout], [], [], 0.1)[0]:
                 if stopped():

@@ -52,9 +52,13 @@ def _global_names(code: CodeType) -> Iterator[str]:
             yield from _global_names(inner)
 
 
+def _is_in(module: str, *packages: str) -> bool:
+    return any(module == package or module.startswith(f"{package}.") for package in packages)
+
+
 def _plain(value: object) -> object:
     """The function behind one that Numba has decorated."""
-    return getattr(value, "py_func", value) if type(value).__module__.startswith("numba") else value
+    return getattr(value, "py_func", value) if _is_in(type(value).__module__, "numba") else value
 
 
 def _decorator(value: object) -> str:
@@ -89,9 +93,9 @@ class _Collection:
         self._values[name] = value
         home = getattr(value, "__module__", None) or getattr(value, "__name__", "")
         owner = type(getattr(value, "__self__", value)).__module__
-        if any(text.startswith(("random", "_random", "numpy.random")) for text in (home, owner)):
+        if any(_is_in(module, "random", "_random", "numpy.random") for module in (home, owner)):
             raise ValueError(f"{user} uses {name}, and {USE_RNG}")
-        if isinstance(value, FunctionType) and home.partition(".")[0] not in LIBRARIES:
+        if isinstance(value, FunctionType) and not _is_in(home, *LIBRARIES):
             self._add_function(name, value, decorator)
         elif literal := _literal(value):
             self.statements.add(f"{name} = {self._with_imports(literal)}")

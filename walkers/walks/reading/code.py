@@ -1,17 +1,16 @@
 """A walk's text with all that is known of it before a trial runs."""
 
 import ast
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from walkers.model import Record
 from walkers.observables import Quantity, Readings
-from walkers.walks.reading import idioms, loading, values
-from walkers.walks.reading.essentials import definition_of_walk, meaning, tree
+from walkers.walks.reading import idioms, loading, usage, values
+from walkers.walks.reading.essentials import meaning, tree
 from walkers.walks.reading.helpers import WithOptions, own_function
 from walkers.walks.reading.recorded import Recorded, recorded
-from walkers.walks.reading.source import WalkText, require_rules
-
-_FIRST_METHODS = {"visit", "seen"}  # all that `territory` had in version 1.1.0
+from walkers.walks.reading.source import WalkText, has_foreign_imports, require_rules
 
 
 @dataclass(frozen=True)
@@ -19,11 +18,11 @@ class Code:
     source: WalkText
     arguments: dict[str, float]  # the parameters in their order, with their defaults
     recorded: Recorded
-    # Fingerprints of the constants; a store of version 1.1.0 has none.
+    # Fingerprints of what its names stand for; a store of version 1.1.0 has none.
     values: dict[str, str] | None
     # The names of the Numba options, given in the file, that can change a value.
     options: tuple[str, ...] = ()
-    format: int = 2  # of a store: 3 if version 1.1.0 would fail on the walk, or run another
+    has_lists: bool = False  # among its constants
 
     @classmethod
     def of_source(cls, source: WalkText) -> "Code":
@@ -32,14 +31,9 @@ class Code:
         module, names = tree(source.text), recorded(source)
         namespace = loading.run(source, _without_side_effects(module))
         arguments = loading.parameters(source, own_function(namespace["walk"]))  # type: ignore[arg-type]
-        typed = [value for value in namespace.values() if isinstance(value, WithOptions)]
-        options = {
-            x for each in typed for x in [*each.options, *["signature"] * bool(each.signatures)]
-        }
         fingerprints = values.fingerprints(module, namespace)
-        is_new = any(isinstance(namespace[name], list) for name in fingerprints)
-        is_new = is_new or bool(options or names.names) or "mu" in arguments or _is_new(source)
-        return cls(source, arguments, names, fingerprints, tuple(sorted(options)), 2 + is_new)
+        has_lists = any(isinstance(namespace.get(name), list) for name in fingerprints)
+        return cls(source, arguments, names, fingerprints, _numba_options(namespace), has_lists)
 
     @classmethod
     def of_record(cls, name: str, record: Record) -> "Code":
@@ -49,15 +43,16 @@ class Code:
             Recorded(tuple(record.get("records", ())), tuple(record.get("results", ()))),
             record.get("values"),
             tuple(record.get("options", ())),
-            record.get("format", 2),
+            record.get("has_lists", False),
         )
 
     @property
     def record(self) -> Record:
         record: Record = {"source": self.source.text, "parameters": self.arguments}
-        record |= {} if self.values is None else {"values": self.values}
-        newer = self.recorded._asdict() | {"options": self.options, "format": self.format}
-        return record | (newer if self.format > 2 else {})
+        if self.values is not None:
+            record["values"] = self.values
+        rest = self.recorded._asdict() | {"options": self.options, "has_lists": self.has_lists}
+        return record | {key: value for key, value in rest.items() if value}
 
     def difference(self, other: "Code") -> str | None:
         """How two walks differ, as a noun phrase. Comments and layout do not count."""
@@ -67,19 +62,61 @@ class Code:
             return "the code"
         return values.differing(self.values or {}, other.values or {})
 
+    def with_values_of(self, other: "Code") -> "Code":
+        """This code with the fingerprints of an equal one too, which may know more names."""
+        return replace(self, values=(other.values or {}) | (self.values or {}))
+
     def quantities(self, readings: Readings) -> list[Quantity]:
         each = Quantity("", "", points=readings.t, key="walk", real=True, sampled=True)
-        return [
-            *(each._replace(name=name, long_name=name) for name in self.recorded.records),
-            *(
-                each._replace(name=x, long_name=x, axis="", points=())
-                for x in self.recorded.results
-            ),
-        ]
+        once = each._replace(axis="", points=())
+        records = [each._replace(name=name, long_name=name) for name in self.recorded.records]
+        results = [once._replace(name=name, long_name=name) for name in self.recorded.results]
+        return records + results
+
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        """The names of what it takes from `territory`."""
+        return usage.of_territory(self._tree())
 
     @property
     def may_stop(self) -> bool:
-        return ".stop(" in self.source.text
+        return "stop" in self.uses
+
+    @property
+    def keeps_numbers(self) -> bool:
+        """Whether it keeps numbers at sites, which takes memory."""
+        return "set" in self.uses
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What a program must understand to run it."""
+        found = {f"territory.{name}" for name in self.uses}
+        found |= {f"parameter {name}" for name in self.arguments}
+        if self.options:
+            found.add("Numba's options")
+        if self.has_lists:
+            found.add("lists as constants")
+        if idioms.has_idioms(self._tree()):
+            found.add("NumPy's idioms")
+        if has_foreign_imports(self.source.text):
+            found.add("imports for annotations")
+        return frozenset(found)
+
+    def _tree(self) -> ast.Module:
+        try:
+            return tree(self.source.text)
+        except (SyntaxError, ValueError, RecursionError):  # as recorded by a newer Python
+            return ast.Module([], [])
+
+
+def _numba_options(namespace: loading.Namespace) -> tuple[str, ...]:
+    found: set[str] = set()
+    for value in namespace.values():
+        if isinstance(value, WithOptions):
+            found.update(value.options)
+            if value.signatures:
+                found.add("signature")
+    return tuple(sorted(found))
 
 
 def _without_side_effects(module: ast.Module) -> ast.Module:
@@ -93,21 +130,3 @@ def _without_side_effects(module: ast.Module) -> ast.Module:
         return not isinstance(line, ast.Expr) or bool(named & own)
 
     return ast.Module(list(filter(matters, module.body)), [])
-
-
-def _is_new(source: WalkText) -> bool:
-    """Whether the text uses what version 1.1.0 lacked."""
-    module = tree(source.text)
-    walk = definition_of_walk(module)
-    names = {"territory", *(argument.arg for argument in (walk.args.args[:1] if walk else ()))}
-    attributes = (node for node in ast.walk(module) if isinstance(node, ast.Attribute))
-    methods = {node.attr for node in attributes if getattr(node.value, "id", "") in names}
-    try:
-        require_rules(source, ast.Module(_imports(ast.parse(source.text)), []))
-    except ValueError:  # an import that only serves annotations
-        return True
-    return bool(methods - _FIRST_METHODS) or idioms.has_idioms(module)
-
-
-def _imports(module: ast.Module) -> list[ast.stmt]:
-    return [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]

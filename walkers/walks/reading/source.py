@@ -40,36 +40,54 @@ def _imported(node: ast.AST) -> list[str]:
     return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
 
 
-def require_rules(source: WalkText, module: ast.Module | None = None) -> None:
-    """Refuse a text that breaks the rules for walks, or this version of its tree.
+def _is_foreign(name: str) -> bool:
+    return name.partition(".")[0] not in (*LIBRARIES, "__future__")
 
-    Nothing is run.
-    """
+
+def has_foreign_imports(text: str) -> bool:
+    """Whether its top level imports other libraries. A sound walk does so only for annotations."""
+    try:
+        names = [name for node in ast.parse(text).body for name in _imported(node)]
+    except (SyntaxError, ValueError, RecursionError):
+        return False
+    return any(_is_foreign(name) or "random" in name.split(".") for name in names)
+
+
+def require_rules(source: WalkText) -> None:
+    """Refuse a text that breaks the rules for walks. Nothing is run."""
     try:
         compile(source.text, "walk", "exec", dont_inherit=True)
-        nodes = list(ast.walk(module or tree(source.text)))
+        nodes = list(ast.walk(tree(source.text)))
     except SyntaxError as error:
         raise source.mistake(error.lineno, f"syntax error: {error.msg}.") from None
     except (ValueError, RecursionError) as error:
         raise source.mistake(None, f"this is not Python: {error}.") from None
-    aliases = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    numpy = {alias.asname or "numpy" for alias in aliases if alias.name.startswith("numpy")}
     for node in nodes:
         line = getattr(node, "lineno", None)
         for name in _imported(node):
             if "random" in name.split("."):
                 raise source.mistake(line, USE_RNG)
-            if name.partition(".")[0] not in (*LIBRARIES, "__future__"):
+            if _is_foreign(name):
                 raise source.mistake(
                     line,
                     "a walk is one self-contained file, and may import only "
                     f"{', '.join(LIBRARIES)}. Copy in what it needs.",
                 )
-        if isinstance(node, ast.Attribute) and isinstance(owner := node.value, ast.Name):  # noqa: SIM102
-            if (node.attr == "random" and owner.id in numpy) or _is_module_random(owner, nodes):
-                raise source.mistake(line, USE_RNG)
+    if use := _use_of_numpys_random(nodes):
+        raise source.mistake(use.lineno, USE_RNG)
 
 
-def _is_module_random(name: ast.Name, nodes: list[ast.AST]) -> bool:
-    """Whether `random` is NumPy's module, as after `from numpy import *`, and not the generator."""
-    return name.id == "random" and not any(getattr(node, "arg", "") == "random" for node in nodes)
+def _use_of_numpys_random(nodes: list[ast.AST]) -> ast.Attribute | None:
+    """The first `np.random`, or the first `random.x` as it may follow `from numpy import *`."""
+    aliases = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    numpy = {alias.asname or "numpy" for alias in aliases if alias.name.startswith("numpy")}
+    own = {node.arg for node in nodes if isinstance(node, ast.arg)}
+    own |= {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)}
+    for node in nodes:
+        if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+            owner = node.value.id
+            if node.attr == "random" and owner in numpy:
+                return node
+            if owner == "random" and owner not in own:
+                return node
+    return None

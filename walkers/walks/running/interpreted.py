@@ -6,7 +6,6 @@ Each method checks its arguments, and then calls the very code that a compiled w
 import time
 from typing import Any
 
-import numba
 import numpy as np
 
 from walkers.jit.cache import specialised
@@ -15,7 +14,7 @@ from walkers.walks.running import measuring, moving, visiting
 from walkers.walks.running.state import STOPPING, S, State, T, territory_of
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _GIVE, _STEP, _DEGREE, _NEIGHBOUR = range(8)
-_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
+_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW, _CHANCE = range(8, 17)
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -44,6 +43,8 @@ def _call(
         answer = moving.degree(territory, a)
     elif method == _NEIGHBOUR:
         answer = moving.neighbour(territory, a, b)
+    elif method == _CHANCE:
+        real = moving.chance(territory, a, b)
     elif method == _DISTANCE:
         real = moving.distance(territory, a)
     elif method == _POSITION:
@@ -85,9 +86,7 @@ class Interpreted:
 
     def __init__(self, state: State, trial: int, seconds: float) -> None:
         arguments = state, 0, 0, 0, 0.0, _NO_ROWS
-        kernel = specialised(_call, arguments)
-        # Past the dispatcher, which would take longer to type the state than the call takes.
-        self._kernel = kernel.overloads[tuple(map(numba.typeof, arguments))].entry_point  # type: ignore[attr-defined]
+        self._kernel = specialised(_call, arguments)
         self._state, self._deadline = state, time.monotonic() + seconds
         self._call(_BEGIN, trial)
 
@@ -125,6 +124,7 @@ class Interpreted:
     S = property(lambda self: int(self._state.counters[S]))
     last_t = property(lambda self: int(self._state.columns.times[-1]))
     size = property(lambda self: self._state.size)
+    period = property(lambda self: self._state.period)
 
     def visit(self, x: np.ndarray) -> bool:
         self._require(_are_integers(x, 1, 2), x, visiting.WRONG_SHAPE)
@@ -166,6 +166,9 @@ class Interpreted:
 
     def neighbour(self, site: int, k: int) -> int:
         return self._call(_NEIGHBOUR, _whole(site), _whole(k, "the neighbour's number k"))[0]
+
+    def chance(self, site: int, k: int) -> float:
+        return self._call(_CHANCE, _whole(site), _whole(k, "the neighbour's number k"))[1]
 
     def distance(self, site: int) -> float:
         return self._call(_DISTANCE, _whole(site))[1]

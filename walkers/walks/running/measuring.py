@@ -124,7 +124,7 @@ def close_step(territory: Territory) -> bool:
 @inlined
 def give(territory: Territory, name: int, value: float) -> None:
     """Take a value for `record` or `result`, under its name's number."""
-    state, number = opened(territory), float(value)
+    state, number = opened(territory), 1.0 * value  # `float` takes no truth value
     if not abs(number) <= LARGEST_REAL:
         raise ValueError(NO_NUMBER)
     is_first = math.isnan(state.given[uint64(name)])

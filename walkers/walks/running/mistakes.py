@@ -12,6 +12,8 @@ import traceback
 import warnings
 from collections.abc import Callable
 
+import numpy as np
+
 from walkers.walks.reading import loading, recorded
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk, tree
@@ -32,7 +34,7 @@ _ADVICE = {
         "A constant outside the walk must be a number, a tuple, an array, or a list of numbers or "
         "of equally long rows. Build anything else inside the walk."
     ),
-    r"setitem\((readonly array|UniTuple|Tuple)|has no attribute 'append'|'append' of type": (
+    r"setitem\((readonly array|UniTuple|Tuple)|read-only|attribute 'append'|'append' of type": (
         "A constant outside the walk cannot be changed, and nor can a tuple. Make an array inside "
         "the walk."
     ),
@@ -68,12 +70,23 @@ def _of_compiler(source: WalkText, error: Exception) -> ValueError:
     return source.mistake(line, f"Numba cannot compile this. {reason}. {_advice(error)}".rstrip())
 
 
+def _protect(constant: object) -> None:
+    """Make the arrays within a constant read-only, as they are to compiled code."""
+    if isinstance(constant, np.ndarray):
+        constant.flags.writeable = False
+    elif isinstance(constant, tuple):
+        for item in constant:
+            _protect(item)
+
+
 def in_python(
     code: Code, module: ast.Module | None = None, **extras: object
 ) -> Callable[..., object]:
     """The walk as a plain Python function, from its own syntax tree or from the one given."""
     module = recorded.numbered(module or tree(code.source.text), code.recorded.names)
-    walk = loading.run(code.source, module, extras)["walk"]
+    namespace = loading.run(code.source, module, extras)
+    _protect(tuple(namespace.values()))
+    walk = namespace["walk"]
 
     def quietly(*arguments: object) -> None:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):

@@ -19,7 +19,9 @@ NO_SITE = (
     "this number is no site. Sites come from territory.start, step and neighbour, must be kept as "
     "int64, and take no arithmetic. Coordinates go to territory.visit as rows of a 2-D array"
 )
-NO_NEIGHBOUR = "territory.neighbour(site, k) takes a k from 0 to territory.degree(site) - 1"
+NO_NEIGHBOUR = (
+    "neighbour(site, k) and chance(site, k) take a k from 0 to territory.degree(site) - 1"
+)
 NO_AXIS = "territory.position(site, axis) takes an axis from 0 to d - 1"
 TOO_FAR_FOR_SITES = (
     "this number is no site, or a walker has gone beyond what one int64 can hold: 10^6 bonds in "
@@ -111,6 +113,17 @@ def neighbour(territory: Territory, site: int, k: int) -> int:
 
 
 @inlined
+def chance(territory: Territory, site: int, k: int) -> float:
+    """The chance that the plain walk takes the step to the k-th neighbour."""
+    state, inner = opened(territory), checked(territory, site)[0]
+    if not 0 <= int64(k) < degree(territory, site):
+        raise ValueError(NO_NEIGHBOUR)
+    if len(state.chances):
+        return state.chances[uint64(rules.first_edge(state.rule, inner) + int64(k))]
+    return 1 / rules.directions(state.rule, inner, state.directions)
+
+
+@inlined
 def _distance(rule: Rule, graph: Graph | None, inner: int) -> float:
     if graph is None:
         return rules.distance(rule, inner)
@@ -147,3 +160,8 @@ def draw_medium(state: State, graph: Graph | None) -> None:
 @inlined
 def size(territory: Territory) -> int:
     return opened(territory).size
+
+
+@inlined
+def period(territory: Territory) -> int:
+    return opened(territory).period

@@ -53,6 +53,8 @@ class State(NamedTuple):
 
     rule: Rule
     size: int  # of the medium, or 0
+    period: int  # of a torus, or 0
+    chances: np.ndarray  # of each edge of a weighted graph, and else empty
     first_site: int
     directions: int
     may_block: bool
@@ -100,6 +102,8 @@ def state(
         *(*keys, d, cell.N, np.zeros(streams.STATE_WORDS, np.uint64)),
         rule=rule,
         size=size,
+        period=medium.period(parameters),
+        chances=medium.chances(),
         first_site=medium.first_site(d, parameters),
         directions=directions,
         may_block=medium.may_block,

@@ -99,6 +99,12 @@ def _neighbour(territory: Type, site: Type, k: Type) -> Compiled | None:
     return (lambda territory, site, k: moving.neighbour(territory, site, k)) if fits else None
 
 
+@_method("chance")
+def _chance(territory: Type, site: Type, k: Type) -> Compiled | None:
+    fits = _whole(site, k)
+    return (lambda territory, site, k: moving.chance(territory, site, k)) if fits else None
+
+
 @_method("distance")
 def _distance(territory: Type, site: Type) -> Compiled | None:
     return (lambda territory, site: moving.distance(territory, site)) if _whole(site) else None
@@ -128,3 +134,8 @@ def _S(territory: Type) -> Compiled:
 @overload_attribute(TerritoryType, "size", jit_options=INLINE, strict=False)
 def _size(territory: Type) -> Compiled:
     return lambda territory: moving.size(territory)
+
+
+@overload_attribute(TerritoryType, "period", jit_options=INLINE, strict=False)
+def _period(territory: Type) -> Compiled:
+    return lambda territory: moving.period(territory)

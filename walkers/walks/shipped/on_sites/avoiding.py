@@ -1,6 +1,14 @@
-"""A neighbour that anyone visited before this step has the weight exp(-strength), the others 1."""
+"""A neighbour that anyone visited before this step has the weight exp(-strength), the others 1.
+
+On a weighted graph, that weight multiplies the edge's own.
+"""
 
 import math
+
+
+def weight(territory, site, k, old, new):
+    of_edge = territory.chance(site, k) / territory.chance(site, 0)  # 1 where edges are alike
+    return of_edge * (old if territory.seen(territory.neighbour(site, k)) else new)
 
 
 def walk(territory, d, N, rng, strength=1.0):
@@ -12,10 +20,10 @@ def walk(territory, d, N, rng, strength=1.0):
         for i in range(N):
             site, total = x[i], 0.0
             for k in range(territory.degree(site)):
-                total += old if territory.seen(territory.neighbour(site, k)) else new
+                total += weight(territory, site, k, old, new)
             u, below = total * rng.random(), 0.0
             for k in range(territory.degree(site)):
                 x[i] = territory.neighbour(site, k)
-                below += old if territory.seen(x[i]) else new
+                below += weight(territory, site, k, old, new)
                 if below > u:
                     break
