@@ -32,6 +32,9 @@ def _is_parameter(ds: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:
 
 
 def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
+    for quantity, flag in reliable_flags(ds).items():
+        if name == flag:
+            return _axes_of(ds, f"{quantity}_mean")
     if name in OF_TRAPS:
         return (*CELL, "t", "c")
     is_result = name not in (*_BUILT_IN, "trials", "moves") and "t" not in ds[name].dims
@@ -43,6 +46,18 @@ def recorded_names(ds: xr.Dataset) -> list[str]:
     """The quantities that a dataset's walk has recorded."""
     stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
     return [x for x in stems if all(f"{x}_{end}" in ds for end in ("mean", "var", "sem"))]
+
+
+def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
+    """The variable NAME_reliable of each quantity that has one, by the quantity's name."""
+    flags = {}
+    for name in [str(each).removesuffix("_mean") for each in ds if str(each).endswith("_mean")]:
+        flag = f"{name}_reliable"
+        while flag in ds.coords or f"{flag}_" in ds.data_vars:  # a parameter has this name
+            flag += "_"
+        if flag in ds.data_vars:
+            flags[name] = flag
+    return flags
 
 
 def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:

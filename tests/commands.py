@@ -73,6 +73,13 @@ def assert_same(store, expected):
     xr.testing.assert_identical(xr.open_zarr(store), expected)
 
 
+def assert_opens_whole(store):
+    """A released store has all that it published, and besides only the flags of its error bars."""
+    ds, published = sweeps.open(store), xr.open_zarr(store)
+    flags = [name for name in ds.data_vars if name.endswith("_reliable")]
+    xr.testing.assert_identical(ds.drop_vars(flags), published)
+
+
 def call(*args, status=0):
     """The command in this process."""
     done = CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)

@@ -43,6 +43,7 @@ class Quantity(NamedTuple):
     censored: str = ""  # if a trial may end before it has a value: the long name of their count
     real: bool = False  # whether its values are floats, which may be missing, and not whole numbers
     sampled: bool = False  # whether `samples` keeps each trial's values
+    has_reliable: bool = False  # whether a dataset says if its error bars can be trusted
 
     @property
     def size(self) -> int:
@@ -50,7 +51,7 @@ class Quantity(NamedTuple):
 
     @property
     def variables(self) -> list[str]:
-        """The names that it may take in a dataset."""
+        """The names that it claims in a dataset. `NAME_reliable` gives way to a parameter."""
         ends = ["mean", "var", "sem", "var_sem", *["censored"] * bool(self.censored)]
         ends += ["count"] * self.real + ["samples"] * self.sampled
         return [f"{self.name}_{end}" for end in ends]
@@ -87,6 +88,7 @@ BUILT_IN = {
             key="cover",
             censored="trials that ended before they had visited this share",
             sampled=True,
+            has_reliable=True,
             needs_finite=True,
         ),
     )

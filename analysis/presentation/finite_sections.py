@@ -7,6 +7,7 @@ import xarray as xr
 from analysis.datasets import parameters, power_label, value_label
 from analysis.figures.cover import plot_cover
 from analysis.figures.families import plot_coverage
+from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
 
@@ -25,16 +26,20 @@ def _table(ds: xr.Dataset) -> Table:
     dims = [dim for dim in ("d", "N", *parameters(ds), "share") if dim != "d" or ds.d.any()]
     ds = ds if ds.d.any() else ds.isel(d=0)
     names = ["t_cover_mean", "t_cover_sem", "t_cover_censored"]
-    table = ds[names].reset_coords(drop=True).to_dataframe(dims).dropna(subset=names[2])
+    table = ds[names].reset_coords(drop=True).to_dataframe(dims)
+    table["doubtful"] = doubtful(ds, "t_cover").transpose(*dims).values.ravel()
+    table = table.dropna(subset=names[2])
     rows = [
         [
             *(
                 power_label(x) if dim == "N" else value_label(x)
                 for dim, x in zip(dims, place, strict=True)
             ),
-            f"not reached in {censored:,.0f} trials" if censored else with_error(mean, error),
+            f"not reached in {censored:,.0f} trials"
+            if censored
+            else marked(with_error(mean, error), is_doubtful),
         ]
-        for place, mean, error, censored in table[:MOST_ROWS].itertuples()
+        for place, mean, error, censored, is_doubtful in table[:MOST_ROWS].itertuples()
     ]
     title = f"The first {MOST_ROWS} of {len(table):,} values" * (len(table) > MOST_ROWS)
     return Table(title, [*dims, "mean cover time"], rows)

@@ -11,6 +11,7 @@ from analysis.figures.exponent import plot_local_exponent
 from analysis.figures.families import plot_family
 from analysis.inference.exponent import NO_SAMPLES
 from analysis.models import GASKET, model_of
+from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 
@@ -41,15 +42,15 @@ def _table(ds: xr.Dataset, name: str) -> Table:
         ds = ds.sel(t=t)
     ds = ds.assign(trials=ds.trials.max("t") if "t" in ds.dims else ds.trials)
     dims = ["d", "N", *parameters(ds)]
-    table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims).query("trials > 0")
-    rows = [
-        [
-            *[str(d)] * bool(d),
-            *(power_label(N), *map(value_label, rest)),
-            *(with_error(mean, sem), number(var), f"{count:,.0f} of {trials:,}"),
-        ]
-        for (d, N, *rest), mean, sem, var, count, trials in table[:MOST_ROWS].itertuples()
-    ]
+    table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims)
+    table["doubtful"] = doubtful(ds, name).transpose(*dims).values.ravel()
+    table = table[table["trials"] > 0]
+    rows = []
+    for (d, N, *rest), mean, sem, var, count, trials, is_doubtful in table[:MOST_ROWS].itertuples():
+        place = [str(d)] if d else []
+        place += [power_label(N), *map(value_label, rest)]
+        value = marked(with_error(mean, sem), is_doubtful)
+        rows.append([*place, value, number(var), f"{count:,.0f} of {trials:,}"])
     if len(table) > MOST_ROWS:
         title = f"{title} (the first {MOST_ROWS} of {len(table):,} cells)".strip()
     return Table(title, [*dims[not ds.d.any() :], "mean", "variance", "trials with a value"], rows)

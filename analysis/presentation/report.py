@@ -16,7 +16,7 @@ import xarray as xr
 from dask.system import cpu_count
 
 from analysis.arguments import plain
-from analysis.datasets import OF_TRAPS, gridded, recorded_names
+from analysis.datasets import OF_TRAPS, gridded, recorded_names, reliable_flags
 from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
@@ -26,6 +26,7 @@ from analysis.presentation import (
     finite_sections,
     fit_tables,
     fractal_tables,
+    reliability,
     sections,
     tables,
     trapping,
@@ -60,13 +61,14 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     if (model := model_of(ds)).traps:
         return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
     if model.is_finite:
-        return None, {"about": f"This store holds {model}. {finite_sections.ABOUT}"}
+        about = f"This store holds {model}. {finite_sections.ABOUT}"
+        return None, {"about": about, "caution": reliability.caution(ds)}
     if model.walk != PLAIN:
         about = (
             f"This store holds {model}. The fit is for the plain walk. Where the plain walk's "
             "exact mean is known, it is drawn as a reference."
         )
-        return None, {"about": about}
+        return None, {"about": about, "caution": reliability.caution(ds)}
     within_budget.mean(ds)  # all at once, since the fits, figures and check each take a part
     fitted = fit(ds)
     if model.is_regular:
@@ -77,7 +79,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
     optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
-    optional += ("t_cover_sem", "t_cover_censored", "t_cover_samples")
+    optional += ("t_cover_sem", "t_cover_censored", "t_cover_samples", *reliable_flags(ds).values())
     if model_of(ds).walk != PLAIN:
         ends = "mean", "var", "sem", "var_sem", "count", "samples"
         optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)

@@ -52,6 +52,12 @@ Seed = Annotated[str | None, _text("--seed", "n", "By default the store's, or a 
 RelError = Annotated[
     str | None, _text("--rel-error", "x", "Stop a cell at this relative standard error.")
 ]
+RelErrorOf = Annotated[
+    str | None,
+    _text(
+        "--rel-error-of", "NAME", "What --rel-error judges; by default the cover time, or else S."
+    ),
+]
 Observables = Annotated[list[str] | None, _text("--observables", "NAMES", _OBSERVABLES)]
 Radii = Annotated[
     list[str] | None, _text("--passage-radii", "AXIS", "Distances at which to time first passage.")
@@ -115,11 +121,27 @@ Cover = Annotated[
 
 # The flags that override a sweep's keys.
 _SWEEP_FLAGS = {
-    **{"d": Dimensions, "N": Walkers, "t": Times, "trials": Trials, "seed": Seed},
-    **{"rel_error": RelError, "observables": Observables, "passage_radii": Radii},
-    **{"samples": Samples, "lattice": Lattice, "walk": Walk, "parameters": Settings},
-    **{"graph": Graph, "directed": Directed, "weights": Weights, "component": Component},
-    **{"start": Start, "cover": Cover, "traps": Traps, "moves": Moves},
+    "d": Dimensions,
+    "N": Walkers,
+    "t": Times,
+    "trials": Trials,
+    "seed": Seed,
+    "rel_error": RelError,
+    "rel_error_of": RelErrorOf,
+    "observables": Observables,
+    "passage_radii": Radii,
+    "samples": Samples,
+    "lattice": Lattice,
+    "walk": Walk,
+    "parameters": Settings,
+    "graph": Graph,
+    "directed": Directed,
+    "weights": Weights,
+    "component": Component,
+    "start": Start,
+    "cover": Cover,
+    "traps": Traps,
+    "moves": Moves,
 }
 
 

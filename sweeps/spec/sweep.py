@@ -93,8 +93,10 @@ class Sweep:
     """What to compute: every (d, N), read at every t, over so many trials.
 
     An axis is a number, a text such as "2^0..2^14", or a list of these; the attributes hold
-    sorted tuples. With `rel_error` a cell stops at that relative standard error of S at the last
-    t, and `trials` is the cap. Without a `seed`, the store's is used, or one is drawn and kept.
+    sorted tuples. With `rel_error` a cell stops at that relative standard error, and `trials` is
+    the cap. It is that of the quantity that `rel_error_of` names, at its last t or share: by
+    default the cover time if there is one, and else S. Without a `seed`, the store's is used, or
+    one is drawn and kept.
 
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
@@ -115,6 +117,7 @@ class Sweep:
     passage_radii: tuple[int, ...]
     samples: bool
     cover: tuple[float, ...]
+    rel_error_of: str | None
     lattice: str
     walk: models.WalkChoice
     parameters: parameter_axes.Values = field(hash=False)
@@ -149,6 +152,7 @@ class Sweep:
         component: str | None = None,
         start: object = None,
         cover: Axis | None = None,
+        rel_error_of: str | None = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
@@ -177,7 +181,28 @@ class Sweep:
             ),
             samples=_switch("samples", samples),
         )
+        vars(self).update(rel_error_of=self._judged(rel_error_of))
         self._check()
+
+    def _judged(self, given: object) -> str | None:
+        """The quantity that `rel_error_of` names."""
+        if given is None:
+            return None
+        if self.model.keeps_rows:
+            raise ValueError(f"rel_error_of does not go with {self.model}.")
+        quantities, name = self.model.layout(self.readings).quantities, str(given).strip()
+        if name not in quantities:
+            hint = user_text.did_you_mean(name, quantities)
+            raise ValueError(
+                f"rel_error_of = {name[:80]!r} is not measured by this sweep. {hint}Its quantities "
+                f"are {', '.join(quantities)}."
+            )
+        if self.rel_error is None:
+            raise ValueError("rel_error_of needs rel_error, as in --rel-error 0.01.")
+        only_d = quantities[name].only_d
+        if only_d is not None and self.d != (only_d,):
+            raise ValueError(f"rel_error_of = {name} needs d = {only_d}, and no other d.")
+        return name
 
     def _check(self) -> None:
         model, readings = self.model, self.readings

@@ -1,10 +1,12 @@
 """What users add to a store through Zarr: variables, groups and attributes. A run keeps them."""
 
 import logging
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from sweeps.store import dataset
 from sweeps.store.folder import RECORD, Json, Store, node_metadata
+from sweeps.store.ledger import Ledger
 
 log = logging.getLogger(__name__)
 
@@ -18,10 +20,15 @@ def _nodes(folder: Path, name: str) -> Iterator[tuple[str, Json]]:
 
 
 class Additions:
-    def __init__(self, store: Store, own: Collection[str]) -> None:
-        """`own` names the arrays that the store derives from its record."""
+    def __init__(self, store: Store, ledger: Ledger) -> None:
         self._store = store
-        names = {path.name for path in store.path.glob("*")} - {*own, RECORD}
+        self.own = dataset.array_names(ledger)  # the arrays that the store derives from its record
+        for name in dataset.reliable_names(ledger):
+            # Under version 1.2.0 this name was free, so a variable of the user's may have it.
+            node = node_metadata(store.path / name)
+            if node and not str(node["attributes"].get("long_name")).endswith(dataset.RELIABLE):
+                self.own.remove(name)
+        names = {path.name for path in store.path.glob("*")} - {*self.own, RECORD}
         self.nodes = dict(node for name in sorted(names) for node in _nodes(store.path, name))
 
     def attributes(self, name: str) -> Json:

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.spec.sweep import named
+from sweeps.store import ledger_format
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
@@ -16,7 +17,6 @@ from sweeps.store.sums import Statistics
 from sweeps.store.tally import Tally
 from walkers.model import Cell, Estimate
 from walkers.observables import Quantity
-from walkers.row import Layout
 
 _NAMES = {
     "d": "lattice dimension",
@@ -33,6 +33,7 @@ _STATISTICS = {
     "sem": "standard error of the mean",
     "var_sem": "standard error of the variance",
 }
+RELIABLE = "whether the sample supports the standard error of the mean"
 _CHUNK_VALUES = 2**20
 
 
@@ -76,6 +77,21 @@ def sample_names(ledger: Ledger) -> list[str]:
     return [f"{each.name}_samples" for each in ledger.layout.sampled if ledger.readings.samples]
 
 
+def reliable_name(ledger: Ledger, quantity: str) -> str:
+    """NAME_reliable, with a further underscore for as long as a parameter has that name."""
+    # Each is a folder, and some disks ignore letter case.
+    taken = {parameter.casefold() for parameter in ledger.model.parameters}
+    name = f"{quantity}_reliable"
+    while name.casefold() in taken:
+        name += "_"
+    return name
+
+
+def reliable_names(ledger: Ledger) -> list[str]:
+    quantities = ledger.layout.quantities.values()
+    return [reliable_name(ledger, each.name) for each in quantities if each.has_reliable]
+
+
 def lattice_attribute(ledger: Ledger) -> str:
     return ledger.model.labels["lattice"] + (FINITE if ledger.model.is_finite else UNBOUNDED)
 
@@ -100,37 +116,36 @@ def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
         }
     tables = {}
     for quantity in ledger.layout.quantities.values():
-        for name, (table, long_name) in _variables(ledger.layout, quantity, tallies).items():
+        for name, (table, long_name) in _variables(ledger, quantity, tallies).items():
             dims = (quantity.axis,) if quantity.axis else ()
             tables[name] = Estimate(dims, table if dims else table[:, 0], long_name)
     return tables
 
 
 def _variables(
-    layout: Layout, quantity: Quantity, tallies: dict[Cell, Tally]
+    ledger: Ledger, quantity: Quantity, tallies: dict[Cell, Tally]
 ) -> dict[str, tuple[np.ndarray, str]]:
     """A quantity's tables over (cell, point), with their long names."""
-    name, values, flags = quantity.name, layout.values(quantity.name), layout.flags(quantity.name)
-    table = np.full((len(tallies), len(values), len(Statistics._fields)), np.nan)
-    counts = np.zeros((len(tallies), len(values)), np.int64)  # of values, or of censored trials
+    name, shape = quantity.name, (len(tallies), quantity.size)
+    table = np.full((*shape, len(Statistics._fields)), np.nan)
+    counts = np.zeros(shape, np.int64)  # of the trials that gave a value
     for i, (cell, tally) in enumerate(tallies.items()):
-        if not tally.done or quantity.only_d not in (None, cell.d):
-            continue
-        sums = tally.sums
-        if quantity.real:
-            counts[i], table[i] = zip(*sums.of_reals(values, layout.integers), strict=True)
-        else:
-            table[i] = sums.statistics(values, quantity.scale)
-        if flags:
-            counts[i] = [powers[0] for powers in sums.powers(flags)]
-            table[i, counts[i] > 0] = np.nan  # the trials that have a value are no fair sample
+        if tally.done and quantity.only_d in (None, cell.d):
+            counts[i], table[i] = zip(*tally.sums.of_quantity(ledger.layout, name), strict=True)
+    statistics = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
     found = {
-        f"{name}_{end}": (table[..., k].copy(), f"{quantity.long_name}: {_STATISTICS[end]}")
-        for k, end in enumerate(Statistics._fields)
+        f"{name}_{end}": (statistics[end], f"{quantity.long_name}: {words}")
+        for end, words in _STATISTICS.items()
     }
     if quantity.real:
         found[f"{name}_count"] = counts, f"{quantity.long_name}: trials that gave a value"
-    return found | ({f"{name}_censored": (counts, quantity.censored)} if flags else {})
+    if quantity.censored:
+        trials = np.array([[tally.done] for tally in tallies.values()], np.int64)
+        found[f"{name}_censored"] = trials - counts, quantity.censored
+    if quantity.has_reliable:
+        is_reliable = counts >= statistics["least_values"]
+        found[reliable_name(ledger, name)] = is_reliable, f"{quantity.long_name}: {RELIABLE}"
+    return found
 
 
 def _named(ds: xr.Dataset) -> xr.Dataset:
@@ -153,7 +168,7 @@ def _attributes(ledger: Ledger) -> dict[str, int | str]:
         for (trials, values), Ns in sorted(groups.items())
     ]
     return {
-        "format_version": ledger.model.store_format,
+        "format_version": ledger_format.version_of(ledger),
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
         "sweep": json.dumps(named(ledger.sweep)),

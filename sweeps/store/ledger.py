@@ -12,6 +12,7 @@ from sweeps.spec.differences import difference, of_models
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from sweeps.spec.sweep import Sweep
+from sweeps.store.precision import Precision, usually_judged
 from sweeps.store.tally import Source, Tally
 from walkers.limits import new_seed
 from walkers.model import Cell, Model
@@ -48,6 +49,9 @@ class Ledger:
     software: list[dict[str, str]] = field(default_factory=list)
     sample_bytes: int = 0  # the committed length of the samples' file
     named: set[str] = field(default_factory=set)  # the parameters that are dimensions
+    # Version 1.2.0 stopped on a cover time whose error bar was not reliable. A store that it
+    # finished stays finished, until a sweep is run into it again.
+    stops_unreliable: bool = False
 
     @classmethod
     def new(cls, sweep: Sweep) -> "Ledger":
@@ -78,13 +82,15 @@ class Ledger:
     @property
     def sweep(self) -> Sweep:
         """The smallest sweep that covers all cells."""
-        errors = {tally.rel_error for tally in self.cells.values()}
+        goals = {(tally.rel_error, tally.rel_error_of) for tally in self.cells.values()}
+        rel_error, rel_error_of = goals.pop() if len(goals) == 1 else (None, None)
         return Sweep.covering(
             self.grid,
             self.readings,
             trials=self._most_trials,
             seed=self.seed,
-            rel_error=errors.pop() if len(errors) == 1 else None,
+            rel_error=rel_error,
+            rel_error_of=rel_error_of,
         )
 
     def ask(self, sweep: Sweep) -> bool:
@@ -102,7 +108,12 @@ class Ledger:
         self.seed = self.seed if sweep.seed is None else sweep.seed
         cells = self.aligned(sweep).asked
         old = [self.cells.get(cell, Tally(sweep.trials)) for cell in cells]
-        new = [replace(tally, trials=sweep.trials, rel_error=sweep.rel_error) for tally in old]
+        judged = None if sweep.rel_error_of == usually_judged(self.layout) else sweep.rel_error_of
+        new = [
+            replace(tally, trials=sweep.trials, rel_error=sweep.rel_error, rel_error_of=judged)
+            for tally in old
+        ]
+        self.stops_unreliable = False
         if not all(map(self.finished, old + new)):  # asking for less changes nothing
             self.cells.update(zip(cells, new, strict=True))
         self.check_size()
@@ -147,20 +158,23 @@ class Ledger:
         if (versions := software()) not in self.software:
             self.software.append(versions)
 
-    def precision(self, tally: Tally) -> float:
-        """The relative standard error of S at the last t, or of the largest share's cover time.
+    def judged(self, tally: Tally) -> str:
+        """The name of the quantity that a cell's `rel_error` is about."""
+        return tally.rel_error_of or usually_judged(self.layout)
 
-        A model that keeps its rows has a measure of its own.
-        """
+    def precision(self, tally: Tally) -> Precision:
+        """That of the judged quantity. A model that keeps its rows has a measure of its own."""
         if not tally.done:
-            return math.nan
+            return Precision(0, 0, math.nan, 0)
         if self.model.keeps_rows:
-            return self.model.precision(self.readings, tally.sums.rows)
-        name, sums = "t_cover" if self.readings.cover else "S", tally.sums
-        if (flag := self.layout.flags(name)[-1:]) and sums.statistics(flag)[0].mean:
-            return 1.0  # a trial was censored, so there is no mean
-        (judged,) = sums.statistics(self.layout.values(name)[-1:])
-        return judged.sem / judged.mean if judged.mean else 0.0
+            rel_error = self.model.precision(self.readings, tally.sums.rows)
+            return Precision(tally.done, tally.done, rel_error, 0)
+        found = Precision.of(tally.sums, self.layout, self.judged(tally))
+        return found._replace(least_values=0) if self.stops_unreliable else found
+
+    def is_precise(self, tally: Tally) -> bool:
+        """Whether a cell has reached its `rel_error`, or has none."""
+        return tally.rel_error is None or self.precision(tally).reaches(tally.rel_error)
 
     def goal(self, tally: Tally) -> int:
         """The trials that a cell must have before it is finished, or is looked at again.
@@ -174,7 +188,7 @@ class Ledger:
         if tally.rel_error is None or floor >= tally.trials:
             return max(tally.trials, floor)
         goal = checkpoint(floor)
-        if tally.done == goal and self.precision(tally) > tally.rel_error:
+        if tally.done == goal and not self.is_precise(tally):
             goal = checkpoint(goal + 1)
         return min(goal, tally.trials)
 
@@ -183,9 +197,7 @@ class Ledger:
         goal = self.goal(tally)
         if tally.rel_error is None or tally.done == goal:
             return goal
-        if tally.done < 2:
-            return max(goal, tally.trials)
-        needed = tally.done * (self.precision(tally) / tally.rel_error) ** 2
+        needed = min(tally.trials, self.precision(tally).trials_to_reach(tally.rel_error))
         return max(goal, min(tally.trials, checkpoint(int(needed))))
 
     def finished(self, tally: Tally) -> bool:

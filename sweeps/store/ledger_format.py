@@ -4,19 +4,24 @@ import hashlib
 import io
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from sweeps.store.ledger import Ledger
+from sweeps.store.precision import TERRITORY
 from sweeps.store.sums import KeptRows, Sums
 from sweeps.store.tally import Source, Span, Tally
 from walkers import models
 from walkers.model import Cell, Record
 from walkers.observables import Readings
 
-FORMAT_VERSION = 3  # the newest
+FORMAT_VERSION = 4  # the newest
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
+# Marks the ledgers of writers that stop only on a reliable error bar. It stands in the model's
+# record, where version 1.2.0 passes over it, and leaves it out of its own commits.
+_STOPS_RELIABLE = "stops_reliable"
 
 
 class Damaged(Exception):
@@ -31,28 +36,46 @@ def require_known(version: int) -> None:
         )
 
 
+def version_of(ledger: Ledger) -> int:
+    """The oldest format that holds this ledger."""
+    if any(tally.rel_error_of for tally in ledger.cells.values()):
+        return 4
+    return ledger.model.store_format
+
+
+def _awaits_reliable(ledger: Ledger) -> bool:
+    """Whether `rel_error` judges a quantity whose error bar must be reliable."""
+    judged = {ledger.judged(tally) for tally in ledger.cells.values() if tally.rel_error}
+    return bool(judged - {TERRITORY})
+
+
 def encode(ledger: Ledger) -> bytes:
     cells = sorted(ledger.cells.items())
     header = {
         "seed": ledger.seed,
         "readings": {key: x for key, x in vars(ledger.readings).items() if x or key != "cover"},
-        "cells": [
-            vars(tally) | _place(cell) | {"spans": [_entry(span) for span in tally.spans]}
-            for cell, tally in cells
-        ],
+        "cells": [_cell_entry(cell, tally) for cell, tally in cells],
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
-    if (version := ledger.model.store_format) > 1:
-        header |= {"model": ledger.model.record, "named": sorted(ledger.named)}
+    if (version := version_of(ledger)) > 1:
+        model = dict(ledger.model.record)
+        if _awaits_reliable(ledger) and not ledger.stops_unreliable:
+            model[_STOPS_RELIABLE] = True
+        header |= {"model": model, "named": sorted(ledger.named)}
     lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
     body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])
     return body + hashlib.sha256(body).digest()
 
 
-def _place(cell: Cell) -> Record:
-    parameters = {"parameters": dict(cell.parameters)} if cell.parameters else {}
-    return {"d": cell.d, "N": cell.N, **parameters}
+def _cell_entry(cell: Cell, tally: Tally) -> Record:
+    entry = vars(tally) | {"spans": [_entry(span) for span in tally.spans]}
+    entry |= {"d": cell.d, "N": cell.N}
+    if cell.parameters:
+        entry["parameters"] = dict(cell.parameters)
+    if tally.rel_error_of is None:
+        del entry["rel_error_of"]  # which the older formats lack
+    return entry
 
 
 def _entry(span: Span) -> list[int]:
@@ -67,7 +90,9 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     if not magic or hashlib.sha256(data[:-_DIGEST_BYTES]).digest() != data[-_DIGEST_BYTES:]:
         raise Damaged
     header = json.loads(stream.readline())
-    model, cells = models.from_record(header.pop("model", {}), graph_file=graph_file), {}
+    record = header.pop("model", {})
+    stops_reliable = record.pop(_STOPS_RELIABLE, False)
+    model, cells = models.from_record(record, graph_file=graph_file), {}
     totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))
@@ -79,4 +104,9 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     samples = header["readings"].pop("samples")
     lists = {key: tuple(values) for key, values in header["readings"].items()}
     readings = Readings(**lists, samples=samples)
-    return Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})
+    ledger = Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})
+    if _awaits_reliable(ledger) and not stops_reliable:
+        as_released = replace(ledger, stops_unreliable=True)
+        if as_released.complete:
+            return as_released
+    return ledger

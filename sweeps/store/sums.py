@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from walkers.limits import POWER_WORDS, REAL_BITS, REAL_FIELDS
+from walkers.row import Layout
 
 _ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
 COLUMN_BYTES = _ENDS[-1]
@@ -22,6 +23,11 @@ class Statistics(NamedTuple):
     var: float
     sem: float
     var_sem: float
+    # The fewest values that support `sem`, at this sample's skewness. Infinite if none differ.
+    least_values: float
+
+
+NO_STATISTICS = Statistics(math.nan, math.nan, math.nan, math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -63,28 +69,58 @@ class Sums:
 
     def statistics(self, columns: range, scale: int = 1) -> list[Statistics]:
         """The statistics of x / scale. Each is exact until its last division."""
-        if (found := self._recent.get((columns, scale))) is None:
-            found = [_statistics(self.trials, scale, *sums) for sums in self.powers(columns)]
-            if len(columns) == 1:  # a cell's precision, which is asked for again and again
-                self._recent[columns, scale] = found
-        return found
+        return [_statistics(self.trials, scale, *sums) for sums in self.powers(columns)]
+
+    def of_quantity(
+        self, layout: Layout, name: str, points: slice = slice(None)
+    ) -> list[tuple[int, Statistics]]:
+        """At each of a quantity's points: how many trials gave a value, and the statistics."""
+        quantity, columns = layout.quantities[name], layout.values(name)[points]
+        if quantity.real:
+            return list(self.of_reals(columns, layout.integers))
+        statistics = self.statistics(columns, quantity.scale)
+        if not quantity.censored:
+            return [(self.trials, each) for each in statistics]
+        censored = [powers[0] for powers in self.powers(layout.flags(name)[points])]
+        # Where a trial was censored, those that have a value are no fair sample.
+        return [
+            (self.trials - lost, NO_STATISTICS if lost else each)
+            for lost, each in zip(censored, statistics, strict=True)
+        ]
+
+    def at_last_point(self, layout: Layout, name: str) -> tuple[int, Statistics]:
+        """`of_quantity` at the last point. It is kept, since a run asks for it again and again."""
+        if name not in self._last_points:
+            (self._last_points[name],) = self.of_quantity(layout, name, slice(-1, None))
+        return self._last_points[name]
 
     @cached_property
-    def _recent(self) -> dict[tuple[range, int], list[Statistics]]:
+    def _last_points(self) -> dict[str, tuple[int, Statistics]]:
         return {}
 
 
 def _statistics(n: int, scale: int, s1: int, s2: int, s3: int, s4: int) -> Statistics:
     mean = s1 / (n * scale) if n else math.nan
     if n < 2:
-        return Statistics(mean, math.nan, math.nan, math.nan)
+        return NO_STATISTICS._replace(mean=mean)
     second = n * s2 - s1 * s1  # n² times the central moment
+    third = n * (n * s3 - 3 * s1 * s2) + 2 * s1**3  # n³ times
     fourth = n * n * (n * s4 - 4 * s1 * s3) + 3 * s1 * s1 * (2 * n * s2 - s1 * s1)  # n⁴ times
     var = second / (n * (n - 1) * scale**2)
     # Var(s²) = [μ₄ - σ⁴ (n - 3) / (n - 1)] / n, with the sample's moments put in.
     spread = fourth * (n - 1) ** 3 - (n - 3) * (n * second) ** 2
     var_sem = math.sqrt(spread / (n**5 * (n - 1) ** 3 * scale**4))
-    return Statistics(mean, var, math.sqrt(var / n), var_sem)
+    return Statistics(mean, var, math.sqrt(var / n), var_sem, _least_values(second, third))
+
+
+def _least_values(second: int, third: int) -> float:
+    """The least n with n > 28 + 25 g², where g² = third² / second³ is the squared skewness.
+
+    This is Cochran's rule, as Sugden, Smith and Jones corrected it.
+    """
+    if second == 0:
+        return math.inf
+    return 29 + 25 * third**2 // second**3
 
 
 @dataclass(frozen=True)

@@ -33,13 +33,14 @@ class Span(NamedTuple):
 
 @dataclass
 class Tally:
-    """A cell's trials. `trials` and `rel_error` are the goals that were last set for it."""
+    """A cell's trials. `trials`, `rel_error` and `rel_error_of` are its latest goals."""
 
     trials: int
     rel_error: float | None = None
     spans: list[Span] = field(default_factory=list)  # sorted, and none touches another
     timed_trials: int = 0
     seconds: float = 0.0
+    rel_error_of: str | None = None  # None for the quantity that is usually judged
 
     @property
     def done(self) -> int:

@@ -112,12 +112,12 @@ class Writer:
         names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
         names += [GRAPH] * bool(ledger.model.graph)
         with _explained(self.store):
-            own = dataset.array_names(ledger)
-            added = Additions(self.store, own)
+            added = Additions(self.store, ledger)
+            shown = shown.drop_vars(shown.data_vars.keys() - added.own)
             added.unlist_outgrown({str(dim): size for dim, size in shown.sizes.items()})
             self._replace(SPARE, ledger_format.encode(ledger))
             # Chunks of another shape, or of fewer dimensions, would stand in the new ones' way.
-            for name in own:
+            for name in added.own:
                 stale = self.store.path / name
                 if name not in shown:
                     shutil.rmtree(stale, ignore_errors=True)

@@ -14,6 +14,7 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
+from sweeps.verbs import remarks
 from walkers.model import Cell
 
 log = logging.getLogger(__name__)
@@ -51,7 +52,9 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
         for block in _all_blocks(inputs):
             writer.append_samples(pooled, block)
         writer.begin(pooled)
-        return writer.publish(pooled)
+        ds = writer.publish(pooled)
+    remarks.warn_of_results(ds, pooled)
+    return ds
 
 
 def _require_blank(target: Store) -> None:

@@ -19,10 +19,13 @@ from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.store.precision import Precision
+from sweeps.store.sums import Totals
 from sweeps.store.tally import Source, Tally
-from walkers.limits import PROCESS_BYTES, machine_memory
+from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model, require_memory
 from walkers.observables import Readings
+from walkers.row import Layout
 
 log = logging.getLogger(__name__)
 
@@ -47,25 +50,39 @@ def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
     return readings
 
 
-def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, float]:
+def _probe(ledger: Ledger, cell: Cell) -> tuple[float, float, float]:
     """Measure one cell.
 
-    Returns a trial's cost over the model's estimate, the relative spread of S, and the bytes per
-    sample.
+    Returns a trial's cost over the model's estimate, `_spread`, and the bytes per sample.
     """
-    # A few trials estimate the spread badly. But trials this costly have a large S, whose relative
-    # spread is small.
-    spread, readings = 0.15 if readings.cover else 0.02, _shortened(model, cell, asked := readings)
+    model, readings = ledger.model, _shortened(ledger.model, cell, ledger.readings)
     modelled = model.seconds(cell, readings)
     together = min(model.side_by_side(cell, readings), int(LONGEST_PROBE / modelled))
     count = max(1, together, min(1000, int(PROBE_SECONDS / modelled)))
     result = compute(Batch(model, readings, cell, Source(0, model.stream_version), 0, count))
-    if count > 3 and not model.keeps_rows and readings.cover == asked.cover:
-        column = model.layout(readings).values("t_cover" if readings.cover else "S")[-1:]
-        (judged,) = result.sums.statistics(column)
-        spread = math.sqrt(judged.var) / max(judged.mean, 1)
     size = len(result.samples or b"") / (count * model.layout(readings).sample_width or 1)
+    spread = _spread(ledger, cell, result.sums, model.layout(readings))
     return result.kernel_seconds / count / modelled, spread, size
+
+
+def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
+    """The s for which a cell will likely take (s / rel_error)² trials, from a probe's sums.
+
+    That is the relative spread of the judged quantity, or more if it is slow to become reliable.
+    """
+    tally = ledger.cells[cell]
+    judged, rel_error = ledger.judged(tally), tally.rel_error or 0.01
+    if ledger.model.keeps_rows:
+        return 0.0  # it takes no rel_error
+    if sums.trials > 3 and judged in layout.quantities:
+        trials = Precision.of(sums, layout, judged).trials_to_reach(rel_error)
+        return rel_error * math.sqrt(min(trials, LIMITS["trials"][1]))
+    # A few trials estimate the spread badly, so these are typical values. Trials this costly have a
+    # large territory, whose relative spread is small.
+    quantity = ledger.layout.quantities[judged]
+    if quantity.real:
+        return 1.0
+    return 0.15 if quantity.censored else 0.02
 
 
 def _some(values: Sequence[T], most: int) -> list[T]:
@@ -80,7 +97,7 @@ def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
     probed, tables = _some(sorted(lines), PROBED_LINES), {}
     for line in probed:
         Ns = _some(lines[line], PROBED_N)
-        found = [_probe(ledger.model, line._replace(N=N), ledger.readings) for N in Ns]
+        found = [_probe(ledger, line._replace(N=N)) for N in Ns]
         tables[line] = np.log(Ns), np.transpose(found)
     values = []
     for cell in grid.cells:

@@ -19,6 +19,7 @@ from sweeps.store.additions import Additions
 from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger, software
 from sweeps.store.writer import Writer
+from sweeps.verbs import remarks
 from walkers.model import Cell, Model, require_memory
 
 log = logging.getLogger(__name__)
@@ -93,7 +94,7 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
     if ledger.readings.samples:
         goals = (ledger.cells[cell].trials for cell in unfinished)
         sizes["trial"] = max([*goals, *(tally.done for tally in ledger.cells.values())])
-    Additions(store, dataset.array_names(ledger)).require_room(sizes)
+    Additions(store, ledger).require_room(sizes)
 
 
 def _warn_of_versions(store: Store, ledger: Ledger) -> None:
@@ -106,22 +107,6 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
                 "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
                 "valid, but may differ from those of the same seed there.",
                 *(store, name, before[name], now[name], ledger.model),
-            )
-
-
-def _warn_of_missing_results(ds: xr.Dataset, ledger: Ledger) -> None:
-    if ledger.readings.cover and (censored := int(ds.t_cover_censored.isel(share=-1).sum())):
-        log.warning(
-            "Warning: %s trials stopped, or reached the limit of t, before they had visited every "
-            "share. There t_cover_mean is NaN.",
-            f"{censored:,}",
-        )
-    for name in [each.name for each in ledger.layout.quantities.values() if not each.axis]:
-        if missing := int((ds.trials - ds[f"{name}_count"]).sum()):
-            log.warning(
-                "Warning: %s of %s trials gave no %s, and its mean leaves them out. If they ran "
-                "out of time, that biases it: run a new store to a later t.",
-                *(f"{missing:,}", f"{ledger.done:,}", name),
             )
 
 
@@ -139,7 +124,7 @@ def run_on(
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
-        _warn_of_missing_results(ds, ledger)
+        remarks.warn_of_results(ds, ledger)
         return ds
     if ledger.model.graph:
         _ = ledger.model.graph.arrays  # a damaged copy is refused before anything is written
@@ -149,6 +134,8 @@ def run_on(
     if cells:
         ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         _warn_of_versions(store, ledger)
+        if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
+            remarks.say_what_is_judged(ledger, cells)
     with Writer(store) as writer:
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)
@@ -168,5 +155,5 @@ def run_on(
         ds = writer.publish(ledger, promptly=unfinished)
     if unfinished:
         raise stop.error(f"{store} holds {ledger.done:,} trials, and the same command resumes it.")
-    _warn_of_missing_results(ds, ledger)
+    remarks.warn_of_results(ds, ledger)
     return ds

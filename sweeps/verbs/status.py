@@ -11,7 +11,7 @@ from walkers.model import Cell
 _NAMES = {
     "trials": "trials committed",
     "trials_expected": "trials that the cell will likely end with",
-    "rel_error": "relative standard error of S at the last t, or of the last cover time",
+    "rel_error": "relative standard error of the judged quantity, at its last point",
     "seconds_left": "core-seconds still needed",
     "state": "done, capped (at the trials' cap, short of rel_error), unfinished, or not asked",
 }
@@ -33,19 +33,25 @@ class _Status(xr.Dataset):
 def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
     if (tally := ledger.cells.get(cell)) is None:
         return 0, 0, np.nan, 0.0, "not asked"
-    precision, expected = ledger.precision(tally), ledger.expected(tally)
+    expected = ledger.expected(tally)
     modelled = slowness * ledger.model.seconds(cell, ledger.readings)
     cost = tally.seconds / tally.timed_trials if tally.timed_trials else modelled
-    capped = tally.rel_error is not None and not precision <= tally.rel_error
-    state = "unfinished" if not ledger.finished(tally) else "capped" if capped else "done"
-    return tally.done, expected, precision, (expected - tally.done) * cost, state
+    if not ledger.finished(tally):
+        state = "unfinished"
+    elif ledger.is_precise(tally):
+        state = "done"
+    else:
+        state = "capped"
+    rel_error = ledger.precision(tally).rel_error
+    return tally.done, expected, rel_error, (expected - tally.done) * cost, state
 
 
 def status(store: Location) -> xr.Dataset:
     """Each cell's trials, precision, remaining cost and state.
 
     The attributes give the store's `status`, its `writer` if a run is live, and `stale_files`:
-    those that `run` would write again, because they are damaged or a run was killed.
+    those that `run` would write again, because they are damaged or a run was killed. Where a
+    store has several quantities, `rel_error_of` names the one that `rel_error` is about.
     """
     place = Store(store)
     ledger, writer = place.read(), lock.holder(place)
@@ -60,7 +66,12 @@ def status(store: Location) -> xr.Dataset:
     for (name, long_name), column in zip(_NAMES.items(), zip(*rows, strict=True), strict=True):
         ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
     recorded = [each.name for each in ledger.layout.quantities.values() if each.real]
-    return ds.assign_attrs({"recorded": recorded} if recorded else {}).assign_attrs(
+    if recorded:
+        ds.attrs["recorded"] = recorded
+    if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:
+        judged = {ledger.judged(tally) for tally in ledger.cells.values()}
+        ds.attrs["rel_error_of"] = " or ".join(sorted(judged))
+    return ds.assign_attrs(
         status="running" if writer else "complete" if ledger.complete else "incomplete",
         writer=writer,
         seed=ledger.seed,

@@ -16,7 +16,7 @@ import cluster
 import sweeps
 from sweeps import Sweep
 from tests import pinned
-from tests.commands import assert_same, call, contents
+from tests.commands import assert_opens_whole, assert_same, call, contents
 from tests.datasets import computed
 from tests.stores import interrupted
 
@@ -63,7 +63,7 @@ def test_resumed_merged_and_kept_stores_equal_a_straight_run(name, client, tmp_p
         tmp_path / "s", sweeps.reproduce(straight, tmp_path / "again", client=client, **graph)
     )
     kept = shutil.copytree(Path(__file__).parents[1] / f"format3/{name}.zarr", tmp_path / "kept")
-    xr.testing.assert_identical(sweeps.open(kept), xr.open_zarr(kept))
+    assert_opens_whole(kept)
     more = [sweeps.run(replace(sweep, trials=35), x, client=client) for x in (kept, tmp_path / "s")]
     xr.testing.assert_equal(*more)
 

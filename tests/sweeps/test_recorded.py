@@ -18,7 +18,7 @@ import analysis
 import sweeps
 from sweeps import Sweep
 from sweeps.store.sums import Sums
-from tests.commands import assert_same, call
+from tests.commands import assert_opens_whole, assert_same, call
 from tests.datasets import computed
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
@@ -122,7 +122,7 @@ def test_a_killed_run_resumes_to_the_same_bits(client, tmp_path):
 def test_the_kept_store_of_format_3_opens_whole_and_extends(straight, client, tmp_path):
     store = shutil.copytree(Path(__file__).parents[1] / "format3/recorded.zarr", tmp_path / "s")
     kept = sweeps.open(store)
-    xr.testing.assert_identical(kept, xr.open_zarr(store))
+    assert_opens_whole(store)
     xr.testing.assert_equal(kept, sweeps.open(straight))
     more = [
         sweeps.run(replace(SWEEP, trials=35), x, client=client) for x in (store, tmp_path / "t")

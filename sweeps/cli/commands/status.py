@@ -35,6 +35,8 @@ def status(
     printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
     if recorded := ds.attrs.get("recorded"):
         printing.say(f"Its walk records {', '.join(recorded)}.")
+    if judged := ds.attrs.get("rel_error_of"):
+        printing.say(f"The relative error is that of {judged}.")
     if capped := [
         "(" + ", ".join(map("{} = {}".format, cells.index.names, place)) + ")"
         for place in cells.index[cells.state == "capped"]

@@ -68,7 +68,9 @@ class Code:
         return values.differing(self.values or {}, other.values or {})
 
     def quantities(self, readings: Readings) -> list[Quantity]:
-        each = Quantity("", "", points=readings.t, key="walk", real=True, sampled=True)
+        each = Quantity(
+            "", "", points=readings.t, key="walk", real=True, sampled=True, has_reliable=True
+        )
         return [
             *(each._replace(name=name, long_name=name) for name in self.recorded.records),
             *(

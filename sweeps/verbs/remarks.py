@@ -1,0 +1,101 @@
+"""What a run says of its results, so that none is taken for more than it is."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from sweeps.store.dataset import reliable_name
+from sweeps.store.ledger import Ledger
+from walkers.model import Cell
+from walkers.observables import Quantity
+
+log = logging.getLogger(__name__)
+
+
+def say_what_is_judged(ledger: Ledger, cells: Sequence[Cell]) -> None:
+    """Name the quantity that `rel_error` judges by default, if there are others to choose."""
+    by_default = [
+        tally
+        for tally in (ledger.cells[cell] for cell in cells)
+        if tally.rel_error is not None and tally.rel_error_of is None
+    ]
+    if not by_default:
+        return
+    judged = ledger.judged(by_default[0])
+    if others := [name for name in ledger.layout.quantities if name != judged]:
+        log.info(
+            "rel_error is judged on %s, at the last %s, and not on %s. --rel-error-of NAME chooses "
+            "another.",
+            *(judged, ledger.layout.quantities[judged].axis, ", ".join(others)),
+        )
+
+
+def warn_of_results(ds: xr.Dataset, ledger: Ledger) -> None:
+    """Warn of means that leave trials out, and of error bars that are unreliable or too wide."""
+    for quantity in ledger.layout.quantities.values():
+        # On a finite medium a trial runs until it has such a value, so none should be censored.
+        if quantity.censored and quantity.needs_finite:
+            _warn_of_censored(ds, quantity)
+        if quantity.real and not quantity.axis:
+            _warn_of_missing(ds, quantity.name)
+        if quantity.has_reliable:
+            _warn_of_unreliable(ds, quantity, reliable_name(ledger, quantity.name))
+    _warn_of_capped(ledger)
+
+
+def _warn_of_capped(ledger: Ledger) -> None:
+    capped = [x for x in ledger.cells.values() if ledger.finished(x) and not ledger.is_precise(x)]
+    if capped:
+        log.warning(
+            "Warning: %s of %s cells ran out of trials before %s reached rel_error. territory "
+            "status lists them.",
+            *(f"{len(capped):,}", f"{len(ledger.cells):,}", ledger.judged(capped[0])),
+        )
+
+
+def _warn_of_censored(ds: xr.Dataset, quantity: Quantity) -> None:
+    if censored := int(ds[f"{quantity.name}_censored"].max(quantity.axis).sum()):
+        log.warning(
+            "Warning: %s trials stopped, or reached the limit of t, before they had visited every "
+            "%s. There %s_mean is NaN.",
+            *(f"{censored:,}", quantity.axis, quantity.name),
+        )
+
+
+def _warn_of_missing(ds: xr.Dataset, name: str) -> None:
+    if missing := int((ds.trials - ds[f"{name}_count"]).sum()):
+        log.warning(
+            "Warning: %s of %s trials gave no %s, and its mean leaves them out. If they ran "
+            "out of time, that biases it: run a new store to a later t.",
+            *(f"{missing:,}", f"{int(ds.trials.sum()):,}", name),
+        )
+
+
+def _warn_of_unreliable(ds: xr.Dataset, quantity: Quantity, flag: str) -> None:
+    name = quantity.name
+    if quantity.axis == "t":
+        ds = ds.isel(t=[-1])
+    has_mean = ds[f"{name}_mean"].notnull()
+    doubtful, unvaried = has_mean & ~ds[flag], ds[f"{name}_var"] == 0
+    causes = {
+        "The sample is too small for its skewness, so the mean may be off by many errors. Run "
+        "more trials.": doubtful & ~unvaried,
+        "Every trial gave the same value. Unless it is a constant, a rare event has been missed, "
+        "which needs more trials.": doubtful & unvaried,
+    }
+    for cause, where in causes.items():
+        if where.any():
+            places = _places(where, int(has_mean.sum()))
+            log.warning("Warning: %s is not reliable %s. %s See %s.", name, places, cause, flag)
+
+
+def _places(where: xr.DataArray, values: int) -> str:
+    """The first place at which `where` is true, and how many there are among so many values."""
+    indices = np.argwhere(where.values)
+    first = zip(where.dims, indices[0], strict=True)
+    text = "at " + ", ".join(f"{dim} = {where[dim].values[index]}" for dim, index in first)
+    if len(indices) > 1:
+        text += f", and in {len(indices) - 1:,} more of its {values:,} values"
+    return text
