@@ -148,6 +148,10 @@ class Model(ABC):
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
             )
 
+    def sites(self, cell: Cell) -> int:
+        """The size of a finite medium, and else 0."""
+        return 0
+
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""
         return []

@@ -4,6 +4,7 @@ import math
 import socket
 import time
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from walkers.model import Cell, Model
 from walkers.observables import Readings
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
+_GROWTH = 8  # a call runs at most this many times the trials that have been timed
 
 # The driver, the scheduler and the workers of a cluster that the user started all import this file.
 tls_workaround.install()
@@ -31,6 +33,8 @@ class Batch:
     source: Source
     first: int
     count: int
+    # After so many seconds a worker returns the trials that it has, and leaves the rest.
+    time_limit: float = math.inf
 
     @classmethod
     def of(cls, ledger: Ledger, cell: Cell, trials: range) -> "Batch":
@@ -48,7 +52,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Result:
-    sums: Totals
+    sums: Totals  # of the batch's first trials: all of them, unless its time ran out
     samples: bytes | None  # zlib stream of `Layout.samples`, as little-endian int64
     seconds: float  # of the whole batch, without compilation
     kernel_seconds: float
@@ -63,26 +67,52 @@ def _worker_memory() -> float:
     return 0.9 * (worker.memory_manager.memory_limit or math.inf) / worker.state.nthreads
 
 
+def _calls(batch: Batch) -> Iterator[range]:
+    """The trials for each call of the engine, which cannot be interrupted.
+
+    The time model can be off by a factor of 10^4. So under a time limit the calls start small, grow
+    with the pace that is measured, and end when the time is up.
+    """
+    most = max(1, _VALUES_PER_CALL // batch.model.layout(batch.readings).width)
+    together = batch.model.side_by_side(batch.cell, batch.readings)
+    count = most if batch.time_limit == math.inf else together
+    began, done = time.perf_counter(), 0
+    while done < batch.count:
+        trials = batch.trials[done : done + min(count, most)]
+        yield trials
+        done += len(trials)
+        seconds = max(time.perf_counter() - began, 1e-9)
+        if seconds >= batch.time_limit:
+            return
+        affordable = done * (batch.time_limit - seconds) / seconds
+        count = together * max(1, int(min(_GROWTH * done, affordable) / together))
+
+
 def compute(batch: Batch) -> Result:
     """Run a batch. It needs no store, and no state from other batches."""
-    model, readings = batch.model, batch.readings
-    if batch.source.version != model.stream_version:
+    if batch.source.version != batch.model.stream_version:
         raise RuntimeError(
-            f"A worker on {socket.gethostname()} has stream version {model.stream_version}, and "
-            f"the driver {batch.source.version}. Install the same lattice-territory on both."
+            f"A worker on {socket.gethostname()} has stream version {batch.model.stream_version}, "
+            f"and the driver {batch.source.version}. Install the same lattice-territory on both."
         )
     memory_limit.set(_worker_memory())
-    if model.keeps_rows:
-        run = model.rows(batch.cell, readings, batch.source.seed)
-        run(0, 0)  # compiles, off the clock
-        began, kept = time.perf_counter(), KeptRows.of(run(batch.first, batch.count))
-        return Result(kept, None, *[time.perf_counter() - began] * 2)
-    from walkers import (  # the scheduler reads this module too, and needs no Numba
-        power_sums,
-        real_sums,
-    )
+    return _kept(batch) if batch.model.keeps_rows else _summed(batch)
 
+
+def _kept(batch: Batch) -> Result:
+    run = batch.model.rows(batch.cell, batch.readings, batch.source.seed)
+    run(0, 0)  # compiles, off the clock
     began = time.perf_counter()
+    rows = np.vstack([run(trials.start, len(trials)) for trials in _calls(batch)])
+    seconds = time.perf_counter() - began
+    return Result(KeptRows.of(rows), None, seconds, seconds)
+
+
+def _summed(batch: Batch) -> Result:
+    # Imported here, since the scheduler reads this module too, and needs no Numba.
+    from walkers import power_sums, real_sums
+
+    began, model, readings = time.perf_counter(), batch.model, batch.readings
     run, layout = model.rows(batch.cell, readings, batch.source.seed), model.layout(readings)
     totals, real_totals = power_sums.zeros(layout.integers), real_sums.zeros(layout.reals)
 
@@ -95,18 +125,18 @@ def compute(batch: Batch) -> Result:
     add(run(0, 0))  # compiles, off the clock
     power_sums.finish(totals)
 
-    began, kernel = time.perf_counter(), 0.0
+    began, kernel, done = time.perf_counter(), 0.0, 0
     samples = []
-    step, end = max(1, _VALUES_PER_CALL // layout.width), batch.trials.stop
-    for first in range(batch.first, end, step):
+    for trials in _calls(batch):
         kernel -= time.perf_counter()
-        add(rows := run(first, min(step, end - first)))
+        add(rows := run(trials.start, len(trials)))
         kernel += time.perf_counter()
+        done += len(trials)
         if readings.samples:
             samples.append(layout.samples(rows).astype("<i8").tobytes())
     power_sums.finish(totals)
     return Result(
-        Sums.of(batch.count, totals.tobytes() + real_totals.tobytes()),
+        Sums.of(done, totals.tobytes() + real_totals.tobytes()),
         zlib.compress(b"".join(samples), 1) if samples else None,
         setup + time.perf_counter() - began,
         kernel,

@@ -1,8 +1,9 @@
 """Which trials to run next."""
 
+import bisect
 import itertools
 import math
-from collections import OrderedDict, deque
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -46,6 +47,8 @@ class BatchQueue:
         self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
         # Each cell's first trial that is neither stored nor handed out.
         self._next = dict.fromkeys(cells, 0)
+        # Earlier trials that came back undone, from batches that ran out of time. They are sorted.
+        self._undone: dict[Cell, list[range]] = defaultdict(list)
         # One cell of each kernel comes first, so that workers compile different ones at once.
         order = sorted(cells, key=lambda cell: (cell.N, cell))
         firsts = {ledger.model.kernel(cell, ledger.readings): cell for cell in reversed(order)}
@@ -77,9 +80,8 @@ class BatchQueue:
                 if cell in held:
                     continue
                 if gap := find(cell):
-                    trials = gap[: self._sizes.size(cell, workers)]
-                    self._next[cell], turns[cell] = trials.stop, None
-                    return Batch.of(self._ledger, cell, trials)
+                    turns[cell] = None
+                    return self._hand_out(cell, gap, workers)
                 if turns is self._turns:
                     self._turns_ahead[cell] = None
         return None
@@ -101,11 +103,13 @@ class BatchQueue:
     ) -> None:
         """Take in a result. `keep` is given each result just before the ledger counts it."""
         cell, tally = batch.cell, self._ledger.cells[batch.cell]
+        if self._retrying and self._retrying.batch is batch:
+            self._retrying = None
+        self._put_back(cell, batch.trials[result.sums.trials :])
+        batch = replace(batch, count=result.sums.trials)
         tally.timed_trials += batch.count
         tally.seconds += result.seconds
         self._sizes.note_time(batch, result)
-        if self._retrying and self._retrying.batch is batch:
-            self._retrying = None
         self._early.add(batch, result)
         while due := self._early.pop(cell, before=self._ledger.end(tally)):
             if due.result is None:
@@ -116,6 +120,7 @@ class BatchQueue:
             self._sizes.note_counted(due.batch)
         if self.overshot(cell):
             self._early.discard(cell)
+            self._undone[cell].clear()
         self._turns_ahead.pop(cell, None)
         self._turns[cell] = None
 
@@ -144,7 +149,25 @@ class BatchQueue:
             for first in reversed(batch.trials[::size])
         )
 
+    def _hand_out(self, cell: Cell, gap: range, workers: int) -> Batch:
+        """A batch from the start of a gap that `_sure` or `_likely` has found."""
+        trials = gap[: self._sizes.size(cell, workers)]
+        if gap.start < self._next[cell]:
+            self._undone[cell].remove(gap)
+            self._put_back(cell, gap[len(trials) :])
+        else:
+            self._next[cell] = trials.stop
+        batch = Batch.of(self._ledger, cell, trials)
+        return replace(batch, time_limit=self._sizes.time_limit(workers))
+
+    def _put_back(self, cell: Cell, trials: range) -> None:
+        if trials:
+            bisect.insort(self._undone[cell], trials, key=lambda each: each.start)
+
     def _sure(self, cell: Cell) -> range | None:
+        undone = self._undone[cell]
+        if undone and undone[0].start < self._ledger.end(self._ledger.cells[cell]):
+            return undone[0]
         gaps = self._ledger.missing(self._ledger.cells[cell], self._next[cell])
         if self._only:
             pairs = itertools.product(gaps, self._only[cell])
@@ -154,5 +177,7 @@ class BatchQueue:
     def _likely(self, cell: Cell) -> range | None:
         if not self._early.has_room(cell):
             return None
+        if self._undone[cell]:
+            return self._undone[cell][0]
         tally = self._ledger.cells[cell]
         return self._ledger.beyond(tally, self._next[cell], self._sizes.expected[cell])

@@ -14,6 +14,7 @@ SECONDS_PER_WORKER = 0.025
 # the driver.
 LEAST_SECONDS_PER_WORKER = 0.0125
 LONGEST_SECONDS = 20  # the longest that a batch is made so that its trials can run side by side
+OVERTIME = 2  # a batch is cut short at this many times the full length
 MAX_SAMPLES = 2**20  # in one batch's result
 
 
@@ -29,8 +30,15 @@ class BatchSizes:
         for cell in cells:
             self._update_left(cell)
 
+    def _full_seconds(self, workers: int) -> float:
+        return self._seconds or max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
+
+    def time_limit(self, workers: int) -> float:
+        """When a worker should return a batch that costs far more than was thought."""
+        return OVERTIME * self._full_seconds(workers)
+
     def size(self, cell: Cell, workers: int) -> int:
-        full = self._seconds or max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
+        full = self._full_seconds(workers)
         least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers))
         trials, seconds = self._timed[cell]
         cost = seconds / trials if seconds else self._estimated[cell]

@@ -6,7 +6,6 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -14,55 +13,32 @@ import numpy as np
 import xarray as xr
 
 from cluster.settings import Table
-from sweeps.execution.batch import Batch, compute
+from sweeps.execution.probe import Probe, probe
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
 from sweeps.store.sums import Totals
-from sweeps.store.tally import Source, Tally
+from sweeps.store.tally import Tally
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
-from walkers.model import Cell, Model, require_memory
-from walkers.observables import Readings
+from walkers.model import Cell, require_memory
 from walkers.row import Layout
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-PROBE_SECONDS = 0.05  # per cell
-LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
-PROBE_BYTES = 10**9
 PROBED_N = 16
 PROBED_LINES = 12  # the most series of cells to probe; the cells of a series differ only in N
 
 
-def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
-    """The readings up to a time that a probe can afford."""
-    if readings.cover and model.seconds(cell, readings) > LONGEST_PROBE / 20:
-        readings = replace(readings, t=(max(readings.t[-1], 10**5),), cover=())
-    while readings.t[-1] > 1 and (
-        model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > PROBE_BYTES
-    ):
-        last = readings.t[-1] * 3 // 4
-        readings = replace(readings, t=(*(early for early in readings.t if early < last), last))
-    return readings
-
-
-def _probe(ledger: Ledger, cell: Cell) -> tuple[float, float, float]:
-    """Measure one cell.
-
-    Returns a trial's cost over the model's estimate, `_spread`, and the bytes per sample.
-    """
-    model, readings = ledger.model, _shortened(ledger.model, cell, ledger.readings)
-    modelled = model.seconds(cell, readings)
-    together = min(model.side_by_side(cell, readings), int(LONGEST_PROBE / modelled))
-    count = max(1, together, min(1000, int(PROBE_SECONDS / modelled)))
-    result = compute(Batch(model, readings, cell, Source(0, model.stream_version), 0, count))
-    size = len(result.samples or b"") / (count * model.layout(readings).sample_width or 1)
-    spread = _spread(ledger, cell, result.sums, model.layout(readings))
-    return result.kernel_seconds / count / modelled, spread, size
+def _figures(ledger: Ledger, cell: Cell, found: Probe) -> tuple[float, float, float]:
+    """A trial's cost over the model's estimate, `_spread`, and the bytes per sample."""
+    sums, layout = found.result.sums, ledger.model.layout(found.readings)
+    size = len(found.result.samples or b"") / (sums.trials * layout.sample_width or 1)
+    ratio = found.seconds / ledger.model.seconds(cell, ledger.readings)
+    return ratio, _spread(ledger, cell, sums, layout), size
 
 
 def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
@@ -90,15 +66,20 @@ def _some(values: Sequence[T], most: int) -> list[T]:
 
 
 def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
-    """`_probe` over (result, *grid). Of many cells some are probed, and the rest interpolated."""
+    """`_figures` over (figure, *grid). Of many cells some are probed, and the rest interpolated."""
     lines: dict[Cell, list[int]] = defaultdict(list)
     for cell in sorted(set(grid.cells) & ledger.cells.keys()):
         lines[cell._replace(N=0)].append(cell.N)
-    probed, tables = _some(sorted(lines), PROBED_LINES), {}
+    probed, tables, doubt = _some(sorted(lines), PROBED_LINES), {}, ""
     for line in probed:
-        Ns = _some(lines[line], PROBED_N)
-        found = [_probe(ledger, line._replace(N=N)) for N in Ns]
-        tables[line] = np.log(Ns), np.transpose(found)
+        Ns, figures = _some(lines[line], PROBED_N), []
+        for cell in [line._replace(N=N) for N in Ns]:
+            found = probe(ledger.model, cell, ledger.readings)
+            figures.append(_figures(ledger, cell, found))
+            doubt = doubt or found.doubt
+        tables[line] = np.log(Ns), np.transpose(figures)
+    if doubt:
+        log.warning("Warning: %s", doubt)
     values = []
     for cell in grid.cells:
         ln_N, table = tables[probed[max(0, bisect.bisect(probed, cell._replace(N=0)) - 1)]]

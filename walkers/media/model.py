@@ -61,6 +61,9 @@ class OfMedium(Model):
     def defaults(self, d: int) -> dict[str, float]:
         return self.medium.defaults(d)
 
+    def sites(self, cell: Cell) -> int:
+        return self.medium.size(cell.d, dict(cell.parameters))
+
     def require(self, cell: Cell, readings: Readings) -> None:
         self.medium.require(cell.d, dict(cell.parameters))
 
