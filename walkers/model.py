@@ -97,10 +97,6 @@ class Model(ABC):
     def is_finite(self) -> bool:
         return False
 
-    def size(self, cell: Cell) -> int:
-        """The number of sites of its medium, or 0 where there is no end."""
-        return 0
-
     def tables(self) -> dict[str, np.ndarray]:
         """The arrays of its graph that trials need. They are sent to each worker once."""
         return {}
@@ -155,6 +151,10 @@ class Model(ABC):
             raise ValueError(
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
             )
+
+    def sites(self, cell: Cell) -> int:
+        """The size of a finite medium, and else 0."""
+        return 0
 
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""

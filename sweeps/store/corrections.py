@@ -42,7 +42,7 @@ def of_cell(model: Model, cell: Cell, readings: Readings) -> list[str]:
     if walk == "avoiding" and _has_uneven_weights(model):
         found.append("the walk avoiding ignored the graph's weights")
     for share in readings.cover:
-        size = model.size(cell)
+        size = model.sites(cell)
         if math.ceil(Fraction(str(share)) * size) != sites_to_cover(share, size):
             found.append(f"t_cover at share = {share:g} is the time for one site too many")
     return found

@@ -9,7 +9,7 @@ from sweeps.store.ledger import Ledger
 
 NEWEST = 4
 
-# Each format, with the features of models that no release before it had. Format 1 is of version
+# Each format, with the features that no release before it had. Format 1 is of version
 # 1.0.0, format 2 of 1.1.0, format 3 of 1.2.0, and format 4 of 1.3.0.
 _FEATURES = {
     2: {"a model"},
@@ -26,7 +26,7 @@ _FEATURES = {
         *(f"territory.{name}" for name in ("start", "step", "degree", "neighbour")),
         *(f"territory.{name}" for name in ("distance", "position", "get", "set")),
     },
-    4: {"territory.chance", "territory.period"},
+    4: {"rel_error_of", "territory.chance", "territory.period"},
 }
 
 
@@ -35,6 +35,8 @@ def format_of(ledger: Ledger) -> int:
         return ledger.format_as_read
     if any(corrections.of_cell(ledger.model, cell, ledger.readings) for cell in ledger.cells):
         return corrections.FIRST_RIGHT_FORMAT
-    features = ledger.model.features
+    features = set(ledger.model.features)
+    if any(each.rel_error_of for each in ledger.cells.values()):
+        features.add("rel_error_of")
     needed = [number for number, new in _FEATURES.items() if features & new]
     return max([ledger.format_as_read, *needed])

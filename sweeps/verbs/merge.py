@@ -14,6 +14,7 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
+from sweeps.verbs import remarks
 from walkers.model import Cell
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,9 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
         raise ValueError("merge takes a list of stores.")
     inputs = [(store, store.read()) for store in map(Store, stores)]
+    for store, ledger in inputs:
+        if ledger.wrong_results:
+            raise ValueError(f"Cannot merge {store}: it holds {ledger.what_is_wrong}.")
     first, reference = inputs[0]
     pooled = Ledger(reference.model, reference.seed, reference.readings)
     for store, ledger in inputs[1:]:
@@ -51,7 +55,9 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
         for block in _all_blocks(inputs):
             writer.append_samples(pooled, block)
         writer.begin(pooled)
-        return writer.publish(pooled)
+        ds = writer.publish(pooled)
+    remarks.warn_of_results(ds, pooled)
+    return ds
 
 
 def _require_blank(target: Store) -> None:

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from sweeps.store import cautions
 from sweeps.store.dataset import summary, with_samples
 from sweeps.store.folder import Location, Store
 
@@ -14,9 +15,12 @@ def open(store: Location) -> xr.Dataset:
     """
     place = Store(store)
     if place.is_copy():
-        return _copy(place)
-    ledger = place.read()
-    return with_samples(summary(ledger), place, ledger)
+        ds = _copy(place)
+    else:
+        ledger = place.read()
+        ds = with_samples(summary(ledger), place, ledger)
+    cautions.warn_of(ds)
+    return ds
 
 
 def _copy(place: Store) -> xr.Dataset:

@@ -6,7 +6,6 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -14,58 +13,53 @@ import numpy as np
 import xarray as xr
 
 from cluster.settings import Table
-from sweeps.execution.batch import Batch, compute
+from sweeps.execution.probe import Probe, probe
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
-from sweeps.store.tally import Source, Tally
-from walkers.limits import PROCESS_BYTES, machine_memory
-from walkers.model import Cell, Model, require_memory
-from walkers.observables import Readings
+from sweeps.store.precision import Precision
+from sweeps.store.sums import Totals
+from sweeps.store.tally import Tally
+from sweeps.verbs import remarks
+from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
+from walkers.model import Cell, require_memory
+from walkers.row import Layout
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-PROBE_SECONDS = 0.05  # per cell
-LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
-PROBE_BYTES = 10**9
 PROBED_N = 16
 PROBED_LINES = 12  # the most series of cells to probe; the cells of a series differ only in N
 
 
-def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
-    """The readings up to a time that a probe can afford."""
-    if readings.cover and model.seconds(cell, readings) > LONGEST_PROBE / 20:
-        readings = replace(readings, t=(max(readings.t[-1], 10**5),), cover=())
-    while readings.t[-1] > 1 and (
-        model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > PROBE_BYTES
-    ):
-        last = readings.t[-1] * 3 // 4
-        readings = replace(readings, t=(*(early for early in readings.t if early < last), last))
-    return readings
+def _figures(ledger: Ledger, cell: Cell, found: Probe) -> tuple[float, float, float]:
+    """A trial's cost over the model's estimate, `_spread`, and the bytes per sample."""
+    sums, layout = found.result.sums, ledger.model.layout(found.readings)
+    size = len(found.result.samples or b"") / (sums.trials * layout.sample_width or 1)
+    ratio = found.seconds / ledger.model.seconds(cell, ledger.readings)
+    return ratio, _spread(ledger, cell, sums, layout), size
 
 
-def _probe(model: Model, cell: Cell, readings: Readings) -> tuple[float, float, float]:
-    """Measure one cell.
+def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
+    """The s for which a cell will likely take (s / rel_error)² trials, from a probe's sums.
 
-    Returns a trial's cost over the model's estimate, the relative spread of S, and the bytes per
-    sample.
+    That is the relative spread of the judged quantity, or more if it is slow to become reliable.
     """
-    # A few trials estimate the spread badly. But trials this costly have a large S, whose relative
-    # spread is small.
-    spread, readings = 0.15 if readings.cover else 0.02, _shortened(model, cell, asked := readings)
-    modelled = model.seconds(cell, readings)
-    together = min(model.side_by_side(cell, readings), int(LONGEST_PROBE / modelled))
-    count = max(1, together, min(1000, int(PROBE_SECONDS / modelled)))
-    result = compute(Batch(model, readings, cell, Source(0, model.stream_version), 0, count))
-    if count > 3 and not model.keeps_rows and readings.cover == asked.cover:
-        column = model.layout(readings).values("t_cover" if readings.cover else "S")[-1:]
-        (judged,) = result.sums.statistics(column)
-        spread = math.sqrt(judged.var) / max(judged.mean, 1)
-    size = len(result.samples or b"") / (count * model.layout(readings).sample_width or 1)
-    return result.kernel_seconds / count / modelled, spread, size
+    tally = ledger.cells[cell]
+    judged, rel_error = ledger.judged(tally), tally.rel_error or 0.01
+    if ledger.model.keeps_rows:
+        return 0.0  # it takes no rel_error
+    if sums.trials > 3 and judged in layout.quantities:
+        trials = Precision.of(sums, layout, judged).trials_to_reach(rel_error)
+        return rel_error * math.sqrt(min(trials, LIMITS["trials"][1]))
+    # A few trials estimate the spread badly, so these are typical values. Trials this costly have a
+    # large territory, whose relative spread is small.
+    quantity = ledger.layout.quantities[judged]
+    if quantity.real:
+        return 1.0
+    return 0.15 if quantity.censored else 0.02
 
 
 def _some(values: Sequence[T], most: int) -> list[T]:
@@ -73,15 +67,20 @@ def _some(values: Sequence[T], most: int) -> list[T]:
 
 
 def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
-    """`_probe` over (result, *grid). Of many cells some are probed, and the rest interpolated."""
+    """`_figures` over (figure, *grid). Of many cells some are probed, and the rest interpolated."""
     lines: dict[Cell, list[int]] = defaultdict(list)
     for cell in sorted(set(grid.cells) & ledger.cells.keys()):
         lines[cell._replace(N=0)].append(cell.N)
-    probed, tables = _some(sorted(lines), PROBED_LINES), {}
+    probed, tables, doubt = _some(sorted(lines), PROBED_LINES), {}, ""
     for line in probed:
-        Ns = _some(lines[line], PROBED_N)
-        found = [_probe(ledger.model, line._replace(N=N), ledger.readings) for N in Ns]
-        tables[line] = np.log(Ns), np.transpose(found)
+        Ns, figures = _some(lines[line], PROBED_N), []
+        for cell in [line._replace(N=N) for N in Ns]:
+            found = probe(ledger.model, cell, ledger.readings)
+            figures.append(_figures(ledger, cell, found))
+            doubt = doubt or found.doubt
+        tables[line] = np.log(Ns), np.transpose(figures)
+    if doubt:
+        log.warning("Warning: %s", doubt)
     values = []
     for cell in grid.cells:
         ln_N, table = tables[probed[max(0, bisect.bisect(probed, cell._replace(N=0)) - 1)]]
@@ -115,6 +114,7 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     asked = [cell for cell in grid.cells if cell in ledger.cells]
     if model.graph:
         log.info("%s", model.graph.summary)
+    remarks.warn_of_model(ledger)
     model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
     precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]

@@ -72,7 +72,7 @@ def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
             for cell, tally in begun.cells.items()
             for span in tally.spans
         )
-        if foreign or difference(begun, ledger):
+        if foreign or begun.wrong_results or difference(begun, ledger):
             raise ValueError(f"{store} holds other trials. Give a new store.")
         ledger.cells, ledger.sample_bytes = begun.cells, begun.sample_bytes
     for cells in wanted.values():

@@ -18,6 +18,7 @@ from sweeps.spec.sweep import Sweep, named
 from sweeps.store import lock
 from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
+from sweeps.verbs import remarks
 from sweeps.verbs.run import prepare, run_on
 from walkers import models
 
@@ -39,6 +40,7 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
         order["walk" if sweep.walk else "model"] = sweep.model.record
     if sweep.graph:
         log.info("%s", sweep.graph.summary)
+    remarks.warn_of_model(ledger)
     if unfinished:
         ledger.model.try_out(unfinished, ledger.readings, lambda: False)
     text = allocation.script(spec, module, json.dumps(order, default=str))

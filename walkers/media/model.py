@@ -52,9 +52,6 @@ class OfMedium(Model):
     def is_finite(self) -> bool:
         return "start" in self.medium.labels
 
-    def size(self, cell: Cell) -> int:
-        return self.medium.size(cell.d, dict(cell.parameters))
-
     def tables(self) -> dict[str, np.ndarray]:
         return self.graph.tables() if self.graph else {}
 
@@ -73,6 +70,9 @@ class OfMedium(Model):
 
     def defaults(self, d: int) -> dict[str, float]:
         return self.medium.defaults(d)
+
+    def sites(self, cell: Cell) -> int:
+        return self.medium.size(cell.d, dict(cell.parameters))
 
     def require(self, cell: Cell, readings: Readings) -> None:
         self.medium.require(cell.d, dict(cell.parameters))

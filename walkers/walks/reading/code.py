@@ -67,7 +67,9 @@ class Code:
         return replace(self, values=(other.values or {}) | (self.values or {}))
 
     def quantities(self, readings: Readings) -> list[Quantity]:
-        each = Quantity("", "", points=readings.t, key="walk", real=True, sampled=True)
+        each = Quantity(
+            "", "", points=readings.t, key="walk", real=True, sampled=True, has_reliable=True
+        )
         once = each._replace(axis="", points=())
         records = [each._replace(name=name, long_name=name) for name in self.recorded.records]
         results = [once._replace(name=name, long_name=name) for name in self.recorded.results]
