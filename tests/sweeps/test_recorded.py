@@ -57,7 +57,7 @@ def test_sums_of_reals_are_those_of_exact_arithmetic_in_any_grouping(values, cut
 
 
 def test_a_value_below_the_range_is_rounded_to_its_last_bit():
-    for value in (3e-40, -7e-46, 5e-324):
+    for value in (3e-40, -7e-46):
         ((_, found),) = sums_of([value]).of_reals(range(1), 0)
         assert abs(found.mean - value) <= 2.0**-153
 

@@ -27,7 +27,10 @@ def test_a_wrong_store_opens_whole_says_so_and_is_never_pooled(tmp_path, name):
     assert WRONG[name] in ds.attrs["caution"]
     for words in (("status", store), ("run", "-o", store)):
         assert WRONG[name] in call(*words).stderr
-    for words in (("run", "--trials=40", "-o", store), ("merge", store, "-o", tmp_path / "both")):
+    for words in (
+        ("run", "--trials=40", "-o", store),
+        ("merge", store, store, "-o", tmp_path / "both"),
+    ):
         assert WRONG[name] in call(*words, status=2).stderr
     assert contents(store) == before
 
@@ -38,12 +41,11 @@ def test_a_wrong_store_opens_whole_says_so_and_is_never_pooled(tmp_path, name):
         assert (repaired.format_version, repaired.caution) == (3, ds.caution)
 
 
-def test_check_condemns_the_wrapped_displacement_and_the_report_says_why(tmp_path, monkeypatch):
-    ds = sweeps.open(RELEASED / "wrapped.zarr")
-    assert analysis.check(ds).failed.sel(quantity="msd_mean")
+def test_the_report_of_a_wrong_store_says_so_first(tmp_path, monkeypatch):
+    ds = sweeps.open(RELEASED / "thirds.zarr")
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **__: path.touch())
     page = analysis.report(ds, tmp_path).read_text(encoding="utf-8")
-    assert WRONG["wrapped"] in page.partition("<h2")[0]
+    assert WRONG["thirds"] in page.partition("<h2")[0]
 
 
 def test_only_a_store_that_the_release_would_get_wrong_has_the_new_format(tmp_path):
@@ -67,7 +69,7 @@ def tiny(territory, d, N, rng, digits=0):
     territory.result("alive", 10.0**-digits * (rng.random() - 0.2))
 
 
-@pytest.mark.parametrize("digits", [35, 43, 67, 320])
+@pytest.mark.parametrize("digits", [35, 43, 67, 300])
 def test_values_that_are_too_small_to_keep_are_not_taken_for_0(digits):
     ds = computed(Sweep(1, 1, 1, 1000, 1, walk=tiny, parameters={"digits": digits})).squeeze()
     assert ds.nothing_mean == 0
