@@ -47,8 +47,10 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
     if set(output) & set('"\\\n'):
         raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
     spec.explain_walltime()
-    quarter = walltime.seconds("slurm", spec.setting("walltime")) // 4
-    warning = min(WARNING_SECONDS, quarter or WARNING_SECONDS)
+    # With no limit of its own, a job still gets the warning if an administrator sets one.
+    warning, limit = WARNING_SECONDS, walltime.seconds("slurm", spec.setting("walltime"))
+    if limit is not None and limit >= 4:
+        warning = min(warning, limit // 4)
     directives = [
         f"--ntasks={spec.jobs * spec.cores}",
         f"--mem-per-cpu={-(-spec.memory // spec.cores // 2**20)}M",

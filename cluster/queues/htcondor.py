@@ -20,6 +20,14 @@ _SCHEDD_OPTIONS = {
     "-pool": ("-p", "-pool"),
     "-addr": ("-ad", "-addr"),
 }
+# The commands by which a user asks for file transfer. condor_submit would refuse them beside ours.
+_FILE_TRANSFER = {
+    "should_transfer_files",
+    "when_to_transfer_output",
+    "transfer_input_files",
+    "transfer_output_files",
+    "transfer_output_remaps",
+}
 
 
 def schedd_options(command: Sequence[str]) -> tuple[str, ...]:
@@ -38,9 +46,11 @@ def directives(given: Table) -> Table:
 
     A job reads its script, its keys and Python from there.
     """
-    if any("transfer" in key.lower() for key in given):
+    keys = {key.strip().lower() for key in given}  # HTCondor ignores their letter case
+    if keys & _FILE_TRANSFER:
         return given
-    return {"should_transfer_files": "NO", "transfer_executable": False} | given
+    own = {"should_transfer_files": "NO", "transfer_executable": False}
+    return {key: value for key, value in own.items() if key not in keys} | given
 
 
 def submit_file(job: "Job", prologue: list[str], script: Path) -> str:

@@ -14,10 +14,21 @@ _SHORT_FORMS: dict[str, list[tuple[int, ...]]] = {
     "lsf": [(_MINUTE,), (_HOUR, _MINUTE)],
 }
 FORM = re.compile(r"(?:([0-9]+)-)?([0-9]+(?::[0-9]+){0,2})")
+_UNLIMITED = re.compile(r"unlimited|infinite|-1|(0+-)?0+(:0+){0,2}", re.IGNORECASE)
 
 
-def seconds(scheduler: str, walltime: object) -> int:
-    """The length of "HH:MM:SS", of "D-HH" to "D-HH:MM:SS", or of a short form of this system."""
+def is_unlimited(scheduler: str, walltime: object) -> bool:
+    """Whether this is one of Slurm's ways to ask for no limit: a word, or 0 in any form."""
+    return scheduler in ("slurm", "htcondor") and bool(_UNLIMITED.fullmatch(str(walltime)))
+
+
+def seconds(scheduler: str, walltime: object) -> int | None:
+    """The length of "HH:MM:SS", of "D-HH" to "D-HH:MM:SS", or of a short form of this system.
+
+    It is None for no limit.
+    """
+    if is_unlimited(scheduler, walltime):
+        return None
     if not (match := FORM.fullmatch(str(walltime))):
         raise ValueError(f'walltime must look like "02:30:00" or "1-12:00:00", not {walltime!r}.')
     days, fields = match[1], [int(field) for field in match[2].split(":")]
@@ -40,9 +51,11 @@ def written(scheduler: str, total: int) -> str:
 
 def explanation(scheduler: str, walltime: str) -> str | None:
     """How a form other than "HH:MM:SS" was read."""
+    total = seconds(scheduler, walltime)
+    if total is None:
+        return f'On {scheduler}, walltime = "{walltime}" means no time limit.'
     if walltime.count(":") == 2:
         return None
-    total = seconds(scheduler, walltime)
     parts = {"h": total // _HOUR, "min": total // _MINUTE % 60, "s": total % 60}
     length = " ".join(f"{count} {unit}" for unit, count in parts.items() if count) or "0 s"
     return f'On {scheduler}, walltime = "{walltime}" means {length}. "HH:MM:SS" is never in doubt.'

@@ -12,6 +12,7 @@ import pytest
 import cluster
 from cluster.queues import allocation, cluster_file, scripts
 from cluster.queues.cluster_file import ClusterSpec
+from cluster.queues.walltime import explanation
 from cluster.runtime.credentials import Credentials
 
 TEXT = """
@@ -140,6 +141,35 @@ def test_a_walltime_is_written_in_the_queues_form_and_a_short_one_is_explained(
     with caplog.at_level("INFO", cluster_file.log.name):
         spec.explain_walltime()
     assert f"means {length}." in caplog.text if length else not caplog.text
+
+
+@pytest.mark.parametrize("text", ['"0"', "0", '"00:00:00"', '"0-0"', '"UNLIMITED"', '"infinite"'])
+def test_slurms_forms_of_no_time_limit_set_none(spec_of, text):
+    file = TEXT.replace('"01:10:00"', text)
+    given, spec = text.strip('"'), spec_of(file)
+    assert f"#SBATCH -t {given}\n" in script_of(spec)
+    assert "--signal=B:USR1@120" in allocation.script(spec, "module", "")
+    assert "no time limit" in explanation("slurm", given)
+    assert "duration" not in script_of(spec_of(file.replace("slurm", "htcondor")))
+
+
+@pytest.mark.parametrize(
+    ("directive", "is_shared"),
+    [
+        ("'+WantTransferQueue' = true", True),
+        ("max_transfer_input_mb = 5", True),
+        ("Transfer_Executable = false", True),
+        ("Should_Transfer_Files = 'YES'", False),
+        ("transfer_input_files = 'data.npy'", False),
+    ],
+)
+def test_htcondor_keeps_the_shared_file_system_unless_files_are_to_be_transferred(
+    spec_of, directive, is_shared
+):
+    text = TEXT.replace("slurm", "htcondor") + f"job_extra_directives = {{ {directive} }}"
+    script = script_of(spec_of(text))
+    assert ("should_transfer_files = NO" in script) == is_shared
+    assert script.lower().count("transfer_executable") == is_shared
 
 
 def test_grid_engine_has_no_walltime_of_two_fields(spec_of):
