@@ -31,9 +31,17 @@ def of_models(mine: Model, theirs: Model) -> str | None:
     ours, other = (
         model.labels | model.keys | {"walk": model.labels["walk"]} for model in (mine, theirs)
     )
+    is_same_name = mine.graph == theirs.graph and ours.get("start") == other.get("start")
+    if is_same_name and mine.record.get("start_node") != theirs.record.get("start_node"):
+        return (
+            f"start is the node {ours['start']}, and the other graph gives that name to a "
+            "different node: it has the same edges under other names"
+        )
     keys = sorted(ours | other, key=lambda key: _FIRST.get(key, 0))
-    key = next(key for key in keys if ours.get(key) != other.get(key))
-    return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
+    for key in keys:
+        if ours.get(key) != other.get(key):
+            return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
+    return f"model is {mine}, and {theirs} gives other trials"
 
 
 def difference(mine: Trials, theirs: Trials) -> str | None:

@@ -1,5 +1,6 @@
 """Pooling stores."""
 
+import contextlib
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,12 +11,12 @@ import xarray as xr
 from sweeps.execution.batch import Batch, compute
 from sweeps.spec.differences import difference
 from sweeps.store import samples
-from sweeps.store.folder import Location, Store
+from sweeps.store.folder import GRAPH, Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
-from walkers.model import Cell
+from walkers.model import Cell, Model
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +35,8 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
                 "model and read the same from it can be pooled; xarray can join the others."
             )
         pooled.take_code(ledger.model)  # which may record more of a walk than the first does
+    if pooled.model.graph:
+        pooled.take_code(_with_sound_graph([ledger.model for _, ledger in inputs]))
     target = Store(output)
     if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
         raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
@@ -55,6 +58,18 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
         ds = writer.publish(pooled)
     remarks.warn_of_results(ds, pooled)
     return ds
+
+
+def _with_sound_graph(models: list[Model]) -> Model:
+    """One of these equal models whose store has its graph undamaged: the last, if it has."""
+    for model in reversed(models):
+        with contextlib.suppress(ValueError):
+            if model.graph and model.graph.arrays:
+                return model
+    raise ValueError(
+        f"In every one of these stores, the copy of the graph ({GRAPH}) is missing or damaged. "
+        "Repair one with territory run -o STORE --graph FILE, and merge again."
+    )
 
 
 def _require_blank(target: Store) -> None:

@@ -1,6 +1,9 @@
 """Computing a published dataset's trials again."""
 
+import base64
+import io
 import json
+import logging
 from collections import defaultdict
 from typing import Any
 
@@ -17,10 +20,42 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
-from walkers.model import Cell, require_memory
+from walkers.graphs.graph import Arrays, Graph
+from walkers.model import Cell, Record, require_memory
 from walkers.models import WalkChoice
 
+log = logging.getLogger(__name__)
+
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
+
+
+def _start_node(ds: xr.Dataset, graph: Graph, start: str) -> int | None:
+    """The place of the node that the dataset calls `start`, if its attributes tell."""
+    if "graph_data" in ds.attrs:
+        data = io.BytesIO(base64.b64decode(ds.attrs["graph_data"]))
+        return Graph(graph.facts, lambda: Arrays.decoded(data)).node(start)
+    return int(ds.attrs["graph_start"]) if "graph_start" in ds.attrs else None
+
+
+def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
+    """Refuse a graph with other edges, or on which the start's name means another node."""
+    if graph.facts.digest != ds.attrs.get("graph_digest"):
+        raise ValueError(f"{graph} is not the dataset's graph.")
+    if record["start_node"] is None:  # no name enters the trials
+        return
+    start = record["start"]
+    published = _start_node(ds, graph, start)
+    if published is None:
+        log.warning(
+            "Warning: the dataset does not say which node it calls %s. Its trials are reproduced "
+            "only if %s names the nodes as the dataset's graph did.",
+            *(start, graph.facts.name),
+        )
+    elif published != record["start_node"]:
+        raise ValueError(
+            f"{graph.facts.name} has the dataset's edges under other names, so start = {start} is "
+            "another node. Give the graph with its original names."
+        )
 
 
 def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger, Wanted]:
@@ -42,8 +77,8 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
         raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
     one |= {"graph": graph}
     sweep = Sweep(**table | one | {"trials": 1} | ({"walk": walk} if walk else {}))
-    if sweep.graph and sweep.graph.facts.digest != ds.attrs.get("graph_digest"):
-        raise ValueError(f"{sweep.graph} is not the dataset's graph.")
+    if sweep.graph:
+        _require_same_graph(ds, sweep.graph, sweep.model.record)
     ledger = Ledger.new(sweep)
     ledger.model = sweep.model.as_published(table, ds.attrs)
     ledger.named = set(table.get("parameters", ()))

@@ -1,5 +1,6 @@
 """Finite media through the sweep machinery, the commands and the analyses."""
 
+import itertools
 import pickle
 import re
 import shutil
@@ -19,6 +20,8 @@ from tests import pinned
 from tests.commands import assert_opens_whole, assert_same, call, contents
 from tests.datasets import computed
 from tests.stores import interrupted
+from walkers.graphs.graph import Graph
+from walkers.media import network
 
 USUAL = {
     "N": [2, 5000],
@@ -156,3 +159,54 @@ def test_the_cover_figure_draws_theory_where_there_is_one():
     ]
     estimate = [line for line in ax.lines if line.get_marker() == "D"][-1].get_ydata()
     assert estimate == pytest.approx(ds.t_cover_mean.sel(L=12).values.ravel(), rel=0.15)
+
+
+@pytest.mark.parametrize("carried", [True, False])
+def test_a_graph_whose_names_move_the_start_is_refused(carried, client, tmp_path, monkeypatch):
+    if not carried:  # as for a large graph
+        monkeypatch.setattr(network, "_CARRIED", 0)
+    paths = {"first": "a,b\nb,c", "moved": "b,c\nc,d", "renamed": "A,b\nb,z"}
+    found = {}
+    for name, edges in paths.items():
+        (file := tmp_path / name / "g.csv").parent.mkdir()
+        file.write_text(f"source,target\n{edges}\n")
+        found[name] = Sweep(N=1, t=3, trials=20, seed=1, graph=file, start="b")
+    assert len({sweep.graph for sweep in found.values()}) == 1
+    ds = sweeps.run(found["first"], tmp_path / "a", client=client)
+    sweeps.run(found["moved"], tmp_path / "b", client=client)
+    with pytest.raises(ValueError, match="same edges under other names"):
+        sweeps.run(found["moved"], tmp_path / "a", client=client)
+    with pytest.raises(ValueError, match="same edges under other names"):
+        sweeps.merge([tmp_path / "a", tmp_path / "b"], tmp_path / "c")
+    with pytest.raises(ValueError, match="start = b is another node"):
+        sweeps.reproduce(ds, tmp_path / "c", graph=found["moved"].graph, client=client)
+    again = sweeps.reproduce(ds, tmp_path / "c", graph=found["renamed"].graph, client=client)
+    assert again.equals(ds)
+
+
+def test_no_flipped_bit_in_a_stores_graph_gives_another_graph_or_a_traceback(tmp_path):
+    graph, file = SWEEPS["graph"].graph, tmp_path / "graph.npz"
+    sound, refused = graph.arrays.encoded(), 0
+    headers = [*range(200), *range(len(sound) - 260, len(sound))]  # of the names, and the listing
+    for place, bit in itertools.product(headers, range(8)):
+        file.write_bytes(sound[:place] + bytes([sound[place] ^ 1 << bit]) + sound[place + 1 :])
+        try:
+            assert Graph.kept_in(file, graph.facts).arrays.encoded() == sound
+        except ValueError as error:
+            assert "missing or damaged" in str(error)
+            refused += 1
+    assert refused > 2000
+
+
+@pytest.mark.parametrize("damaged", ["a", "b"])
+def test_a_merge_needs_the_graph_of_only_one_store(damaged, tmp_path):
+    sweep = replace(SWEEPS["graph"], N=2)
+    parts = [interrupted(sweep, tmp_path / "a", range(20))]
+    parts.append(interrupted(sweep, tmp_path / "b", range(10, 30)))  # so some trials run again
+    expected = sweeps.merge(parts, tmp_path / "sound")
+    (tmp_path / damaged / "record/graph.npz").write_bytes(b"damaged")
+    sweeps.merge(parts, tmp_path / "both")
+    assert_same(tmp_path / "both", expected)
+    with pytest.raises(ValueError, match="In every one of these stores"):
+        sweeps.merge([tmp_path / damaged] * 2, tmp_path / "none")
+    assert not (tmp_path / "none").exists()

@@ -4,6 +4,7 @@ A `Graph` is small, and is sent with every batch. Its arrays are read when they 
 worker is given its `Tables` once.
 """
 
+import contextlib
 import hashlib
 import io
 import json
@@ -79,6 +80,15 @@ class Arrays(NamedTuple):
             return cls(names, arrays["offsets"], arrays["targets"], arrays.get("weights"))
 
 
+def _is_intact(file: Path) -> bool:
+    """Whether a .npz file matches its checksums. NumPy acts on a header before it gets to them."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return archive.testzip() is None
+    except Exception:  # a flipped bit can ask for a password, or for any decompressor
+        return False
+
+
 class Graph:
     """A user's graph. Two graphs are equal if they give the same trials."""
 
@@ -92,11 +102,10 @@ class Graph:
         """The graph of a store."""
 
         def load() -> Arrays:
-            try:
-                if file and (arrays := Arrays.decoded(file)).digest() == facts.digest:
-                    return arrays
-            except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-                pass
+            if file and _is_intact(file):
+                with contextlib.suppress(OSError, ValueError, KeyError):  # not a graph's arrays
+                    if (arrays := Arrays.decoded(file)).digest() == facts.digest:
+                        return arrays
             raise ValueError(
                 f"The store's copy of its graph, {file}, is missing or damaged. Give {facts.name} "
                 "again, as --graph FILE."

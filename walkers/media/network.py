@@ -1,6 +1,7 @@
 """A user's graph as a medium. Distances are hops from the node on which a trial starts."""
 
 import base64
+import contextlib
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -133,10 +134,10 @@ class Network(Finite):
         facts: Facts = self.graph.facts
         found = {"graph_summary": self.graph.summary, "graph_digest": facts.digest}
         if facts.nodes * facts.edges <= _CARRIED:
-            try:
+            with contextlib.suppress(ValueError):  # a damaged copy leaves a store its results
                 found["graph_data"] = base64.b64encode(self.graph.arrays.encoded(True)).decode()
-            except ValueError:  # a store whose copy is damaged still has its results
-                return found
+        if "graph_data" not in found and self.start_node is not None:
+            found["graph_start"] = str(self.start_node)  # the digest leaves out the nodes' names
         return found
 
     @property
