@@ -22,6 +22,7 @@ LIMITS = {
 _OF_PARAMETERS = (-(2**53), 2**53)  # the whole numbers that a float holds exactly
 
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
+_UNUSED_ADDRESSES = 400 * 10**6  # what its libraries and threads reserve besides
 
 # 64-bit words for the sum of each power. They hold 2^64 trials of any int64 value.
 POWER_WORDS = (2, 3, 4, 5)
@@ -84,11 +85,18 @@ def real(name: str, value: object) -> float:
     return float(f"{float(value):.12g}") + 0.0  # type: ignore[arg-type]
 
 
+def ulimit_memory() -> float:
+    """The bytes that `ulimit -v` and `ulimit -d` leave to this process, and to each child."""
+    allowed = math.inf
+    for kind, unused in ((resource.RLIMIT_AS, _UNUSED_ADDRESSES), (resource.RLIMIT_DATA, 0)):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            allowed = min(allowed, max(0, limit - unused))
+    return allowed
+
+
 def machine_memory() -> int:
     """The bytes of this machine, or fewer under `ulimit -v` or `ulimit -d`."""
-    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return min([physical, *(limit for limit in limits if limit != resource.RLIM_INFINITY)])
+    return int(min(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), ulimit_memory()))
 
 
 def new_seed() -> int:

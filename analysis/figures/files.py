@@ -34,12 +34,14 @@ def drawn(draw: Draw) -> Figure:
 
 def save(draw: Draw, *paths: Path) -> Figure:
     """Draw a figure and write it to each path, in the format of its suffix."""
-    writing.write(figure := drawn(draw), paths)
+    figure, formats = drawn(draw), [path.suffix[1:].lower() for path in paths]
+    for path, content in zip(paths, writing.rendered(figure, formats), strict=True):
+        path.write_bytes(content)
     return figure
 
 
 class Writers:
-    """Processes that write figures, while this process draws the next ones.
+    """Processes that turn figures into files' contents, while this process draws the next ones.
 
     Writing takes ten times as long as drawing, and holds the GIL. These are plain child processes,
     since `multiprocessing` would run a user's script again unless it has a `__main__` guard.
@@ -49,7 +51,7 @@ class Writers:
         self._threads = ThreadPoolExecutor(count)
         self._processes: list[subprocess.Popen[bytes]] = []
         self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-        self._jobs: list[tuple[Future[bool], bytes, Callable[[], None]]] = []
+        self._jobs: list[tuple[Future[list[bytes] | None], bytes, Callable[[], None]]] = []
         command = [sys.executable, "-P", writing.__file__]
         env = os.environ | {"MPLBACKEND": "agg"}
         for _ in range(count):
@@ -57,28 +59,34 @@ class Writers:
             self._processes.append(process)
             self._idle.put(process)
 
-    def submit(self, figure: Figure, paths: Sequence[Path], done: Callable[[], None]) -> None:
-        job = pickle.dumps((figure, paths))
+    def submit(self, figure: Figure, formats: Sequence[str], done: Callable[[], None]) -> None:
+        job = pickle.dumps((figure, formats))
         self._jobs.append((self._threads.submit(self._send, job, done), job, done))
 
-    def _send(self, job: bytes, done: Callable[[], None]) -> bool:
-        process, written = self._idle.get(), False
+    def _send(self, job: bytes, done: Callable[[], None]) -> list[bytes] | None:
+        process, contents = self._idle.get(), None
         assert process.stdin and process.stdout
-        with contextlib.suppress(OSError):  # the process has ended
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):  # it has ended
             process.stdin.write(job)
             process.stdin.flush()
-            written = process.stdout.read(1) == writing.WRITTEN
+            contents = pickle.load(process.stdout)
         self._idle.put(process)
-        if written:
+        if contents is not None:
             done()
-        return written
+        return contents
 
-    def wait(self) -> None:
-        """What a process failed to write is written here, so that the caller sees the cause."""
-        for written, job, done in self._jobs:
-            if not written.result():
-                writing.write(*pickle.loads(job))
+    def contents(self) -> list[list[bytes]]:
+        """Wait for each figure's contents, in the order of the figures and of their formats.
+
+        What a process failed to write is written here, so that the caller sees the cause.
+        """
+        found = []
+        for sent, job, done in self._jobs:
+            if (contents := sent.result()) is None:
+                contents = writing.rendered(*pickle.loads(job))
                 done()
+            found.append(contents)
+        return found
 
     def close(self) -> None:
         for process in self._processes:

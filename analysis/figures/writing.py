@@ -1,17 +1,17 @@
 """Writing a figure to files, which look the same whatever the user's matplotlibrc says.
 
-As a script, it writes the pickled figures that arrive on stdin. It imports only matplotlib, so that
-it starts quickly.
+As a script, it answers each pickled figure on stdin with its files' contents, or with None. It
+imports only matplotlib, so that it starts quickly.
 """
 
 import contextlib
 import gc
+import io
 import os
 import pickle
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -19,7 +19,6 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
-WRITTEN, FAILED = b"+", b"-"
 _DPI = 200
 
 
@@ -32,18 +31,22 @@ def own_settings() -> Iterator[None]:
         yield
 
 
-def write(figure: Figure, paths: Sequence[Path]) -> None:
-    """To each path, in the format of its suffix."""
+def rendered(figure: Figure, formats: Sequence[str]) -> list[bytes]:
+    """The content of a file in each format, such as "pdf"."""
+    contents = []
     with own_settings():
-        if engine := figure.get_layout_engine():  # once, where savefig would at each path
+        if engine := figure.get_layout_engine():  # once, where savefig would for each format
             figure.set_dpi(_DPI)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        for path in paths:
-            if path.suffix.lower() == ".pdf":
-                figure.savefig(path, dpi=2 * _DPI, metadata={"CreationDate": None})
+        for kind in formats:
+            file = io.BytesIO()
+            if kind == "pdf":
+                figure.savefig(file, format=kind, dpi=2 * _DPI, metadata={"CreationDate": None})
             else:
-                figure.savefig(path, dpi=_DPI)
+                figure.savefig(file, format=kind, dpi=_DPI)
+            contents.append(file.getvalue())
+    return contents
 
 
 def _parse_formulas_once() -> None:
@@ -84,12 +87,12 @@ def _serve() -> None:
     gc.freeze()
     gc.set_threshold(10**5)
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        job, answer = pickle.load(sys.stdin.buffer), FAILED
+        job, answer = pickle.load(sys.stdin.buffer), None
         with contextlib.suppress(Exception), warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)  # the caller then tries, and shows it
-            write(*job)
-            answer = WRITTEN
-        os.write(sys.stdout.fileno(), answer)
+            answer = rendered(*job)
+        pickle.dump(answer, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":

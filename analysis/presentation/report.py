@@ -5,8 +5,6 @@ import contextlib
 import itertools
 import logging
 import os
-import shutil
-import tempfile
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -42,7 +40,7 @@ _LONG = ("walk_source", "graph_data")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
 
-def _draw_all(figures: list[LazyFigure], folder: Path, writers: files.Writers) -> dict[str, float]:
+def _draw_all(figures: list[LazyFigure], writers: files.Writers) -> dict[str, float]:
     """Hand the figures to the writers. Returns each one's width in inches."""
     numbers, widths = itertools.count(1), {}
 
@@ -50,8 +48,8 @@ def _draw_all(figures: list[LazyFigure], folder: Path, writers: files.Writers) -
         log.info("Figure %d of %d: %s", next(numbers), len(figures), name)
 
     for lazy in figures:
-        figure, picture = files.drawn(lazy.draw), folder / f"{lazy.name}.png"
-        writers.submit(figure, [picture.with_suffix(".pdf"), picture], partial(say, lazy.name))
+        figure = files.drawn(lazy.draw)
+        writers.submit(figure, ("pdf", "png"), partial(say, lazy.name))
         widths[lazy.name] = figure.get_figwidth()
     return widths
 
@@ -93,25 +91,20 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
     page.parent.mkdir(parents=True, exist_ok=True)
-    # The figures wait in a draft folder, so that a refusal or Ctrl-C leaves an older report whole.
-    with (
-        tempfile.TemporaryDirectory(prefix="territory-report-") as draft,
-        contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers,
-    ):
+    # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and
+    # nothing else behind.
+    with contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers:
         fitted, opening = _opening(ds)
         found = sections.sections(ds, fitted)
-        widths = _draw_all([lazy for each in found for lazy in each.figures], Path(draft), writers)
+        figures = [lazy for each in found for lazy in each.figures]
+        widths = _draw_all(figures, writers)
         checked = check.check(ds)  # last, so that the writers have work meanwhile
-        writers.wait()
-        for file in Path(draft).iterdir():
-            shutil.copyfile(file, page.with_name(file.name))
-    images = {
-        name: {
-            "data": base64.b64encode(page.with_name(f"{name}.png").read_bytes()).decode(),
-            "inches": width,
-        }
-        for name, width in widths.items()
-    }
+        contents = writers.contents()
+    images = {}
+    for lazy, (pdf, png) in zip(figures, contents, strict=True):
+        page.with_name(f"{lazy.name}.pdf").write_bytes(pdf)
+        page.with_name(f"{lazy.name}.png").write_bytes(png)
+        images[lazy.name] = {"data": base64.b64encode(png).decode(), "inches": widths[lazy.name]}
     (verdict, pulls), trials = tables.of_check(checked), ds.trials.max("t")
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(

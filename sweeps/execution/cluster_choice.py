@@ -54,13 +54,16 @@ class ClusterChoice:
     @contextlib.contextmanager
     def opened(self, interface: str | None = None) -> Iterator[Workers]:
         """The workers of this place. Under MPI, only the driver's rank gets past this."""
+        from walkers.limits import ulimit_memory  # which holds for ranks and for child processes
+
         if self.client is not None:
             yield _running(self.client)
         elif self.mpi:
             from cluster.backends.mpi import ranks
 
             with ranks(interface) as client:
-                yield _running(client)
+                running = _running(client)
+                yield Workers(running.start, min(running.memory, ulimit_memory()))
         elif self.scheduler is not None:
             with cluster.connect(self.scheduler) as client:
                 yield _running(client)
@@ -72,4 +75,5 @@ class ClusterChoice:
         else:
             from cluster.backends.local import resources
 
-            yield Workers(lambda: cluster.local(self.workers), resources(self.workers)[1])
+            memory = min(resources(self.workers)[1], ulimit_memory())
+            yield Workers(lambda: cluster.local(self.workers), memory)

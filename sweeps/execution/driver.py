@@ -16,6 +16,7 @@ from sweeps.execution.stopping import Stop
 from sweeps.store import samples
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
+from walkers.limits import PROCESS_BYTES
 from walkers.model import Cell
 
 COMMIT_SECONDS = 5.0
@@ -131,6 +132,12 @@ def _explain(batch: Batch, error: object) -> ClusterError:
     advice = ""
     if isinstance(error, ImportError) or "deserializ" in str(error):
         advice = " The scheduler and all workers need this lattice-territory installed."
+    if isinstance(error, MemoryError):
+        needed = batch.model.memory(batch.cell, batch.readings) + PROCESS_BYTES
+        advice = (
+            f"\nThe cell was estimated to need {needed / 1e9:,.2f} GB per worker. Lower t or N, or "
+            "give each worker more memory, and see whether ulimit -v limits it."
+        )
     failure = ClusterError(f"The batch {batch} failed. {type(error).__name__}: {error}{advice}")
     failure.__cause__ = error if isinstance(error, BaseException) else None
     return failure

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.store.precision import TERRITORY
 from sweeps.store.tally import Source
-from walkers.limits import LIMITS
+from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
 from walkers.observables import Readings
 from walkers.row import sites_to_cover
@@ -43,8 +43,9 @@ def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
     """The readings up to a time that a probe can afford, by the model's estimate."""
     if readings.cover and model.seconds(cell, readings) > LONGEST_PROBE / 20:
         readings = replace(readings, t=(max(readings.t[-1], 10**5),), cover=())
+    room = min(PROBE_BYTES, machine_memory() - PROCESS_BYTES)
     while readings.t[-1] > 1 and (
-        model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > PROBE_BYTES
+        model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > room
     ):
         readings = _until(readings, readings.t[-1] * 3 // 4)
     return readings

@@ -113,6 +113,9 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     asked = [cell for cell in grid.cells if cell in ledger.cells]
     if model.graph:
         log.info("%s", model.graph.summary)
+    if model.keys:  # for the plain walk on Z^d, a plan gives the memory even if it would not fit
+        for cell in asked:
+            require_memory(model, cell, readings, machine_memory())
     model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
     precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]
@@ -122,9 +125,6 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         [model.seconds(cell, readings) for cell in grid.cells], ratio.shape
     )
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
-    # For the plain walk on Z^d, a plan gives the memory even of a cell that would not fit.
-    for cell in asked if model.keys else ():
-        require_memory(model, cell, readings, machine_memory())
     layout = ledger.layout
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
     size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))

@@ -20,6 +20,7 @@ from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
 from sweeps.verbs.run import prepare, run_on
 from walkers import models
+from walkers.limits import ulimit_memory
 
 log = logging.getLogger(__name__)
 
@@ -83,7 +84,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     if not int(os.environ.get("SLURM_RESTART_COUNT", 0)):
         notes.unlink(missing_ok=True)  # left by an older job with the same id
     _count_start(notes, store)
-    workers = Workers(lambda: allocation.allocated(spec), spec.worker_memory)
+    workers = Workers(lambda: allocation.allocated(spec), min(spec.worker_memory, ulimit_memory()))
     # The command line that submitted this job named the walk.
     record = order.get("walk") or order.get("model", {})
     keys = models.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys

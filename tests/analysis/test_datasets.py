@@ -210,8 +210,7 @@ def test_survival_refuses_samples_without_trials(small):
             analysis.survival(ds, 0.1)
 
 
-def test_a_table_read_back_gets_its_fit_check_and_report(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())  # the slow part
+def test_a_table_read_back_gets_its_fit_check_and_report(small, tmp_path):
     ds = small[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]].sel(d=[1], t=[0, 12])
     table = pd.read_csv(io.StringIO(ds.to_dataframe().to_csv()))
     back = table.set_index(["d", "N", "t"]).to_xarray()

@@ -137,8 +137,7 @@ def test_check_holds_trapping_against_the_line_and_sees_a_planted_error():
     ],
     ids=lambda value: str(value)[:24],
 )
-def test_every_model_has_its_report(keys, expected, tmp_path, monkeypatch):
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())  # the slow part
+def test_every_model_has_its_report(keys, expected, tmp_path):
     ds = computed(Sweep(2, [8, 128, 256, 512], [6, 30], 20, 1, **keys))
     page = analysis.report(ds, tmp_path).read_text(encoding="utf-8")
     assert [text for text in expected if text not in page] == []

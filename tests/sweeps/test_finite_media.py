@@ -10,7 +10,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
-from matplotlib.figure import Figure
 
 import analysis
 import cluster
@@ -97,11 +96,10 @@ def test_a_store_keeps_its_graph_and_refuses_another(run):
     assert "is complete" in call("status", "s").stdout
 
 
-def test_every_command_takes_a_graphs_store_and_names_stay_text(run, monkeypatch):
+def test_every_command_takes_a_graphs_store_and_names_stay_text(run):
     Path("g.csv").write_text(NAMED)
     flags = "--graph=g.csv", "-N1..3", "-t0..9", "--cover=0.5,1", "--trials=500", "--seed=1"
     assert "1 component of 4 nodes; 0 dead ends" in call("plan", *flags).stderr
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())
     for store, start in (("a", "=1+1"), ("b", "<b>")):
         run(*flags, "--samples", "--start", start, "-o", store)
     assert "agrees with the exact values in 33" in call("check", "a").stdout

@@ -12,7 +12,6 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 
 import analysis
 import sweeps
@@ -139,7 +138,7 @@ def test_a_store_keeps_the_oldest_format_that_can_hold_it():
     assert version(walk="common") == version(walk="avoiding", lattice="honeycomb") == 3
 
 
-def test_every_command_takes_the_store(straight, tmp_path, monkeypatch):
+def test_every_command_takes_the_store(straight, tmp_path):
     ds = sweeps.open(straight)
     missing = int((ds.trials - ds.duration_count).sum())
     assert ds.duration_samples.isnull().sum() == missing > 0
@@ -158,7 +157,6 @@ def test_every_command_takes_the_store(straight, tmp_path, monkeypatch):
         )
         back = table.set_index(list(ds[name].dims))[name].dropna()
         assert back.to_dict() == ds[name].to_series().dropna().to_dict()
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())
     page = analysis.report(ds, tmp_path).read_text(encoding="utf-8")
     words = (
         "recorded_x_t_d1",

@@ -1,5 +1,7 @@
 import contextlib
+import os
 import re
+import signal
 import threading
 from functools import partial
 from html.parser import HTMLParser
@@ -15,6 +17,7 @@ from analysis.figures import files
 from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.sections import sections
 from sweeps import Sweep
+from tests.commands import children, gone, started, until
 from tests.datasets import PAPER_N, computed, of_means, paper_means
 from tests.stores import interrupted
 
@@ -85,7 +88,7 @@ def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path, monkeypatch):
 
     def submit_and_wait(writers, *job):  # as on a machine whose writers keep up
         submit(writers, *job)
-        writers.wait()
+        writers.contents()
 
     monkeypatch.setattr(files.Writers, "submit", submit_and_wait)
     older, newer = (
@@ -177,8 +180,10 @@ def _saved_by_writers(draw, path, kill=False):
     with contextlib.closing(files.Writers(1)) as writers:
         if kill:
             writers._processes[0].kill()
-        writers.submit(files.drawn(draw), [path], lambda: said.append(threading.current_thread()))
-        writers.wait()
+        writers.submit(
+            files.drawn(draw), [path.suffix[1:]], lambda: said.append(threading.current_thread())
+        )
+        path.write_bytes(writers.contents()[0][0])
     return said
 
 
@@ -193,5 +198,18 @@ def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
 
 def test_a_writers_failure_is_raised_with_its_cause(tmp_path):
     draw = partial(files.alone, analysis.plot_integrand, (5, 4))
-    with pytest.raises(FileNotFoundError, match="missing"):
-        _saved_by_writers(draw, tmp_path / "missing" / "figure.pdf")
+    with pytest.raises(ValueError, match="'doc' is not supported"):
+        _saved_by_writers(draw, tmp_path / "figure.doc")
+
+
+@pytest.mark.slow
+def test_a_report_that_is_terminated_leaves_no_file_and_no_process(full_store, tmp_path):
+    env = os.environ | {"TMPDIR": str(tmp_path)}
+    with started("report", full_store, "-o", tmp_path / "report", env=env) as process:
+        assert any("Figure 2 of" in line for line in process.stderr)
+        writers = children(process)
+        process.terminate()
+        assert process.wait() == -signal.SIGTERM
+    assert writers
+    until(lambda: gone(writers))
+    assert [path.name for path in tmp_path.rglob("*")] == ["report"]

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -98,3 +99,16 @@ def test_trials_in_a_process_without_a_compiler_are_refused_by_name():
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
     assert done.stderr.splitlines()[-1].startswith("ValueError: NUMBA_DISABLE_JIT is set")
+
+
+@pytest.mark.parametrize("command", [("run", "-o", "s"), ("plan",)])
+def test_a_cell_that_cannot_fit_under_ulimit_is_refused(command, tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+
+    # Its 1.8 GB are within the limit, but not beside what the libraries reserve.
+    flags = "--lattice=torus", "--set=L=13000", "-d2", "-N10^4", "-t5", "--trials=1"
+    done = territory(*command, *flags, preexec_fn=limit, cwd=tmp_path)
+    assert done.returncode == 2
+    assert "needs about 1.77 GB per worker, and 1.60 GB is available" in done.stderr
+    assert not (tmp_path / "s").exists()
