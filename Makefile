@@ -39,6 +39,7 @@ verify: export TERRITORY_TEST_CONDA ?= /var/tmp/lattice-territory/conda
 verify: export TERRITORY_TEST_HTCONDOR ?= /var/tmp/lattice-territory/htcondor
 verify: install
 	$(BIN)/python -m tests.verification.engines
+	$(BIN)/python -m tests.verification.thresholds
 	$(BIN)/python -m tests.verification.independence
 	$(TERRITORY) run paper -o results/paper.zarr
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr

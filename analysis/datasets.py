@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from analysis.models import PERCOLATION, model_of
-from walkers.model import GRAPH, HYPERCUBIC, PLAIN
-from walkers.observables import BUILT_IN
+from walkers.model import PLAIN
+from walkers.names import GRAPH, HYPERCUBIC
+from walkers.rows.quantities import BUILT_IN
 
 CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from walkers import models
-from walkers.media.finite import ORIGIN
+from walkers import choose
+from walkers.media.catalogue import MEDIA
 from walkers.media.lattices import Lattice
-from walkers.media.model import MEDIA
-from walkers.model import GRAPH, HYPERCUBIC, PLAIN
+from walkers.model import PLAIN
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
 
 GASKET, PERCOLATION = "sierpinski", "percolation"
 FINITE = ("torus", "box", GRAPH)
@@ -47,7 +47,7 @@ class ModelKind(NamedTuple):
         return self.lattice in (PERCOLATION, "torus", "box") or self.walk != PLAIN
 
     def __str__(self) -> str:
-        medium = "a graph" if self.lattice == GRAPH else str(models.choose(self.lattice))
+        medium = "a graph" if self.lattice == GRAPH else str(choose.model(self.lattice))
         if self.traps or self.walk == PLAIN:
             return "trapping" if self.traps else medium
         return f"the walk {self.walk}" + f" on {medium}" * (self.lattice != HYPERCUBIC)
@@ -79,7 +79,7 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     lattice = str(ds.attrs.get("lattice", "")).partition(",")[0]
     lattice = _label(ds, "lattice", lattice if lattice in (*MEDIA, *FINITE) else HYPERCUBIC)
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
-    lattice = lattice if lattice == GRAPH else models.lattice_name(lattice)
+    lattice = lattice if lattice == GRAPH else choose.lattice_name(lattice)
     start = _start(ds) if lattice in FINITE else ""
     return ModelKind(lattice, walk, "ln_survival" in ds, start)
 

@@ -15,8 +15,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from walkers import models
-from walkers.observables import Readings
+try:
+    from walkers import choose
+    from walkers.rows.quantities import Readings
+except ImportError:  # version 1.2.0
+    from walkers.observables import Readings
+
+    from walkers import models as choose
+
+    choose.model = choose.choose
 
 FILE = Path(__file__).with_suffix(".json")
 GRAPH = Path(__file__).with_name("reference") / "graph.csv"
@@ -244,6 +251,9 @@ THRESHOLDS = {
         Case(_TORUS, d, 2, 300, {"L": L}, trials=70)
         for d, L in ((1, 400), (2, 90), (3, 30), (4, 12), (5, 8))
     ],
+    "spread walkers of a walk": [
+        Case({"walk": exploring, **_SPREAD}, 3, 70, 300, {"L": 9}, trials=6)
+    ],
     "words on a graph": [
         *(
             Case({"graph": Ring(hub + 99, hub=hub), "start": 0}, 0, 3, 70)
@@ -261,8 +271,8 @@ def current(case):
     keys = dict(case.keys)
     if isinstance(keys.get("graph"), Ring):
         keys["graph"] = keys["graph"].matrix(keys.get("directed"))
-    model = models.choose(**keys)
-    cell = models.one_cell(model, case.d, case.N, case.parameters)
+    model = choose.model(**keys)
+    cell = choose.one_cell(model, case.d, case.N, case.parameters)
     times = (case.t,) if model.keeps_rows else tuple(range(case.t + 1))
     readings = Readings(times, model.observables, (2, 9)) if case.radii else Readings(times)
     rows = model.rows(cell, replace(readings, cover=case.cover), SEED)(0, case.trials)

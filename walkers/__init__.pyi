@@ -1,4 +1,4 @@
-from .rng.version import STREAM_VERSION
+from .frozen import STREAM_VERSION
 from .simulation import simulate
 
 __all__ = ["STREAM_VERSION", "simulate"]

@@ -24,16 +24,6 @@ _OF_PARAMETERS = (-(2**53), 2**53)  # the whole numbers that a float holds exact
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 _UNUSED_ADDRESSES = 400 * 10**6  # what its libraries and threads reserve besides
 
-# 64-bit words for the sum of each power. They hold 2^64 trials of any int64 value.
-POWER_WORDS = (2, 3, 4, 5)
-
-# Real values are summed in units of 2^-REAL_BITS, which is the last bit of a double at 10^-30.
-REAL_BITS, LARGEST_REAL = 152, 1e30
-SMALLEST_REAL = 1e-40  # values below this keep fewer than six digits
-# The words for the sum of each power. Power 0 counts the values. Under -1 and -3 stand the odd
-# powers of negative values, without their sign, so that no sum ever borrows from the next.
-REAL_FIELDS = {0: 1, 1: 5, -1: 5, 2: 9, 3: 13, -3: 13, 4: 17}
-
 # What a process may use, where that is less than the machine has. A worker sets it.
 memory_limit: ContextVar[float] = ContextVar("memory_limit", default=math.inf)
 

@@ -1,27 +1,23 @@
 """The interface between what a trial does and the sweep machinery, which knows no model by name."""
 
-import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from walkers import observables
-from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
-from walkers.observables import OBSERVABLES, Quantity, Readings
-from walkers.rng import version
-from walkers.row import Layout
+from walkers import frozen
+from walkers.graphs.graph import Graph, Tables
+from walkers.limits import PROCESS_BYTES, machine_memory
+from walkers.media.medium import Medium
+from walkers.names import Record
+from walkers.rows.layout import Layout
+from walkers.rows.quantities import Quantity, Readings, built_in
 from walkers.traces import Progress, Trace
 
-if TYPE_CHECKING:
-    from walkers.graphs.graph import Graph
-
-HYPERCUBIC, PLAIN = "hypercubic", "plain"  # the lattice and the walk, unless another is named
-GRAPH = "graph"  # in place of a lattice's name
+PLAIN = "plain"  # the walk, unless another is named
 
 Rows = Callable[[int, int], np.ndarray]  # from the first trial and a count to int64 (trial, column)
-Record: TypeAlias = dict[str, Any]  # what JSON can hold
 
 
 class Cell(NamedTuple):
@@ -58,68 +54,91 @@ class Estimate(NamedTuple):
 
 
 class Model(ABC):
-    """What one trial does. A model is a frozen dataclass: it is compared, and sent to workers.
+    """What one trial does: a walk on a medium, and what is measured.
 
-    As text it is a noun phrase, such as "the fcc lattice".
+    A model is a frozen dataclass: it is compared, and sent to workers. As text it is a noun phrase,
+    such as "the fcc lattice".
     """
 
-    # The built-in observables that this model can measure.
-    observables: tuple[str, ...] = OBSERVABLES
+    medium: Medium
+
+    observables: tuple[str, ...] = ("S", "R_outer")  # the built-in ones that it can measure
     keeps_rows = False  # if so, `estimates` stands in for the sums over trials
     libraries: tuple[str, ...] = ()  # the libraries whose versions may change its trials
+
+    def __str__(self) -> str:
+        return self.medium.title
+
+    # How sweeps, stores and datasets name it.
 
     @property
     def labels(self) -> Record:
         """The scalar coordinates of its datasets."""
-        return {"lattice": HYPERCUBIC, "walk": PLAIN}
+        return {"lattice": self.medium.name, "walk": PLAIN} | self.medium.labels
 
     @property
     def keys(self) -> Record:
         """The sweep keys that choose this model. The plain walk on Z^d needs none."""
-        return {}
+        return self.medium.keys
 
     @property
     def record(self) -> Record:
-        """What a store keeps of this model, for `models.from_record`."""
-        return self.keys
+        """What a store keeps of this model, for `choose.from_record`."""
+        return self.medium.record
 
     @property
     def attributes(self) -> dict[str, str]:
         """What it adds to a dataset's attributes."""
-        return {}
-
-    @property
-    def graph(self) -> "Graph | None":
-        """The user's graph that it runs on. Stores keep it, and workers fetch it."""
-        return None
-
-    @property
-    def is_finite(self) -> bool:
-        return False
-
-    def tables(self) -> dict[str, np.ndarray]:
-        """The arrays of its graph that trials need. They are sent to each worker once."""
-        return {}
+        return self.medium.attributes
 
     @property
     def features(self) -> frozenset[str]:
         """What a program must understand to run it. A store's format follows from these."""
-        return frozenset(["a model"] if self.keys else [])
-
-    @property
-    def dimensions(self) -> range:
-        return range(LIMITS["d"][0], LIMITS["d"][1] + 1)
+        found = set()
+        if self.keys:
+            found.add("a model")
+        if self.is_finite:
+            found.add("a finite medium")
+        return frozenset(found)
 
     @property
     def stream_version(self) -> int:
-        return version.STREAM_VERSION
+        return frozen.STREAM_VERSION
+
+    def in_place_of(self, recorded: "Model") -> "Model":
+        """The model to record in a store that already holds the equal model `recorded`."""
+        return self
+
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> "Model":
+        """This model, if it is the one behind a dataset with these sweep keys and attributes."""
+        return self
+
+    # Its medium, and its cells.
+
+    @property
+    def graph(self) -> Graph | None:
+        """The user's graph that it runs on. Stores keep it."""
+        return self.medium.graph
+
+    def tables(self) -> Tables:
+        """The arrays of its graph that trials need. They are sent to each worker once."""
+        return self.graph.tables() if self.graph else {}
+
+    @property
+    def is_finite(self) -> bool:
+        return self.medium.is_finite
+
+    def sites(self, cell: Cell) -> int:
+        """The size of a finite medium, and else 0."""
+        return self.medium.size(cell.d, dict(cell.parameters))
+
+    @property
+    def dimensions(self) -> range:
+        return self.medium.dimensions
 
     def defaults(self, d: int) -> dict[str, float]:
-        """The model's parameters, with their defaults.
-
-        One with an int default takes whole numbers.
-        """
-        return {}
+        """The model's parameters, with their defaults. One with an int default takes only ints."""
+        return self.medium.defaults(d)
 
     @property
     def parameters(self) -> dict[str, type]:
@@ -130,67 +149,14 @@ class Model(ABC):
         """The cell with defaults for the parameters that are not named."""
         return Cell.at({**self.defaults(int(coordinates["d"])), **coordinates})
 
+    # What it measures.
+
     def quantities(self, readings: Readings) -> list[Quantity]:
         """All that a trial yields. Sums, samples, stores, exports and figures follow from this."""
-        return observables.quantities(readings)
+        return built_in(readings)
 
     def layout(self, readings: Readings) -> Layout:
         return Layout(self.quantities(readings))
-
-    def require(self, cell: Cell, readings: Readings) -> None:  # noqa: B027
-        """Raise a ValueError if the cell cannot be run. This takes no time."""
-
-    def require_readings(self, readings: Readings) -> None:
-        """Raise a ValueError for readings that no cell of this model can give."""
-        if lacking := [name for name in readings.observables if name not in self.observables]:
-            raise ValueError(
-                f"The observable {lacking[0]} is not available for {self}, which has "
-                f"{', '.join(self.observables)}."
-            )
-        if readings.cover and not self.is_finite:
-            raise ValueError(
-                "cover needs a finite medium: --lattice torus or box, or --graph FILE."
-            )
-
-    def sites(self, cell: Cell) -> int:
-        """The size of a finite medium, and else 0."""
-        return 0
-
-    def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
-        """How a new store's times could be better chosen. They cannot be changed later."""
-        return []
-
-    def warnings(self, readings: Readings) -> list[str]:
-        """What may be other than the user expects, though the sweep can be run."""
-        return []
-
-    def side_by_side(self, cell: Cell, readings: Readings) -> int:
-        """The number of trials that run at once. In a smaller batch, each trial takes longer."""
-        return 1
-
-    def try_out(  # noqa: B027
-        self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
-    ) -> None:
-        """Run a few steps, and raise a ValueError for faults that only running shows.
-
-        It gives up once `stopped()` is true.
-        """
-
-    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
-        """A key that is equal for cells that likely run the same compiled code."""
-        return cell.d
-
-    def in_place_of(self, recorded: "Model") -> "Model":
-        """The model to record in a store that already holds the equal model `recorded`."""
-        return self
-
-    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> "Model":
-        """This model, if it is the one behind a dataset with these sweep keys and attributes."""
-        return self
-
-    def caution(self, releases: Collection[str]) -> str | None:
-        """A warning about trials that these versions of lattice-territory computed, if any."""
-        return None
 
     def axes(self) -> dict[str, tuple[float, ...]]:
         """The axes of its `estimates`, besides t."""
@@ -204,6 +170,90 @@ class Model(ABC):
         """With `keeps_rows`, the worst relative error of the `estimates`."""
         return float("nan")
 
+    # What is refused, or remarked on, before a run.
+
+    @property
+    def follows_edges(self) -> bool:
+        """Whether it is known that its walkers never jump."""
+        return True
+
+    def require(self, cell: Cell, readings: Readings) -> None:
+        """Raise a ValueError if the cell cannot be run. This takes no time."""
+        self.medium.require(cell.d, dict(cell.parameters))
+
+    def require_readings(self, readings: Readings) -> None:
+        """Raise a ValueError for readings that no cell of this model can give."""
+        if lacking := [name for name in readings.observables if name not in self.observables]:
+            raise ValueError(
+                f"The observable {lacking[0]} is not available for {self}, which has "
+                f"{', '.join(self.observables)}."
+            )
+        if readings.cover and not self.is_finite:
+            raise ValueError(
+                "cover needs a finite medium: --lattice torus or box, or --graph FILE."
+            )
+        if readings.needs_distances:
+            self.medium.require_distances()
+        if self.follows_edges and (why := self._unreachable(readings)):
+            raise ValueError(f"{why} Give --component largest, or a smaller share.")
+
+    def warnings(self, readings: Readings) -> list[str]:
+        """What may be other than the user expects, though the sweep can be run."""
+        found = []
+        if (origin := self.medium.distance_warning) and (names := self._distances(readings)):
+            found.append(f"Distances ({', '.join(names)}) count from {origin}.")
+        if not self.follows_edges and (why := self._unreachable(readings)):
+            found.append(
+                f"For walkers that never jump, {why} A trial that cannot cover the share runs on "
+                "to t = 10^9, and is censored."
+            )
+        return found
+
+    def _distances(self, readings: Readings) -> list[str]:
+        """The names of what it measures as a distance."""
+        return [x.name for x in self.quantities(readings) if x.is_radius or x.axis == "r"]
+
+    def _unreachable(self, readings: Readings) -> str | None:
+        return self.medium.unreachable(readings.cover[-1]) if readings.cover else None
+
+    def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
+        """How a new store's times could be better chosen. They cannot be changed later."""
+        return self.medium.hints(dimensions, readings.t)
+
+    def caution(self, releases: Collection[str]) -> str | None:
+        """A warning about trials that these versions of lattice-territory computed, if any."""
+        return None
+
+    def try_out(  # noqa: B027
+        self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
+    ) -> None:
+        """Run a few steps, and raise a ValueError for faults that only running shows.
+
+        It gives up once `stopped()` is true.
+        """
+
+    # Its trials, and what they cost.
+
+    @abstractmethod
+    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
+        """A function that runs the cell's trials. Only running may load Numba."""
+
+    @abstractmethod
+    def seconds(self, cell: Cell, readings: Readings) -> float:
+        """One trial's cost on a typical core, within a small factor."""
+
+    @abstractmethod
+    def memory(self, cell: Cell, readings: Readings) -> float:
+        """The bytes that a trial's arrays take at their peak."""
+
+    def side_by_side(self, cell: Cell, readings: Readings) -> int:
+        """The number of trials that run at once. In a smaller batch, each trial takes longer."""
+        return 1
+
+    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
+        """A key that is equal for cells that likely run the same compiled code."""
+        return cell.d
+
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
         """The state at time t of the trial that a sweep with this seed counts under this number."""
         raise ValueError(f"There are no snapshots of {self}.")
@@ -214,36 +264,20 @@ class Model(ABC):
         require_memory(self, cell, readings, machine_memory(), self.memory(cell, readings) + 24 * t)
         return 2 * self.seconds(cell, readings)
 
-    @abstractmethod
-    def seconds(self, cell: Cell, readings: Readings) -> float:
-        """One trial's cost on a typical core, within a small factor."""
-
-    @abstractmethod
-    def memory(self, cell: Cell, readings: Readings) -> float:
-        """The bytes that a trial's arrays take at their peak."""
-
-    @abstractmethod
-    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        """A function that runs the cell's trials. Only running may load Numba."""
-
-
-def stream_key(name: str, stream_version: int, values: Sequence[float]) -> int:
-    """The number that replaces the stream version in the key, for any model but the plain one."""
-    text = " ".join([name, str(stream_version), *(float(value).hex() for value in values)])
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little") >> 1
-
 
 def require_memory(
     model: Model, cell: Cell, readings: Readings, available: float, extra: float = 0
 ) -> None:
     """Refuse a cell that cannot fit in `available` bytes."""
     needed = model.memory(cell, readings) + PROCESS_BYTES + extra
-    if needed > available:
-        place = ", ".join(f"{name} = {value:,}" for name, value in cell.shown.items())
-        plain = model.memory(cell, Readings(readings.t)) + PROCESS_BYTES + extra <= available
-        raise ValueError(
-            f"{place}, t = {readings.t[-1]:,} needs about {needed / 1e9:,.2f} GB per worker, and "
-            f"{available / 1e9:,.2f} GB is available. Lower t or N, "
-            f"{'leave out the radii and passage times, ' * plain}or give each worker more "
-            "memory (on one machine, by using fewer workers)."
-        )
+    if needed <= available:
+        return
+    remedies = "Lower t or N, "
+    if model.memory(cell, Readings(readings.t)) + PROCESS_BYTES + extra <= available:
+        remedies += "leave out the radii and passage times, "
+    place = ", ".join(f"{name} = {value:,}" for name, value in cell.shown.items())
+    raise ValueError(
+        f"{place}, t = {readings.t[-1]:,} needs about {needed / 1e9:,.2f} GB per worker, and "
+        f"{available / 1e9:,.2f} GB is available. {remedies}or give each worker more memory (on "
+        "one machine, by using fewer workers)."
+    )

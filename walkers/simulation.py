@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from walkers import models
+from walkers import choose
 from walkers.limits import machine_memory, new_seed, whole
 from walkers.model import Cell, Model, require_memory
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 from walkers.user_text import did_you_mean
 
 MAX_TIMES = 10**8
@@ -38,7 +38,7 @@ def _times(t: int | Iterable[int] | None) -> list[int]:
 
 def _of_medium(keywords: dict[str, object]) -> dict[str, Any]:
     """The keywords that are set, all of which must describe the medium."""
-    known = inspect.signature(models.medium).parameters
+    known = inspect.signature(choose.medium).parameters
     given = {key: value for key, value in keywords.items() if value is not None}
     if others := [key for key in given if key not in known]:
         hint = did_you_mean(others[0], [*known, *inspect.signature(simulate).parameters])
@@ -80,7 +80,7 @@ def simulate(
     seed: int | None = None,
     *,
     lattice: str | None = None,
-    walk: models.WalkChoice = None,
+    walk: choose.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
     **of_medium: object,
 ) -> np.ndarray:
@@ -90,9 +90,13 @@ def simulate(
     asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
     fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
     further keywords of a sweep: `graph`, `directed`, `weights`, `component` and `start`.
+
+    >>> import walkers
+    >>> walkers.simulate(d=2, N=16, t=[0, 200], trials=2, seed=2000).tolist()
+    [[1, 647], [1, 673]]
     """
-    model = models.choose(lattice, walk, **_of_medium(of_medium))
-    cell, trials = models.one_cell(model, d, N, parameters), whole("trials", trials)
+    model = choose.model(lattice, walk, **_of_medium(of_medium))
+    cell, trials = choose.one_cell(model, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(t)
     times = sorted(set(asked))

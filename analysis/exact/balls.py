@@ -12,9 +12,9 @@ from scipy import sparse
 from analysis.exact import wedge
 from analysis.models import GASKET, REGULAR
 from analysis.theory import fractals, tail
-from walkers.media.medium import coordinates, pack
-from walkers.media.model import MEDIA
-from walkers.model import HYPERCUBIC
+from walkers.media.catalogue import MEDIA
+from walkers.media.sites import coordinates, pack
+from walkers.names import HYPERCUBIC
 
 EXACT = (*REGULAR, GASKET)
 
@@ -37,7 +37,7 @@ class Ball:
     """
 
     def __init__(self, lattice: str, d: int, radius: int, hops: int, whole: bool = False) -> None:
-        from walkers.media import exploring  # loads Numba
+        from walkers.media import neighbourhoods  # loads Numba
 
         medium, self._lattice, self._d = MEDIA[lattice], lattice, d
         rule, directions = medium.rule(d, {}), medium.directions(d)
@@ -46,11 +46,11 @@ class Ball:
         def within(sites: np.ndarray) -> np.ndarray:
             return fold(sites[self._squared(sites) <= radius**2])
 
-        shells = itertools.islice(exploring.shells(rule, directions, within), hops + 1)
+        shells = itertools.islice(neighbourhoods.shells(rule, directions, within), hops + 1)
         sites = np.concatenate(list(shells))
         self.sites = sites[np.argsort(self._squared(sites), kind="stable")]
         self.r2 = self._squared(self.sites)
-        self._neighbours = fold(exploring.neighbours(rule, directions, self.sites))
+        self._neighbours = fold(neighbourhoods.neighbours(rule, directions, self.sites))
 
     def __len__(self) -> int:
         return len(self.sites)

@@ -10,7 +10,7 @@ from rich.progress import track
 
 from analysis.arguments import number
 from analysis.exact.balls import Space
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 MAX_SECONDS = 600.0
 MAX_BYTES = 4e9

@@ -5,8 +5,8 @@ import numpy as np
 from analysis.exact.balls import Space
 from analysis.exact.cost import Cost, Method, tracked
 from analysis.models import GASKET
-from walkers.media.medium import coordinates
-from walkers.media.model import MEDIA
+from walkers.media.catalogue import MEDIA
+from walkers.media.sites import coordinates
 
 _MARGIN = 40  # larger than for the mean, since r⁴ gives weight to distant sites
 

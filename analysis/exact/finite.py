@@ -9,7 +9,7 @@ import base64
 import functools
 import io
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import xarray as xr
@@ -21,9 +21,9 @@ from analysis.exact.within_budget import BUDGET
 from analysis.models import model_of
 from walkers.graphs.edges import node_name
 from walkers.graphs.graph import Arrays
-from walkers.media.boxes import Box
-from walkers.media.finite import ANY_SITE, EACH_ITS_OWN, RANDOM, SPREAD
-from walkers.model import GRAPH
+from walkers.media.catalogue import MEDIA
+from walkers.media.torus_and_box import Walls
+from walkers.names import ANY_SITE, EACH_ITS_OWN, GRAPH, RANDOM, SPREAD
 
 _MOST_SITES, _MOST_TO_COVER = 3 * 10**6, 16
 _BLOCK_VALUES = 2**20  # of H at a time
@@ -39,7 +39,7 @@ class Chain(NamedTuple):
     is_uniform: bool  # whether all sites are equivalent, as on a torus
 
 
-class FiniteMedium(NamedTuple):
+class MediumKey(NamedTuple):
     """One of a dataset's media."""
 
     lattice: str
@@ -49,10 +49,10 @@ class FiniteMedium(NamedTuple):
     graph_data: str | None = None  # a dataset carries only a small graph
 
 
-def _of_box(medium: FiniteMedium) -> Chain:
-    box, parameters = Box(medium.lattice, medium.start), {"L": medium.L}
+def _of_box(medium: MediumKey) -> Chain:
+    box, parameters = MEDIA[medium.lattice].starting(medium.start), {"L": medium.L}
     d, L = medium.d, medium.L
-    rule, sites = box.rule(d, parameters), np.arange(L**d)
+    rule, sites = cast(Walls, box.rule(d, parameters)), np.arange(L**d)
     neighbours = []
     for stride in rule.strides[:d]:
         x = sites // stride % L
@@ -71,7 +71,7 @@ def _of_graph(data: str, start: str) -> Chain:
     return Chain(sparse.csr_array(weights / weights.sum(axis=1)[:, None]), site, False)
 
 
-def _chain(medium: FiniteMedium) -> Chain | None:
+def _chain(medium: MediumKey) -> Chain | None:
     """None for a medium that is too large."""
     if medium.lattice == GRAPH:
         return _of_graph(medium.graph_data, medium.start) if medium.graph_data else None
@@ -137,7 +137,7 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
 
 
 @functools.lru_cache(64)  # the check and the figures ask for the same
-def _territory(medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
+def _territory(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
     if not (chain := _chain(medium)):
         return np.array(np.nan)
     return _sum_over_sites(chain, wedge.any_of, np.array(Ns, float), np.array(ts), budget)
@@ -145,7 +145,7 @@ def _territory(medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float) -> np.
 
 @functools.lru_cache(64)
 def _visited_by(
-    medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float, k: int | None
+    medium: MediumKey, Ns: tuple, ts: tuple, budget: float, k: int | None
 ) -> np.ndarray:
     if not (chain := _chain(medium)):
         return np.array(np.nan)
@@ -154,7 +154,7 @@ def _visited_by(
 
 
 @functools.lru_cache(64)
-def _cover_moments(medium: FiniteMedium, Ns: tuple, shares: tuple, budget: float) -> np.ndarray:
+def _cover_moments(medium: MediumKey, Ns: tuple, shares: tuple, budget: float) -> np.ndarray:
     """Over (moment, N, share)."""
     if not (chain := _chain(medium)) or chain.P.shape[0] > _MOST_TO_COVER:
         return np.full(2, np.nan)
@@ -168,18 +168,18 @@ def on_each_medium(
     """Values over (d, L, N, x). `table(medium, Ns, xs, budget)` gives them over (N, x)."""
     model, coords = model_of(ds), {"N": ds.N.values, x.name: x.values}
 
-    def on(medium: FiniteMedium, budget: float) -> xr.DataArray:
+    def on(medium: MediumKey, budget: float) -> xr.DataArray:
         values = table(medium, tuple(ds.N.values), tuple(x.values), budget)
         return xr.DataArray(np.broadcast_to(values, (ds.N.size, x.size)), coords, list(coords))
 
     if model.lattice == GRAPH:
-        graph = FiniteMedium(GRAPH, model.start, graph_data=ds.attrs.get("graph_data"))
+        graph = MediumKey(GRAPH, model.start, graph_data=ds.attrs.get("graph_data"))
         return on(graph, budget).expand_dims(d=[0])
     if "L" not in ds.coords:
         raise ValueError("The dataset has no coordinate L. Select without drop=True.")
     sides, rows = np.ravel(ds.L), []
     for d in ds.d.values:
-        media = [FiniteMedium(model.lattice, model.start, int(d), int(L)) for L in sides]
+        media = [MediumKey(model.lattice, model.start, int(d), int(L)) for L in sides]
         rows.append(xr.concat([on(each, budget / len(sides)) for each in media], "L"))
     found = xr.concat(rows, "d").assign_coords(d=ds.d.values, L=sides)
     return found if ds.L.ndim else found.isel(L=0)

@@ -10,7 +10,7 @@ from analysis.exact.balls import EXACT, Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 from analysis.models import GASKET
 from analysis.theory import tail
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 _MARGIN = 30
 

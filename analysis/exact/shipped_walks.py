@@ -8,10 +8,10 @@ import xarray as xr
 from analysis.exact import finite, finite_displacement, within_budget
 from analysis.exact.balls import EXACT
 from analysis.exact.displacement import DISPLACEMENT
-from analysis.exact.finite import FiniteMedium
+from analysis.exact.finite import MediumKey
 from analysis.exact.visited_by import visited_by
 from analysis.models import REGULAR, model_of
-from walkers.media.finite import ORIGIN, RANDOM
+from walkers.names import ORIGIN, RANDOM
 
 
 class Expected(NamedTuple):
@@ -29,10 +29,10 @@ def _finite_displacement(ds: xr.Dataset, budget: float) -> dict[str, Expected]:
     model = model_of(ds)
     is_torus, from_origin = model.lattice == "torus", model.start == ORIGIN
 
-    def at_start(medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
+    def at_start(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
         return finite_displacement.at_start(is_torus, medium.d, medium.L, from_origin, np.array(ts))
 
-    def msd(medium: FiniteMedium, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
+    def msd(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
         return finite_displacement.msd_in_box(medium.d, medium.L, from_origin, np.array(ts))
 
     home = finite.on_each_medium(ds, ds.t, budget, at_start)

@@ -14,7 +14,7 @@ from analysis.exact.cost import Method
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
 from analysis.models import model_of
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 BUDGET = 10.0  # seconds, for each d and each quantity
 

@@ -12,7 +12,7 @@ from analysis.exact import finite
 from analysis.figures import families, style
 from analysis.models import model_of
 from analysis.theory.cover import leading_order
-from walkers.media.finite import SPREAD
+from walkers.names import SPREAD
 
 
 def _theory(ds: xr.Dataset) -> families.References:

@@ -17,7 +17,7 @@ from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
 from analysis.theory.finite_time import finite_time_mean
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 _CROSS: style.Look = {"markersize": 4, "markeredgewidth": 0.7}
 

@@ -11,7 +11,7 @@ from analysis.figures.families import plot_family
 from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
 from analysis.models import model_of
 from analysis.theory.approximations import passage_estimate
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 
 def plot_geometry(

@@ -14,9 +14,9 @@ from analysis.arguments import pick
 from analysis.datasets import AXES, gridded, power_label, value_label
 from analysis.figures import ticks
 from analysis.models import model_of
-from walkers.media.finite import ORIGIN
-from walkers.model import GRAPH, HYPERCUBIC, PLAIN
-from walkers.observables import BUILT_IN
+from walkers.model import PLAIN
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
+from walkers.rows.quantities import BUILT_IN
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]

@@ -12,8 +12,8 @@ from analysis.exact import finite, shipped_walks, within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
 from analysis.models import PERCOLATION, ModelKind, model_of
-from walkers.media.finite import SPREAD
-from walkers.model import GRAPH, HYPERCUBIC, PLAIN
+from walkers.model import PLAIN
+from walkers.names import GRAPH, HYPERCUBIC, SPREAD
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
 NEEDED = ("S_mean", "S_var", "S_var_sem")

@@ -8,7 +8,7 @@ from scipy import optimize
 
 from analysis.arguments import Floats
 from analysis.theory import series
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 Found = dict[str, Floats]  # what a fit yields, by name
 

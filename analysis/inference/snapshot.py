@@ -8,9 +8,9 @@ import xarray as xr
 from rich.console import Console
 from rich.progress import Progress
 
-from walkers import models
+from walkers import choose
 from walkers.limits import whole
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 
 _LONG_SECONDS = 5
 
@@ -47,7 +47,7 @@ def snapshot(
     trial: int = 0,
     *,
     lattice: str | None = None,
-    walk: models.WalkChoice = None,
+    walk: choose.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
     start: str | None = None,
 ) -> xr.Dataset:
@@ -57,8 +57,8 @@ def snapshot(
     Positions are in units of a bond. A medium adds its unvisited sites and its bonds in the plane
     of the picture. A long one gives its estimated time and its progress on stderr.
     """
-    model = models.choose(lattice, walk, start=start)
-    cell = models.one_cell(model, d, N, parameters)
+    model = choose.model(lattice, walk, start=start)
+    cell = choose.one_cell(model, d, N, parameters)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
     model.require(cell, Readings((t,)))
     title = f"Snapshot of N = {cell.N:,} at t = {t:,}"

@@ -9,7 +9,7 @@ from analysis.arguments import Argument, labelled
 from analysis.datasets import gridded
 from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
 from analysis.models import model_of
-from walkers.traps.weights import WIDEST_SPREAD
+from walkers.rare.weights import WIDEST_SPREAD
 
 FEW_TRIALS = 30
 _NARROW_SPREAD = 0.5  # if ln W spreads less, the Pareto shape is ignored: few trials fit it badly

@@ -18,9 +18,10 @@ from analysis.inference.snapshot import snapshot
 from analysis.models import GASKET, model_of
 from analysis.presentation import finite_sections, fractal_tables, quantity_sections, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
-from walkers import models
-from walkers.model import GRAPH, HYPERCUBIC, PLAIN
-from walkers.walks.model import SHIPPED
+from walkers import choose
+from walkers.model import PLAIN
+from walkers.names import GRAPH, HYPERCUBIC
+from walkers.walks.catalogue import SHIPPED
 
 # Upper limits for a snapshot, unless the store has nothing smaller.
 _PICTURED = {"N": 1024, "t": 1000}
@@ -141,7 +142,7 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})
         ds = ds.sel({axis: pick(small.S_mean, axis, None)})
     d, N = int(ds.d), min(int(ds.N), 2**16)
-    names = models.choose(lattice, walk).parameters
+    names = choose.model(lattice, walk).parameters
     cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
     figures: list[LazyFigure] = []
     for k in style.some(cells, _PICTURES):

@@ -13,7 +13,7 @@ from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
 from analysis.theory.finite_time import finite_time_mean
 from analysis.theory.regimes import crossover_times, regime
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 
 def overview(

@@ -14,7 +14,7 @@ from analysis.inference.snapshot import snapshot
 from analysis.models import model_of
 from analysis.presentation import fit_tables, model_sections, quantity_sections, tables
 from analysis.presentation.section import LazyFigure, Section, figure, for_each_d, seed_of
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 _FIRST_TIME, _TIMES = 20, 6  # for A against t; before t = 20 the finite-t curve fails at N = 2^7
 

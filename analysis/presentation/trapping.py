@@ -5,7 +5,7 @@ import xarray as xr
 
 from analysis.datasets import power_label, value_label
 from analysis.presentation.tables import Table, number, with_error
-from walkers.traps.weights import LEAST_EFFECTIVE, TRIALS_TO_ADVISE, WIDEST_SPREAD
+from walkers.rare.weights import LEAST_EFFECTIVE, TRIALS_TO_ADVISE, WIDEST_SPREAD
 
 ABOUT = (
     "Φ is the chance that none of N walkers has met a trap by time t, where a share c of the sites "

@@ -12,7 +12,7 @@ from scipy import interpolate, special
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.theory import tail
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 _MARGIN = 30  # the integral ends where N H is below exp(-_MARGIN)
 _GAUSS = np.polynomial.legendre.leggauss(8)

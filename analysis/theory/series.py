@@ -15,7 +15,7 @@ from scipy import special
 
 from analysis.arguments import Argument, Floats, Result, broadcast, count
 from analysis.theory import tail
-from walkers.model import HYPERCUBIC
+from walkers.names import HYPERCUBIC
 
 MAX_ORDER = 20
 

@@ -11,9 +11,9 @@ from scipy import integrate, special
 
 from analysis.arguments import Argument, Floats
 from analysis.models import REGULAR
-from walkers import models
-from walkers.media.model import MEDIA
-from walkers.model import HYPERCUBIC
+from walkers import choose
+from walkers.media.catalogue import MEDIA
+from walkers.names import HYPERCUBIC
 
 # In d = 2, one walker's visits to its origin grow as ln(Bt). In d = 3 they are Watson's integrals.
 RETURN_FACTOR = {HYPERCUBIC: 8, "triangular": 12, "honeycomb": 4}
@@ -27,11 +27,11 @@ def chosen(
     lattice: str | None, d: Argument | None, among: tuple[str, ...] = REGULAR
 ) -> tuple[str, Argument]:
     """The lattice and the d of a formula. d may be None where the lattice fixes it."""
-    if (name := models.lattice_name(lattice)) not in among:
+    if (name := choose.lattice_name(lattice)) not in among:
         raise ValueError(f"There is no such formula on {name}. There is one on {', '.join(among)}.")
     if name == HYPERCUBIC and d is not None:
         return name, d
-    found = [models.dimension(models.choose(name), one) for one in np.ravel(d)]  # type: ignore[arg-type]
+    found = [choose.dimension(choose.model(name), one) for one in np.ravel(d)]  # type: ignore[arg-type]
     return name, found[0] if d is None else d
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.theory import tail
-from walkers.traps.schedule import LOWEST_MODE, rate
+from walkers.rare.traps.schedule import LOWEST_MODE, rate
 
 
 def long_time_form(d: Argument, N: Argument, t: Argument, c: Argument) -> Result:

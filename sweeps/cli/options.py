@@ -10,7 +10,7 @@ from typer.models import OptionInfo
 
 import sweeps
 from cluster.settings import Table
-from walkers.observables import BUILT_IN, OBSERVABLES
+from walkers.rows.quantities import BUILT_IN, OBSERVABLES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -162,7 +162,8 @@ def with_sweep_flags(command: Callable[..., None]) -> Callable[..., None]:
 def _walk(text: str) -> object:
     """A shipped walk's name, or the walk in a file."""
     from walkers.user_text import expanded
-    from walkers.walks.model import SHIPPED, Walk
+    from walkers.walks.catalogue import SHIPPED
+    from walkers.walks.model import Walk
 
     is_file = "." in text or "/" in text or (text not in SHIPPED and expanded(text).is_file())
     return Walk.of_file(expanded(text)) if is_file else text

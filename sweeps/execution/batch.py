@@ -16,7 +16,7 @@ from sweeps.store.sums import KeptRows, Sums, Totals
 from sweeps.store.tally import Source
 from walkers.limits import memory_limit
 from walkers.model import Cell, Model
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
 _GROWTH = 8  # a call runs at most this many times the trials that have been timed
@@ -110,7 +110,7 @@ def _kept(batch: Batch) -> Result:
 
 def _summed(batch: Batch) -> Result:
     # Imported here, since the scheduler reads this module too, and needs no Numba.
-    from walkers import power_sums, real_sums
+    from walkers.rows import power_sums, real_sums
 
     began, model, readings = time.perf_counter(), batch.model, batch.readings
     run, layout = model.rows(batch.cell, readings, batch.source.seed), model.layout(readings)

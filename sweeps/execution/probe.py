@@ -8,8 +8,8 @@ from sweeps.store.precision import TERRITORY
 from sweeps.store.tally import Source
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
-from walkers.observables import Readings
-from walkers.row import sites_to_cover
+from walkers.rows.layout import sites_to_cover
+from walkers.rows.quantities import Readings
 
 PROBE_SECONDS = 0.05  # per cell
 LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up

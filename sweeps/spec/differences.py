@@ -4,7 +4,7 @@ from typing import Protocol
 
 from sweeps.spec import axes
 from walkers.model import Model
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 from walkers.walks.model import Walk
 
 # The order in which keys are compared. One walk, or one way to read a graph, may have two names.

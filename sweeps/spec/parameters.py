@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Mapping
 
 from sweeps.spec import axes, real_axes
-from walkers import models
+from walkers import choose
 from walkers.model import Model
-from walkers.observables import BUILT_IN, Readings
+from walkers.rows.quantities import BUILT_IN, Readings
 
 log = logging.getLogger(__name__)
 
@@ -86,7 +86,7 @@ def checked(model: Model, given: object) -> Values:
     for name, value in (given or {}).items():
         if name not in model.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
             raise ValueError(f"{name} is no parameter. In a file, put it above [parameters].")
-        whole = models.parameter_type(model, name) is int
+        whole = choose.parameter_type(model, name) is int
         try:
             values[name] = (axes.axis if whole else real_axes.axis)(name, value)
         except ValueError as error:

@@ -4,7 +4,7 @@ import math
 
 from sweeps.spec.grid import Grid
 from walkers.model import Model
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 
 MAX_CELLS = 10_000
 MAX_VALUES = 2_000_000  # cells x times x observables: the driver rewrites them all at each commit

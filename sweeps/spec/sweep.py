@@ -14,10 +14,10 @@ from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
-from walkers import models, user_text
+from walkers import choose, user_text
 from walkers.graphs.graph import Graph
 from walkers.model import Cell, Model
-from walkers.observables import OBSERVABLES, Readings
+from walkers.rows.quantities import OBSERVABLES, Readings
 from walkers.user_text import expanded
 
 # The required keys, each with an example as a file's value and as a flag.
@@ -119,7 +119,7 @@ class Sweep:
     cover: tuple[float, ...]
     rel_error_of: str | None
     lattice: str
-    walk: models.WalkChoice
+    walk: choose.WalkChoice
     parameters: parameter_axes.Values = field(hash=False)
     traps: tuple[float, ...] | None
     moves: int | None
@@ -142,7 +142,7 @@ class Sweep:
         samples: bool | str = False,
         *,
         lattice: str | None = None,
-        walk: models.WalkChoice = None,
+        walk: choose.WalkChoice = None,
         parameters: Mapping[str, Axis] | None = None,
         traps: Axis | None = None,
         moves: Number | None = None,
@@ -158,9 +158,9 @@ class Sweep:
         moves = None if moves is None else axes.number("moves", moves)
         directed = None if directed is None else _switch("directed", directed)
         of_medium = dict(zip(_OF_MEDIUM, (graph, directed, weights, component, start), strict=True))
-        model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
+        model, shares = choose.model(lattice, walk, traps, moves, **of_medium), _shares(cover)
         if model.graph:  # refuse any d but 0, or the (0,) of a copied sweep
-            models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
+            choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         d = model.dimensions if d is None and len(model.dimensions) == 1 else d
         t = 0 if t is None and shares else t
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
@@ -169,7 +169,7 @@ class Sweep:
             model=model,
             cover=shares,
             parameters=parameter_axes.checked(model, parameters),
-            d=(0,) if model.graph else tuple(models.dimension(model, x) for x in axes.axis("d", d)),
+            d=(0,) if model.graph else tuple(choose.dimension(model, x) for x in axes.axis("d", d)),
             N=axes.axis("N", N),
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from sweeps.store.ledger import Ledger
-from walkers.limits import SMALLEST_REAL
+from walkers.rows.sum_fields import SMALLEST_REAL
 
 log = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 
 from walkers.model import Cell, Model
-from walkers.observables import Readings
-from walkers.row import sites_to_cover
+from walkers.rows.layout import sites_to_cover
+from walkers.rows.quantities import Readings
 
 FIRST_RIGHT_FORMAT = 4
 

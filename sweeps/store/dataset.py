@@ -16,7 +16,7 @@ from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from sweeps.store.tally import Tally
 from walkers.model import Cell, Estimate
-from walkers.observables import Quantity
+from walkers.rows.quantities import Quantity
 
 _NAMES = {
     "d": "lattice dimension",

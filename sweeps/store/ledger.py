@@ -16,8 +16,8 @@ from sweeps.store.precision import Precision, usually_judged
 from sweeps.store.tally import Source, Tally
 from walkers.limits import new_seed
 from walkers.model import Cell, Model
-from walkers.observables import Readings
-from walkers.row import Layout
+from walkers.rows.layout import Layout
+from walkers.rows.quantities import Readings
 
 MIN_TRIALS = 100  # fewer give too rough a standard error to stop on
 

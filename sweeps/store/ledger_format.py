@@ -12,9 +12,10 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.precision import TERRITORY
 from sweeps.store.sums import KeptRows, Sums
 from sweeps.store.tally import Source, Span, Tally
-from walkers import models
-from walkers.model import Cell, Record
-from walkers.observables import Readings
+from walkers import choose
+from walkers.model import Cell
+from walkers.names import Record
+from walkers.rows.quantities import Readings
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
@@ -86,7 +87,7 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     header = json.loads(stream.readline())
     record = header.pop("model", {})
     stops_reliable = record.pop(_STOPS_RELIABLE, False)
-    model, cells = models.from_record(record, graph_file=graph_file), {}
+    model, cells = choose.from_record(record, graph_file=graph_file), {}
     totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))

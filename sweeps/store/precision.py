@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from sweeps.store.sums import Sums
-from walkers.row import Layout
+from walkers.rows.layout import Layout
 
 # The territory is bounded, and may well be the same in every trial. So it alone is judged by its
 # relative error and nothing else.

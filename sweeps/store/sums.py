@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from walkers.limits import POWER_WORDS, REAL_BITS, REAL_FIELDS, SMALLEST_REAL
-from walkers.row import Layout
+from walkers.rows.layout import Layout
+from walkers.rows.sum_fields import POWER_WORDS, REAL_BITS, REAL_FIELDS, SMALLEST_REAL
 
 _ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
 COLUMN_BYTES = _ENDS[-1]

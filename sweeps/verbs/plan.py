@@ -24,7 +24,7 @@ from sweeps.store.tally import Tally
 from sweeps.verbs import remarks
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, require_memory
-from walkers.row import Layout
+from walkers.rows.layout import Layout
 
 log = logging.getLogger(__name__)
 

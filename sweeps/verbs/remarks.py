@@ -10,7 +10,7 @@ from sweeps.store import cautions
 from sweeps.store.dataset import reliable_name
 from sweeps.store.ledger import Ledger
 from walkers.model import Cell
-from walkers.observables import Quantity
+from walkers.rows.quantities import Quantity
 
 log = logging.getLogger(__name__)
 

@@ -20,9 +20,10 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.tally import Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
+from walkers.choose import WalkChoice
 from walkers.graphs.graph import Arrays, Graph
-from walkers.model import Cell, Record, require_memory
-from walkers.models import WalkChoice
+from walkers.model import Cell, require_memory
+from walkers.names import Record
 
 log = logging.getLogger(__name__)
 

@@ -20,7 +20,7 @@ from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
 from sweeps.verbs.run import prepare, run_on
-from walkers import models
+from walkers import choose
 from walkers.limits import ulimit_memory
 
 log = logging.getLogger(__name__)
@@ -89,7 +89,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     workers = Workers(lambda: allocation.allocated(spec), min(spec.worker_memory, ulimit_memory()))
     # The command line that submitted this job named the walk.
     record = order.get("walk") or order.get("model", {})
-    keys = models.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys
+    keys = choose.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys
     try:
         run_on(workers, Sweep(**order["sweep"] | keys), store, stop, progress)
     except Stopped:

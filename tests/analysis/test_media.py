@@ -13,8 +13,8 @@ from analysis.theory import fractals
 from sweeps import Sweep
 from tests.datasets import computed, of_means
 from tests.oracles import reference
-from walkers.media import exploring
-from walkers.media.model import MEDIA
+from walkers.media import neighbourhoods
+from walkers.media.catalogue import MEDIA
 
 LATTICES = {"triangular": 2, "honeycomb": 2, "bcc": 3, "fcc": 3}
 
@@ -53,7 +53,7 @@ def test_the_amplitude_is_that_of_theory_on_this_lattice_and_not_on_another(latt
 
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_the_volumes_of_the_gasket_are_those_of_a_search(d):
-    shells = exploring.shells(MEDIA["sierpinski"].rule(d, {}), 2 * d, lambda sites: sites)
+    shells = neighbourhoods.shells(MEDIA["sierpinski"].rule(d, {}), 2 * d, lambda sites: sites)
     volumes = np.cumsum([len(shell) for shell in itertools.islice(shells, 41)])
     assert fractals.gasket_volumes(d, 40).tolist() == volumes.tolist()
     assert d != 2 or volumes[[0, 1, 2, 4, 8, 16]].tolist() == [1, 5, 11, 29, 83, 245]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sweeps import Sweep
 
-RELEASE, VERSION = "3930091", "1.1.0"
+RELEASE, VERSION = "4ecf541", "1.2.0"
 ROOT = Path(__file__).parents[2]
 
 

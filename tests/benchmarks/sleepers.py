@@ -17,7 +17,7 @@ from cluster.runtime import open_files, tuning
 from cluster.runtime.credentials import Credentials
 from sweeps.execution.batch import Result
 from sweeps.store.sums import Sums
-from walkers.limits import POWER_WORDS
+from walkers.rows.sum_fields import POWER_WORDS
 
 SPREAD = 0.1  # of S from trial to trial, relative to its mean
 

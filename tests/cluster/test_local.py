@@ -47,9 +47,9 @@ def test_all_listeners_are_on_loopback_and_a_worker_has_one_thread(local):
 
 def test_a_worker_of_another_stream_version_is_refused(local, tmp_path):
     def pretend(number):
-        from walkers.rng import version
+        from walkers import frozen
 
-        version.STREAM_VERSION = number
+        frozen.STREAM_VERSION = number
 
     local.run(pretend, 99)
     try:

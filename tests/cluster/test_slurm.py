@@ -23,7 +23,8 @@ from sweeps import Sweep
 from tests import pinned
 from tests.commands import assert_same, committed, started, territory, until
 from tests.walkers.walks import plain
-from walkers.walks.model import SHIPPED, Walk
+from walkers.walks.catalogue import SHIPPED
+from walkers.walks.model import Walk
 
 SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
 LONG = {"d": 2, "N": 2**14, "t": 200, "trials": 30_000, "seed": 1}  # lasts for several commits

@@ -21,7 +21,8 @@ from tests.kills import grown_under_kills
 from tests.stores import interrupted
 from tests.walkers.walks import plain
 from walkers.media.percolation import CRITICAL
-from walkers.walks.model import SHIPPED, Walk
+from walkers.walks.catalogue import SHIPPED
+from walkers.walks.model import Walk
 
 USUAL = {"d": 2, "N": [2, 40], "t": [0, 3, 12], "trials": 30, "seed": 1}
 ALL = {"observables": "R_outer", "passage_radii": [2, 9], "samples": True}

@@ -24,7 +24,7 @@ from tests.oracles import LIMIT
 from tests.stores import interrupted
 from tests.walkers.walks import ruin
 from tests.walkers.walks.files import written
-from walkers import real_sums
+from walkers.rows import real_sums
 from walkers.walks.model import Walk
 
 RUIN = Walk.of_file(ruin.__file__)

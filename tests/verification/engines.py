@@ -13,10 +13,11 @@ from tests import binomials
 from tests.engines import CROWD, FLOCK, trials
 from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
-from walkers.hypercubic import cost, sizing
-from walkers.hypercubic.workspace import Workspace
-from walkers.observables import OBSERVABLES, RADIUS_SCALE, Readings
-from walkers.rng.binomial import COUNTED
+from walkers import frozen
+from walkers.engines.hypercubic import cost, sizing
+from walkers.engines.hypercubic.workspace import HypercubicWorkspace
+from walkers.frozen import MOST_COUNTED
+from walkers.rows.quantities import OBSERVABLES, RADIUS_SCALE, Readings
 
 DEEP = [
     ("line", 1, 8, 200, FLOCK, False),
@@ -57,11 +58,11 @@ def deep(case):
 def switches():
     """The cells on both sides of each value of N, or of t, at which the method changes."""
     for d, t in ((1, 60), (2, 30), (3, 14)):
-        crowded = next(N for N in itertools.count(1) if sizing.handover(d, N))
-        for N in (16, sizing.FEW, crowded - 1, sizing.MAX_FLOCK):
+        crowded = next(N for N in itertools.count(1) if frozen.hypercubic_handover(d, N))
+        for N in (16, sizing.FEW, crowded - 1, frozen.MOST_HYPERCUBIC_SINGLES):
             yield from ((d, N, t), (d, N + 1, t))
         N = 2 * crowded
-        yield from ((d, N, sizing.handover(d, N) + more) for more in (0, 1))
+        yield from ((d, N, frozen.hypercubic_handover(d, N) + more) for more in (0, 1))
 
 
 def either_side(cell):
@@ -131,7 +132,9 @@ def families(pool):
         reference("outer_radius") + reference("passage_time"), (FLOCK, 7, CROWD)
     )
     yield family("reference radii and passage times, on each engine", pool.map(extreme, cases, 1))
-    cases = itertools.product((7, COUNTED, COUNTED + 1, 10**5, 2**30 + 1, 2**52), (2, 3, 4, 5))
+    cases = itertools.product(
+        (7, MOST_COUNTED, MOST_COUNTED + 1, 10**5, 2**30 + 1, 2**52), (2, 3, 4, 5)
+    )
     yield family("χ² of 2 × 10^7 binomial variates, n up to 2^52", pool.map(sampler, cases, 1))
 
 
@@ -151,11 +154,12 @@ def escape():
 def widest():
     """Beyond r = 46,000 coordinates take 64 bits, which must change no trial."""
     for d in (2, 3):
-        usual = sizing.layout(d, 100, 5000)
+        usual = sizing.sizes_for(d, 100, 5000)
         tiles = sizing.tile_count(d, 100, 5000)
         layouts = usual, replace(usual, reach=50_000, tiles=tiles, engine="flock")
         narrow, wide = (
-            Workspace(x, 107, Readings((9, 5000), OBSERVABLES)).run(0, 20) for x in layouts
+            HypercubicWorkspace(x, 107, Readings((9, 5000), OBSERVABLES)).run(0, 20)
+            for x in layouts
         )
         yield d, 8 * layouts[1].coordinate_bytes, np.array_equal(narrow, wide)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sweeps.store.sums import Sums
-from walkers import real_sums
+from walkers.rows import real_sums
 
 SEEDS, TRIALS, FAR = 200, 1000, 4.5
 

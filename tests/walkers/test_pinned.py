@@ -1,16 +1,13 @@
 """A published seed gives the same trials for good."""
 
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
-import walkers
 from tests import pinned
-from walkers import models
-from walkers.walks.model import SHIPPED
+from tests.planted import is_caught
+from tests.verification import thresholds
+from walkers import frozen
+from walkers.media.catalogue import MEDIA
+from walkers.walks.catalogue import SHIPPED
 
 
 def marked(case):
@@ -25,7 +22,20 @@ def test_released_trials_are_unchanged(case):
 
 def test_every_lattice_and_shipped_walk_is_pinned():
     named = {value for case in pinned.CASES for value in case.keys.values()}
-    assert {*models.LATTICES[1:], *SHIPPED} <= named
+    assert {*list(MEDIA)[1:], *SHIPPED} <= named
+
+
+def test_every_frozen_constant_names_its_pins():
+    found = list(thresholds.constants())
+    assert {name for name, _, _ in found} == {x for x in vars(frozen) if x.isupper()} - {"NEVER"}
+    assert {pins for _, _, pins in found} == pinned.THRESHOLDS.keys()
+
+
+def test_the_limits_whose_pins_are_slow_are_those_of_the_release():
+    for N, is_single in ((2**24, True), (2**24 + 1, False)):
+        assert (frozen.hypercubic_handover(3, N) == 163) == is_single
+        assert frozen.finite_crowd_is_thin(N, 10**9) == is_single
+    assert [frozen.unbounded_handover(12, 2**26 + k) for k in (0, 1)] == [932_067, frozen.NEVER]
 
 
 @pytest.mark.slow
@@ -33,23 +43,11 @@ def test_every_lattice_and_shipped_walk_is_pinned():
     ("file", "old", "new", "case"),
     [
         ("walks/shipped/knight.py", "(1, 2), (2, 1),", "(2, 1), (1, 2),", "walk=knight"),
-        ("media/singles.py", "6: 3,", "6: 2,", "lattice=triangular d=2 N=60"),
-        ("finite/singles.py", "edges[w], words[w] =", "edges[w], _ =", "graph=ring(20000,4,2)"),
-        ("finite/sizing.py", "min(8, 32 >>", "min(8, 64 >>", "graph=ring(115,0,16)"),
-        ("finite/sizing.py", "= 4096", "= 4097", "lattice=torus d=1 N=4097"),
-        ("media/sizing.py", "= 2**26  # more", "= 2**25  # more", "lattice=fcc d=3 N=67108864"),
+        ("engines/finite/singles.py", "edges[w], words[w] =", "edges[w], _ =", "graph=ring(20000"),
+        ("frozen.py", "{15: 8,", "{16: 8,", "graph=ring(115,0,16)"),
+        ("frozen.py", "= 4096", "= 4097", "lattice=torus d=1 N=4097"),
     ],
 )
 def test_a_planted_change_is_caught(tmp_path, file, old, new, case):
-    copy, ignored = tmp_path / "walkers", shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(walkers.__file__).parent, copy, ignore=ignored)
-    for path in (Path(pinned.__file__), pinned.FILE):
-        shutil.copy(path, tmp_path)
-    assert old in (copy / file).read_text()
-    (copy / file).write_text((copy / file).read_text().replace(old, new))
-    code = (
-        "import pinned\n"
-        f"case = next(case for case in pinned.CASES if str(case).startswith({case!r}))\n"
-        "print(pinned.current(case) == pinned.released()[str(case)])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path) == b"False\n"
+    first = next(each for each in pinned.CASES if str(each).startswith(case))
+    assert is_caught(tmp_path, file, old, new, [first])

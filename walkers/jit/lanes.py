@@ -39,7 +39,7 @@ def _vector(bits: int, count: int) -> ir.VectorType:
 
 
 @register_model(Lanes)
-class _Model(models.PrimitiveModel):
+class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: DataModelManager, lanes: Lanes) -> None:
         super().__init__(manager, lanes, _vector(lanes.dtype.bitwidth, lanes.count))
 

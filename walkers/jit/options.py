@@ -3,18 +3,15 @@
 import numba
 from numba.extending import intrinsic, overload, register_jitable
 
+from walkers.jit import numba_internals
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
-from walkers.jit.inner_pipeline import PIPELINE
 
-# Python allocates every array, so reference counting is off: it would run at each inner call.
+# Python allocates every array, so no references are counted.
 # No fastmath: it lets results depend on the instruction set.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": False}
-_INNER = {
-    **OPTIONS,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": PIPELINE,
-}
+OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False}
+OPTIONS |= numba_internals.counting_references(False)
+ALLOCATING = numba_internals.counting_references(True)  # for code that makes arrays of its own
+_INNER = OPTIONS | numba_internals.options_of_inner_functions()
 INLINE = {**_INNER, "forceinline": True}
 
 

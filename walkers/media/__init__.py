@@ -1,1 +1,1 @@
-"""Other lattices and fractals, a file each, and the engines that they share."""
+"""What each medium is, in a file of its own. No engine is here."""

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from walkers.hypercubic import estimates
-from walkers.media.medium import Medium, Parameters, pack, unpack
+from walkers.media import estimates
+from walkers.media.medium import Medium, Parameters
+from walkers.media.site_functions import SiteFunctions
+from walkers.media.sites import pack, unpack
 
 
 class Steps(NamedTuple):
@@ -51,6 +53,9 @@ class Lattice(Medium):
     steps: tuple[tuple[int, ...], ...]
     density: float  # sites per unit volume
 
+    functions = SiteFunctions(Steps, neighbour, distance, contains)
+    is_regular = True
+
     @property
     def is_tilted(self) -> bool:  # type: ignore[override]
         return self.d == 2
@@ -63,9 +68,14 @@ class Lattice(Medium):
         return len(self.steps)
 
     def rule(self, d: int, parameters: Parameters) -> Steps:  # type: ignore[override]
-        gram = np.rint(6 * self.basis(d) @ self.basis(d).T * [1, -2, 0]).astype(int)
-        steps = pack(np.array(self.steps))
-        return Steps(steps, -steps[0] not in steps, int(gram[0, 0]), int(gram[0, 1]), len(steps))
+        (x, y, _), steps = self.basis(d), pack(np.array(self.steps))
+        return Steps(
+            steps,
+            alternating=-steps[0] not in steps,
+            squares=round(6 * float(x @ x)),
+            products=round(-12 * float(x @ y)),
+            directions=len(steps),
+        )
 
     def basis(self, d: int) -> np.ndarray:
         angles = np.radians([90, 210, 330] if len(self.steps) == 3 else [30, 150, 270])
@@ -74,11 +84,9 @@ class Lattice(Medium):
 
     def grid_basis(self) -> np.ndarray:
         """Takes a site's three coordinates to d of them, in which a step is -1, 0 or 1 each."""
-        return (
-            np.array([[1, 0], [0, 1], [-1, -1]])
-            if self == HONEYCOMB
-            else np.eye(3, self.d, dtype=int)
-        )
+        if self == HONEYCOMB:
+            return np.array([[1, 0], [0, 1], [-1, -1]])
+        return np.eye(3, self.d, dtype=int)
 
     def grid_steps(self) -> np.ndarray:
         """The steps in those coordinates, over (parity of the time, direction, axis)."""

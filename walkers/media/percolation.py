@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from walkers.hypercubic import estimates
+from walkers.frozen import SITE_BITS
 from walkers.jit.hints import Word
-from walkers.media.medium import BITS, Medium, Parameters, unpack
+from walkers.media import estimates
+from walkers.media.medium import Medium, Parameters
+from walkers.media.site_functions import SiteFunctions
+from walkers.media.sites import unpack
 
 CRITICAL = {2: 0.59274605079, 3: 0.3116077}
 EXPONENTS = {2: (1.677, 2.545), 3: (1.834, 2.77)}  # d_ℓ and d_w, at critical p
@@ -67,7 +70,11 @@ def _ln_draws(d: int, p: float, size: float) -> float:
 
 
 class Percolation(Medium):
-    name, title, dimensions = "percolation", "percolation clusters", range(2, 4)
+    name = "percolation"
+    title = "percolation clusters"
+    dimensions = range(2, 4)
+    functions = SiteFunctions(Field, neighbour, distance, contains, helpers=(mix, is_open))
+    is_random = True
     may_block = True
 
     def defaults(self, d: int) -> dict[str, float]:
@@ -97,7 +104,7 @@ class Percolation(Medium):
         return size * math.exp(draws) / (1 + draws) ** 1.15
 
     def rule(self, d: int, parameters: Parameters) -> Field:  # type: ignore[override]
-        steps = np.array([sign << BITS * axis for axis in range(d) for sign in (-1, 1)])
+        steps = np.array([sign << SITE_BITS * axis for axis in range(d) for sign in (-1, 1)])
         return Field(steps, round(parameters["p"] * 2**53), np.zeros(1, uint64))
 
     def basis(self, d: int) -> np.ndarray:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from walkers.media import exploring
-from walkers.media.medium import Medium, Rule, coordinates
+from walkers.media import neighbourhoods
+from walkers.media.medium import Medium
+from walkers.media.site_functions import Rule
+from walkers.media.sites import coordinates
 from walkers.traces import Trace
 
 _MOST_SITES = 2 * 10**6  # around the territory. A picture could not tell more apart.
@@ -21,14 +23,14 @@ def _background(
         return (abs(coordinates(sites) @ basis) <= limits + 1e-9).all(axis=-1)
 
     found, count = [], 0
-    for shell in exploring.shells(rule, directions, lambda new: new[within(new, box)]):
+    for shell in neighbourhoods.shells(rule, directions, lambda new: new[within(new, box)]):
         found.append(shell)
         if (count := count + len(shell)) > _MOST_SITES:
             found = [visited[:0]]
             break
     sites, shown = np.concatenate(found), np.array([half, half, 0])[: basis.shape[1]]
     sites = sites[within(sites, shown)]
-    others = exploring.neighbours(rule, directions, sites)
+    others = neighbourhoods.neighbours(rule, directions, sites)
     site, k = np.nonzero((others > sites[:, None]) & within(others, shown))
     return np.setdiff1d(sites, visited), np.column_stack([sites[site], others[site, k]])
 
@@ -36,7 +38,7 @@ def _background(
 def in_space(trace: Trace, medium: Medium, rule: Rule, d: int) -> Trace:
     """A trace with positions in space, from one whose `sites` and `occupied` are packed sites."""
     basis = medium.basis(d)
-    background = _background(rule, medium.directions(d), basis, trace.sites, medium.may_block)
+    background = _background(rule, medium.directions(d), basis, trace.sites, medium.is_random)
     sites, occupied, unvisited, bonds = (
         (coordinates(each) @ basis).round(9) for each in (trace.sites, trace.occupied, *background)
     )

@@ -10,7 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from walkers.media.medium import BITS, Medium, Parameters, unpack
+from walkers.frozen import SITE_BITS
+from walkers.media.medium import Medium, Parameters
+from walkers.media.site_functions import SiteFunctions
+from walkers.media.sites import unpack
 
 
 class Corners(NamedTuple):
@@ -49,10 +52,13 @@ def exponents(d: int) -> tuple[float, float]:
 
 
 class Sierpinski(Medium):
-    name, title, dimensions = "sierpinski", "the Sierpinski gasket", range(1, 4)
+    name = "sierpinski"
+    title = "the Sierpinski gasket"
+    dimensions = range(1, 4)
+    functions = SiteFunctions(Corners, neighbour, distance, contains, helpers=(neighbour,))
 
     def rule(self, d: int, parameters: Parameters) -> Corners:  # type: ignore[override]
-        return Corners(np.array([0, *(1 << BITS * axis for axis in range(d))]))
+        return Corners(np.array([0, *(1 << SITE_BITS * axis for axis in range(d))]))
 
     def basis(self, d: int) -> np.ndarray:
         return np.linalg.cholesky((np.eye(3) + 1) / 2)[:, :d]

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from walkers.frozen import COIN_WORDS, MEAN_FOR_REJECTION, MOST_COUNTED
 from walkers.jit.bits import popcount
 from walkers.jit.lanes import bitmask, store
 from walkers.jit.options import called, inlined, never_inline
 from walkers.rng import streams
 
-WORDS = 512
-BITS = 64 * WORDS
-COUNTED = 2048  # above this n, rejection is cheaper than making n bits
+BITS = 64 * COIN_WORDS
 UNIFORM = 1  # the row of plain words; row q holds bits that are 1 with probability 1/q
 
 Bookmark = tuple[int, int]  # a bit position in a row, and the number of set bits before it
@@ -32,7 +31,7 @@ class Coins(NamedTuple):
 
 
 def coins(state: np.ndarray) -> Coins:
-    shape = (6, WORDS + 1)
+    shape = (6, COIN_WORDS + 1)
     return Coins(state, np.zeros(shape, uint64), np.zeros(shape, np.int64), np.full(6, BITS))
 
 
@@ -47,7 +46,7 @@ def discard(coins: Coins) -> None:
 def _restock(state: np.ndarray, words: np.ndarray, heads: np.ndarray, q: int) -> None:
     never_inline()
     generators = streams.resume(state)
-    for i in range(0, WORDS, streams.GENERATORS):
+    for i in range(0, COIN_WORDS, streams.GENERATORS):
         bits, generators = streams.draw(generators)
         if q > 2:
             # Each bit takes the binary digit of 1/q at the place of its first random 1.
@@ -59,12 +58,12 @@ def _restock(state: np.ndarray, words: np.ndarray, heads: np.ndarray, q: int) ->
                     remainder -= q
                     bits = bits | (undecided & fresh)
                 undecided = undecided & (fresh ^ -1)
-        store(words, q * (WORDS + 1) + i, bits)
+        store(words, q * (COIN_WORDS + 1) + i, bits)
     streams.suspend(state, generators)
     if q == UNIFORM:
         return
     total = 0
-    for i in range(WORDS):
+    for i in range(COIN_WORDS):
         total += popcount(words[uint64(q), uint64(i)])
         heads[uint64(q), uint64(i + 1)] = total
 
@@ -161,7 +160,7 @@ def binomial_from(coins: Coins, n: int, q: int, mark: Bookmark) -> tuple[int, Bo
 
     The caller saves the last one in `coins.cursor`.
     """
-    if n > COUNTED:
+    if n > MOST_COUNTED:
         return _by_rejection(coins, n, q), mark
     place, heads = mark
     if place + n > BITS:
@@ -197,5 +196,8 @@ def with_chance(coins: Coins, n: int, p: float) -> int:
     rarer = min(p, 1 - p)
     if n == 0 or rarer == 0:
         return n if p > 0.5 else 0
-    k = _by_inversion(coins, n, rarer) if n * rarer < 12 else _by_rejection(coins, n, 1 / rarer)
+    if n * rarer < MEAN_FOR_REJECTION:
+        k = _by_inversion(coins, n, rarer)
+    else:
+        k = _by_rejection(coins, n, 1 / rarer)
     return n - k if p > 0.5 else k

@@ -6,12 +6,12 @@ Both are the generators of the same names in NumPy, which the tests compare them
 import numpy as np
 from numpy import int64, uint64
 
+from walkers.frozen import GENERATORS, WARM_UP_DRAWS
 from walkers.jit.bits import high_word
 from walkers.jit.hints import Vector, Word
 from walkers.jit.lanes import first_lane, load, store
 from walkers.jit.options import called, inlined
 
-GENERATORS = 4
 STATE_WORDS = 4 * GENERATORS  # a, b, c and the counter, each for all generators in turn
 
 Generators = tuple[Vector, ...]  # the state as a value in registers
@@ -65,6 +65,6 @@ def start(state: np.ndarray, seed: int, version: int, d: int, N: int, trial: int
         state[i], state[4 + i], state[8 + i], _ = philox((seed, version), (i, trial, N, d))
         state[12 + i] = 1
     generators = resume(state)
-    for _round in range(12):  # SFC64's own seeding discards as many
+    for _round in range(WARM_UP_DRAWS):
         generators = draw(generators)[1]
     suspend(state, generators)

@@ -1,83 +1,39 @@
 """A walk given as Python, as the sweep machinery sees it."""
 
-import ast
-import functools
-import importlib.util
 import logging
-import math
 import os
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from walkers import user_text
-from walkers.finite.sizing import duration
-from walkers.media import sizing
-from walkers.media.cubic import CUBIC
-from walkers.media.finite import Finite
+from walkers.graphs.graph import Tables
+from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
-from walkers.media.model import OfMedium
-from walkers.model import HYPERCUBIC, Cell, Model, Record, Rows
-from walkers.observables import Quantity, Readings
+from walkers.model import Cell, Model, Rows
+from walkers.names import Record
+from walkers.rows.quantities import Quantity, Readings
 from walkers.traces import Progress, Trace
-from walkers.walks.reading import capture
+from walkers.walks import cost
+from walkers.walks.catalogue import NEVER_JUMPING, SHIPPED, shipped_code
+from walkers.walks.reading import capture, files
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning
 from walkers.walks.reading.source import WalkText
 
 log = logging.getLogger(__name__)
 
-SHIPPED = {
-    path.stem: path for path in sorted(Path(__file__).with_name("shipped").glob("[a-z]*.py"))
-}
-_NEVER_JUMP = ("avoiding", "common", "displacement")
-MAX_BYTES = 10**6
-
-_LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
-
 # The warnings of each try-out so far.
 _tried_out: dict[tuple[str, tuple[Cell, ...], Readings], list[str]] = {}
 
 
-def summary(name: str) -> str:
-    """A shipped walk's rule in one line."""
-    return str(ast.get_docstring(ast.parse(SHIPPED[name].read_bytes()))).partition("\n")[0]
-
-
-def _decoded(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise ValueError(f"it is over {MAX_BYTES:,} bytes long")
-        if (encoding := user_text.likely_encoding(data)) != "utf-8-sig":
-            data = data.decode(encoding).encode()
-        return importlib.util.decode_source(data)
-    except (SyntaxError, UnicodeError):
-        raise ValueError(f"{path} is in an unknown encoding. Save it as UTF-8.") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise ValueError(f"The walk {path} cannot be read: {reason}.") from None
-
-
-@functools.cache
-def shipped_code(name: str, on_sites: bool = False) -> Code:
-    """With `on_sites`, the version for any medium, if the usual one needs coordinates."""
-    other = SHIPPED[name].parent / "on_sites" / SHIPPED[name].name
-    text = _decoded(other if on_sites and other.exists() else SHIPPED[name])
-    return Code.of_source(WalkText(text, ((1, f"the walk {name}", 1),)))
-
-
 @dataclass(frozen=True, eq=False)
-class Walk(OfMedium):
+class Walk(Model):
     """A walk on a medium. One that a store recorded is never run, unless it is a shipped one."""
 
     name: str  # a shipped walk's name, or else a file's name, or a function's with ()
     code: Code
-    medium: Medium = CUBIC
+    medium: Medium = HYPERCUBIC_LATTICE
     runnable: bool = True
 
     libraries = ("numpy", "numba")
@@ -85,7 +41,7 @@ class Walk(OfMedium):
     @classmethod
     def of_file(cls, path: str | os.PathLike[str]) -> "Walk":
         name = Path(path).name.encode(errors="replace").decode()
-        source = WalkText(_decoded(Path(path)), ((1, os.fspath(path), 1),))
+        source = WalkText(files.text_of(Path(path)), ((1, os.fspath(path), 1),))
         return cls(name if "." in name else f"./{name}", Code.of_source(source))
 
     @classmethod
@@ -113,7 +69,7 @@ class Walk(OfMedium):
 
     def difference(self, other: "Walk") -> str | None:
         """How the other walk differs from this one, apart from the medium, as a noun phrase."""
-        if self.name == other.name and self.name in SHIPPED:
+        if self.name == other.name and self.is_shipped:
             return None
         found = self.code.difference(other.code)
         return found and self._installed.difference(other._installed)
@@ -127,7 +83,9 @@ class Walk(OfMedium):
         return hash(self.medium.name)
 
     def __str__(self) -> str:
-        return f"the walk {self.name}" + f" on {self.medium.title}" * bool(self.medium.keys)
+        if self.medium.keys:
+            return f"the walk {self.name} on {self.medium.title}"
+        return f"the walk {self.name}"
 
     @property
     def source(self) -> WalkText:
@@ -150,10 +108,11 @@ class Walk(OfMedium):
         found = set(super().features)
         if self.medium.keys:
             found.add("a walk on another medium")
-        # Every release runs its own copy of a shipped walk, whatever a store records.
-        return frozenset(
-            found | ({f"the walk {self.name}"} if self.is_shipped else self.code.features)
-        )
+        if self.is_shipped:  # every release runs its own copy, whatever a store records
+            found.add(f"the walk {self.name}")
+        else:
+            found |= self.code.features
+        return frozenset(found)
 
     @property
     def is_shipped(self) -> bool:
@@ -161,9 +120,9 @@ class Walk(OfMedium):
 
     @property
     def follows_edges(self) -> bool:
-        return self.name in _NEVER_JUMP
+        return self.name in NEVER_JUMPING
 
-    def tables(self) -> dict[str, np.ndarray]:
+    def tables(self) -> Tables:
         return self.graph.tables(with_chances=True) if self.graph else {}
 
     def _distances(self, readings: Readings) -> list[str]:
@@ -217,26 +176,10 @@ class Walk(OfMedium):
                 log.warning("Warning: %s", warning)
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
-        readings = self._likely(readings)
-        per_walker = 6 if self.medium.name == HYPERCUBIC else 15
-        t = readings.t[-1] + 1.0
-        if readings.cover and isinstance(self.medium, Finite):
-            t = max(t, duration(self.medium, cell, readings))
-        walking = 1e-9 * (500 + t * (10 + per_walker * cell.N))
-        return walking + sizing.search_seconds(self.medium, cell, readings)
+        return cost.seconds(self.code, self.medium, cell, readings)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
-        """The memory of a walk that spreads as the plain one does."""
-        d, readings = cell.d, self._likely(readings)
-        if size := self.medium.size(d, dict(cell.parameters)):
-            per_site = 10 if self.code.keeps_numbers else 1
-            return 3e6 + 32 * cell.N + per_site * size + self.medium.own_bytes(with_chances=True)
-        sites = sizing.sites(self.medium, cell, readings.t[-1])
-        tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
-        values = 24 * (d + 2) * sites if self.code.keeps_numbers else 0
-        is_random = self.medium.least_cluster(dict(cell.parameters)) > 0
-        graph = sizing.nodes(self.medium, cell, readings) * sizing.node_bytes(2 * d) * is_random
-        return 3e6 + 16 * (d + 2) * cell.N + tiles + values + graph
+        return cost.memory(self.code, self.medium, cell, readings)
 
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
         code = self._running
@@ -245,26 +188,18 @@ class Walk(OfMedium):
         return Runner(code, self.medium, cell, readings, seed).run
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
-        if self.graph:
+        if not self.medium.has_positions:
             return super().trace(cell, t, seed, trial, progress)
         code = self._running
         from walkers.walks.running import tracing
 
         return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
 
-    def _likely(self, readings: Readings) -> Readings:
-        """The readings to plan for.
-
-        For a walk that stops, t is only a limit, and its tables grow as they are needed.
-        """
-        stops = self.code.may_stop and readings.t[-1] > _LIKELY_STOP
-        return replace(readings, t=(_LIKELY_STOP,)) if stops else readings
-
     @property
     def _installed(self) -> Code:
-        return (
-            shipped_code(self.name, bool(self.medium.keys)) if self.name in SHIPPED else self.code
-        )
+        if self.is_shipped:
+            return shipped_code(self.name, on_sites=not self.medium.has_rows)
+        return self.code
 
     @property
     def _running(self) -> Code:

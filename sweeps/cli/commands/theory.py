@@ -22,10 +22,10 @@ def theory(
     from analysis.presentation import overview, tables
     from sweeps.cli import printing
     from sweeps.spec import axes
-    from walkers import models
+    from walkers import choose
 
-    model = models.choose(lattice)
-    dimensions = [models.dimension(model, one) for one in (axes.axis("d", d) if d else [None])]
+    model = choose.model(lattice)
+    dimensions = [choose.dimension(model, one) for one in (axes.axis("d", d) if d else [None])]
     grid = dimensions, axes.axis("N", N, most=10**100), axes.axis("t", t)
     if (rows := len(grid[0]) * len(grid[1]) * len(grid[2])) > MAX_THEORY_ROWS:
         raise ValueError(f"d, N and t give {rows:,} rows, and the limit is {MAX_THEORY_ROWS:,}.")

@@ -16,7 +16,7 @@ def walks(
     """List the shipped walks, or print one to copy."""
     from sweeps.cli import printing
     from walkers import user_text
-    from walkers.walks.model import SHIPPED, shipped_code, summary
+    from walkers.walks.catalogue import SHIPPED, shipped_code, summary
 
     if name is not None:
         return printing.say(

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.store.chunks import chunk_places
-from walkers.observables import BUILT_IN
+from walkers.rows.quantities import BUILT_IN
 
 log = logging.getLogger(__name__)
 

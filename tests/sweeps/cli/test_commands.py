@@ -29,7 +29,7 @@ def test_a_users_own_modules_break_neither_the_command_nor_its_workers(tmp_path)
     [
         ("import sweeps.cli.app", "numba dask distributed matplotlib xarray numpy"),
         (
-            "import sweeps.execution.batch, walkers.hypercubic.workspace",
+            "import sweeps.execution.batch, walkers.engines.hypercubic.workspace",
             "xarray zarr matplotlib pandas typer analysis",
         ),
     ],

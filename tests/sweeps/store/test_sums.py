@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sweeps.store.ledger import checkpoint
 from sweeps.store.sums import Sums
 from sweeps.store.tally import Source, Span, Tally
-from walkers import power_sums
+from walkers.rows import power_sums
 
 
 def sums_of(values):

@@ -11,7 +11,7 @@ from sweeps import Sweep
 from sweeps.store.folder import Store
 from sweeps.store.ledger import Ledger, checkpoint
 from tests.commands import assert_same, contents
-from walkers.rng import version
+from walkers import frozen
 
 SWEEP = Sweep(d=[1, 2], N=[3, 700], t="0..20 by 5", trials=400, seed=3)
 RICH = replace(SWEEP, observables="R_outer,R_inner,S_plus", passage_radii=[3, 30], samples=True)
@@ -120,7 +120,7 @@ def test_another_sweep_is_refused_with_the_difference(client, tmp_path, change, 
 def test_a_new_stream_version_extends_with_independent_trials(client, tmp_path, monkeypatch):
     sweep = replace(SWEEP, d=2, N=3, samples=True)
     old = sweeps.run(sweep, tmp_path, client=client).S_samples.values[0, 0]
-    monkeypatch.setattr(version, "STREAM_VERSION", 2)
+    monkeypatch.setattr(frozen, "STREAM_VERSION", 2)
     new = sweeps.run(replace(sweep, trials=800), tmp_path, client=client).S_samples.values[0, 0]
     assert np.array_equal(new[:400], old)
     assert np.array_equal(new[400:], walkers.simulate(2, 3, sweep.t, 400, 3))

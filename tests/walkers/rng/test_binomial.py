@@ -7,11 +7,23 @@ import pytest
 
 from tests.binomials import draws, pull
 from tests.oracles import LIMIT, chi2_pull
+from walkers import frozen
 from walkers.rng import binomial
 
 accepts = numba.njit(lambda *args: binomial._accepts(*args))
 
-SIZES = [1, 5, 64, 65, binomial.COUNTED, binomial.COUNTED + 1, 10**5, 2**30 + 1, 2**52 - 1, 2**52]
+SIZES = [
+    1,
+    5,
+    64,
+    65,
+    frozen.MOST_COUNTED,
+    frozen.MOST_COUNTED + 1,
+    10**5,
+    2**30 + 1,
+    2**52 - 1,
+    2**52,
+]
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5])
@@ -40,7 +52,7 @@ def test_the_log_ratio_is_that_of_exact_fractions(n, q):
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5])
-@pytest.mark.parametrize("n", [binomial.COUNTED + 1, 5000, 10**6 + 1])
+@pytest.mark.parametrize("n", [frozen.MOST_COUNTED + 1, 5000, 10**6 + 1])
 def test_the_shortcuts_never_decide_against_the_exact_ratio(n, q):
     mode, sigma = (n + 1) // q, math.sqrt(n * (q - 1)) / q
     for j in np.unique(np.linspace(-9 * sigma, 9 * sigma, 400).round()):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tests.oracles import numpy_words
-from walkers.hypercubic import directions
+from walkers.engines.shared import directions
 from walkers.jit import lanes
 from walkers.rng import streams
 

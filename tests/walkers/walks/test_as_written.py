@@ -14,7 +14,8 @@ from tests.oracles import LIMIT, mean_pull
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import line_with, written
 from walkers.walks import model
-from walkers.walks.model import SHIPPED, Walk
+from walkers.walks.catalogue import SHIPPED
+from walkers.walks.model import Walk
 
 FOLDER = Path(__file__).with_name("as_written")
 PLAIN = Path(plain.__file__).read_text()

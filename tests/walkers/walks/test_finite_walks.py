@@ -13,7 +13,7 @@ import walkers
 from sweeps import Sweep
 from tests.datasets import computed
 from tests.oracles import LIMIT, chi2_pull
-from tests.walkers.finite.test_finite import MEDIA, weighted
+from tests.walkers.engines.finite.test_finite import MEDIA, weighted
 
 STARTS = ["origin", "random", "spread"]
 

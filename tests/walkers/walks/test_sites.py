@@ -11,7 +11,8 @@ from tests.oracles import LIMIT, mean_pull
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
 from walkers.limits import PROCESS_BYTES, memory_limit
-from walkers.walks.model import Walk, shipped_code
+from walkers.walks.catalogue import shipped_code
+from walkers.walks.model import Walk
 
 EXACT = [
     *(("hypercubic", d) for d in (1, 2, 3, 5)),

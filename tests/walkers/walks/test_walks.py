@@ -11,7 +11,7 @@ import walkers
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
 from walkers.model import Cell
-from walkers.observables import RADIUS_SCALE, Readings
+from walkers.rows.quantities import RADIUS_SCALE, Readings
 from walkers.walks.model import Walk
 from walkers.walks.running import runner
 from walkers.walks.running.runner import Runner

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 import pickle
 import select
@@ -16,7 +17,7 @@ from dataclasses import replace
 from walkers.graphs.graph import Tables
 from walkers.media.medium import Medium
 from walkers.model import Cell
-from walkers.observables import Readings
+from walkers.rows.quantities import Readings
 from walkers.walks.reading.code import Code
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ def _until(readings: Readings, t: int) -> Readings:
 
     Covering could take any time, so a fixed number of steps replaces it.
     """
-    last = max(readings.t[-1], _COVER_STEPS * bool(readings.cover))
+    last = max(readings.t[-1], _COVER_STEPS) if readings.cover else readings.t[-1]
     return replace(readings, t=(min(last, t),), cover=())
 
 
@@ -57,11 +58,10 @@ def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readin
 
 def _compared(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings]]:
     """A few cells with few walkers, for as many steps as plain Python can afford."""
-    largest = sorted(cells, key=lambda cell: min(cell.N, _COMPARED_WALKERS))
-    lines = list(
-        {x._replace(N=0): x._replace(N=min(x.N, _COMPARED_WALKERS)) for x in largest}.values()
-    )
-    some = lines[:: -(-len(lines) // _COMPARED_CELLS)]
+    largest = {}  # for each combination of the other coordinates
+    for cell in sorted(cells, key=lambda cell: min(cell.N, _COMPARED_WALKERS)):
+        largest[cell._replace(N=0)] = cell._replace(N=min(cell.N, _COMPARED_WALKERS))
+    some = list(largest.values())[:: math.ceil(len(largest) / _COMPARED_CELLS)]
     return [(cell, _until(readings, _COMPARED_STEPS // cell.N)) for cell in some]
 
 

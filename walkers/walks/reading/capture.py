@@ -65,16 +65,17 @@ def _decorator(value: object) -> str:
     """A decorator line with those of a function's Numba options that can change a value."""
     if _plain(value) is value:
         return ""
-    facts = vars(value)
-    options = {name: x for name, x in facts["targetoptions"].items() if name in VALUE_OPTIONS and x}
-    words = [f"{name}={x!r}" for name, x in options.items()]
-    if types := [f"{name!r}: numba.types.{kind!r}" for name, kind in facts["locals"].items()]:
+    from walkers.jit import numba_internals
+
+    signatures, options = numba_internals.given_to(value)
+    words = []
+    if signatures:
+        texts = [f"{x.return_type!r}({', '.join(map(repr, x.args))})" for x in signatures]
+        words.append(str(texts))
+    types = [f"{name!r}: numba.types.{kind!r}" for name, kind in options.pop("locals").items()]
+    words += [f"{name}={x!r}" for name, x in options.items() if name in VALUE_OPTIONS and x]
+    if types:
         words.append(f"locals={{{', '.join(types)}}}")
-    if not value._can_compile:  # type: ignore[attr-defined]
-        signatures = value.nopython_signatures  # type: ignore[attr-defined]
-        words.insert(
-            0, str([f"{x.return_type!r}({', '.join(map(repr, x.args))})" for x in signatures])
-        )
     return f"@numba.njit({', '.join(words)})\n" if words else ""
 
 

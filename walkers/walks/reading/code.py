@@ -4,8 +4,8 @@ import ast
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from walkers.model import Record
-from walkers.observables import Quantity, Readings
+from walkers.names import Record
+from walkers.rows.quantities import Quantity, Readings
 from walkers.walks.reading import idioms, loading, usage, values
 from walkers.walks.reading.essentials import meaning, tree
 from walkers.walks.reading.helpers import WithOptions, own_function

@@ -7,7 +7,6 @@ file runs, Numba's decorators only note the options that can change a value, suc
 import builtins as python_builtins
 import contextlib
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from types import CellType, FunctionType, ModuleType
@@ -34,12 +33,11 @@ class WithOptions:
 
     @cached_property
     def _compiled(self) -> Compiled:
-        return Compiler(self.function.__globals__, python_builtins.__name__).translated(self)
+        return Compiler(self.function.__globals__, python_builtins.__name__).for_python(self)
 
     def __call__(self, *args: object, **keywords: object) -> object:
         if any(hasattr(value, "visit") for value in args):  # the territory of a run in Python
             return self.function(*args, **keywords)
-        self._compiled.compile_signatures()  # type: ignore[attr-defined]
         return self._compiled(*args, **keywords)
 
 
@@ -84,10 +82,8 @@ def builtins() -> dict[str, object]:
         return _stand_in(module) if has_decorators else module
 
     # A text that version 1.1.0 made of a function has its decorators without their imports.
-    unimported = dict.fromkeys(("numba", "nb"), _stand_in(numba)) | dict.fromkeys(
-        _DECORATORS, _noting
-    )
-    return {"__import__": importing, **unimported}
+    modules = dict.fromkeys(("numba", "nb"), _stand_in(numba))
+    return {"__import__": importing, **modules, **dict.fromkeys(_DECORATORS, _noting)}
 
 
 def _constant(values: list) -> object:
@@ -108,54 +104,46 @@ class Compiler:
 
     def __init__(self, namespace: dict[str, Any], module: str) -> None:
         self._done: dict[int, Compiled] = {}
+        self._signatures: dict[int, Compiled] = {}  # what compiles each function's own
         self.namespace = namespace | {"__name__": module}
-        self.namespace.update({name: self.translated(value) for name, value in namespace.items()})
+        self.namespace.update({name: self._translated(value) for name, value in namespace.items()})
         self.namespace["__name__"] = module
 
-    def translated(self, value: Any) -> Any:
+    def for_python(self, helper: WithOptions) -> Compiled:
+        """A helper as a Numba function that plain Python can call."""
+        function = self._translated(helper)
+        if id(helper) in self._signatures:
+            self._signatures[id(helper)]()
+        return function
+
+    def _translated(self, value: Any) -> Any:
         if isinstance(value, list):
             return _constant(value)
         if not (function := own_function(value)):
             return value
         if id(value) not in self._done:
-            cells = [(CellType(), old) for old in function.__closure__ or ()]
-            twin = FunctionType(
-                function.__code__, self.namespace, closure=(*(x for x, _ in cells),)
-            )
-            twin.__defaults__ = function.__defaults__ and (
-                *map(self.translated, function.__defaults__),
-            )
+            old_cells = function.__closure__ or ()
+            cells = tuple(CellType() for _ in old_cells)
+            twin = FunctionType(function.__code__, self.namespace, closure=cells)
+            if function.__defaults__:
+                twin.__defaults__ = tuple(map(self._translated, function.__defaults__))
             twin.__kwdefaults__ = function.__kwdefaults__
-            self._done[id(value)] = _dispatcher(twin, value)
-            for new, old in cells:
-                new.cell_contents = self.translated(old.cell_contents)
+            self._done[id(value)] = self._dispatcher(twin, value)
+            # Only now, since a function may find itself in one of its cells.
+            for new, old in zip(cells, old_cells, strict=True):
+                new.cell_contents = self._translated(old.cell_contents)
         return self._done[id(value)]
 
+    def _dispatcher(self, function: FunctionType, given: object) -> Compiled:
+        import numba
 
-def _dispatcher(function: FunctionType, given: object) -> Compiled:
-    import numba
+        from walkers.jit import numba_internals
 
-    options = given.options if isinstance(given, WithOptions) else {}
-    dispatcher = numba.njit(boundscheck=True, nogil=True, **options)(function)
-    # No signature can name the type of `territory`, so the walk's own is passed over.
-    has_signatures = isinstance(given, WithOptions) and function.__name__ != "walk"
-    waiting = list(given.signatures) if has_signatures else []  # type: ignore[attr-defined]
-    template: Callable[..., object] = dispatcher.get_call_template
-
-    # Numba would compile a signature at once, though the walk may be in the cache.
-    def compile_signatures() -> None:
-        signatures, waiting[:] = list(waiting), []
-        for signature in signatures:
-            with numba.core.typeinfer.register_dispatcher(dispatcher):
-                dispatcher.compile(signature)
-        if signatures:
-            dispatcher.disable_compile()
-
-    def get_call_template(*args: object) -> object:
-        compile_signatures()
-        return template(*args)
-
-    vars(dispatcher).update(
-        compile_signatures=compile_signatures, get_call_template=get_call_template
-    )
-    return dispatcher
+        if not isinstance(given, WithOptions):
+            return numba.njit(boundscheck=True, nogil=True)(function)
+        dispatcher = numba.njit(boundscheck=True, nogil=True, **given.options)(function)
+        # No signature can name the type of `territory`, so the walk's own is passed over.
+        if given.signatures and function.__name__ != "walk":
+            compile_now = numba_internals.compile_on_first_use(dispatcher, given.signatures)
+            self._signatures[id(given)] = compile_now
+        return dispatcher

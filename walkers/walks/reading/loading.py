@@ -60,11 +60,8 @@ def parameters(source: WalkText, function: FunctionType) -> dict[str, float]:
     misplaced = any(name in usual and usual.index(name) != k for k, name in enumerate(names))
     plain = all(each.kind is each.POSITIONAL_OR_KEYWORD for each in arguments)
     if len(arguments) < len(usual) or misplaced or not plain:
-        wrapper = " So must a wrapper around it." * (not plain)
-        raise source.mistake(
-            line,
-            f"walk must take ({ARGUMENTS}), and then only parameters such as rate=0.1.{wrapper}",
-        )
+        rule = f"walk must take ({ARGUMENTS}), and then only parameters such as rate=0.1."
+        raise source.mistake(line, rule if plain else f"{rule} So must a wrapper around it.")
     found: dict[str, float] = {}
     for each in arguments[len(usual) :]:
         name, value = each.name, each.default

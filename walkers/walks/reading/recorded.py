@@ -28,7 +28,8 @@ def _calls(module: ast.Module) -> Iterator[tuple[str, ast.Call]]:
         if isinstance(node, ast.Call) and (method := getattr(node.func, "attr", "")) in methods:
             named = {keyword.arg: keyword.value for keyword in node.keywords}
             if sorted(map(str, named)) == ["name", "value"][len(node.args) :]:
-                node.args, node.keywords = [*node.args, *map(named.get, sorted(named))], []  # type: ignore[list-item, type-var]
+                node.args += [named[key] for key in ("name", "value") if key in named]
+                node.keywords = []
             yield method, node
 
 
@@ -52,7 +53,8 @@ def recorded(source: WalkText) -> Recorded:
             raise source.mistake(call.lineno, f"{name} is both a record and a result. Rename one.")
     if len(found) > MAX_NAMES:
         raise source.mistake(None, f"a walk may record {MAX_NAMES} names, not {len(found)}.")
-    return Recorded(*(tuple(x for x in found if found[x] == kind) for kind in ("record", "result")))
+    records = tuple(name for name, method in found.items() if method == "record")
+    return Recorded(records, results=tuple(name for name in found if name not in records))
 
 
 def numbered(module: ast.Module, names: tuple[str, ...]) -> ast.Module:

@@ -11,7 +11,7 @@ import numpy as np
 from walkers.jit.cache import specialised
 from walkers.user_text import did_you_mean
 from walkers.walks.running import measuring, moving, visiting
-from walkers.walks.running.state import STOPPING, S, State, T, territory_of
+from walkers.walks.running.state import STOPPING, S, T, WalkState, territory_of
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _GIVE, _STEP, _DEGREE, _NEIGHBOUR = range(8)
 _DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW, _CHANCE = range(8, 17)
@@ -23,7 +23,7 @@ class Enough(BaseException):
 
 
 def _call(
-    state: State, method: int, a: int, b: int, real: float, x: np.ndarray
+    state: WalkState, method: int, a: int, b: int, real: float, x: np.ndarray
 ) -> tuple[int, float]:
     """All methods as one kernel, which compiles faster than one for each."""
     territory, answer = territory_of(state), 0
@@ -76,15 +76,17 @@ def _are_integers(x: object, *dimensions: int) -> bool:
 
 def _whole(value: object, what: str = "a site") -> int:
     if not isinstance(value, int | np.integer):
-        hint = " Coordinates serve only visit, seen, get and set." * isinstance(value, np.ndarray)
-        raise ValueError(f"{what} must be one integer, not {_described(value)}.{hint}")
+        message = f"{what} must be one integer, not {_described(value)}."
+        if isinstance(value, np.ndarray):
+            message += " Coordinates serve only visit, seen, get and set."
+        raise ValueError(message)
     return (int(value) + 2**63) % 2**64 - 2**63
 
 
 class Interpreted:
     """The territory of one trial, which raises `Enough` after so many seconds."""
 
-    def __init__(self, state: State, trial: int, seconds: float) -> None:
+    def __init__(self, state: WalkState, trial: int, seconds: float) -> None:
         arguments = state, 0, 0, 0, 0.0, _NO_ROWS
         self._kernel = specialised(_call, arguments)
         self._state, self._deadline = state, time.monotonic() + seconds

@@ -4,10 +4,11 @@ import math
 
 from numpy import uint64
 
-from walkers import row, row_writing
 from walkers.jit.options import called, inlined, never_inline
-from walkers.limits import LARGEST_REAL, LIMITS
+from walkers.limits import LIMITS
 from walkers.rng import streams
+from walkers.rows import layout, writing
+from walkers.rows.sum_fields import LARGEST_REAL
 from walkers.walks.running import moving, site_maps
 from walkers.walks.running.state import (
     COVERED,
@@ -17,9 +18,9 @@ from walkers.walks.running.state import (
     STOPPING,
     K,
     S,
-    State,
     T,
     Territory,
+    WalkState,
     opened,
 )
 
@@ -49,22 +50,22 @@ def begin(territory: Territory, trial: int) -> None:
     for counter in range(ROWS + 1):
         state.counters[uint64(counter)] = 0
     streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
-    moving.draw_medium(state, state.graph)
+    moving.draw_medium(state, state.table)
     moving.draw_start(state)
     site_maps.clear(state.maps)
     state.farthest[0] = 0
-    row_writing.clear_passages(state.columns, state.row)
-    row_writing.clear_cover(state.columns, state.row)
-    row_writing.clear_reals(state.columns, state.row)
+    writing.clear_passages(state.columns, state.row)
+    writing.clear_cover(state.columns, state.row)
+    writing.clear_reals(state.columns, state.row)
     for name in range(len(state.given)):
         state.given[uint64(name)] = math.nan
 
 
 @inlined
-def _write_territory(state: State, k: int) -> None:
-    row_writing.write(state.columns, state.row, row.S, k, state.counters[S])
-    radius = row_writing.scaled_radius(state.farthest[0])
-    row_writing.write(state.columns, state.row, row.R_OUTER, k, radius)
+def _write_territory(state: WalkState, k: int) -> None:
+    writing.write(state.columns, state.row, layout.S, k, state.counters[S])
+    radius = writing.scaled_radius(state.farthest[0])
+    writing.write(state.columns, state.row, layout.R_OUTER, k, radius)
 
 
 @called
@@ -85,15 +86,13 @@ def _write_all(territory: Territory, t: int) -> bool:
     columns, counters, line, k = state.columns, state.counters, state.row, state.counters[K]
     is_due = k < len(columns.times) and t == columns.times[uint64(k)]
     if k < len(columns.times):
-        counters[PASSED] = row_writing.pass_radii(
-            columns, line, counters[PASSED], state.farthest[0], t
-        )
-    counters[COVERED] = row_writing.pass_shares(columns, line, counters[COVERED], counters[S], t)
+        counters[PASSED] = writing.pass_radii(columns, line, counters[PASSED], state.farthest[0], t)
+    counters[COVERED] = writing.pass_shares(columns, line, counters[COVERED], counters[S], t)
     if is_due:
         _write_territory(state, k)
     for name in range(state.records):
         if is_due:
-            row_writing.write_real(
+            writing.write_real(
                 columns, line, state.places[uint64(name)] + k, state.given[uint64(name)]
             )
         state.given[uint64(name)] = math.nan
@@ -131,7 +130,7 @@ def give(territory: Territory, name: int, value: float) -> None:
     if name >= state.records:
         if not is_first:
             raise ValueError(SECOND_RESULT)
-        row_writing.write_real(state.columns, state.row, state.places[uint64(name)], number)
+        writing.write_real(state.columns, state.row, state.places[uint64(name)], number)
     elif state.counters[ENDED]:
         raise ValueError(RECORD_AFTER_THE_END)
     elif not is_first:

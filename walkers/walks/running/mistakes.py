@@ -14,6 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from walkers.jit import numba_internals
 from walkers.walks.reading import loading, recorded
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk, tree
@@ -51,13 +52,6 @@ def is_of_compiler(error: Exception) -> bool:
     return "numba" in type(error).__module__ or any(re.search(r"numba.core", x) for x in files)
 
 
-def _lowering_line(error: Exception) -> int | None:
-    """The line that Numba was making machine code of."""
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    places = (getattr(frame.f_locals.get("inst"), "loc", None) for frame in reversed(frames))
-    return next((place.line for place in places if place and FILE in place.filename), None)
-
-
 def _of_compiler(source: WalkText, error: Exception) -> ValueError:
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     places = re.findall(rf'File "[^"]*{FILE}", line (\d+)', text)
@@ -66,7 +60,10 @@ def _of_compiler(source: WalkText, error: Exception) -> ValueError:
     reason = " ".join(reasons[:2] if reasons[0].endswith(":") else reasons[:1])
     reason = re.sub(r"Function\(<[\w -]*function (\S+?)( at \w+)?>\)", r"\1", reason)
     reason = re.sub(r", defined at .*|>>> |_territory_", "", reason)[:300].rstrip(".:")
-    line = int(places[0]) if places else _lowering_line(error) or line_of_walk(source.text)
+    if places:
+        line: int | None = int(places[0])
+    else:
+        line = numba_internals.line_being_lowered(error, FILE) or line_of_walk(source.text)
     return source.mistake(line, f"Numba cannot compile this. {reason}. {_advice(error)}".rstrip())
 
 

@@ -3,17 +3,19 @@
 import numpy as np
 from numpy import int64, uint64
 
+from walkers import frozen
+from walkers.engines.shared import site_table
+from walkers.engines.shared.site_table import SiteTable
 from walkers.jit.bits import high_word
 from walkers.jit.options import called, inlined, never_inline
-from walkers.media import graph as graphs
 from walkers.media import rules
-from walkers.media.finite import ANY_SITE, EACH_ITS_OWN
-from walkers.media.graph import Graph
-from walkers.media.medium import Coordinates, Rule
-from walkers.media.network import NO_POSITIONS
+from walkers.media.site_functions import Rule
+from walkers.media.sites import Coordinates
+from walkers.media.user_graph import NO_POSITIONS
+from walkers.names import ANY_SITE, EACH_ITS_OWN
 from walkers.rng import streams
 from walkers.walks.running.site_maps import within
-from walkers.walks.running.state import START, NoRoom, State, Territory, opened
+from walkers.walks.running.state import START, NoRoom, Territory, WalkState, opened
 
 NO_SITE = (
     "this number is no site. Sites come from territory.start, step and neighbour, must be kept as "
@@ -53,7 +55,7 @@ def checked(territory: Territory, site: int) -> tuple[int, Coordinates]:
 
 
 @inlined
-def _start_of(state: State, walker: int) -> int:
+def _start_of(state: WalkState, walker: int) -> int:
     if state.first_site != EACH_ITS_OWN:
         return state.counters[START]
     word = streams.philox((state.counters[START], state.key), (walker, 0, 0, 0))[0]
@@ -61,12 +63,11 @@ def _start_of(state: State, walker: int) -> int:
 
 
 @inlined
-def draw_start(state: State) -> None:
+def draw_start(state: WalkState) -> None:
     state.counters[START] = state.first_site
     if state.first_site < 0:
-        state.counters[START] = streams.below(
-            state.stream, state.size if state.first_site == ANY_SITE else 2**62
-        )
+        choices = state.size if state.first_site == ANY_SITE else frozen.START_KEYS
+        state.counters[START] = streams.below(state.stream, choices)
     rules.set_origin(state.rule, _start_of(state, 0))
 
 
@@ -124,11 +125,11 @@ def chance(territory: Territory, site: int, k: int) -> float:
 
 
 @inlined
-def _distance(rule: Rule, graph: Graph | None, inner: int) -> float:
-    if graph is None:
+def _distance(rule: Rule, table: SiteTable | None, inner: int) -> float:
+    if table is None:
         return rules.distance(rule, inner)
-    hops = graphs.distance(graph, graphs.node_of(graph, inner))
-    if graphs.is_full(graph):
+    hops = site_table.distance(table, site_table.node_of(table, inner))
+    if site_table.is_full(table):
         raise NoRoom
     return hops
 
@@ -136,7 +137,7 @@ def _distance(rule: Rule, graph: Graph | None, inner: int) -> float:
 @called
 def distance(territory: Territory, site: int) -> float:
     state = opened(territory)
-    return _distance(state.rule, state.graph, checked(territory, site)[0])
+    return _distance(state.rule, state.table, checked(territory, site)[0])
 
 
 @inlined
@@ -150,10 +151,10 @@ def position(territory: Territory, site: int, axis: int) -> float:
 
 
 @inlined
-def draw_medium(state: State, graph: Graph | None) -> None:
-    if graph is not None:
-        graphs.draw_medium(graph, state.stream, state.medium_key, state.least_cluster)
-        if graphs.is_full(graph):
+def draw_medium(state: WalkState, table: SiteTable | None) -> None:
+    if table is not None:
+        site_table.draw_medium(table, state.stream, state.medium_key, state.least_cluster)
+        if site_table.is_full(table):
             raise NoRoom
 
 

@@ -14,11 +14,12 @@ from numpy import uint64
 
 from walkers.jit.cache import specialised
 from walkers.jit.hints import Compiled
+from walkers.jit.options import ALLOCATING
 from walkers.walks.reading import helpers, idioms, loading, recorded, values
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning, tree
 from walkers.walks.running import choice, measuring, quick_random, territory  # noqa: F401
-from walkers.walks.running.state import DONE, ENDED, State, territory_of
+from walkers.walks.running.state import DONE, ENDED, WalkState, territory_of
 
 _ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
 _DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), strict=True))
@@ -29,7 +30,7 @@ def _walk(*arguments: object) -> None:
 
 
 def _run_trials(
-    state: State, rng: np.random.Generator, parameters: tuple, first: int, out: np.ndarray
+    state: WalkState, rng: np.random.Generator, parameters: tuple, first: int, out: np.ndarray
 ) -> None:
     """Fill one row of `out` per trial, and count them, unless the walk returns too early."""
     pointer = territory_of(state)
@@ -80,7 +81,8 @@ def program(code: Code, *arguments: object) -> Compiled:
     with _ONE_AT_A_TIME:
         known = _programs(repr((meaning(code.source.text), code.values)))
         if kinds not in known:
+            quick_random.require_numpys_numbers()
             loop, key = _loop_around(code)
             with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
-                known[kinds] = specialised(loop, arguments, key, _nrt=True)
+                known[kinds] = specialised(loop, arguments, key, **ALLOCATING)
         return known[kinds]

@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from walkers import frozen
+from walkers.engines.shared import site_table, table_sizes
 from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
-from walkers.media import graph, sizing
 from walkers.media.medium import Medium
-from walkers.model import HYPERCUBIC, Cell, stream_key
-from walkers.observables import Readings, quantities
-from walkers.rng import streams, version
-from walkers.row import Layout
+from walkers.model import Cell
+from walkers.rng.keys import stream_key
+from walkers.rows.layout import Layout
+from walkers.rows.quantities import Readings, built_in
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk
-from walkers.walks.running import mistakes, site_maps
+from walkers.walks.running import mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program
 from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
@@ -41,12 +42,12 @@ class Runner:
         self.code, self._medium, self.cell, self._watched = code, medium, cell, watched
         given = dict(cell.parameters)
         self._parameters = tuple(type(x)(given[name]) for name, x in code.arguments.items())
-        name = "walk" if medium.name == HYPERCUBIC else f"walk on {medium.stream_name}"
-        self._keys = seed, stream_key(name, version.STREAM_VERSION, [*given.values()])
-        self.layout = Layout([*quantities(readings), *code.quantities(readings)])
+        name = f"walk on {medium.stream_name}" if medium.keys else "walk"
+        self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
+        self.layout = Layout([*built_in(readings), *code.quantities(readings)])
         self._rng = np.random.Generator(np.random.SFC64(0))
         self._loop: Callable[..., object] | None = None
-        # Room for the least cluster. The graph grows if the walk asks for distances.
+        # Room for the least cluster. The table grows if the walk asks for distances.
         self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
 
     def run(self, first: int, count: int) -> np.ndarray:
@@ -82,9 +83,7 @@ class Runner:
     def interpreted(self, trial: int, seconds: float) -> tuple:
         """The walk's arguments for this trial in plain Python."""
         territory = Interpreted(self.state, trial, seconds)
-        words = {"state": self.state.stream[:: streams.GENERATORS]}
-        rest = {"bit_generator": "SFC64", "has_uint32": 0, "uinteger": 0}
-        self._rng.bit_generator.state = {"state": words, **rest}
+        quick_random.restart_in_python(self._rng, self.state.stream)
         return territory, self.cell.d, self.cell.N, self._rng, *self._parameters
 
     def _explained(self, error: Exception, trial: int) -> ValueError:
@@ -97,17 +96,19 @@ class Runner:
 
     def _enlarge(self) -> None:
         """Double the table that is full. If none is, the walk has returned too early."""
-        old, maps, counters = self._room, self.state.maps, self.state.counters
-        room = old._replace(
-            tiles=old.tiles * (1 + site_maps.tiles_are_full(maps)),
-            far_values=old.far_values * (1 + site_maps.values_are_full(maps)),
-            nodes=old.nodes * (1 + bool(self.state.graph and graph.is_full(self.state.graph))),
-        )
-        if room == old:
+        room, maps, counters = self._room, self.state.maps, self.state.counters
+        if site_maps.tiles_are_full(maps):
+            room = room._replace(tiles=2 * room.tiles)
+        elif site_maps.values_are_full(maps):
+            room = room._replace(far_values=2 * room.far_values)
+        elif self.state.table and site_table.is_full(self.state.table):
+            room = room._replace(nodes=2 * room.nodes)
+        else:
             raise self._too_early()
-        tables = 8 * (room.tiles * (maps.axes + 1) + room.far_values * (maps.axes + 2))
-        nodes = room.nodes * sizing.node_bytes(self.state.directions) * bool(self.state.graph)
-        needed = tables + nodes + PROCESS_BYTES
+        needed = PROCESS_BYTES + 8 * room.tiles * (maps.axes + 1)
+        needed += 8 * room.far_values * (maps.axes + 2)
+        if self.state.table:
+            needed += int(room.nodes * table_sizes.node_bytes(self.state.directions))
         if needed > (available := min(0.8 * machine_memory(), memory_limit.get())):
             raise ValueError(
                 f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = "
@@ -117,18 +118,22 @@ class Runner:
             )
         # The old tables go before the new ones come. The counters stay, since another thread may
         # be reading them to show progress.
-        self.state = self.state._replace(maps=None, graph=None)  # type: ignore[arg-type]
+        self.state = self.state._replace(maps=None, table=None)  # type: ignore[arg-type]
         del maps
         self._allocate(room)
 
     def _too_early(self) -> ValueError:
         counters, source = self.state.counters, self.code.source
-        remedy = (
-            "After territory.stop(), it must call territory.visit once more, which returns False."
-            if counters[STOPPING]
-            else "It must go on while territory.visit(x) is true. To end a trial, call "
-            "territory.stop() and stay in the loop."
-        )
+        if counters[STOPPING]:
+            remedy = (
+                "After territory.stop(), it must call territory.visit once more, which returns "
+                "False."
+            )
+        else:
+            remedy = (
+                "It must go on while territory.visit(x) is true. To end a trial, call "
+                "territory.stop() and stay in the loop."
+            )
         return source.mistake(
             line_of_walk(source.text),
             f"the walk returned too early, before t = {counters[T]} of "

@@ -12,7 +12,8 @@ from numpy import int64, uint64
 
 from walkers.jit.hints import Word
 from walkers.jit.options import inlined
-from walkers.media.medium import Coordinates, Medium
+from walkers.media.medium import Medium
+from walkers.media.sites import Coordinates
 
 _HALF_WIDTHS = {1: 2**19, 2: 500, 3: 62, 4: 18, 5: 9}  # of a window of one to three million sites
 FIRST_ROWS = 256
@@ -53,11 +54,16 @@ def site_maps(medium: Medium, d: int, size: int, tiles: int, far_values: int) ->
     axes, (half, origin, strides) = medium.packing(d).axes, _window(d, medium.is_tilted, size)
     stamps, value_stamps = np.zeros((2, size or 2 * origin + 1), np.uint8)
     return SiteMaps(
-        *(axes, half, origin, (*strides, 0, 0, 0, 0)[:5]),  # type: ignore[arg-type]
-        *(stamps, value_stamps, np.zeros(len(stamps), int64)),
-        np.zeros((tiles, axes + 1), int64),
-        np.zeros((far_values, axes + 2), int64),
-        np.zeros(4, int64),
+        axes=axes,
+        half=half,
+        origin=origin,
+        strides=(*strides, 0, 0, 0, 0)[:5],  # type: ignore[arg-type]
+        stamps=stamps,
+        value_stamps=value_stamps,
+        values=np.zeros(len(stamps), int64),
+        tiles=np.zeros((tiles, axes + 1), int64),
+        far_values=np.zeros((far_values, axes + 2), int64),
+        counters=np.zeros(4, int64),
     )
 
 
@@ -85,8 +91,9 @@ def clear(maps: SiteMaps) -> None:
     if counters[_STAMP] == 255:
         for place in range(len(maps.stamps)):
             maps.stamps[uint64(place)] = 0
-        for place in range(len(maps.stamps) * counters[_WINDOW_HAS_VALUES]):
-            maps.value_stamps[uint64(place)] = 0
+        if counters[_WINDOW_HAS_VALUES]:
+            for place in range(len(maps.stamps)):
+                maps.value_stamps[uint64(place)] = 0
     if counters[_TILES]:
         _free_all(maps.tiles, maps.axes)
     if counters[_FAR_VALUES]:

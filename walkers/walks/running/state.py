@@ -11,13 +11,14 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
 
+from walkers.engines.shared import site_table
+from walkers.engines.shared.site_table import SiteTable
 from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
-from walkers.media import graph as graphs
-from walkers.media.graph import Graph
-from walkers.media.medium import Medium, Rule
-from walkers.model import HYPERCUBIC, Cell
+from walkers.media.medium import Medium
+from walkers.media.site_functions import Rule
+from walkers.model import Cell
 from walkers.rng import streams
-from walkers.row import Columns, Layout, needs_distances
+from walkers.rows.layout import Columns, Layout, needs_distances
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
 
 Territory: TypeAlias = Any  # a pointer to a `State`
@@ -39,12 +40,12 @@ class Room(NamedTuple):
 
     tiles: int = FIRST_ROWS
     far_values: int = FIRST_ROWS
-    nodes: int = 0  # of a random medium's graph
+    nodes: int = 0  # of a random medium's table
     journal: int = 0  # sites to list
     walkers: int = 0  # positions to keep
 
 
-class State(NamedTuple):
+class WalkState(NamedTuple):
     seed: int
     key: int
     d: int
@@ -62,7 +63,7 @@ class State(NamedTuple):
     bias: int  # added to the medium's site numbers, so that a small integer is never a valid site
     reach: int  # the largest coordinate that a site may have
     basis: np.ndarray
-    graph: Graph | None  # of a random medium
+    table: SiteTable | None  # of a random medium
     medium_key: np.ndarray
     least_cluster: int
 
@@ -91,15 +92,19 @@ def _portable(basis: np.ndarray) -> np.ndarray:
 
 def state(
     medium: Medium, cell: Cell, layout: Layout, keys: tuple[int, int], room: Room, watched: bool
-) -> State:
+) -> WalkState:
     """A cell's state. `keys` are the seed and the stream's key."""
     d, parameters = cell.d, dict(cell.parameters)
     columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
     reals = [each for each in layout.quantities.values() if each.real]
     least_cluster = medium.least_cluster(parameters)
-    return State(
-        *(*keys, d, cell.N, np.zeros(streams.STATE_WORDS, np.uint64)),
+    return WalkState(
+        seed=keys[0],
+        key=keys[1],
+        d=d,
+        N=cell.N,
+        stream=np.zeros(streams.STATE_WORDS, np.uint64),
         rule=rule,
         size=size,
         period=medium.period(parameters),
@@ -107,11 +112,11 @@ def state(
         first_site=medium.first_site(d, parameters),
         directions=directions,
         may_block=medium.may_block,
-        row_length=d if medium.name == HYPERCUBIC else -1,
+        row_length=d if medium.has_rows else -1,
         bias=packing.bias,
         reach=packing.reach,
         basis=_portable(medium.basis(d)),
-        graph=graphs.graph(rule, directions, room.nodes) if least_cluster else None,
+        table=site_table.empty(rule, directions, room.nodes) if least_cluster else None,
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
         least_cluster=least_cluster,
         maps=site_maps(medium, d, size, room.tiles, room.far_values),
@@ -132,7 +137,7 @@ def state(
 class TerritoryType(types.Type):
     def __init__(self, state: types.NamedTuple) -> None:
         self.state = state
-        rule = state.types[State._fields.index("rule")]
+        rule = state.types[WalkState._fields.index("rule")]
         super().__init__(f"territory on {rule.instance_class.__name__}")
 
     @property
@@ -141,7 +146,7 @@ class TerritoryType(types.Type):
 
 
 @register_model(TerritoryType)
-class _Model(models.PrimitiveModel):
+class _TerritoryModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: TerritoryType) -> None:
         super().__init__(manager, kind, manager.lookup(kind.state).get_value_type().as_pointer())
 

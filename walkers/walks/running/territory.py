@@ -12,7 +12,7 @@ from numba.core import types
 from numba.extending import overload_attribute, overload_method
 
 from walkers.jit.hints import Compiled
-from walkers.jit.options import INLINE
+from walkers.jit.options import ALLOCATING, INLINE
 from walkers.walks.running import measuring, moving, quick_random, visiting
 from walkers.walks.running.state import TerritoryType
 
@@ -70,7 +70,7 @@ def _stop(territory: Type) -> Compiled:
     return lambda territory: measuring.stop(territory)
 
 
-@_method("start", _nrt=True)
+@_method("start", **ALLOCATING)
 def _start(territory: Type, N: Type) -> Compiled | None:
     def start(territory: Type, N: int) -> np.ndarray:
         sites = np.empty(N, np.int64)

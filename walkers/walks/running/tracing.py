@@ -1,12 +1,15 @@
 """One trial of a walk in full, in two passes: one counts the sites, and one lists them."""
 
+from functools import partial
+
 import numpy as np
 
 from walkers.media import pictures
-from walkers.media.boxes import Box
-from walkers.media.medium import Medium, pack
-from walkers.model import HYPERCUBIC, Cell
-from walkers.observables import RADIUS_SCALE, Readings
+from walkers.media.medium import Medium
+from walkers.media.sites import pack
+from walkers.media.torus_and_box import Box
+from walkers.model import Cell
+from walkers.rows.quantities import RADIUS_SCALE, Readings
 from walkers.traces import Progress, Trace, first_visits
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
@@ -24,24 +27,20 @@ def trace(
         )
         return runner
 
-    is_cubic = medium.name == HYPERCUBIC  # where a site may be too far for R_outer's column
-    first = one_pass(0, Readings((t,), ("S",) if is_cubic else ("S", "R_outer"))).state
+    # A row may lie too far away for R_outer's column, and then its distance is taken afterwards.
+    first = one_pass(0, Readings((t,), ("S",) if medium.has_rows else ("S", "R_outer"))).state
     room = {"journal": first.counters[S], "walkers": first.counters[ROWS]}
     second = one_pass(0.5, Readings(tuple(range(t + 1))), **room)
-    state = second.state
-    occupied, walkers = np.unique(state.last, axis=0, return_counts=True)
-    farthest = (
-        np.linalg.norm(state.journal, axis=1).max(initial=0) if is_cubic else first.farthest[0]
-    )
+    sites, times = second.state.journal, first_visits(second.layout.part(second.state.row, "S"))
+    occupied, walkers = np.unique(second.state.last, axis=0, return_counts=True)
+    farthest = first.farthest[0]
+    if medium.has_rows:
+        farthest = np.linalg.norm(sites, axis=1).max(initial=0)
     R_outer = np.round(farthest * RADIUS_SCALE) / RADIUS_SCALE
-    times = first_visits(second.layout.part(state.row, "S"))
-    if is_cubic:
-        return Trace(state.journal, times, occupied, walkers, R_outer)
-    if isinstance(medium, Box):
-        sites, occupied = (
-            medium.positions(cell.d, dict(cell.parameters), x[:, 0])
-            for x in (state.journal, occupied)
-        )
+    if medium.has_rows:
         return Trace(sites, times, occupied, walkers, R_outer)
-    packed = Trace(pack(state.journal), times, pack(occupied), walkers, R_outer)
-    return pictures.in_space(packed, medium, state.rule, cell.d)
+    if isinstance(medium, Box):
+        positions = partial(medium.positions, cell.d, dict(cell.parameters))
+        return Trace(positions(sites[:, 0]), times, positions(occupied[:, 0]), walkers, R_outer)
+    packed = Trace(pack(sites), times, pack(occupied), walkers, R_outer)
+    return pictures.in_space(packed, medium, second.state.rule, cell.d)

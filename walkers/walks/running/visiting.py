@@ -6,12 +6,12 @@ import numba
 import numpy as np
 from numpy import int64, uint64
 
-from walkers import row_writing
 from walkers.jit.hints import Compiled
 from walkers.jit.options import called, inlined, never_inline, typed
-from walkers.media.medium import Coordinates
-from walkers.observables import RADIUS_SCALE
-from walkers.row import R_OUTER
+from walkers.media.sites import Coordinates
+from walkers.rows import writing
+from walkers.rows.layout import R_OUTER
+from walkers.rows.quantities import RADIUS_SCALE
 from walkers.walks.running import measuring, moving, site_maps
 from walkers.walks.running.site_maps import SiteMaps
 from walkers.walks.running.state import (
@@ -101,7 +101,7 @@ def _count(territory: Territory, x: Coordinates, distance: float) -> None:
     _keep(state.journal, state.counters[S], x)
     state.counters[S] += 1
     state.farthest[0] = max(state.farthest[0], distance)
-    if distance >= MAX_RADIUS and row_writing.is_asked(state.columns, R_OUTER):
+    if distance >= MAX_RADIUS and writing.is_asked(state.columns, R_OUTER):
         raise ValueError(TOO_FAR)
 
 
@@ -170,7 +170,7 @@ def _mark_watched_sites(territory: Territory, sites: np.ndarray) -> None:
         x = moving.checked(territory, sites[uint64(i)])[1]
         _keep(state.last, i, x)
         if _mark(territory, x):
-            needed = row_writing.needs_distances(state.columns)
+            needed = writing.needs_distances(state.columns)
             _count(
                 territory, x, moving.distance(territory, int64(sites[uint64(i)])) if needed else 0.0
             )  # type: ignore[arg-type]

@@ -1,0 +1,187 @@
+"""Which model the keys of a sweep choose."""
+
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from walkers.engines.finite.model import PlainOnFinite
+from walkers.engines.hypercubic.model import PlainOnHypercubic
+from walkers.engines.unbounded.model import PlainOnUnbounded
+from walkers.graphs.graph import Facts, Graph
+from walkers.limits import real, whole
+from walkers.media.catalogue import MEDIA
+from walkers.media.hypercubic import HYPERCUBIC_LATTICE
+from walkers.media.medium import FiniteMedium, Medium
+from walkers.media.user_graph import UserGraph
+from walkers.model import PLAIN, Cell, Model
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
+from walkers.rare.traps.model import Traps
+from walkers.user_text import unknown
+from walkers.walks.catalogue import SHIPPED
+from walkers.walks.model import Walk
+
+WalkChoice: TypeAlias = str | Callable[..., object] | Walk | None
+
+_ALSO_CALLED = {"square": HYPERCUBIC, "cubic": HYPERCUBIC, "sc": HYPERCUBIC, "gasket": "sierpinski"}
+_ALSO_CALLED |= {"ring": "torus", "periodic": "torus"}
+
+
+def lattice_name(given: object) -> str:
+    if given is None:
+        return HYPERCUBIC
+    if not isinstance(given, str):
+        raise ValueError(
+            f"lattice must be one name, such as 'fcc', not {given!r}. A store has one."
+        )
+    name = given.strip().lower().replace("ń", "n")
+    if name == GRAPH:
+        raise ValueError("A graph is no lattice. Give its file, as --graph FILE.")
+    if name.startswith("hex"):
+        raise ValueError(
+            f"lattice = {given!r} means two things. Write triangular for six neighbours, or "
+            "honeycomb for three."
+        )
+    if name not in MEDIA:
+        raise unknown("lattice", given, MEDIA, _ALSO_CALLED.get(name, ""))
+    return name
+
+
+def _walk(given: WalkChoice) -> Walk | None:
+    if given is None or isinstance(given, Walk):
+        return given
+    if callable(given):
+        return Walk.of_function(given)
+    name = str(given).strip().lower()
+    if name in (PLAIN, *SHIPPED):
+        return None if name == PLAIN else Walk.shipped(name)
+    if "." in name or "/" in name:
+        raise ValueError(
+            f"walk = {str(given)!r} is a file, and a file of code runs only where the command "
+            "line names it. Give it as --walk FILE, or in Python give the function."
+        )
+    raise unknown("walk", str(given), SHIPPED)
+
+
+def _graph(given: object, directed: bool | None, weights: object, component: object) -> Graph:
+    """The graph that is given, read with these options unless it has been read already."""
+    if component is not None and str(component).strip().lower() != "largest":
+        raise ValueError(f"component must be largest, or be left out, not {component!r}.")
+    column = (
+        None
+        if weights is None or weights is False
+        else "weight"
+        if weights is True
+        else str(weights).strip()
+    )
+    if not isinstance(given, Graph):
+        from walkers.graphs import reading
+
+        return reading.read(given, directed, column, component is not None)
+    for key, value in {"directed": directed, "weights": column, "component": component}.items():
+        if (
+            value is not None
+            and str(value).lower() != str(fact := getattr(given.facts, key)).lower()
+        ):
+            raise ValueError(
+                f"{given.facts.name} was read with {key} = {'not set' if fact is None else fact}, "
+                "which is fixed for a store's life. Give its file, and run into a new store."
+            )
+    return given
+
+
+def medium(
+    lattice: str | None = None,
+    graph: object = None,
+    start: object = None,
+    directed: bool | None = None,
+    weights: object = None,
+    component: object = None,
+) -> Medium:
+    if graph is not None:
+        if str(lattice) != GRAPH and lattice_name(lattice) != HYPERCUBIC:
+            raise ValueError(
+                f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
+            )
+        return UserGraph.of(_graph(graph, directed, weights, component), start)
+    for key, value in {"directed": directed, "weights": weights, "component": component}.items():
+        if value is not None:
+            raise ValueError(f"{key} says how to read a graph, and needs --graph FILE.")
+    name = lattice_name(lattice)
+    where = ORIGIN if start is None else str(start).strip().lower()
+    if where not in (ORIGIN, RANDOM, SPREAD):
+        raise unknown("start", str(start), (ORIGIN, RANDOM, SPREAD))
+    return MEDIA[name].starting(where)
+
+
+def _plain_walk(on: Medium) -> Model:
+    if isinstance(on, FiniteMedium):
+        return PlainOnFinite(on)
+    return PlainOnHypercubic() if on == HYPERCUBIC_LATTICE else PlainOnUnbounded(on)
+
+
+def model(
+    lattice: str | None = None,
+    walk: WalkChoice = None,
+    traps: Sequence[float] | None = None,
+    moves: int | None = None,
+    **of_medium: Any,
+) -> Model:
+    """The model that these sweep keys choose. `of_medium` are further arguments of `medium`."""
+    on, rule = medium(lattice, **of_medium), _walk(walk)
+    if moves is not None and not traps:
+        raise ValueError("moves is the effort of a trapping trial, and needs traps.")
+    if traps and (rule or on.keys):
+        raise ValueError(
+            f"{rule or on.title} with trapping is not built. Traps need the plain walk on the "
+            "hypercubic lattice."
+        )
+    if traps:
+        return Traps(tuple(traps), moves)
+    return rule.on(on) if rule else _plain_walk(on)
+
+
+def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
+    """The model that a record describes. A user's walk cannot be run, unless it is `trusted`."""
+    if "traps" in record:
+        return model(**record)
+    if "graph" in record:
+        graph = Graph.kept_in(graph_file, Facts(**record["graph"]))
+        on: Medium = UserGraph(graph, record["start"], record["start_node"])
+    else:
+        on = medium(record.get("lattice"), start=record.get("start"))
+    return Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
+
+
+def dimension(model: Model, d: object) -> int:
+    """A d that the model has. None stands for its only one."""
+    if model.graph:
+        if d is not None and not (isinstance(d, numbers.Real) and d == 0):
+            raise ValueError("A graph has no d. Leave it out.")
+        return 0
+    allowed = model.dimensions
+    choices = " to ".join(map(str, sorted({allowed[0], allowed[-1]})))
+    if d is None and len(allowed) > 1:
+        raise ValueError(f"d must be given: {model} has d = {choices}.")
+    if (found := allowed[0] if d is None else whole("d", d)) not in allowed:
+        raise ValueError(f"There is no d = {found} for {model}, which has d = {choices}.")
+    return found
+
+
+def parameter_type(model: Model, name: object) -> type:
+    if not model.parameters:
+        raise ValueError(f"unknown parameter {name!r}: {model} has none.")
+    if name not in model.parameters:
+        raise unknown("parameter", str(name), model.parameters)
+    return model.parameters[str(name)]
+
+
+def one_cell(model: Model, d: object, N: object, parameters: Mapping[str, float] | None) -> Cell:
+    """The cell that a caller in Python names, with one value for each parameter."""
+    if not isinstance(parameters, Mapping | None):
+        raise ValueError(f"parameters must be a dict such as {{'p': 0.6}}, not {parameters!r}.")
+    values = {
+        name: (whole if parameter_type(model, name) is int else real)(name, value)
+        for name, value in (parameters or {}).items()
+    }
+    return model.cell({"d": dimension(model, d), "N": whole("N", N), **values})

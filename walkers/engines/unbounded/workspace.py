@@ -1,0 +1,85 @@
+"""A cell's arrays on a medium, which grow when a trial needs more room."""
+
+import numpy as np
+
+from walkers import frozen
+from walkers.engines.shared import site_table, table_sizes
+from walkers.engines.unbounded import byte_map, crowd, singles, sizing, trials
+from walkers.media import estimates
+from walkers.media.lattices import Steps
+from walkers.media.medium import Medium
+from walkers.model import Cell
+from walkers.rng import streams
+from walkers.rows.layout import Layout
+from walkers.rows.quantities import Readings, built_in
+from walkers.waiting import in_short_calls
+
+
+class UnboundedWorkspace:
+    """Runs trials of one cell. `occupied` overrides the `handover`, and `nodes` the first size."""
+
+    def __init__(
+        self,
+        medium: Medium,
+        cell: Cell,
+        readings: Readings,
+        seed: int,
+        occupied: int | None = None,
+        nodes: int | None = None,
+    ) -> None:
+        parameters, t = dict(cell.parameters), readings.t[-1]
+        self._rule, self._directions = medium.rule(cell.d, parameters), medium.directions(cell.d)
+        if occupied is None:
+            occupied = frozen.unbounded_handover(self._directions, cell.N)
+        self.row = Layout(built_in(readings))
+        self._inputs = trials.MediumInputs(
+            seed=seed,
+            key=medium.stream_key(parameters),
+            d=cell.d,
+            N=cell.N,
+            state=np.zeros(streams.STATE_WORDS, np.uint64),
+            columns=self.row.columns(),
+            handover=max(1, occupied),
+            least_cluster=medium.least_cluster(parameters),
+            field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
+            found=np.zeros(singles.ROUND, np.int64),
+            farthest=np.zeros(singles.ROUND),
+        )
+        followed = cell.N if occupied < frozen.NEVER else 0
+        self.walkers = singles.singles(self._directions, followed, t)
+        self._reach = estimates.distance(cell.d, cell.N, t) if followed > singles.FEW else 0
+        self._seconds = sizing.seconds(medium, cell, readings)
+        self._allocate(nodes or table_sizes.nodes(medium, cell, readings))
+
+    def run(self, first: int, count: int, out: np.ndarray | None = None) -> np.ndarray:
+        """The rows of `count` trials, from trial number `first` on."""
+        out = np.empty((count, self.row.width), np.int64) if out is None else out
+        return in_short_calls(self._fill_or_enlarge, first, out, self._seconds)
+
+    def _fill_or_enlarge(self, first: int, out: np.ndarray) -> int:
+        done = trials.run_trials(
+            self._inputs, self.table, self.byte_map, self.crowd, self.walkers, first, out
+        )
+        if site_table.is_full(self.table):
+            nodes = 2 * len(self.table.sites)
+            del self.table, self.crowd  # the old arrays go before the new ones come
+            self._allocate(nodes)
+        return done
+
+    def _allocate(self, nodes: int) -> None:
+        self.table = site_table.empty(self._rule, self._directions, nodes)
+        self.crowd, self.byte_map = crowd.crowd(self._inputs.state, self.table), None
+        if isinstance(self._rule, Steps):
+            N = len(self.walkers.nodes)
+            self.byte_map = byte_map.byte_map(
+                self._rule, self._inputs.d, self._reach, singles.ROUND, N
+            )
+
+    def walker_nodes(self) -> np.ndarray:
+        """Where single walkers stood at the end of the last trial."""
+        if self.byte_map is None:
+            return self.walkers.nodes
+        places = self.byte_map.places
+        return np.where(
+            places == self.byte_map.outside, self.walkers.nodes, self.byte_map.nodes[places]
+        )

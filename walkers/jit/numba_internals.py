@@ -1,0 +1,156 @@
+"""Every use of Numba's private interfaces, each with what it gains.
+
+Where one is missing, the public way is taken, or an error names the versions. The rest of the
+project uses what Numba's manual describes, of which the low-level extension API is a part.
+"""
+
+import contextlib
+import traceback
+from collections.abc import Iterator, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+
+from walkers.jit.hints import Builder, Compiled, Target, Typing
+
+NEWEST_TESTED = (0, 68)  # pyproject.toml allows no later Numba
+
+
+def unsupported(what: str) -> RuntimeError:
+    tested = ".".join(map(str, NEWEST_TESTED))
+    return RuntimeError(
+        f"lattice-territory cannot {what} with numba {numba.__version__}, llvmlite "
+        f"{llvmlite.__version__} and numpy {np.__version__}. It was tested up to numba {tested}: "
+        f"pip install 'numba=={tested}.*'."
+    )
+
+
+@contextlib.contextmanager
+def _needed_to(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, ImportError, KeyError) as error:
+        raise unsupported(what) from error
+
+
+def _quick_pipeline() -> type:
+    """A compiler for functions that only compiled code calls.
+
+    Numba makes machine code of each function, and again within every caller. Here an inner function
+    stays LLVM text until a kernel takes it in. PIPELINE_GAIN Leaving out its optimisation too would
+    save as much again, but the kernels then run 8% slower.
+    """
+    from numba.core import codegen, compiler
+
+    for name in ("_finalize_final_module", "_ensure_finalized", "get_pointer_to_function"):
+        getattr(codegen.JITCodeLibrary, name)
+
+    class TextOnlyLibrary(codegen.JITCodeLibrary):
+        @property
+        def codegen(self) -> object:
+            if self._finalized:  # there is no machine code to tell of its environment
+                return SimpleNamespace(set_env=lambda *_: None)
+            return self._codegen
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+        def get_pointer_to_function(self, name: str) -> int:
+            self._ensure_finalized()
+            return 0
+
+    class TextOnlyCompiler(compiler.Compiler):
+        def __init__(self, typing: Typing, target: Target, library: None, *rest: object) -> None:
+            super().__init__(typing, target, TextOnlyLibrary(target.codegen(), "inner"), *rest)
+
+    return TextOnlyCompiler
+
+
+def options_of_inner_functions() -> dict[str, object]:
+    """Options that only shorten compiling. Without them the values and the speed are the same."""
+    if numba.version_info.short > NEWEST_TESTED:
+        return {}
+    try:
+        pipeline = _quick_pipeline()
+    except (AttributeError, ImportError):
+        return {}
+    return {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": pipeline}
+
+
+def counting_references(is_on: bool) -> dict[str, object]:
+    """The option for reference counts, which only code that allocates arrays needs.
+
+    They would run at each inner call. NRT_GAIN
+    """
+    with _needed_to("turn off reference counts"):
+        from numba.core.cpu import CPUTargetOptions
+
+        _ = CPUTargetOptions._nrt
+    return {"_nrt": is_on}
+
+
+def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Value:
+    """A pointer to the words of a NumPy Generator's state.
+
+    With it `rng.random()` needs no call through a pointer. RANDOM_GAIN
+    """
+    with _needed_to("find a generator's state"):
+        outer = types.NumPyRandomGeneratorType("generator")
+        inner = types.NumPyRandomBitGeneratorType("bit_generator")
+        generator = cgutils.create_struct_proxy(outer)(context, builder, rng)
+        bits = cgutils.create_struct_proxy(inner)(context, builder, generator.bit_generator)
+        return builder.inttoptr(bits.state, ir.IntType(64).as_pointer())
+
+
+def given_to(dispatcher: Any) -> tuple[list[Any], dict[str, Any]]:
+    """The signatures and the options that a user gave to Numba's decorator.
+
+    No public interface tells them, and a walk that ignored them would give other values.
+    """
+    with _needed_to("read a helper's options"):
+        signatures = [] if dispatcher._can_compile else dispatcher.nopython_signatures
+        return signatures, dispatcher.targetoptions | {"locals": dispatcher.locals}
+
+
+def compile_on_first_use(dispatcher: Any, signatures: Sequence[object]) -> Compiled:
+    """Give a function its signatures, which Numba's decorator would compile at once.
+
+    At that point its helpers may not yet exist, and the walk may be in the cache, so that nothing
+    needs compiling. The returned function compiles them, as does the first compiled call.
+    """
+    with _needed_to("honour a helper's signature"):
+        from numba.core.typeinfer import register_dispatcher
+
+        usual_template = dispatcher.get_call_template
+    waiting = list(signatures)
+
+    def compile_signatures() -> None:
+        if not (now := waiting.copy()):
+            return
+        waiting.clear()  # first, since a function may call itself
+        for signature in now:
+            with register_dispatcher(dispatcher):
+                dispatcher.compile(signature)
+        dispatcher.disable_compile()
+
+    def get_call_template(*args: object) -> object:
+        compile_signatures()
+        return usual_template(*args)
+
+    dispatcher.get_call_template = get_call_template
+    return compile_signatures
+
+
+def line_being_lowered(error: Exception, file: str) -> int | None:
+    """The line of a file that Numba was making machine code of, if its traceback shows that."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    for frame in reversed(frames):
+        place = getattr(frame.f_locals.get("inst"), "loc", None)
+        if place and file in getattr(place, "filename", ""):
+            return getattr(place, "line", None)
+    return None

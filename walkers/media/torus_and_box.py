@@ -1,0 +1,138 @@
+"""The torus and the box: L^d sites of Z^d, with each coordinate from -⌊L/2⌋ on."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from walkers.jit.hints import Word
+from walkers.media import estimates
+from walkers.media.medium import FiniteMedium, Parameters
+from walkers.media.site_functions import SiteFunctions, own_number
+from walkers.media.sites import Coordinates
+from walkers.names import ORIGIN, SPREAD, Record
+
+MAX_SITES = 10**9
+
+
+class Walls(NamedTuple):
+    """A site is Σ (x + ⌊L/2⌋) L^axis."""
+
+    L: int
+    d: int
+    size: int
+    strides: Coordinates
+    below: int  # where a step down from the first place of an axis ends
+    above: int  # and a step up from the last
+
+
+def neighbour(rule: Walls, site: int, k: int) -> int:
+    """Down and up along each axis in turn."""
+    stride = rule.strides[k >> 1]
+    old = site // stride % rule.L
+    new = old + 2 * (k & 1) - 1
+    if new < 0:
+        new = rule.below
+    elif new == rule.L:
+        new = rule.above
+    return site + stride * (new - old)
+
+
+def coordinate(rule: Walls, site: Word, axis: int) -> Word:
+    return site // rule.strides[axis] % rule.L - rule.L // 2
+
+
+def distance(rule: Walls, site: int) -> float:
+    """The distance from the origin.
+
+    It holds on the torus too, where no periodic image of a site is nearer.
+    """
+    r2 = 0.0
+    for axis in range(rule.d):
+        r2 += float(coordinate(rule, site, axis)) ** 2
+    return math.sqrt(r2)
+
+
+def contains(rule: Walls, site: int) -> bool:
+    return 0 <= site < rule.size
+
+
+def position(rule: Walls, site: int, axis: int, basis: np.ndarray) -> float:
+    return float(coordinate(rule, site, axis))
+
+
+@dataclass(frozen=True, eq=False)
+class Box(FiniteMedium):
+    """A step through a wall fails."""
+
+    start: str = ORIGIN
+
+    name = "box"
+    title = "the box"
+    dimensions = range(1, 6)
+    functions = SiteFunctions(
+        Walls, neighbour, distance, contains, (coordinate,), locate=own_number, position=position
+    )
+    may_block = True
+
+    @property
+    def keys(self) -> Record:
+        if self.start == ORIGIN:
+            return {"lattice": self.name}
+        return {"lattice": self.name, "start": self.start}
+
+    def starting(self, start: str) -> "Box":
+        return replace(self, start=start)
+
+    def defaults(self, d: int) -> dict[str, float]:
+        return {"L": 100}
+
+    def require(self, d: int, parameters: Parameters) -> None:
+        if (L := int(parameters["L"])) < 2 or L**d > MAX_SITES:
+            raise ValueError(
+                f"L is the side of {self.title}: in d = {d}, from 2 to "
+                f"{int(MAX_SITES ** (1 / d) + 1e-6):,}, not {L:,}. Set it as in --set L=20."
+            )
+
+    def size(self, d: int, parameters: Parameters) -> int:
+        return int(parameters["L"]) ** d
+
+    @property
+    def distance_warning(self) -> str | None:
+        if self.start == ORIGIN:
+            return None
+        return f"the origin of {self.title}, and with start = {self.start} walkers begin elsewhere"
+
+    def rule(self, d: int, parameters: Parameters) -> Walls:  # type: ignore[override]
+        L = int(parameters["L"])
+        strides = tuple(L ** min(axis, d) for axis in range(5))
+        below, above = (0, L - 1) if self.may_block else (L - 1, 0)
+        return Walls(L, d, L**d, strides, below, above)  # type: ignore[arg-type]
+
+    def basis(self, d: int) -> np.ndarray:
+        return np.eye(d)
+
+    def positions(self, d: int, parameters: Parameters, sites: np.ndarray) -> np.ndarray:
+        """The coordinates of sites, over (site, axis)."""
+        rule, sites = self.rule(d, parameters), sites.astype(np.int64)
+        return np.column_stack([coordinate(rule, sites, axis) for axis in range(d)])
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        free = N * estimates.sites(d, 1, t) if self.start == SPREAD else estimates.sites(d, N, t)
+        return min(self.size(d, parameters), free)
+
+    def _origin(self, d: int, parameters: Parameters) -> int:
+        L = int(parameters["L"])
+        return L // 2 * sum(L**axis for axis in range(d))
+
+
+class Torus(Box):
+    """A step through a wall comes in through the opposite one."""
+
+    name = "torus"
+    title = "the torus"
+    may_block = False
+
+    def period(self, parameters: Parameters) -> int:
+        return int(parameters["L"])

@@ -1,0 +1,209 @@
+"""A user's graph as a medium. Distances are hops from the node on which a trial starts."""
+
+import base64
+import contextlib
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+
+from walkers.graphs.edges import node_name
+from walkers.graphs.graph import Facts, Graph
+from walkers.media.medium import FiniteMedium, Parameters
+from walkers.media.site_functions import SiteFunctions, own_number
+from walkers.names import GRAPH, RANDOM, SPREAD, Record
+from walkers.rows.layout import sites_to_cover
+
+NO_POSITIONS = "a graph has no positions. territory.distance gives a node's hops from the start"
+
+# A dataset carries a graph with up to so many nodes times edges, for exact values.
+_CARRIED = 3 * 10**8
+_SEARCHED, _QUEUED = range(2)  # places in `search`
+
+
+class Links(NamedTuple):
+    size: int
+    offsets: np.ndarray
+    targets: np.ndarray
+    thresholds: np.ndarray  # see `graphs.aliases`; empty without weights
+    aliases: np.ndarray
+    # A breadth-first search from the origin, which goes only as far as it is asked.
+    hops: np.ndarray  # 1 more than the distance, or 0
+    queue: np.ndarray
+    search: np.ndarray
+
+
+def directions(rule: Links, site: int, usual: int) -> int:
+    return int64(rule.offsets[uint64(site + 1)]) - int64(rule.offsets[uint64(site)])  # type: ignore[return-value]
+
+
+def first_edge(rule: Links, site: int) -> int:
+    return int64(rule.offsets[uint64(site)])  # type: ignore[return-value]
+
+
+def neighbour(rule: Links, site: int, k: int) -> int:
+    return int64(rule.targets[uint64(rule.offsets[uint64(site)] + k)])  # type: ignore[return-value]
+
+
+def threshold(rule: Links, site: int, k: int) -> float:
+    if not len(rule.thresholds):
+        return 1.0
+    return float(rule.thresholds[uint64(rule.offsets[uint64(site)] + k)])
+
+
+def alias(rule: Links, site: int, k: int) -> int:
+    return int64(rule.aliases[uint64(rule.offsets[uint64(site)] + k)])  # type: ignore[return-value]
+
+
+def set_origin(rule: Links, site: int) -> None:
+    if rule.search[_QUEUED] and rule.queue[0] == site:
+        return
+    for i in range(rule.search[_QUEUED]):
+        rule.hops[rule.queue[uint64(i)]] = 0
+    rule.queue[0], rule.hops[uint64(site)] = site, 1
+    rule.search[_SEARCHED], rule.search[_QUEUED] = 0, 1
+
+
+def distance(rule: Links, site: int) -> float:
+    hops, search = rule.hops, rule.search
+    while not hops[uint64(site)] and search[_SEARCHED] < search[_QUEUED]:
+        node = rule.queue[uint64(search[_SEARCHED])]
+        search[_SEARCHED] += 1
+        for edge in range(rule.offsets[node], rule.offsets[uint64(node + 1)]):
+            other = rule.targets[uint64(edge)]
+            if not hops[other]:
+                hops[other], rule.queue[uint64(search[_QUEUED])] = hops[node] + 1, other
+                search[_QUEUED] += 1
+    return hops[uint64(site)] - 1.0 if hops[uint64(site)] else math.inf
+
+
+def contains(rule: Links, site: int) -> bool:
+    return 0 <= site < rule.size
+
+
+def position(rule: Links, site: int, axis: int, basis: np.ndarray) -> float:
+    return math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class UserGraph(FiniteMedium):
+    graph: Graph = field()
+    start: str = RANDOM
+    start_node: int | None = None  # the place of a start that is named
+
+    name = GRAPH
+    dimensions = range(1)  # 0 stands in place of d
+    functions = SiteFunctions(
+        Links,
+        neighbour,
+        distance,
+        contains,
+        locate=own_number,
+        position=position,
+        directions=directions,
+        first_edge=first_edge,
+        threshold=threshold,
+        alias=alias,
+        set_origin=set_origin,
+    )
+    has_positions = False
+
+    @classmethod
+    def of(cls, graph: Graph, start: object = None) -> "UserGraph":
+        text = RANDOM if start is None else str(node_name(start))
+        if text.lower() in (RANDOM, SPREAD):
+            return cls(graph, text.lower(), None)
+        return cls(graph, text, graph.node(start))
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return f"the graph {self.graph.facts.name}"
+
+    @property
+    def keys(self) -> dict[str, object]:
+        options = {
+            key: getattr(self.graph.facts, key) for key in ("directed", "weights", "component")
+        }
+        given = {key: value for key, value in options.items() if value is not None}
+        return {"graph": self.graph, "start": self.start, **given}
+
+    @property
+    def record(self) -> Record:
+        return {
+            "graph": self.graph.facts._asdict(),
+            "start": self.start,
+            "start_node": self.start_node,
+        }
+
+    @property
+    def labels(self) -> dict[str, object]:
+        return super().labels | {"graph": self.graph.facts.name, "sites": self.graph.facts.nodes}
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        facts: Facts = self.graph.facts
+        found = {"graph_summary": self.graph.summary, "graph_digest": facts.digest}
+        if facts.nodes * facts.edges <= _CARRIED:
+            with contextlib.suppress(ValueError):  # a damaged copy leaves a store its results
+                found["graph_data"] = base64.b64encode(self.graph.arrays.encoded(True)).decode()
+        if "graph_data" not in found and self.start_node is not None:
+            found["graph_start"] = str(self.start_node)  # the digest leaves out the nodes' names
+        return found
+
+    @property
+    def stream_name(self) -> str:
+        start = self.start if self.start_node is None else self.start_node
+        return f"graph {self.graph.facts.digest} from {start}"
+
+    def require_distances(self) -> None:
+        if self.start == SPREAD:
+            raise ValueError(
+                "On a graph, R_outer and passage times count hops from the walkers' common start, "
+                "and with start = spread they have none."
+            )
+
+    def unreachable(self, share: float) -> str | None:
+        from walkers.graphs.reach import sure_reach
+
+        facts, reach = self.graph.facts, sure_reach(self.graph, self.start_node)
+        if (needed := sites_to_cover(share, facts.nodes)) <= reach:
+            return None
+        return (
+            f"cover = {share:g} takes {needed:,} nodes, and a trial from start = {self.start} may "
+            f"reach only {reach:,}: {facts.name} has {self.graph.components}."
+        )
+
+    @property
+    def distance_warning(self) -> str | None:
+        if self.start != SPREAD:
+            return None
+        return "the first walker's start, and with start = spread the others begin elsewhere"
+
+    def size(self, d: int, parameters: Parameters) -> int:
+        return self.graph.facts.nodes
+
+    def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
+        hops, queue = np.zeros((2, size := self.graph.facts.nodes), np.uint32)
+        tables = [self.graph.tables()[x] for x in ("offsets", "targets", "thresholds", "aliases")]
+        return Links(size, *tables, hops, queue, np.zeros(2, int64))  # type: ignore[call-arg]
+
+    def chances(self) -> np.ndarray:
+        return self.graph.tables(with_chances=True)["chances"]
+
+    def basis(self, d: int) -> np.ndarray:
+        return np.eye(0)
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        return min(self.graph.facts.nodes, N * (t + 1))
+
+    def own_bytes(self, with_chances: bool = False) -> float:
+        facts, per_arc = self.graph.facts, 4
+        if facts.weights:
+            per_arc = 20 if with_chances else 12
+        arcs = facts.edges if facts.directed else 2 * facts.edges
+        return 12 * facts.nodes + per_arc * arcs
+
+    def _origin(self, d: int, parameters: Parameters) -> int:
+        return self.start_node or 0

@@ -1,0 +1,1 @@
+"""Rare events, by annealed importance sampling."""

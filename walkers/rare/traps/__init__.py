@@ -1,0 +1,1 @@
+"""Survival of plain walkers among random traps on Z^d."""

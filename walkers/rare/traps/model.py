@@ -1,0 +1,157 @@
+"""Trapping as the sweep machinery sees it. A trial is one annealing run for each t."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from walkers.media import estimates
+from walkers.media.hypercubic import HYPERCUBIC_LATTICE
+from walkers.model import Cell, Estimate, Model, Rows
+from walkers.names import Record
+from walkers.rare import weights
+from walkers.rare.traps import schedule
+from walkers.rows.quantities import Quantity, Readings
+
+MAX_TIMES = MAX_DENSITIES = 100
+MAX_STEPS = 10**9  # N t, since counts of visits have 32 bits
+MAX_SECONDS = 86400  # of one trial
+
+_default_moves = functools.lru_cache(2**16)(schedule.default_moves)
+_mean_stretch = functools.lru_cache(2**16)(schedule.mean_stretch)
+
+
+def _reach(cell: Cell, t: int) -> int:
+    return min(t, math.ceil(estimates.distance(cell.d, cell.N * 1e7, t)))
+
+
+def _span(seconds: float) -> str:
+    if seconds > 2 * 86400:
+        count, unit = seconds / 86400, "days"
+    elif seconds > 2 * 3600:
+        count, unit = seconds / 3600, "hours"
+    else:
+        count, unit = seconds, "s"
+    return f"{count:,.0f} {unit}" if count >= 10 else f"{count:.2g} {unit}"
+
+
+@dataclass(frozen=True)
+class Traps(Model):
+    densities: tuple[float, ...]  # ascending
+    moves: int | None = None
+
+    medium = HYPERCUBIC_LATTICE
+    keeps_rows = True
+    observables = ("S",)
+
+    def __post_init__(self) -> None:
+        if len(self.densities) > MAX_DENSITIES:
+            raise ValueError(
+                f"traps has {len(self.densities):,} values, and takes {MAX_DENSITIES}."
+            )
+        if outside := [c for c in self.densities if not 0 <= c < 1]:
+            raise ValueError(
+                f"traps takes the share of sites that hold a trap: from 0 to below 1, not "
+                f"{outside[-1]:g}."
+            )
+
+    def __str__(self) -> str:
+        return "trapping"
+
+    @property
+    def keys(self) -> Record:
+        keys: Record = {"traps": list(self.densities)}
+        if self.moves:
+            keys["moves"] = self.moves
+        return keys
+
+    @property
+    def record(self) -> Record:
+        return self.keys
+
+    @property
+    def dimensions(self) -> range:
+        return range(1, 4)
+
+    @property
+    def stream_version(self) -> int:
+        return schedule.STREAM_VERSION
+
+    def axes(self) -> dict[str, tuple[float, ...]]:
+        return {"c": self.densities}
+
+    def quantities(self, readings: Readings) -> list[Quantity]:
+        each = Quantity("", "-ln W at one density", "t", readings.t, scale=schedule.SCALE)
+        return [each._replace(name=f"minus_ln_W at {c}") for c in self.densities]
+
+    def moves_at(self, cell: Cell, t: int) -> int:
+        return self.moves or _default_moves(cell.d, cell.N, t, self.densities[-1])
+
+    def require(self, cell: Cell, readings: Readings) -> None:
+        t, count = readings.t[-1], len(readings.t)
+        if count > MAX_TIMES:
+            raise ValueError(
+                f"Each time is an annealing run of its own, so these {count:,} would take about "
+                f"{_span(self.seconds(cell, Readings((t,))) * count / 2)} for each trial of "
+                f'{cell}. The limit is {MAX_TIMES} times. Try t = "1..{t} log 10".'
+            )
+        seconds = self.seconds(cell, readings)
+        largest = schedule.rate(self.densities[-1]) * 4 * estimates.sites(cell.d, cell.N, t)
+        if seconds > MAX_SECONDS or cell.N * t > MAX_STEPS or largest > 2**63 / schedule.SCALE:
+            raise ValueError(
+                f"Trapping with {cell}, t = {t:,} and c = {self.densities[-1]:g} is out of reach: "
+                f"one trial of {self.moves_at(cell, t):.2g} moves would take about "
+                f"{_span(seconds)} and {self.memory(cell, readings) / 1e9:,.2g} GB. The limits are "
+                f"a day, and {MAX_STEPS:.0e} for N t. Lower N, t or c."
+            )
+
+    def seconds(self, cell: Cell, readings: Readings) -> float:
+        d, N, c = cell.d, cell.N, self.densities[-1]
+        return 1e-9 * sum(
+            30_000 + 4 * N * t + self.moves_at(cell, t) * (65 + 5 * _mean_stretch(d, N, t, c))
+            for t in readings.t
+        )
+
+    def memory(self, cell: Cell, readings: Readings) -> float:
+        t = readings.t[-1]
+        return 4 * (2 * _reach(cell, t) + 3) ** cell.d + 4 * (cell.N + 3) * (t + 1)
+
+    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
+        from walkers.rare.traps.workspace import TrapWorkspace
+
+        def run(first: int, count: int) -> np.ndarray:
+            out = np.empty((count, len(self.densities), len(readings.t)), np.int64)
+            for k, t in enumerate(readings.t if count else [0]):
+                moves = self.moves_at(cell, t)
+                space = TrapWorkspace(cell, t, self.densities, moves, seed, _reach(cell, t))
+                space.compile()
+                for i in range(count):
+                    out[i, :, k] = space.run(first + i)
+            return out.reshape(count, out.shape[1] * out.shape[2])
+
+        return run
+
+    def estimates(self, cell: Cell, readings: Readings, rows: np.ndarray) -> dict[str, Estimate]:
+        moves = np.array([self.moves_at(cell, t) for t in readings.t])
+        usual = [_default_moves(cell.d, cell.N, t, self.densities[-1]) for t in readings.t]
+        found = self._statistics(readings, rows, moves[:, None], np.c_[usual])
+        estimates = {
+            name: Estimate(("t", "c"), values, weights.LONG_NAMES[name])
+            for name, values in found.items()
+        }
+        estimates["moves"] = Estimate(("t",), moves, "Metropolis moves in one annealing run")
+        return estimates
+
+    def precision(self, readings: Readings, rows: np.ndarray) -> float:
+        found = self._statistics(readings, rows, np.ones(1), np.ones(1))
+        return found["ln_survival_sem"].max()
+
+    def _statistics(
+        self, readings: Readings, rows: np.ndarray, moves: np.ndarray, usual: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """ln Φ and its diagnostics over (t, c). At t = 0, S cannot vary."""
+        shape = len(rows), len(self.densities), len(readings.t)
+        ln_W = rows.reshape(shape).transpose(0, 2, 1) / -schedule.SCALE
+        rates = np.outer(np.array(readings.t) > 0, [schedule.rate(c) for c in self.densities])
+        return weights.statistics(ln_W, rates, moves, usual)

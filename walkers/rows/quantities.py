@@ -1,0 +1,112 @@
+"""What a sweep can ask to be read from each trial, and the built-in quantities."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
+RADIUS_SCALE = 2**32
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What a sweep asks to be read from each trial. It is fixed for the life of a store."""
+
+    t: tuple[int, ...]
+    observables: tuple[str, ...] = ("S",)
+    passage_radii: tuple[int, ...] = ()
+    samples: bool = False
+    cover: tuple[float, ...] = ()  # shares of the sites, ascending
+
+    @property
+    def more_than_S(self) -> bool:
+        return len(self.observables) > 1 or bool(self.passage_radii)
+
+    @property
+    def needs_distances(self) -> bool:
+        """Whether the engine must know how far each new site is from the origin."""
+        return bool(self.passage_radii) or any(BUILT_IN[x].is_radius for x in self.observables)
+
+
+class Quantity(NamedTuple):
+    """Something that a trial yields: one value for each of the `points` of an axis."""
+
+    name: str
+    long_name: str
+    axis: str = "t"  # empty for one value in a trial
+    points: tuple[float, ...] = ()
+    symbol: str = ""  # for figures, in TeX
+    key: str = "observables"  # the sweep key that asks for it
+    scale: int = 1  # a row holds the value times this, as a whole number
+    is_radius: bool = False
+    needs_finite: bool = False  # whether it exists on a finite medium only
+    only_d: int | None = None  # the one dimension in which it means anything
+    censored: str = ""  # if a trial may end before it has a value: the long name of their count
+    real: bool = False  # whether its values are floats, which may be missing, and not whole numbers
+    sampled: bool = False  # whether `samples` keeps each trial's values
+    has_reliable: bool = False  # whether a dataset says if its error bars can be trusted
+
+    @property
+    def size(self) -> int:
+        return len(self.points) if self.axis else 1
+
+    @property
+    def variables(self) -> list[str]:
+        """The names that it claims in a dataset. `NAME_reliable` gives way to a parameter."""
+        ends = ["mean", "var", "sem", "var_sem"]
+        if self.censored:
+            ends.append("censored")
+        if self.real:
+            ends.append("count")
+        if self.sampled:
+            ends.append("samples")
+        return [f"{self.name}_{end}" for end in ends]
+
+
+_RADIUS = Quantity("", "", scale=RADIUS_SCALE, is_radius=True)
+
+# The quantities are in the order of a row. Stores rely on that order, so a new quantity goes after
+# the others with the same sweep key.
+BUILT_IN = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("S", "distinct sites visited", symbol="S_N(t)", sampled=True),
+        _RADIUS._replace(
+            name="R_outer", long_name="distance of the farthest visited site", symbol="R_+"
+        ),
+        _RADIUS._replace(
+            name="R_inner", long_name="distance of the nearest unvisited site", symbol="R_-"
+        ),
+        Quantity("S_plus", "visited sites with x > 0", symbol="S_+", only_d=1),
+        Quantity(
+            "t_passage",
+            "first time at which a walker stands at distance r or more",
+            axis="r",
+            symbol="t_1(r)",
+            key="passage_radii",
+            censored="trials in which no walker had reached r by the last t",
+        ),
+        Quantity(
+            "t_cover",
+            "first time at which this share of the sites has been visited",
+            axis="share",
+            symbol=r"t_\mathrm{cover}",
+            key="cover",
+            censored="trials that ended before they had visited this share",
+            sampled=True,
+            has_reliable=True,
+            needs_finite=True,
+        ),
+    )
+}
+OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
+
+
+def built_in(readings: Readings) -> list[Quantity]:
+    """The built-in quantities that these readings ask for, with their points."""
+    found = []
+    for name, quantity in BUILT_IN.items():
+        if name in readings.observables:
+            found.append(quantity._replace(points=readings.t))
+        elif name not in OBSERVABLES and (points := getattr(readings, quantity.key)):
+            found.append(quantity._replace(points=points))
+    return found

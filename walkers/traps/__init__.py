@@ -1,1 +1,0 @@
-"""Survival among random traps, by annealed importance sampling."""

@@ -1,0 +1,46 @@
+"""Roughly what a walk's trial costs, if it spreads as the plain walk does."""
+
+import math
+from dataclasses import replace
+
+from walkers.engines.finite.sizing import duration
+from walkers.engines.shared import table_sizes
+from walkers.media.medium import FiniteMedium, Medium
+from walkers.model import Cell
+from walkers.rows.quantities import Readings
+from walkers.walks.reading.code import Code
+
+_LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
+_WINDOW_BYTES = 3e6
+
+
+def _likely(code: Code, readings: Readings) -> Readings:
+    """For a walk that stops, t is only a limit, and its tables grow as they are needed."""
+    if code.may_stop and readings.t[-1] > _LIKELY_STOP:
+        return replace(readings, t=(_LIKELY_STOP,))
+    return readings
+
+
+def seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+    readings = _likely(code, readings)
+    per_walker = 6 if medium.has_rows else 15
+    t = readings.t[-1] + 1.0
+    if readings.cover and isinstance(medium, FiniteMedium):
+        t = max(t, duration(medium, cell, readings))
+    walking = 1e-9 * (500 + t * (10 + per_walker * cell.N))
+    return walking + table_sizes.search_seconds(medium, cell, readings)
+
+
+def memory(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+    d, readings = cell.d, _likely(code, readings)
+    if size := medium.size(d, dict(cell.parameters)):
+        per_site = 10 if code.keeps_numbers else 1
+        return _WINDOW_BYTES + 32 * cell.N + per_site * size + medium.own_bytes(with_chances=True)
+    sites = table_sizes.sites(medium, cell, readings.t[-1])
+    tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
+    total = _WINDOW_BYTES + 16 * (d + 2) * cell.N + tiles
+    if code.keeps_numbers:
+        total += 24 * (d + 2) * sites
+    if medium.is_random:
+        total += table_sizes.nodes(medium, cell, readings) * table_sizes.node_bytes(2 * d)
+    return total
