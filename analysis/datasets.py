@@ -16,7 +16,8 @@ CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
 # Axes that belong to one quantity, such as r.
 _OWN_AXES = tuple(dict.fromkeys(each.axis for each in BUILT_IN.values()))
-AXES = (*CELL, *_OWN_AXES, "c", "trial")  # any other dimension is a parameter
+_FINITE_AXES = {each.axis for each in BUILT_IN.values() if each.needs_finite}
+_AXES = (*CELL, *_OWN_AXES, "c", "trial")
 _BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
 OF_TRAPS = (
     *("ln_survival", "ln_survival_sem", "reliable"),
@@ -26,26 +27,52 @@ OF_TRAPS = (
 _PARAMETERS = {PERCOLATION: ("p", "min_cluster"), "common": ("k",), "torus": ("L",), "box": ("L",)}
 
 
-def _is_parameter(ds: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:
-    """Whether a dimension is a model's parameter. On an infinite medium, `share` may be one."""
-    return dim not in AXES or (dim == "share" and "start" not in ds.coords)
+def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
+    """The names of the dataset's own axes. Any other dimension is a parameter of its model.
+
+    An axis that only a finite medium has, such as `share`, is elsewhere free for a parameter.
+    """
+    if model_of(ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()).is_finite:
+        return _AXES
+    return tuple(axis for axis in _AXES if axis not in _FINITE_AXES)
+
+
+def has_variable(ds: xr.Dataset, name: str) -> bool:
+    """Whether the dataset has this variable, and not a parameter of its walk with that name."""
+    return name in ds.data_vars or (name in ds.coords and model_of(ds).walk == PLAIN)
+
+
+def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
+    """New names for the parameters that have one of these names, which a result needs for itself.
+
+    Each gains an underscore, so that `drift` becomes `drift_`.
+    """
+    renamed = {}
+    for name in [name for name in names if name in ds.coords]:
+        renamed[name] = f"{name}_"
+        while renamed[name] in ds.variables:
+            renamed[name] += "_"
+    return renamed
 
 
 def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     for quantity, flag in reliable_flags(ds).items():
         if name == flag:
             return _axes_of(ds, f"{quantity}_mean")
-    if name in OF_TRAPS:
+    if name in OF_TRAPS and model_of(ds).traps:
         return (*CELL, "t", "c")
-    is_result = name not in (*_BUILT_IN, "trials", "moves") and "t" not in ds[name].dims
-    own = [_BUILT_IN[name].axis] if name in _BUILT_IN else ["t"] * (not is_result)
-    return (*CELL, *["trial"] * name.endswith("_samples"), *own)
+    axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
+    if name in _BUILT_IN:
+        axes.append(_BUILT_IN[name].axis)
+    elif name in ("trials", "moves") or "t" in ds[name].dims:  # a walk's result has no t
+        axes.append("t")
+    return tuple(axes)
 
 
 def recorded_names(ds: xr.Dataset) -> list[str]:
     """The quantities that a dataset's walk has recorded."""
     stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
-    return [x for x in stems if all(f"{x}_{end}" in ds for end in ("mean", "var", "sem"))]
+    return [x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))]
 
 
 def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
@@ -63,7 +90,9 @@ def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
 def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
     """The names of a quantity's mean or variance, and of that variable's standard error."""
     _require(ds, ())
-    name = f"{variable}_mean" if variable in BUILT_IN or f"{variable}_mean" in ds else str(variable)
+    name = str(variable)
+    if variable in BUILT_IN or has_variable(ds, f"{variable}_mean"):
+        name = f"{variable}_mean"
     if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
         choices = [str(each) for each in ds if str(each).endswith(("_mean", "_var"))]
         raise ValueError(f"variable must be one of {', '.join(choices)}, not {variable!r}.")
@@ -86,7 +115,7 @@ def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
             f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}.{hint}"
         )
     for name in names:
-        if name not in ds:
+        if not has_variable(ds, name):
             key = _recorded_with(name)
             remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
             if model_of(ds).traps and name.startswith("S_"):
@@ -188,7 +217,7 @@ def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False
     for dim in [dim for dim in values.dims if dim not in axes]:
         if not values.sizes[dim]:
             raise ValueError(f"The dataset has no values of {dim}: a selection left it empty.")
-        if not keep or not _is_parameter(ds, dim):
+        if not keep or dim in own_axes(ds):
             complaint = (
                 f"along the extra dimension {dim}. Select one with isel({dim}=0), or pool the "
                 "stores with sweeps.merge."
@@ -232,9 +261,11 @@ def gridded(
         for name in set(sampled) & set(needed):
             raise ValueError(f"{name} has no trials: it is an average, or none was selected.")
         ds = ds.drop_vars(sampled)
-    names = list(dict.fromkeys([*needed, *(name for name in optional if name in ds), "trials"]))
+    names = list(
+        dict.fromkeys([*needed, *(name for name in optional if has_variable(ds, name)), "trials"])
+    )
     own = {name: _axes_of(ds, name) for name in names}
-    axes = [x for x in AXES if x != "trial" and any(x in each for each in own.values())]
+    axes = [x for x in _AXES if x != "trial" and any(x in each for each in own.values())]
     ds = ds.reset_coords([name for name in names if name in ds.coords])
     ds = ds[names + [axis for axis in axes if axis in ds]]
     for name in names:
@@ -259,7 +290,8 @@ def gridded(
 
 def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
     """The dimensions of a gridded dataset that are parameters of its model."""
-    return [str(dim) for dim in ds.dims if _is_parameter(ds, dim)]
+    own = own_axes(ds)
+    return [str(dim) for dim in ds.dims if dim not in own]
 
 
 def sites(ds: xr.Dataset) -> xr.DataArray:

@@ -81,7 +81,9 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
     lattice = lattice if lattice == GRAPH else models.lattice_name(lattice)
     start = _start(ds) if lattice in FINITE else ""
-    return ModelKind(lattice, walk, "ln_survival" in ds, start)
+    # A walk may have a parameter of this name, which is a coordinate.
+    traps = "ln_survival" in (ds.variables if walk == PLAIN else ds.data_vars)
+    return ModelKind(lattice, walk, traps, start)
 
 
 def regular_lattice(ds: xr.Dataset) -> str:

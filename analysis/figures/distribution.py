@@ -57,7 +57,9 @@ def plot_distribution(
     Beside it stands the Gaussian law, or for a cover time the Gumbel law. Keywords such as `N=`,
     `t=`, `share=` or a parameter's name choose the cell and the point; by default the last.
     """
-    name = statistic(ds, str(variable).removesuffix("_samples"))[0].rpartition("_")[0]
+    if f"{variable}_mean" not in ds.data_vars:  # a walk may record a name such as x_samples
+        variable = str(variable).removesuffix("_samples")
+    name = statistic(ds, variable)[0].rpartition("_")[0]
     ds = style.one_d(ds, d, f"{name}_samples").isel(d=0)
     one = _selected(ds[f"{name}_samples"], {dim: x for dim, x in at.items() if x is not None})
     values, ax = one.values, style.axes(ax)

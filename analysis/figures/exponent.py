@@ -5,9 +5,9 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from analysis.datasets import log_spaced, parameters
+from analysis.datasets import giving_way, log_spaced, parameters
 from analysis.figures import families, style
-from analysis.inference.exponent import local_exponent
+from analysis.inference.exponent import VARIABLES, local_exponent
 from analysis.models import REGULAR, model_of
 from analysis.theory import fractals
 
@@ -30,6 +30,10 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
     """The local exponent of a gridded dataset, drawn at the geometric mean of its two times."""
     ds = ds.sel(d=[d])
     found = local_exponent(ds.isel(t=log_spaced(ds.t, _TIMES)), variable)
+    # These are no names of parameters, which can therefore have their own names back.
+    names = families.EXPONENT, "its error"
+    found = found.drop_vars("is_upper_bound").rename(exponent=names[0], exponent_err=names[1])
+    found = found.rename({new: old for old, new in giving_way(ds, VARIABLES).items()})
     label = f"local exponent of {style.symbol(variable)}"
     found = found.assign_coords(t=np.sqrt(found.t_from.values * 1.0 * found.t.values))
     found = found.drop_vars("t_from").transpose(*parameters(found), "d", "N", "t")
@@ -39,5 +43,4 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
             style.level(ax, value, name, form)
         return []
 
-    names = "exponent", "exponent_err"
     return families.draw(found, "t", names, {"N": None}, lambda _: {}, ax, label, guides)

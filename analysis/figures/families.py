@@ -17,6 +17,8 @@ References = dict[str, xr.DataArray]  # values to draw as lines, by their names 
 # Draws what theory expects of the curves, and returns its keys for the legend.
 Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
 
+EXPONENT = "local exponent"  # the one variable that is always drawn on a linear scale
+
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
 _SLOPES = {"S_mean": r"d_\ell/d_w", "R_outer_mean": "1/d_w"}  # against t, on a fractal
@@ -78,7 +80,8 @@ def draw(
     is_smooth = x in ("t", "N") and "t" in choices and ds[x].dtype.kind in "iu"
     is_smooth &= (x, variable) != ("t", "at_start_mean")  # which is 0 at every odd time
     ds = ds.reindex({x: style.finer(ds[x].values)}) if is_smooth else ds
-    lines = references(ds)
+    # With the prefix, no line has the name of a parameter.
+    lines = {f"line: {name}": values for name, values in references(ds).items()}
     ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
     fixed, defaults = (
         ["d", *(dim for dim in choices if dim not in (x, *varying))],
@@ -86,7 +89,7 @@ def draw(
     )
     ds, ax = ds.isel(dict.fromkeys(fixed, 0)).sortby(x), style.axes(ax)
     ax.set_xscale(style.scale(ds[x].values, 4 if x in ("t", "N", "L") else 20))
-    if variable != "exponent":
+    if variable != EXPONENT:
         is_precise = not (ds[variable] < 2 * ds[names[1]]).any()
         may_be_power_law = ax.get_xscale() == "log" and is_precise
         ax.set_yscale(style.scale(ds[variable].values, 2 if may_be_power_law else 20))
@@ -94,7 +97,7 @@ def draw(
         ds = ds.isel({x: ds[x].values > 0})
     if ax.get_yscale() == "log":  # no line plunges to log 0
         ds = ds.assign({name: ds[name].where(ds[name] > 0) for name in (variable, *lines)})
-    has_own_curve = is_smooth and "exact" in lines and lines["exact"].notnull().all()
+    has_own_curve = is_smooth and "line: exact" in lines and lines["line: exact"].notnull().all()
     drawn, keys = _curves(ax, ds, x, names, varying, not has_own_curve), list[Artist]()
     for (name, values), form, marker in zip(lines.items(), _FORMS, _MARKERS, strict=False):
         is_shared = not set(varying) & set(values.dims)
@@ -105,7 +108,9 @@ def draw(
         for one, colour in known:
             ax.plot(one[x], one[name], color=style.GREY if is_shared else colour, lw=1.2, **look)
         stops = any((one[name].isnull() & one[variable].notnull()).any() for one, _ in drawn)
-        keys += [style.key(name + ", where known" * bool(stops), **look)] * bool(known)
+        if known:
+            text = name.removeprefix("line: ")
+            keys.append(style.key(f"{text}, where known" if stops else text, **look))
     keys += guides(ax, [one.dropna(x, subset=[variable]) for one, _ in drawn]) if drawn else []
     across = f"${x}$" if len(x) == 1 else style.plain(x)
     title, columns = (

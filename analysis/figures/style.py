@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
 from analysis.arguments import pick
-from analysis.datasets import AXES, gridded, power_label, value_label
+from analysis.datasets import gridded, own_axes, power_label, value_label
 from analysis.figures import ticks
 from analysis.models import model_of
 from walkers.media.finite import ORIGIN
@@ -118,7 +118,7 @@ def scale(values: np.ndarray, wide: float = 20) -> str:
 def scalar_parameters(ds: xr.Dataset) -> list[str]:
     """The model's parameters that have one value here, and no dimension."""
     numbers = [str(name) for name, x in ds.coords.items() if x.dtype.kind in "if" and x.size == 1]
-    return [name for name in numbers if name not in (*ds.dims, *AXES)]
+    return [name for name in numbers if name not in (*ds.dims, *own_axes(ds))]
 
 
 def title(ds: xr.Dataset, *names: str) -> str:

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy import special
 
 from analysis.arguments import positive
-from analysis.datasets import OF_TRAPS, gridded, parameters, recorded_names, value_label
+from analysis.datasets import OF_TRAPS, giving_way, gridded, parameters, recorded_names, value_label
 from analysis.exact import finite, shipped_walks, within_budget
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.inference import pulls
@@ -24,6 +24,11 @@ OPTIONAL = (
         for end in ("mean", "var")
     ),
     "R_inner_mean",
+)
+# A result's variables over `quantity`, and its attributes, which stand beside them in JSON.
+_OWN_NAMES = (
+    *("compared", "worst_pull", "worst_at", "cells", "chi2", "drift", "failed"),
+    *("verdict", "threshold", "skipped", "remedy"),
 )
 
 
@@ -159,6 +164,8 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     recorded = recorded_names(ds) if model.walk != PLAIN else []
     optional = *OPTIONAL, *OF_TRAPS, *(f"{x}_{end}" for x in recorded for end in ("mean", "var"))
     ds = gridded(ds, *(OF_TRAPS[:3] if model.traps else NEEDED), optional=optional)
+    variables = [f"{name}_{end}" for name in ds.data_vars for end in ("exact", "pull")]
+    ds = ds.rename(giving_way(ds, [*variables, *_OWN_NAMES]))
     if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing
         ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))
     result, rows = xr.Dataset(), {}

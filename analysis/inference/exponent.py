@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import gridded, statistic
+from analysis.datasets import giving_way, gridded, statistic
 
+VARIABLES = ("exponent", "exponent_err", "is_upper_bound")
 NO_SAMPLES = (
     "The errors are upper bounds. The same trials serve all times, and without all their samples "
     "the correlation between times is unknown. A sweep keeps them with samples = true."
@@ -33,6 +34,7 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
     name = mean_name.removesuffix("_mean")
     optional = f"{name}_samples", f"{name}_count"
     ds = gridded(ds, mean_name, sem_name, optional=optional, keep_dims=True)
+    ds = ds.rename(giving_way(ds, VARIABLES))
     if "t" not in ds[mean_name].dims or (ds.t > 0).sum() < 2:
         raise ValueError(f"An exponent needs {mean_name} at two or more times above 0.")
     ds = ds.sel(t=ds.t > 0)

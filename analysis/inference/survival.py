@@ -2,11 +2,12 @@
 
 import warnings
 
+import dask
 import numpy as np
 import xarray as xr
 
 from analysis.arguments import Argument, labelled
-from analysis.datasets import gridded
+from analysis.datasets import giving_way, gridded
 from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
 from analysis.models import model_of
 from walkers.traps.weights import WIDEST_SPREAD
@@ -43,6 +44,7 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     if model_of(ds).traps:
         raise ValueError("This dataset holds the survival already, as ln_survival.")
     ds, density = gridded(ds, "S_samples", keep_dims=True), labelled("c", c)
+    ds = ds.rename(giving_way(ds, ("ln_survival", "ln_survival_sem")))
     if (density == 1).any():
         raise ValueError("c, the density of traps, must be below 1.")
     # Only the samples are used, since a user who slices or resamples them leaves `trials` and the
@@ -52,18 +54,19 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     weights = np.exp(-rate * excess)
     terms = {"trials": excess.notnull(), "excess": excess, "excess2": excess**2}
     terms |= {"w": weights, "w2": weights**2}
-    sums = xr.Dataset({name: term.sum("trial") for name, term in terms.items()} | {"least": least})
-    sums = sums.compute(scheduler="synchronous")
-    sums = sums.where(sums.trials > 0)
-    n = sums.trials
+    totals = {name: term.sum("trial") for name, term in terms.items()} | {"least": least}
+    # A dict, and not a dataset, where a parameter might have one of these names.
+    (totals,) = dask.compute(totals, scheduler="synchronous")
+    sums = {name: total.where(totals["trials"] > 0) for name, total in totals.items()}
+    n = sums["trials"]
 
     def sample_variance(total: xr.DataArray, squares: xr.DataArray) -> xr.DataArray:
         return (squares - total**2 / n).clip(min=0) / (n - 1).where(n > 1)
 
-    first = -rate * (sums.least + sums.excess / n - 1)
-    spread = rate * np.sqrt(sample_variance(sums.excess, sums.excess2))  # of ln W
+    first = -rate * (sums["least"] + sums["excess"] / n - 1)
+    spread = rate * np.sqrt(sample_variance(sums["excess"], sums["excess2"]))  # of ln W
     second = first + spread**2 / 2
-    variance, effective = sample_variance(sums.w, sums.w2), sums.w**2 / sums.w2
+    variance, effective = sample_variance(sums["w"], sums["w2"]), sums["w"] ** 2 / sums["w2"]
     # Even if S never varied, a share 1/n of all trials may have one site less, unseen.
     unseen = np.expm1(rate) / n * (ds.t > 0)
     # A sample that misses its rare large weights seems to have many effective trials, so the tail's
@@ -71,8 +74,8 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     reliable = (effective >= np.minimum(FEW_TRIALS, 0.9 * n)) & ~(spread >= WIDEST_SPREAD)
     shape = _tail_shapes(ds.S_samples, xr.where(reliable & (spread > _NARROW_SPREAD), rate, 0))
     variables = {
-        "ln_survival": np.log(sums.w / n) - rate * (sums.least - 1),
-        "ln_survival_sem": np.maximum(np.sqrt(variance * n) / sums.w, unseen),
+        "ln_survival": np.log(sums["w"] / n) - rate * (sums["least"] - 1),
+        "ln_survival_sem": np.maximum(np.sqrt(variance * n) / sums["w"], unseen),
         "from_mean": first,
         "from_variance": second.where(second <= 0),
         "effective_trials": effective,

@@ -91,7 +91,7 @@ def distributions(ds: xr.Dataset) -> Iterator[Section]:
     """Histograms of each quantity that has samples, in the last cell whose trials differ."""
     figures = []
     for name in ("S", "t_cover", *recorded_names(ds)):
-        if f"{name}_samples" not in ds or f"{name}_var" not in ds:
+        if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
             continue
         law = "A sum of many weakly linked parts follows the Gaussian."
         if name == "t_cover":

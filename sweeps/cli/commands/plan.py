@@ -43,6 +43,7 @@ def plan(
     ]
     title = f"The {len(rows)} costliest of {len(waiting):,} cells" * (len(rows) < len(waiting))
     printing.table(title, [*map(str, ds.trials.dims), "trials", "core time", "memory"], rows)
-    printing.say(f"Core-hours:         {ds.core_hours:.3g} ({printing.span(3600 * ds.core_hours)})")
-    printing.say(f"Memory per worker:  {printing.size(ds.memory_per_worker)}")
-    return printing.say(f"Store size:         {printing.size(ds.store_bytes)}")
+    hours = ds.attrs["core_hours"]
+    printing.say(f"Core-hours:         {hours:.3g} ({printing.span(3600 * hours)})")
+    printing.say(f"Memory per worker:  {printing.size(ds.attrs['memory_per_worker'])}")
+    return printing.say(f"Store size:         {printing.size(ds.attrs['store_bytes'])}")

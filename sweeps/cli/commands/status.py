@@ -31,7 +31,7 @@ def status(
         _list(cells)
     else:
         _sum_up(cells)
-    spent, left = (printing.span(3600 * h) for h in (ds.core_hours_spent, ds.core_hours_left))
+    spent, left = (printing.span(3600 * ds.attrs[f"core_hours_{x}"]) for x in ("spent", "left"))
     printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
     if recorded := ds.attrs.get("recorded"):
         printing.say(f"Its walk records {', '.join(recorded)}.")
@@ -48,8 +48,8 @@ def status(
         printing.say(f"It is being written by {ds.writer}.")
     elif ds.status != "complete":
         printing.say(f"To resume: {resume}")
-    elif ds.stale_files:
-        named = ", ".join(ds.stale_files) if every else _first_few(ds.stale_files)
+    elif stale := ds.attrs["stale_files"]:
+        named = ", ".join(stale) if every else _first_few(stale)
         printing.say(f"Missing, damaged or changed since the last run: {named}.")
         printing.say(f"To repair, keeping any variables that you added: {resume}")
     return None

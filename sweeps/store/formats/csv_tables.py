@@ -34,7 +34,7 @@ def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
 
 def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
     """The dataset of each table, by the addition to its name. None where there is no such table."""
-    main = "ln_survival" if "ln_survival" in ds else "S_mean"
+    main = "ln_survival" if "ln_survival" in ds.data_vars else "S_mean"
     if main not in ds:
         raise ValueError(f"There is no {main} to make a table of. Export to FILE.nc.")
     cell, groups = set(ds[main].dims) - {"t", "c"}, defaultdict(list)
@@ -82,7 +82,7 @@ def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
             piece = ds.isel(dict(zip(dims, place, strict=True))).compute(scheduler="synchronous")
             table = piece.to_dataframe(dim_order=dims).reset_index().rename(columns=_as_text)
             if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
-                whole = [f"{name}_samples" for name in BUILT_IN if f"{name}_samples" in table]
+                whole = [f"{name}_samples" for name in BUILT_IN if f"{name}_samples" in sampled]
                 table = table.dropna(how="all", subset=sampled).astype(
                     dict.fromkeys(whole, "Int64")
                 )
