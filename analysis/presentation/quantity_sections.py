@@ -83,8 +83,8 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
 def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
     """The time at which S varies most, in the last cell that is `present`, as a histogram's is."""
     variance = ds.S_var.where(present).sel(d=d, drop=True)
-    cells = variance.stack(cell=[dim for dim in variance.dims if dim != "t"])
-    return int(cells.dropna("cell", how="all").isel(cell=-1).idxmax("t"))
+    cells = variance.stack({"each cell": [dim for dim in variance.dims if dim != "t"]})
+    return int(cells.dropna("each cell", how="all").isel({"each cell": -1}).idxmax("t"))
 
 
 def distributions(ds: xr.Dataset) -> Iterator[Section]:

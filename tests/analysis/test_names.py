@@ -5,6 +5,8 @@ import pytest
 
 import analysis
 import sweeps
+from analysis.datasets import gridded
+from analysis.presentation.quantity_sections import distributions
 from sweeps import Sweep
 from tests.commands import call
 
@@ -62,3 +64,10 @@ def test_a_record_may_have_the_name_of_trappings_variable(store):
     names = {x: str(x).replace("t_cover_x", "ln_survival") for x in ds.data_vars}
     found = analysis.local_exponent(ds.rename(names), "ln_survival")
     assert found.equals(analysis.local_exponent(ds, "t_cover_x"))
+
+
+def test_a_finite_medium_with_a_parameter_called_cell_has_its_distributions(client, tmp_path):
+    sweep = Sweep(1, 1, 9, 30, 1, samples=True, lattice="torus")
+    ds = sweeps.run(sweep, tmp_path, client=client).expand_dims(cell=[0.5])
+    (section,) = distributions(gridded(ds, "S_var", "S_samples"))
+    assert [figure.name for figure in section.figures] == ["distribution_S_d1"]
