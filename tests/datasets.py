@@ -6,8 +6,8 @@ import xarray as xr
 import analysis
 from sweeps.execution.batch import Batch, compute
 from sweeps.store import dataset
+from sweeps.store.cell_trials import Span
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Span
 
 PAPER_N = 2 ** np.arange(7, 15)
 
@@ -15,9 +15,9 @@ PAPER_N = 2 ** np.arange(7, 15)
 def computed(sweep):
     ledger = Ledger.new(sweep)
     ledger.ask(sweep)
-    for cell, tally in ledger.cells.items():
+    for cell, stored in ledger.cells.items():
         result = compute(Batch.of(ledger, cell, range(sweep.trials)))
-        tally.add(Span(ledger.source, 0, result.sums))
+        stored.add(Span(ledger.source, 0, result.sums))
     return dataset.summary(ledger)
 
 

@@ -2,9 +2,9 @@
 
 from sweeps.execution.batch import Batch, compute
 from sweeps.store import samples
+from sweeps.store.cell_trials import Span
 from sweeps.store.folder import Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Span
 from sweeps.store.writer import Writer
 
 

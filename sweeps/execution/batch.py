@@ -11,9 +11,9 @@ import numpy as np
 from distributed import get_worker
 
 from cluster.runtime import tls_workaround
+from sweeps.store.cell_trials import Source
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums, Totals
-from sweeps.store.tally import Source
 from walkers.limits import memory_limit
 from walkers.model import Cell, Model
 from walkers.observables import Readings

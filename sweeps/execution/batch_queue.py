@@ -12,8 +12,8 @@ from cluster.errors import ClusterError
 from sweeps.execution.batch import Batch, Result
 from sweeps.execution.batch_sizes import BatchSizes
 from sweeps.execution.early_results import EarlyResults
+from sweeps.store.cell_trials import Span
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Span
 from walkers.model import Cell
 
 PIECES = 16  # a batch is cut into this many when workers die while running it
@@ -92,8 +92,8 @@ class BatchQueue:
 
     def overshot(self, cell: Cell) -> bool:
         """Whether a cell is finished, and later trials were handed out in vain."""
-        tally = self._ledger.cells[cell]
-        return self._next[cell] > self._ledger.end(tally) and self._ledger.finished(tally)
+        stored = self._ledger.cells[cell]
+        return self._next[cell] > self._ledger.end(stored) and self._ledger.finished(stored)
 
     def finish(
         self,
@@ -102,21 +102,21 @@ class BatchQueue:
         keep: Callable[[Batch, Result], None] = lambda batch, result: None,
     ) -> None:
         """Take in a result. `keep` is given each result just before the ledger counts it."""
-        cell, tally = batch.cell, self._ledger.cells[batch.cell]
+        cell, stored = batch.cell, self._ledger.cells[batch.cell]
         if self._retrying and self._retrying.batch is batch:
             self._retrying = None
         self._put_back(cell, batch.trials[result.sums.trials :])
         batch = replace(batch, count=result.sums.trials)
-        tally.timed_trials += batch.count
-        tally.seconds += result.seconds
+        stored.timed_trials += batch.count
+        stored.seconds += result.seconds
         self._sizes.note_time(batch, result)
         self._early.add(batch, result)
-        while due := self._early.pop(cell, before=self._ledger.end(tally)):
+        while due := self._early.pop(cell, before=self._ledger.end(stored)):
             if due.result is None:
                 self.retry(due.batch)
                 continue
             keep(due.batch, due.result)
-            tally.add(Span(due.batch.source, due.batch.first, due.result.sums))
+            stored.add(Span(due.batch.source, due.batch.first, due.result.sums))
             self._sizes.note_counted(due.batch)
         if self.overshot(cell):
             self._early.discard(cell)
@@ -179,5 +179,5 @@ class BatchQueue:
             return None
         if self._undone[cell]:
             return self._undone[cell][0]
-        tally = self._ledger.cells[cell]
-        return self._ledger.beyond(tally, self._next[cell], self._sizes.expected[cell])
+        stored = self._ledger.cells[cell]
+        return self._ledger.beyond(stored, self._next[cell], self._sizes.expected[cell])

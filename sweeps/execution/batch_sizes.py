@@ -65,12 +65,12 @@ class BatchSizes:
         self._update_left(batch.cell)
 
     def _update_left(self, cell: Cell) -> None:
-        tally = self._ledger.cells[cell]
-        done, goal = tally.done, self._ledger.goal(tally)
+        stored = self._ledger.cells[cell]
+        done, goal = stored.done, self._ledger.goal(stored)
         # A forecast adds up all of a cell's spans, of which many workers leave hundreds. So it is
         # not renewed for every batch.
         if done >= 1.05 * self._forecast_at[cell] or done == goal or goal > self.expected[cell]:
-            self.expected[cell], self._forecast_at[cell] = self._ledger.expected(tally), done
+            self.expected[cell], self._forecast_at[cell] = self._ledger.expected(stored), done
         left = (self.expected[cell] - done) * self._estimated[cell]
         self.work_left += left - self._left[cell]
         self._left[cell] = left

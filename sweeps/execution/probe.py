@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sweeps.execution.batch import Batch, Result, compute
+from sweeps.store.cell_trials import Source
 from sweeps.store.precision import TERRITORY
-from sweeps.store.tally import Source
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
 from walkers.observables import Readings

@@ -9,12 +9,12 @@ import xarray as xr
 
 from sweeps.spec.sweep import named
 from sweeps.store import ledger_format
+from sweeps.store.cell_trials import CellTrials
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
-from sweeps.store.tally import Tally
 from walkers.model import Cell, Estimate
 from walkers.observables import Quantity
 
@@ -58,17 +58,21 @@ def summary(ledger: Ledger) -> xr.Dataset:
     """The dataset with every variable but the samples."""
     grid = ledger.grid
     ds = xr.Dataset(coords=grid.coords | _axes(ledger), attrs=_attributes(ledger))
-    tallies = {cell: ledger.cells.get(cell, Tally(0)) for cell in grid.cells}
-    for name, (dims, table, long_name) in _tables(ledger, tallies).items():
+    by_cell = {cell: ledger.cells.get(cell, CellTrials(0)) for cell in grid.cells}
+    for name, (dims, table, long_name) in _tables(ledger, by_cell).items():
         values = table.reshape(*grid.shape, *table.shape[1:])
         ds[name] = ((*grid.dims, *dims), values, {"long_name": long_name})
-    trials = np.array([tally.done for tally in tallies.values()], np.int64)
+    trials = np.array([stored.done for stored in by_cell.values()], np.int64)
     return _named(ds.assign(trials=(grid.dims, trials.reshape(grid.shape))))
 
 
 def array_names(ledger: Ledger) -> set[str]:
     """The names of all variables and coordinates that a ledger's dataset may have."""
-    names = {*ledger.grid.coords, *_axes(ledger), *_tables(ledger, {min(ledger.cells): Tally(0)})}
+    names = {
+        *ledger.grid.coords,
+        *_axes(ledger),
+        *_tables(ledger, {min(ledger.cells): CellTrials(0)}),
+    }
     sampled = ["trial", *sample_names(ledger)] if ledger.readings.samples else []
     return names | {"trials", *sampled}
 
@@ -101,14 +105,14 @@ def _axes(ledger: Ledger) -> dict[str, object]:
     return {name: list(points) for name, points in (axes | ledger.model.axes()).items()}
 
 
-def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
+def _tables(ledger: Ledger, by_cell: dict[Cell, CellTrials]) -> dict[str, Estimate]:
     """Each variable, with one more dimension in front for the cells."""
     model, readings = ledger.model, ledger.readings
     if model.keeps_rows:
         none = np.zeros((0, ledger.layout.width), np.int64)
         found = [
-            model.estimates(cell, readings, tally.sums.rows if tally.done else none)
-            for cell, tally in tallies.items()
+            model.estimates(cell, readings, stored.sums.rows if stored.done else none)
+            for cell, stored in by_cell.items()
         ]
         return {
             name: first._replace(values=np.array([each[name].values for each in found]))
@@ -116,22 +120,22 @@ def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
         }
     tables = {}
     for quantity in ledger.layout.quantities.values():
-        for name, (table, long_name) in _variables(ledger, quantity, tallies).items():
+        for name, (table, long_name) in _variables(ledger, quantity, by_cell).items():
             dims = (quantity.axis,) if quantity.axis else ()
             tables[name] = Estimate(dims, table if dims else table[:, 0], long_name)
     return tables
 
 
 def _variables(
-    ledger: Ledger, quantity: Quantity, tallies: dict[Cell, Tally]
+    ledger: Ledger, quantity: Quantity, by_cell: dict[Cell, CellTrials]
 ) -> dict[str, tuple[np.ndarray, str]]:
     """A quantity's tables over (cell, point), with their long names."""
-    name, shape = quantity.name, (len(tallies), quantity.size)
+    name, shape = quantity.name, (len(by_cell), quantity.size)
     table = np.full((*shape, len(Statistics._fields)), np.nan)
     counts = np.zeros(shape, np.int64)  # of the trials that gave a value
-    for i, (cell, tally) in enumerate(tallies.items()):
-        if tally.done and quantity.only_d in (None, cell.d):
-            counts[i], table[i] = zip(*tally.sums.of_quantity(ledger.layout, name), strict=True)
+    for i, (cell, stored) in enumerate(by_cell.items()):
+        if stored.done and quantity.only_d in (None, cell.d):
+            counts[i], table[i] = zip(*stored.sums.of_quantity(ledger.layout, name), strict=True)
     statistics = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
     found = {
         f"{name}_{end}": (statistics[end], f"{quantity.long_name}: {words}")
@@ -140,7 +144,7 @@ def _variables(
     if quantity.real:
         found[f"{name}_count"] = counts, f"{quantity.long_name}: trials that gave a value"
     if quantity.censored:
-        trials = np.array([[tally.done] for tally in tallies.values()], np.int64)
+        trials = np.array([[stored.done] for stored in by_cell.values()], np.int64)
         found[f"{name}_censored"] = trials - counts, quantity.censored
     if quantity.has_reliable:
         is_reliable = counts >= statistics["least_values"]
@@ -157,8 +161,8 @@ def _named(ds: xr.Dataset) -> xr.Dataset:
 def _attributes(ledger: Ledger) -> dict[str, int | str]:
     """Numbers and text only, so that they survive netCDF."""
     groups = defaultdict(list)
-    for cell, tally in sorted(ledger.cells.items()):
-        for span in tally.spans:
+    for cell, stored in sorted(ledger.cells.items()):
+        for span in stored.spans:
             trials = *span.source, cell.d, span.first, span.sums.trials
             groups[trials, cell.parameters].append(cell.N)
     keys = ("seed", "stream_version", "d", "first", "trials")

@@ -12,8 +12,8 @@ from sweeps.spec.differences import difference, of_models
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from sweeps.spec.sweep import Sweep
+from sweeps.store.cell_trials import CellTrials, Source
 from sweeps.store.precision import Precision, usually_judged
-from sweeps.store.tally import Source, Tally
 from walkers.limits import new_seed
 from walkers.model import Cell, Model
 from walkers.observables import Readings
@@ -45,7 +45,7 @@ class Ledger:
     model: Model
     seed: int
     readings: Readings
-    cells: dict[Cell, Tally] = field(default_factory=dict)
+    cells: dict[Cell, CellTrials] = field(default_factory=dict)
     software: list[dict[str, str]] = field(default_factory=list)
     sample_bytes: int = 0  # the committed length of the samples' file
     named: set[str] = field(default_factory=set)  # the parameters that are dimensions
@@ -69,11 +69,11 @@ class Ledger:
 
     @property
     def done(self) -> int:
-        return sum(tally.done for tally in self.cells.values())
+        return sum(stored.done for stored in self.cells.values())
 
     @property
     def complete(self) -> bool:
-        return all(self.finished(tally) for tally in self.cells.values())
+        return all(self.finished(stored) for stored in self.cells.values())
 
     @property
     def grid(self) -> Grid:
@@ -82,7 +82,7 @@ class Ledger:
     @property
     def sweep(self) -> Sweep:
         """The smallest sweep that covers all cells."""
-        goals = {(tally.rel_error, tally.rel_error_of) for tally in self.cells.values()}
+        goals = {(stored.rel_error, stored.rel_error_of) for stored in self.cells.values()}
         rel_error, rel_error_of = goals.pop() if len(goals) == 1 else (None, None)
         return Sweep.covering(
             self.grid,
@@ -95,7 +95,7 @@ class Ledger:
 
     def ask(self, sweep: Sweep) -> bool:
         """Adopt a sweep's cells and goals, and say if any is new. Stored trials always stay."""
-        seeds = {span.source.seed for tally in self.cells.values() for span in tally.spans}
+        seeds = {span.source.seed for stored in self.cells.values() for span in stored.spans}
         if sweep.seed not in (None, self.seed, *seeds):
             raise ValueError(
                 f"its seed is {self.seed}, not {sweep.seed}. Leave the seed out to extend it, or "
@@ -107,11 +107,11 @@ class Ledger:
         self.named |= sweep.parameters.keys()
         self.seed = self.seed if sweep.seed is None else sweep.seed
         cells = self.aligned(sweep).asked
-        old = [self.cells.get(cell, Tally(sweep.trials)) for cell in cells]
+        old = [self.cells.get(cell, CellTrials(sweep.trials)) for cell in cells]
         judged = None if sweep.rel_error_of == usually_judged(self.layout) else sweep.rel_error_of
         new = [
-            replace(tally, trials=sweep.trials, rel_error=sweep.rel_error, rel_error_of=judged)
-            for tally in old
+            replace(stored, trials=sweep.trials, rel_error=sweep.rel_error, rel_error_of=judged)
+            for stored in old
         ]
         self.stops_unreliable = False
         if not all(map(self.finished, old + new)):  # asking for less changes nothing
@@ -158,72 +158,72 @@ class Ledger:
         if (versions := software()) not in self.software:
             self.software.append(versions)
 
-    def judged(self, tally: Tally) -> str:
+    def judged(self, stored: CellTrials) -> str:
         """The name of the quantity that a cell's `rel_error` is about."""
-        return tally.rel_error_of or usually_judged(self.layout)
+        return stored.rel_error_of or usually_judged(self.layout)
 
-    def precision(self, tally: Tally) -> Precision:
+    def precision(self, stored: CellTrials) -> Precision:
         """That of the judged quantity. A model that keeps its rows has a measure of its own."""
-        if not tally.done:
+        if not stored.done:
             return Precision(0, 0, math.nan, 0)
         if self.model.keeps_rows:
-            rel_error = self.model.precision(self.readings, tally.sums.rows)
-            return Precision(tally.done, tally.done, rel_error, 0)
-        found = Precision.of(tally.sums, self.layout, self.judged(tally))
+            rel_error = self.model.precision(self.readings, stored.sums.rows)
+            return Precision(stored.done, stored.done, rel_error, 0)
+        found = Precision.of(stored.sums, self.layout, self.judged(stored))
         return found._replace(least_values=0) if self.stops_unreliable else found
 
-    def is_precise(self, tally: Tally) -> bool:
+    def is_precise(self, stored: CellTrials) -> bool:
         """Whether a cell has reached its `rel_error`, or has none."""
-        return tally.rel_error is None or self.precision(tally).reaches(tally.rel_error)
+        return stored.rel_error is None or self.precision(stored).reaches(stored.rel_error)
 
-    def goal(self, tally: Tally) -> int:
+    def goal(self, stored: CellTrials) -> int:
         """The trials that a cell must have before it is finished, or is looked at again.
 
         `rel_error` is judged only at checkpoints, and only with no trial missing below them, so
         that the outcome does not depend on the order in which results arrive.
         """
-        floor = self._borrowed(tally) + max(
-            (span.end for span in tally.spans if span.source == self.source), default=0
+        floor = self._borrowed(stored) + max(
+            (span.end for span in stored.spans if span.source == self.source), default=0
         )
-        if tally.rel_error is None or floor >= tally.trials:
-            return max(tally.trials, floor)
+        if stored.rel_error is None or floor >= stored.trials:
+            return max(stored.trials, floor)
         goal = checkpoint(floor)
-        if tally.done == goal and not self.is_precise(tally):
+        if stored.done == goal and not self.is_precise(stored):
             goal = checkpoint(goal + 1)
-        return min(goal, tally.trials)
+        return min(goal, stored.trials)
 
-    def expected(self, tally: Tally) -> int:
+    def expected(self, stored: CellTrials) -> int:
         """The trials that a cell will likely end with."""
-        goal = self.goal(tally)
-        if tally.rel_error is None or tally.done == goal:
+        goal = self.goal(stored)
+        if stored.rel_error is None or stored.done == goal:
             return goal
-        needed = min(tally.trials, self.precision(tally).trials_to_reach(tally.rel_error))
-        return max(goal, min(tally.trials, checkpoint(int(needed))))
+        needed = min(stored.trials, self.precision(stored).trials_to_reach(stored.rel_error))
+        return max(goal, min(stored.trials, checkpoint(int(needed))))
 
-    def finished(self, tally: Tally) -> bool:
-        return tally.done == self.goal(tally)
+    def finished(self, stored: CellTrials) -> bool:
+        return stored.done == self.goal(stored)
 
-    def missing(self, tally: Tally, first: int = 0) -> Iterator[range]:
+    def missing(self, stored: CellTrials, first: int = 0) -> Iterator[range]:
         """The trial numbers from `first` on that a cell needs for its goal."""
-        return tally.gaps(self.source, first, self.end(tally))
+        return stored.gaps(self.source, first, self.end(stored))
 
-    def end(self, tally: Tally) -> int:
+    def end(self, stored: CellTrials) -> int:
         """The trial number after the last that a cell needs for its goal."""
-        return self.goal(tally) - self._borrowed(tally)
+        return self.goal(stored) - self._borrowed(stored)
 
-    def beyond(self, tally: Tally, first: int, total: int) -> range:
+    def beyond(self, stored: CellTrials, first: int, total: int) -> range:
         """The trial numbers past the goal, from `first` to the next checkpoint.
 
         They take the cell to at most `total` trials. None may be added to the cell before its goal
         has moved past them, since `goal` takes any stored trial as proof that the earlier
         checkpoints were decided.
         """
-        borrowed, first = self._borrowed(tally), max(first, self.end(tally))
+        borrowed, first = self._borrowed(stored), max(first, self.end(stored))
         return range(first, min(checkpoint(borrowed + first + 1), total) - borrowed)
 
     @property
     def _most_trials(self) -> int:
-        return max(max(tally.trials, tally.done) for tally in self.cells.values())
+        return max(max(stored.trials, stored.done) for stored in self.cells.values())
 
-    def _borrowed(self, tally: Tally) -> int:
-        return sum(span.sums.trials for span in tally.spans if span.source != self.source)
+    def _borrowed(self, stored: CellTrials) -> int:
+        return sum(span.sums.trials for span in stored.spans if span.source != self.source)

@@ -7,10 +7,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from sweeps.store.cell_trials import CellTrials, Source, Span
 from sweeps.store.ledger import Ledger
 from sweeps.store.precision import TERRITORY
 from sweeps.store.sums import KeptRows, Sums
-from sweeps.store.tally import Source, Span, Tally
 from walkers import models
 from walkers.model import Cell, Record
 from walkers.observables import Readings
@@ -38,14 +38,14 @@ def require_known(version: int) -> None:
 
 def version_of(ledger: Ledger) -> int:
     """The oldest format that holds this ledger."""
-    if any(tally.rel_error_of for tally in ledger.cells.values()):
+    if any(stored.rel_error_of for stored in ledger.cells.values()):
         return 4
     return ledger.model.store_format
 
 
 def _awaits_reliable(ledger: Ledger) -> bool:
     """Whether `rel_error` judges a quantity whose error bar must be reliable."""
-    judged = {ledger.judged(tally) for tally in ledger.cells.values() if tally.rel_error}
+    judged = {ledger.judged(stored) for stored in ledger.cells.values() if stored.rel_error}
     return bool(judged - {TERRITORY})
 
 
@@ -54,7 +54,7 @@ def encode(ledger: Ledger) -> bytes:
     header = {
         "seed": ledger.seed,
         "readings": {key: x for key, x in vars(ledger.readings).items() if x or key != "cover"},
-        "cells": [_cell_entry(cell, tally) for cell, tally in cells],
+        "cells": [_cell_entry(cell, stored) for cell, stored in cells],
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
@@ -64,16 +64,16 @@ def encode(ledger: Ledger) -> bytes:
             model[_STOPS_RELIABLE] = True
         header |= {"model": model, "named": sorted(ledger.named)}
     lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
-    body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])
+    body = b"".join([lines, *(span.sums.packed for _, stored in cells for span in stored.spans)])
     return body + hashlib.sha256(body).digest()
 
 
-def _cell_entry(cell: Cell, tally: Tally) -> Record:
-    entry = vars(tally) | {"spans": [_entry(span) for span in tally.spans]}
+def _cell_entry(cell: Cell, stored: CellTrials) -> Record:
+    entry = vars(stored) | {"spans": [_entry(span) for span in stored.spans]}
     entry |= {"d": cell.d, "N": cell.N}
     if cell.parameters:
         entry["parameters"] = dict(cell.parameters)
-    if tally.rel_error_of is None:
+    if stored.rel_error_of is None:
         del entry["rel_error_of"]  # which the older formats lack
     return entry
 
@@ -100,7 +100,7 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
             Span(Source(seed, version), first, totals(trials, stream.read(size)))
             for seed, version, first, trials, size in entry["spans"]
         ]
-        cells[cell] = Tally(**entry)
+        cells[cell] = CellTrials(**entry)
     samples = header["readings"].pop("samples")
     lists = {key: tuple(values) for key, values in header["readings"].items()}
     readings = Readings(**lists, samples=samples)

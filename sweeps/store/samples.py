@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sweeps.errors import StoreError
+from sweeps.store.cell_trials import Source
 from sweeps.store.folder import SAMPLES, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Source
 from walkers.model import Cell
 
 
@@ -92,7 +92,7 @@ class Samples:
         self._layout, self._name = ledger.layout, name
         self._store, self._ledger, grid = store, ledger, ledger.grid
         self._cells = np.fromiter(grid.cells, object).reshape(grid.shape)
-        most = max(tally.done for tally in ledger.cells.values())
+        most = max(stored.done for stored in ledger.cells.values())
         self.shape = (*grid.shape, most, self._layout.quantities[name].size)
         self.ndim = len(self.shape)
 
@@ -114,8 +114,8 @@ class Samples:
         return found
 
     def _fill(self, out: np.ndarray, cell: Cell, rows: range) -> None:
-        tally, row = self._ledger.cells.get(cell), 0
-        for span in tally.spans if tally else []:
+        stored, row = self._ledger.cells.get(cell), 0
+        for span in stored.spans if stored else []:
             shift = row - span.first - rows.start  # from a trial's number to its row of `out`
             for block in self._blocks[cell, span.source]:
                 low = max(block.trials.start, span.first, -shift)

@@ -11,9 +11,9 @@ import xarray as xr
 from sweeps.execution.batch import Batch, compute
 from sweeps.spec.differences import difference
 from sweeps.store import samples
+from sweeps.store.cell_trials import CellTrials, Span
 from sweeps.store.folder import GRAPH, Location, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
 from walkers.model import Cell, Model
@@ -79,25 +79,25 @@ def _require_blank(target: Store) -> None:
 
 def _pool_cell(pooled: Ledger, cell: Cell, ledgers: list[Ledger]) -> None:
     parts = [(ledger, ledger.cells[cell]) for ledger in ledgers if cell in ledger.cells]
-    tally = pooled.cells[cell] = Tally(0)
+    stored = pooled.cells[cell] = CellTrials(0)
     spans = [span for _, part in parts for span in part.spans]
     for span in sorted(spans, key=lambda span: -span.sums.trials):
-        gaps = list(tally.gaps(span.source, span.first, span.end))
+        gaps = list(stored.gaps(span.source, span.first, span.end))
         if gaps == [range(span.first, span.end)]:
-            tally.add(span)
+            stored.add(span)
         else:
             for gap in gaps:
                 _recompute(pooled, cell, span, gap)
-    tally.timed_trials = sum(part.timed_trials for _, part in parts)
-    tally.seconds = sum(part.seconds for _, part in parts)
+    stored.timed_trials = sum(part.timed_trials for _, part in parts)
+    stored.seconds = sum(part.seconds for _, part in parts)
     # Trials that an unfinished input lacks, and no other input has, stay wanted in the merged
     # store.
     owed: dict[int, int] = defaultdict(int)
     for ledger, part in parts:
         end = max((gap.stop for gap in ledger.missing(part)), default=0)
-        missing = sum(map(len, tally.gaps(ledger.source, 0, end)))
+        missing = sum(map(len, stored.gaps(ledger.source, 0, end)))
         owed[ledger.seed] = max(owed[ledger.seed], missing)
-    tally.trials = tally.done + sum(owed.values())
+    stored.trials = stored.done + sum(owed.values())
 
 
 def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:

@@ -16,11 +16,11 @@ from cluster.settings import Table
 from sweeps.execution.probe import Probe, probe
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
+from sweeps.store.cell_trials import CellTrials
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
 from sweeps.store.sums import Totals
-from sweeps.store.tally import Tally
 from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, require_memory
 from walkers.row import Layout
@@ -46,8 +46,8 @@ def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
 
     That is the relative spread of the judged quantity, or more if it is slow to become reliable.
     """
-    tally = ledger.cells[cell]
-    judged, rel_error = ledger.judged(tally), tally.rel_error or 0.01
+    stored = ledger.cells[cell]
+    judged, rel_error = ledger.judged(stored), stored.rel_error or 0.01
     if ledger.model.keeps_rows:
         return 0.0  # it takes no rel_error
     if sums.trials > 3 and judged in layout.quantities:
@@ -89,11 +89,11 @@ def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
 
 def _left(ledger: Ledger, cell: Cell, needed: int) -> int:
     """The trials that a cell still needs, if a probe expects it to need `needed` in all."""
-    if (tally := ledger.cells.get(cell)) is None or ledger.finished(tally):
+    if (stored := ledger.cells.get(cell)) is None or ledger.finished(stored):
         return 0
-    if tally.rel_error and tally.done < 2:
-        return min(tally.trials, needed) - tally.done
-    return ledger.expected(tally) - tally.done
+    if stored.rel_error and stored.done < 2:
+        return min(stored.trials, needed) - stored.done
+    return ledger.expected(stored) - stored.done
 
 
 def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.Dataset:
@@ -118,7 +118,7 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
             require_memory(model, cell, readings, machine_memory())
     model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
-    precision = [ledger.cells.get(cell, Tally(0)).rel_error or 1 for cell in grid.cells]
+    precision = [ledger.cells.get(cell, CellTrials(0)).rel_error or 1 for cell in grid.cells]
     needed = (checkpoint(int(n)) for n in (spread.ravel() / precision) ** 2)
     trials = np.reshape(list(map(partial(_left, ledger), grid.cells, needed)), grid.shape)
     seconds = ratio * np.reshape(

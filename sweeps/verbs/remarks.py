@@ -17,9 +17,9 @@ log = logging.getLogger(__name__)
 def say_what_is_judged(ledger: Ledger, cells: Sequence[Cell]) -> None:
     """Name the quantity that `rel_error` judges by default, if there are others to choose."""
     by_default = [
-        tally
-        for tally in (ledger.cells[cell] for cell in cells)
-        if tally.rel_error is not None and tally.rel_error_of is None
+        stored
+        for stored in (ledger.cells[cell] for cell in cells)
+        if stored.rel_error is not None and stored.rel_error_of is None
     ]
     if not by_default:
         return

@@ -15,9 +15,9 @@ from sweeps.execution.driver import Driver
 from sweeps.execution.stopping import Stop
 from sweeps.spec.differences import difference
 from sweeps.spec.sweep import Sweep
+from sweeps.store.cell_trials import CellTrials
 from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from walkers.graphs.graph import Arrays, Graph
@@ -104,15 +104,15 @@ def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
                 span.first in trials and span.end <= trials.stop
                 for trials in wanted.get(span.source.seed, {}).get(cell, ())
             )
-            for cell, tally in begun.cells.items()
-            for span in tally.spans
+            for cell, stored in begun.cells.items()
+            for span in stored.spans
         )
         if foreign or difference(begun, ledger):
             raise ValueError(f"{store} holds other trials. Give a new store.")
         ledger.cells, ledger.sample_bytes = begun.cells, begun.sample_bytes
     for cells in wanted.values():
         for cell in cells:
-            ledger.cells.setdefault(cell, Tally(1))
+            ledger.cells.setdefault(cell, CellTrials(1))
     return ledger
 
 
@@ -149,7 +149,7 @@ def reproduce(
             if stop.reason:
                 raise stop.error(f"The same call goes on with {target}.")
             ledger.seed = own_seed
-            for tally in ledger.cells.values():
-                tally.trials = tally.done
+            for stored in ledger.cells.values():
+                stored.trials = stored.done
             writer.commit(ledger)
             return writer.publish(ledger)

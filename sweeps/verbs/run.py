@@ -93,7 +93,7 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
     sizes = dict(zip(ledger.grid.dims, ledger.grid.shape, strict=True))
     if ledger.readings.samples:
         goals = (ledger.cells[cell].trials for cell in unfinished)
-        sizes["trial"] = max([*goals, *(tally.done for tally in ledger.cells.values())])
+        sizes["trial"] = max([*goals, *(stored.done for stored in ledger.cells.values())])
     Additions(store, ledger).require_room(sizes)
 
 

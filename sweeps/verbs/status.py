@@ -31,19 +31,19 @@ class _Status(xr.Dataset):
 
 
 def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
-    if (tally := ledger.cells.get(cell)) is None:
+    if (stored := ledger.cells.get(cell)) is None:
         return 0, 0, np.nan, 0.0, "not asked"
-    expected = ledger.expected(tally)
+    expected = ledger.expected(stored)
     modelled = slowness * ledger.model.seconds(cell, ledger.readings)
-    cost = tally.seconds / tally.timed_trials if tally.timed_trials else modelled
-    if not ledger.finished(tally):
+    cost = stored.seconds / stored.timed_trials if stored.timed_trials else modelled
+    if not ledger.finished(stored):
         state = "unfinished"
-    elif ledger.is_precise(tally):
+    elif ledger.is_precise(stored):
         state = "done"
     else:
         state = "capped"
-    rel_error = ledger.precision(tally).rel_error
-    return tally.done, expected, rel_error, (expected - tally.done) * cost, state
+    rel_error = ledger.precision(stored).rel_error
+    return stored.done, expected, rel_error, (expected - stored.done) * cost, state
 
 
 def status(store: Location) -> xr.Dataset:
@@ -55,10 +55,10 @@ def status(store: Location) -> xr.Dataset:
     """
     place = Store(store)
     ledger, writer = place.read(), lock.holder(place)
-    spent = sum(tally.seconds for tally in ledger.cells.values())
+    spent = sum(stored.seconds for stored in ledger.cells.values())
     modelled = sum(
-        tally.timed_trials * ledger.model.seconds(cell, ledger.readings)
-        for cell, tally in ledger.cells.items()
+        stored.timed_trials * ledger.model.seconds(cell, ledger.readings)
+        for cell, stored in ledger.cells.items()
     )
     grid, slowness = ledger.grid, spent / modelled if modelled else 1.0
     rows = [_row(ledger, cell, slowness) for cell in grid.cells]
@@ -69,7 +69,7 @@ def status(store: Location) -> xr.Dataset:
     if recorded:
         ds.attrs["recorded"] = recorded
     if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:
-        judged = {ledger.judged(tally) for tally in ledger.cells.values()}
+        judged = {ledger.judged(stored) for stored in ledger.cells.values()}
         ds.attrs["rel_error_of"] = " or ".join(sorted(judged))
     return ds.assign_attrs(
         status="running" if writer else "complete" if ledger.complete else "incomplete",

@@ -6,7 +6,7 @@ import sys
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.tally import Source
+from sweeps.store.cell_trials import Source
 
 
 def batch(sweep):

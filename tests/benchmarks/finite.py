@@ -19,7 +19,7 @@ import cluster
 import sweeps
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.tally import Source
+from sweeps.store.cell_trials import Source
 from tests.benchmarks.baselines import built
 from tests.benchmarks.race import median_ratio
 from tests.benchmarks.speed import row, table, verdict

@@ -6,7 +6,7 @@ import time
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.tally import Source
+from sweeps.store.cell_trials import Source
 from tests.benchmarks.baselines import baseline
 from tests.benchmarks.race import median_ratio
 from tests.benchmarks.speed import named, row, table, verdict

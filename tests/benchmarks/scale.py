@@ -30,9 +30,9 @@ from cluster.runtime.supervisor import supervised
 from sweeps import Sweep, run
 from sweeps.execution import driver
 from sweeps.execution.batch_queue import BatchQueue
+from sweeps.store.cell_trials import Span
 from sweeps.store.folder import Store
 from sweeps.store.ledger import Ledger, checkpoint
-from sweeps.store.tally import Span
 from sweeps.store.writer import Writer
 from tests.benchmarks import sleepers
 
@@ -148,8 +148,8 @@ def commit(cells):
     sweep = Sweep(2, f"1..{cells}", "1..200", 1000, seed=1)
     ledger, sums = Ledger.new(sweep), sleepers.sums(1000, len(sweep.t))
     ledger.ask(sweep)
-    for tally in ledger.cells.values():
-        tally.add(Span(ledger.source, 0, sums))
+    for stored in ledger.cells.values():
+        stored.add(Span(ledger.source, 0, sums))
     with tempfile.TemporaryDirectory() as store, Writer(Store(store)) as writer:
         moments = [time.monotonic()]
         for _ in range(5):

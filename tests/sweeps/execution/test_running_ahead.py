@@ -14,8 +14,8 @@ from sweeps.execution import driver, early_results
 from sweeps.execution.batch import Batch, compute
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.store import ledger_format
+from sweeps.store.cell_trials import Source, Span
 from sweeps.store.ledger import Ledger, checkpoint
-from sweeps.store.tally import Source, Span
 from tests.commands import assert_same
 from tests.stores import interrupted
 
@@ -25,19 +25,19 @@ SWEEP = Sweep(1, [1, 3, 9], 10, 3000, seed=1, rel_error=0.008, samples=True)
 def ledger_of(sweep, borrowed=0):
     ledger = Ledger.new(sweep)
     ledger.ask(sweep)
-    for cell, tally in ledger.cells.items():
+    for cell, stored in ledger.cells.items():
         if borrowed:  # as after a merge
             other = replace(Batch.of(ledger, cell, range(borrowed)), source=Source(7, 1))
-            tally.add(Span(other.source, 0, compute(other).sums))
+            stored.add(Span(other.source, 0, compute(other).sums))
     return ledger
 
 
 def in_step(ledger):
     """Finish a ledger one checkpoint at a time, and return its spans."""
-    for cell, tally in ledger.cells.items():
-        while gap := next(ledger.missing(tally), None):
-            tally.add(Span(ledger.source, gap.start, compute(Batch.of(ledger, cell, gap)).sums))
-    return [tally.spans for tally in ledger.cells.values()]
+    for cell, stored in ledger.cells.items():
+        while gap := next(ledger.missing(stored), None):
+            stored.add(Span(ledger.source, gap.start, compute(Batch.of(ledger, cell, gap)).sums))
+    return [stored.spans for stored in ledger.cells.values()]
 
 
 def all_there_is(batches):
@@ -60,7 +60,7 @@ def test_any_order_and_any_kill_stop_at_the_same_trial(borrowed):
             batches.finish(batch, compute(batch), lambda batch, _: kept.append(batch.count))
         commits.append(ledger_format.encode(ledger))
     assert ahead > 10
-    assert [tally.spans for tally in ledger.cells.values()] == expected
+    assert [stored.spans for stored in ledger.cells.values()] == expected
     assert sum(kept) == ledger.done - 3 * borrowed
     for commit in rng.sample(commits, 10):
         assert in_step(ledger_format.decode(commit)) == expected
@@ -69,9 +69,9 @@ def test_any_order_and_any_kill_stop_at_the_same_trial(borrowed):
 def test_a_cell_runs_only_as_far_ahead_as_it_is_expected_to_go():
     sweep = replace(SWEEP, N=1, trials=10**9)
     ledger = ledger_of(sweep, borrowed=100)
-    (tally,) = ledger.cells.values()
+    (stored,) = ledger.cells.values()
     handed = sum(batch.count for batch in all_there_is(BatchQueue(ledger, sweep.grid.cells)))
-    assert 100 + handed == ledger.expected(tally) > 4 * ledger.goal(tally)
+    assert 100 + handed == ledger.expected(stored) > 4 * ledger.goal(stored)
 
 
 def test_sure_trials_go_first_and_waiting_results_are_bounded(monkeypatch):

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sweeps.store.cell_trials import CellTrials, Source, Span
 from sweeps.store.ledger import checkpoint
 from sweeps.store.sums import Sums
-from sweeps.store.tally import Source, Span, Tally
 from walkers import power_sums
 
 
@@ -46,7 +46,7 @@ def test_any_split_and_order_give_the_exact_sums(parts, random):
         first += len(values) * times
     in_order = functools.reduce(operator.add, (span.sums for span in spans))
     random.shuffle(spans)
-    cell = Tally(first)
+    cell = CellTrials(first)
     for span in spans:
         cell.add(span)
     assert cell.spans == [Span(Source(1, 1), 0, in_order)]
@@ -82,7 +82,7 @@ def test_one_trial_has_no_variance():
 
 
 def test_a_trial_cannot_be_added_twice():
-    cell = Tally(9, spans=[Span(Source(1, 1), 0, sums_of([1, 2, 3]))])
+    cell = CellTrials(9, spans=[Span(Source(1, 1), 0, sums_of([1, 2, 3]))])
     with pytest.raises(AssertionError, match="twice"):
         cell.add(Span(Source(1, 1), 2, sums_of([3])))
 

@@ -32,7 +32,7 @@ class Span(NamedTuple):
 
 
 @dataclass
-class Tally:
+class CellTrials:
     """A cell's trials. `trials`, `rel_error` and `rel_error_of` are its latest goals."""
 
     trials: int
