@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from walkers import user_text
+from cluster import user_text
 
 Setting: TypeAlias = Any  # a value as a file gives it
 Table = dict[str, Setting]

@@ -1,4 +1,8 @@
-"""Text as people save and type it: its encoding, paths, and names that are nearly right."""
+"""Text as people save and type it: its encoding, paths, and names that are nearly right.
+
+`cluster/user_text.py` is a link to this file, so that neither package imports the other. It may
+therefore import only the standard library.
+"""
 
 import codecs
 import difflib

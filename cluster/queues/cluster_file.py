@@ -16,12 +16,11 @@ from unittest import mock
 import dask
 from dask.utils import format_bytes, parse_bytes
 
-from cluster import settings
+from cluster import settings, user_text
 from cluster.queues import walltime
 from cluster.runtime.memory import under_nanny
 from cluster.settings import Setting, Table
-from walkers import user_text
-from walkers.user_text import expanded
+from cluster.user_text import expanded
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job

@@ -241,3 +241,9 @@ def test_reading_a_cluster_file_leaves_ctrl_c_alone():
         [sys.executable, "-c", code], text=True, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     )
     assert "default_int_handler" in handler
+
+
+def test_cluster_loads_no_other_package():
+    code = "import sys, cluster; cluster.queue, cluster.local, cluster.connect\n"
+    code += "print(sorted({'analysis', 'sweeps', 'walkers'} & sys.modules.keys()))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -1,0 +1,1 @@
+../walkers/user_text.py
