@@ -68,27 +68,69 @@ def _abort(status: int) -> NoReturn:
 
 
 @contextlib.contextmanager
-def ranks(interface: str | None = None) -> Iterator[Client]:
-    """A cluster of this launch's ranks.
+def _ending_all_on_failure() -> Iterator[None]:
+    """A rank that merely exited would leave the others waiting for it."""
+    from mpi4py import MPI
 
-    It returns only on the driver's rank; the others serve and exit.
-    """
     try:
-        import dask_mpi
+        yield
+    except SystemExit as ending:
+        # Only Abort gives mpiexec a status reliably. It may lose or replace a single rank's exit
+        # status.
+        _abort(ending.code if isinstance(ending.code, int) else 1)
+    except (ClusterError, TimeoutError, ValueError) as error:
+        log.error("Error: rank %d on %s: %s", MPI.COMM_WORLD.rank, socket.gethostname(), error)
+        _abort(2 if isinstance(error, ValueError) else 1)
+    except BaseException:
+        traceback.print_exc()
+        _abort(1)
+
+
+def _require_launch(interface: str | None) -> None:
+    """Refuse a launch that lacks its libraries, ranks or network interface."""
+    try:
+        import dask_mpi  # noqa: F401
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise ValueError(
             f"--mpi needs dask-mpi, mpi4py and an MPI library ({str(error).splitlines()[0]}). "
             'In the checkout, run: pip install ".[mpi]"'
         ) from None
-    world = MPI.COMM_WORLD
-    if world.size < 3:
+    if (size := MPI.COMM_WORLD.size) < 3:
         raise ValueError(
-            f"--mpi needs 3 ranks or more (scheduler, driver, workers) and found {world.size}. "
+            f"--mpi needs 3 ranks or more (scheduler, driver, workers) and found {size}. "
             "Start it with: mpiexec -n K territory run ... --mpi"
         )
     if interface is not None and interface not in psutil.net_if_addrs():
         raise ValueError(f"No interface is named {interface}: {', '.join(psutil.net_if_addrs())}.")
+
+
+def _take_role(interface: str | None, hosts: list[str]) -> bool:
+    """Whether this is the driver's rank. The others serve until the end before they return."""
+    import dask_mpi
+
+    neighbours = max(1, hosts[DRIVER_RANK + 1 :].count(socket.gethostname()))
+    return dask_mpi.initialize(
+        interface=interface or _interface(hosts),
+        protocol="tls",
+        dashboard=False,
+        dashboard_address=tuning.HTTP_ADDRESS,
+        memory_limit=memory.available() // neighbours,
+        worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
+        exit=False,
+    )
+
+
+@contextlib.contextmanager
+def ranks(interface: str | None = None) -> Iterator[Client]:
+    """A cluster of this launch's ranks.
+
+    It returns only on the driver's rank; the others serve and exit.
+    """
+    _require_launch(interface)
+    from mpi4py import MPI
+
+    world = MPI.COMM_WORLD
     hosts = world.allgather(socket.gethostname())
     credentials = world.bcast(Credentials.new() if world.rank == 0 else None)
     tls_workaround.install()
@@ -98,37 +140,17 @@ def ranks(interface: str | None = None) -> Iterator[Client]:
         # mpiexec passes signals to every rank. The driver commits, and then ends the others.
         for number in stop_signals():
             signal.signal(number, signal.SIG_IGN)
-    neighbours = max(1, hosts[DRIVER_RANK + 1 :].count(socket.gethostname()))
     workers = world.size - 2
     with dask.config.set(tuning.scheduler_config(workers) | credentials.config()):
-        # A rank that merely exited would leave the others waiting for it.
-        try:
+        with _ending_all_on_failure():
             if world.rank == 0:
                 open_files.make_room(workers)
-            is_driver = dask_mpi.initialize(
-                interface=interface or _interface(hosts),
-                protocol="tls",
-                dashboard=False,
-                dashboard_address=tuning.HTTP_ADDRESS,
-                memory_limit=memory.available() // neighbours,
-                worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
-                exit=False,
-            )
+            is_driver = _take_role(interface, hosts)
             if is_driver:
                 client = _connected(credentials, workers)
                 yield client
             else:
                 MPI.Finalize()
-        except SystemExit as ending:
-            # Only Abort gives mpiexec a status reliably. It may lose or replace a single rank's
-            # exit status.
-            _abort(ending.code if isinstance(ending.code, int) else 1)
-        except (ClusterError, TimeoutError, ValueError) as error:
-            log.error("Error: rank %d on %s: %s", world.rank, socket.gethostname(), error)
-            _abort(2 if isinstance(error, ValueError) else 1)
-        except BaseException:
-            traceback.print_exc()
-            _abort(1)
         if not is_driver:
             # Not os._exit: MPICH signs off in an exit hook, and without that mpiexec sees a crash.
             sys.exit(0)

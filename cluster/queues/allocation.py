@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 import shlex
 from collections.abc import Iterator
@@ -37,28 +38,34 @@ def log_path(spec: ClusterSpec, job_id: str) -> Path:
     return expanded(scripts.log_directory(spec)) / f"territory-{job_id}.log"
 
 
+def _directives(spec: ClusterSpec) -> list[str]:
+    """What Slurm is asked for: cores, memory, a log, and a warning before the time limit."""
+    # To Slurm, %j is the job's id and %% a percent sign. No path holds the stand-in "\0".
+    output = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
+    if set(output) & set('"\\\n'):
+        raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
+    # With no limit of its own, a job still gets the warning if an administrator sets one.
+    warning, limit = WARNING_SECONDS, walltime.seconds("slurm", spec.setting("walltime"))
+    if limit is not None and limit >= 4:
+        warning = min(warning, limit // 4)
+    return [
+        f"--ntasks={spec.jobs * spec.cores}",
+        f"--mem-per-cpu={math.ceil(spec.memory / spec.cores / 2**20)}M",
+        f'--output="{output}"',
+        "--open-mode=append",
+        "--requeue",
+        f"--signal=B:USR1@{warning}",
+    ]
+
+
 def script(spec: ClusterSpec, module: str, text: str) -> str:
     """A batch script that runs a Python module with one line of text on its standard input."""
     if spec.scheduler != "slurm":
         raise ValueError(
             f"submit works with Slurm only. With {spec.scheduler}, use territory run --cluster."
         )
-    output = str(log_path(spec, "\0")).replace("%", "%%").replace("\0", "%j")
-    if set(output) & set('"\\\n'):
-        raise ValueError("Slurm cannot take a log_directory with a double quote or a backslash.")
+    directives = _directives(spec)
     spec.explain_walltime()
-    # With no limit of its own, a job still gets the warning if an administrator sets one.
-    warning, limit = WARNING_SECONDS, walltime.seconds("slurm", spec.setting("walltime"))
-    if limit is not None and limit >= 4:
-        warning = min(warning, limit // 4)
-    directives = [
-        f"--ntasks={spec.jobs * spec.cores}",
-        f"--mem-per-cpu={-(-spec.memory // spec.cores // 2**20)}M",
-        f'--output="{output}"',
-        "--open-mode=append",
-        "--requeue",
-        f"--signal=B:USR1@{warning}",
-    ]
     # dask-jobqueue adds the queue, account and time limit, from the file or from jobqueue.yaml.
     skipped = ["-n 1", "--cpus-per-task", "--mem=", "#SBATCH -e ", "#SBATCH -o "]
     job = scripts.worker_job(
@@ -96,7 +103,7 @@ def requeue() -> None:
 def allocated(spec: ClusterSpec) -> Iterator[Client]:
     """A cluster on the cores of the job that this process runs in."""
     cores = spec.jobs * spec.cores
-    workers = cores - (cores >= SPARE_CORE_FROM)
+    workers = cores - 1 if cores >= SPARE_CORE_FROM else cores
     credentials = Credentials.new()
 
     def command(address: str, name: str, keys: Credentials) -> list[str]:

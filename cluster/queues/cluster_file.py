@@ -34,7 +34,9 @@ _JOB_CLASSES = {
     "lsf": "LSFJob",
     "htcondor": "HTCondorJob",
 }
-_OWN_KEYS = ("scheduler", "jobs", "cores", "memory", "walltime", "queue", "account", "interface")
+_FIELDS = ("scheduler", "jobs", "cores", "memory")  # of a ClusterSpec, beside its options
+_WORDS = ("walltime", "queue", "account", "interface")  # whose values are one word
+_OWN_KEYS = (*_FIELDS, *_WORDS)
 _CLUSTER_KEYS = ("prologue", "scheduler_options", "shared_temp_directory")
 _LISTS = ("prologue", "job_script_prologue", "worker_extra_args", "job_directives_skip")
 _ARGUMENTS = ("submit_command_extra", "cancel_command_extra")
@@ -56,7 +58,7 @@ def job_class(scheduler: str) -> type["Job"]:
 def _site_keys(scheduler: str) -> list[str]:
     names = {
         name
-        for parent in job_class(scheduler).__mro__[:2]
+        for parent in job_class(scheduler).__mro__[:2]  # the class, and its base class Job
         for name, parameter in inspect.signature(parent).parameters.items()
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD
     }
@@ -115,7 +117,7 @@ class ClusterSpec:
         options = settings.known_keys(table, [*_OWN_KEYS, *_CLUSTER_KEYS, *_site_keys(scheduler)])
         if options.pop("scheduler", None) is None:
             raise ValueError(f"scheduler is missing. The choices are {', '.join(_JOB_CLASSES)}.")
-        for key in _OWN_KEYS[4:]:
+        for key in _WORDS:
             if key in options:
                 options[key] = _word(key, options[key])
         lists = _LISTS if scheduler == "htcondor" else (*_LISTS, "job_extra_directives")
@@ -132,7 +134,7 @@ class ClusterSpec:
             raise ValueError(
                 'cores and memory are both needed, per job: cores = 8, memory = "8GB".'
             )
-        rest = {key: value for key, value in options.items() if key not in _OWN_KEYS[:4]}
+        rest = {key: value for key, value in options.items() if key not in _FIELDS}
         jobs = _count("jobs", options.get("jobs", 1))
         return cls(scheduler, jobs, _count("cores", cores), _bytes(memory), rest)
 
@@ -169,7 +171,8 @@ def _submit_commands(value: Setting) -> Table:
         with contextlib.suppress(ValueError):
             return dict(value)
     pairs = [[part.strip() for part in str(item).split("=", 1)] for item in items]
-    pairs = pairs if all(len(pair) == 2 for pair in pairs) else [["request_gpus", "1"]]
+    if any(len(pair) != 2 for pair in pairs):
+        pairs = [["request_gpus", "1"]]  # an example, since the user's own cannot be rewritten
     table = ", ".join(f"{json.dumps(key)} = {json.dumps(text)}" for key, text in pairs)
     raise ValueError(
         f"on HTCondor, job_extra_directives is a table. Write job_extra_directives = {{ {table} }}."

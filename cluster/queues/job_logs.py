@@ -13,13 +13,16 @@ _CHATTER = re.compile(r" - (INFO|DEBUG) - ")  # routine lines of Dask's log
 
 def _state(path: Path) -> tuple[int, int]:
     with contextlib.suppress(OSError):
-        return (found := path.stat()).st_size, found.st_mtime_ns
+        found = path.stat()
+        return found.st_size, found.st_mtime_ns
     return 0, 0
 
 
 def _rank(path: Path) -> int:
     """Errors come first, then other output, and last HTCondor's log of events."""
-    return 0 if re.search(r"\.(err|ER|e[0-9]+)$", path.name) else 2 if path.suffix == ".log" else 1
+    if re.search(r"\.(err|ER|e[0-9]+)$", path.name):
+        return 0
+    return 2 if path.suffix == ".log" else 1
 
 
 def _telling_line(path: Path, text: str) -> str:

@@ -79,7 +79,8 @@ def _in_site_terms(spec: ClusterSpec, options: Table) -> Table:
     if scheduler == "htcondor":
         own = {"allowed_execute_duration": seconds, "accounting_group": options.get("account")}
         own = {key: value for key, value in own.items() if value is not None}
-        return {key: options[key] for key in options.keys() - {"walltime", "account", "queue"}} | {
+        rest = {key: options[key] for key in options.keys() - {"walltime", "account", "queue"}}
+        return rest | {
             "disk": spec.setting("disk") or "1GB",
             "job_extra_directives": htcondor.directives(own | dict(given)),
             "job_script_prologue": [],  # see `htcondor.submit_file`

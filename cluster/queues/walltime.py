@@ -1,5 +1,6 @@
 """A job's time limit. The queue systems write it differently, and disagree on the short forms."""
 
+import math
 import re
 
 _HOUR, _MINUTE = 3600, 60
@@ -39,13 +40,15 @@ def seconds(scheduler: str, walltime: object) -> int | None:
             f'walltime = "{walltime}" could be hours and minutes, or minutes and seconds. Write '
             f'"{walltime}:00" or "00:{walltime}".'
         )
-    return 24 * _HOUR * int(days or 0) + sum(map(int.__mul__, fields, units))
+    within_day = sum(field * unit for field, unit in zip(fields, units, strict=False))
+    return 24 * _HOUR * int(days or 0) + within_day
 
 
 def written(scheduler: str, total: int) -> str:
     """A number of seconds in the form for PBS and Grid Engine, or rounded up to minutes for LSF."""
     if scheduler == "lsf":
-        return "{:02}:{:02}".format(*divmod(-(-total // _MINUTE), 60))
+        minutes = math.ceil(total / _MINUTE)
+        return f"{minutes // 60:02}:{minutes % 60:02}"
     return f"{total // _HOUR:02}:{total // _MINUTE % 60:02}:{total % 60:02}"
 
 

@@ -113,10 +113,11 @@ class Jobs:
 
     def _cancel(self, unwanted: Collection[JobId]) -> list[JobId]:
         """Cancel these jobs. Returns those for which the command failed."""
-        groups = by_server(unwanted)
-        return [
-            job for each in groups if not commands.ask(self._cancelling(each)).ok for job in each
-        ]
+        failed = []
+        for group in by_server(unwanted):
+            if not commands.ask(self._cancelling(group)).ok:
+                failed += group
+        return failed
 
 
 @contextlib.contextmanager

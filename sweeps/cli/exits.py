@@ -52,5 +52,7 @@ def reported() -> Iterator[None]:
             raise
         status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
         message = str(error) or ("Interrupted." if status == INTERRUPTED else "Out of memory.")
-        print("Error: " * (status <= BAD_INPUT) + message, file=sys.stderr)
+        if status in (FAILED, BAD_INPUT):
+            message = f"Error: {message}"
+        print(message, file=sys.stderr)
         raise SystemExit(status) from None

@@ -147,7 +147,8 @@ _SWEEP_FLAGS = {
 
 def with_sweep_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command these flags in place of its `**flags`, before its own options."""
-    *own, _ = (signature := inspect.signature(command)).parameters.values()
+    signature = inspect.signature(command)  # from which Typer reads a command's flags
+    own = [parameter for name, parameter in signature.parameters.items() if name != "flags"]
     flags = [
         inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
         for key, kind in _SWEEP_FLAGS.items()
@@ -174,8 +175,11 @@ def given(arguments: Table) -> Table:
     from sweeps.spec.sweep import KEYS
 
     flags = {key: arguments[key] for key in KEYS if arguments.get(key) is not None}
-    readers = {"walk": _walk, "parameters": parameters.of_flags}
-    return flags | {key: read(flags[key]) for key, read in readers.items() if key in flags}  # type: ignore[operator]
+    if "walk" in flags:
+        flags["walk"] = _walk(flags["walk"])
+    if "parameters" in flags:
+        flags["parameters"] = parameters.of_flags(flags["parameters"])
+    return flags
 
 
 def sweep(source: str | None, flags: Table) -> "Sweep":
@@ -189,12 +193,12 @@ def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
 
     Without a file, the store supplies what the flags leave out.
     """
-    from sweeps.spec.sweep import REQUIRED, extension
+    from sweeps.spec.sweep import REQUIRED, Extension
     from sweeps.store.folder import Store
 
     partial = source is None and not set(REQUIRED) <= set(flags)
     if partial and (ledger := Store(store).read_if_begun()):
-        return extension(ledger.sweep, ledger.cells, flags) if flags else None
+        return Extension(ledger.sweep_keys, ledger.cells, flags) if flags else None
     return sweep(source, flags)
 
 

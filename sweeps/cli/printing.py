@@ -25,7 +25,7 @@ def say(text: str = "") -> None:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def paragraph(text: str, indent: int = 0) -> None:

@@ -128,9 +128,10 @@ def _summed(batch: Batch) -> Result:
     began, kernel, done = time.perf_counter(), 0.0, 0
     samples = []
     for trials in _calls(batch):
-        kernel -= time.perf_counter()
-        add(rows := run(trials.start, len(trials)))
-        kernel += time.perf_counter()
+        called = time.perf_counter()
+        rows = run(trials.start, len(trials))
+        add(rows)
+        kernel += time.perf_counter() - called
         done += len(trials)
         if readings.samples:
             samples.append(layout.samples(rows).astype("<i8").tobytes())

@@ -28,11 +28,11 @@ def _running(client: "Client") -> Workers:
 
     # Not scheduler_info(), which in some versions of Dask lists five workers.
     workers = client.sync(client.scheduler.identity, n_workers=-1)["workers"].values()
-    limits = [
-        (under_nanny(limit) if each["nanny"] else limit) / each["nthreads"]
-        for each in workers
-        if (limit := each["memory_limit"])
-    ]
+    limits = []
+    for worker in workers:
+        if limit := worker["memory_limit"]:
+            usable = under_nanny(limit) if worker["nanny"] else limit
+            limits.append(usable / worker["nthreads"])
     return Workers(lambda: contextlib.nullcontext(client), min(limits, default=float("inf")))
 
 

@@ -17,7 +17,9 @@ class Early(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.result.sums.packed) + len(self.result.samples or b"") if self.result else 0
+        if self.result is None:
+            return 0
+        return len(self.result.sums.packed) + len(self.result.samples or b"")
 
 
 class EarlyResults:
@@ -33,7 +35,8 @@ class EarlyResults:
     def add(self, batch: Batch, result: Result | None) -> None:
         early = Early(batch.first, batch, result)
         heapq.heappush(self._heaps[batch.cell], early)
-        self._failures[batch.cell] += result is None
+        if result is None:
+            self._failures[batch.cell] += 1
         self._bytes += early.size
 
     def pop(self, cell: Cell, before: float) -> Early | None:
@@ -42,7 +45,8 @@ class EarlyResults:
         if not heap or heap[0].first >= before:
             return None
         early = heapq.heappop(heap)
-        self._failures[cell] -= early.result is None
+        if early.result is None:
+            self._failures[cell] -= 1
         self._bytes -= early.size
         return early
 

@@ -1,9 +1,11 @@
 """Axis values as people write them. Nothing is evaluated, and nothing large is expanded."""
 
 import logging
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal
+from fractions import Fraction
 
 from sweeps.spec import notation
 from walkers.limits import nearly_whole, whole
@@ -66,7 +68,9 @@ def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
 def _powers_of_ten(low: int, high: int) -> str:
     """Advice on what to write, if both ends of a range are powers of ten."""
     a, b = len(str(low)) - 1, len(str(high)) - 1
-    return f' For the powers of ten, write "10^{a}..10^{b}".' * ((low, high) == (10**a, 10**b))
+    if (low, high) != (10**a, 10**b):
+        return ""
+    return f' For the powers of ten, write "10^{a}..10^{b}".'
 
 
 def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
@@ -74,7 +78,8 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
     low, high = number(name, first, most), number(name, last, most)
     if low > high:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
-    size, least = _literal(name, amount) if word else 1, 2 if word == "log" else 1
+    size = _literal(name, amount) if word else 1  # the step, or after "log" the number of values
+    least = 2 if word == "log" else 1
     if not least <= size <= 2**63:
         raise ValueError(f'{name} = "{text}": the number after "{word}" must be {least} to 2^63.')
     a, b = notation.POWER.fullmatch(first), notation.POWER.fullmatch(last)
@@ -87,7 +92,7 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
                 f'{name} = "{text}" could step through values or exponents. For values write '
                 f'"{low}..{high} by {size}"; for powers use "log" with their number, or list them.'
             )
-    count = size if word == "log" else -(-(high - low) // size) + 1
+    count = size if word == "log" else math.ceil(Fraction(high - low, size)) + 1
     powers = _powers_of_ten(low, high) if not word and "e" in first + last else ""
     if count > _most_values(name):
         hint = f'Try "{first if low else 1}..{last} log 200".{powers}'
@@ -104,12 +109,12 @@ def _items(name: str, value: object, most: int | None) -> Iterator[Sequence[int]
     for each in notation.flattened(value):
         if isinstance(each, dict | bytes):
             raise ValueError(f"{name} must be a number, a range or a list. {_FORMS}")
-        for item in notation.items(name, each, _FORMS) if isinstance(each, str) else [each]:
-            yield (
-                _range(name, item, most)
-                if isinstance(item, re.Match)
-                else [number(name, item, most)]
-            )
+        items = notation.items(name, each, _FORMS) if isinstance(each, str) else [each]
+        for item in items:
+            if isinstance(item, re.Match):
+                yield _range(name, item, most)
+            else:
+                yield [number(name, item, most)]
 
 
 def axis(name: str, value: object, most: int | None = None) -> tuple[int, ...]:

@@ -37,7 +37,7 @@ def _warn_of_keyword(name: str) -> None:
     log.warning(
         "Warning: xarray takes %s for a keyword of its own, so ds.sel(%s=...) will not select "
         "this parameter. Write ds.sel({%r: ...}), or rename the parameter.",
-        *[name] * 3,
+        *(name, name, name),
     )
 
 
@@ -86,9 +86,9 @@ def checked(model: Model, given: object) -> Values:
     for name, value in (given or {}).items():
         if name not in model.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
             raise ValueError(f"{name} is no parameter. In a file, put it above [parameters].")
-        whole = models.parameter_type(model, name) is int
+        read = axes.axis if models.parameter_type(model, name) is int else real_axes.axis
         try:
-            values[name] = (axes.axis if whole else real_axes.axis)(name, value)
+            values[name] = read(name, value)
         except ValueError as error:
             hint = " It takes whole numbers because its default is an int."
             raise ValueError(f"{error}{hint if 'whole' in str(error) else ''}") from None

@@ -25,7 +25,8 @@ def _range(name: str, span: re.Match[str]) -> list[Decimal]:
         raise ValueError(f'{name} = "{text}" is reversed. Write "{last}..{first}".')
     if not word or (size := _literal(name, amount)) <= 0:
         raise ValueError(f'{name} = "{text}" needs a step above 0, or a count. {_FORMS}')
-    if (count := size if word == "log" else (high - low) / size + 1) > MAX_PER_PARAMETER:
+    count = size if word == "log" else (high - low) / size + 1
+    if count > MAX_PER_PARAMETER:
         raise ValueError(
             f'{name} = "{text}" has over {MAX_PER_PARAMETER:,} values, which is the limit.'
         )
@@ -49,9 +50,10 @@ def _items(name: str, value: object) -> Iterator[object]:
                 'for a list put a space after each comma: "0, 5".'
             )
         for item in notation.items(name, each, _FORMS):
-            yield from map(
-                float, [_literal(name, item)] if isinstance(item, str) else _range(name, item)
-            )
+            if isinstance(item, str):
+                yield float(_literal(name, item))
+            else:
+                yield from map(float, _range(name, item))
 
 
 def is_rounding_noise(values: Sequence[float], place: int, eps: float = 2.0**-52) -> bool:
@@ -73,7 +75,8 @@ def axis(name: str, value: object) -> tuple[float, ...]:
     values, eps = set(), 2.0**-52
     for read, item in enumerate(_items(name, value)):
         values.add(real(name, item))
-        eps = 2.0**-23 if isinstance(item, np.float32) else eps
+        if isinstance(item, np.float32):
+            eps = 2.0**-23
         if len(values) > MAX_PER_PARAMETER or read > 100 * MAX_PER_PARAMETER:
             raise ValueError(
                 f"{name} lists more than {MAX_PER_PARAMETER:,} values, which is the limit."

@@ -78,14 +78,18 @@ def _chosen_by(model: Model) -> Table:
 
 
 def _require_given(values: Table, rel_error: object) -> None:
-    if missing := [key for key, value in values.items() if value is None]:
-        keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
-        flags = " ".join(REQUIRED[key][1] for key in missing)
-        cap = " With rel_error, trials is the most that a cell may take." * bool(rel_error)
-        raise ValueError(
-            f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on "
-            f"the command line.{cap * ('trials' in missing)}"
-        )
+    missing = [key for key, value in values.items() if value is None]
+    if not missing:
+        return
+    keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
+    flags = " ".join(REQUIRED[key][1] for key in missing)
+    message = (
+        f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on the "
+        "command line."
+    )
+    if rel_error and "trials" in missing:
+        message += " With rel_error, trials is the most that a cell may take."
+    raise ValueError(message)
 
 
 @dataclass(frozen=True, init=False)
@@ -161,10 +165,12 @@ class Sweep:
         model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
         if model.graph:  # refuse any d but 0, or the (0,) of a copied sweep
             models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
-        d = model.dimensions if d is None and len(model.dimensions) == 1 else d
-        t = 0 if t is None and shares else t
+        if d is None and len(model.dimensions) == 1:
+            d = model.dimensions
+        if t is None and shares:
+            t = 0
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
-        vars(self).update(
+        vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
             _chosen_by(model),
             model=model,
             cover=shares,
@@ -207,24 +213,16 @@ class Sweep:
     def _check(self) -> None:
         model, readings = self.model, self.readings
         if model.keeps_rows:
-            asked = vars(self) | {"observables": self.observables[1:]}
-            for key in filter(asked.get, ("rel_error", "samples", "observables", "passage_radii")):
-                raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
+            given = vars(self) | {"observables": self.observables[1:]}  # S is always there
+            for key in ("rel_error", "samples", "observables", "passage_radii"):
+                if given[key]:
+                    raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
         model.require_readings(readings)
         parameter_axes.require_distinct_names(model, readings)
         check_size(model, self.grid, readings, self.trials)
-        for cell in self.asked if model.keys else ():
-            model.require(cell, readings)
-
-    @classmethod
-    def covering(cls, grid: Grid, readings: Readings, **goals: object) -> "Sweep":
-        """A store's grid as a sweep. It is not checked: some cells may never have been asked."""
-        sweep, values = object.__new__(cls), dict(grid.axes)
-        own = {"d": values.pop("d"), "N": values.pop("N"), "parameters": values}
-        vars(sweep).update(
-            _chosen_by(grid.model), model=grid.model, **own, **vars(readings), **goals
-        )
-        return sweep
+        if model.keys:  # the plain walk on Z^d can run every cell
+            for cell in self.asked:
+                model.require(cell, readings)
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], **overrides: object) -> "Sweep":
@@ -252,8 +250,8 @@ class Sweep:
 
     @property
     def asked(self) -> list[Cell]:
-        """The cells to run. That is the whole grid, unless the sweep came from `extension`."""
-        return list(filter(vars(self).get("_is_asked"), self.grid.cells))
+        """The cells to run. That is the whole grid, unless the sweep is an `Extension`."""
+        return self.grid.cells
 
     def with_values(self, parameters: parameter_axes.Values) -> "Sweep":
         """The sweep with exactly these values for some parameters.
@@ -270,7 +268,8 @@ class Sweep:
         return list(itertools.product(self.d, self.N))
 
     def __repr__(self) -> str:
-        return f"Sweep({', '.join(f'{key}={value!r}' for key, value in named(self).items())})"
+        keys = named(to_table(self), self.model)
+        return f"Sweep({', '.join(f'{key}={value!r}' for key, value in keys.items())})"
 
 
 KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
@@ -291,18 +290,24 @@ def from_table(table: Table, overrides: Table | None = None) -> Sweep:
     return Sweep(**_overridden(table, overrides or {}))
 
 
-def extension(covering: Sweep, cells: Collection[Cell], overrides: Table) -> Sweep:
+class Extension(Sweep):
     """A store's own cells, with some keys replaced. Its grid may have holes, which stay empty."""
-    kept = covering.grid.axes.keys() - overrides.keys() - set(overrides.get("parameters", ()))
 
-    def along_kept_axes(cell: Cell) -> tuple[float, ...]:
+    def __init__(self, store_keys: Table, cells: Collection[Cell], overrides: Table) -> None:
+        names = {"d", "N", *store_keys.get("parameters", ())}
+        self._kept_axes = names - overrides.keys() - set(overrides.get("parameters", ()))
+        self._places = {self._place(cell) for cell in cells}
+        super().__init__(**_overridden(store_keys, overrides))
+
+    @property
+    def asked(self) -> list[Cell]:
+        return [cell for cell in self.grid.cells if self._place(cell) in self._places]
+
+    def _place(self, cell: Cell) -> tuple[float, ...]:
+        """A cell's coordinates along the axes that keep the store's values."""
+        values = [x for name, x in cell.coordinates.items() if name in self._kept_axes]
         # The store may hold the rounding noise that an axis now reads as 0.
-        return tuple(x * (abs(x) > 1e-12) for name, x in cell.coordinates.items() if name in kept)
-
-    own, sweep = set(map(along_kept_axes, cells)), object.__new__(Sweep)
-    vars(sweep)["_is_asked"] = lambda cell: along_kept_axes(cell) in own
-    Sweep.__init__(sweep, **_overridden(to_table(covering), overrides))
-    return sweep
+        return tuple(x if abs(x) > 1e-12 else 0 for x in values)
 
 
 def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
@@ -312,18 +317,29 @@ def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
     return given if isinstance(given, Sweep) else Sweep.load(given)
 
 
-def to_table(sweep: Sweep) -> Table:
-    """The keys that give this sweep. A walk is given as itself, and `named` spells it."""
-    table = {key: getattr(sweep, key) for key in KEYS[: KEYS.index("lattice")]}
-    table = {key: value for key, value in table.items() if value not in (None, ())}
-    table = {key: value for key, value in table.items() if key != "d" or not sweep.graph}
+def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
+    """The keys of the sweep over a grid. A walk is given as itself, and `named` spells it.
+
+    They are not checked: a store's grid may have cells that were never asked for, and cannot run.
+    """
+    values = {"d": grid.axes["d"], "N": grid.axes["N"], **vars(readings), **goals}
+    if grid.model.graph:
+        del values["d"]
+    table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
-    table |= {"observables": list(sweep.observables)} | sweep.model.keys
-    values = {name: list(axis) for name, axis in sweep.parameters.items()}
-    return table | ({"parameters": values} if values else {})
+    table |= {"observables": list(readings.observables)} | grid.model.keys
+    parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}
+    if parameters:
+        table["parameters"] = parameters
+    return table
 
 
-def named(sweep: Sweep) -> Table:
-    """`to_table` as a sweep file would have it."""
-    table = to_table(sweep)
-    return table | {key: sweep.model.labels[key] for key in ("walk", "graph") if key in table}
+def to_table(sweep: Sweep) -> Table:
+    """The keys that give this sweep."""
+    goals = {key: getattr(sweep, key) for key in ("trials", "seed", "rel_error", "rel_error_of")}
+    return covering_table(sweep.grid, sweep.readings, goals)
+
+
+def named(table: Table, model: Model) -> Table:
+    """A sweep's keys as a sweep file would have them, with names for its walk and its graph."""
+    return table | {key: model.labels[key] for key in ("walk", "graph") if key in table}

@@ -38,7 +38,8 @@ class Additions:
 
     def require_room(self, sizes: Mapping[str, int]) -> None:
         """Refuse to give dimensions these sizes if a variable would no longer fit them."""
-        for name, dim, size in self._outgrown(sizes):
+        if outgrown := next(self._outgrown(sizes), None):
+            name, dim, size = outgrown
             raise ValueError(
                 f"Cannot extend {self._store}: its variable {name} was added from outside, and "
                 f"has {size:,} values along {dim}, which would grow to {sizes[dim]:,}. Move the "

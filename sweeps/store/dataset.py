@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,13 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
         samples = Samples(store, ledger, quantity.name)
         chunks, meta = chunk_shape(samples.shape, _CHUNK_VALUES), np.empty((0,) * samples.ndim)
         lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
-        dims = (*ledger.grid.dims, "trial", *filter(None, [quantity.axis]))
+        dims = (*ledger.grid.dims, "trial")
+        if quantity.axis:
+            dims += (quantity.axis,)
+        else:
+            lazy = lazy[..., 0]
         attributes = {"long_name": f"{quantity.long_name}, in each trial"}
-        ds = ds.assign({name: (dims, lazy if quantity.axis else lazy[..., 0], attributes)})
+        ds = ds.assign({name: (dims, lazy, attributes)})
     # A range takes no memory, however many trials there are.
     index = xr.indexes.PandasIndex(pd.RangeIndex(samples.shape[-2]), "trial")
     return _named(ds.assign_coords(xr.Coordinates.from_xindex(index)))
@@ -158,26 +163,34 @@ def _named(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
-def _attributes(ledger: Ledger) -> dict[str, int | str]:
-    """Numbers and text only, so that they survive netCDF."""
+def _sources(ledger: Ledger) -> list[dict[str, Any]]:
+    """Exactly which trials are in. Cells that differ only in N share the entries they can."""
     groups = defaultdict(list)
     for cell, stored in sorted(ledger.cells.items()):
         for span in stored.spans:
             trials = *span.source, cell.d, span.first, span.sums.trials
             groups[trials, cell.parameters].append(cell.N)
-    keys = ("seed", "stream_version", "d", "first", "trials")
-    sources = [
-        dict(zip(keys, trials, strict=True), N=Ns)
-        | ({"parameters": dict(values)} if values else {})
-        for (trials, values), Ns in sorted(groups.items())
-    ]
+    sources = []
+    for (trials, parameters), Ns in sorted(groups.items()):
+        keys = ("seed", "stream_version", "d", "first", "trials")
+        entry: dict[str, Any] = dict(zip(keys, trials, strict=True), N=Ns)
+        if parameters:
+            entry["parameters"] = dict(parameters)
+        sources.append(entry)
+    return sources
+
+
+def _attributes(ledger: Ledger) -> dict[str, int | str]:
+    """Numbers and text only, so that they survive netCDF."""
+    sources = _sources(ledger)
+    stream_versions = [entry["stream_version"] for entry in sources]
     return {
         "format_version": ledger_format.version_of(ledger),
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
-        "sweep": json.dumps(named(ledger.sweep)),
+        "sweep": json.dumps(named(ledger.sweep_keys, ledger.model)),
         "seed": ledger.seed,
-        "stream_version": max((trials[1] for trials, _ in groups), default=ledger.source.version),
+        "stream_version": max(stream_versions, default=ledger.source.version),
         "sources": json.dumps(sources),
         "software": json.dumps(ledger.software),
         **ledger.model.attributes,

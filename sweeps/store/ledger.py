@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import metadata
 
+from cluster.settings import Table
 from sweeps.spec import real_axes
 from sweeps.spec.differences import difference, of_models
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
-from sweeps.spec.sweep import Sweep
+from sweeps.spec.sweep import Sweep, covering_table
 from sweeps.store.cell_trials import CellTrials, Source
 from sweeps.store.precision import Precision, usually_judged
 from walkers.limits import new_seed
@@ -27,7 +28,7 @@ def checkpoint(trials: int) -> int:
     step = MIN_TRIALS // 4
     while 8 * step < trials:
         step *= 2
-    return max(MIN_TRIALS, -(-trials // step) * step)
+    return max(MIN_TRIALS, math.ceil(trials / step) * step)
 
 
 def software() -> dict[str, str]:
@@ -80,18 +81,13 @@ class Ledger:
         return Grid.covering(self.model, self.cells, self.named)
 
     @property
-    def sweep(self) -> Sweep:
-        """The smallest sweep that covers all cells."""
-        goals = {(stored.rel_error, stored.rel_error_of) for stored in self.cells.values()}
-        rel_error, rel_error_of = goals.pop() if len(goals) == 1 else (None, None)
-        return Sweep.covering(
-            self.grid,
-            self.readings,
-            trials=self._most_trials,
-            seed=self.seed,
-            rel_error=rel_error,
-            rel_error_of=rel_error_of,
-        )
+    def sweep_keys(self) -> Table:
+        """Those of the smallest sweep that covers all cells."""
+        goals: Table = {"trials": self._most_trials, "seed": self.seed}
+        precisions = {(stored.rel_error, stored.rel_error_of) for stored in self.cells.values()}
+        if len(precisions) == 1:
+            goals["rel_error"], goals["rel_error_of"] = precisions.pop()
+        return covering_table(self.grid, self.readings, goals)
 
     def ask(self, sweep: Sweep) -> bool:
         """Adopt a sweep's cells and goals, and say if any is new. Stored trials always stay."""

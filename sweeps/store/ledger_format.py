@@ -93,7 +93,8 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     record = header.pop("model", {})
     stops_reliable = record.pop(_STOPS_RELIABLE, False)
     model, cells = models.from_record(record, graph_file=graph_file), {}
-    totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
+    totals = KeptRows if model.keeps_rows else Sums
+    named = set(header.pop("named", ()))
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))
         entry["spans"] = [

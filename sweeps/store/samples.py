@@ -114,8 +114,11 @@ class Samples:
         return found
 
     def _fill(self, out: np.ndarray, cell: Cell, rows: range) -> None:
-        stored, row = self._ledger.cells.get(cell), 0
-        for span in stored.spans if stored else []:
+        """Write these rows of a cell's samples into `out`."""
+        if cell not in self._ledger.cells:
+            return
+        row = 0
+        for span in self._ledger.cells[cell].spans:
             shift = row - span.first - rows.start  # from a trial's number to its row of `out`
             for block in self._blocks[cell, span.source]:
                 low = max(block.trials.start, span.first, -shift)

@@ -109,27 +109,31 @@ class Writer:
         size = sum(ds[name].size for name in sampled)
         deferred = promptly and size > 0 and size + _CELL_COST * len(ledger.cells) > PROMPT_SAMPLES
         shown = ds if size and not deferred else summary
-        names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]
-        names += [GRAPH] * bool(ledger.model.graph)
+        names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]  # for the manifest
+        if ledger.model.graph:
+            names.append(GRAPH)
         with _explained(self.store):
             added = Additions(self.store, ledger)
             shown = shown.drop_vars(shown.data_vars.keys() - added.own)
             added.unlist_outgrown({str(dim): size for dim, size in shown.sizes.items()})
             self._replace(SPARE, ledger_format.encode(ledger))
-            # Chunks of another shape, or of fewer dimensions, would stand in the new ones' way.
-            for name in added.own:
-                stale = self.store.path / name
-                if name not in shown:
-                    shutil.rmtree(stale, ignore_errors=True)
-                elif name in sampled or node_metadata(stale).get("shape") != [*ds[name].shape]:
-                    shutil.rmtree(stale / "c", ignore_errors=True)
-                    with contextlib.suppress(OSError):
-                        (stale / "c").unlink()  # a scalar's one chunk
+            self._clear_way(added.own, shown, sampled)
             for name, content in zarr_view.files(shown, added):
                 self._replace(name, content)
                 names.append(name)
             self._replace(MANIFEST, manifest.encode(self.store, names))
         return ds
+
+    def _clear_way(self, own: set[str], shown: xr.Dataset, sampled: list[str]) -> None:
+        """Remove arrays that are not shown, and chunks of another shape or of fewer dimensions."""
+        for name in own:
+            stale = self.store.path / name
+            if name not in shown:
+                shutil.rmtree(stale, ignore_errors=True)
+            elif name in sampled or node_metadata(stale).get("shape") != [*shown[name].shape]:
+                shutil.rmtree(stale / "c", ignore_errors=True)
+                with contextlib.suppress(OSError):
+                    (stale / "c").unlink()  # a scalar's one chunk
 
     def _require_distinct_folders(self, names: set[str]) -> None:
         """Each variable is a folder, and on a disk that ignores case `T` would overwrite `t`."""

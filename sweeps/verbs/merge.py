@@ -26,17 +26,7 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
         raise ValueError("merge takes a list of stores.")
     inputs = [(store, store.read()) for store in map(Store, stores)]
-    first, reference = inputs[0]
-    pooled = Ledger(reference.model, reference.seed, reference.readings)
-    for store, ledger in inputs[1:]:
-        if differs := difference(ledger, pooled):
-            raise ValueError(
-                f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
-                "model and read the same from it can be pooled; xarray can join the others."
-            )
-        pooled.take_code(ledger.model)  # which may record more of a walk than the first does
-    if pooled.model.graph:
-        pooled.take_code(_with_sound_graph([ledger.model for _, ledger in inputs]))
+    pooled = _common_ledger(inputs)
     target = Store(output)
     if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
         raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
@@ -58,6 +48,22 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
         ds = writer.publish(pooled)
     remarks.warn_of_results(ds, pooled)
     return ds
+
+
+def _common_ledger(inputs: list[tuple[Store, Ledger]]) -> Ledger:
+    """An empty ledger with the model and the readings that all inputs must share."""
+    first, reference = inputs[0]
+    pooled = Ledger(reference.model, reference.seed, reference.readings)
+    for store, ledger in inputs[1:]:
+        if differs := difference(ledger, pooled):
+            raise ValueError(
+                f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
+                "model and read the same from it can be pooled; xarray can join the others."
+            )
+        pooled.take_code(ledger.model)  # which may record more of a walk than the first does
+    if pooled.model.graph:
+        pooled.take_code(_with_sound_graph([ledger.model for _, ledger in inputs]))
+    return pooled
 
 
 def _with_sound_graph(models: list[Model]) -> Model:

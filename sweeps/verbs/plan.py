@@ -6,7 +6,6 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -16,7 +15,6 @@ from cluster.settings import Table
 from sweeps.execution.probe import Probe, probe
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
-from sweeps.store.cell_trials import CellTrials
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
@@ -62,6 +60,7 @@ def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
 
 
 def _some(values: Sequence[T], most: int) -> list[T]:
+    """A few of the values, evenly spread from the first to the last."""
     return [values[i] for i in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
 
 
@@ -82,18 +81,46 @@ def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
         log.warning("Warning: %s", doubt)
     values = []
     for cell in grid.cells:
-        ln_N, table = tables[probed[max(0, bisect.bisect(probed, cell._replace(N=0)) - 1)]]
+        line_before = probed[max(0, bisect.bisect(probed, cell._replace(N=0)) - 1)]
+        ln_N, table = tables[line_before]
         values.append([np.interp(math.log(cell.N), ln_N, column) for column in table])
     return np.transpose(values).reshape(-1, *grid.shape)
 
 
-def _left(ledger: Ledger, cell: Cell, needed: int) -> int:
-    """The trials that a cell still needs, if a probe expects it to need `needed` in all."""
-    if (stored := ledger.cells.get(cell)) is None or ledger.finished(stored):
+def _left(ledger: Ledger, cell: Cell, spread: float) -> int:
+    """The trials that a cell still needs. Until it has some of its own, `spread` says how many."""
+    stored = ledger.cells.get(cell)
+    if stored is None or ledger.finished(stored):
         return 0
     if stored.rel_error and stored.done < 2:
+        needed = checkpoint(int((spread / stored.rel_error) ** 2))
         return min(stored.trials, needed) - stored.done
     return ledger.expected(stored) - stored.done
+
+
+def _with_goals(sweep: Sweep | Table | Location, store: Location | None) -> tuple[Ledger, Grid]:
+    """The ledger as a run would begin with it, and the grid to plan."""
+    if store is None and isinstance(sweep, str | os.PathLike) and is_store(sweep):
+        ledger = Store(sweep).read()
+        return ledger, ledger.grid
+    sweep = as_sweep(sweep)
+    ledger = Ledger.new(sweep) if store is None else Store(store).read()
+    sweep = ledger.aligned(sweep)
+    ledger.ask(sweep)
+    return ledger, sweep.grid
+
+
+def _store_bytes(ledger: Ledger, trials: np.ndarray, sample_bytes: np.ndarray) -> int:
+    """The store's size once each cell has so many more trials, with so many bytes to a sample."""
+    layout, model = ledger.layout, ledger.model
+    # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
+    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))
+    if model.keeps_rows:
+        size += 16 * layout.width * float(trials.sum() + ledger.done)
+    size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
+    if model.graph:
+        size += 16 * model.graph.facts.edges
+    return int(size)
 
 
 def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.Dataset:
@@ -102,14 +129,8 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     Given a store, alone or beside a sweep that extends it, these are for what is left to do.
     The attributes hold the totals: `core_hours`, `memory_per_worker` and `store_bytes`.
     """
-    if store is None and isinstance(sweep, str | os.PathLike) and is_store(sweep):
-        ledger = Store(sweep).read()
-        sweep = ledger.sweep
-    else:
-        sweep = as_sweep(sweep)
-        ledger = Ledger.new(sweep) if store is None else Store(store).read()
-        ledger.ask(sweep := ledger.aligned(sweep))
-    model, grid, readings = ledger.model, sweep.grid, sweep.readings
+    ledger, grid = _with_goals(sweep, store)
+    model, readings = ledger.model, ledger.readings
     asked = [cell for cell in grid.cells if cell in ledger.cells]
     if model.graph:
         log.info("%s", model.graph.summary)
@@ -118,19 +139,10 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
             require_memory(model, cell, readings, machine_memory())
     model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
-    precision = [ledger.cells.get(cell, CellTrials(0)).rel_error or 1 for cell in grid.cells]
-    needed = (checkpoint(int(n)) for n in (spread.ravel() / precision) ** 2)
-    trials = np.reshape(list(map(partial(_left, ledger), grid.cells, needed)), grid.shape)
-    seconds = ratio * np.reshape(
-        [model.seconds(cell, readings) for cell in grid.cells], ratio.shape
-    )
+    left = [_left(ledger, cell, x) for cell, x in zip(grid.cells, spread.flat, strict=True)]
+    trials = np.reshape(left, grid.shape)
+    seconds = ratio * np.reshape([model.seconds(cell, readings) for cell in grid.cells], grid.shape)
     memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
-    layout = ledger.layout
-    # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
-    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))
-    size += 16 * layout.width * float(trials.sum() + ledger.done) * model.keeps_rows
-    size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + ledger.sample_bytes)
-    size += model.graph.facts.edges * 16 if model.graph else 0
     variables = {
         "trials": (trials, "trials still to run"),
         "seconds_per_trial": (seconds, "core-seconds for one trial"),
@@ -143,6 +155,6 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
         attrs={
             "core_hours": float((seconds * trials).sum() / 3600),
             "memory_per_worker": max(memory),
-            "store_bytes": int(size),
+            "store_bytes": _store_bytes(ledger, trials, sample_bytes),
         },
     )

@@ -72,19 +72,26 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
         )
     # The sweep names one cell only, since the sweep that covers a store may have cells that cannot
     # be run.
-    one = {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
+    keys = table | {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
     if "graph" in table and graph is None:
         raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
-    one |= {"graph": graph}
-    sweep = Sweep(**table | one | {"trials": 1} | ({"walk": walk} if walk else {}))
+    keys |= {"graph": graph, "trials": 1}
+    if walk:
+        keys["walk"] = walk
+    sweep = Sweep(**keys)
     if sweep.graph:
         _require_same_graph(ds, sweep.graph, sweep.model.record)
     ledger = Ledger.new(sweep)
     ledger.model = sweep.model.as_published(table, ds.attrs)
     ledger.named = set(table.get("parameters", ()))
+    return ledger, _listed(sources, ledger.model.stream_version)
+
+
+def _listed(sources: list[Record], stream_version: int) -> Wanted:
+    """The trials in a dataset's attribute `sources`."""
     wanted: Wanted = defaultdict(lambda: defaultdict(list))
     for source in sources:
-        if source["stream_version"] != ledger.model.stream_version:
+        if source["stream_version"] != stream_version:
             raise ValueError(
                 f"Some trials are of stream version {source['stream_version']}. Use the release "
                 "that the attribute software names."
@@ -93,21 +100,22 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
             cell = Cell.at({"d": source["d"], "N": N, **source.get("parameters", {})})
             first = source["first"]
             wanted[source["seed"]][cell].append(range(first, first + source["trials"]))
-    return ledger, wanted
+    return wanted
+
+
+def _holds_only(ledger: Ledger, wanted: Wanted) -> bool:
+    for cell, stored in ledger.cells.items():
+        for span in stored.spans:
+            ranges = wanted.get(span.source.seed, {}).get(cell, ())
+            if not any(span.first in trials and span.end <= trials.stop for trials in ranges):
+                return False
+    return True
 
 
 def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
     """The ledger with the trials that an earlier call has left in the store."""
     if begun := store.read_if_begun():
-        foreign = any(
-            not any(
-                span.first in trials and span.end <= trials.stop
-                for trials in wanted.get(span.source.seed, {}).get(cell, ())
-            )
-            for cell, stored in begun.cells.items()
-            for span in stored.spans
-        )
-        if foreign or difference(begun, ledger):
+        if not _holds_only(begun, wanted) or difference(begun, ledger):
             raise ValueError(f"{store} holds other trials. Give a new store.")
         ledger.cells, ledger.sample_bytes = begun.cells, begun.sample_bytes
     for cells in wanted.values():
@@ -132,7 +140,8 @@ def reproduce(
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
     """
     ds = results if isinstance(results, xr.Dataset) else open_store(results)
-    (ledger, wanted), target = _trials_of(ds, walk, graph), Store(store)
+    ledger, wanted = _trials_of(ds, walk, graph)
+    target = Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
         for cell in cells:
@@ -141,7 +150,8 @@ def reproduce(
         with Writer(target) as writer, workers.start() as client:
             writer.begin(_continued(ledger, wanted, target))
             own_seed = ledger.seed
-            for ledger.seed, trials in wanted.items():
+            for seed, trials in wanted.items():
+                ledger.seed = seed
                 for cell, spans in trials.items():
                     ledger.aim_at(cell, max(span.stop for span in spans))
                 batches = BatchQueue(ledger, sorted(trials), only=trials)

@@ -110,6 +110,22 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
             )
 
 
+def _before_writing(
+    sweep: Asked, store: Store, ledger: Ledger, cells: list[Cell], stop: Stop
+) -> None:
+    """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
+    if ledger.model.graph:
+        _ = ledger.model.graph.arrays  # loading them checks them
+    if not ledger.done:
+        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
+            log.info("%s", hint)
+    if cells:
+        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
+        _warn_of_versions(store, ledger)
+        if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
+            remarks.say_what_is_judged(ledger, cells)
+
+
 def run_on(
     workers: Workers,
     sweep: Asked,
@@ -126,16 +142,7 @@ def run_on(
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
         remarks.warn_of_results(ds, ledger)
         return ds
-    if ledger.model.graph:
-        _ = ledger.model.graph.arrays  # a damaged copy is refused before anything is written
-    if not ledger.done:
-        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
-            log.info("%s", hint)
-    if cells:
-        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
-        _warn_of_versions(store, ledger)
-        if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
-            remarks.say_what_is_judged(ledger, cells)
+    _before_writing(sweep, store, ledger, cells, stop)
     with Writer(store) as writer:
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)

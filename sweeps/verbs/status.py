@@ -71,8 +71,9 @@ def status(store: Location) -> xr.Dataset:
     if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:
         judged = {ledger.judged(stored) for stored in ledger.cells.values()}
         ds.attrs["rel_error_of"] = " or ".join(sorted(judged))
+    state = "complete" if ledger.complete else "incomplete"
     return ds.assign_attrs(
-        status="running" if writer else "complete" if ledger.complete else "incomplete",
+        status="running" if writer else state,
         writer=writer,
         seed=ledger.seed,
         core_hours_spent=spent / 3600,

@@ -14,7 +14,7 @@ from sweeps.errors import Stopped
 from sweeps.execution.cluster_choice import Workers
 from sweeps.execution.driver import Progress
 from sweeps.execution.stopping import Stop
-from sweeps.spec.sweep import Sweep, named
+from sweeps.spec.sweep import Sweep, named, to_table
 from sweeps.store import lock
 from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
@@ -35,7 +35,8 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
     ledger, unfinished, _ = prepare(sweep, store, spec.worker_memory)
     if writer := lock.holder(store):
         raise lock.in_use(store, writer)
-    order = {"store": str(store.path), "sweep": named(sweep), "cluster": asdict(spec)}
+    keys = named(to_table(sweep), sweep.model)
+    order = {"store": str(store.path), "sweep": keys, "cluster": asdict(spec)}
     if sweep.walk or sweep.graph:
         order["walk" if sweep.walk else "model"] = sweep.model.record
     if sweep.graph:

@@ -1,12 +1,15 @@
 """territory fit"""
 
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 import analysis
 from sweeps.cli import options
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def fit(
@@ -32,7 +35,6 @@ def fit(
     A is the amplitude of one walker's chance to have visited a distant site. On a fractal, the
     prefactor K of the territory's growth and its exponent of t are fitted too.
     """
-    from analysis.presentation import fit_tables, fractal_tables
     from sweeps.cli import printing
     from sweeps.spec import axes
 
@@ -46,19 +48,27 @@ def fit(
         d=axes.axis("d", d) if d else None,
     )
     if json:
-        return printing.as_json(fitted)
-    tables = fractal_tables if "K" in fitted else fit_tables
+        printing.as_json(fitted)
+    else:
+        _show(fitted, details or not sys.stdout.isatty())
+
+
+def _show(fitted: "xr.Dataset", details: bool) -> None:
+    from analysis.presentation import fit_tables, fractal_tables
+    from sweeps.cli import printing
+
+    is_fractal = "K" in fitted
+    tables = fractal_tables if is_fractal else fit_tables
     printing.wide_table(*tables.headline(fitted))
-    if sys.stdout.isatty() and not details:
+    if not details:
         printing.paragraph(tables.WHAT_TO_QUOTE)
         for heading, _, notes in tables.details(fitted):
             if notes:
                 printing.paragraph(f"{heading}: {notes}")
         printing.say("--details shows each fit's tables.")
-        return None
-    for text in (
-        [fractal_tables.ABOUT] if "K" in fitted else [fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA]
-    ):
+        return
+    about = [fractal_tables.ABOUT] if is_fractal else [fit_tables.ABOUT_A, fit_tables.ABOUT_DELTA]
+    for text in about:
         printing.paragraph(text)
         printing.say()
     for heading, found, notes in tables.details(fitted):
@@ -68,4 +78,3 @@ def fit(
         if notes:
             printing.paragraph(notes)
             printing.say()
-    return None

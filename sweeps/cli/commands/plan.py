@@ -41,7 +41,9 @@ def plan(
         [*map(printing.coordinate, (*place, count)), printing.span(seconds), printing.size(memory)]
         for place, count, seconds, memory in costliest.itertuples()
     ]
-    title = f"The {len(rows)} costliest of {len(waiting):,} cells" * (len(rows) < len(waiting))
+    title = ""
+    if len(rows) < len(waiting):
+        title = f"The {len(rows)} costliest of {len(waiting):,} cells"
     printing.table(title, [*map(str, ds.trials.dims), "trials", "core time", "memory"], rows)
     hours = ds.attrs["core_hours"]
     printing.say(f"Core-hours:         {hours:.3g} ({printing.span(3600 * hours)})")

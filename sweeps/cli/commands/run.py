@@ -53,7 +53,8 @@ def run(
             stack.enter_context(exits.reported())
         flags = options.given(flags)  # before the slow imports, so that refusals are prompt
         sweep = options.sweep_for(output, source, flags)
-        asked = sweep.model if sweep and not source and flags.keys() == {"walk"} else sweep
+        only_gives_code = not source and flags.keys() == {"walk"}  # so the store is just resumed
+        asked = sweep.model if sweep and only_gives_code else sweep
         from sweeps.cli import progress
         from sweeps.store.folder import Store
         from sweeps.verbs.run import run_on

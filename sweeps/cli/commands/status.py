@@ -1,6 +1,7 @@
 """territory status"""
 
 import shlex
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -37,10 +38,8 @@ def status(
         printing.say(f"Its walk records {', '.join(recorded)}.")
     if judged := ds.attrs.get("rel_error_of"):
         printing.say(f"The relative error is that of {judged}.")
-    if capped := [
-        "(" + ", ".join(map("{} = {}".format, cells.index.names, place)) + ")"
-        for place in cells.index[cells.state == "capped"]
-    ]:
+    places = cells.index[cells.state == "capped"]
+    if capped := [_named_cell(cells.index.names, place) for place in places]:
         named = ", ".join(capped) if every else _first_few(capped)
         printing.say(f"Ran out of trials before reaching rel_error: {named}.")
     resume = f"territory run -o {shlex.quote(store)}"
@@ -56,8 +55,15 @@ def status(
 
 
 def _first_few(names: list[str]) -> str:
-    rest = len(names) - MAX_NAMED
-    return ", ".join(names[:MAX_NAMED]) + f" and {rest:,} more" * (rest > 0)
+    text = ", ".join(names[:MAX_NAMED])
+    if len(names) > MAX_NAMED:
+        text += f" and {len(names) - MAX_NAMED:,} more"
+    return text
+
+
+def _named_cell(names: Sequence[object], place: tuple) -> str:
+    pairs = (f"{name} = {value}" for name, value in zip(names, place, strict=True))
+    return f"({', '.join(pairs)})"
 
 
 def _progress(trials: int, expected: int, rel_error: float, seconds: float) -> list[str]:

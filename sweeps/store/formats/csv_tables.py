@@ -16,7 +16,8 @@ log = logging.getLogger(__name__)
 # What a table's name gains from the axis of its quantities. Samples add ".samples" after that.
 _INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in BUILT_IN.values()}
 _INFIXES |= {"t": "", "": ".results"}
-_ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)  # parameters come third
+_ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)
+_OF_PARAMETERS = 2  # their place in that order
 _ROWS = 2**18  # the rows that are held in memory at a time
 
 
@@ -25,11 +26,15 @@ def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
 
     `cell` has the dimensions of `trials`.
     """
-    axis, *more = set(variable.dims) - cell - {"trial", "c"} or {""}
-    if more or axis not in _INFIXES or not cell <= set(variable.dims):
+    own_axes = set(variable.dims) - cell - {"trial", "c"}
+    if len(own_axes) > 1 or not cell <= set(variable.dims):
         return None
-    is_sample = "trial" in variable.dims or str(variable.name).endswith("_samples")
-    return _INFIXES[str(axis)] + ".samples" * is_sample
+    axis = str(own_axes.pop()) if own_axes else ""
+    if axis not in _INFIXES:
+        return None
+    if "trial" in variable.dims or str(variable.name).endswith("_samples"):
+        return _INFIXES[axis] + ".samples"
+    return _INFIXES[axis]
 
 
 def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
@@ -40,18 +45,17 @@ def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
     cell, groups = set(ds[main].dims) - {"t", "c"}, defaultdict(list)
     for name in ds.data_vars.keys() - {"trials"}:
         infix = _infix(ds[name], cell)
-        # Where one time was selected, the rows of all quantities are alike.
-        groups[infix if "t" in ds[main].dims else infix and infix.replace(".results", "")].append(
-            name
-        )
+        if infix and "t" not in ds[main].dims:  # at one time, results have the main table's rows
+            infix = infix.replace(".results", "")
+        groups[infix].append(name)
     if left := groups.pop(None, None):
         log.warning("Left out, as no table has their rows: %s.", ", ".join(sorted(map(str, left))))
     tables = dict.fromkeys(infix + end for end in ("", ".samples") for infix in _INFIXES.values())
     for infix, names in groups.items():
         ordered = [name for name in ds.data_vars if name in names]
-        tables[str(infix)] = ds[
-            ordered if str(infix).endswith(".samples") else ["trials", *ordered]
-        ]
+        if not str(infix).endswith(".samples"):
+            ordered.insert(0, "trials")
+        tables[str(infix)] = ds[ordered]
     return tables
 
 
@@ -70,12 +74,17 @@ def _as_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
 
 
+def _rank(dim: str, ds: xr.Dataset) -> int:
+    """Where a dimension's column stands in a table."""
+    if dim == "share" and "t" in ds.dims:  # a table has one axis, so this is a parameter
+        return _OF_PARAMETERS
+    return _ORDER.get(dim, _OF_PARAMETERS)
+
+
 def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
     """One row per point. Floats get the digits that read back exactly. `check` may raise."""
     ds = ds.expand_dims([name for name in ("d", "N") if name in ds.coords and name not in ds.dims])
-    dims = sorted(
-        ds.dims, key=lambda dim: 2 if dim == "share" and "t" in ds.dims else _ORDER.get(str(dim), 2)
-    )
+    dims = sorted(ds.dims, key=lambda dim: _rank(str(dim), ds))
     with path.open("w", newline="", encoding="utf-8") as file:
         for place in chunk_places(tuple(ds.sizes[dim] for dim in dims), _ROWS):
             check()
