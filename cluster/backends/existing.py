@@ -34,6 +34,13 @@ def connect(scheduler: str | os.PathLike[str]) -> Iterator[Client]:
     """A client of the scheduler at this address or in this scheduler file, which is left running.
 
     TLS settings come from Dask's own configuration.
+
+    After `dask scheduler --scheduler-file scheduler.json`, and a `dask worker` for it:
+
+    >>> import cluster
+    >>> with cluster.connect("scheduler.json") as client:
+    ...     client.submit(pow, 2, 10).result()
+    1024
     """
     address = _address(os.fspath(scheduler))
     tls_workaround.install()

@@ -31,6 +31,11 @@ def local(workers: int | None = None) -> Iterator[Client]:
 
     The workers are plain child processes, not `multiprocessing` ones: a script needs no
     `__main__` guard, and they end with the driver however it ends.
+
+    >>> import cluster
+    >>> with cluster.local(workers=1) as client:  # which sweeps.run takes as client=
+    ...     client.submit(pow, 2, 10).result()
+    1024
     """
     count, limit = resources(workers)
     credentials = Credentials.new()

@@ -122,7 +122,15 @@ class Jobs:
 
 @contextlib.contextmanager
 def queue(cluster_file: str | os.PathLike[str] | ClusterSpec) -> Iterator[Client]:
-    """A cluster of queue jobs, which are replaced when lost and cancelled at the end."""
+    """A cluster of queue jobs, which are replaced when lost and cancelled at the end.
+
+    On a login node, with a cluster file such as those in `cluster/examples`:
+
+    >>> import cluster
+    >>> with cluster.queue("slurm.toml") as client:
+    ...     client.submit(pow, 2, 10).result()  # which waits for the first job to start
+    1024
+    """
     spec = cluster_file
     if not isinstance(spec, ClusterSpec):
         spec = ClusterSpec.from_file(spec)

@@ -109,6 +109,11 @@ class Sweep:
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
     read as `directed`, `weights` and `component` say. On it, on the torus and in the box, `start`
     places the walkers, and `cover` asks for the times to visit these shares of the sites.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=2, N="2^0..2^3", t="0..100 by 50", trials=1000)
+    >>> sweep.N, sweep.t
+    ((1, 2, 4, 8), (0, 50, 100))
     """
 
     d: tuple[int, ...]

@@ -22,7 +22,14 @@ log = logging.getLogger(__name__)
 
 
 def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
-    """Pool the trials of several stores in a new one, each trial once. The inputs are only read."""
+    """Pool the trials of several stores in a new one, each trial once. The inputs are only read.
+
+    >>> import sweeps
+    >>> for seed, store in [(1, "a.zarr"), (2, "b.zarr")]:
+    ...     ds = sweeps.run(sweeps.Sweep(d=1, N=4, t=10, trials=100, seed=seed), store)
+    >>> sweeps.merge(["a.zarr", "b.zarr"], "both.zarr").trials.item()
+    200
+    """
     if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
         raise ValueError("merge takes a list of stores.")
     inputs = [(store, store.read()) for store in map(Store, stores)]

@@ -11,6 +11,12 @@ def open(store: Location) -> xr.Dataset:
 
     They are derived from the store's record. Samples are read lazily, the rest is in memory.
     A netCDF export, or a copy that xarray wrote as Zarr, is read as it stands.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=[1, 4], t=10, trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "a.zarr")
+    >>> sweeps.open("a.zarr").identical(ds)
+    True
     """
     place = Store(store)
     if place.is_copy():

@@ -128,6 +128,14 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
 
     Given a store, alone or beside a sweep that extends it, these are for what is left to do.
     The attributes hold the totals: `core_hours`, `memory_per_worker` and `store_bytes`.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=[1, 4], t=10, trials=100, seed=1)
+    >>> planned = sweeps.plan(sweep)
+    >>> planned.trials.sel(d=1).values.tolist()
+    [100, 100]
+    >>> planned.attrs["core_hours"] < 1
+    True
     """
     ledger, grid = _with_goals(sweep, store)
     model, readings = ledger.model, ledger.readings

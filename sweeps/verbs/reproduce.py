@@ -138,6 +138,12 @@ def reproduce(
     store that was extended, merged or left unfinished. A user's walk must be given as `walk`,
     and a graph as `graph`.
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=[1, 4], t=10, trials=100, seed=1)
+    >>> published = sweeps.run(sweep, "a.zarr")
+    >>> sweeps.reproduce(published, "again.zarr").equals(published)
+    True
     """
     ds = results if isinstance(results, xr.Dataset) else open_store(results)
     ledger, wanted = _trials_of(ds, walk, graph)

@@ -49,6 +49,12 @@ def run(
 
     On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
     Ctrl-C it commits and raises KeyboardInterrupt.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=1, t=[0, 1], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "a.zarr")
+    >>> ds.S_mean.sel(d=1, N=1).values.tolist()  # a walker's first step always finds a new site
+    [1.0, 2.0]
     """
     if batch_seconds is not None and not (isinstance(batch_seconds, Real) and batch_seconds > 0):
         raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")

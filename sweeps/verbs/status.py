@@ -52,6 +52,13 @@ def status(store: Location) -> xr.Dataset:
     The attributes give the store's `status`, its `writer` if a run is live, and `stale_files`:
     those that `run` would write again, because they are damaged or a run was killed. Where a
     store has several quantities, `rel_error_of` names the one that `rel_error` is about.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=[1, 4], t=10, trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "a.zarr")
+    >>> found = sweeps.status("a.zarr")
+    >>> found.attrs["status"], found.state.sel(d=1).values.tolist()
+    ('complete', ['done', 'done'])
     """
     place = Store(store)
     ledger, writer = place.read(), lock.holder(place)
