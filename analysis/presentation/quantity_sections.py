@@ -83,15 +83,15 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
 def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
     """The time at which S varies most, in the last cell that is `present`, as a histogram's is."""
     variance = ds.S_var.where(present).sel(d=d, drop=True)
-    cells = variance.stack(cell=[dim for dim in variance.dims if dim != "t"])
-    return int(cells.dropna("cell", how="all").isel(cell=-1).idxmax("t"))
+    cells = variance.stack({"each cell": [dim for dim in variance.dims if dim != "t"]})
+    return int(cells.dropna("each cell", how="all").isel({"each cell": -1}).idxmax("t"))
 
 
 def distributions(ds: xr.Dataset) -> Iterator[Section]:
     """Histograms of each quantity that has samples, in the last cell whose trials differ."""
     figures = []
     for name in ("S", "t_cover", *recorded_names(ds)):
-        if f"{name}_samples" not in ds or f"{name}_var" not in ds:
+        if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
             continue
         law = "A sum of many weakly linked parts follows the Gaussian."
         if name == "t_cover":

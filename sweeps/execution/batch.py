@@ -11,9 +11,9 @@ import numpy as np
 from distributed import get_worker
 
 from cluster.runtime import tls_workaround
+from sweeps.store.cell_trials import Source
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums, Totals
-from sweeps.store.tally import Source
 from walkers.limits import memory_limit
 from walkers.model import Cell, Model
 from walkers.rows.quantities import Readings
@@ -128,9 +128,10 @@ def _summed(batch: Batch) -> Result:
     began, kernel, done = time.perf_counter(), 0.0, 0
     samples = []
     for trials in _calls(batch):
-        kernel -= time.perf_counter()
-        add(rows := run(trials.start, len(trials)))
-        kernel += time.perf_counter()
+        called = time.perf_counter()
+        rows = run(trials.start, len(trials))
+        add(rows)
+        kernel += time.perf_counter() - called
         done += len(trials)
         if readings.samples:
             samples.append(layout.samples(rows).astype("<i8").tobytes())

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,12 @@ import xarray as xr
 
 from sweeps.spec.sweep import named
 from sweeps.store import cautions, versions
+from sweeps.store.cell_trials import CellTrials
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
-from sweeps.store.tally import Tally
 from walkers.model import Cell, Estimate
 from walkers.rows.quantities import Quantity
 
@@ -46,9 +47,13 @@ def with_samples(ds: xr.Dataset, store: Store, ledger: Ledger) -> xr.Dataset:
         samples = Samples(store, ledger, quantity.name)
         chunks, meta = chunk_shape(samples.shape, _CHUNK_VALUES), np.empty((0,) * samples.ndim)
         lazy = dask.array.from_array(samples, chunks, name=False, fancy=False, meta=meta)
-        dims = (*ledger.grid.dims, "trial", *filter(None, [quantity.axis]))
+        dims = (*ledger.grid.dims, "trial")
+        if quantity.axis:
+            dims += (quantity.axis,)
+        else:
+            lazy = lazy[..., 0]
         attributes = {"long_name": f"{quantity.long_name}, in each trial"}
-        ds = ds.assign({name: (dims, lazy if quantity.axis else lazy[..., 0], attributes)})
+        ds = ds.assign({name: (dims, lazy, attributes)})
     # A range takes no memory, however many trials there are.
     index = xr.indexes.PandasIndex(pd.RangeIndex(samples.shape[-2]), "trial")
     return _named(ds.assign_coords(xr.Coordinates.from_xindex(index)))
@@ -58,18 +63,22 @@ def summary(ledger: Ledger) -> xr.Dataset:
     """The dataset with every variable but the samples."""
     grid = ledger.grid
     ds = xr.Dataset(coords=grid.coords | _axes(ledger), attrs=_attributes(ledger))
-    tallies = {cell: ledger.cells.get(cell, Tally(0)) for cell in grid.cells}
-    for name, (dims, table, long_name) in _tables(ledger, tallies).items():
+    by_cell = {cell: ledger.cells.get(cell, CellTrials(0)) for cell in grid.cells}
+    for name, (dims, table, long_name) in _tables(ledger, by_cell).items():
         values = table.reshape(*grid.shape, *table.shape[1:])
         ds[name] = ((*grid.dims, *dims), values, {"long_name": long_name})
-    trials = np.array([tally.done for tally in tallies.values()], np.int64)
+    trials = np.array([stored.done for stored in by_cell.values()], np.int64)
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
     return cautions.noted(_named(ds), ledger)
 
 
 def array_names(ledger: Ledger) -> set[str]:
     """The names of all variables and coordinates that a ledger's dataset may have."""
-    names = {*ledger.grid.coords, *_axes(ledger), *_tables(ledger, {min(ledger.cells): Tally(0)})}
+    names = {
+        *ledger.grid.coords,
+        *_axes(ledger),
+        *_tables(ledger, {min(ledger.cells): CellTrials(0)}),
+    }
     sampled = ["trial", *sample_names(ledger)] if ledger.readings.samples else []
     return names | {"trials", *sampled}
 
@@ -102,14 +111,14 @@ def _axes(ledger: Ledger) -> dict[str, object]:
     return {name: list(points) for name, points in (axes | ledger.model.axes()).items()}
 
 
-def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
+def _tables(ledger: Ledger, by_cell: dict[Cell, CellTrials]) -> dict[str, Estimate]:
     """Each variable, with one more dimension in front for the cells."""
     model, readings = ledger.model, ledger.readings
     if model.keeps_rows:
         none = np.zeros((0, ledger.layout.width), np.int64)
         found = [
-            model.estimates(cell, readings, tally.sums.rows if tally.done else none)
-            for cell, tally in tallies.items()
+            model.estimates(cell, readings, stored.sums.rows if stored.done else none)
+            for cell, stored in by_cell.items()
         ]
         return {
             name: first._replace(values=np.array([each[name].values for each in found]))
@@ -117,22 +126,22 @@ def _tables(ledger: Ledger, tallies: dict[Cell, Tally]) -> dict[str, Estimate]:
         }
     tables = {}
     for quantity in ledger.layout.quantities.values():
-        for name, (table, long_name) in _variables(ledger, quantity, tallies).items():
+        for name, (table, long_name) in _variables(ledger, quantity, by_cell).items():
             dims = (quantity.axis,) if quantity.axis else ()
             tables[name] = Estimate(dims, table if dims else table[:, 0], long_name)
     return tables
 
 
 def _variables(
-    ledger: Ledger, quantity: Quantity, tallies: dict[Cell, Tally]
+    ledger: Ledger, quantity: Quantity, by_cell: dict[Cell, CellTrials]
 ) -> dict[str, tuple[np.ndarray, str]]:
     """A quantity's tables over (cell, point), with their long names."""
-    name, shape = quantity.name, (len(tallies), quantity.size)
+    name, shape = quantity.name, (len(by_cell), quantity.size)
     table = np.full((*shape, len(Statistics._fields)), np.nan)
     counts = np.zeros(shape, np.int64)  # of the trials that gave a value
-    for i, (cell, tally) in enumerate(tallies.items()):
-        if tally.done and quantity.only_d in (None, cell.d):
-            counts[i], table[i] = zip(*tally.sums.of_quantity(ledger.layout, name), strict=True)
+    for i, (cell, stored) in enumerate(by_cell.items()):
+        if stored.done and quantity.only_d in (None, cell.d):
+            counts[i], table[i] = zip(*stored.sums.of_quantity(ledger.layout, name), strict=True)
     statistics = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
     found = {
         f"{name}_{end}": (statistics[end], f"{quantity.long_name}: {words}")
@@ -141,7 +150,7 @@ def _variables(
     if quantity.real:
         found[f"{name}_count"] = counts, f"{quantity.long_name}: trials that gave a value"
     if quantity.censored:
-        trials = np.array([[tally.done] for tally in tallies.values()], np.int64)
+        trials = np.array([[stored.done] for stored in by_cell.values()], np.int64)
         found[f"{name}_censored"] = trials - counts, quantity.censored
     if quantity.has_reliable:
         is_reliable = counts >= statistics["least_values"]
@@ -155,26 +164,34 @@ def _named(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
-def _attributes(ledger: Ledger) -> dict[str, int | str]:
-    """Numbers and text only, so that they survive netCDF."""
+def _sources(ledger: Ledger) -> list[dict[str, Any]]:
+    """Exactly which trials are in. Cells that differ only in N share the entries they can."""
     groups = defaultdict(list)
-    for cell, tally in sorted(ledger.cells.items()):
-        for span in tally.spans:
+    for cell, stored in sorted(ledger.cells.items()):
+        for span in stored.spans:
             trials = *span.source, cell.d, span.first, span.sums.trials
             groups[trials, cell.parameters].append(cell.N)
-    keys = ("seed", "stream_version", "d", "first", "trials")
-    sources = [
-        dict(zip(keys, trials, strict=True), N=Ns)
-        | ({"parameters": dict(values)} if values else {})
-        for (trials, values), Ns in sorted(groups.items())
-    ]
+    sources = []
+    for (trials, parameters), Ns in sorted(groups.items()):
+        keys = ("seed", "stream_version", "d", "first", "trials")
+        entry: dict[str, Any] = dict(zip(keys, trials, strict=True), N=Ns)
+        if parameters:
+            entry["parameters"] = dict(parameters)
+        sources.append(entry)
+    return sources
+
+
+def _attributes(ledger: Ledger) -> dict[str, int | str]:
+    """Numbers and text only, so that they survive netCDF."""
+    sources = _sources(ledger)
+    stream_versions = [entry["stream_version"] for entry in sources]
     return {
         "format_version": versions.format_of(ledger),
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
-        "sweep": json.dumps(named(ledger.sweep)),
+        "sweep": json.dumps(named(ledger.sweep_keys, ledger.model)),
         "seed": ledger.seed,
-        "stream_version": max((trials[1] for trials, _ in groups), default=ledger.source.version),
+        "stream_version": max(stream_versions, default=ledger.source.version),
         "sources": json.dumps(sources),
         "software": json.dumps(ledger.software),
         **ledger.model.attributes,

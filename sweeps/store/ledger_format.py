@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from sweeps.store import corrections, versions
+from sweeps.store.cell_trials import CellTrials, Source, Span
 from sweeps.store.ledger import Ledger
 from sweeps.store.precision import TERRITORY
 from sweeps.store.sums import KeptRows, Sums
-from sweeps.store.tally import Source, Span, Tally
 from walkers import choose
 from walkers.model import Cell
 from walkers.names import Record
@@ -38,7 +38,7 @@ def require_known(version: int) -> None:
 
 def _awaits_reliable(ledger: Ledger) -> bool:
     """Whether `rel_error` judges a quantity whose error bar must be reliable."""
-    judged = {ledger.judged(tally) for tally in ledger.cells.values() if tally.rel_error}
+    judged = {ledger.judged(stored) for stored in ledger.cells.values() if stored.rel_error}
     return bool(judged - {TERRITORY})
 
 
@@ -47,7 +47,7 @@ def encode(ledger: Ledger) -> bytes:
     header = {
         "seed": ledger.seed,
         "readings": {key: x for key, x in vars(ledger.readings).items() if x or key != "cover"},
-        "cells": [_cell_entry(cell, tally) for cell, tally in cells],
+        "cells": [_cell_entry(cell, stored) for cell, stored in cells],
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
     }
@@ -59,16 +59,16 @@ def encode(ledger: Ledger) -> bytes:
             model[_STOPS_RELIABLE] = True
         header |= {"model": model, "named": sorted(ledger.named)}
     lines = b"%b%d\n%b\n" % (_MAGIC, version, json.dumps(header).encode())
-    body = b"".join([lines, *(span.sums.packed for _, tally in cells for span in tally.spans)])
+    body = b"".join([lines, *(span.sums.packed for _, stored in cells for span in stored.spans)])
     return body + hashlib.sha256(body).digest()
 
 
-def _cell_entry(cell: Cell, tally: Tally) -> Record:
-    entry = vars(tally) | {"spans": [_entry(span) for span in tally.spans]}
+def _cell_entry(cell: Cell, stored: CellTrials) -> Record:
+    entry = vars(stored) | {"spans": [_entry(span) for span in stored.spans]}
     entry |= {"d": cell.d, "N": cell.N}
     if cell.parameters:
         entry["parameters"] = dict(cell.parameters)
-    if tally.rel_error_of is None:
+    if stored.rel_error_of is None:
         del entry["rel_error_of"]  # which the older formats lack
     return entry
 
@@ -88,14 +88,15 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     record = header.pop("model", {})
     stops_reliable = record.pop(_STOPS_RELIABLE, False)
     model, cells = choose.from_record(record, graph_file=graph_file), {}
-    totals, named = KeptRows if model.keeps_rows else Sums, set(header.pop("named", ()))
+    totals = KeptRows if model.keeps_rows else Sums
+    named = set(header.pop("named", ()))
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))
         entry["spans"] = [
             Span(Source(seed, version), first, totals(trials, stream.read(size)))
             for seed, version, first, trials, size in entry["spans"]
         ]
-        cells[cell] = Tally(**entry)
+        cells[cell] = CellTrials(**entry)
     samples = header["readings"].pop("samples")
     lists = {key: tuple(values) for key, values in header["readings"].items()}
     readings = Readings(**lists, samples=samples)

@@ -11,9 +11,9 @@ import xarray as xr
 from sweeps.execution.batch import Batch, compute
 from sweeps.spec.differences import difference
 from sweeps.store import samples
+from sweeps.store.cell_trials import CellTrials, Span
 from sweeps.store.folder import GRAPH, Location, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.tally import Span, Tally
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
 from walkers.model import Cell, Model
@@ -22,24 +22,21 @@ log = logging.getLogger(__name__)
 
 
 def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
-    """Pool the trials of several stores in a new one, each trial once. The inputs are only read."""
+    """Pool the trials of several stores in a new one, each trial once. The inputs are only read.
+
+    >>> import sweeps
+    >>> for seed, store in [(1, "a.zarr"), (2, "b.zarr")]:
+    ...     ds = sweeps.run(sweeps.Sweep(d=1, N=4, t=10, trials=100, seed=seed), store)
+    >>> sweeps.merge(["a.zarr", "b.zarr"], "both.zarr").trials.item()
+    200
+    """
     if isinstance(stores, str) or not isinstance(stores, Sequence) or not stores:
         raise ValueError("merge takes a list of stores.")
     inputs = [(store, store.read()) for store in map(Store, stores)]
     for store, ledger in inputs:
         if ledger.wrong_results:
             raise ValueError(f"Cannot merge {store}: it holds {ledger.what_is_wrong}.")
-    first, reference = inputs[0]
-    pooled = Ledger(reference.model, reference.seed, reference.readings)
-    for store, ledger in inputs[1:]:
-        if differs := difference(ledger, pooled):
-            raise ValueError(
-                f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
-                "model and read the same from it can be pooled; xarray can join the others."
-            )
-        pooled.take_code(ledger.model)  # which may record more of a walk than the first does
-    if pooled.model.graph:
-        pooled.take_code(_with_sound_graph([ledger.model for _, ledger in inputs]))
+    pooled = _common_ledger(inputs)
     target = Store(output)
     if any(target.path.resolve().is_relative_to(store.path.resolve()) for store, _ in inputs):
         raise ValueError(f"{target} is, or lies in, one of the inputs. Merge into a new store.")
@@ -63,6 +60,22 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     return ds
 
 
+def _common_ledger(inputs: list[tuple[Store, Ledger]]) -> Ledger:
+    """An empty ledger with the model and the readings that all inputs must share."""
+    first, reference = inputs[0]
+    pooled = Ledger(reference.model, reference.seed, reference.readings)
+    for store, ledger in inputs[1:]:
+        if differs := difference(ledger, pooled):
+            raise ValueError(
+                f"Cannot merge {store} with {first}: its {differs}. Only stores that run the same "
+                "model and read the same from it can be pooled; xarray can join the others."
+            )
+        pooled.take_code(ledger.model)  # which may record more of a walk than the first does
+    if pooled.model.graph:
+        pooled.take_code(_with_sound_graph([ledger.model for _, ledger in inputs]))
+    return pooled
+
+
 def _with_sound_graph(models: list[Model]) -> Model:
     """One of these equal models whose store has its graph undamaged: the last, if it has."""
     for model in reversed(models):
@@ -82,25 +95,25 @@ def _require_blank(target: Store) -> None:
 
 def _pool_cell(pooled: Ledger, cell: Cell, ledgers: list[Ledger]) -> None:
     parts = [(ledger, ledger.cells[cell]) for ledger in ledgers if cell in ledger.cells]
-    tally = pooled.cells[cell] = Tally(0)
+    stored = pooled.cells[cell] = CellTrials(0)
     spans = [span for _, part in parts for span in part.spans]
     for span in sorted(spans, key=lambda span: -span.sums.trials):
-        gaps = list(tally.gaps(span.source, span.first, span.end))
+        gaps = list(stored.gaps(span.source, span.first, span.end))
         if gaps == [range(span.first, span.end)]:
-            tally.add(span)
+            stored.add(span)
         else:
             for gap in gaps:
                 _recompute(pooled, cell, span, gap)
-    tally.timed_trials = sum(part.timed_trials for _, part in parts)
-    tally.seconds = sum(part.seconds for _, part in parts)
+    stored.timed_trials = sum(part.timed_trials for _, part in parts)
+    stored.seconds = sum(part.seconds for _, part in parts)
     # Trials that an unfinished input lacks, and no other input has, stay wanted in the merged
     # store.
     owed: dict[int, int] = defaultdict(int)
     for ledger, part in parts:
         end = max((gap.stop for gap in ledger.missing(part)), default=0)
-        missing = sum(map(len, tally.gaps(ledger.source, 0, end)))
+        missing = sum(map(len, stored.gaps(ledger.source, 0, end)))
         owed[ledger.seed] = max(owed[ledger.seed], missing)
-    tally.trials = tally.done + sum(owed.values())
+    stored.trials = stored.done + sum(owed.values())
 
 
 def _recompute(pooled: Ledger, cell: Cell, span: Span, gap: range) -> None:

@@ -49,6 +49,12 @@ def run(
 
     On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
     Ctrl-C it commits and raises KeyboardInterrupt.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=1, t=[0, 1], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "a.zarr")
+    >>> ds.S_mean.sel(d=1, N=1).values.tolist()  # a walker's first step always finds a new site
+    [1.0, 2.0]
     """
     if batch_seconds is not None and not (isinstance(batch_seconds, Real) and batch_seconds > 0):
         raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")
@@ -97,7 +103,7 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
     sizes = dict(zip(ledger.grid.dims, ledger.grid.shape, strict=True))
     if ledger.readings.samples:
         goals = (ledger.cells[cell].trials for cell in unfinished)
-        sizes["trial"] = max([*goals, *(tally.done for tally in ledger.cells.values())])
+        sizes["trial"] = max([*goals, *(stored.done for stored in ledger.cells.values())])
     Additions(store, ledger).require_room(sizes)
 
 
@@ -112,6 +118,22 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
                 "valid, but may differ from those of the same seed there.",
                 *(store, name, before[name], now[name], ledger.model),
             )
+
+
+def _before_writing(
+    sweep: Asked, store: Store, ledger: Ledger, cells: list[Cell], stop: Stop
+) -> None:
+    """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
+    if ledger.model.graph:
+        _ = ledger.model.graph.arrays  # loading them checks them
+    if not ledger.done:
+        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
+            log.info("%s", hint)
+    if cells:
+        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
+        _warn_of_versions(store, ledger)
+        if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
+            remarks.say_what_is_judged(ledger, cells)
 
 
 def run_on(
@@ -131,16 +153,7 @@ def run_on(
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
         remarks.warn_of_results(ds, ledger)
         return ds
-    if ledger.model.graph:
-        _ = ledger.model.graph.arrays  # a damaged copy is refused before anything is written
-    if not ledger.done:
-        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
-            log.info("%s", hint)
-    if cells:
-        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
-        _warn_of_versions(store, ledger)
-        if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
-            remarks.say_what_is_judged(ledger, cells)
+    _before_writing(sweep, store, ledger, cells, stop)
     with Writer(store) as writer:
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)

@@ -35,19 +35,19 @@ class _Status(xr.Dataset):
 
 
 def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
-    if (tally := ledger.cells.get(cell)) is None:
+    if (stored := ledger.cells.get(cell)) is None:
         return 0, 0, np.nan, 0.0, "not asked"
-    expected = ledger.expected(tally)
+    expected = ledger.expected(stored)
     modelled = slowness * ledger.model.seconds(cell, ledger.readings)
-    cost = tally.seconds / tally.timed_trials if tally.timed_trials else modelled
-    if not ledger.finished(tally):
+    cost = stored.seconds / stored.timed_trials if stored.timed_trials else modelled
+    if not ledger.finished(stored):
         state = "unfinished"
-    elif ledger.is_precise(tally):
+    elif ledger.is_precise(stored):
         state = "done"
     else:
         state = "capped"
-    rel_error = ledger.precision(tally).rel_error
-    return tally.done, expected, rel_error, (expected - tally.done) * cost, state
+    rel_error = ledger.precision(stored).rel_error
+    return stored.done, expected, rel_error, (expected - stored.done) * cost, state
 
 
 def status(store: Location) -> xr.Dataset:
@@ -56,13 +56,20 @@ def status(store: Location) -> xr.Dataset:
     The attributes give the store's `status`, its `writer` if a run is live, and `stale_files`:
     those that `run` would write again, because they are damaged or a run was killed. Where a
     store has several quantities, `rel_error_of` names the one that `rel_error` is about.
+
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=[1, 4], t=10, trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "a.zarr")
+    >>> found = sweeps.status("a.zarr")
+    >>> found.attrs["status"], found.state.sel(d=1).values.tolist()
+    ('complete', ['done', 'done'])
     """
     place = Store(store)
     ledger, writer = place.read(), lock.holder(place)
-    spent = sum(tally.seconds for tally in ledger.cells.values())
+    spent = sum(stored.seconds for stored in ledger.cells.values())
     modelled = sum(
-        tally.timed_trials * ledger.model.seconds(cell, ledger.readings)
-        for cell, tally in ledger.cells.items()
+        stored.timed_trials * ledger.model.seconds(cell, ledger.readings)
+        for cell, stored in ledger.cells.items()
     )
     grid, slowness = ledger.grid, spent / modelled if modelled else 1.0
     rows = [_row(ledger, cell, slowness) for cell in grid.cells]
@@ -75,10 +82,11 @@ def status(store: Location) -> xr.Dataset:
     if recorded:
         ds.attrs["recorded"] = recorded
     if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:
-        judged = {ledger.judged(tally) for tally in ledger.cells.values()}
+        judged = {ledger.judged(stored) for stored in ledger.cells.values()}
         ds.attrs["rel_error_of"] = " or ".join(sorted(judged))
+    state = "complete" if ledger.complete else "incomplete"
     return ds.assign_attrs(
-        status="running" if writer else "complete" if ledger.complete else "incomplete",
+        status="running" if writer else state,
         writer=writer,
         seed=ledger.seed,
         core_hours_spent=spent / 3600,
