@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 
-class _Stderr(io.FileIO):
+class _ForgivingStderr(io.FileIO):
     """Drops what it cannot write: a full log or a closed terminal must not end a run."""
 
     def write(self, data: "ReadableBuffer") -> int:
@@ -29,7 +29,7 @@ def guard_streams() -> None:
     if sys.stdout is None:
         sys.stdout = os.fdopen(1, "w", closefd=False)
     if sys.stderr is sys.__stderr__:
-        raw = io.BufferedWriter(_Stderr(2, "w", closefd=False))
+        raw = io.BufferedWriter(_ForgivingStderr(2, "w", closefd=False))
         encoding = getattr(sys.stderr, "encoding", None)
         sys.stderr = io.TextIOWrapper(raw, encoding, "backslashreplace", line_buffering=True)
 

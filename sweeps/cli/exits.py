@@ -23,13 +23,13 @@ _STATUSES = {
 }
 
 
-class _Stderr(logging.Handler):
+class _ToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time, since a progress bar replaces it to keep lines above itself.
         print(record.getMessage(), file=sys.stderr, flush=True)
 
 
-_HANDLER = _Stderr()
+_HANDLER = _ToStderr()
 
 
 @contextlib.contextmanager

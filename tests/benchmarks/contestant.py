@@ -6,7 +6,11 @@ import sys
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Source
+
+try:
+    from sweeps.store.cell_trials import Source
+except ImportError:  # version 1.2.0
+    from sweeps.store.tally import Source
 
 
 def batch(sweep):
