@@ -77,6 +77,7 @@ def recorded_names(ds: xr.Dataset) -> list[str]:
 
 def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
     """The variable NAME_reliable of each quantity that has one, by the quantity's name."""
+    _require(ds, ())
     flags = {}
     for name in [str(each).removesuffix("_mean") for each in ds if str(each).endswith("_mean")]:
         flag = f"{name}_reliable"

@@ -123,4 +123,4 @@ def test_a_dead_writers_number_in_other_hands_holds_nothing(store):
     assert lock.holder(store) is None
     with Writer(store) as writer:
         ask(writer, 99)
-    assert store.read().sweep.trials == 99
+    assert store.read().sweep_keys["trials"] == 99

@@ -139,8 +139,8 @@ def test_damage_that_cannot_be_repaired_is_reported(store):
     ("name", "old"), [(LEDGER, b"ledger 1\n"), ("zarr.json", b'"format_version": 1')]
 )
 def test_a_newer_format_is_refused_by_name(store, name, old):
-    (store / name).write_bytes((store / name).read_bytes().replace(old, old.replace(b"1", b"4")))
-    with pytest.raises(ValueError, match=r"store format 4.*Upgrade"):
+    (store / name).write_bytes((store / name).read_bytes().replace(old, old.replace(b"1", b"5")))
+    with pytest.raises(ValueError, match=r"store format 5.*Upgrade"):
         sweeps.open(store)
 
 
