@@ -8,6 +8,10 @@ from sweeps.execution.batch import Batch, compute
 from sweeps.store import dataset
 from sweeps.store.cell_trials import Span
 from sweeps.store.ledger import Ledger
+from sweeps.store.sums import Sums
+from walkers.rows.layout import Layout
+from walkers.rows.quantities import Quantity
+from walkers.rows.row_sums import RowSums
 
 PAPER_N = 2 ** np.arange(7, 15)
 
@@ -43,3 +47,12 @@ def paper_means(d):
         3: np.geomspace(3.3, 6.3, 8),
     }
     return of_means(d, PAPER_N, 200, analysis.exact_mean(d, PAPER_N, 200).values, sem[d])
+
+
+def real_sums_of(values):
+    """The exact sums of one real column, or of each column of a table."""
+    table = np.array(values, float).reshape(len(values), *np.shape(values)[1:] or [1])
+    quantity = Quantity("x", "", points=tuple(range(table.shape[1])), real=True)
+    sums = RowSums(Layout([quantity]))
+    sums.add(table.view(np.int64))
+    return Sums.of(sums.trials, sums.pieces())

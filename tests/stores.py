@@ -1,7 +1,6 @@
 """Stores in the states that a kill leaves, made without relying on luck."""
 
 from sweeps.execution.batch import Batch, compute
-from sweeps.store import samples
 from sweeps.store.cell_trials import Span
 from sweeps.store.folder import Store
 from sweeps.store.ledger import Ledger
@@ -16,9 +15,8 @@ def interrupted(sweep, path, *ranges):
         writer.begin(ledger)
         for cell in sweep.grid.cells:
             for trials in ranges:
-                result = compute(Batch.of(ledger, cell, trials))
-                if result.samples:
-                    block = samples.encode(cell, ledger.source, trials, result.samples)
+                result = compute(batch := Batch.of(ledger, cell, trials))
+                for block in result.encoded_samples(batch):
                     writer.append_samples(ledger, block)
                 ledger.cells[cell].add(Span(ledger.source, trials.start, result.sums))
         writer.commit(ledger)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -224,6 +225,10 @@ class Model(ABC):
         """A warning about trials that these versions of lattice-territory computed, if any."""
         return None
 
+    def preparing(self) -> AbstractContextManager[None]:
+        """A context within which a `try_out` takes less time, since it has been prepared."""
+        return nullcontext()
+
     def try_out(  # noqa: B027
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
     ) -> None:
@@ -265,15 +270,22 @@ class Model(ABC):
         return 2 * self.seconds(cell, readings)
 
 
+def worker_bytes(model: Model, cell: Cell, readings: Readings) -> float:
+    """The memory of a process that runs this cell, and sums its rows."""
+    # The factor allows for its samples, and for the copies that are made in sending a result.
+    sums = model.layout(readings).sum_bytes * (3 if readings.samples else 1.5)
+    return PROCESS_BYTES + model.memory(cell, readings) + sums
+
+
 def require_memory(
     model: Model, cell: Cell, readings: Readings, available: float, extra: float = 0
 ) -> None:
     """Refuse a cell that cannot fit in `available` bytes."""
-    needed = model.memory(cell, readings) + PROCESS_BYTES + extra
+    needed = worker_bytes(model, cell, readings) + extra
     if needed <= available:
         return
     remedies = "Lower t or N, "
-    if model.memory(cell, Readings(readings.t)) + PROCESS_BYTES + extra <= available:
+    if worker_bytes(model, cell, Readings(readings.t)) + extra <= available:
         remedies += "leave out the radii and passage times, "
     place = ", ".join(f"{name} = {value:,}" for name, value in cell.shown.items())
     raise ValueError(

@@ -12,6 +12,7 @@ from walkers.limits import machine_memory, new_seed, whole
 from walkers.model import Cell, Model, require_memory
 from walkers.rows.quantities import Readings
 from walkers.user_text import did_you_mean
+from walkers.waiting import announced
 
 MAX_TIMES = 10**8
 _BYTES_PER_TIME = 150  # in Python's lists and sets
@@ -64,12 +65,16 @@ def _territories(
 ) -> np.ndarray:
     """S over (trial, t), without what else a walk writes into its rows."""
     run, layout = model.rows(cell, readings, seed), model.layout(readings)
-    if layout.width == len(readings.t):
-        return run(0, trials)
-    S, step = np.empty((trials, len(readings.t)), np.int64), 1 + _VALUES_PER_CALL // layout.width
-    for first in range(0, trials, step):
-        S[first : first + step] = layout.part(run(first, min(step, trials - first)), "S")
-    return S
+    with announced(f"Compiling {model}. Later calls find it in the cache."):
+        run(0, 0)
+    with announced(f"Running {trials:,} trial(s) of {model}, with {cell}. Ctrl-C stops it."):
+        if layout.width == len(readings.t):
+            return run(0, trials)
+        S = np.empty((trials, len(readings.t)), np.int64)
+        step = 1 + _VALUES_PER_CALL // layout.width
+        for first in range(0, trials, step):
+            S[first : first + step] = layout.part(run(first, min(step, trials - first)), "S")
+        return S
 
 
 def simulate(

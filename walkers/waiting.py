@@ -1,17 +1,34 @@
-"""Waiting for compiled code in a way that Ctrl-C can interrupt."""
+"""Waiting for long work: saying what it is, and letting Ctrl-C interrupt compiled code."""
 
 import contextlib
 import contextvars
+import logging
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 
 _CALL_SECONDS = 0.3
+_QUIET_SECONDS = 2.0
+
+
+@contextlib.contextmanager
+def announced(text: str) -> Iterator[None]:
+    """Say what is being done, if it takes long enough for a user to wonder."""
+    # As a warning, since Python shows no lower level unless it is asked to.
+    timer = threading.Timer(_QUIET_SECONDS, log.warning, ["%s", text])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def in_short_calls(

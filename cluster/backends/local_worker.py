@@ -1,6 +1,7 @@
 """The program that a local worker runs. Its credentials come through a pipe, not a file."""
 
 import asyncio
+import gc
 import json
 import logging
 import os
@@ -39,5 +40,6 @@ async def _serve(name: str, address: str, memory: int, credentials: list[str]) -
 
 
 if __name__ == "__main__" and (greeting := sys.stdin.readline()):
+    gc.set_threshold(50_000)  # which shortens the imports
     threading.Thread(target=_end_with_driver, daemon=True).start()
     asyncio.run(_serve(sys.argv[1], **json.loads(greeting)))

@@ -6,19 +6,23 @@ import time
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from distributed import get_worker
 
 from cluster.runtime import tls_workaround
+from sweeps.store import samples
 from sweeps.store.cell_trials import Source
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums, Totals
 from walkers.limits import memory_limit
 from walkers.model import Cell, Model
+from walkers.rows.layout import Layout
 from walkers.rows.quantities import Readings
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
+BLOCK_VALUES = 2**19  # of samples, roughly
 _GROWTH = 8  # a call runs at most this many times the trials that have been timed
 
 # The driver, the scheduler and the workers of a cluster that the user started all import this file.
@@ -50,12 +54,28 @@ class Batch:
         return f"{self.cell}, {trials} of seed {self.source.seed}"
 
 
+class SampleBlock(NamedTuple):
+    trials: int
+    payload: bytes  # zlib stream of `Layout.samples`, as little-endian int64
+
+
 @dataclass(frozen=True)
 class Result:
     sums: Totals  # of the batch's first trials: all of them, unless its time ran out
-    samples: bytes | None  # zlib stream of `Layout.samples`, as little-endian int64
+    samples: tuple[SampleBlock, ...]  # of those trials in order, if they are asked for
     seconds: float  # of the whole batch, without compilation
-    kernel_seconds: float
+    kernel_seconds: float  # the part of that which follows the number of trials
+
+    @property
+    def sample_bytes(self) -> int:
+        return sum(len(block.payload) for block in self.samples)
+
+    def encoded_samples(self, batch: Batch) -> Iterator[bytes]:
+        """Its blocks as a store keeps them."""
+        first = batch.first
+        for count, payload in self.samples:
+            yield samples.encode(batch.cell, batch.source, range(first, first + count), payload)
+            first += count
 
 
 def _worker_memory() -> float:
@@ -105,40 +125,48 @@ def _kept(batch: Batch) -> Result:
     began = time.perf_counter()
     rows = np.vstack([run(trials.start, len(trials)) for trials in _calls(batch)])
     seconds = time.perf_counter() - began
-    return Result(KeptRows.of(rows), None, seconds, seconds)
+    return Result(KeptRows.of(rows), (), seconds, seconds)
+
+
+class _SampleBlocks:
+    """Compresses a batch's samples as they come, in blocks that a reader can afford to unpack."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._waiting = layout, list[np.ndarray]()
+        self._blocks: list[SampleBlock] = []
+
+    def add(self, rows: np.ndarray) -> None:
+        self._waiting.append(self._layout.samples(rows).astype("<i8", copy=False))
+        if sum(part.size for part in self._waiting) >= BLOCK_VALUES:
+            self._close()
+
+    def finished(self) -> tuple[SampleBlock, ...]:
+        if self._waiting:
+            self._close()
+        return tuple(self._blocks)
+
+    def _close(self) -> None:
+        values, self._waiting = np.vstack(self._waiting), []
+        self._blocks.append(SampleBlock(len(values), zlib.compress(values.data, 1)))
 
 
 def _summed(batch: Batch) -> Result:
     # Imported here, since the scheduler reads this module too, and needs no Numba.
-    from walkers.rows import power_sums, real_sums
+    from walkers.rows.row_sums import RowSums
 
     began, model, readings = time.perf_counter(), batch.model, batch.readings
     run, layout = model.rows(batch.cell, readings, batch.source.seed), model.layout(readings)
-    totals, real_totals = power_sums.zeros(layout.integers), real_sums.zeros(layout.reals)
-
-    def add(rows: np.ndarray) -> None:
-        power_sums.accumulate(totals, rows)
-        if layout.reals:
-            real_sums.accumulate(real_totals, rows)
-
+    sums, kept = RowSums(layout), _SampleBlocks(layout)
     setup = time.perf_counter() - began
-    add(run(0, 0))  # compiles, off the clock
-    power_sums.finish(totals)
+    run(0, 0)  # compiles, off the clock
+    RowSums.compile(layout)
 
-    began, kernel, done = time.perf_counter(), 0.0, 0
-    samples = []
+    began = time.perf_counter()
     for trials in _calls(batch):
-        called = time.perf_counter()
         rows = run(trials.start, len(trials))
-        add(rows)
-        kernel += time.perf_counter() - called
-        done += len(trials)
+        sums.add(rows)
         if readings.samples:
-            samples.append(layout.samples(rows).astype("<i8").tobytes())
-    power_sums.finish(totals)
-    return Result(
-        Sums.of(done, totals.tobytes() + real_totals.tobytes()),
-        zlib.compress(b"".join(samples), 1) if samples else None,
-        setup + time.perf_counter() - began,
-        kernel,
-    )
+            kept.add(rows)
+    blocks, kernel = kept.finished(), time.perf_counter() - began
+    totals = Sums.of(sums.trials, sums.pieces())
+    return Result(totals, blocks, setup + time.perf_counter() - began, kernel)

@@ -15,7 +15,11 @@ SECONDS_PER_WORKER = 0.025
 LEAST_SECONDS_PER_WORKER = 0.0125
 LONGEST_SECONDS = 20  # the longest that a batch is made so that its trials can run side by side
 OVERTIME = 2  # a batch is cut short at this many times the full length
-MAX_SAMPLES = 2**20  # in one batch's result
+MAX_SAMPLES = 2**20  # in one batch's result, unless its sums are larger still
+# Every batch carries all the sums, however few its trials. Packing, sending and adding them takes
+# about 10 ns for each byte, and a batch should last several times as long.
+SECONDS_PER_BYTE = 40e-9
+LONGEST_FOR_SUMS = 120
 
 
 class BatchSizes:
@@ -23,6 +27,7 @@ class BatchSizes:
         self._ledger, self._seconds = ledger, seconds
         self._estimated = {cell: ledger.model.seconds(cell, ledger.readings) for cell in cells}
         self._timed = dict.fromkeys(cells, (0, 0.0))  # trials and their seconds, in this run
+        self._for_sums = SECONDS_PER_BYTE * ledger.layout.sum_bytes
         self._left = dict.fromkeys(cells, 0.0)
         self._forecast_at = dict.fromkeys(cells, 0)
         self.expected = dict.fromkeys(cells, 0)  # the trials that each cell will likely end with
@@ -31,7 +36,8 @@ class BatchSizes:
             self._update_left(cell)
 
     def _full_seconds(self, workers: int) -> float:
-        return self._seconds or max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
+        usual = max(BATCH_SECONDS, SECONDS_PER_WORKER * workers)
+        return self._seconds or max(usual, min(self._for_sums * workers, LONGEST_FOR_SUMS))
 
     def time_limit(self, workers: int) -> float:
         """When a worker should return a batch that costs far more than was thought."""
@@ -39,7 +45,7 @@ class BatchSizes:
 
     def size(self, cell: Cell, workers: int) -> int:
         full = self._full_seconds(workers)
-        least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers))
+        least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers, self._for_sums))
         trials, seconds = self._timed[cell]
         cost = seconds / trials if seconds else self._estimated[cell]
         # Batches get shorter towards the end, so that the workers finish together.
@@ -50,7 +56,8 @@ class BatchSizes:
         together = self._ledger.model.side_by_side(cell, self._ledger.readings)
         count = max(count, min(together, int(LONGEST_SECONDS / cost)))
         if self._ledger.readings.samples:
-            count = min(count, MAX_SAMPLES // self._ledger.layout.sample_width)
+            layout = self._ledger.layout
+            count = min(count, max(MAX_SAMPLES, layout.sum_bytes // 2) // layout.sample_width)
         return max(1, count)
 
     def note_time(self, batch: Batch, result: Result) -> None:

@@ -19,6 +19,7 @@ class Workers:
 
     start: Callable[[], contextlib.AbstractContextManager["Client"]]
     memory: float
+    are_local: bool = False  # if so, it wastes nobody's allocation to start them early
 
 
 def _running(client: "Client") -> Workers:
@@ -76,4 +77,4 @@ class ClusterChoice:
             from cluster.backends.local import resources
 
             memory = min(resources(self.workers)[1], ulimit_memory())
-            yield Workers(lambda: cluster.local(self.workers), memory)
+            yield Workers(lambda: cluster.local(self.workers), memory, are_local=True)

@@ -13,11 +13,9 @@ from sweeps.execution.batch import Batch, Result, compute
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.graph_delivery import Compute, delivering
 from sweeps.execution.stopping import Stop
-from sweeps.store import samples
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
-from walkers.limits import PROCESS_BYTES
-from walkers.model import Cell
+from walkers.model import Cell, worker_bytes
 
 COMMIT_SECONDS = 5.0
 IN_FLIGHT = 2  # per worker: one running, and one waiting so that it never idles
@@ -111,8 +109,7 @@ class Driver:
             raise failure
 
     def _keep(self, batch: Batch, result: Result) -> None:
-        if result.samples:
-            block = samples.encode(batch.cell, batch.source, batch.trials, result.samples)
+        for block in result.encoded_samples(batch):
             self._writer.append_samples(self._ledger, block)
         self._dirty = True
 
@@ -133,7 +130,7 @@ def _explain(batch: Batch, error: object) -> ClusterError:
     if isinstance(error, ImportError) or "deserializ" in str(error):
         advice = " The scheduler and all workers need this lattice-territory installed."
     if isinstance(error, MemoryError):
-        needed = batch.model.memory(batch.cell, batch.readings) + PROCESS_BYTES
+        needed = worker_bytes(batch.model, batch.cell, batch.readings)
         advice = (
             f"\nThe cell was estimated to need {needed / 1e9:,.2f} GB per worker. Lower t or N, or "
             "give each worker more memory, and see whether ulimit -v limits it."

@@ -19,7 +19,7 @@ class Early(NamedTuple):
     def size(self) -> int:
         if self.result is None:
             return 0
-        return len(self.result.sums.packed) + len(self.result.samples or b"")
+        return len(self.result.sums.packed) + self.result.sample_bytes
 
 
 class EarlyResults:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -15,6 +15,7 @@ from walkers.rows.sum_fields import POWER_WORDS, REAL_BITS, REAL_FIELDS, SMALLES
 
 _ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
 COLUMN_BYTES = _ENDS[-1]
+_PIECE_BYTES = 2**22
 _REAL_ENDS = [8 * words for words in itertools.accumulate(REAL_FIELDS.values(), initial=0)]
 
 
@@ -43,21 +44,41 @@ class Sums:
     packed: bytes
 
     @classmethod
-    def of(cls, trials: int, raw: bytes) -> "Sums":
-        return cls(trials, zlib.compress(raw, 1))
+    def of(cls, trials: int, pieces: Iterable[bytes | np.ndarray]) -> "Sums":
+        """From the integers' bytes, piece by piece, so that they need never all be in memory."""
+        compressor = zlib.compressobj(1)
+        packed = [compressor.compress(piece) for piece in pieces]  # type: ignore[arg-type]
+        return cls(trials, b"".join([*packed, compressor.flush()]))
 
     def __add__(self, other: "Sums") -> "Sums":
-        mine, theirs = zlib.decompress(self.packed), zlib.decompress(other.packed)
-        total = int.from_bytes(mine, "little") + int.from_bytes(theirs, "little")
-        return Sums.of(self.trials + other.trials, total.to_bytes(len(mine), "little"))
+        def added() -> Iterator[bytes]:
+            carry = 0
+            for mine, theirs in zip(self._pieces(), other._pieces(), strict=True):
+                total = int.from_bytes(mine, "little") + int.from_bytes(theirs, "little") + carry
+                piece = total.to_bytes(len(mine) + 1, "little")
+                carry = piece[-1]
+                yield piece[:-1]
+
+        return Sums.of(self.trials + other.trials, added())
+
+    def _pieces(self) -> Iterator[bytes]:
+        """The integers' bytes, in pieces of one size but for the last."""
+        decompressor, rest = zlib.decompressobj(), self.packed
+        while piece := decompressor.decompress(rest, _PIECE_BYTES):
+            yield piece
+            rest = decompressor.unconsumed_tail
 
     def powers(self, columns: range) -> Iterator[list[int]]:
         return self._fields(columns.start * COLUMN_BYTES, _ENDS, len(columns))
 
     def _fields(self, first: int, ends: list[int], columns: int) -> Iterator[list[int]]:
-        raw, fields = zlib.decompress(self.packed), list(itertools.pairwise(ends))
-        for start in range(first, first + columns * ends[-1], ends[-1]):
-            yield [int.from_bytes(raw[start + a : start + b], "little") for a, b in fields]
+        """The integers of so many columns, from the byte `first` on."""
+        fields, pieces, raw = list(itertools.pairwise(ends)), self._pieces(), b""
+        for _ in range(columns):
+            while first + ends[-1] > len(raw):
+                raw, first = raw[first:] + next(pieces), max(0, first - len(raw))
+            yield [int.from_bytes(raw[first + a : first + b], "little") for a, b in fields]
+            first += ends[-1]
 
     def of_reals(self, columns: range, integers: int) -> Iterator[tuple[int, Statistics]]:
         """The count and the statistics of real columns, which follow `integers` integer columns."""

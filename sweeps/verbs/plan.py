@@ -20,8 +20,8 @@ from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
 from sweeps.store.sums import Totals
 from sweeps.verbs import remarks
-from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
-from walkers.model import Cell, require_memory
+from walkers.limits import LIMITS, machine_memory
+from walkers.model import Cell, require_memory, worker_bytes
 from walkers.rows.layout import Layout
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ PROBED_LINES = 12  # the most series of cells to probe; the cells of a series di
 def _figures(ledger: Ledger, cell: Cell, found: Probe) -> tuple[float, float, float]:
     """A trial's cost over the model's estimate, `_spread`, and the bytes per sample."""
     sums, layout = found.result.sums, ledger.model.layout(found.readings)
-    size = len(found.result.samples or b"") / (sums.trials * layout.sample_width or 1)
+    size = found.result.sample_bytes / (sums.trials * layout.sample_width or 1)
     ratio = found.seconds / ledger.model.seconds(cell, ledger.readings)
     return ratio, _spread(ledger, cell, sums, layout), size
 
@@ -152,7 +152,7 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     left = [_left(ledger, cell, x) for cell, x in zip(grid.cells, spread.flat, strict=True)]
     trials = np.reshape(left, grid.shape)
     seconds = ratio * np.reshape([model.seconds(cell, readings) for cell in grid.cells], grid.shape)
-    memory = [model.memory(cell, readings) + PROCESS_BYTES for cell in grid.cells]
+    memory = [worker_bytes(model, cell, readings) for cell in grid.cells]
     variables = {
         "trials": (trials, "trials still to run"),
         "seconds_per_trial": (seconds, "core-seconds for one trial"),

@@ -136,6 +136,10 @@ def _before_writing(
             remarks.say_what_is_judged(ledger, cells)
 
 
+def _unshown(done: float, total: float) -> None:
+    """In place of a display of progress."""
+
+
 def run_on(
     workers: Workers,
     sweep: Asked,
@@ -153,18 +157,21 @@ def run_on(
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
         remarks.warn_of_results(ds, ledger)
         return ds
-    _before_writing(sweep, store, ledger, cells, stop)
-    with Writer(store) as writer:
+    with contextlib.ExitStack() as stack:
+        running, client = stack.enter_context(contextlib.ExitStack()), None
+        if cells and workers.are_local:  # they start up while a walk is tried out
+            client = running.enter_context(workers.start())
+        _before_writing(sweep, store, ledger, cells, stop)
+        writer = stack.enter_context(Writer(store))
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)
         writer.begin(ledger)
         try:
-            if cells and not stop.reason:
-                with workers.start() as client:
-                    driver = Driver(
-                        client, writer, ledger, BatchQueue(ledger, cells, batch_seconds)
-                    )
-                    driver.run(stop, progress or (lambda done, total: None))
+            with running:
+                if cells and not stop.reason:
+                    client = client or running.enter_context(workers.start())
+                    batches = BatchQueue(ledger, cells, batch_seconds)
+                    Driver(client, writer, ledger, batches).run(stop, progress or _unshown)
         except BaseException:
             with contextlib.suppress(StoreError):
                 writer.publish(store.read(), promptly=True)

@@ -10,6 +10,8 @@ from analysis.presentation.quantity_sections import distributions
 from sweeps import Sweep
 from tests.commands import call
 
+pytestmark = pytest.mark.slow  # its walk takes half a minute to compile
+
 
 def walk(territory, d, N, rng, share=0.5, start=1, sites=3, L=5, ln_survival=0.5, verdict=1):
     x = territory.start(N)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+import zlib
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
@@ -17,6 +18,12 @@ def batch(sweep):
     return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
 
 
+def unpacked(samples):
+    if isinstance(samples, bytes):  # version 1.2.0 has one block
+        return zlib.decompress(samples)
+    return b"".join(zlib.decompress(block.payload) for block in samples or ())
+
+
 def peak():
     # Not ru_maxrss, which a child inherits from its parent.
     with open("/proc/self/status") as status:  # noqa: PTH123
@@ -28,6 +35,6 @@ if __name__ == "__main__":
         sweep = Sweep(**json.loads(line))
         result = compute(batch(sweep))
         (S,) = result.sums.statistics(range(len(sweep.t) - 1, len(sweep.t)))
-        digest = hashlib.sha256(result.sums.packed + (result.samples or b"")).hexdigest()
+        digest = hashlib.sha256(result.sums.packed + unpacked(result.samples)).hexdigest()
         answer = [result.kernel_seconds / sweep.trials, digest, peak(), S.mean]
         print(json.dumps(answer), flush=True)

@@ -38,7 +38,7 @@ def _one_trial(columns):
 
 def sums(trials, columns):
     one, size = _one_trial(columns)
-    return Sums.of(trials, (trials * one).to_bytes(size, "little"))
+    return Sums.of(trials, [(trials * one).to_bytes(size, "little")])
 
 
 def sleep(batch, slowness, jitter):
@@ -46,7 +46,7 @@ def sleep(batch, slowness, jitter):
     seconds = batch.count * batch.model.seconds(batch.cell, batch.readings) * slowness
     seconds *= random.Random(str(batch)).uniform(1 - jitter, 1 + jitter)
     time.sleep(seconds)
-    return Result(sums(batch.count, len(batch.readings.t)), None, seconds, seconds)
+    return Result(sums(batch.count, len(batch.readings.t)), (), seconds, seconds)
 
 
 async def _serve(name, address, count, credentials):

@@ -2,6 +2,7 @@
 
 import shutil
 import statistics
+import zlib
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -16,15 +17,14 @@ from hypothesis import strategies as st
 import analysis
 import sweeps
 from sweeps import Sweep
-from sweeps.store.sums import Sums
 from tests.commands import assert_opens_whole, assert_same, call
-from tests.datasets import computed, empty
+from tests.datasets import computed, empty, real_sums_of
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
 from tests.stores import interrupted
 from tests.walkers.walks import ruin
 from tests.walkers.walks.files import written
-from walkers.rows import real_sums
+from walkers.rows.sum_fields import REAL_FIELDS
 from walkers.walks.model import Walk
 
 RUIN = Walk.of_file(ruin.__file__)
@@ -36,28 +36,43 @@ SWEEP = Sweep(
 )
 
 
-def sums_of(values):
-    totals = real_sums.zeros(1)
-    real_sums.accumulate(totals, np.array(values, float).reshape(-1, 1).view(np.int64))
-    return Sums.of(len(values), totals.tobytes())
-
-
 sizes = st.floats(1e-30, 1e30)
-reals = st.one_of(sizes, sizes.map(lambda x: -x), st.sampled_from([0.0, 1e30, -1e30, 1e-30]))
+counts = st.integers(-9, 2**15).map(float) | st.integers(0, 2**54).map(float)
+reals = st.one_of(
+    counts, sizes, sizes.map(lambda x: -x), st.sampled_from([0.0, 1e30, -1e30, 1e-30])
+)
 
 
 @given(st.lists(reals, min_size=2, max_size=30), st.integers(0, 30))
 def test_sums_of_reals_are_those_of_exact_arithmetic_in_any_grouping(values, cut):
-    whole = sums_of([*values, np.nan])
-    assert (sums_of([np.nan, *values[cut:]]) + sums_of(values[:cut][::-1])).packed == whole.packed
+    whole = real_sums_of([*values, np.nan])
+    assert (
+        real_sums_of([np.nan, *values[cut:]]) + real_sums_of(values[:cut][::-1])
+    ).packed == whole.packed
     ((count, found),), exact = whole.of_reals(range(1), 0), list(map(Fraction, values))
     assert count == len(values)
     assert found[:2] == (float(statistics.mean(exact)), float(statistics.variance(exact)))
 
 
+def test_every_field_of_many_real_columns_is_exact_where_carries_run_far(monkeypatch):
+    monkeypatch.setattr("sweeps.store.sums._PIECE_BYTES", 100)
+    rng, full = np.random.default_rng(1), 2.0**53 - 1  # whose digits are all 1
+    table = rng.choice([full, -full, 2.0**52, 1, 0, 3, np.nan], (300, 24))
+    table[:, 8:] *= 2.0 ** rng.integers(-152, 46, (300, 16))
+    sums = real_sums_of(table[:99]) + real_sums_of(table[99:])
+    expected = []
+    for column in table.T:
+        units = [int(Fraction(x) * 2**152) for x in column[~np.isnan(column)]]
+        for power, words in REAL_FIELDS.items():
+            terms = [abs(x) ** abs(power) for x in units if power % 2 == 0 or x * power > 0]
+            expected.append(sum(terms).to_bytes(8 * words, "little"))
+    assert zlib.decompress(sums.packed) == b"".join(expected)
+    assert [n for n, _ in sums.of_reals(range(3, 24), 0)] == [*np.isfinite(table).sum(axis=0)[3:]]
+
+
 def test_a_value_below_the_range_is_rounded_to_its_last_bit():
     for value in (3e-40, -7e-46):
-        ((_, found),) = sums_of([value]).of_reals(range(1), 0)
+        ((_, found),) = real_sums_of([value]).of_reals(range(1), 0)
         assert abs(found.mean - value) <= 2.0**-153
 
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sweeps.store.sums import Sums
-from walkers.rows import real_sums
+from tests.datasets import real_sums_of
 
 SEEDS, TRIALS, FAR = 200, 1000, 4.5
 
@@ -24,9 +23,7 @@ LAWS = MILD | {
 
 def statistics_of(values):
     """Through the exact sums that a store keeps."""
-    totals = real_sums.zeros(1)
-    real_sums.accumulate(totals, values.reshape(-1, 1).view(np.int64))
-    ((_, found),) = Sums.of(len(values), totals.tobytes()).of_reals(range(1), 0)
+    ((_, found),) = real_sums_of(values).of_reals(range(1), 0)
     return found
 
 

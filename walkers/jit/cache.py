@@ -99,23 +99,20 @@ def _through_cache(function: Compiled, types: tuple, options: dict[str, object])
     return dispatcher
 
 
-def specialised(
-    function: Compiled, args: tuple[object, ...], key: str = "", **options: object
-) -> Compiled:
-    """A function compiled for the types of these arguments, or loaded from the cache.
+def cached(function: Compiled, types: tuple, key: str = "", **options: object) -> Compiled:
+    """A function compiled for arguments of these types alone, or loaded from the cache.
 
-    `key` stands for whatever else its code depends on. The result is the machine code itself, which
-    takes no other types. Numba's dispatcher would work them out at every call, in 50 µs or more.
+    `key` stands for whatever else its code depends on.
 
     Numba notices edits to a function's own file only. And it numbers a function's entries without
     a lock, so that two processes which compile different ones can be left with each other's code.
     Its files are named after the function, so a name that covers all of this avoids both.
     """
-    types, options = tuple(map(numba.typeof, args)), OPTIONS | options
+    options = OPTIONS | options
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     target = cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES
     versions = sys.version_info[:2], numba.__version__, np.__version__
-    facts = repr((key, types, target, versions)).encode()
+    facts = repr((key, types, options, target, versions)).encode()
     sources = _sources(Path(function.__code__.co_filename))
     copy = FunctionType(function.__code__, function.__globals__)
     copy.__qualname__ += "_" + hashlib.sha256(facts + sources).hexdigest()[:16]
@@ -124,8 +121,20 @@ def specialised(
             dispatcher = _through_cache(copy, types, options)
         except OSError:
             dispatcher = numba.njit(**options)(copy)
-        _DISPATCHERS.append(dispatcher)
-        return dispatcher.compile(types)
+        dispatcher.compile(types)
+    _DISPATCHERS.append(dispatcher)
+    return dispatcher
+
+
+def specialised(
+    function: Compiled, args: tuple[object, ...], key: str = "", **options: object
+) -> Compiled:
+    """The machine code for arguments like these, which checks no types.
+
+    Numba's dispatcher would work them out at every call, in 50 µs or more.
+    """
+    types = tuple(map(numba.typeof, args))
+    return cached(function, types, key, **options).compile(types)  # type: ignore[attr-defined]
 
 
 class kernel:

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from walkers.jit.hints import Builder, Compiled, Target, Typing
+from walkers.jit.hints import Builder, Compiled, Signature, Target, Typing, Values
 
 NEWEST_TESTED = (0, 68)  # pyproject.toml allows no later Numba
 
@@ -71,6 +71,13 @@ def _quick_pipeline() -> type:
     return TextOnlyCompiler
 
 
+def without_wrappers() -> dict[str, object]:
+    """The options for a function that Python never calls. They only shorten compiling."""
+    if numba.version_info.short > NEWEST_TESTED:
+        return {}
+    return {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
 def options_of_inner_functions() -> dict[str, object]:
     """Options that only shorten compiling. Without them the values and the speed are the same."""
     if numba.version_info.short > NEWEST_TESTED:
@@ -79,7 +86,7 @@ def options_of_inner_functions() -> dict[str, object]:
         pipeline = _quick_pipeline()
     except (AttributeError, ImportError):
         return {}
-    return {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": pipeline}
+    return without_wrappers() | {"pipeline_class": pipeline}
 
 
 def counting_references(is_on: bool) -> dict[str, object]:
@@ -105,6 +112,32 @@ def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Valu
         generator = cgutils.create_struct_proxy(outer)(context, builder, rng)
         bits = cgutils.create_struct_proxy(inner)(context, builder, generator.bit_generator)
         return builder.inttoptr(bits.state, ir.IntType(64).as_pointer())
+
+
+def publish(dispatcher: Any, symbol: str) -> None:
+    """Give a name to a function's machine code, for `call_published`.
+
+    A call by Numba's own means would optimise the function again within each caller. APART_GAIN
+    """
+    with _needed_to("find a function's machine code"):
+        (compiled,) = dispatcher.overloads.values()
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    llvmlite.binding.add_symbol(symbol, address)
+
+
+def call_published(
+    context: Target, builder: Builder, symbol: str, signature: Signature, values: Values
+) -> ir.Value:
+    """Emit a seldom taken call of a function that `publish` has named, and pass on its errors."""
+    with _needed_to("call a function's machine code"):
+        calls, result, arguments = context.call_conv, signature.return_type, signature.args
+        kind = calls.get_function_type(result, arguments)
+        function = cgutils.get_or_insert_function(builder.module, kind, symbol)
+        function.attributes.add("cold")
+        status, value = calls.call_function(builder, function, result, arguments, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            calls.return_status_propagate(builder, status)
+    return value
 
 
 def given_to(dispatcher: Any) -> tuple[list[Any], dict[str, Any]]:

@@ -11,6 +11,7 @@ from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, T
 OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False}
 OPTIONS |= numba_internals.counting_references(False)
 ALLOCATING = numba_internals.counting_references(True)  # for code that makes arrays of its own
+WITHOUT_WRAPPERS = numba_internals.without_wrappers()
 _INNER = OPTIONS | numba_internals.options_of_inner_functions()
 INLINE = {**_INNER, "forceinline": True}
 

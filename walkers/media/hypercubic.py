@@ -47,7 +47,7 @@ def position(rule: Axes, site: int, axis: int, basis: np.ndarray) -> float:
 
 
 def contains(rule: Axes, site: int) -> bool:
-    return (site + rule.bias) >> (rule.bits * rule.d) == 0
+    return True
 
 
 def distance(rule: Axes, site: int) -> float:

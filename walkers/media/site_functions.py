@@ -35,7 +35,7 @@ class SiteFunctions(NamedTuple):
     rule: type  # the class of the first argument
     neighbour: Compiled  # (rule, site, k): where direction k leads; the same site if the move fails
     distance: Compiled  # (rule, site): from the origin, or -1 where that takes a search
-    contains: Compiled  # (rule, site): whether a number is a site
+    contains: Compiled  # (rule, site): whether the site with such coordinates exists
     helpers: tuple[Compiled, ...] = ()  # the functions that these call
     locate: Compiled = _unpacked  # (rule, site): whole numbers that tell it from all other sites
     position: Compiled = _in_basis  # (rule, site, axis, basis): where it lies in space

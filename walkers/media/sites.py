@@ -22,10 +22,14 @@ class Packing(NamedTuple):
     axes: int
     bits: int
 
+    def on_each_axis(self, value: int) -> int:
+        """The site that has this value for each coordinate."""
+        return sum(value << (self.bits * axis) for axis in range(self.axes))
+
     @property
     def bias(self) -> int:
         """The offset that makes every coordinate field of a site positive."""
-        return sum(1 << (self.bits * (axis + 1) - 1) for axis in range(self.axes))
+        return self.on_each_axis(2 ** (self.bits - 1))
 
     @property
     def reach(self) -> int:

@@ -18,6 +18,7 @@ from walkers.rows.layout import sites_to_cover
 
 NO_POSITIONS = "a graph has no positions. territory.distance gives a node's hops from the start"
 
+CACHED_EDGES = 2**17  # a graph with fewer fits the processor's cache
 # A dataset carries a graph with up to so many nodes times edges, for exact values.
 _CARRIED = 3 * 10**8
 _SEARCHED, _QUEUED = range(2)  # places in `search`

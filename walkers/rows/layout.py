@@ -18,12 +18,12 @@ import numpy as np
 from numpy import uint64
 
 from walkers.rows.quantities import BUILT_IN, Quantity
+from walkers.rows.sum_fields import POWER_WORDS, REAL_FIELDS
 
 # Indices into `Columns.starts`.
 S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
 
 _CENSORED = -1  # stands for a censored value in samples
-_NO_VALUE = int(np.float64(np.nan).view(np.int64))
 
 
 def sites_to_cover(share: float, size: int) -> int:
@@ -46,6 +46,11 @@ class Layout:
         self.integers = self.width - self.reals
         self.sampled = [each for each in quantities if each.sampled]
         self.sample_width = sum(each.size for each in self.sampled)
+
+    @property
+    def sum_bytes(self) -> int:
+        """The size of the exact sums of such rows."""
+        return 8 * (self.integers * sum(POWER_WORDS) + self.reals * sum(REAL_FIELDS.values()))
 
     def values(self, name: str) -> range:
         return range(self._starts[name], self._starts[name] + self.quantities[name].size)
@@ -94,7 +99,6 @@ class Layout:
             targets=np.array(targets, np.int64),
             starts=tuple(self._starts.get(name, -1) for name in BUILT_IN),
             more_than_S=self.integers > len(self.values("S")),
-            first_real=self.integers,
         )
 
 
@@ -106,7 +110,6 @@ class Columns(NamedTuple):
     targets: np.ndarray  # the numbers of sites that cover each share
     starts: tuple[int, ...]  # of each built-in quantity, or -1 if it is not asked for
     more_than_S: bool  # among the built-in quantities
-    first_real: int
 
 
 def is_asked(columns: Columns, quantity: int) -> bool:
@@ -135,13 +138,3 @@ def arrive(columns: Columns, row: np.ndarray, quantity: int, size: int, point: i
 
 def needs_distances(columns: Columns) -> bool:
     return columns.starts[R_OUTER] >= 0 or len(columns.radii) > 0
-
-
-def clear_reals(columns: Columns, row: np.ndarray) -> None:
-    for column in range(columns.first_real, len(row)):
-        row[uint64(column)] = _NO_VALUE
-
-
-def write_real(columns: Columns, row: np.ndarray, place: int, value: float) -> None:
-    """Write the `place`-th of all the real columns."""
-    row[uint64(columns.first_real + place)] = np.float64(value).view(np.int64)

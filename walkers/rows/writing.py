@@ -10,7 +10,6 @@ from walkers.rows.quantities import RADIUS_SCALE
 
 is_asked, needs_distances = inlined(layout.is_asked), inlined(layout.needs_distances)
 write, arrive, censor = inlined(layout.write), inlined(layout.arrive), inlined(layout.censor)
-write_real, clear_reals = inlined(layout.write_real), inlined(layout.clear_reals)
 
 
 @inlined

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -160,6 +161,11 @@ class Walk(Model):
             f"{' and '.join(self.code.options)} that {self} gives to Numba. New trials do not, so "
             "the store may pool two different walks. Run the sweep into a new store."
         )
+
+    def preparing(self) -> AbstractContextManager[None]:
+        from walkers.walks.checking.try_out import child_in_waiting
+
+        return child_in_waiting()
 
     def try_out(
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]

@@ -55,6 +55,8 @@ def run(
         sweep = options.sweep_for(output, source, flags)
         only_gives_code = not source and flags.keys() == {"walk"}  # so the store is just resumed
         asked = sweep.model if sweep and only_gives_code else sweep
+        if sweep:
+            stack.enter_context(sweep.model.preparing())
         from sweeps.cli import progress
         from sweeps.store.folder import Store
         from sweeps.verbs.run import run_on

@@ -22,7 +22,7 @@ def batches_of(sweep, seconds=None):
 def test_batches_follow_the_measured_cost_and_lengthen_with_the_workers():
     _, batches = batches_of(Sweep(1, 1, 10, 10**12, seed=1))
     first = batches.take(2)
-    batches.finish(first, Result(compute(first).sums, None, first.count * 1e-3, 0))
+    batches.finish(first, Result(compute(first).sums, (), first.count * 1e-3, 0))
     assert batches.take(2).count == pytest.approx(1000, abs=1)
     assert batches.take(10_000).count > 100 * 1000
 

@@ -18,7 +18,7 @@ def sums_of(values):
     totals = power_sums.zeros(2)
     power_sums.accumulate(totals, np.array([[value, 1] for value in values], np.int64))
     power_sums.finish(totals)
-    return Sums.of(len(values), totals.tobytes())
+    return Sums.of(len(values), [totals])
 
 
 def repeated(sums, times):
@@ -74,7 +74,7 @@ def test_long_tables_of_small_large_and_repeated_values_sum_exactly():
         power_sums.accumulate(totals, part)
     power_sums.finish(totals)
     expected = [[sum(x**p for x in column) for p in (1, 2, 3, 4)] for column in rows.T.tolist()]
-    assert list(Sums.of(700, totals.tobytes()).powers(range(9))) == expected
+    assert list(Sums.of(700, [totals]).powers(range(9))) == expected
 
 
 def test_one_trial_has_no_variance():

@@ -19,10 +19,9 @@ from walkers.jit.hints import Word
 from walkers.jit.lanes import load, store
 from walkers.jit.options import by_type, called, inlined, never_inline
 from walkers.media.torus_and_box import Walls
-from walkers.media.user_graph import Links
+from walkers.media.user_graph import CACHED_EDGES, Links
 from walkers.rng import streams
 
-_CACHED_EDGES = 2**17  # a graph with fewer fits the cache
 _GROUP = 16  # on a lattice, loops run over a multiple of this many walkers
 
 
@@ -154,7 +153,7 @@ def _step_on_graph(
         _draw(walkers, width, 0)
     before, after = walkers.trail[uint64(step)], walkers.trail[uint64(step + 1)]
     words, edges = walkers.words, walkers.moves
-    if len(rule.targets) < _CACHED_EDGES:
+    if len(rule.targets) < CACHED_EDGES:
         for w in range(uint64(width)):
             node = before[w]
             edge, word = _edge(rule, node, words[w])

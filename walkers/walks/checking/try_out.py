@@ -1,6 +1,7 @@
 """A few steps of a walk in a child process, which may crash or never return without harm."""
 
 import contextlib
+import gc
 import logging
 import math
 import os
@@ -31,6 +32,8 @@ _STILL_TRYING = (
     "Still trying out %s. On a busy machine, compiling can take a minute or two. "
     "If this takes much longer, look for an endless loop in the walk. Ctrl-C stops it."
 )
+
+_waiting: list[subprocess.Popen] = []  # a child that was started early
 
 
 def _until(readings: Readings, t: int) -> Readings:
@@ -85,6 +88,28 @@ def _warnings(
             yield from slips.of_comparison(runner)
 
 
+def _new_child() -> subprocess.Popen:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"NUMBA_DISABLE_JIT": "0"},
+        start_new_session=True,  # so that it misses the Ctrl-C that is meant for its parent
+    )
+
+
+@contextlib.contextmanager
+def child_in_waiting() -> Iterator[None]:
+    """Start the child of the next try-out now. It loads Numba while the caller does other work."""
+    with _new_child() as child:
+        _waiting.append(child)
+        try:
+            yield
+        finally:
+            _waiting.clear()
+            child.kill()
+
+
 def try_out(
     name: str,
     task: tuple[Code, Medium, Sequence[Cell], Readings],
@@ -93,14 +118,8 @@ def try_out(
 ) -> list[str] | None:
     """Raise the walk's first mistake, or return its warnings. None if it was `stopped()`."""
     log.info("Trying out %s. The first time, that compiles it.", name)
-    command, began = [sys.executable, "-P", "-m", __name__], time.monotonic()
-    with subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"NUMBA_DISABLE_JIT": "0"},
-        start_new_session=True,  # so that it misses the Ctrl-C that is meant for its parent
-    ) as child:
+    began = time.monotonic()
+    with _waiting.pop() if _waiting else _new_child() as child:
         assert child.stdin and child.stdout
         try:
             pickle.dump((task, tables), child.stdin, protocol=5)
@@ -122,9 +141,22 @@ def try_out(
     return found
 
 
+def _load_numba() -> None:
+    from walkers.jit.cache import compiling
+    from walkers.walks.running import quick_random
+
+    # The try-out itself reports any failure.
+    with contextlib.suppress(ValueError, RuntimeError), compiling():
+        quick_random.require_numpys_numbers()
+
+
 def _child() -> None:
+    gc.set_threshold(100_000)  # compiling makes millions of objects, and little garbage
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # for what the walk prints
+    _load_numba()
+    if not sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        os._exit(1)  # the parent has ended
     task, tables = pickle.load(sys.stdin.buffer)
     if tables:
         task[1].graph.take_tables(tables)

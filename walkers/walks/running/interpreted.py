@@ -3,18 +3,24 @@
 Each method checks its arguments, and then calls the very code that a compiled walk calls.
 """
 
+import functools
 import time
 from typing import Any
 
 import numpy as np
+from numba import types
 
-from walkers.jit.cache import specialised
+from walkers.jit.cache import cached
+from walkers.jit.hints import Compiled
 from walkers.user_text import did_you_mean
-from walkers.walks.running import measuring, moving, visiting
-from walkers.walks.running.state import STOPPING, S, T, WalkState, territory_of
+from walkers.walks.running import measuring, moving, precompiled, visiting
+from walkers.walks.running.state import S, T
+from walkers.walks.running.territory_type import PackedState, Territory, TerritoryType
 
-_BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _GIVE, _STEP, _DEGREE, _NEIGHBOUR = range(8)
-_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW, _CHANCE = range(8, 17)
+_BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
+_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW, _CHANCE, _RESULT = range(
+    8, 18
+)
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -23,10 +29,10 @@ class Enough(BaseException):
 
 
 def _call(
-    state: WalkState, method: int, a: int, b: int, real: float, x: np.ndarray
+    territory: Territory, method: int, a: int, b: int, real: float, x: np.ndarray
 ) -> tuple[int, float]:
     """All methods as one kernel, which compiles faster than one for each."""
-    territory, answer = territory_of(state), 0
+    answer = 0
     if method == _BEGIN:
         measuring.begin(territory, a)
     elif method == _VISIT_ROWS:
@@ -35,8 +41,10 @@ def _call(
         answer = visiting.visit_sites(territory, x[0])
     elif method == _START:
         moving.fill_start(territory, x[0])
-    elif method == _GIVE:
-        measuring.give(territory, a, real)
+    elif method == _RECORD:
+        measuring.record(territory, a, real)
+    elif method == _RESULT:
+        measuring.result(territory, a, real)
     elif method == _STEP:
         answer = moving.step(territory, a, real)
     elif method == _DEGREE:
@@ -64,6 +72,14 @@ def _call(
     return answer, real
 
 
+@functools.cache
+def _kernel(territory: TerritoryType) -> Compiled:
+    precompiled.load(territory)
+    whole = types.int64
+    arguments = territory, whole, whole, whole, types.float64, whole[:, ::1]
+    return cached(_call, arguments).compile(arguments)  # type: ignore[attr-defined]
+
+
 def _described(x: object) -> str:
     if isinstance(x, np.ndarray):
         return f"an array of {x.dtype} with the shape {x.shape}"
@@ -83,13 +99,22 @@ def _whole(value: object, what: str = "a site") -> int:
     return (int(value) + 2**63) % 2**64 - 2**63
 
 
+def _real(value: object) -> float:
+    if not isinstance(value, int | float | np.integer | np.floating | np.bool):
+        raise ValueError(
+            f"a recorded value must be one real number, not {_described(value)}. Record a sum or a "
+            "mean, or give each number a name of its own"
+        )
+    return float(value)
+
+
 class Interpreted:
     """The territory of one trial, which raises `Enough` after so many seconds."""
 
-    def __init__(self, state: WalkState, trial: int, seconds: float) -> None:
-        arguments = state, 0, 0, 0, 0.0, _NO_ROWS
-        self._kernel = specialised(_call, arguments)
-        self._state, self._deadline = state, time.monotonic() + seconds
+    def __init__(self, packed: PackedState, trial: int, seconds: float) -> None:
+        self._kernel = _kernel(packed.type)
+        self._packed, self._state = packed, packed.state
+        self._deadline = time.monotonic() + seconds
         self._call(_BEGIN, trial)
 
     def _call(
@@ -97,9 +122,8 @@ class Interpreted:
     ) -> tuple[int, float]:
         if time.monotonic() > self._deadline:
             raise Enough
-        return self._kernel(
-            self._state, method, a, b, real, np.array(x, np.int64, order="C", ndmin=2, copy=None)
-        )
+        rows = np.array(x, np.int64, order="C", ndmin=2, copy=None)
+        return self._kernel(self._packed, method, a, b, real, rows)
 
     def _at(self, method: int, site: object, value: int = 0) -> int:
         if isinstance(site, int | np.integer):
@@ -143,17 +167,13 @@ class Interpreted:
         self._at(_SET, site, _whole(value, "the value that territory.set keeps"))
 
     def record(self, name: int, value: object) -> None:
-        if not isinstance(value, int | float | np.integer | np.floating | np.bool):
-            raise ValueError(
-                f"a recorded value must be one real number, not {_described(value)}. Record a sum "
-                "or a mean, or give each number a name of its own"
-            )
-        self._call(_GIVE, name, real=float(value))
+        self._call(_RECORD, name, real=_real(value))
 
-    result = record
+    def result(self, name: int, value: object) -> None:
+        self._call(_RESULT, name, real=_real(value))
 
     def stop(self) -> None:
-        self._state.counters[STOPPING] = 1
+        measuring.stop(self._state.counters)
 
     def start(self, N: int) -> np.ndarray:
         sites = np.empty(_whole(N, "the number of walkers"), np.int64)

@@ -1,30 +1,41 @@
-"""A walk's time steps, and what is written into its row at each."""
+"""A walk's time steps, and what is written into its row at each.
+
+A time step only notes its values in a *block*, in the slot t mod BLOCK. They go into the row when
+the block is closed: once it is full, a share is covered, or the trial is to end.
+"""
 
 import math
 
+import numpy as np
+from numba import types
 from numpy import uint64
 
-from walkers.jit.options import called, inlined, never_inline
+from walkers.jit.options import inlined
 from walkers.limits import LIMITS
 from walkers.rng import streams
 from walkers.rows import layout, writing
 from walkers.rows.sum_fields import LARGEST_REAL
 from walkers.walks.running import moving, site_maps
+from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.state import (
+    BLOCK,
+    BLOCK_BEGIN,
+    BLOCK_END,
     COVERED,
+    DONE,
     ENDED,
-    PASSED,
     ROWS,
+    S_TO_COVER,
     STOPPING,
     K,
     S,
     T,
-    Territory,
     WalkState,
-    opened,
 )
+from walkers.walks.running.territory_type import Territory, opened
 
 _LAST_T = LIMITS["t"][1]
+_NO_SHARE = 2**62  # in place of the sites that cover the next share
 
 NO_NUMBER = (
     "a recorded value must be a number from -10^30 to 10^30, and this is NaN, infinite or larger. "
@@ -41,12 +52,44 @@ RECORD_AFTER_THE_END = (
     "territory.record was called after the last time step. For one value at the end of a trial, "
     "write territory.result"
 )
+VISIT_AFTER_THE_END = (
+    "territory.visit was called again after it had returned False. Write "
+    "`while territory.visit(x):`"
+)
 
 
-@called
+@inlined
+def slot_of(t: int) -> int:
+    return uint64(t & (BLOCK - 1))  # type: ignore[return-value]
+
+
+@inlined
+def _fill_records(state: WalkState, first: int, end: int, value: float) -> None:
+    """Set what each name has in the slots from `first` to before `end`."""
+    for name in range(state.records):
+        for slot in range(first, end):
+            state.block_records[uint64(name * BLOCK + slot)] = value
+
+
+@inlined
+def _open_block(state: WalkState) -> bool:
+    """Begin a block at the present time, unless the trial has nothing left to measure."""
+    columns, counters, t = state.columns, state.counters, state.counters[T]
+    last, counters[S_TO_COVER] = columns.times[-1], _NO_SHARE
+    if counters[COVERED] < len(columns.targets):
+        last, counters[S_TO_COVER] = _LAST_T, columns.targets[uint64(counters[COVERED])]
+    counters[BLOCK_BEGIN], counters[BLOCK_END] = t, min(t | (BLOCK - 1), last) + 1
+    return t <= last and not counters[STOPPING]
+
+
+@kept_apart(types.int64)
 def begin(territory: Territory, trial: int) -> None:
-    never_inline()
     state = opened(territory)
+    if state.counters[ENDED]:
+        slot = state.counters[T] & (BLOCK - 1)
+        _fill_records(state, slot, slot + 1, math.nan)
+    else:  # the last trial, if there was one, broke off anywhere
+        _fill_records(state, 0, BLOCK, math.nan)
     for counter in range(ROWS + 1):
         state.counters[uint64(counter)] = 0
     streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
@@ -56,103 +99,129 @@ def begin(territory: Territory, trial: int) -> None:
     state.farthest[0] = 0
     writing.clear_passages(state.columns, state.row)
     writing.clear_cover(state.columns, state.row)
-    writing.clear_reals(state.columns, state.row)
-    for name in range(len(state.given)):
-        state.given[uint64(name)] = math.nan
+    for name in range(state.records, len(state.places)):
+        state.reals[uint64(state.places[uint64(name)])] = math.nan
+    _open_block(state)
 
 
 @inlined
-def _write_territory(state: WalkState, k: int) -> None:
-    writing.write(state.columns, state.row, layout.S, k, state.counters[S])
-    radius = writing.scaled_radius(state.farthest[0])
-    writing.write(state.columns, state.row, layout.R_OUTER, k, radius)
-
-
-@called
-def _end(territory: Territory) -> None:
-    """Finish a trial's row. After a `stop`, the territory keeps its size at all later times."""
-    never_inline()
-    state = opened(territory)
-    state.counters[ENDED] = 1
-    for k in range(state.counters[K], len(state.columns.times)):
-        _write_territory(state, k)
-
-
-@called
-def _write_all(territory: Territory, t: int) -> bool:
-    """Write every quantity of this time step. Returns whether anything is still to be written."""
-    never_inline()
-    state = opened(territory)
-    columns, counters, line, k = state.columns, state.counters, state.row, state.counters[K]
-    is_due = k < len(columns.times) and t == columns.times[uint64(k)]
-    if k < len(columns.times):
-        counters[PASSED] = writing.pass_radii(columns, line, counters[PASSED], state.farthest[0], t)
-    counters[COVERED] = writing.pass_shares(columns, line, counters[COVERED], counters[S], t)
-    if is_due:
-        _write_territory(state, k)
-    for name in range(state.records):
-        if is_due:
-            writing.write_real(
-                columns, line, state.places[uint64(name)] + k, state.given[uint64(name)]
-            )
-        state.given[uint64(name)] = math.nan
-    counters[K] = k = k + is_due
-    return k < len(columns.times) or (counters[COVERED] < len(columns.targets) and t < _LAST_T)
-
-
-@inlined
-def close_step(territory: Territory) -> bool:
-    """Close a time step, and say whether another is wanted."""
-    state = opened(territory)
-    counters, times, t = state.counters, state.columns.times, state.counters[T]
-    counters[T] = t + 1
-    if state.only_S:
-        k = counters[K]
-        state.row[uint64(k)] = counters[S]  # S comes first in a row
-        if t == times[uint64(k)]:
-            counters[K] = k = k + 1
-        goes_on = k < len(times)
+def _copy_due(block: np.ndarray, times: np.ndarray, out: np.ndarray) -> None:
+    """Copy a block's values at these times, which lie in it."""
+    if times[-1] - times[0] < len(times):  # at every time, which LLVM vectorises
+        first = slot_of(times[0])
+        for k in range(len(times)):
+            out[uint64(k)] = block[first + uint64(k)]
     else:
-        goes_on = _write_all(territory, t)
-    if goes_on and not counters[STOPPING]:
+        for k in range(len(times)):
+            out[uint64(k)] = block[slot_of(times[uint64(k)])]
+
+
+@inlined
+def _write_block(state: WalkState) -> None:
+    """Write the block's values at the times that are asked for."""
+    columns, counters, k = state.columns, state.counters, state.counters[K]
+    end = min(k + counters[T] - counters[BLOCK_BEGIN], len(columns.times))  # if every time is
+    if end > k and columns.times[uint64(end - 1)] >= counters[T]:
+        end = k
+        while columns.times[uint64(end)] < counters[T]:
+            end += 1
+    if end == k:
+        return
+    due, counters[K] = columns.times[k:end], end
+    _copy_due(state.block_S, due, state.row[k:])  # S comes first in a row
+    if writing.is_asked(columns, layout.R_OUTER):
+        _copy_due(state.block_radii, due, state.row[columns.starts[layout.R_OUTER] + k :])
+    for name in range(state.records):
+        out = state.reals[state.places[uint64(name)] + k :]
+        _copy_due(state.block_records[name * BLOCK :], due, out)
+
+
+@inlined
+def _end(state: WalkState) -> None:
+    """Finish a trial's row. After a `stop`, the territory keeps its size at all later times."""
+    columns, counters = state.columns, state.counters
+    counters[ENDED], counters[BLOCK_END] = 1, 0
+    radius = writing.scaled_radius(state.farthest[0])
+    for k in range(counters[K], len(columns.times)):
+        writing.write(columns, state.row, layout.S, k, counters[S])
+        writing.write(columns, state.row, layout.R_OUTER, k, radius)
+        for name in range(state.records):
+            state.reals[uint64(state.places[uint64(name)] + k)] = math.nan
+    slot = counters[T] & (BLOCK - 1)
+    _fill_records(state, slot, slot + 1, 0.0)  # so that `record` finds the slot taken
+
+
+@kept_apart()
+def _close_block(territory: Territory) -> bool:
+    state = opened(territory)
+    counters, t = state.counters, state.counters[T] - 1
+    if counters[ENDED]:
+        counters[T] = t
+        raise ValueError(VISIT_AFTER_THE_END)
+    _write_block(state)
+    _fill_records(state, counters[BLOCK_BEGIN] & (BLOCK - 1), (t & (BLOCK - 1)) + 1, math.nan)
+    counters[COVERED] = writing.pass_shares(
+        state.columns, state.row, counters[COVERED], counters[S], t
+    )
+    if _open_block(state):
         return True
-    _end(territory)
+    _end(state)
     return False
 
 
 @inlined
-def give(territory: Territory, name: int, value: float) -> None:
-    """Take a value for `record` or `result`, under its name's number."""
-    state, number = opened(territory), 1.0 * value  # `float` takes no truth value
-    if not abs(number) <= LARGEST_REAL:
+def close_step(territory: Territory, new_sites: int) -> bool:
+    """Close a time step, and say whether another is wanted."""
+    state = opened(territory)
+    counters = state.counters
+    t, sites = counters[T], counters[S] + new_sites
+    counters[T], counters[S], state.block_S[slot_of(t)] = t + 1, sites, sites
+    if t + 1 < counters[BLOCK_END] and sites < counters[S_TO_COVER]:
+        return True
+    return _close_block(territory)
+
+
+def stop(counters: np.ndarray) -> None:
+    counters[STOPPING], counters[BLOCK_END] = 1, 0
+
+
+inlined(stop)
+
+
+@inlined
+def record(territory: Territory, name: int, value: float) -> None:
+    """Take a value for this time step, under its name's number."""
+    state = opened(territory)
+    place = uint64(name * BLOCK) + slot_of(state.counters[T])
+    if not abs(value) <= LARGEST_REAL:
         raise ValueError(NO_NUMBER)
-    is_first = math.isnan(state.given[uint64(name)])
-    if name >= state.records:
-        if not is_first:
-            raise ValueError(SECOND_RESULT)
-        writing.write_real(state.columns, state.row, state.places[uint64(name)], number)
-    elif state.counters[ENDED]:
-        raise ValueError(RECORD_AFTER_THE_END)
-    elif not is_first:
+    if not math.isnan(state.block_records[place]):
+        if state.counters[ENDED]:
+            raise ValueError(RECORD_AFTER_THE_END)
         raise ValueError(SECOND_RECORD)
-    state.given[uint64(name)] = number
+    state.block_records[place] = value
 
 
-@inlined
-def stop(territory: Territory) -> None:
-    opened(territory).counters[STOPPING] = 1
+@kept_apart(types.int64, types.float64)
+def result(territory: Territory, name: int, value: float) -> None:
+    """Take a value for this trial, under its name's number."""
+    state = opened(territory)
+    place = uint64(state.places[uint64(name)])
+    if not abs(value) <= LARGEST_REAL:
+        raise ValueError(NO_NUMBER)
+    if not math.isnan(state.reals[place]):
+        raise ValueError(SECOND_RESULT)
+    state.reals[place] = value
 
 
-@inlined
-def time(territory: Territory) -> int:
-    return opened(territory).counters[T]
-
-
-@inlined
-def last_time(territory: Territory) -> int:
-    return opened(territory).columns.times[-1]
-
-
-@inlined
-def sites_so_far(territory: Territory) -> int:
-    return opened(territory).counters[S]
+@kept_apart(types.int64[:, ::1], types.int64)
+def hand_over(territory: Territory, out: np.ndarray, i: int) -> bool:
+    """Copy the trial's row into row i of `out` and count it, unless the walk returned too early."""
+    state = opened(territory)
+    if not state.counters[ENDED]:
+        return False
+    line = out[uint64(i)]
+    for column in range(len(state.row)):
+        line[uint64(column)] = state.row[uint64(column)]
+    state.counters[DONE] += 1
+    return True

@@ -1,21 +1,23 @@
 """What a walk asks of its medium: sites, their neighbours, and where they lie."""
 
 import numpy as np
+from numba import types
 from numpy import int64, uint64
 
 from walkers import frozen
 from walkers.engines.shared import site_table
 from walkers.engines.shared.site_table import SiteTable
 from walkers.jit.bits import high_word
-from walkers.jit.options import called, inlined, never_inline
+from walkers.jit.options import inlined
 from walkers.media import rules
 from walkers.media.site_functions import Rule
-from walkers.media.sites import Coordinates
 from walkers.media.user_graph import NO_POSITIONS
 from walkers.names import ANY_SITE, EACH_ITS_OWN
 from walkers.rng import streams
+from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.site_maps import within
-from walkers.walks.running.state import START, NoRoom, Territory, WalkState, opened
+from walkers.walks.running.state import START, NoRoom, WalkState
+from walkers.walks.running.territory_type import Territory, opened
 
 NO_SITE = (
     "this number is no site. Sites come from territory.start, step and neighbour, must be kept as "
@@ -32,26 +34,32 @@ TOO_FAR_FOR_SITES = (
 )
 
 
-@called
-def _refuse(territory: Territory, site: int) -> None:
-    never_inline()
+@inlined
+def is_of_medium(state: WalkState, site: int) -> bool:
+    """Whether a number whose coordinates are within reach is a site."""
+    return rules.contains(state.rule, site - state.bias)
+
+
+@kept_apart(types.int64)
+def _check_closely(territory: Territory, site: int) -> None:
     state = opened(territory)
-    inner = site - state.bias
-    x = rules.locate(state.rule, inner)
-    if rules.contains(state.rule, inner) and within(x, state.reach + 1) and site > 2**40:
-        raise ValueError(TOO_FAR_FOR_SITES)
-    raise ValueError(NO_SITE)
+    x = rules.locate(state.rule, site - state.bias)
+    has_only_coordinates = site >> (state.maps.axes * state.maps.bits) == 0
+    if not (has_only_coordinates and within(x, state.reach + 1) and is_of_medium(state, site)):
+        raise ValueError(NO_SITE)
+    if not within(x, state.reach):
+        if site > 2**40:
+            raise ValueError(TOO_FAR_FOR_SITES)
+        raise ValueError(NO_SITE)
 
 
 @inlined
-def checked(territory: Territory, site: int) -> tuple[int, Coordinates]:
-    """Check a site that a walk gives. Returns the medium's number for it, and its coordinates."""
+def checked(territory: Territory, site: int) -> int:
+    """Check a site that a walk gives, and return the medium's own number for it."""
     state = opened(territory)
-    inner = int64(site) - state.bias
-    x = rules.locate(state.rule, inner)
-    if not (within(x, state.reach) and rules.contains(state.rule, inner)):
-        _refuse(territory, int64(site))  # type: ignore[arg-type]
-    return inner, x
+    if (site - state.corner) & state.far_bits or not is_of_medium(state, site):
+        _check_closely(territory, site)
+    return site - state.bias
 
 
 @inlined
@@ -71,7 +79,7 @@ def draw_start(state: WalkState) -> None:
     rules.set_origin(state.rule, _start_of(state, 0))
 
 
-@inlined
+@kept_apart(types.int64[::1])
 def fill_start(territory: Territory, sites: np.ndarray) -> None:
     state = opened(territory)
     for i in range(len(sites)):
@@ -81,7 +89,7 @@ def fill_start(territory: Territory, sites: np.ndarray) -> None:
 @inlined
 def step(territory: Territory, site: int, chance: float) -> int:
     """One step of the plain walk, from a uniform `chance` in [0, 1)."""
-    state, inner = opened(territory), checked(territory, site)[0]
+    state, inner = opened(territory), checked(territory, site)
     directions = rules.directions(state.rule, inner, state.directions)
     k = int(directions * chance)
     if directions:
@@ -91,7 +99,7 @@ def step(territory: Territory, site: int, chance: float) -> int:
 
 @inlined
 def degree(territory: Territory, site: int) -> int:
-    state, inner = opened(territory), checked(territory, site)[0]
+    state, inner = opened(territory), checked(territory, site)
     count = rules.directions(state.rule, inner, state.directions)
     if state.may_block:
         for direction in range(state.directions):
@@ -101,7 +109,7 @@ def degree(territory: Territory, site: int) -> int:
 
 @inlined
 def neighbour(territory: Territory, site: int, k: int) -> int:
-    state, inner, left = opened(territory), checked(territory, site)[0], int64(k)
+    state, inner, left = opened(territory), checked(territory, site), int64(k)
     if state.may_block:
         for direction in range(state.directions):
             other = rules.neighbour(state.rule, inner, direction)
@@ -116,7 +124,7 @@ def neighbour(territory: Territory, site: int, k: int) -> int:
 @inlined
 def chance(territory: Territory, site: int, k: int) -> float:
     """The chance that the plain walk takes the step to the k-th neighbour."""
-    state, inner = opened(territory), checked(territory, site)[0]
+    state, inner = opened(territory), checked(territory, site)
     if not 0 <= int64(k) < degree(territory, site):
         raise ValueError(NO_NEIGHBOUR)
     if len(state.chances):
@@ -134,18 +142,18 @@ def _distance(rule: Rule, table: SiteTable | None, inner: int) -> float:
     return hops
 
 
-@called
+@kept_apart(types.int64)
 def distance(territory: Territory, site: int) -> float:
     state = opened(territory)
-    return _distance(state.rule, state.table, checked(territory, site)[0])
+    return _distance(state.rule, state.table, checked(territory, site))
 
 
 @inlined
 def position(territory: Territory, site: int, axis: int) -> float:
-    state, inner = opened(territory), checked(territory, site)[0]
-    if not state.d:
-        raise ValueError(NO_POSITIONS)
-    if not 0 <= axis < state.d:
+    state, inner = opened(territory), checked(territory, site)
+    if uint64(axis) >= uint64(state.d):
+        if not state.d:
+            raise ValueError(NO_POSITIONS)
         raise ValueError(NO_AXIS)
     return rules.position(state.rule, inner, int64(axis), state.basis)
 
@@ -156,13 +164,3 @@ def draw_medium(state: WalkState, table: SiteTable | None) -> None:
         site_table.draw_medium(table, state.stream, state.medium_key, state.least_cluster)
         if site_table.is_full(table):
             raise NoRoom
-
-
-@inlined
-def size(territory: Territory) -> int:
-    return opened(territory).size
-
-
-@inlined
-def period(territory: Territory) -> int:
-    return opened(territory).period

@@ -10,7 +10,6 @@ from types import FunctionType, ModuleType
 
 import numba
 import numpy as np
-from numpy import uint64
 
 from walkers.jit.cache import specialised
 from walkers.jit.hints import Compiled
@@ -18,8 +17,9 @@ from walkers.jit.options import ALLOCATING
 from walkers.walks.reading import helpers, idioms, loading, recorded, values
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning, tree
-from walkers.walks.running import choice, measuring, quick_random, territory  # noqa: F401
-from walkers.walks.running.state import DONE, ENDED, WalkState, territory_of
+from walkers.walks.running import choice, measuring, precompiled, quick_random
+from walkers.walks.running import territory as _methods  # noqa: F401 (it registers them)
+from walkers.walks.running.territory_type import Territory
 
 _ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
 _DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), strict=True))
@@ -30,19 +30,22 @@ def _walk(*arguments: object) -> None:
 
 
 def _run_trials(
-    state: WalkState, rng: np.random.Generator, parameters: tuple, first: int, out: np.ndarray
+    territory: Territory,
+    d: int,
+    N: int,
+    rng: np.random.Generator,
+    parameters: tuple,
+    stream: np.ndarray,
+    first: int,
+    out: np.ndarray,
 ) -> None:
-    """Fill one row of `out` per trial, and count them, unless the walk returns too early."""
-    pointer = territory_of(state)
+    """Fill one row of `out` per trial, unless the walk returns too early."""
     for i in range(len(out)):
-        measuring.begin(pointer, first + i)
-        quick_random.restart(rng, state.stream)
-        _walk(pointer, state.d, state.N, rng, *parameters)
-        if not state.counters[ENDED]:
+        measuring.begin(territory, first + i)
+        quick_random.restart(rng, stream)
+        _walk(territory, d, N, rng, *parameters)
+        if not measuring.hand_over(territory, out, i):
             return
-        for column in range(len(state.row)):
-            out[uint64(i), uint64(column)] = state.row[uint64(column)]
-        state.counters[DONE] += 1
 
 
 def _loop_around(code: Code) -> tuple[FunctionType, str]:
@@ -82,6 +85,7 @@ def program(code: Code, *arguments: object) -> Compiled:
         known = _programs(repr((meaning(code.source.text), code.values)))
         if kinds not in known:
             quick_random.require_numpys_numbers()
+            precompiled.load(kinds[0])
             loop, key = _loop_around(code)
             with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
                 known[kinds] = specialised(loop, arguments, key, **ALLOCATING)

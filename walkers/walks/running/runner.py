@@ -19,6 +19,7 @@ from walkers.walks.running import mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program
 from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
+from walkers.walks.running.territory_type import PackedState
 
 _REPLAY_SECONDS = 10
 
@@ -56,9 +57,8 @@ class Runner:
     def rows(self, first: int, count: int) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
         out, done = np.empty((count, self.layout.width), np.int64), 0
-        arguments = self._rng, self._parameters
         try:  # finding the program takes a millisecond, so it is kept
-            loop = self._loop = self._loop or program(self.code, self.state, *arguments, first, out)
+            loop = self._loop = self._loop or program(self.code, *self._arguments(), first, out)
         except Exception as error:
             if not mistakes.is_of_compiler(error):
                 raise
@@ -66,7 +66,7 @@ class Runner:
         while True:
             self.state.counters[DONE] = 0
             try:
-                loop(self.state, *arguments, first + done, out[done:])
+                loop(*self._arguments(), first + done, out[done:])
             except NoRoom:
                 pass
             except MemoryError:
@@ -82,7 +82,7 @@ class Runner:
 
     def interpreted(self, trial: int, seconds: float) -> tuple:
         """The walk's arguments for this trial in plain Python."""
-        territory = Interpreted(self.state, trial, seconds)
+        territory = Interpreted(self._packed, trial, seconds)
         quick_random.restart_in_python(self._rng, self.state.stream)
         return territory, self.cell.d, self.cell.N, self._rng, *self._parameters
 
@@ -93,6 +93,17 @@ class Runner:
     def _allocate(self, room: Room) -> None:
         self._room = room
         self.state = state(self._medium, self.cell, self.layout, self._keys, room, self._watched)
+        self._packed = PackedState(self.state)
+
+    def _arguments(self) -> tuple:
+        return (
+            self._packed,
+            self.cell.d,
+            self.cell.N,
+            self._rng,
+            self._parameters,
+            self.state.stream,
+        )
 
     def _enlarge(self) -> None:
         """Double the table that is full. If none is, the walk has returned too early."""
@@ -119,7 +130,7 @@ class Runner:
         # The old tables go before the new ones come. The counters stay, since another thread may
         # be reading them to show progress.
         self.state = self.state._replace(maps=None, table=None)  # type: ignore[arg-type]
-        del maps
+        del maps, self._packed
         self._allocate(room)
 
     def _too_early(self) -> ValueError:

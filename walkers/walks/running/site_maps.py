@@ -27,6 +27,12 @@ class SiteMaps(NamedTuple):
     half: int  # half the window's width
     origin: int  # the origin's place in the window
     strides: Coordinates
+    # The same window in terms of sites, as a walk holds them: its corners, and the bits that no
+    # site within it has, less the one corner or taken from the other.
+    lowest: int
+    highest: int
+    outside: int
+    bits: int  # of a site's coordinate
     stamps: np.ndarray  # a visited site holds the trial's stamp
     value_stamps: np.ndarray  # a site holds the trial's stamp here if its entry in `values` was set
     values: np.ndarray
@@ -51,13 +57,20 @@ def _window(d: int, is_tilted: bool, size: int) -> tuple[int, int, tuple[int, ..
 
 def site_maps(medium: Medium, d: int, size: int, tiles: int, far_values: int) -> SiteMaps:
     """Empty maps, with this many rows in each hash table. The numbers must be powers of 2."""
-    axes, (half, origin, strides) = medium.packing(d).axes, _window(d, medium.is_tilted, size)
+    packing, (half, origin, strides) = medium.packing(d), _window(d, medium.is_tilted, size)
+    axes, below, above = packing.axes, half, half
+    if size:
+        below, above = 0, size - 1
     stamps, value_stamps = np.zeros((2, size or 2 * origin + 1), np.uint8)
     return SiteMaps(
         axes=axes,
         half=half,
         origin=origin,
         strides=(*strides, 0, 0, 0, 0)[:5],  # type: ignore[arg-type]
+        lowest=packing.bias - packing.on_each_axis(below),
+        highest=packing.bias + packing.on_each_axis(above),
+        outside=~packing.on_each_axis(2 ** (below + above).bit_length() - 1),
+        bits=packing.bits,
         stamps=stamps,
         value_stamps=value_stamps,
         values=np.zeros(len(stamps), int64),
@@ -109,7 +122,7 @@ def within(x: Coordinates, reach: int) -> bool:
 
 
 @inlined
-def _place(maps: SiteMaps, x: Coordinates) -> Word:
+def place_of(maps: SiteMaps, x: Coordinates) -> Word:
     a, b, c, d, e = maps.strides
     return uint64(maps.origin + a * x[0] + b * x[1] + c * x[2] + d * x[3] + e * x[4])
 
@@ -157,7 +170,7 @@ def is_near(maps: SiteMaps, x: Coordinates) -> bool:
 @inlined
 def place_in_window(maps: SiteMaps, x: Coordinates) -> int:
     """Negative for a site outside it."""
-    return int64(_place(maps, x)) if is_near(maps, x) else -1  # type: ignore[return-value]
+    return int64(place_of(maps, x)) if is_near(maps, x) else -1  # type: ignore[return-value]
 
 
 @inlined
@@ -166,9 +179,29 @@ def stamp_of_trial(maps: SiteMaps) -> int:
 
 
 @inlined
-def mark_near(maps: SiteMaps, x: Coordinates, stamp: int) -> bool:
-    """Mark a site of the window as visited, and say whether it is new."""
-    place = _place(maps, x)
+def is_near_site(maps: SiteMaps, site: int) -> bool:
+    """`is_near` for all coordinates at once. Any that is outside borrows, and so sets high bits."""
+    return ((site - maps.lowest) | (maps.highest - site)) & maps.outside == 0
+
+
+@inlined
+def place_of_site(maps: SiteMaps, site: int, axes: int) -> Word:
+    """The place of a site that is in the window."""
+    rest, mask = site - maps.lowest, (1 << maps.bits) - 1
+    if axes == 1:
+        return uint64(rest)
+    a, b, c, d, e = maps.strides
+    place = a * (rest & mask) + b * (rest >> maps.bits & mask)
+    if axes > 2:
+        place += c * (rest >> 2 * maps.bits & mask)
+        if axes > 3:
+            place += d * (rest >> 3 * maps.bits & mask) + e * (rest >> 4 * maps.bits)
+    return uint64(place)
+
+
+@inlined
+def stamp_place(maps: SiteMaps, place: Word, stamp: int) -> bool:
+    """Mark a place of the window as visited, and say whether it is new."""
     is_new = maps.stamps[place] != stamp
     maps.stamps[place] = stamp
     return is_new

@@ -1,19 +1,11 @@
-"""All that stands behind the `territory` of a walk.
+"""All that stands behind the `territory` of a walk."""
 
-To compiled code, `territory` is one pointer to a `State`. A tuple of arrays in its place would be
-copied, and its references counted, at every call. A jitclass could not be cached.
-"""
-
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
 
 from walkers.engines.shared import site_table
 from walkers.engines.shared.site_table import SiteTable
-from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
 from walkers.model import Cell
@@ -21,14 +13,19 @@ from walkers.rng import streams
 from walkers.rows.layout import Columns, Layout, needs_distances
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
 
-Territory: TypeAlias = Any  # a pointer to a `State`
+BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
 
-# Indices into `counters`. K is the number of times that are written, and ROWS the number of
-# walkers. START is the trial's first site, or the key from which each walker's own first site
-# follows.
-T, K, S, PASSED, COVERED, STOPPING, ENDED, ROWS, DONE, START = range(10)
-# What the try-out watches for, and the end of the last array that `visit` was given.
-WENT_FAR, RAN_OFF, LAST_END = range(10, 13)
+# Indices into `counters`. Those up to ROWS are 0 when a trial begins.
+T, S = 0, 1  # the time that the next visit closes, and the sites so far
+BLOCK_END, S_TO_COVER = 2, 3  # the T and the S at which the block is closed
+BLOCK_BEGIN = 4
+K, PASSED, COVERED = 5, 6, 7  # how many times, passage radii and shares are written
+STOPPING, ENDED = 8, 9
+ROWS = 10  # the walkers of the last visit
+DONE = 11  # the trials that have ended in this call
+START = 12  # the trial's first site, or the key from which each walker's own follows
+WENT_FAR, RAN_OFF = 13, 14  # what the try-out watches for
+LAST_END = 15  # the address at which the last visit's array ended
 
 
 class NoRoom(Exception):
@@ -62,22 +59,29 @@ class WalkState(NamedTuple):
     row_length: int  # d on Z^d, where a walker may be a row of coordinates, and else -1
     bias: int  # added to the medium's site numbers, so that a small integer is never a valid site
     reach: int  # the largest coordinate that a site may have
+    # Sites that are well within that reach are those from `corner` on that have none of these bits.
+    corner: int
+    far_bits: int
     basis: np.ndarray
     table: SiteTable | None  # of a random medium
     medium_key: np.ndarray
     least_cluster: int
 
     maps: SiteMaps
+    quick_rows: int  # the length of the rows that only need marking, or -1
+    quick_axes: int  # the axes of the sites that only need marking, or 0
     counters: np.ndarray
     farthest: np.ndarray  # one distance
 
     columns: Columns
     row: np.ndarray
-    places: np.ndarray  # where each recorded name starts among the real columns
-    given: np.ndarray  # each name's value in this step or trial so far, or NaN
+    reals: np.ndarray  # the row's real columns, as floats
+    places: np.ndarray  # where each recorded name starts among them
     records: int  # the number of names for `record`, which come before those for `result`
-    only_S: bool  # whether closing a time step writes nothing else
-    watched: bool  # whether each visit needs more than marking
+    block_S: np.ndarray
+    block_radii: np.ndarray
+    block_records: np.ndarray  # flat over (name, slot); NaN where there is no value
+    is_watched: bool  # whether each visit needs more than marking
     journal: np.ndarray  # (site, axis): in the order of first visits
     last: np.ndarray  # (walker, axis): the positions at the last visit
 
@@ -98,7 +102,12 @@ def state(
     columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
     reals = [each for each in layout.quantities.values() if each.real]
-    least_cluster = medium.least_cluster(parameters)
+    records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
+    least_cluster, is_watched = (
+        medium.least_cluster(parameters),
+        watched or needs_distances(columns),
+    )
+    row_length, safe_bits = d if medium.has_rows else -1, min(packing.bits - 1, 53)
     return WalkState(
         seed=keys[0],
         key=keys[1],
@@ -112,75 +121,29 @@ def state(
         first_site=medium.first_site(d, parameters),
         directions=directions,
         may_block=medium.may_block,
-        row_length=d if medium.has_rows else -1,
+        row_length=row_length,
         bias=packing.bias,
         reach=packing.reach,
+        corner=packing.bias - packing.on_each_axis(2 ** (safe_bits - 1)),
+        far_bits=~packing.on_each_axis(2**safe_bits - 1),
         basis=_portable(medium.basis(d)),
         table=site_table.empty(rule, directions, room.nodes) if least_cluster else None,
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
         least_cluster=least_cluster,
         maps=site_maps(medium, d, size, room.tiles, room.far_values),
+        quick_rows=-1 if is_watched else row_length,
+        quick_axes=0 if is_watched else packing.axes,
         counters=np.zeros(LAST_END + 1, np.int64),
         farthest=np.zeros(1),
         columns=columns,
-        row=np.zeros(layout.width, np.int64),
+        row=row,
+        reals=row[layout.integers :].view(np.float64),
         places=np.array([layout.values(x.name).start - layout.integers for x in reals], np.int64),
-        given=np.zeros(len(reals)),
-        records=sum(bool(each.axis) for each in reals),
-        only_S=not columns.more_than_S and not reals,
-        watched=watched or needs_distances(columns),
+        records=records,
+        block_S=np.zeros(BLOCK, np.int64),
+        block_radii=np.zeros(BLOCK, np.int64),
+        block_records=np.zeros(records * BLOCK),
+        is_watched=is_watched,
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),
     )
-
-
-class TerritoryType(types.Type):
-    def __init__(self, state: types.NamedTuple) -> None:
-        self.state = state
-        rule = state.types[WalkState._fields.index("rule")]
-        super().__init__(f"territory on {rule.instance_class.__name__}")
-
-    @property
-    def key(self) -> object:
-        return self.state
-
-
-@register_model(TerritoryType)
-class _TerritoryModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: TerritoryType) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.state).get_value_type().as_pointer())
-
-
-@intrinsic
-def territory_of(_: Typing, state: types.NamedTuple) -> Intrinsic:
-    """A pointer to the state, valid until the calling function returns."""
-
-    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
-        return cgutils.alloca_once_value(builder, args[0])
-
-    return TerritoryType(state)(state), emit
-
-
-def _loaded(builder: Builder, pointer: ir.Value) -> ir.Value:
-    """Load the state field by field, so that LLVM drops the fields that the caller does not use."""
-    kind = pointer.type.pointee
-    if not isinstance(kind, ir.Aggregate):
-        return builder.load(pointer)
-    value = kind(ir.Undefined)
-    for i in range(len(kind)):
-        field = _loaded(builder, cgutils.gep_inbounds(builder, pointer, 0, i))
-        value = builder.insert_value(value, field, i)
-    return value
-
-
-@intrinsic
-def opened(_: Typing, territory: TerritoryType) -> Intrinsic:
-    """The state behind `territory`.
-
-    No reference is counted, so the caller must be compiled without reference counting.
-    """
-
-    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
-        return _loaded(builder, args[0])
-
-    return territory.state(territory), emit

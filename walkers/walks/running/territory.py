@@ -14,13 +14,21 @@ from numba.extending import overload_attribute, overload_method
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
 from walkers.walks.running import measuring, moving, quick_random, visiting
-from walkers.walks.running.state import TerritoryType
+from walkers.walks.running.precompiled import kept_inline
+from walkers.walks.running.state import S, T
+from walkers.walks.running.territory_type import TerritoryType, opened
 
 Type: TypeAlias = Any  # of Numba
+
+_SITE = types.int64
 
 
 def _method(name: str, **options: object) -> Callable[[Compiled], Compiled]:
     return overload_method(TerritoryType, name, jit_options=INLINE | options, strict=False)
+
+
+def _attribute(name: str) -> Callable[[Compiled], Compiled]:
+    return overload_attribute(TerritoryType, name, jit_options=INLINE, strict=False)
 
 
 def _whole(*values: Type) -> bool:
@@ -31,111 +39,149 @@ def _integers(x: Type, ndim: int) -> bool:
     return isinstance(x, types.Array) and x.ndim == ndim and _whole(x.dtype)
 
 
-def _is_place(site: Type) -> bool:
-    return _whole(site) or _integers(site, 1)
+def _is_real(value: Type) -> bool:
+    return isinstance(value, types.Integer | types.Float | types.Boolean)
+
+
+def _site_or_row(site: Type) -> Type | None:
+    if _whole(site):
+        return _SITE
+    return site if _integers(site, 1) else None
 
 
 @_method("visit")
 def _visit(territory: Type, x: Type) -> Compiled | None:
-    if _integers(x, 2):
-        return lambda territory, x: visiting.visit_rows(territory, x)
-    return (lambda territory, x: visiting.visit_sites(territory, x)) if _integers(x, 1) else None
+    if not (_integers(x, 1) or _integers(x, 2)):
+        return None
+    visit = kept_inline(visiting.visit_rows if x.ndim == 2 else visiting.visit_sites, territory, x)
+    return lambda territory, x: visit(territory, x)
 
 
 @_method("seen")
 def _seen(territory: Type, site: Type) -> Compiled | None:
-    return (lambda territory, site: visiting.seen(territory, site)) if _is_place(site) else None
+    if not (kind := _site_or_row(site)):
+        return None
+    seen = kept_inline(visiting.seen, territory, kind)
+    return lambda territory, site: seen(territory, site)
 
 
 @_method("get")
 def _get(territory: Type, site: Type) -> Compiled | None:
-    return (lambda territory, site: visiting.get(territory, site)) if _is_place(site) else None
+    if not (kind := _site_or_row(site)):
+        return None
+    get = kept_inline(visiting.get, territory, kind)
+    return lambda territory, site: get(territory, site)
 
 
 @_method("set")
 def _set(territory: Type, site: Type, value: Type) -> Compiled | None:
-    fits = _is_place(site) and isinstance(value, types.Integer | types.Boolean)
-    return (lambda territory, site, value: visiting.put(territory, site, value)) if fits else None
+    if not (kind := _site_or_row(site)) or not isinstance(value, types.Integer | types.Boolean):
+        return None
+    put = kept_inline(visiting.put, territory, kind, types.int64)
+    return lambda territory, site, value: put(territory, site, value)
+
+
+@_method("record")
+def _record(territory: Type, name: Type, value: Type) -> Compiled | None:
+    if not (_whole(name) and _is_real(value)):
+        return None
+    record = kept_inline(measuring.record, territory, types.int64, types.float64)
+    return lambda territory, name, value: record(territory, name, value)
 
 
 @_method("result")
-@_method("record")
-def _give(territory: Type, name: Type, value: Type) -> Compiled | None:
-    fits = _whole(name) and isinstance(value, types.Integer | types.Float | types.Boolean)
-    return (lambda territory, name, value: measuring.give(territory, name, value)) if fits else None
+def _result(territory: Type, name: Type, value: Type) -> Compiled | None:
+    if not (_whole(name) and _is_real(value)):
+        return None
+    return lambda territory, name, value: measuring.result(territory, name, value)
 
 
 @_method("stop")
 def _stop(territory: Type) -> Compiled:
-    return lambda territory: measuring.stop(territory)
+    return lambda territory: measuring.stop(opened(territory).counters)
 
 
 @_method("start", **ALLOCATING)
 def _start(territory: Type, N: Type) -> Compiled | None:
-    def start(territory: Type, N: int) -> np.ndarray:
-        sites = np.empty(N, np.int64)
-        moving.fill_start(territory, sites)
-        return sites
+    if not _whole(N):
+        return None
+    start = kept_inline(_starting_sites, territory, types.int64, **ALLOCATING)
+    return lambda territory, N: start(territory, N)
 
-    return start if _whole(N) else None
+
+def _starting_sites(territory: Type, N: int) -> np.ndarray:
+    sites = np.empty(N, np.int64)
+    moving.fill_start(territory, sites)
+    return sites
 
 
 @_method("step")
 def _step(territory: Type, site: Type, rng: Type) -> Compiled | None:
-    def step(territory: Type, site: int, rng: Type) -> int:
-        return moving.step(territory, site, quick_random.random(rng))
-
-    return step if _whole(site) else None
+    if not _whole(site):
+        return None
+    step = kept_inline(moving.step, territory, _SITE, types.float64)
+    return lambda territory, site, rng: step(territory, site, quick_random.random(rng))
 
 
 @_method("degree")
 def _degree(territory: Type, site: Type) -> Compiled | None:
-    return (lambda territory, site: moving.degree(territory, site)) if _whole(site) else None
+    if not _whole(site):
+        return None
+    degree = kept_inline(moving.degree, territory, _SITE)
+    return lambda territory, site: degree(territory, site)
 
 
 @_method("neighbour")
 def _neighbour(territory: Type, site: Type, k: Type) -> Compiled | None:
-    fits = _whole(site, k)
-    return (lambda territory, site, k: moving.neighbour(territory, site, k)) if fits else None
+    if not _whole(site, k):
+        return None
+    neighbour = kept_inline(moving.neighbour, territory, _SITE, types.int64)
+    return lambda territory, site, k: neighbour(territory, site, k)
 
 
 @_method("chance")
 def _chance(territory: Type, site: Type, k: Type) -> Compiled | None:
-    fits = _whole(site, k)
-    return (lambda territory, site, k: moving.chance(territory, site, k)) if fits else None
+    if not _whole(site, k):
+        return None
+    chance = kept_inline(moving.chance, territory, _SITE, types.int64)
+    return lambda territory, site, k: chance(territory, site, k)
 
 
 @_method("distance")
 def _distance(territory: Type, site: Type) -> Compiled | None:
-    return (lambda territory, site: moving.distance(territory, site)) if _whole(site) else None
+    if not _whole(site):
+        return None
+    return lambda territory, site: moving.distance(territory, site)
 
 
 @_method("position")
 def _position(territory: Type, site: Type, axis: Type) -> Compiled | None:
-    fits = _whole(site, axis)
-    return (lambda territory, site, axis: moving.position(territory, site, axis)) if fits else None
+    if not _whole(site, axis):
+        return None
+    position = kept_inline(moving.position, territory, _SITE, types.int64)
+    return lambda territory, site, axis: position(territory, site, axis)
 
 
-@overload_attribute(TerritoryType, "t", jit_options=INLINE, strict=False)
+@_attribute("t")
 def _t(territory: Type) -> Compiled:
-    return lambda territory: measuring.time(territory)
+    return lambda territory: opened(territory).counters[T]
 
 
-@overload_attribute(TerritoryType, "last_t", jit_options=INLINE, strict=False)
+@_attribute("last_t")
 def _last_t(territory: Type) -> Compiled:
-    return lambda territory: measuring.last_time(territory)
+    return lambda territory: opened(territory).columns.times[-1]
 
 
-@overload_attribute(TerritoryType, "S", jit_options=INLINE, strict=False)
+@_attribute("S")
 def _S(territory: Type) -> Compiled:
-    return lambda territory: measuring.sites_so_far(territory)
+    return lambda territory: opened(territory).counters[S]
 
 
-@overload_attribute(TerritoryType, "size", jit_options=INLINE, strict=False)
+@_attribute("size")
 def _size(territory: Type) -> Compiled:
-    return lambda territory: moving.size(territory)
+    return lambda territory: opened(territory).size
 
 
-@overload_attribute(TerritoryType, "period", jit_options=INLINE, strict=False)
+@_attribute("period")
 def _period(territory: Type) -> Compiled:
-    return lambda territory: moving.period(territory)
+    return lambda territory: opened(territory).period

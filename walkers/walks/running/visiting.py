@@ -1,30 +1,38 @@
-"""Marking a walk's sites, and the numbers that it keeps at them."""
+"""Marking a walk's sites, and the numbers that it keeps at them.
+
+Sites in the window, in up to three dimensions, have quick loops that are pasted into the walk. All
+else is kept apart.
+"""
 
 import math
 
-import numba
 import numpy as np
+from numba import types
 from numpy import int64, uint64
 
 from walkers.jit.hints import Compiled
-from walkers.jit.options import called, inlined, never_inline, typed
+from walkers.jit.options import inlined, typed
+from walkers.media import rules
 from walkers.media.sites import Coordinates
 from walkers.rows import writing
 from walkers.rows.layout import R_OUTER
 from walkers.rows.quantities import RADIUS_SCALE
 from walkers.walks.running import measuring, moving, site_maps
+from walkers.walks.running.fetching import fetch_ahead
+from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.site_maps import SiteMaps
 from walkers.walks.running.state import (
-    ENDED,
     LAST_END,
+    PASSED,
     RAN_OFF,
     ROWS,
     WENT_FAR,
     NoRoom,
     S,
-    Territory,
-    opened,
+    T,
+    WalkState,
 )
+from walkers.walks.running.territory_type import Territory, opened
 
 MAX_RADIUS = 2**63 // RADIUS_SCALE
 
@@ -38,26 +46,36 @@ NO_ROWS = (
     "x = territory.start(N), and move a walker by x[i] = territory.step(x[i], rng) or "
     "territory.neighbour(x[i], k)"
 )
-AFTER_THE_END = (
-    "territory.visit was called again after it had returned False. Write "
-    "`while territory.visit(x):`"
-)
 TOO_FAR = (
     f"a walker is {MAX_RADIUS:,} or more from the origin, too far for the exact sums of R_outer. "
     "Leave that observable out"
 )
 
+_COORDINATES = types.UniTuple(types.int64, 5)
+
 
 @inlined
-def _row(x: np.ndarray, i: int, d: int) -> Coordinates:
-    at, zero = uint64(i), int64(0)
+def _coordinates_of_row(row: np.ndarray, d: int) -> Coordinates:
+    zero = int64(0)
     return (  # type: ignore[return-value]
-        int64(x[at, 0]),
-        int64(x[at, 1]) if d > 1 else zero,
-        int64(x[at, 2]) if d > 2 else zero,
-        int64(x[at, 3]) if d > 3 else zero,
-        int64(x[at, 4]) if d > 4 else zero,
+        int64(row[0]),
+        int64(row[1]) if d > 1 else zero,
+        int64(row[2]) if d > 2 else zero,
+        int64(row[3]) if d > 3 else zero,
+        int64(row[4]) if d > 4 else zero,
     )
+
+
+@kept_apart(types.boolean)
+def _refuse_rows(territory: Territory, is_one: bool) -> None:
+    if opened(territory).row_length < 0:
+        raise ValueError(NO_ROWS)
+    if is_one:
+        raise ValueError(WRONG_SITE)
+    raise ValueError(WRONG_SHAPE)
+
+
+# The general way to mark a site, which also measures and keeps what is asked for.
 
 
 @inlined
@@ -67,181 +85,165 @@ def _keep(table: np.ndarray, row: int, x: Coordinates) -> None:
             table[uint64(row), uint64(axis)] = x[axis]
 
 
-@called
-def _mark_far(territory: Territory, x: Coordinates) -> bool:
-    never_inline()
-    state = opened(territory)
-    is_new = site_maps.mark_far(state.maps, x)
-    if site_maps.tiles_are_full(state.maps):
-        raise NoRoom
-    state.counters[WENT_FAR] |= not site_maps.within(x, 2**53)
+@inlined
+def _mark(state: WalkState, walker: int, x: Coordinates) -> bool:
+    """Mark a walker's site, and count it if it is new."""
+    _keep(state.last, walker, x)
+    if site_maps.is_near(state.maps, x):
+        is_new = site_maps.stamp_place(
+            state.maps, site_maps.place_of(state.maps, x), site_maps.stamp_of_trial(state.maps)
+        )
+    else:
+        is_new = site_maps.mark_far(state.maps, x)
+        if site_maps.tiles_are_full(state.maps):
+            raise NoRoom
+        state.counters[WENT_FAR] |= not site_maps.within(x, 2**53)
+    if is_new and len(state.journal):
+        _keep(state.journal, state.counters[S], x)
+    state.counters[S] += is_new
     return is_new
 
 
-@inlined
-def _mark(territory: Territory, x: Coordinates) -> bool:
-    maps = opened(territory).maps
-    if site_maps.is_near(maps, x):
-        return site_maps.mark_near(maps, x, site_maps.stamp_of_trial(maps))
-    return _mark_far(territory, x)
-
-
-@inlined
-def _watch_array(territory: Territory, x: np.ndarray) -> None:
-    """Note an empty array that begins where the one before ended, as a slice past the end does."""
-    counters, begin = opened(territory).counters, int64(x.ctypes.data)
-    counters[RAN_OFF] |= len(x) == 0 and counters[ROWS] > 0 and begin == counters[LAST_END]
-    counters[ROWS], counters[LAST_END] = len(x), begin + len(x) * x.strides[0]
-
-
-@inlined
-def _count(territory: Territory, x: Coordinates, distance: float) -> None:
-    """Count a new site, and keep its distance and position if those are asked for."""
+@kept_apart(types.int64, _COORDINATES)
+def _mark_row(territory: Territory, walker: int, x: Coordinates) -> None:
     state = opened(territory)
-    _keep(state.journal, state.counters[S], x)
-    state.counters[S] += 1
-    state.farthest[0] = max(state.farthest[0], distance)
-    if distance >= MAX_RADIUS and writing.is_asked(state.columns, R_OUTER):
-        raise ValueError(TOO_FAR)
+    if _mark(state, walker, x) and state.is_watched:
+        r2 = 0.0
+        for axis in range(state.d):
+            r2 += float(x[axis]) ** 2
+        if r2 >= float(MAX_RADIUS) ** 2 and writing.is_asked(state.columns, R_OUTER):
+            raise ValueError(TOO_FAR)
+        state.farthest[0] = max(state.farthest[0], math.sqrt(r2))
 
 
-@called
-def _mark_rows(territory: Territory, x: np.ndarray, first: int) -> None:
-    never_inline()
+@kept_apart(types.int64, types.int64)
+def _mark_site(territory: Territory, walker: int, site: int) -> None:
     state = opened(territory)
-    _watch_array(territory, x)
-    for i in range(first, len(x)):
-        a, b, c, d, e = site = _row(x, i, state.d)
-        _keep(state.last, i, site)
-        if _mark(territory, site):
-            r2 = float(a) ** 2 + float(b) ** 2 + float(c) ** 2 + float(d) ** 2 + float(e) ** 2
-            _count(territory, site, math.sqrt(r2))
+    x = rules.locate(state.rule, moving.checked(territory, site))
+    if _mark(state, walker, x) and writing.needs_distances(state.columns):
+        state.farthest[0] = max(state.farthest[0], moving.distance(territory, site))
+
+
+@kept_apart(types.int64, types.int64, types.int64)
+def _watch(territory: Territory, walkers: int, address: int, stride: int) -> None:
+    """Note the radius after a visit, and the array that `visit` was given."""
+    state = opened(territory)
+    counters, t = state.counters, state.counters[T]
+    state.block_radii[measuring.slot_of(t)] = writing.scaled_radius(state.farthest[0])
+    if t <= state.columns.times[-1]:
+        counters[PASSED] = writing.pass_radii(
+            state.columns, state.row, counters[PASSED], state.farthest[0], t
+        )
+    # An empty array that begins where the one before ended is likely a slice past the end.
+    counters[RAN_OFF] |= walkers == 0 and counters[ROWS] > 0 and address == counters[LAST_END]
+    counters[ROWS], counters[LAST_END] = walkers, address + walkers * stride
+
+
+# Marking all walkers. A quick loop stops at the first one that needs the general way.
 
 
 @inlined
 def _mark_near_rows(maps: SiteMaps, x: np.ndarray, d: int) -> tuple[int, int]:
-    """Mark rows up to the first one outside the window. Returns that row, and the new sites."""
+    """Returns the row at which it stopped, and the number of new sites."""
     found, stamp = 0, site_maps.stamp_of_trial(maps)
     for i in range(len(x)):
-        site = _row(x, i, d)
+        site = _coordinates_of_row(x[uint64(i)], d)
         if not site_maps.is_near(maps, site):
             return i, found
-        found += site_maps.mark_near(maps, site, stamp)
+        found += site_maps.stamp_place(maps, site_maps.place_of(maps, site), stamp)
     return len(x), found
-
-
-@called
-def _refuse_rows(territory: Territory, is_one: bool) -> None:
-    never_inline()
-    if opened(territory).row_length < 0:
-        raise ValueError(NO_ROWS)
-    if is_one:
-        raise ValueError(WRONG_SITE)
-    raise ValueError(WRONG_SHAPE)
 
 
 @inlined
 def visit_rows(territory: Territory, x: np.ndarray) -> bool:
-    state = opened(territory)
-    if x.shape[1] != state.row_length:
-        _refuse_rows(territory, False)
-    if state.counters[ENDED]:
-        raise ValueError(AFTER_THE_END)
-    if state.watched:
-        done, found = -1, 0
-    elif state.d == 2:  # the usual dimensions get loops of their own, without the other axes
+    state, d = opened(territory), x.shape[1]
+    if d == state.quick_rows == 2:  # a constant gives each of these a loop of its own
         done, found = _mark_near_rows(state.maps, x, 2)
-    elif state.d == 3:
+    elif d == state.quick_rows == 3:
         done, found = _mark_near_rows(state.maps, x, 3)
+    elif d == state.quick_rows:
+        done, found = _mark_near_rows(state.maps, x, d)
     else:
-        done, found = _mark_near_rows(state.maps, x, state.d)
-    state.counters[S] += found
-    if done < len(x):
-        _mark_rows(territory, x, max(done, 0))
-    return measuring.close_step(territory)
+        if d != state.row_length:
+            _refuse_rows(territory, False)
+        done, found = 0, 0
+    while done < len(x):
+        _mark_row(territory, done, _coordinates_of_row(x[uint64(done)], d))
+        done += 1
+    if state.is_watched:
+        _watch(territory, len(x), x.ctypes.data, x.strides[0])
+    return measuring.close_step(territory, found)
 
 
-@called
-def _mark_watched_sites(territory: Territory, sites: np.ndarray) -> None:
-    never_inline()
-    state = opened(territory)
-    _watch_array(territory, sites)
+@inlined
+def _mark_near_sites(state: WalkState, sites: np.ndarray, axes: int) -> tuple[int, int]:
+    """Returns the walker at which it stopped, and the number of new sites."""
+    maps, found, stamp = state.maps, 0, site_maps.stamp_of_trial(state.maps)
     for i in range(len(sites)):
-        x = moving.checked(territory, sites[uint64(i)])[1]
-        _keep(state.last, i, x)
-        if _mark(territory, x):
-            needed = writing.needs_distances(state.columns)
-            _count(
-                territory, x, moving.distance(territory, int64(sites[uint64(i)])) if needed else 0.0
-            )  # type: ignore[arg-type]
+        site = int64(sites[uint64(i)])
+        if not (site_maps.is_near_site(maps, site) and moving.is_of_medium(state, site)):
+            return i, found
+        found += site_maps.stamp_place(maps, site_maps.place_of_site(maps, site, axes), stamp)
+    return len(sites), found
 
 
 @inlined
 def visit_sites(territory: Territory, sites: np.ndarray) -> bool:
-    state, found = opened(territory), 0
-    if state.counters[ENDED]:
-        raise ValueError(AFTER_THE_END)
-    if state.watched:
-        _mark_watched_sites(territory, sites)
+    state = opened(territory)
+    fetch_ahead(state, state.rule, sites)
+    if state.quick_axes == 2:
+        done, found = _mark_near_sites(state, sites, 2)
+    elif state.quick_axes:
+        done, found = _mark_near_sites(state, sites, state.quick_axes)
     else:
-        for i in range(len(sites)):
-            found += _mark(territory, moving.checked(territory, sites[uint64(i)])[1])
-        state.counters[S] += found
-    return measuring.close_step(territory)
+        done, found = 0, 0
+    while done < len(sites):
+        _mark_site(territory, done, sites[uint64(done)])
+        done += 1
+    if state.is_watched:
+        _watch(territory, len(sites), sites.ctypes.data, sites.strides[0])
+    return measuring.close_step(territory, found)
 
 
-def _of_row(territory: Territory, site: np.ndarray) -> Coordinates:
-    d, zero = opened(territory).row_length, int64(0)
-    if len(site) != d:
-        _refuse_rows(territory, True)
-    return (  # type: ignore[return-value]
-        int64(site[0]),
-        int64(site[1]) if d > 1 else zero,
-        int64(site[2]) if d > 2 else zero,
-        int64(site[3]) if d > 3 else zero,
-        int64(site[4]) if d > 4 else zero,
-    )
-
-
-def _of_site(territory: Territory, site: int) -> Coordinates:
-    return moving.checked(territory, site)[1]
-
-
-@typed
-def _coordinates(territory: numba.types.Type, site: numba.types.Type) -> Compiled:
-    return _of_row if isinstance(site, numba.types.Array) else _of_site
+# One site, given as itself or as a row.
 
 
 def _place_of_row(territory: Territory, site: np.ndarray) -> int:
-    """A row's place in the window, by a fast path for the usual dimensions."""
-    maps, d, zero = opened(territory).maps, opened(territory).row_length, int64(0)
+    maps, d = opened(territory).maps, opened(territory).row_length
     if len(site) == d == 2:
-        return site_maps.place_in_window(maps, (int64(site[0]), int64(site[1]), zero, zero, zero))  # type: ignore[arg-type]
+        return site_maps.place_in_window(maps, _coordinates_of_row(site, 2))
     if len(site) == d == 3:
-        x = int64(site[0]), int64(site[1]), int64(site[2]), zero, zero
-        return site_maps.place_in_window(maps, x)  # type: ignore[arg-type]
-    return _place_of_any(territory, site)
-
-
-@called
-def _place_of_any(territory: Territory, site: int | np.ndarray) -> int:
-    never_inline()
-    return site_maps.place_in_window(opened(territory).maps, _coordinates(territory, site))
+        return site_maps.place_in_window(maps, _coordinates_of_row(site, 3))
+    if len(site) != d:
+        _refuse_rows(territory, True)
+    return site_maps.place_in_window(maps, _coordinates_of_row(site, d))
 
 
 def _place_of_site(territory: Territory, site: int) -> int:
-    return site_maps.place_in_window(opened(territory).maps, _coordinates(territory, site))
+    state = opened(territory)
+    if site_maps.is_near_site(state.maps, site) and moving.is_of_medium(state, site):
+        return int64(site_maps.place_of_site(state.maps, site, state.maps.axes))  # type: ignore[return-value]
+    return -1
 
 
 @typed
-def _place(territory: numba.types.Type, site: numba.types.Type) -> Compiled:
-    return _place_of_row if isinstance(site, numba.types.Array) else _place_of_site
+def _place(territory: types.Type, site: types.Type) -> Compiled:
+    """The place in the window, or -1."""
+    return _place_of_row if isinstance(site, types.Array) else _place_of_site
 
 
-@called
-def _seen_far(territory: Territory, site: int | np.ndarray) -> bool:
-    never_inline()
-    return site_maps.seen_far(opened(territory).maps, _coordinates(territory, site))
+@typed
+def _coordinates(territory: types.Type, site: types.Type) -> Compiled:
+    if isinstance(site, types.Array):
+        return lambda territory, site: _coordinates_of_row(site, len(site))
+    return lambda territory, site: rules.locate(
+        opened(territory).rule, moving.checked(territory, site)
+    )
+
+
+@kept_apart(_COORDINATES)
+def _seen_far(territory: Territory, x: Coordinates) -> bool:
+    return site_maps.seen_far(opened(territory).maps, x)
 
 
 @inlined
@@ -249,13 +251,12 @@ def seen(territory: Territory, site: int | np.ndarray) -> bool:
     place = _place(territory, site)
     if place >= 0:
         return site_maps.seen_near(opened(territory).maps, uint64(place))
-    return _seen_far(territory, site)
+    return _seen_far(territory, _coordinates(territory, site))
 
 
-@called
-def _get_far(territory: Territory, site: int | np.ndarray) -> int:
-    never_inline()
-    return site_maps.get_far(opened(territory).maps, _coordinates(territory, site))
+@kept_apart(_COORDINATES)
+def _get_far(territory: Territory, x: Coordinates) -> int:
+    return site_maps.get_far(opened(territory).maps, x)
 
 
 @inlined
@@ -263,14 +264,13 @@ def get(territory: Territory, site: int | np.ndarray) -> int:
     place = _place(territory, site)
     if place >= 0:
         return site_maps.get_near(opened(territory).maps, uint64(place))
-    return _get_far(territory, site)
+    return _get_far(territory, _coordinates(territory, site))
 
 
-@called
-def _put_far(territory: Territory, site: int | np.ndarray, value: int) -> None:
-    never_inline()
+@kept_apart(_COORDINATES, types.int64)
+def _put_far(territory: Territory, x: Coordinates, value: int) -> None:
     maps = opened(territory).maps
-    site_maps.set_far(maps, _coordinates(territory, site), value)
+    site_maps.set_far(maps, x, value)
     if site_maps.values_are_full(maps):
         raise NoRoom
 
@@ -279,6 +279,6 @@ def _put_far(territory: Territory, site: int | np.ndarray, value: int) -> None:
 def put(territory: Territory, site: int | np.ndarray, value: int) -> None:
     place = _place(territory, site)
     if place >= 0:
-        site_maps.set_near(opened(territory).maps, uint64(place), int64(value))  # type: ignore[arg-type]
+        site_maps.set_near(opened(territory).maps, uint64(place), value)
     else:
-        _put_far(territory, site, int64(value))  # type: ignore[arg-type]
+        _put_far(territory, _coordinates(territory, site), value)

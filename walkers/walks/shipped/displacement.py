@@ -11,24 +11,27 @@ def walk(territory, d, N, rng):
     if d == 0:
         raise ValueError("a graph has no positions, and so no displacement")
     x = territory.start(N)
-    home, moved = x.copy(), np.zeros((N, d))
+    start, home, moved = x.copy(), np.zeros((N, d)), np.zeros((N, d))
+    for i in range(N):
+        for axis in range(d):
+            home[i, axis] = territory.position(x[i], axis)
+    squares, at_start = 0.0, N
     while True:
-        squares, at_start = 0.0, 0
-        for i in range(N):
-            at_start += x[i] == home[i]
-            for axis in range(d):
-                squares += moved[i, axis] ** 2
         territory.record("msd", squares / N)
         territory.record("at_start", at_start / N)
         if not territory.visit(x):
             return
+        squares, at_start = 0.0, 0
         for i in range(N):
-            if territory.period:  # positions would jump where the torus closes
+            if territory.period:  # positions jump where a torus closes, so add up the steps
                 k = int(2 * d * rng.random())
-                x[i] = territory.neighbour(x[i], k)
+                site = territory.neighbour(x[i], k)
                 moved[i, k // 2] += 2 * (k % 2) - 1
-            else:
-                x[i] = territory.step(x[i], rng)
                 for axis in range(d):
-                    now = territory.position(x[i], axis)
-                    moved[i, axis] = now - territory.position(home[i], axis)
+                    squares += moved[i, axis] ** 2
+            else:
+                site = territory.step(x[i], rng)
+                for axis in range(d):
+                    squares += (territory.position(site, axis) - home[i, axis]) ** 2
+            x[i] = site
+            at_start += site == start[i]

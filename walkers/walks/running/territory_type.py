@@ -1,0 +1,102 @@
+"""The `territory` of a walk, as a type of Numba.
+
+To compiled code it is one pointer to a `WalkState`. A tuple of arrays in its place would be copied,
+and its references counted, at every call. A jitclass could not be cached.
+"""
+
+import hashlib
+from typing import Any, TypeAlias
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import NativeValue, intrinsic, models, register_model, typeof_impl, unbox
+
+from walkers.jit.cache import kernel
+from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
+from walkers.walks.running.state import WalkState
+
+Territory: TypeAlias = Any  # that pointer, within compiled code
+
+_STATE_BYTES = 4096
+
+
+class TerritoryType(types.Type):
+    """There is one for each kind of medium."""
+
+    def __init__(self, state: types.NamedTuple) -> None:
+        self.state = state
+        super().__init__(f"territory_{hashlib.sha256(str(state).encode()).hexdigest()[:8]}")
+
+
+@register_model(TerritoryType)
+class _TerritoryModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: TerritoryType) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.state).get_value_type().as_pointer())
+
+
+@intrinsic
+def _write(_: Typing, state: types.NamedTuple, memory: types.Array) -> Intrinsic:
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
+        assert context.get_abi_sizeof(args[0].type) <= _STATE_BYTES
+        data = context.make_array(memory)(context, builder, args[1]).data
+        builder.store(args[0], builder.bitcast(data, args[0].type.as_pointer()))
+
+    return types.void(state, memory), emit
+
+
+@kernel
+def _pack(state: WalkState, memory: np.ndarray) -> None:
+    _write(state, memory)
+
+
+class PackedState:
+    """What Python passes for `territory`. It keeps the state's arrays alive."""
+
+    def __init__(self, state: WalkState) -> None:
+        self.state, self._memory = state, np.zeros(_STATE_BYTES // 8, np.int64)
+        _pack(state, self._memory)
+        self.address = self._memory.ctypes.data
+        self.type = TerritoryType(numba.typeof(state))
+
+
+@typeof_impl.register(PackedState)
+def _type_of(packed: PackedState, _: object) -> TerritoryType:
+    return packed.type
+
+
+@unbox(TerritoryType)
+def _pointer_of(kind: TerritoryType, packed: ir.Value, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(packed, "address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(c.builder.bitcast(pointer, c.context.get_value_type(kind)))
+
+
+def _loaded(builder: Builder, pointer: ir.Value) -> ir.Value:
+    """Load the state field by field, so that LLVM drops the fields that the caller does not use."""
+    kind = pointer.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        field = builder.load(pointer)
+        # No field ever changes, so LLVM need not read it again after each write to an array.
+        field.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return field
+    value = kind(ir.Undefined)
+    for i in range(len(kind)):
+        field = _loaded(builder, cgutils.gep_inbounds(builder, pointer, 0, i))
+        value = builder.insert_value(value, field, i)
+    return value
+
+
+@intrinsic
+def opened(_: Typing, territory: TerritoryType) -> Intrinsic:
+    """The state behind `territory`.
+
+    No reference is counted, so the caller must be compiled without reference counting.
+    """
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        return _loaded(builder, args[0])
+
+    return territory.state(territory), emit
