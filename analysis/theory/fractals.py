@@ -5,14 +5,15 @@ import xarray as xr
 
 from analysis.arguments import Floats
 from analysis.models import GASKET, PERCOLATION, model_of
-from walkers.media import percolation, sierpinski
+from walkers.media import percolation
+from walkers.media.catalogue import MEDIA
 
 NEAR_CRITICAL = 1e-4  # a p within this of the threshold counts as critical
 
 
 def exponents(lattice: str, d: int) -> tuple[float, float]:
     """d_ℓ and d_w. On percolation they hold at the critical p only."""
-    return sierpinski.exponents(d) if lattice == GASKET else percolation.EXPONENTS[d]
+    return MEDIA[lattice].exponents(d)
 
 
 def growth_exponent(ds: xr.Dataset) -> float | None:
@@ -46,6 +47,6 @@ def gasket_radius(d: int, S: Floats) -> Floats:
 
     It oscillates much less about its power of t than S does.
     """
-    largest = np.nanmax(S, initial=1) ** (1 / sierpinski.exponents(d)[0])
+    largest = np.nanmax(S, initial=1) ** (1 / exponents(GASKET, d)[0])
     volumes = gasket_volumes(d, int(2 * largest) + 2)
     return np.interp(S, volumes, np.arange(len(volumes))) + 0.5

@@ -62,6 +62,7 @@ class HypercubicLattice(Medium):
     functions = SiteFunctions(
         Axes, neighbour, distance, contains, (coordinate, locate), locate=locate, position=position
     )
+    density = 1.0
     is_regular = True
     has_rows = True
 

@@ -51,7 +51,7 @@ class Lattice(Medium):
     title: str
     d: int
     steps: tuple[tuple[int, ...], ...]
-    density: float  # sites per unit volume
+    density: float
 
     functions = SiteFunctions(Steps, neighbour, distance, contains)
     is_regular = True

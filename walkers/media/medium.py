@@ -22,6 +22,7 @@ class Medium(ABC):
     title: str  # a noun phrase
     dimensions: range
     functions: SiteFunctions
+    density: float  # sites per unit volume; only a regular lattice has one
 
     graph: Graph | None = None  # the user's, if that is what it is
     start = ORIGIN
@@ -30,6 +31,7 @@ class Medium(ABC):
     is_random = False  # whether each trial draws its own
     has_positions = True  # whether its sites lie in a space of d dimensions
     has_rows = False  # whether a walk may give a site as a row of d coordinates
+    counts_hops = False  # whether a distance is a number of bonds, and not a length in space
     may_block = False  # whether a move can fail
     is_tilted = False  # whether it is a plane across the diagonal of Z³
 
@@ -139,6 +141,14 @@ class Medium(ABC):
     def least_cluster(self, parameters: Parameters) -> int:
         """For a random medium, the fewest sites that the origin's cluster must have."""
         return 0
+
+    def exponents(self, d: int) -> tuple[float, float]:
+        """d_ℓ and d_w: ℓ hops hold ℓ^d_ℓ sites, and take ℓ^d_w steps. A fractal has its own."""
+        return d, 2
+
+    def critical(self, d: int) -> dict[str, float]:
+        """The values that its parameters must have for the `exponents` to hold."""
+        return {}
 
     # Rough sizes, from which time and memory are estimated.
 

@@ -75,6 +75,7 @@ class Percolation(Medium):
     dimensions = range(2, 4)
     functions = SiteFunctions(Field, neighbour, distance, contains, helpers=(mix, is_open))
     is_random = True
+    counts_hops = True
     may_block = True
 
     def defaults(self, d: int) -> dict[str, float]:
@@ -97,6 +98,12 @@ class Percolation(Medium):
 
     def least_cluster(self, parameters: Parameters) -> int:
         return int(parameters["min_cluster"])
+
+    def exponents(self, d: int) -> tuple[float, float]:
+        return EXPONENTS[d]
+
+    def critical(self, d: int) -> dict[str, float]:
+        return {"p": CRITICAL[d]}
 
     def searched(self, d: int, parameters: Parameters) -> float:
         size = parameters["min_cluster"]

@@ -46,22 +46,21 @@ def distance(rule: Corners, site: int) -> float:
     return float(abs(x + y + z))
 
 
-def exponents(d: int) -> tuple[float, float]:
-    """d_ℓ and d_w: ℓ hops hold ℓ^d_ℓ sites, and take ℓ^d_w steps."""
-    return math.log2(d + 1), math.log2(d + 3)
-
-
 class Sierpinski(Medium):
     name = "sierpinski"
     title = "the Sierpinski gasket"
     dimensions = range(1, 4)
     functions = SiteFunctions(Corners, neighbour, distance, contains, helpers=(neighbour,))
+    counts_hops = True
 
     def rule(self, d: int, parameters: Parameters) -> Corners:  # type: ignore[override]
         return Corners(np.array([0, *(1 << SITE_BITS * axis for axis in range(d))]))
 
     def basis(self, d: int) -> np.ndarray:
         return np.linalg.cholesky((np.eye(3) + 1) / 2)[:, :d]
+
+    def exponents(self, d: int) -> tuple[float, float]:
+        return math.log2(d + 1), math.log2(d + 3)
 
     def hints(self, dimensions: Collection[int], times: Sequence[int]) -> list[str]:
         last = times[-1]
@@ -74,6 +73,6 @@ class Sierpinski(Medium):
         ]
 
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
-        d_l, d_w = exponents(d)
+        d_l, d_w = self.exponents(d)
         hops = min(t, (1.1 if d > 1 else 1.4) * t ** (1 / d_w) * math.log1p(N) ** (1 - 1 / d_w))
         return 1 + 2 * hops**d_l

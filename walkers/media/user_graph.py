@@ -109,6 +109,7 @@ class UserGraph(FiniteMedium):
         set_origin=set_origin,
     )
     has_positions = False
+    counts_hops = True
 
     @classmethod
     def of(cls, graph: Graph, start: object = None) -> "UserGraph":
