@@ -124,11 +124,16 @@ def count(name: str, value: object, low: int, high: int) -> int:
 def pick(values: xr.DataArray, axis: str, chosen: object) -> int:
     """The chosen label of a sorted axis, or by default the last label that has values."""
     labels = values[axis].values
-    if chosen is None:
-        present = values.notnull().any([dim for dim in values.dims if dim != axis]).values
-        return int(labels[present][-1] if present.any() else labels[-1])
+    if chosen is not None:
+        return int(labels[place_of(labels, axis, chosen, 1e-12)])
+    present = values.notnull().any([dim for dim in values.dims if dim != axis]).values
+    return int(labels[present][-1] if present.any() else labels[-1])
+
+
+def place_of(labels: np.ndarray, axis: str, chosen: object, tolerance: float = 1e-9) -> int:
+    """The index of the chosen label, which may be off by a relative tolerance."""
     wanted = number(axis, chosen)
-    nearest = labels[np.abs(labels - float(wanted)).argmin()]
-    if not math.isclose(wanted, nearest, rel_tol=1e-12):
-        raise ValueError(f"The store has no {axis} = {wanted}. The nearest is {nearest}.")
-    return int(nearest)
+    place = int(np.abs(labels - float(wanted)).argmin())
+    if not math.isclose(wanted, labels[place], rel_tol=tolerance):
+        raise ValueError(f"The store has no {axis} = {wanted}. The nearest is {labels[place]}.")
+    return place

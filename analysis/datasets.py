@@ -3,29 +3,20 @@
 Every analysis starts with `gridded`, and relies on what that promises.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
-from analysis.models import PERCOLATION, model_of
-from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC
-from walkers.rows.quantities import BUILT_IN
+from analysis.models import model_of
+from walkers.rows.quantities import BUILT_IN, Quantity
 
 CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
-# Axes that belong to one quantity, such as r.
-_OWN_AXES = tuple(dict.fromkeys(each.axis for each in BUILT_IN.values()))
-_FINITE_AXES = {each.axis for each in BUILT_IN.values() if each.needs_finite}
-_AXES = (*CELL, *_OWN_AXES, "c", "trial")
 _BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
-OF_TRAPS = (
-    *("ln_survival", "ln_survival_sem", "reliable"),
-    *("effective_trials", "moves_needed", "ln_weight_spread"),
-)
-# The parameters that an analysis reads, by the medium or the walk that has them.
-_PARAMETERS = {PERCOLATION: ("p", "min_cluster"), "common": ("k",), "torus": ("L",), "box": ("L",)}
+_ALL_AXES = (*CELL, *dict.fromkeys(each.axis for each in BUILT_IN.values()), "c")
+SURVIVAL = ("ln_survival", "ln_survival_sem", "reliable")
+OF_TRAPS = (*SURVIVAL, "effective_trials", "moves_needed", "ln_weight_spread")
 
 
 def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
@@ -33,14 +24,14 @@ def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
 
     An axis that only a finite medium has, such as `share`, is elsewhere free for a parameter.
     """
-    if model_of(ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()).is_finite:
-        return _AXES
-    return tuple(axis for axis in _AXES if axis not in _FINITE_AXES)
+    is_finite = model_of(ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()).is_finite
+    axes = [each.axis for each in BUILT_IN.values() if is_finite or not each.needs_finite]
+    return (*CELL, *dict.fromkeys(axes), "c", "trial")
 
 
 def has_variable(ds: xr.Dataset, name: str) -> bool:
     """Whether the dataset has this variable, and not a parameter of its walk with that name."""
-    return name in ds.data_vars or (name in ds.coords and model_of(ds).walk == PLAIN)
+    return name in ds.data_vars or (name in ds.coords and model_of(ds).is_plain)
 
 
 def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
@@ -56,6 +47,32 @@ def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
     return renamed
 
 
+def recorded_names(ds: xr.Dataset) -> list[str]:
+    """The quantities that a dataset's walk has recorded."""
+    stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
+    return [x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))]
+
+
+def quantities(ds: xr.Dataset) -> list[Quantity]:
+    """The dataset's list of quantities: the built-in ones that it holds, and then its walk's."""
+    _require(ds, ())
+    found = [x for x in BUILT_IN.values() if any(has_variable(ds, name) for name in x.variables)]
+    if not model_of(ds).is_plain:
+        for name in recorded_names(ds):
+            axis = _axis_of(ds, f"{name}_mean")
+            found.append(Quantity(name, name, axis, real=True, sampled=True))
+    return found
+
+
+def _axis_of(ds: xr.Dataset, variable: str) -> str:
+    """The axis of a variable's quantity. It is empty for one value in a trial."""
+    if variable in _BUILT_IN:
+        return _BUILT_IN[variable].axis
+    if variable in ("trials", "moves") or "t" in ds[variable].dims:
+        return "t"
+    return ""
+
+
 def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     for quantity, flag in reliable_flags(ds).items():
         if name == flag:
@@ -63,17 +80,9 @@ def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     if name in OF_TRAPS and model_of(ds).traps:
         return (*CELL, "t", "c")
     axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
-    if name in _BUILT_IN:
-        axes.append(_BUILT_IN[name].axis)
-    elif name in ("trials", "moves") or "t" in ds[name].dims:  # a walk's result has no t
-        axes.append("t")
+    if axis := _axis_of(ds, name):
+        axes.append(axis)
     return tuple(axes)
-
-
-def recorded_names(ds: xr.Dataset) -> list[str]:
-    """The quantities that a dataset's walk has recorded."""
-    stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
-    return [x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))]
 
 
 def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
@@ -111,10 +120,10 @@ def _recorded_with(name: str) -> str | None:
 
 def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
     if not isinstance(ds, xr.Dataset):
-        hint = " A table needs .set_index(['d', 'N', 't']).to_xarray()." * hasattr(ds, "to_xarray")
-        raise ValueError(
-            f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}.{hint}"
-        )
+        message = f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}."
+        if hasattr(ds, "to_xarray"):
+            message += " A table needs .set_index(['d', 'N', 't']).to_xarray()."
+        raise ValueError(message)
     for name in names:
         if not has_variable(ds, name):
             key = _recorded_with(name)
@@ -176,7 +185,7 @@ def _labels(axis: str, given: np.ndarray, is_graph: bool) -> np.ndarray:
 
 def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
     """The dataset with this axis as sorted, distinct whole numbers."""
-    labels = _labels(axis, ds[axis].values, model_of(ds).lattice == GRAPH)
+    labels = _labels(axis, ds[axis].values, model_of(ds).is_graph)
     ds = ds.assign_coords({axis: (axis, labels, ds[axis].attrs)})
     distinct, first, counts = np.unique(labels, return_index=True, return_counts=True)
     if np.array_equal(distinct, labels):
@@ -231,6 +240,41 @@ def only_over(ds: xr.Dataset, name: str, axes: Sequence[str], keep: bool = False
     return values.set_dims(others | {axis: ds.sizes.get(axis, 1) for axis in axes})
 
 
+def _model_as_coordinates(ds: xr.Dataset) -> xr.Dataset:
+    """A table makes variables of the coordinates that describe the model. This turns them back."""
+    model = model_of(ds)
+    names = model.parameters
+    if model.is_graph:
+        ds = ds.assign_coords(d=ds.get("d", 0))  # a graph has no d, so 0 stands in its place
+        names += ["graph", "sites"]
+    return ds.set_coords([name for name in names if name in ds])
+
+
+def _as_floats(ds: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """The dataset with these variables as floats, and all of them but the samples in memory."""
+    floats = {}
+    for name in names:
+        values = ds[name].variable
+        if name == "reliable":
+            values = values == 1
+        if values.dtype.kind not in "iufb":
+            raise ValueError(f"{name} must hold numbers, not {values.dtype}.")
+        values = values.astype(float)
+        floats[name] = values if name.endswith("_samples") else values.compute()
+    # A count of 0 becomes NaN, so that a copy with trials takes its place.
+    floats["trials"] = floats["trials"].where(floats["trials"] > 0)
+    return ds.assign(floats)
+
+
+def _where_measured(name: str, values: xr.Variable, trials: xr.Variable) -> xr.Variable:
+    """NaN where nothing was measured, even if the user's fillna(0) has put values there."""
+    if name == "S_samples":
+        return values.where(values >= 1)
+    if name.endswith("_samples"):
+        return values
+    return values.where(trials > 0 if "t" in values.dims else (trials > 0).any("t"))
+
+
 def gridded(
     ds: xr.Dataset, *needed: str, optional: Iterable[str] = (), keep_dims: bool = False
 ) -> xr.Dataset:
@@ -245,48 +289,44 @@ def gridded(
     """
     _require(ds, (*needed, "trials"))
     model = model_of(ds)
-    keep_dims, labels = keep_dims or model.has_parameters, {}
-    if model[:2] != (HYPERCUBIC, PLAIN) or "lattice" in ds:
+    labels = {}
+    if model.names or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
-    ds = ds.set_coords([x for label in model[:2] for x in _PARAMETERS.get(label, ()) if x in ds])
     if model.is_finite:
         labels["start"] = model.start
-    if model.lattice == GRAPH:  # a graph has no d, so 0 stands in its place
-        ds = ds.set_coords([x for x in ("graph", "sites") if x in ds]).assign_coords(
-            d=ds.get("d", 0)
-        )
-    if "reliable" in ds:
-        ds = ds.assign(reliable=ds.reliable == 1)
-    sampled = [str(name) for name in ds if str(name).endswith("_samples")]
+    ds = _model_as_coordinates(ds)
+
+    wanted = [*needed, *(name for name in optional if has_variable(ds, name)), "trials"]
     if not ds.sizes.get("trial", "trial" in ds.coords):
-        for name in set(sampled) & set(needed):
-            raise ValueError(f"{name} has no trials: it is an average, or none was selected.")
-        ds = ds.drop_vars(sampled)
-    names = list(
-        dict.fromkeys([*needed, *(name for name in optional if has_variable(ds, name)), "trials"])
-    )
-    own = {name: _axes_of(ds, name) for name in names}
-    axes = [x for x in _AXES if x != "trial" and any(x in each for each in own.values())]
+        if sampled := [name for name in needed if name.endswith("_samples")]:
+            raise ValueError(f"{sampled[0]} has no trials: it is an average, or none was selected.")
+        wanted = [name for name in wanted if not name.endswith("_samples")]
+    own = {name: _axes_of(ds, name) for name in wanted}
+    names, used = list(own), {axis for axes in own.values() for axis in axes}
+    axes = [axis for axis in _ALL_AXES if axis in used]
     ds = ds.reset_coords([name for name in names if name in ds.coords])
     ds = ds[names + [axis for axis in axes if axis in ds]]
-    for name in names:
-        if ds[name].dtype.kind not in "iufb":
-            raise ValueError(f"{name} must hold numbers, not {ds[name].dtype}.")
-    floats = {name: ds[name].variable.astype(float) for name in names}
-    floats |= {name: floats[name].compute() for name in names if name not in sampled}
-    # A count of 0 becomes NaN, so that a copy with trials takes its place.
-    floats["trials"] = floats["trials"].where(floats["trials"] > 0)
-    ds = on_axes(ds.assign(floats), axes)
+    ds = on_axes(_as_floats(ds, names), axes)
+
+    keep_dims = keep_dims or model.has_parameters
     found = {name: only_over(ds, name, own[name], keep_dims) for name in names}
     trials = found.pop("trials").fillna(0).astype(np.int64)
-    for name, values in found.items():  # fillna(0) leaves values where nothing was measured
-        measured = trials > 0 if "t" in values.dims else (trials > 0).any("t")
-        if name not in sampled or name == "S_samples":
-            found[name] = values.where(values >= 1 if name in sampled else measured)
-    dims = {dim for values in (trials, *found.values()) for dim in values.dims}
+    found = {name: _where_measured(name, values, trials) for name, values in found.items()}
+    found["trials"] = trials
+    dims = {dim for values in found.values() for dim in values.dims}
     ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
-    ds = ds.drop_dims(set(ds.dims) - dims).assign(found | {"trials": trials})
+    ds = ds.drop_dims(set(ds.dims) - dims).assign(found)
     return ds.drop_vars(["lattice", "walk", *labels], errors="ignore").assign_coords(labels)
+
+
+def described(variables: Mapping[str, tuple[xr.DataArray, str]]) -> xr.Dataset:
+    """A result, from each variable's values and its long name."""
+    return xr.Dataset(
+        {
+            name: values.drop_attrs(deep=False).assign_attrs(long_name=text)
+            for name, (values, text) in variables.items()
+        }
+    )
 
 
 def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
@@ -297,7 +337,7 @@ def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
 
 def sites(ds: xr.Dataset) -> xr.DataArray:
     """The size of a gridded dataset's finite medium."""
-    if model_of(ds).lattice != GRAPH:
+    if not model_of(ds).is_graph:
         return ds.L**ds.d
     if "sites" not in ds.coords:
         raise ValueError("The dataset has no coordinate sites. Keep it when you select.")

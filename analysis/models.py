@@ -1,9 +1,10 @@
-"""Which model a dataset holds, and which theory that allows.
+"""Which model a dataset holds, and the table of the exact values and theories that hold for it.
 
-It is read from coordinates, which outlive a CSV file and `xr.concat`. Without any it is the plain
-walk on the hypercubic lattice.
+The model is read from coordinates, which outlive a CSV file and `xr.concat`. Without any it is the
+plain walk on the hypercubic lattice.
 """
 
+import enum
 import json
 from typing import NamedTuple
 
@@ -12,45 +13,151 @@ import xarray as xr
 
 from walkers import choose
 from walkers.media.catalogue import MEDIA
-from walkers.media.lattices import Lattice
+from walkers.media.medium import Medium
 from walkers.model import PLAIN
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
+from walkers.walks.catalogue import WITH_PLAIN_WALKERS
 
-GASKET, PERCOLATION = "sierpinski", "percolation"
-FINITE = ("torus", "box", GRAPH)
-REGULAR = (HYPERCUBIC, *(name for name, medium in MEDIA.items() if isinstance(medium, Lattice)))
+GASKET = "sierpinski"
+
+
+class Theory(enum.Enum):
+    EXPANSION = "the series and the finite-t curve, with the lattice's constants in theory/tail.py"
+    PAPER = "the paper's other closed forms and its snapshots, which are for Z^d"
+    FRACTAL = "the expansion with the medium's own exponents"
+    LOG_PERIODIC = "the gasket's oscillation, and its radius in hops, which oscillates less"
+    COVER = "the cover time of a large torus"
+
+
+class Known(NamedTuple):
+    """What is known of plain walkers on a medium."""
+
+    exact: tuple[str, ...] = ()  # the variables that have exact values
+    theories: tuple[Theory, ...] = ()
+    lacking: str = ""  # what `check` says of the other variables
+
+
+class KnownRecords(NamedTuple):
+    """What is known of a walk's records. It holds wherever the mean of S is exact."""
+
+    exact: tuple[str, ...] = ()
+    diffusive: tuple[str, ...] = ()  # those that grow as t on a regular lattice
+    jagged: tuple[str, ...] = ()  # those that are no smooth function of t
+
+
+_MEANS = ("S_mean", "R_outer_mean", "t_passage_mean")
+_NO_VARIANCE = "S_var has an exact value on the hypercubic lattice only."
+_LATTICE = Known((*_MEANS, "S_plus_mean"), (Theory.EXPANSION,), _NO_VARIANCE)
+_FINITE = Known(
+    ("S_mean", "t_cover_mean"),
+    lacking="On a finite medium, variances, radii and passage times have no exact values.",
+)
+
+# The table. A medium or a walk needs a row only if something is known of it.
+_ON_MEDIUM = {
+    HYPERCUBIC: Known((*_LATTICE.exact, "S_var", "ln_survival"), (Theory.EXPANSION, Theory.PAPER)),
+    "triangular": _LATTICE,
+    "honeycomb": _LATTICE,
+    "bcc": _LATTICE,
+    "fcc": _LATTICE,
+    GASKET: Known(_LATTICE.exact, (Theory.FRACTAL, Theory.LOG_PERIODIC), _NO_VARIANCE),
+    "percolation": Known(theories=(Theory.FRACTAL,)),
+    "torus": _FINITE._replace(theories=(Theory.COVER,)),
+    "box": _FINITE,
+    GRAPH: _FINITE,
+}
+_OF_WALK = {
+    "common": KnownRecords(("S_common_mean", "S_exactly_mean")),
+    "displacement": KnownRecords(
+        ("msd_mean", "at_start_mean"), diffusive=("msd_mean",), jagged=("at_start_mean",)
+    ),
+}
+
+
+def lattices_with(entry: str | Theory) -> list[str]:
+    """The media with no end on which this variable is exact, or this theory holds."""
+    return [
+        name
+        for name, known in _ON_MEDIUM.items()
+        if entry in (*known.exact, *known.theories) and not ModelKind(name).is_finite
+    ]
 
 
 class ModelKind(NamedTuple):
-    lattice: str
-    walk: str
-    traps: bool
+    lattice: str = HYPERCUBIC
+    walk: str = PLAIN
+    traps: bool = False
     start: str = ""  # on a finite medium
 
     @property
-    def is_regular(self) -> bool:
-        """Whether it is the plain walk on a regular lattice, for which the expansion holds."""
-        return self.lattice in REGULAR and self.walk == PLAIN and not self.traps
+    def is_graph(self) -> bool:
+        """If so, it has no d, no positions and no `medium`."""
+        return self.lattice == GRAPH
+
+    @property
+    def medium(self) -> Medium:
+        return MEDIA[self.lattice]
 
     @property
     def is_finite(self) -> bool:
-        return self.lattice in FINITE
+        return self.is_graph or self.medium.is_finite
+
+    @property
+    def is_plain(self) -> bool:
+        return self.walk == PLAIN
 
     @property
     def walks_plainly(self) -> bool:
         """Whether its walkers are plain ones, whatever else they record."""
-        return self.walk in (PLAIN, "displacement", "common")
+        return self.is_plain or self.walk in WITH_PLAIN_WALKERS
+
+    @property
+    def names(self) -> list[str]:
+        """The names of its medium and its walk, unless they are the defaults."""
+        return [name for name in (self.lattice, self.walk) if name not in (HYPERCUBIC, PLAIN)]
+
+    @property
+    def parameters(self) -> list[str]:
+        """The parameters that an analysis may read: the medium's, and those of exact records."""
+        names = [] if self.is_graph else list(self.medium.defaults(self.medium.dimensions[0]))
+        if self.records.exact:
+            names += choose.model(walk=self.walk).parameters
+        return names
 
     @property
     def has_parameters(self) -> bool:
-        """Whether the model has parameters. If so, any further dimension is read as one."""
-        return self.lattice in (PERCOLATION, "torus", "box") or self.walk != PLAIN
+        """Whether the model may have parameters. If so, any further dimension is read as one."""
+        return not self.is_plain or bool(self.parameters)
+
+    @property
+    def known(self) -> Known:
+        return _ON_MEDIUM.get(self.lattice, Known())
+
+    @property
+    def records(self) -> KnownRecords:
+        return _OF_WALK.get(self.walk, KnownRecords())
+
+    def has_exact(self, variable: str) -> bool:
+        if variable in self.records.exact:
+            variable = "S_mean"
+        return self.walks_plainly and variable in self.known.exact
+
+    def has_theory(self, theory: Theory) -> bool:
+        return self.walks_plainly and theory in self.known.theories
+
+    def is_fitted_by(self, theory: Theory) -> bool:
+        """The fits take only the plain walk's own stores, which have no further parameters."""
+        return self.is_plain and not self.traps and self.has_theory(theory)
 
     def __str__(self) -> str:
-        medium = "a graph" if self.lattice == GRAPH else str(choose.model(self.lattice))
-        if self.traps or self.walk == PLAIN:
-            return "trapping" if self.traps else medium
-        return f"the walk {self.walk}" + f" on {medium}" * (self.lattice != HYPERCUBIC)
+        medium = "a graph" if self.is_graph else self.medium.title
+        if self.traps:
+            return "trapping"
+        if self.is_plain:
+            return medium
+        if self.lattice == HYPERCUBIC:
+            return f"the walk {self.walk}"
+        return f"the walk {self.walk} on {medium}"
 
 
 def _label(ds: xr.Dataset, name: str, default: str) -> str:
@@ -74,13 +181,13 @@ def _start(ds: xr.Dataset) -> str:
 
 def model_of(ds: xr.Dataset) -> ModelKind:
     if not isinstance(ds, xr.Dataset):
-        return ModelKind(HYPERCUBIC, PLAIN, False)  # for `gridded` to refuse
+        return ModelKind()  # for `gridded` to refuse
     # The attributes stand in for coordinates that were dropped.
     lattice = str(ds.attrs.get("lattice", "")).partition(",")[0]
-    lattice = _label(ds, "lattice", lattice if lattice in (*MEDIA, *FINITE) else HYPERCUBIC)
+    lattice = _label(ds, "lattice", lattice if lattice in (*MEDIA, GRAPH) else HYPERCUBIC)
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
     lattice = lattice if lattice == GRAPH else choose.lattice_name(lattice)
-    start = _start(ds) if lattice in FINITE else ""
+    start = _start(ds) if ModelKind(lattice).is_finite else ""
     # A walk may have a parameter of this name, which is a coordinate.
     traps = "ln_survival" in (ds.variables if walk == PLAIN else ds.data_vars)
     return ModelKind(lattice, walk, traps, start)
@@ -93,9 +200,10 @@ def regular_lattice(ds: xr.Dataset) -> str:
             f"The fit and its theory do not apply to {model}: they are for a lattice with no end. "
             "check compares this store with exact values, and report draws it."
         )
-    if not model.is_regular:
+    if not model.is_fitted_by(Theory.EXPANSION):
         raise ValueError(
-            "This theory is for the plain walk on a regular lattice, and the dataset holds "
-            f"{model}. The report shows what there is for it."
+            "This theory is for the plain walk on a regular lattice "
+            f"({', '.join(lattices_with(Theory.EXPANSION))}), and the dataset holds {model}. "
+            "The report shows what there is for it."
         )
     return model.lattice

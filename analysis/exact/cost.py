@@ -39,12 +39,14 @@ class Method(NamedTuple):
     cost: Callable[[Space, np.ndarray, np.ndarray], Cost]
     table: Callable[[Space, np.ndarray, np.ndarray], np.ndarray]
     moments: int = 1  # values at each point
+    variable: str = "S_mean"  # the method works on the lattices where this variable is exact
 
     def at(
         self, d: int, N: np.ndarray, x: np.ndarray, max_seconds: float, lattice: str = HYPERCUBIC
     ) -> np.ndarray:
         """The values at pairs of N and x. Values that are too costly raise a ValueError at once."""
-        (Ns, i), (xs, j) = np.unique(N, return_inverse=True), np.unique(x, return_inverse=True)
+        Ns, i = np.unique(N, return_inverse=True)
+        xs, j = np.unique(x, return_inverse=True)
         cost, max_seconds = self.cost(Space(lattice, d), Ns, xs), number("max_seconds", max_seconds)
         if not cost.within(max_seconds):
             raise ValueError(

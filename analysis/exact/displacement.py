@@ -4,8 +4,6 @@ import numpy as np
 
 from analysis.exact.balls import Space
 from analysis.exact.cost import Cost, Method, tracked
-from analysis.models import GASKET
-from walkers.media.catalogue import MEDIA
 from walkers.media.sites import coordinates
 
 _MARGIN = 40  # larger than for the mean, since r⁴ gives weight to distant sites
@@ -20,8 +18,8 @@ def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
 def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     ball = space.ball(space.reach(1, ts[-1], _MARGIN), ts[-1])
     r2 = ball.r2.astype(float)
-    if space.lattice == GASKET:  # whose balls count hops
-        r2 = ((coordinates(ball.sites) @ MEDIA[GASKET].basis(space.d)) ** 2).sum(axis=1)
+    if space.medium.counts_hops:  # but a displacement is a length in space
+        r2 = ((coordinates(ball.sites) @ space.medium.basis(space.d)) ** 2).sum(axis=1)
     weights = ball.images * np.array([r2, r2**2, r2 == 0])
     # Every site has the same number of neighbours, so a step averages the chances over the
     # neighbours.

@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
-from analysis.exact.balls import EXACT, Ball, Space
+from analysis.exact.balls import Ball, Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
 from analysis.theory import tail
 
@@ -84,14 +84,14 @@ def _centred(moments: np.ndarray) -> np.ndarray:
     return moments
 
 
-OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table, moments=2)
-PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table, moments=2)
+OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table, 2, "R_outer_mean")
+PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table, 2, "t_passage_mean")
 
 
 def _mean(
     method: Method, lattice: str | None, max_seconds: float, d: Argument | None, **rest: Argument
 ) -> Result:
-    name, d = tail.chosen(lattice, d, EXACT)
+    name, d = tail.chosen(lattice, d, method.variable)
     return broadcast(lambda *at: method.at(*at, max_seconds, name)[:, 0], [*rest], d=d, **rest)  # type: ignore[call-arg]
 
 

@@ -8,6 +8,7 @@ needs it for every set of sites, by inclusion and exclusion, which is affordable
 import base64
 import functools
 import io
+import math
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
@@ -16,21 +17,17 @@ import xarray as xr
 from scipy import sparse, special
 
 from analysis.exact import wedge
-from analysis.exact.visited_by import exactly
+from analysis.exact.wedge import Term
 from analysis.exact.within_budget import BUDGET
-from analysis.models import model_of
+from analysis.models import ModelKind, model_of
 from walkers.graphs.edges import node_name
 from walkers.graphs.graph import Arrays
-from walkers.media.catalogue import MEDIA
 from walkers.media.torus_and_box import Walls
-from walkers.names import ANY_SITE, EACH_ITS_OWN, GRAPH, RANDOM, SPREAD
+from walkers.names import ANY_SITE, EACH_ITS_OWN, RANDOM, SPREAD
 
 _MOST_SITES, _MOST_TO_COVER = 3 * 10**6, 16
 _BLOCK_VALUES = 2**20  # of H at a time
 _NEGLIGIBLE = 1e-14
-
-# A site's chance to count, over (N, ...), from the values of N and from H over (...).
-Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Chain(NamedTuple):
@@ -42,15 +39,14 @@ class Chain(NamedTuple):
 class MediumKey(NamedTuple):
     """One of a dataset's media."""
 
-    lattice: str
-    start: str
+    model: ModelKind
     d: int = 0
     L: int = 0
     graph_data: str | None = None  # a dataset carries only a small graph
 
 
 def _of_box(medium: MediumKey) -> Chain:
-    box, parameters = MEDIA[medium.lattice].starting(medium.start), {"L": medium.L}
+    box, parameters = medium.model.medium.starting(medium.model.start), {"L": medium.L}
     d, L = medium.d, medium.L
     rule, sites = cast(Walls, box.rule(d, parameters)), np.arange(L**d)
     neighbours = []
@@ -67,14 +63,15 @@ def _of_graph(data: str, start: str) -> Chain:
     weights = arrays.matrix().astype(float)
     weights += sparse.diags_array(1.0 * (weights.sum(axis=1) == 0))  # a dead end keeps its walkers
     site = {RANDOM: ANY_SITE, SPREAD: EACH_ITS_OWN}.get(start)
-    site = list(arrays.names).index(node_name(start)) if site is None else site
+    if site is None:
+        site = list(arrays.names).index(node_name(start))
     return Chain(sparse.csr_array(weights / weights.sum(axis=1)[:, None]), site, False)
 
 
 def _chain(medium: MediumKey) -> Chain | None:
     """None for a medium that is too large."""
-    if medium.lattice == GRAPH:
-        return _of_graph(medium.graph_data, medium.start) if medium.graph_data else None
+    if medium.model.is_graph:
+        return _of_graph(medium.graph_data, medium.model.start) if medium.graph_data else None
     return _of_box(medium) if medium.L**medium.d <= _MOST_SITES else None
 
 
@@ -97,7 +94,7 @@ def _sum_over_sites(
     seconds = 1e-9 * targets * (ts * (P.nnz + n) + np.arange(len(ts)) * per_reading) + 1e-5 * ts
     wanted = {t: column for column, t in enumerate(ts[seconds <= budget])}
     table = np.where(seconds <= budget, 0.0, np.nan) + np.zeros((len(Ns), 1))
-    for some in np.array_split(np.arange(targets), -(-targets * n // _BLOCK_VALUES)):
+    for some in np.array_split(np.arange(targets), math.ceil(targets * n / _BLOCK_VALUES)):
         H = np.zeros((n, len(some)))
         for t in range(max(wanted, default=-1) + 1 if len(some) else 0):
             H = P @ H
@@ -119,7 +116,8 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
     size, left = n - outside.sum(axis=0), _sites_left(shares, n)
     signs = np.where(size > left, (-1.0) ** (size - left - 1) * special.comb(size - 1, left), 0)
     # The recursion runs on Q = 1 - H, which keeps its precision as it tends to 0.
-    Q, moments, t, seconds = outside.astype(float), np.zeros((len(shares), 2)), 0, 0.0
+    Q, moments = outside.astype(float), np.zeros((len(shares), 2))
+    t, seconds = 0, 0.0
     while True:
         if chain.start == ANY_SITE:
             missed = (Q**N).mean(axis=0)
@@ -129,27 +127,18 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
         moments += np.outer(later, [1, 2 * t + 1])
         if not (alive := missed > _NEGLIGIBLE).any() or abs(later).max() < 100 * _NEGLIGIBLE:
             return np.column_stack([moments[:, 0], moments[:, 1] - moments[:, 0] ** 2]).clip(min=0)
-        if (seconds := seconds + 3e-5 + 1e-8 * Q.size) > budget:
+        seconds = seconds + 3e-5 + 1e-8 * Q.size
+        if seconds > budget:
             return moments * np.nan
         if alive.mean() < 0.9:
             Q, outside, signs = Q[:, alive], outside[:, alive], signs[:, alive]
         Q, t = np.minimum(P @ Q, 1) * outside, t + 1
 
 
-@functools.lru_cache(64)  # the check and the figures ask for the same
-def _territory(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
+@functools.lru_cache(128)  # the check and the figures ask for the same
+def _sum(medium: MediumKey, Ns: tuple, ts: tuple, budget: float, term: Term) -> np.ndarray:
     if not (chain := _chain(medium)):
         return np.array(np.nan)
-    return _sum_over_sites(chain, wedge.any_of, np.array(Ns, float), np.array(ts), budget)
-
-
-@functools.lru_cache(64)
-def _visited_by(
-    medium: MediumKey, Ns: tuple, ts: tuple, budget: float, k: int | None
-) -> np.ndarray:
-    if not (chain := _chain(medium)):
-        return np.array(np.nan)
-    term = functools.partial(exactly, k=k)
     return _sum_over_sites(chain, term, np.array(Ns, float), np.array(ts), budget)
 
 
@@ -172,27 +161,22 @@ def on_each_medium(
         values = table(medium, tuple(ds.N.values), tuple(x.values), budget)
         return xr.DataArray(np.broadcast_to(values, (ds.N.size, x.size)), coords, list(coords))
 
-    if model.lattice == GRAPH:
-        graph = MediumKey(GRAPH, model.start, graph_data=ds.attrs.get("graph_data"))
+    if model.is_graph:
+        graph = MediumKey(model, graph_data=ds.attrs.get("graph_data"))
         return on(graph, budget).expand_dims(d=[0])
     if "L" not in ds.coords:
         raise ValueError("The dataset has no coordinate L. Select without drop=True.")
     sides, rows = np.ravel(ds.L), []
     for d in ds.d.values:
-        media = [MediumKey(model.lattice, model.start, int(d), int(L)) for L in sides]
+        media = [MediumKey(model, int(d), int(L)) for L in sides]
         rows.append(xr.concat([on(each, budget / len(sides)) for each in media], "L"))
     found = xr.concat(rows, "d").assign_coords(d=ds.d.values, L=sides)
     return found if ds.L.ndim else found.isel(L=0)
 
 
-def mean(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
-    """⟨S⟩ of the plain walk on a gridded dataset's medium."""
-    return on_each_medium(ds, ds.t, budget, _territory)
-
-
-def visited_by(ds: xr.Dataset, k: int | None, budget: float = BUDGET) -> xr.DataArray:
-    """The mean number of sites that exactly k walkers have visited; with None, all N."""
-    return on_each_medium(ds, ds.t, budget, functools.partial(_visited_by, k=k))
+def sum_over_sites(ds: xr.Dataset, term: Term, budget: float = BUDGET) -> xr.DataArray:
+    """Σ term(N, H) on a gridded dataset's medium. With `wedge.any_of`, that is ⟨S⟩."""
+    return on_each_medium(ds, ds.t, budget, functools.partial(_sum, term=term))
 
 
 def cover_time(ds: xr.Dataset, budget: float = BUDGET) -> tuple[xr.DataArray, xr.DataArray]:

@@ -5,7 +5,6 @@ import numpy as np
 from analysis.exact import wedge
 from analysis.exact.balls import Ball, Space
 from analysis.exact.cost import Cost, tracked
-from analysis.models import GASKET
 
 _MARGIN = 24
 _BLOCK = 32  # targets in one recursion
@@ -21,7 +20,7 @@ def cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
 
 def table(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Term) -> np.ndarray:
     radius = space.reach(Ns[-1], ts[-1], _MARGIN)
-    targets, whole = (Ball(GASKET, space.d, radius, radius, each) for each in (False, True))
+    targets, whole = Ball(space, radius, radius), Ball(space, radius, radius, whole=True)
     places, total = whole.index(targets.sites), np.zeros((len(Ns), len(ts)))
     title = f"Exact mean on the gasket in d = {space.d}"
     for first in tracked(range(0, len(targets), _BLOCK), title, cost(space, Ns, ts)):

@@ -6,22 +6,20 @@ import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import gasket, lone_walker, wedge
-from analysis.exact.balls import EXACT, Space
+from analysis.exact.balls import Space
 from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
-from analysis.models import GASKET
 from analysis.theory import tail
-from walkers.names import HYPERCUBIC
 
 _MARGIN = 30
 
 
 def _is_lone(space: Space, Ns: np.ndarray, ts: np.ndarray) -> bool:
-    return space.lattice == HYPERCUBIC and Ns[-1] == 1 and ts[-1] > 100
+    return space.is_hypercubic and Ns[-1] == 1 and ts[-1] > 100
 
 
 def cost_of_sum(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     t = float(ts[-1])
-    if space.lattice == GASKET:
+    if space.is_gasket:
         return gasket.cost(space, Ns, ts)
     sites = space.size(space.reach(Ns[-1], t, _MARGIN))
     per_site = space.directions * (250 + 1.25 * t) + 10 * len(Ns) * len(ts)
@@ -33,7 +31,7 @@ def cost_of_sum(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
 def sum_over_sites(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Term) -> np.ndarray:
     """Σ_r term(N, H) over (N, t)."""
     d = space.d
-    if space.lattice == GASKET:
+    if space.is_gasket:
         return gasket.table(space, Ns, ts, term)
     ball = space.ball(space.reach(Ns[-1], ts[-1], _MARGIN), ts[-1])
     H, table, column = np.zeros(len(ball)), np.empty((len(Ns), len(ts))), 0
@@ -72,7 +70,7 @@ def exact_mean(
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
     """⟨S⟩ on the lattice, for any N. What would take over `max_seconds` is refused at once."""
-    name, d = tail.chosen(lattice, d, EXACT)
+    name, d = tail.chosen(lattice, d, MEAN.variable)
     return broadcast(
         partial(MEAN.at, max_seconds=max_seconds, lattice=name), ("N", "t"), d=d, N=N, t=t
     )

@@ -93,7 +93,7 @@ def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
         return np.column_stack([_variance(space.d, Ns, t) for t in ts])
 
 
-VARIANCE = Method("variance at t", _cost, _table)
+VARIANCE = Method("variance at t", _cost, _table, variable="S_var")
 
 
 def exact_variance(

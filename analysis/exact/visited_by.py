@@ -10,8 +10,8 @@ from scipy import special
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import mean
-from analysis.exact.balls import EXACT
 from analysis.exact.cost import MAX_SECONDS, Method
+from analysis.exact.wedge import Term
 from analysis.theory import tail
 
 
@@ -25,9 +25,14 @@ def exactly(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
     return np.exp(ln_ways + special.xlogy(k, H) + special.xlog1py(others, -H)) * (k <= N)
 
 
+@functools.cache  # one function for each k, since caches of exact values are keyed by it
+def term_of(k: int | None) -> Term:
+    return functools.partial(exactly, k=k)
+
+
 @functools.cache
 def visited_by(k: int | None) -> Method:
-    table = functools.partial(mean.sum_over_sites, term=functools.partial(exactly, k=k))
+    table = functools.partial(mean.sum_over_sites, term=term_of(k))
     return Method("number of common sites at t", mean.cost_of_sum, table)
 
 
@@ -41,7 +46,7 @@ def exact_visited_by(
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
     """The mean number of sites that exactly k walkers have visited; by default all N."""
-    name, d = tail.chosen(lattice, d, EXACT)
+    name, d = tail.chosen(lattice, d, "S_mean")
 
     def formula(d: int, N: np.ndarray, t: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
         if k is None:
@@ -52,4 +57,6 @@ def exact_visited_by(
             values[same] = visited_by(int(one)).at(d, N[same], t[same], max_seconds, name)
         return values
 
-    return broadcast(formula, ("N", "t", "k"), d=d, N=N, t=t, **({} if k is None else {"k": k}))
+    if k is None:
+        return broadcast(formula, ("N", "t"), d=d, N=N, t=t)
+    return broadcast(formula, ("N", "t", "k"), d=d, N=N, t=t, k=k)

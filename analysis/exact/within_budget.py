@@ -9,11 +9,11 @@ import xarray as xr
 
 from analysis.arguments import Argument, number
 from analysis.exact import survival
-from analysis.exact.balls import EXACT, Space
+from analysis.exact.balls import Space
 from analysis.exact.cost import Method
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
-from analysis.models import model_of
+from analysis.models import lattices_with, model_of
 from walkers.names import HYPERCUBIC
 
 BUDGET = 10.0  # seconds, for each d and each quantity
@@ -67,7 +67,7 @@ def _once(method: Method, space: Space, N: np.ndarray, xs: np.ndarray) -> np.nda
 def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
     N, x = np.array(Ns, float), np.array(xs)
     table = np.full((len(N), len(x), method.moments), np.nan)
-    if space.lattice not in ((HYPERCUBIC,) if method is VARIANCE else EXACT):
+    if space.lattice not in lattices_with(method.variable):
         return table
     if (places := _chosen(method, space, N, x, budget)).size:
         table[:, places] = _once(method, space, N, x[places])
@@ -112,6 +112,7 @@ def variance(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
 def ln_survival(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
     """The exact ln Φ over (d, N, t, c), which exists in d = 1 only."""
     costs = np.cumsum([sum(survival.seconds(N, t) for N in ds.N.values) for t in ds.t.values])
-    affordable = ds.t[(costs * ds.c.size <= number("budget", budget)) & (1 in ds.d)]
+    is_known = 1 in ds.d and model_of(ds).has_exact("ln_survival")
+    affordable = ds.t[(costs * ds.c.size <= number("budget", budget)) & is_known]
     exact = survival.exact_ln_survival(ds.N, affordable, ds.c, max_seconds=np.inf)
     return exact.reindex(t=ds.t).where(ds.d == 1).transpose("d", "N", "t", "c")

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from analysis.datasets import parameters, sites
 from analysis.exact import finite
 from analysis.figures import families, style
-from analysis.models import model_of
+from analysis.models import Theory, model_of
 from analysis.theory.cover import leading_order
 from walkers.names import SPREAD
 
@@ -18,10 +18,10 @@ from walkers.names import SPREAD
 def _theory(ds: xr.Dataset) -> families.References:
     """Exact values where they are affordable, and else the leading order on a torus."""
     model = model_of(ds)
-    if not model.walks_plainly:
+    if not model.has_exact("t_cover_mean"):
         return {}
     exact = finite.cover_time(ds)[0]
-    if model.lattice != "torus":
+    if not model.has_theory(Theory.COVER):
         return {"exact": exact}
     # Walkers that start apart divide the time by N, until N nears the number of sites.
     d, n = int(ds.d[0]), sites(ds)
@@ -54,7 +54,7 @@ def plot_cover(
         ds = ds.dropna("share", how="all", subset=["t_cover_mean"]).isel(share=[-1])
 
     def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
-        if x != "N" or {ax.get_xscale(), ax.get_yscale()} != {"log"}:
+        if x != "N" or not style.is_log_log(ax):
             return []
         N, times = curves[0].N.values.astype(float), curves[0].t_cover_mean.values
         # The line ends where the curve has levelled off, so that it does not stretch the axis.
@@ -63,4 +63,4 @@ def plot_cover(
         return [style.key("slope $-1$", "-.", linewidth=0.8)]
 
     names = "t_cover_mean", "t_cover_sem"
-    return families.draw(ds, x, names, {"N": N}, _theory, ax, guides=guides)
+    return families.draw(ds, x, names, _theory, ax, N=N, guides=guides)

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from scipy import stats
 
-from analysis.arguments import number
+from analysis.arguments import place_of
 from analysis.datasets import statistic
 from analysis.figures import style
 
@@ -22,11 +22,7 @@ def _selected(samples: xr.DataArray, chosen: dict[str, object]) -> xr.DataArray:
         if dim not in samples.dims or dim == "trial":
             names = ", ".join(str(each) for each in samples.dims if each != "trial")
             raise ValueError(f"{samples.name} is over {names}, and has no {dim}.")
-        labels = samples[dim].values
-        place = abs(labels - number(dim, value)).argmin()
-        if not np.isclose(labels[place], number(dim, value), rtol=1e-9, atol=0):
-            raise ValueError(f"The store has no {dim} = {value}. The nearest is {labels[place]}.")
-        samples = samples.isel({dim: place})
+        samples = samples.isel({dim: place_of(samples[dim].values, dim, value)})
     others = [dim for dim in samples.dims if dim != "trial"]
     for place in np.ndindex(*(samples.sizes[dim] for dim in others)):
         one = samples.isel({dim: -1 - k for dim, k in zip(others, place, strict=True)})
@@ -49,6 +45,19 @@ def _edges(values: np.ndarray) -> np.ndarray:
     return low - step / 2 + width * np.arange((high - low) // width + 2)
 
 
+def _histogram(ax: Axes, values: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Draw the scaled values. Returns the edges, the density of one count, and the largest one."""
+    counts, edges = np.histogram(values, _edges(values))
+    edges = (edges - values.mean()) / values.std(ddof=1)
+    per_count, centres = 1 / (len(values) * np.diff(edges)), (edges[1:] + edges[:-1]) / 2
+    density, colour, seen = counts * per_count, style.COLOURS[0], counts > 0
+    ax.stairs(density, edges, fill=True, color=colour, alpha=0.25, label=f"{len(values):,} trials")
+    # The bar of a single count is shortened, so that it does not reach log 0.
+    errors = np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)
+    ax.errorbar(centres[seen], density[seen], errors[seen], **style.marks(0, None), **style.POINTS)
+    return edges, per_count.min(), density.max()
+
+
 def plot_distribution(
     ds: xr.Dataset, variable: str = "S", d: int | None = None, ax: Axes | None = None, **at: object
 ) -> Axes:
@@ -62,37 +71,15 @@ def plot_distribution(
     name = statistic(ds, variable)[0].rpartition("_")[0]
     ds = style.one_d(ds, d, f"{name}_samples").isel(d=0)
     one = _selected(ds[f"{name}_samples"], {dim: x for dim, x in at.items() if x is not None})
-    values, ax = one.values, style.axes(ax)
-    counts, edges = np.histogram(values, _edges(values))
-    edges = (edges - values.mean()) / values.std(ddof=1)
-    per_count, centres = 1 / (len(values) * np.diff(edges)), (edges[1:] + edges[:-1]) / 2
-    colour, seen = style.COLOURS[0], counts > 0
-    ax.stairs(
-        counts * per_count,
-        edges,
-        fill=True,
-        color=colour,
-        alpha=0.25,
-        label=f"{len(values):,} trials",
-    )
-    # The bar of a single count is shortened, so that it does not reach log 0.
-    errors = np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)
-    ax.errorbar(
-        centres[seen],
-        (counts * per_count)[seen],
-        errors[seen],
-        color=colour,
-        marker="o",
-        **style.POINTS,
-    )
+    ax = style.axes(ax)
+    edges, lowest, highest = _histogram(ax, one.values)
     z = np.linspace(min(edges[0], -3), max(edges[-1], 3), 400)
     if name == "t_cover":
         law = stats.gumbel_r(-np.euler_gamma * _GUMBEL_SCALE, _GUMBEL_SCALE)
         ax.plot(z, law.pdf(z), color=style.COLOURS[1], label="Gumbel")
     ax.plot(z, stats.norm.pdf(z), "--", color=style.GREY, linewidth=1.1, label="Gaussian")
-    ax.set(yscale="log", ylim=(0.25 * per_count.min(), max(0.7, 1.6 * (counts * per_count).max())))
+    ax.set(yscale="log", ylim=(0.25 * lowest, max(0.7, 1.6 * highest)))
     symbol = style.symbol(name)
     places = [str(dim) for dim in ds[f"{name}_samples"].dims if dim != "trial"]
-    shown = one.to_dataset()
-    title = style.title(shown, "d", *places, *style.scalar_parameters(ds))
+    title = style.title(one.to_dataset(), "d", *places, *style.scalar_parameters(ds))
     return style.finish(ax, f"({symbol} − mean) / standard deviation", "probability density", title)

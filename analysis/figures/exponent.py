@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from analysis.datasets import giving_way, log_spaced, parameters
 from analysis.figures import families, style
 from analysis.inference.exponent import VARIABLES, local_exponent
-from analysis.models import REGULAR, model_of
+from analysis.models import Theory, model_of
 from analysis.theory import fractals
 
 _TIMES = 12  # few, since the slope between close times is noisy
@@ -17,13 +17,17 @@ _TIMES = 12  # few, since the slope between close times is noisy
 def _limits(ds: xr.Dataset, variable: str) -> dict[str, float]:
     """The exponents of theory, by their names in the legend."""
     model, d = model_of(ds), int(ds.d[0])
-    if model.lattice in REGULAR and model.walks_plainly and variable == "S":
-        many = {"$d/2$, in regime II": d / 2} if ds.N.max() > 1 or d < 3 else {}
-        return many | ({"1, for separate trails": 1} if d > 2 else {})
-    if model.lattice in REGULAR and (model.walk, variable) == ("displacement", "msd"):
-        return {"1, for diffusion": 1}
-    exponent = fractals.growth_exponent(ds) if variable == "S" else None
-    return {r"$d_\ell/d_w$" + " at critical $p$" * ("p" in ds.coords): exponent} if exponent else {}
+    limits: dict[str, float] = {}
+    if model.has_theory(Theory.EXPANSION):
+        if variable == "S" and (ds.N.max() > 1 or d < 3):
+            limits["$d/2$, in regime II"] = d / 2
+        if variable == "S" and d > 2:
+            limits["1, for separate trails"] = 1
+        if f"{variable}_mean" in model.records.diffusive:
+            limits["1, for diffusion"] = 1
+    if variable == "S" and (exponents := fractals.exponents(ds)):
+        limits[r"$d_\ell/d_w$" + style.where_critical(ds)] = exponents[0] / exponents[1]
+    return limits
 
 
 def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None = None) -> Axes:
@@ -43,4 +47,4 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
             style.level(ax, value, name, form)
         return []
 
-    return families.draw(found, "t", names, {"N": None}, lambda _: {}, ax, label, guides)
+    return families.draw(found, "t", names, lambda _: {}, ax, label=label, guides=guides)

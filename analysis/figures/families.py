@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from analysis.arguments import pick
 from analysis.datasets import each_point, log_spaced, sites, statistic
-from analysis.exact import finite, shipped_walks, within_budget
+from analysis.exact.expected import expected, territory
 from analysis.figures import style
 from analysis.models import model_of
 from analysis.theory import fractals
@@ -21,105 +21,151 @@ EXPONENT = "local exponent"  # the one variable that is always drawn on a linear
 
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
-_SLOPES = {"S_mean": r"d_\ell/d_w", "R_outer_mean": "1/d_w"}  # against t, on a fractal
+_LINE = "line: "  # with this prefix, no reference has the name of a parameter
 
 
 def _exact(ds: xr.Dataset, variable: str) -> References:
     model = model_of(ds)
-    if variable != "S_mean":
-        known = shipped_walks.expected(ds).get(variable.removesuffix("_mean"))
-        return {"exact": known.mean} if known else {}
-    name = "exact" if model.walks_plainly else "plain walk, exact"
-    return {name: finite.mean(ds) if model.is_finite else within_budget.mean(ds)}
+    if variable == "S_mean":
+        return {"exact" if model.walks_plainly else "plain walk, exact": territory(ds)}
+    if variable in model.records.exact and (exact := expected(ds, variable)):
+        return {"exact": exact.mean}
+    return {}
 
 
-def _curves(
+def _selected(
+    ds: xr.Dataset, x: str, variable: str, N: int | None, t: int | None
+) -> tuple[xr.Dataset, list[str]]:
+    """The part of the dataset to draw, and the dimensions that have a curve for each value."""
+    choices = [str(dim) for dim in ds[variable].dims if dim != "d"]
+    if x not in choices:
+        raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
+    varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
+    if not varying and x != "N" and N is None:
+        varying = ["N"]
+    for axis, chosen in (("N", N), ("t", t)):
+        if axis in choices and axis not in (x, *varying):
+            ds = ds.sel({axis: [pick(ds[variable], axis, chosen)]})
+    if x == "t" and ds.t.dtype.kind == "i":
+        # A walk that stops has values only up to some time.
+        ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
+        ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
+    return ds, varying
+
+
+def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
+    """Whether exact values between the stored ones make a smooth curve."""
+    if x == "t" and variable in model_of(ds).records.jagged:
+        return False
+    return x in ("t", "N") and "t" in ds[variable].dims and ds[x].dtype.kind in "iu"
+
+
+def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
+    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "L") else 20))
+    if values.name != EXPONENT:
+        may_be_power_law = ax.get_xscale() == "log" and not (values < 2 * errors).any()
+        ax.set_yscale(style.scale(values.values, 2 if may_be_power_law else 20))
+
+
+def _measured(
     ax: Axes, ds: xr.Dataset, x: str, names: tuple[str, str], varying: list[str], joined: bool
-) -> list[tuple[xr.Dataset, str]]:
-    """Draw the measured values. Returns each curve's data and its colour."""
-    curves, drawn = [one for _, one in each_point(ds, varying) if one[names[0]].notnull().any()], []
-    for k, place in enumerate(style.some(curves, len(style.COLOURS))):
-        one, colour = curves[place].dropna(x, subset=[names[0]]), style.COLOURS[k]
-        label = ", ".join(style.setting(dim, one[dim].item()) for dim in varying) or "measured"
-        look: style.Look = style.POINTS | {
-            "linestyle": "-" if joined else "none",
-            "linewidth": 0.5,
-            "label": label,
-        }
-        ax.errorbar(
-            one[x], *(one[name] for name in names), color=colour, marker=style.MARKERS[k], **look
-        )
-        drawn.append((curves[place], colour))
-    return drawn
+) -> list[xr.Dataset]:
+    """Draw the measured values. Returns each curve's data, in the order of the colours."""
+    variable, error = names
+    curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
+    curves = [curves[place] for place in style.some(curves, len(style.COLOURS))]
+    look: style.Look = style.POINTS | {"linestyle": "-" if joined else "none", "linewidth": 0.5}
+    for k, curve in enumerate(curves):
+        one = curve.dropna(x, subset=[variable])
+        marks = style.marks(k, style.curve_label(one, varying))
+        ax.errorbar(one[x], one[variable], one[error], **marks, **look)
+    return curves
+
+
+def _references(
+    ax: Axes,
+    curves: list[xr.Dataset],
+    x: str,
+    variable: str,
+    lines: References,
+    varying: list[str],
+    is_smooth: bool,
+) -> list[Artist]:
+    """Draw each reference beside each curve, as a line or as rings. Returns their keys."""
+    keys: list[Artist] = []
+    for (name, values), form, marker in zip(lines.items(), _FORMS, _MARKERS, strict=False):
+        look: style.Look = {"linestyle": "none", "marker": marker, **style.RING}
+        if is_smooth and any(one[name].count() > 1 for one in curves):
+            look = {"linestyle": form}
+        is_shared = not set(varying) & set(values.dims)
+        known = [k for k, one in enumerate(curves) if one[name].count()]
+        for k in known:
+            colour = style.GREY if is_shared else style.COLOURS[k]
+            ax.plot(curves[k][x], curves[k][name], color=colour, lw=1.2, **look)
+        text = name.removeprefix(_LINE)
+        if any((one[name].isnull() & one[variable].notnull()).any() for one in curves):
+            text += ", where known"
+        if known:
+            keys.append(style.key(text, **look))
+    return keys
 
 
 def draw(
     ds: xr.Dataset,
     x: str,
     names: tuple[str, str],
-    chosen: dict[str, int | None],
     references: Callable[[xr.Dataset], References],
     ax: Axes | None,
+    *,
+    N: int | None = None,
+    t: int | None = None,
     label: str = "",
     guides: Guides = lambda ax, curves: [],
 ) -> Axes:
     """Draw a variable and its error, named by `names`, from a gridded dataset of one d."""
-    variable = names[0]
-    if x not in (choices := [str(dim) for dim in ds[variable].dims if dim != "d"]):
-        raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
-    varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
-    varying = varying or ["N"] * (x != "N" and chosen["N"] is None)
-    for axis in ("N", "t"):
-        if axis in choices and axis not in (x, *varying):
-            ds = ds.sel({axis: [pick(ds[variable], axis, chosen.get(axis))]})
-    if x == "t" and ds.t.dtype.kind == "i":
-        # A walk that stops has values only up to some time.
-        ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
-        ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
-    # Exact values between the stored ones make a smooth curve. Elsewhere they would be chords.
-    is_smooth = x in ("t", "N") and "t" in choices and ds[x].dtype.kind in "iu"
-    is_smooth &= (x, variable) != ("t", "at_start_mean")  # which is 0 at every odd time
-    ds = ds.reindex({x: style.finer(ds[x].values)}) if is_smooth else ds
-    # With the prefix, no line has the name of a parameter.
-    lines = {f"line: {name}": values for name, values in references(ds).items()}
+    variable, error = names
+    ds, varying = _selected(ds, x, variable, N, t)
+    fixed = ["d", *(str(dim) for dim in ds[variable].dims if dim not in ("d", x, *varying))]
+    if is_smooth := _is_smooth(ds, x, variable):
+        ds = ds.reindex({x: style.finer(ds[x].values)})
+    lines = {_LINE + name: values for name, values in references(ds).items()}
     ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
-    fixed, defaults = (
-        ["d", *(dim for dim in choices if dim not in (x, *varying))],
-        style.scalar_parameters(ds),
-    )
-    ds, ax = ds.isel(dict.fromkeys(fixed, 0)).sortby(x), style.axes(ax)
-    ax.set_xscale(style.scale(ds[x].values, 4 if x in ("t", "N", "L") else 20))
-    if variable != EXPONENT:
-        is_precise = not (ds[variable] < 2 * ds[names[1]]).any()
-        may_be_power_law = ax.get_xscale() == "log" and is_precise
-        ax.set_yscale(style.scale(ds[variable].values, 2 if may_be_power_law else 20))
+    in_title = [*fixed, *style.scalar_parameters(ds)]
+    ds = ds.isel(dict.fromkeys(fixed, 0)).sortby(x)
+
+    ax = style.axes(ax)
+    _set_scales(ax, ds[x], ds[variable], ds[error])
     if ax.get_xscale() == "log":
         ds = ds.isel({x: ds[x].values > 0})
     if ax.get_yscale() == "log":  # no line plunges to log 0
         ds = ds.assign({name: ds[name].where(ds[name] > 0) for name in (variable, *lines)})
-    has_own_curve = is_smooth and "line: exact" in lines and lines["line: exact"].notnull().all()
-    drawn, keys = _curves(ax, ds, x, names, varying, not has_own_curve), list[Artist]()
-    for (name, values), form, marker in zip(lines.items(), _FORMS, _MARKERS, strict=False):
-        is_shared = not set(varying) & set(values.dims)
-        known = [(one, colour) for one, colour in drawn if one[name].notnull().any()]
-        is_curve = is_smooth and any(one[name].count() > 1 for one, _ in known)
-        rings: style.Look = {"linestyle": "none", "marker": marker, **style.RING}
-        look: style.Look = {"linestyle": form} if is_curve else rings
-        for one, colour in known:
-            ax.plot(one[x], one[name], color=style.GREY if is_shared else colour, lw=1.2, **look)
-        stops = any((one[name].isnull() & one[variable].notnull()).any() for one, _ in drawn)
-        if known:
-            text = name.removeprefix("line: ")
-            keys.append(style.key(f"{text}, where known" if stops else text, **look))
-    keys += guides(ax, [one.dropna(x, subset=[variable]) for one, _ in drawn]) if drawn else []
+
+    exact = lines.get(_LINE + "exact")
+    has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
+    curves = _measured(ax, ds, x, names, varying, joined=not has_exact_curve)
+    keys = _references(ax, curves, x, variable, lines, varying, is_smooth)
+    if curves:
+        keys += guides(ax, [one.dropna(x, subset=[variable]) for one in curves])
+
+    is_wordy = len(varying) > 1 or any(len(str(key.get_label())) > 16 for key in keys)
     across = f"${x}$" if len(x) == 1 else style.plain(x)
-    title, columns = (
-        style.title(ds, *fixed, *defaults),
-        2 if len(varying) > 1 or any(len(str(key.get_label())) > 16 for key in keys) else 3,
-    )
-    return style.finish(
-        ax, across, label or style.variable_label(variable), title, *keys, columns=columns
-    )
+    label, title = label or style.variable_label(variable), style.title(ds, *in_title)
+    return style.finish(ax, across, label, title, *keys, columns=2 if is_wordy else 3)
+
+
+def _fractal_slope(ax: Axes, curves: list[xr.Dataset], ds: xr.Dataset, name: str) -> list[Artist]:
+    """A guide with the power of t by which a variable grows on a fractal."""
+    exponents = fractals.exponents(ds)
+    if exponents is None or not style.is_log_log(ax):
+        return []
+    d_l, d_w = exponents
+    slopes = {"S_mean": (r"d_\ell/d_w", d_l / d_w), "R_outer_mean": ("1/d_w", 1 / d_w)}
+    if name not in slopes:
+        return []
+    symbol, slope = slopes[name]
+    lowest = min(curves, key=lambda one: one[name].values[-1])
+    label = f"slope ${symbol} = {slope:.3f}${style.where_critical(ds)}"
+    return [style.slope(ax, lowest.t.values, lowest[name].values, slope, label)]
 
 
 def plot_family(
@@ -140,21 +186,14 @@ def plot_family(
     """
     names = statistic(ds, variable)
     ds = style.one_d(ds, d, *names)
-    if x == "t" and x not in (dims := ds[names[0]].dims):
+    variable, dims = names[0], ds[names[0]].dims
+    if x == "t" and x not in dims:
         x = next((str(dim) for dim in reversed(dims) if dim != "N" and ds.sizes[dim] > 1), "N")
 
     def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
-        exponent = fractals.growth_exponent(ds) if x == "t" and names[0] in _SLOPES else None
-        if exponent is None or {ax.get_xscale(), ax.get_yscale()} != {"log"}:
-            return []
-        if names[0] == "R_outer_mean":
-            exponent = 1 / fractals.exponents(model_of(ds).lattice, int(ds.d[0]))[1]
-        lowest = min(curves, key=lambda one: one[names[0]].values[-1])
-        where = " at critical $p$" * ("p" in ds.coords)
-        label = f"slope ${_SLOPES[names[0]]} = {exponent:.3f}${where}"
-        return [style.slope(ax, lowest.t.values, lowest[names[0]].values, exponent, label)]
+        return _fractal_slope(ax, curves, ds, variable) if x == "t" else []
 
-    return draw(ds, x, names, {"N": N, "t": t}, lambda some: _exact(some, names[0]), ax, "", guides)
+    return draw(ds, x, names, lambda some: _exact(some, variable), ax, N=N, t=t, guides=guides)
 
 
 def plot_coverage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
@@ -166,4 +205,4 @@ def plot_coverage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
         return {name: values / sites(some) for name, values in _exact(some, "S_mean").items()}
 
     label = r"$\langle S_N(t) \rangle$ / number of sites"
-    return draw(ds, "t", ("S_mean", "S_sem"), {"N": None}, exact, ax, label)
+    return draw(ds, "t", ("S_mean", "S_sem"), exact, ax, label=label)

@@ -54,7 +54,8 @@ def plot_delta(
     fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None, *, t: int | None = None
 ) -> Axes:
     """The measured Δ of `analysis.fit`, with both fits and the series' first two orders."""
-    (one, title), ax = _deltas(fitted, d, t), style.axes(ax)
+    one, title = _deltas(fitted, d, t)
+    ax = style.axes(ax)
     one = one.isel(N=one.N.values >= min(8, max(one.N.values, default=8)))
     for chosen, label, face in (
         (one.in_either, "measured", _MEASURED),

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from analysis.arguments import pick
 from analysis.datasets import CELL, each_point, on_axes, parameters
 from analysis.figures import style
-from analysis.models import GASKET, model_of
+from analysis.models import Theory, model_of
 
 
 def _curves(
@@ -27,7 +27,7 @@ def _curves(
     varying = [dim for dim in dims if ds.sizes[dim] > 1]
     ds = ds.isel({dim: 0 for dim in dims if dim not in varying})
     found = [
-        (", ".join(style.setting(dim, one[dim].item()) for dim in varying) or "measured", one)
+        (style.curve_label(one, varying), one)
         for _, one in each_point(ds, varying)
         if one[name].notnull().any()
     ]
@@ -36,14 +36,14 @@ def _curves(
 
 
 def _points(ax: Axes, k: int, label: str, one: xr.Dataset, name: str) -> None:
-    look: style.Look = {"color": style.COLOURS[k], "marker": style.MARKERS[k], "label": label}
-    ax.errorbar(one.N, one[name], one[f"{name}_err"], **look, **style.POINTS)
+    ax.errorbar(one.N, one[name], one[f"{name}_err"], **style.marks(k, label), **style.POINTS)
     ax.set_xscale("log", base=2)
 
 
 def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The territory over its leading powers of t and ln N, with the fit. Times should coincide."""
-    (title, curves), ax = _curves(fitted, d, "scaled"), style.axes(ax)
+    title, curves = _curves(fitted, d, "scaled")
+    ax = style.axes(ax)
     for k, (label, one) in enumerate(curves):
         _points(ax, k, label, one.isel(N=one.N.values >= min(8, one.N.values[-1])), "scaled")
         ax.plot(one.N, one.scaled_fit, color=style.COLOURS[k], linewidth=0.9)
@@ -56,19 +56,19 @@ def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
         style.level(ax, float(fits[-1].K), f"$K$, fitted at $t = {int(fits[-1].t)}$", "--")
         keys = [style.key("fit"), Patch(color=style.GREY, alpha=0.2, lw=0, label="its own error")]
     y = r"$S\,/\,[t^{1/d_w} (\ln N)^{1 - 1/d_w}]^{d_\ell}$"
-    if model_of(fitted).lattice == GASKET:
+    if model_of(fitted).has_theory(Theory.LOG_PERIODIC):
         y = r"radius in hops$\;/\;t^{1/d_w} (\ln N)^{1 - 1/d_w}$"
     return style.finish(ax, "$N$", y, title, *keys)
 
 
 def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The exponent with which S grows with t, against N."""
-    (title, curves), ax = _curves(fitted, d, "t_exponent"), style.axes(ax)
+    title, curves = _curves(fitted, d, "t_exponent")
+    ax = style.axes(ax)
     for k, (label, one) in enumerate(curves):
         _points(ax, k, label, one, "t_exponent")
     theories = {float(one.t_exponent_theory) for _, one in curves if one.t_exponent_theory > 0}
     for theory in theories:
-        where = "" if model_of(fitted).lattice == GASKET else " at critical $p$"
-        style.level(ax, theory, rf"$d_\ell/d_w${where}")
+        style.level(ax, theory, r"$d_\ell/d_w$" + style.where_critical(curves[0][1]))
     style.side_by_side(ax)
     return style.finish(ax, "$N$", r"$\Delta \ln S\,/\,\Delta \ln t$", title)

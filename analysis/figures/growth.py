@@ -19,8 +19,10 @@ LEAST_VARIANCE = 0.05  # below it, a variance is that of a few rare trials at th
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """S against t on logarithmic axes. A marker's filling gives its regime."""
-    lattice, ds, ax = regular_lattice(ds), style.one_d(ds, d, "S_mean"), style.axes(ax)
-    d, keys, present, curves = int(ds.d[0]), [], set(), set()
+    lattice = regular_lattice(ds)
+    ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
+    d, keys = int(ds.d[0]), []
+    present, curves = set(), set()  # the regimes and the theories that were drawn
     ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
     for cell, look in style.each_N(ds):
         if cell.N == 1:  # the regimes tell how walkers overlap, so one walker is in none
@@ -62,11 +64,10 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     known = exact.t[exact.notnull().any("N") & (exact.t > 0)].values
     is_curve = len(known) > 30 and exact.notnull().all()
     # Each exact time is a computation of its own, so where there are few they get rings.
-    ringed = known[style.apart(np.log(known), 0.3)] if not is_curve else known[:0]
+    ringed = known[:0] if is_curve else known[style.apart(np.log(known), 0.3)]
     times = ds.t.values[log_spaced(ds.t, style.MOST_TIMES)]
-    times = (
-        np.union1d(ringed, times[times > 1.15 * ringed.max(initial=0)]) if len(ds.t) > 30 else times
-    )
+    if len(ds.t) > 30:
+        times = np.union1d(ringed, times[times > 1.15 * ringed.max(initial=0)])
     for cell, look in style.each_N(ds):
         points = cell.sel(t=times)
         points = points.isel(t=points.S_var.values > LEAST_VARIANCE)

@@ -12,7 +12,7 @@ from analysis.arguments import checked, pick
 from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.models import model_of, regular_lattice
+from analysis.models import ModelKind, Theory, model_of, regular_lattice
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
@@ -62,10 +62,12 @@ def _scaled(
     return 1 / np.log(N), (values / series.leading(d, N.astype(float), t, lattice)) ** (2 / d) / d
 
 
-def _theories(ax: Axes, d: int, t: int, lattice: str, right: float, colour: str) -> None:
-    N = np.exp(1 / np.linspace(0.002, right, 300))
+def _theories(ax: Axes, model: ModelKind, d: int, t: int, right: float, colour: str) -> None:
+    N, lattice = np.exp(1 / np.linspace(0.002, right, 300)), model.lattice
     curves = {x: series.expansion(d, N, t, n, lattice=lattice) for x, n in (("--", 1), ("-", 2))}
-    for form, S in (curves | ({":": larralde(d, N, t)} if lattice == HYPERCUBIC else {})).items():
+    if model.has_theory(Theory.PAPER):
+        curves[":"] = larralde(d, N, t)
+    for form, S in curves.items():
         ax.plot(*_scaled(S, d, t, lattice), form, color=colour, linewidth=1.1)
     if d == 1:  # the two kinds of marker alternate along the axis
         for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
@@ -95,13 +97,14 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
 
     The finite-t curve stands in where that is too costly. Markers that would overlap are left out.
     """
-    lattice, ds = regular_lattice(ds), gridded(ds, "S_mean", "S_sem")
+    regular_lattice(ds)
+    model, ds = model_of(ds), gridded(ds, "S_mean", "S_sem")
     t, ax = pick(ds.S_mean, "t", t), style.axes(ax, (5.6, 5.6))
     ds = ds.sel(t=t).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
     right, rings = 1.04 / math.log(min(ds.N.values, default=8)), set()
     for k, d in enumerate(ds.d.values):
         colour, cells = style.COLOURS[k % len(style.COLOURS)], ds.sel(d=d)
-        _theories(ax, d, t, lattice, right, colour)
+        _theories(ax, model, d, t, right, colour)
         if (cells := cells.isel(N=cells.S_mean.values > 0)).N.size:
             rings |= _measured(ax, cells, right, colour)
     ax.set(xlim=(0, right), ylim=(0, 1.08 / ds.d.values.min()))
@@ -111,8 +114,9 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
         *(style.key(labels[m], "none", marker=m, **style.RING) for m in labels if m in rings),
         style.key("second order"),
         style.key("first order", "--"),
-        *[style.key("Larralde et al.", ":")] * (lattice == HYPERCUBIC),
     ]
+    if model.has_theory(Theory.PAPER):
+        keys.append(style.key("Larralde et al.", ":"))
     if 1 in ds.d:
         keys += [
             style.key("Sastry and Agmon", "none", marker="x"),

@@ -9,9 +9,8 @@ from analysis.exact.extremes import PASSAGE_TIME
 from analysis.figures import style
 from analysis.figures.families import plot_family
 from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
-from analysis.models import model_of
+from analysis.models import Theory, model_of
 from analysis.theory.approximations import passage_estimate
-from walkers.names import HYPERCUBIC
 
 
 def plot_geometry(
@@ -28,11 +27,7 @@ def plot_geometry(
     }
     for k, (name, (label, unit)) in enumerate(curves.items()):
         if name in shape:
-            marks: style.Look = {
-                "color": style.COLOURS[k],
-                "marker": style.MARKERS[k],
-                "label": label,
-            }
+            marks = style.marks(k, label)
             ax.plot(shape.N, shape[name] / unit, linestyle="none", markersize=4, **marks)
     ax.axhline(1, color=style.COLOURS[0], linewidth=1, label="estimate: 1")
     ax.plot(
@@ -53,22 +48,22 @@ def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
         return plot_family(ds, "r", "t_passage_mean", d, ax=ax)
     ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
     d = int(ds.d[0])
-    exact = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r, lattice=model.lattice).isel(
-        d=0, moment=0
-    )
+    moments = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r, lattice=model.lattice)
+    exact = moments.isel(d=0, moment=0)
     arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
     curves = []
     for cell, look in style.each_N(ds.isel(N=arrived)):
         ax.errorbar(cell.r, cell.t_passage_mean, cell.t_passage_sem, **look, **style.POINTS)
         ax.plot(cell.r, exact.sel(N=cell.N), "o", color=look["color"], **style.RING)
-        if model.lattice == HYPERCUBIC:
+        if model.has_theory(Theory.PAPER):
             r = style.finer(cell.r.values.astype(float))
             estimate = passage_estimate(d, int(cell.N), r)
             curves += ax.plot(r, estimate, "--", color=look["color"], linewidth=0.9)
     if arrived.any():
         ax.set(xscale="log", yscale="log")
-    keys = [
-        *[style.key("exact", "none", marker="o", **style.RING)] * bool(exact.notnull().any()),
-        *[style.key("from $S = v_0 r^d$", "--")] * any(style.is_in_view(ax, x) for x in curves),
-    ]
+    keys = []
+    if exact.notnull().any():
+        keys.append(style.key("exact", "none", marker="o", **style.RING))
+    if any(style.is_in_view(ax, curve) for curve in curves):
+        keys.append(style.key("from $S = v_0 r^d$", "--"))
     return style.finish(ax, "$r$", r"$\langle t_1(r) \rangle$", style.title(ds, "d"), *keys)

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from analysis.figures import files, style
-from analysis.models import REGULAR, model_of
+from analysis.models import Theory, model_of
 
 _PIXELS = 1200  # along a side, at most; beyond that a pixel stands for several sites
 _SIZE = (5.2, 6.0)
@@ -53,7 +53,7 @@ def _extent(shot: xr.Dataset) -> float:
     if "L" in shot.coords and model_of(shot).is_finite:
         # The whole medium, unless it is mostly empty.
         return min(int(shot.L) // 2 + 0.5, 2 * float(abs(shot.position).max()) + 1)
-    if model_of(shot).lattice in REGULAR:
+    if model_of(shot).medium.is_regular:
         return 1.04 * float(shot.R_outer) + 1
     return 1.1 * float(abs(shot.position).max()) + 1
 
@@ -98,7 +98,7 @@ def _plane(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[Line2D
         "R_inner": ("--", "$R_-$: nearest unvisited"),
     }
     for name, (form, text) in radii.items():
-        if model_of(shot).lattice in REGULAR and (radius := float(shot[name]) / unit) >= 0:
+        if model_of(shot).medium.is_regular and (radius := float(shot[name]) / unit) >= 0:
             ax.add_patch(Circle((0, 0), radius, fill=False, color=style.COLOURS[1], linestyle=form))
             keys.append(style.key(text, form, color=style.COLOURS[1]))
     # With an even L, the coordinates run from -L/2 to L/2 - 1.
@@ -129,10 +129,14 @@ def _space_time(ax: Axes, shot: xr.Dataset, unit: float, reach: float) -> list[L
     ]
 
 
+def _unit(shot: xr.Dataset, rescale: bool) -> float:
+    return math.sqrt(max(shot.attrs["t"], 1)) if rescale else 1.0
+
+
 def _draw(
     ax: Axes, shot: xr.Dataset, rescale: bool, reach: float | None
 ) -> tuple[str, str, list[Line2D]]:
-    unit = math.sqrt(max(shot.attrs["t"], 1)) if rescale else 1.0
+    unit = _unit(shot, rescale)
     reach = reach or _extent(shot) / unit
     per = r"/\sqrt{t}" if rescale else ""
     if shot.attrs["d"] == 1:
@@ -142,14 +146,15 @@ def _draw(
 
 def _title(shot: xr.Dataset) -> str:
     d = shot.attrs["d"]
-    cut = "" if d < 3 else ", slice $z = 0$" if d == 3 else ", slice through the origin"
+    title = style.title(shot.assign_coords(d=d, N=shot.attrs["N"]), "d", "N")
+    if d == 3:
+        title += ", slice $z = 0$"
+    elif d > 3:
+        title += ", slice through the origin"
     named = [str(name) for name, x in shot.coords.items() if not x.ndim and x.dtype.kind in "if"]
-    values = ", ".join(style.setting(name, shot[name].item()) for name in named)
-    return (
-        style.title(shot.assign_coords(d=d, N=shot.attrs["N"]), "d", "N")
-        + cut
-        + f"\n{values}" * bool(named)
-    )
+    if named:
+        title += "\n" + ", ".join(style.setting(name, shot[name].item()) for name in named)
+    return title
 
 
 def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = None) -> Axes:
@@ -169,8 +174,8 @@ def snapshot_figure(shots: Sequence[xr.Dataset]) -> Figure:
         return files.alone(partial(plot_snapshot, shots[0]), _SIZE)
     columns, rows = min(len(shots), 4), math.ceil(len(shots) / 4)
     figure = Figure((max(6.5, 2.3 * columns + 0.5), 2.4 * rows + 0.9), layout="constrained")
-    rescale = model_of(shots[0]).is_regular  # other models do not grow as √t
-    reach = max(_extent(shot) / max(shot.attrs["t"], 1) ** (rescale / 2) for shot in shots)
+    rescale = model_of(shots[0]).is_fitted_by(Theory.EXPANSION)  # other models do not grow as √t
+    reach = max(_extent(shot) / _unit(shot, rescale) for shot in shots)
     for k, shot in enumerate(shots):
         ax = figure.add_subplot(rows, columns, k + 1)
         x, y, keys = _draw(ax, shot, rescale, reach)

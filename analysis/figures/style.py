@@ -14,8 +14,7 @@ from analysis.arguments import pick
 from analysis.datasets import gridded, own_axes, power_label, value_label
 from analysis.figures import ticks
 from analysis.models import model_of
-from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
+from walkers.names import ORIGIN
 from walkers.rows.quantities import BUILT_IN
 
 Option: TypeAlias = Any  # of a matplotlib artist
@@ -68,12 +67,14 @@ def each_N(ds: xr.Dataset) -> Iterator[tuple[xr.Dataset, Look]]:
     """A few cells of one d, each with its colour, marker and label."""
     for k, place in enumerate(some(ds.N)):
         cell = ds.isel(d=0, N=place)
-        yield cell, {"color": COLOURS[k], "marker": MARKERS[k], "label": N_label(int(cell.N))}
+        yield cell, marks(k, N_label(int(cell.N)))
 
 
 def N_label(N: int) -> str:
-    text = power_label(N).replace(",", r"\,").replace("^", "^{")
-    return f"$N = {text}{'}' * ('^' in text)}$"
+    text = power_label(N).replace(",", r"\,")
+    if "^" in text:
+        text = text.replace("^", "^{") + "}"
+    return f"$N = {text}$"
 
 
 def plain(text: object) -> str:
@@ -85,11 +86,12 @@ def setting(name: str, value: object) -> str:
     """A coordinate and its value as a label, such as p = 0.6."""
     if name == "N":
         return N_label(value)  # type: ignore[arg-type]
-    return (
-        f"${name} = {value_label(value)}$"
-        if len(name) == 1
-        else plain(f"{name} = {value_label(value)}")
-    )
+    text = f"{name} = {value_label(value)}"
+    return f"${text}$" if len(name) == 1 else plain(text)
+
+
+def curve_label(one: xr.Dataset, varying: Iterable[str]) -> str:
+    return ", ".join(setting(dim, one[dim].item()) for dim in varying) or "measured"
 
 
 def symbol(name: str) -> str:
@@ -115,6 +117,10 @@ def scale(values: np.ndarray, wide: float = 20) -> str:
     return "log" if is_wide and not hides else "linear"
 
 
+def is_log_log(ax: Axes) -> bool:
+    return ax.get_xscale() == ax.get_yscale() == "log"
+
+
 def scalar_parameters(ds: xr.Dataset) -> list[str]:
     """The model's parameters that have one value here, and no dimension."""
     numbers = [str(name) for name, x in ds.coords.items() if x.dtype.kind in "if" and x.size == 1]
@@ -124,10 +130,11 @@ def scalar_parameters(ds: xr.Dataset) -> list[str]:
 def title(ds: xr.Dataset, *names: str) -> str:
     """A title with the model, unless it is the plain one, and the values of these coordinates."""
     model = model_of(ds)
-    labels = [plain(each) for each in model[:2] if each not in (HYPERCUBIC, PLAIN)]
-    if "graph" in ds.coords and model.lattice == GRAPH:
+    labels = [plain(name) for name in model.names]
+    if "graph" in ds.coords and model.is_graph:
         labels[0] = plain(ds["graph"].values.flat[0])
-    labels += [plain(f"start: {model.start}")] * (model.start not in ("", ORIGIN))
+    if model.start not in ("", ORIGIN):
+        labels.append(plain(f"start: {model.start}"))
     settings = (setting(name, ds[name].item()) for name in names if name != "d" or ds.d)
     lines = [""]
     for part in [*labels, *settings]:  # as many on a line as a figure's width takes
@@ -135,6 +142,17 @@ def title(ds: xr.Dataset, *names: str) -> str:
             lines.append("")
         lines[-1] += f"{part}, "
     return "\n".join(filter(None, lines)).removesuffix(", ")
+
+
+def where_critical(ds: xr.Dataset) -> str:
+    """The end of a label for a fractal's exponent, in a dataset of one d."""
+    names = model_of(ds).medium.critical(int(ds.d.max()))
+    return "".join(f" at critical ${name}$" for name in names)
+
+
+def marks(k: int, label: str | None) -> Look:
+    """The colour and the marker of the k-th curve."""
+    return {"color": COLOURS[k], "marker": MARKERS[k], "label": label}
 
 
 def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
@@ -181,9 +199,9 @@ def finer(values: np.ndarray) -> np.ndarray:
     if not 1 < len(positive) < _FINE / 2:
         return values
     between = np.geomspace(positive.min(), positive.max(), _FINE)[1:-1]
-    return np.union1d(
-        values, between.round().astype(values.dtype) if values.dtype.kind in "iu" else between
-    )
+    if values.dtype.kind in "iu":
+        between = between.round().astype(values.dtype)
+    return np.union1d(values, between)
 
 
 def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:

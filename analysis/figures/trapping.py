@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from analysis.arguments import number, pick
-from analysis.datasets import OF_TRAPS, log_spaced, parameters
+from analysis.arguments import number, pick, place_of
+from analysis.datasets import SURVIVAL, log_spaced, parameters
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.inference import survival
@@ -22,6 +23,8 @@ _LINES = {
 
 
 def _theories(ds: xr.Dataset) -> xr.Dataset:
+    if not model_of(ds).has_exact("ln_survival"):  # they are all for that one model
+        return xr.Dataset()
     first = np.log1p(-ds.c) * (within_budget.mean(ds) - 1)
     second = first + np.log1p(-ds.c) ** 2 * within_budget.variance(ds) / 2
     return xr.Dataset().assign(
@@ -54,10 +57,36 @@ def _of_samples(ds: xr.Dataset, c: float | None) -> xr.Dataset:
 def _selected(ds: xr.Dataset, axis: str, chosen: object) -> xr.Dataset:
     if axis != "c":
         return ds.sel({axis: [pick(ds.trials.where(ds.trials > 0), axis, chosen)]})
-    nearest = ds.c.values[-1 if chosen is None else abs(ds.c.values - number("c", chosen)).argmin()]
-    if chosen is not None and not np.isclose(nearest, number("c", chosen), rtol=1e-9, atol=0):
-        raise ValueError(f"The store has no c = {number('c', chosen)}. The nearest is {nearest}.")
-    return ds.sel(c=[nearest])
+    return ds.isel(c=[-1 if chosen is None else place_of(ds.c.values, "c", chosen)])
+
+
+def _curves(ax: Axes, ds: xr.Dataset, x: str, family: str) -> list[tuple[str, Line2D]]:
+    """Draw the points and the theories for each value of `family`. Returns the theories' lines."""
+    lines = []
+    for k in range(ds.sizes[family]):
+        one, colour = ds.isel({family: k}), style.COLOURS[k]
+        for reliable, face in ((True, colour), (False, "white")):
+            points = one.isel({x: (one.reliable.values == 1) == reliable})
+            points = points.dropna(x, subset=["ln_survival"])
+            label = style.setting(family, one[family].item()) if reliable else None
+            look = style.POINTS | style.marks(k, label)
+            look |= {"markersize": 5, "markerfacecolor": face, "zorder": 3}
+            ax.errorbar(points[x], points.ln_survival, points.ln_survival_sem, **look)
+        for name, (form, _) in _LINES.items():
+            if name in one:
+                line = one[name].dropna(x)
+                look = {"color": colour, "linewidth": 0.9, "marker": "_" if line.size == 1 else ""}
+                lines.append((name, ax.plot(line[x], line, form, **look)[0]))
+    return lines
+
+
+def _set_scales(ax: Axes, ln_survival: np.ndarray) -> None:
+    sizes = -ln_survival[ln_survival < 0]
+    if sizes.size:
+        ax.set_xscale("log")
+        linear_below = 10 ** np.floor(np.log10(sizes.min() / 2))
+        ax.set_yscale("symlog", linthresh=linear_below, subs=range(2, 10))
+        ax.set_ylim(-3 * sizes.max(), -sizes.min() / 2)
 
 
 def plot_survival(
@@ -75,42 +104,26 @@ def plot_survival(
     x is t, N or c. The curves are for several N, or against N for several c, unless one is given.
     An open marker is an unreliable value.
     """
-    annealed, family = model_of(ds).traps, "c" if x == "N" else "N"
+    annealed = model_of(ds).traps
+    family = "c" if x == "N" else "N"
     if x not in (choices := ("t", "N", "c") if annealed else ("t",)):
         raise ValueError(f"x must be {' or '.join(choices)}, not {x!r}.")
-    ds = style.one_d(ds, d, *(OF_TRAPS[:3] if annealed else ["S_samples"]), optional=OF_TRAPS)
+    ds = style.one_d(ds, d, *(SURVIVAL if annealed else ["S_samples"]))
     if several := [dim for dim in parameters(ds) if ds.sizes[dim] > 1]:
         raise ValueError(f"This figure is for one value of {several[0]}. Select it first.")
     ds = ds.isel(dict.fromkeys(parameters(ds), 0))
-    for axis, chosen in {"N": N, "t": t, **({"c": c} if annealed else {})}.items():
+    asked = {"N": N, "t": t, "c": c} if annealed else {"N": N, "t": t}
+    for axis, chosen in asked.items():
         if axis != x and (axis != family or chosen is not None):
             ds = _selected(ds, axis, chosen)
     if annealed:
-        ds = ds.isel({family: style.some(ds[family], _CURVES)})
-    ds = (_of_annealing(ds, x) if annealed else _of_samples(ds, c)).isel(d=0)
+        ds = _of_annealing(ds.isel({family: style.some(ds[family], _CURVES)}), x)
+    else:
+        ds = _of_samples(ds, c)
     (fixed,) = {"t", "N", "c"} - {x, family}
-    ds, ax = ds.isel({fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.2, 4.8))
-    curves: list[tuple[str, object]] = []
-    for k in range(ds.sizes[family]):
-        one, colour = ds.isel({family: k}), style.COLOURS[k]
-        for reliable, face in ((True, colour), (False, "white")):
-            points = one.isel({x: (one.reliable.values == 1) == reliable})
-            points = points.dropna(x, subset=["ln_survival"])
-            look: style.Look = style.POINTS | {"marker": style.MARKERS[k], "markersize": 5}
-            look |= {"color": colour, "markerfacecolor": face, "zorder": 3}
-            look["label"] = style.setting(family, one[family].item()) if reliable else None
-            ax.errorbar(points[x], points.ln_survival, points.ln_survival_sem, **look)
-        for name, (form, _) in _LINES.items():
-            if name in one:
-                line = one[name].dropna(x)
-                look = {"color": colour, "linewidth": 0.9, "marker": "_" if line.size == 1 else ""}
-                curves.append((name, ax.plot(line[x], line, form, **look)[0]))
-    if (sizes := -ds.ln_survival.values[ds.ln_survival.values < 0]).size:
-        ax.set_xscale("log")
-        ax.set_yscale(
-            "symlog", linthresh=10 ** np.floor(np.log10(sizes.min() / 2)), subs=range(2, 10)
-        )
-        ax.set_ylim(-3 * sizes.max(), -sizes.min() / 2)
+    ds, ax = ds.isel({"d": 0, fixed: 0, x: ds[x].values > 0}), style.axes(ax, (5.2, 4.8))
+    curves = _curves(ax, ds, x, family)
+    _set_scales(ax, ds.ln_survival.values)
     keys = [
         style.key(text, form)
         for name, (form, text) in _LINES.items()

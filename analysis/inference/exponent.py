@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import giving_way, gridded, statistic
+from analysis.datasets import described, giving_way, gridded, statistic
 
 VARIABLES = ("exponent", "exponent_err", "is_upper_bound")
 NO_SAMPLES = (
@@ -38,9 +38,11 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
     if "t" not in ds[mean_name].dims or (ds.t > 0).sum() < 2:
         raise ValueError(f"An exponent needs {mean_name} at two or more times above 0.")
     ds = ds.sel(t=ds.t > 0)
-    mean, log_step = ds[mean_name].where(ds[mean_name] > 0), np.log(ds.t).diff("t")  # type: ignore[attr-defined]
+    mean = ds[mean_name].where(ds[mean_name] > 0)
+    log_step = np.log(ds.t).diff("t")  # type: ignore[attr-defined]
+    exponent = np.log(mean).diff("t") / log_step  # type: ignore[attr-defined]
     relative = ds[sem_name] / mean
-    exponent, error = np.log(mean).diff("t") / log_step, relative + relative.shift(t=1)  # type: ignore[attr-defined]
+    error = relative + relative.shift(t=1)
     is_bound = xr.ones_like(exponent, bool)
     if f"{name}_samples" in ds:
         samples = ds[f"{name}_samples"]
@@ -53,11 +55,5 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
         "exponent_err": (error / log_step, "its standard error"),
         "is_upper_bound": (is_bound & exponent.notnull(), "whether that error is only a bound"),
     }
-    result = xr.Dataset(
-        {
-            key: array.drop_attrs(deep=False).assign_attrs(long_name=text)
-            for key, (array, text) in variables.items()
-        },
-        {"t_from": ("t", ds.t.values[:-1])},
-    )
+    result = described(variables).assign_coords(t_from=("t", ds.t.values[:-1]))
     return result.assign_attrs(note=NO_SAMPLES) if result.is_upper_bound.any() else result

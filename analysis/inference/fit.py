@@ -10,9 +10,8 @@ from analysis.datasets import gridded
 from analysis.inference import finite_fit, fit_points, fractal_fit, least_squares, series_fit
 from analysis.inference.fit_variables import OF_FINITE_FIT, OF_FIT, OF_PARAMETERS, OTHERS
 from analysis.inference.least_squares import Found, Points
-from analysis.models import GASKET, PERCOLATION, model_of, regular_lattice
+from analysis.models import Theory, model_of, regular_lattice
 from analysis.theory import series
-from walkers.model import PLAIN
 
 PARAMETERS = ("A", "mu", "h1")
 MAX_ORDER = 10
@@ -32,8 +31,10 @@ def _free(free: str | Iterable[str], order: int) -> tuple[str, ...]:
 
 
 def _picked(ds: xr.Dataset, axis: str, chosen: Argument | None) -> list[int]:
-    several = np.iterable(chosen) and not isinstance(chosen, str)
-    labels = {pick(ds.S_mean, axis, one) for one in (chosen if several else [chosen])}  # type: ignore[union-attr]
+    if np.iterable(chosen) and not isinstance(chosen, str):
+        labels = {pick(ds.S_mean, axis, one) for one in chosen}
+    else:
+        labels = {pick(ds.S_mean, axis, chosen)}
     if not labels:
         raise ValueError(f"{axis} is empty. Give at least one value.")
     return sorted(labels)
@@ -48,15 +49,18 @@ def _declined(name: str, used: np.ndarray, parameters: int, n_min: float) -> str
     )
 
 
-def _one(
-    cell: xr.Dataset, order: int, free: Sequence[str], n_min: float, model_error: bool
-) -> xr.Dataset:
-    """Both fits at one d and t."""
-    d, t, N, lattice = int(cell.d), int(cell.t), cell.N.values.astype(float), model_of(cell).lattice
-    everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values, lattice)
-    used, used_finite, notes = fit_points.usable(everyone, cell.trials.values, n_min)
+def _both_fits(
+    everyone: Points,
+    trials: np.ndarray,
+    order: int,
+    free: Sequence[str],
+    n_min: float,
+    model_error: bool,
+) -> Found:
+    """What both fits find, with their `notes`, and their means `S_fit` and `S_finite` over N."""
+    used, used_finite, notes = fit_points.usable(everyone, trials, n_min)
     found: Found = {}
-    S_fit, S_finite = np.full((2, len(N)), np.nan)
+    S_fit, S_finite = np.full((2, len(everyone.N)), np.nan)
     if used_finite.sum() > 1:
         found |= finite_fit.solve(everyone.some(used_finite), model_error)
     if used.sum() > len(free):
@@ -66,13 +70,26 @@ def _one(
         notes += finite_fit.cautions(found)
     else:
         notes.append(_declined("the finite-t curve", used_finite, 1, n_min))
+    if "s" in found:
+        with np.errstate(all="ignore"):
+            S_fit = least_squares.model(everyone, order, found["parameters"])
+        notes += series_fit.cautions(found, free)
+    else:
+        notes.append(_declined("the series", used, len(free), n_min))
+        used = np.zeros_like(used)
+    return found | {"S_fit": S_fit, "S_finite": S_finite, "used": used, "notes": " ".join(notes)}
+
+
+def _one(
+    cell: xr.Dataset, order: int, free: Sequence[str], n_min: float, model_error: bool
+) -> xr.Dataset:
+    """The result at one d and t."""
+    d, t, N = int(cell.d), int(cell.t), cell.N.values.astype(float)
+    lattice = model_of(cell).lattice
+    everyone = Points(d, t, N, cell.S_mean.values, cell.S_sem.values, lattice)
+    found = _both_fits(everyone, cell.trials.values, order, free, n_min, model_error)
     with np.errstate(all="ignore"):
         shapes = least_squares.model_shapes(everyone, order)
-        if "s" in found:
-            S_fit = least_squares.model(everyone, order, found["parameters"])
-            notes += series_fit.cautions(found, free)
-        else:
-            notes.append(_declined("the series", used, len(free), n_min))
     theory = everyone.theory
     found |= {f"{name}_theory": float(value) for name, value in theory.items()}
     scalars = [*(name + end for name in free for end in OF_PARAMETERS), *OF_FIT, *OF_FINITE_FIT]
@@ -88,16 +105,16 @@ def _one(
                 ("order", "N"),
                 [series.delta(d, N, t, n, lattice=lattice).values for n in orders],
             ),
-            "delta_fit": ("N", 1 - S_fit / leading),
+            "delta_fit": ("N", 1 - found["S_fit"] / leading),
             "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * model_error),
-            "delta_finite": ("N", 1 - S_finite / leading),
-            "used": ("N", used & ("s" in found)),
-            "used_finite": ("N", np.isfinite(S_finite)),
+            "delta_finite": ("N", 1 - found["S_finite"] / leading),
+            "used": ("N", found["used"]),
+            "used_finite": ("N", np.isfinite(found["S_finite"])),
             "s": (("n", "m"), found.get("s", no_s)),
             "s_err": (("n", "m"), found.get("s_err", no_s)),
             "s_theory": (("n", "m"), series.coefficients(d, order, *map(float, theory.values()))),
             "correlation": (("parameter", "other"), found.get("correlation", no_correlation)),
-            "notes": " ".join(notes),
+            "notes": found["notes"],
         },
         {"N": cell.N.values, "order": orders, "n": range(1, order + 1), "m": range(order + 1)},
     )
@@ -124,7 +141,7 @@ def fit(
 
     On a fractal the result is K, A and the exponent of t, for each value of the parameters.
     """
-    fractal = model_of(ds).lattice in (GASKET, PERCOLATION) and model_of(ds).walk == PLAIN
+    fractal = model_of(ds).is_fitted_by(Theory.FRACTAL)
     if not fractal and not model_of(ds).traps:
         regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)

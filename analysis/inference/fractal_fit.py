@@ -8,11 +8,11 @@ from scipy import special
 
 from analysis.datasets import each_point, parameters
 from analysis.inference import least_squares
-from analysis.inference.least_squares import Points
-from analysis.models import GASKET, model_of
+from analysis.inference.least_squares import Found, Points
+from analysis.models import Theory, model_of
 from analysis.theory import fractals
-from walkers.media.percolation import CRITICAL
 
+_OVER_N = ("t_exponent", "t_exponent_err", "scaled", "scaled_err", "scaled_fit", "scaled_model_err")
 _NAMES = {
     "K": "prefactor: of the territory's radius in hops on the gasket, and of S on percolation",
     "K_err": "total error of K",
@@ -41,7 +41,7 @@ _OSCILLATION_OF_S = 0.1
 _FOR_HARMONICS = 2
 
 
-def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> dict[str, object]:
+def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> Found:
     """The exponent of t, between t and the stored time nearest to t/(d + 3).
 
     That factor is the period of the gasket's log-periodic oscillation.
@@ -69,22 +69,19 @@ def _exponent(cells: xr.Dataset, t: int, gasket: bool, notes: list[str]) -> dict
 
 
 def _amplitudes(
-    cells: xr.Dataset, n_min: float, model_error: bool, notes: list[str]
-) -> dict[str, object]:
-    lattice, d, t, N = (
-        model_of(cells).lattice,
-        int(cells.d),
-        int(cells.t),
-        cells.N.values.astype(float),
-    )
-    (d_l, d_w), gasket = fractals.exponents(lattice, d), lattice == GASKET
-    y, error, L = cells.S_mean.values, cells.S_sem.values, np.log(np.where(N > 1, N, np.nan))
+    cells: xr.Dataset, gasket: bool, n_min: float, model_error: bool, notes: list[str]
+) -> Found:
+    """K and A. The fitted quantity y is the radius in hops on the gasket, and elsewhere S."""
+    d, t, N = int(cells.d), int(cells.t), cells.N.values.astype(float)
+    d_l, d_w = model_of(cells).medium.exponents(d)
+    y, error = cells.S_mean.values, cells.S_sem.values
     if gasket:
         y, low, high = (fractals.gasket_radius(d, y + k * error) for k in (0, -1, 1))
         error, d_l = (high - low) / 2, 1
+    L = np.log(np.where(N > 1, N, np.nan))
     power = d_l * (1 - 1 / d_w)
     unit = (t or np.nan) ** (d_l / d_w)
-    found: dict[str, object] = {
+    found: Found = {
         "scaled": y / unit / L**power,
         "scaled_err": error / unit / L**power,
     }
@@ -94,72 +91,73 @@ def _amplitudes(
     if used.sum() < 3:
         notes.append(f"No fit of K and A: it needs 3 values of N or more, from N = {n_min} on.")
         return found
-    y, L = y[used], L[used]
+    points = Points(d, t, N[used], y[used], error[used])
+    found |= _solved(points, unit, power, gasket, model_error, notes)
+    if "scaled_fit" in found:
+        fitted = np.full(len(N), np.nan)
+        fitted[used] = found["scaled_fit"]
+        share = math.hypot(_ON_EACH, _OSCILLATION) if gasket else _ON_EACH
+        found |= {"scaled_fit": fitted, "scaled_model_err": fitted * model_error * share}
+    return found
+
+
+def _solved(
+    points: Points, unit: float, power: float, gasket: bool, model_error: bool, notes: list[str]
+) -> Found:
+    """The fit of y = K unit growth(ln N), or nothing if it fails."""
+    y, L, dof = points.S, np.log(points.N), len(points.N) - 2
     phase = 2 * np.pi * np.log2(y)
+    oscillation = _OSCILLATION if gasket else 0
 
     def curve(x: np.ndarray) -> np.ndarray:
         return math.exp(x[0]) * unit * fractals.growth(L, x[1], power)
 
     def solve(factor: float) -> least_squares.Minimum | None:
-        points = Points(d, t, N[used], y, np.hypot(error[used], factor * _ON_EACH * y))
-        shapes = gasket * factor * _OSCILLATION * y * [np.cos(phase), np.sin(phase)]
-        return least_squares.minimise(curve, 2, points, shapes)
+        widened = points._replace(error=np.hypot(points.error, factor * _ON_EACH * y))
+        shapes = factor * oscillation * y * [np.cos(phase), np.sin(phase)]
+        return least_squares.minimise(curve, 2, widened, shapes)
 
-    best, wide = solve(model_error), solve(model_error * (_FOR_HARMONICS if gasket else 1))
+    best = wide = solve(1 if model_error else 0)
+    if gasket and model_error:
+        wide = solve(_FOR_HARMONICS)
     if best is None or wide is None:
         notes.append("No fit of K and A: these points fix no parameters.")
-        return found
-    (K, A), (K_share, A_share) = np.exp(best.x), np.sqrt(np.diag(wide.covariance))
-    if special.chdtrc(used.sum() - 2, best.chi2) < 0.01:
+        return {}
+    K, A = np.exp(best.x)
+    K_share, A_share = np.sqrt(np.diag(wide.covariance))
+    if special.chdtrc(dof, best.chi2) < 0.01:
         notes.append("The expansion misses these points by more than their errors.")
     if A_share > 0.5:
         notes.append(f"A is known only to a factor of {math.exp(min(A_share, 20)):.2g}.")
-    fitted = np.full(len(N), np.nan)
-    fitted[used] = curve(best.x) / unit / L**power
-    return found | {
+    return {
         "K": K,
-        "K_err": K * math.hypot(K_share, _ON_K * model_error),
+        "K_err": K * math.hypot(K_share, _ON_K if model_error else 0),
         "A": A,
         "A_err": A * A_share,
         "chi2": best.chi2,
-        "dof": used.sum() - 2,
-        "scaled_fit": fitted,
-        "scaled_model_err": fitted * model_error * math.hypot(_ON_EACH, gasket * _OSCILLATION),
+        "dof": dof,
+        "scaled_fit": curve(best.x) / unit / L**power,
     }
 
 
-def _percolates_critically(cells: xr.Dataset, t: int, notes: list[str]) -> bool:
-    def value(name: str, default: float) -> float:
-        return float(cells[name].max()) if name in cells.coords else default
-
-    critical = CRITICAL[int(cells.d)]
-    if abs(value("p", critical) - critical) > fractals.NEAR_CRITICAL:
-        notes.append(
-            f"The exponents hold only at the critical p = {critical}: no theory, no K or A."
-        )
-        return False
-    if cells.S_mean.sel(t=t).max() > value("min_cluster", 10_000) / 4:
-        notes.append("The territory is not well below min_cluster, so finite clusters slow it.")
-    return True
-
-
 def _one(cells: xr.Dataset, t: int, n_min: float, model_error: bool) -> xr.Dataset:
-    lattice, notes = model_of(cells).lattice, list[str]()
-    found = _exponent(cells, t, lattice == GASKET, notes)
-    if lattice == GASKET or _percolates_critically(cells, t, notes):
-        found["t_exponent_theory"] = np.divide(*fractals.exponents(lattice, int(cells.d)))
-        found |= _amplitudes(cells.sel(t=t), n_min, model_error, notes)
+    model, d = model_of(cells), int(cells.d)
+    gasket = model.has_theory(Theory.LOG_PERIODIC)
+    notes: list[str] = []
+    found = _exponent(cells, t, gasket, notes)
+    if exponents := fractals.exponents(cells):
+        values = model.medium.defaults(d)
+        values |= {name: float(cells[name].max()) for name in values if name in cells.coords}
+        if 0 < model.medium.least_cluster(values) / 4 < cells.S_mean.sel(t=t).max():
+            notes.append("The territory is not well below min_cluster, so finite clusters slow it.")
+        found["t_exponent_theory"] = exponents[0] / exponents[1]
+        found |= _amplitudes(cells.sel(t=t), gasket, n_min, model_error, notes)
+    else:
+        critical = ", ".join(f"{name} = {x}" for name, x in model.medium.critical(d).items())
+        notes.append(f"The exponents hold only at the critical {critical}: no theory, no K or A.")
     blank = np.full(cells.N.size, np.nan)
-    over_N = (
-        "t_exponent",
-        "t_exponent_err",
-        "scaled",
-        "scaled_err",
-        "scaled_fit",
-        "scaled_model_err",
-    )
     one = xr.Dataset(
-        {x: ("N", found.get(x, blank)) if x in over_N else found.get(x, np.nan) for x in _NAMES}
+        {x: ("N", found.get(x, blank)) if x in _OVER_N else found.get(x, np.nan) for x in _NAMES}
     )
     return one.assign(used=one.scaled_fit.notnull(), notes=" ".join(notes))
 

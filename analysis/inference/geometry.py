@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import gridded
+from analysis.datasets import described, gridded
 from analysis.models import regular_lattice
 from analysis.theory import series, tail
 
@@ -34,9 +34,4 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     if "R_inner_mean" in ds:
         variables["corona"] = (R - ds.R_inner_mean, "mean of R_outer - R_inner")
         variables["corona_estimate"] = (estimate * delta, "Delta sqrt(4 D t ln N)")
-    return xr.Dataset(
-        {
-            name: array.transpose("d", "N", "t").drop_attrs(deep=False).assign_attrs(long_name=text)
-            for name, (array, text) in variables.items()
-        }
-    )
+    return described(variables).transpose("d", "N", "t")

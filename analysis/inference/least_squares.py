@@ -68,13 +68,11 @@ def model_shapes(points: Points, order: int) -> np.ndarray:
 
 
 def shifted(parameters: dict[str, float], free: Sequence[str], x: np.ndarray) -> dict[str, float]:
-    steps = dict(zip(free, x, strict=True))
-    return {
-        name: float(
-            value * np.exp(steps.get(name, 0)) if name == "A" else value + steps.get(name, 0)
-        )
-        for name, value in parameters.items()
-    }
+    """The parameters after a step x in the free ones. The step of A is in its logarithm."""
+    moved = {name: float(value) for name, value in parameters.items()}
+    for name, step in zip(free, x, strict=True):
+        moved[name] = float(moved[name] * np.exp(step) if name == "A" else moved[name] + step)
+    return moved
 
 
 def minimise(

@@ -14,7 +14,7 @@ def of_mean(
     sample_var: xr.DataArray,
     n: xr.DataArray,
     exact: xr.DataArray,
-    exact_var: xr.DataArray,
+    exact_var: xr.DataArray | float,
 ) -> xr.DataArray:
     """Close to (mean - exact) / standard error, but allowing for skew and for rare events.
 
@@ -23,6 +23,7 @@ def of_mean(
     |T| = z √V + z² b / 3, for the total deviation T with variance V and typical jump b.
     """
     T = n * np.maximum(abs(mean - exact) - _ROUNDING * exact, 0)
+    exact_var = xr.DataArray(exact_var)
     known = exact_var.notnull()
     b = np.maximum(1, np.sqrt(exact_var.where(known, sample_var)))
     # A sample's variance lacks the rare events that happened not to occur in it.

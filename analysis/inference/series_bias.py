@@ -44,5 +44,6 @@ def offsets(
         found.append(best.parameters)
     parameters = np.array([[each[name] for name in free] for each in found])
     s = np.array([series.coefficients(points.d, order, **each) for each in found])
+    # The best version is held against theory, and the others against the best.
     against = [0, *[1] * (len(found) - 2)]
     return parameters[1:] - parameters[against], s[1:] - s[against]

@@ -45,7 +45,8 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
     best = least_squares.solve(points, order, free, model_error)
     if best is None:
         return {}
-    orders, windows = range(order - (order > 2), order + 3), list(_windows(points, len(free) + 1))
+    orders = range(order - 1 if order > 2 else order, order + 3)
+    windows = _windows(points, len(free) + 1)
     # With the model error, a change of order moves the fit little. So the spread is taken with and
     # without that error, and the larger one counts.
     by_order = [
@@ -77,8 +78,9 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
         found["chi2_stat_only"] = plain.chi2
         columns["_stat_only"] = [plain.parameters[name] for name in free]
         columns["_stat_only_err"] = _errors(plain, free, plain.covariance)
+    for end, column in columns.items():
+        found |= {name + end: value for name, value in zip(free, column, strict=True)}
     return found | {
-        **{name + end: column[i] for end, column in columns.items() for i, name in enumerate(free)},
         "condition": best.condition,
         "correlation": best.covariance / np.outer(sigma, sigma),
         "s": series.coefficients(points.d, order, **best.parameters),

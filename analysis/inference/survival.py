@@ -6,8 +6,8 @@ import dask
 import numpy as np
 import xarray as xr
 
-from analysis.arguments import Argument, labelled
-from analysis.datasets import giving_way, gridded
+from analysis.arguments import Argument, Floats, labelled
+from analysis.datasets import described, giving_way, gridded
 from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
 from analysis.models import model_of
 from walkers.rare.weights import WIDEST_SPREAD
@@ -39,6 +39,22 @@ def _tail_shapes(S: xr.DataArray, rate: xr.DataArray) -> xr.DataArray:
     return shapes.compute(scheduler="synchronous")
 
 
+def _sums(S: xr.DataArray, rate: Floats) -> dict[str, xr.DataArray]:
+    """Sums over trials, in one pass: of S - `least`, of the weights, and of their squares.
+
+    Weights are relative to the largest, so that they cannot all underflow.
+    """
+    least = S.fillna(np.inf).min("trial")
+    excess = S - least
+    weights = np.exp(-rate * excess)
+    terms = {"trials": excess.notnull(), "excess": excess, "excess2": excess**2}
+    terms |= {"w": weights, "w2": weights**2}
+    totals = {name: term.sum("trial") for name, term in terms.items()} | {"least": least}
+    # A dict, and not a dataset, where a parameter might have one of these names.
+    (totals,) = dask.compute(totals, scheduler="synchronous")
+    return {name: total.where(totals["trials"] > 0) for name, total in totals.items()}
+
+
 def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     """ln Φ with its error and its two approximations, none of which can underflow."""
     if model_of(ds).traps:
@@ -48,16 +64,9 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     if (density == 1).any():
         raise ValueError("c, the density of traps, must be below 1.")
     # Only the samples are used, since a user who slices or resamples them leaves `trials` and the
-    # moments unchanged. Weights are relative to the largest, so that they cannot all underflow.
-    rate, least = -np.log1p(-density), ds.S_samples.fillna(np.inf).min("trial")
-    excess = ds.S_samples - least
-    weights = np.exp(-rate * excess)
-    terms = {"trials": excess.notnull(), "excess": excess, "excess2": excess**2}
-    terms |= {"w": weights, "w2": weights**2}
-    totals = {name: term.sum("trial") for name, term in terms.items()} | {"least": least}
-    # A dict, and not a dataset, where a parameter might have one of these names.
-    (totals,) = dask.compute(totals, scheduler="synchronous")
-    sums = {name: total.where(totals["trials"] > 0) for name, total in totals.items()}
+    # moments unchanged.
+    rate = -np.log1p(-density)
+    sums = _sums(ds.S_samples, rate)
     n = sums["trials"]
 
     def sample_variance(total: xr.DataArray, squares: xr.DataArray) -> xr.DataArray:
@@ -95,12 +104,7 @@ def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     found = found.rename(ln_survival="survival")
     found = found.assign(np.exp(found[["survival", "from_mean", "from_variance"]]))  # type: ignore[arg-type]
     found = found.assign(survival_sem=found.survival * found.ln_survival_sem)
-    result = xr.Dataset(
-        {
-            x: found[x].drop_attrs(deep=False).assign_attrs(long_name=text)
-            for x, text in _NAMES.items()
-        }
-    )
+    result = described({name: (found[name], text) for name, text in _NAMES.items()})
     if doubtful := int((~result.reliable & result.survival.notnull()).sum()):
         warnings.warn(
             f"At {doubtful:,} of {result.reliable.size:,} points rare compact trials carry the "

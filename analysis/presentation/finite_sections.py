@@ -29,19 +29,15 @@ def _table(ds: xr.Dataset) -> Table:
     table = ds[names].reset_coords(drop=True).to_dataframe(dims)
     table["doubtful"] = doubtful(ds, "t_cover").transpose(*dims).values.ravel()
     table = table.dropna(subset=names[2])
-    rows = [
-        [
-            *(
-                power_label(x) if dim == "N" else value_label(x)
-                for dim, x in zip(dims, place, strict=True)
-            ),
-            f"not reached in {censored:,.0f} trials"
-            if censored
-            else marked(with_error(mean, error), is_doubtful),
-        ]
-        for place, mean, error, censored, is_doubtful in table[:MOST_ROWS].itertuples()
-    ]
-    title = f"The first {MOST_ROWS} of {len(table):,} values" * (len(table) > MOST_ROWS)
+    rows = []
+    for place, mean, error, censored, is_doubtful in table[:MOST_ROWS].itertuples():
+        at = zip(dims, place, strict=True)
+        labels = [power_label(x) if dim == "N" else value_label(x) for dim, x in at]
+        if censored:
+            rows.append([*labels, f"not reached in {censored:,.0f} trials"])
+        else:
+            rows.append([*labels, marked(with_error(mean, error), is_doubtful)])
+    title = f"The first {MOST_ROWS} of {len(table):,} values" if len(table) > MOST_ROWS else ""
     return Table(title, [*dims, "mean cover time"], rows)
 
 

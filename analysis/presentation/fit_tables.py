@@ -42,7 +42,9 @@ def _ratio(one: xr.Dataset, name: str, theory: xr.DataArray) -> str:
 
 
 def _verdict(pull: float) -> str:
-    return "no fit" if np.isnan(pull) else "agrees" if abs(pull) <= _AGREES else "DISAGREES"
+    if np.isnan(pull):
+        return "no fit"
+    return "agrees" if abs(pull) <= _AGREES else "DISAGREES"
 
 
 def headline(fitted: xr.Dataset) -> Table:
@@ -130,7 +132,10 @@ def _coefficients(one: xr.Dataset) -> Table:
 def details(fitted: xr.Dataset) -> Iterator[tuple[str, list[Table], str]]:
     """For each d and t: a heading, its tables and its notes. `ABOUT_DELTA` explains them."""
     for place, one in _each(fitted):
-        tables = [_deltas(one)] + ([_finite(one)] if one.dof_finite else [])
-        tables += [_parameters(one), _quality(one), _coefficients(one)] if one.dof else []
+        tables = [_deltas(one)]
+        if one.dof_finite:
+            tables.append(_finite(one))
+        if one.dof:
+            tables += [_parameters(one), _quality(one), _coefficients(one)]
         heading = f"{place}, order {fitted.attrs['order']}"
         yield heading, [table for table in tables if table.rows], one.notes.item()

@@ -15,12 +15,10 @@ from analysis.figures.snapshot import snapshot_figure
 from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
-from analysis.models import GASKET, model_of
+from analysis.models import Theory, model_of
 from analysis.presentation import finite_sections, fractal_tables, quantity_sections, trapping
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import choose
-from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC
 from walkers.walks.catalogue import SHIPPED
 
 # Upper limits for a snapshot, unless the store has nothing smaller.
@@ -32,21 +30,15 @@ def _trapping(ds: xr.Dataset) -> Iterator[Section]:
     present = ds.ln_survival < 0
     axes = [x for x in ("t", "N", "c") if ds.sizes[x] > 1] or ["t"]
     for d in ds.d.values:
-        figures = [
-            figure
-            for x in axes
-            for figure in for_each_d(
-                ds,
-                present & (ds.d == d),
-                f"survival_{x}",
+        figures, in_d = [], present & (ds.d == d)
+        for x in axes:
+            caption = (
                 f"The logarithm of the survival probability Φ against {x}. The broken curves are "
                 "approximations, drawn where they are affordable and give Φ < 1. Where the points "
-                "leave the one from the mean of S, rare compact territories decide Φ.",
-                plot_survival,
-                x=x,
-                size=(5.2, 4.8),
+                "leave the one from the mean of S, rare compact territories decide Φ."
             )
-        ]
+            name = f"survival_{x}"
+            figures += for_each_d(ds, in_d, name, caption, plot_survival, x=x, size=(5.2, 4.8))
         yield Section(f"Survival in d = {d}", "", figures, [trapping.table(ds.sel(d=d))])
 
 
@@ -60,7 +52,7 @@ def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
         "drawn over the N that it uses, and may miss the points by about its band. The points "
         "are shifted sideways, so that no bar hides another."
     )
-    if model_of(ds).lattice == GASKET:
+    if model_of(ds).has_theory(Theory.LOG_PERIODIC):
         caption += " On the gasket the band is mostly the log-periodic oscillation."
     figures = for_each_d(
         several, several.scaled.notnull(), "collapse", caption, fractal.plot_collapse
@@ -128,13 +120,12 @@ def _picture(*args: Any, **options: Any) -> Figure:
 
 def pictures(ds: xr.Dataset) -> Iterator[Section]:
     """Trial 0 of a few cells. A report never runs a user's walk."""
-    lattice, walk, _, start = model_of(ds)
-    if (
-        (lattice, walk) == (HYPERCUBIC, PLAIN)
-        or walk not in (PLAIN, *SHIPPED)
-        or lattice == GRAPH
-        or not (ds.trials * ds.t).any()
-    ):
+    model = model_of(ds)
+    can_run = model.is_plain or model.walk in SHIPPED
+    has_own_pictures = model.is_plain and model.has_theory(Theory.PAPER)
+    if model.is_graph or model.traps or has_own_pictures or not can_run:
+        return
+    if not (ds.trials * ds.t).any():
         return
     ds, seed = style.one_d(ds, None, "S_mean").isel(d=0), seed_of(ds)
     whole = ds
@@ -142,16 +133,16 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})
         ds = ds.sel({axis: pick(small.S_mean, axis, None)})
     d, N = int(ds.d), min(int(ds.N), 2**16)
-    names = choose.model(lattice, walk).parameters
+    names = choose.model(model.lattice, model.walk).parameters
     cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
     figures: list[LazyFigure] = []
     for k in style.some(cells, _PICTURES):
         values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
         t = min(int(ds.t), 10**4)
-        if model_of(ds).is_finite:  # a covered medium is a blank picture, so take it half covered
+        if model.is_finite:  # a covered medium is a blank picture, so take it half covered
             t = int(np.fmin(t, _half_covered(whole, cells[k])))
-        model = {"lattice": lattice, "walk": walk, "parameters": values, "start": start or None}
-        draw = partial(_picture, d, N, t, seed, **model)
+        keys = {"lattice": model.lattice, "walk": model.walk, "start": model.start or None}
+        draw = partial(_picture, d, N, t, seed, parameters=values, **keys)
         caption = "The territory of one trial. It shows the shape, and is no average."
         figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", caption, draw))
     yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

@@ -6,8 +6,7 @@ import xarray as xr
 
 from analysis.arguments import count, labelled
 from analysis.exact import within_budget
-from analysis.exact.balls import EXACT
-from analysis.models import REGULAR
+from analysis.models import ModelKind, Theory
 from analysis.theory import series, tail
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
@@ -28,21 +27,22 @@ def overview(
     orders = range(count("order", order, 0, series.MAX_ORDER) + 1)
     ds = xr.Dataset(coords={"d": list(d), "N": labelled("N", N).N, "t": list(t)})
     at = ds.d, ds.N, ds.t
-    if tail.chosen(lattice, d, EXACT)[0] != HYPERCUBIC:
+    if tail.chosen(lattice, d, "S_mean")[0] != HYPERCUBIC:
         ds = ds.assign_coords(lattice=lattice)
-    hypercubic, regular = lattice == HYPERCUBIC, lattice in REGULAR
+    model = ModelKind(lattice)
+    regular = model.has_theory(Theory.EXPANSION)
     values = {"regime": regime(*at)} if regular else {}
     values["exact_mean"] = within_budget.mean(ds, budget)
-    if hypercubic:
+    if model.has_exact("S_var"):
         values["exact_variance"] = within_budget.variance(ds, budget)
     if regular:
         values["finite_time_mean"] = finite_time_mean(*at, lattice=lattice)
         values |= {f"order{n}": series.expansion(*at, n, lattice=lattice) for n in orders}
-    if hypercubic:
+    if model.has_theory(Theory.PAPER):
         values |= {
             "larralde": larralde(*at),
             "continuum": continuum_mean(ds.N, ds.t).where(ds.d == 1),
             "sastry_agmon": sastry_agmon(ds.N, ds.t).where(ds.d == 1),
-            **dict(zip(("end_of_I", "end_of_II"), crossover_times(ds.d, ds.N), strict=True)),
         }
+        values["end_of_I"], values["end_of_II"] = crossover_times(ds.d, ds.N)
     return ds.assign(values).transpose("d", "N", "t")

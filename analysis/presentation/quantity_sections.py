@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.arguments import pick
-from analysis.datasets import parameters, power_label, recorded_names, value_label
+from analysis.datasets import parameters, power_label, quantities, recorded_names, value_label
 from analysis.figures.distribution import plot_distribution
 from analysis.figures.exponent import plot_local_exponent
 from analysis.figures.families import plot_family
 from analysis.inference.exponent import NO_SAMPLES
-from analysis.models import GASKET, model_of
+from analysis.models import Theory, model_of
 from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
@@ -38,8 +38,8 @@ def _table(ds: xr.Dataset, name: str) -> Table:
     """A table of a quantity in each cell, at the last time that has values."""
     title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
     if "t" in ds[names[0]].dims:
-        title = f"At t = {(t := pick(ds[names[0]], 't', None)):,}"
-        ds = ds.sel(t=t)
+        t = pick(ds[names[0]], "t", None)
+        title, ds = f"At t = {t:,}", ds.sel(t=t)
     ds = ds.assign(trials=ds.trials.max("t") if "t" in ds.dims else ds.trials)
     dims = ["d", "N", *parameters(ds)]
     table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims)
@@ -53,16 +53,16 @@ def _table(ds: xr.Dataset, name: str) -> Table:
         rows.append([*place, value, number(var), f"{count:,.0f} of {trials:,}"])
     if len(table) > MOST_ROWS:
         title = f"{title} (the first {MOST_ROWS} of {len(table):,} cells)".strip()
-    return Table(title, [*dims[not ds.d.any() :], "mean", "variance", "trials with a value"], rows)
+    shown = dims if ds.d.any() else dims[1:]  # a graph has no d
+    return Table(title, [*shown, "mean", "variance", "trials with a value"], rows)
 
 
 def _left_out(ds: xr.Dataset, name: str) -> str:
     count = ds[f"{name}_count"]
     if "t" in count.dims:
-        thinned = (count < ds.trials).any()
-        return "At some times only some trials gave a value, and the mean is over those." * bool(
-            thinned
-        )
+        if (count < ds.trials).any():
+            return "At some times only some trials gave a value, and the mean is over those."
+        return ""
     trials = ds.trials.max("t")
     if not (missing := int((trials - count).sum())):
         return ""
@@ -90,7 +90,7 @@ def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
 def distributions(ds: xr.Dataset) -> Iterator[Section]:
     """Histograms of each quantity that has samples, in the last cell whose trials differ."""
     figures = []
-    for name in ("S", "t_cover", *recorded_names(ds)):
+    for name in [each.name for each in quantities(ds)]:
         if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
             continue
         law = "A sum of many weakly linked parts follows the Gaussian."
@@ -119,10 +119,11 @@ def exponents(ds: xr.Dataset) -> Iterator[Section]:
             f"The slope of the mean of {name} against t, on logarithmic axes. Where it levels off, "
             "the mean follows a power law with that exponent."
         )
-        if model_of(ds).lattice == GASKET:
+        if Theory.LOG_PERIODIC in model_of(ds).known.theories:
             caption += " On the gasket it oscillates about its limit, the more so for many walkers."
         positive = mean.sel(t=ds.t > 0) > 0
         present = positive.all("t") & (positive.sum("t") >= _FEWEST_TIMES)
         file = f"local_exponent_{file_word(name)}"
         figures += for_each_d(ds, present, file, caption, plot_local_exponent, variable=name)
-    yield Section("Local exponents", NO_SAMPLES * bool(figures and "S_samples" not in ds), figures)
+    text = NO_SAMPLES if figures and "S_samples" not in ds else ""
+    yield Section("Local exponents", text, figures)

@@ -14,12 +14,12 @@ import xarray as xr
 from dask.system import cpu_count
 
 from analysis.arguments import plain
-from analysis.datasets import OF_TRAPS, gridded, recorded_names, reliable_flags
+from analysis.datasets import OF_TRAPS, gridded, quantities, reliable_flags
 from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
-from analysis.models import model_of
+from analysis.models import Theory, model_of
 from analysis.presentation import (
     finite_sections,
     fit_tables,
@@ -30,7 +30,6 @@ from analysis.presentation import (
     trapping,
 )
 from analysis.presentation.section import LazyFigure
-from walkers.model import PLAIN
 from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
@@ -61,28 +60,30 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     if model.is_finite:
         about = f"This store holds {model}. {finite_sections.ABOUT}"
         return None, {"about": about, "caution": reliability.caution(ds)}
-    if model.walk != PLAIN:
+    if not model.is_plain:
         about = (
             f"This store holds {model}. The fit is for the plain walk. Where the plain walk's "
             "exact mean is known, it is drawn as a reference."
         )
         return None, {"about": about, "caution": reliability.caution(ds)}
+    if not (model.is_fitted_by(Theory.EXPANSION) or model.is_fitted_by(Theory.FRACTAL)):
+        return None, {"about": f"This store holds {model}, for which there is no theory to fit."}
     within_budget.mean(ds)  # all at once, since the fits, figures and check each take a part
     fitted = fit(ds)
-    if model.is_regular:
+    if model.is_fitted_by(Theory.EXPANSION):
         return fitted, {"headline": fit_tables.headline(fitted), "about": fit_tables.ABOUT_A}
     return fitted, {"headline": fractal_tables.headline(fitted), "about": fractal_tables.ABOUT}
 
 
-def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
-    """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
-    optional = (*check.OPTIONAL, "R_outer_sem", "t_passage_sem", "S_samples")
-    optional += ("t_cover_sem", "t_cover_censored", "t_cover_samples", *reliable_flags(ds).values())
-    if model_of(ds).walk != PLAIN:
-        ends = "mean", "var", "sem", "var_sem", "count", "samples"
-        optional += tuple(f"{name}_{end}" for name in recorded_names(ds) for end in ends)
+def _gridded(ds: xr.Dataset) -> xr.Dataset:
+    """The dataset on its grid, with every variable of each of its quantities."""
+    optional = [name for each in quantities(ds) for name in each.variables]
     needed = (*OF_TRAPS, "moves") if model_of(ds).traps else (*check.NEEDED, "S_sem")
-    ds = gridded(ds, *needed, optional=optional)
+    return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
+
+
+def _new_page(folder: str | os.PathLike[str]) -> Path:
+    """The page's path, in a folder that exists. Only an older report may stand there."""
     page = expanded(folder) / "index.html"
     if page.parent.exists() and not page.parent.is_dir():
         raise ValueError(f"{folder} is a file. Give a folder for the report.")
@@ -91,6 +92,31 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
             f"{page} exists and is not a report, so it is left alone. Give another folder."
         )
     page.parent.mkdir(parents=True, exist_ok=True)
+    return page
+
+
+def _html(ds: xr.Dataset, checked: xr.Dataset, **parts: object) -> str:
+    verdict, pulls = tables.of_check(checked)
+    trials = ds.trials.max("t")
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    return environment.get_template("report.html").render(
+        about_pulls=tables.ABOUT_PULLS,
+        version=metadata.version("lattice-territory"),
+        outcome=checked.attrs["verdict"],
+        verdict=verdict,
+        pulls=pulls,
+        skipped=checked.attrs["skipped"],
+        trials=(int(trials.min()), int(trials.max())),
+        attributes={name: value for name, value in ds.attrs.items() if name not in _LONG},
+        **parts,
+    )
+
+
+def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
+    """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
+    ds = _gridded(ds)
+    page = _new_page(folder)
     # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and
     # nothing else behind.
     with contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers:
@@ -105,24 +131,6 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
         page.with_name(f"{lazy.name}.pdf").write_bytes(pdf)
         page.with_name(f"{lazy.name}.png").write_bytes(png)
         images[lazy.name] = {"data": base64.b64encode(png).decode(), "inches": widths[lazy.name]}
-    (verdict, pulls), trials = tables.of_check(checked), ds.trials.max("t")
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(
-        "report.html"
-    )
-    text = template.render(
-        title=plain(title),
-        **opening,
-        about_pulls=tables.ABOUT_PULLS,
-        version=metadata.version("lattice-territory"),
-        outcome=checked.attrs["verdict"],
-        verdict=verdict,
-        pulls=pulls,
-        skipped=checked.attrs["skipped"],
-        trials=(int(trials.min()), int(trials.max())),
-        attributes={name: value for name, value in ds.attrs.items() if name not in _LONG},
-        sections=found,
-        images=images,
-    )
+    text = _html(ds, checked, title=plain(title), sections=found, images=images, **opening)
     page.write_text(text, encoding="utf-8", errors="replace")
     return page

@@ -48,8 +48,12 @@ def for_each_d(
     plot: files.Plot,
     **options: object,
 ) -> list[LazyFigure]:
-    ds_with = [d for d in ds.d.values if present.sel(d=d).any()]
-    return [figure(name + f"_d{d}" * bool(d), caption, plot, ds, d=d, **options) for d in ds_with]  # type: ignore[arg-type]
+    figures = []
+    for d in ds.d.values:
+        if present.sel(d=d).any():
+            file = f"{name}_d{d}" if d else name  # on a graph, d is 0
+            figures.append(figure(file, caption, plot, ds, d=d, **options))  # type: ignore[arg-type]
+    return figures
 
 
 def file_word(name: str) -> str:

@@ -11,10 +11,9 @@ from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
 from analysis.inference.snapshot import snapshot
-from analysis.models import model_of
+from analysis.models import Theory, model_of
 from analysis.presentation import fit_tables, model_sections, quantity_sections, tables
 from analysis.presentation.section import LazyFigure, Section, figure, for_each_d, seed_of
-from walkers.names import HYPERCUBIC
 
 _FIRST_TIME, _TIMES = 20, 6  # for A against t; before t = 20 the finite-t curve fails at N = 2^7
 
@@ -108,7 +107,7 @@ def _geometry(ds: xr.Dataset) -> Iterator[Section]:
             "The paper's estimates hold only as ln N grows, and in d = 1 a territory has no holes."
         )
         yield Section("Geometry", text, figures, [table for table in found if table.rows])
-    if "R_outer_mean" in ds and model_of(ds).lattice == HYPERCUBIC:
+    if "R_outer_mean" in ds and model_of(ds).has_theory(Theory.PAPER):
         seed = seed_of(ds)
         figures = [
             LazyFigure(
@@ -129,23 +128,22 @@ def _geometry(ds: xr.Dataset) -> Iterator[Section]:
 
 def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
     if "t_passage_mean" in ds:
-        caption = (
-            "The mean time at which the first of N walkers reaches the distance r. It grows as r² "
-            "on a regular lattice, and falls only slowly with N. A dashed curve is the paper's "
-            "estimate, which needs very many walkers, and exists only where r is large enough. "
-            "A ring without a point is an exact time that some trial did not reach."
-            if model_of(ds).is_regular
-            else "The mean time at which the first of N walkers reaches the distance r. For "
-            "diffusion it grows as a power of r, whose exponent is the walk dimension d_w."
-        )
-        figures = for_each_d(
-            ds, ds.t_passage_mean.notnull(), "passage", caption, shape.plot_passage
-        )
-        yield Section(
-            "First passage",
-            "A mean is shown only where every trial arrived by the last t.",
-            figures,
-        )
+        caption = "The mean time at which the first of N walkers reaches the distance r. "
+        if model_of(ds).is_fitted_by(Theory.EXPANSION):
+            caption += (
+                "It grows as r² on a regular lattice, and falls only slowly with N. A dashed curve "
+                "is the paper's estimate, which needs very many walkers, and exists only where r "
+                "is large enough. A ring without a point is an exact time that some trial did not "
+                "reach."
+            )
+        else:
+            caption += (
+                "For diffusion it grows as a power of r, whose exponent is the walk dimension d_w."
+            )
+        present = ds.t_passage_mean.notnull()
+        figures = for_each_d(ds, present, "passage", caption, shape.plot_passage)
+        text = "A mean is shown only where every trial arrived by the last t."
+        yield Section("First passage", text, figures)
     if "S_samples" in ds and not (model_of(ds).has_parameters or model_of(ds).is_finite):
         caption = (
             "The logarithm of the chance Φ that no walker has met a trap, from the samples of S. "
@@ -162,7 +160,7 @@ def _passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
 
 def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
     """All sections for a gridded dataset. `result` is its fit, if it has one."""
-    if model_of(ds).is_regular and result is not None:
+    if model_of(ds).is_fitted_by(Theory.EXPANSION) and result is not None:
         found = [*_expansion(ds, result), *_amplitudes(ds), *_growth(ds), *_geometry(ds)]
     else:
         found = [*model_sections.sections(ds, result)]

@@ -23,7 +23,7 @@ class Table(NamedTuple):
 
 
 def number(value: SupportsFloat, form: str = ".5g") -> str:
-    value = float(value) + 0.0
+    value = float(value) + 0.0  # turns -0.0 into 0.0
     form = ".3g" if form.endswith("f") and abs(value) >= 1e6 else form
     return "-" if math.isnan(value) else format(value, form)
 
@@ -41,20 +41,22 @@ def with_error(value: SupportsFloat, error: SupportsFloat) -> str:
     return f"{value:.{digits}f} ± {error:.{digits}f}"
 
 
+def _check_row(at: xr.Dataset) -> list[str]:
+    outcome = "ok" if at.compared else "-"
+    return [
+        at.quantity.item(),
+        f"{int(at.compared):,}",
+        number(at.worst_pull, "+.2f"),
+        at.worst_at.item().replace(" = ", "=").replace(",", ""),
+        f"{number(at.chi2, '.1f')}/{int(at.cells)}",
+        number(at.drift, "+.2f"),
+        "FAILS" if at.failed else outcome,
+    ]
+
+
 def of_check(checked: xr.Dataset) -> tuple[str, Table]:
     """The verdict as a sentence, and the pulls."""
-    rows = [
-        [
-            at.quantity.item(),
-            f"{int(at.compared):,}",
-            number(at.worst_pull, "+.2f"),
-            at.worst_at.item().replace(" = ", "=").replace(",", ""),
-            f"{number(at.chi2, '.1f')}/{int(at.cells)}",
-            number(at.drift, "+.2f"),
-            "FAILS" if at.failed else "ok" if at.compared else "-",
-        ]
-        for at in (checked.sel(quantity=name) for name in checked.quantity.values)
-    ]
+    rows = [_check_row(checked.sel(quantity=name)) for name in checked.quantity.values]
     header = ["", "values", "worst", "at", "χ²/cells", "drift", ""]
     failed = " and ".join(checked.quantity.values[checked.failed.values])
     compared = int(checked.compared.sum())
@@ -83,12 +85,11 @@ def of_geometry(shape: xr.Dataset) -> Table:
 def of_overview(ds: xr.Dataset) -> Table:
     names = [str(name) for name in ds.data_vars if "exact" in str(name) or ds[name].notnull().any()]
     table = ds[names].reset_coords(drop=True).to_dataframe(("d", "N", "t"))
-    rows = [
-        [str(d), power_label(N), f"{t:,}"]
-        + [
-            NUMERALS[int(x)] if name == "regime" else number(x, ".3g" if "end" in name else ".7g")
-            for name, x in zip(names, row, strict=True)
-        ]
-        for (d, N, t), *row in table.itertuples()
-    ]
+    rows = []
+    for (d, N, t), *values in table.itertuples():
+        row = [str(d), power_label(N), f"{t:,}"]
+        for name, x in zip(names, values, strict=True):
+            form = ".3g" if name.startswith("end_of") else ".7g"
+            row.append(NUMERALS[int(x)] if name == "regime" else number(x, form))
+        rows.append(row)
     return Table("", ["d", "N", "t", *names], rows)

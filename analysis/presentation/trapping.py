@@ -23,10 +23,10 @@ def _remedy(ds: xr.Dataset) -> xr.DataArray:
 
 
 def _listed(cells: list[str]) -> str:
-    rest = len(cells) - _MOST_CELLS
-    return "; ".join(cells[:_MOST_CELLS]) + f"; and {rest:,} more, which the report lists" * (
-        rest > 0
-    )
+    text = "; ".join(cells[:_MOST_CELLS])
+    if len(cells) > _MOST_CELLS:
+        text += f"; and {len(cells) - _MOST_CELLS:,} more, which the report lists"
+    return text
 
 
 def caution(ds: xr.Dataset) -> str:

@@ -24,7 +24,8 @@ def larralde(d: Argument, N: Argument, t: Argument) -> Result:
     """S of Larralde et al. with the amplitude corrected. NaN for d > 3, and outside its range."""
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:
-        x = N / {1: 1, 2: np.log(t), 3: np.sqrt(t)}.get(d, np.nan)
+        divisor_by_d = {1: 1, 2: np.log(t), 3: np.sqrt(t)}
+        x = N / divisor_by_d.get(d, np.nan)
         return np.where((x > 1) & np.isfinite(x), series.leading(d, x, t), np.nan)
 
     return broadcast(formula, d=d, N=N, t=t)

@@ -26,8 +26,10 @@ def holds(N: np.ndarray, t: float) -> np.ndarray:
 
 def _site_radius(d: int, lattice: str) -> float:
     """The radius a of a sphere that a Brownian walker hits as often as a lattice walker a site."""
-    if d <= 2:
-        return (d - 1) * math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
+    if d == 1:
+        return 0.0
+    if d == 2:
+        return math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
     volume = tail.density(lattice) * tail.unit_volume(d)
     return (2 / ((d - 2) * volume * tail.green(d, lattice))) ** (1 / (d - 2))
 

@@ -4,26 +4,21 @@ import numpy as np
 import xarray as xr
 
 from analysis.arguments import Floats
-from analysis.models import GASKET, PERCOLATION, model_of
-from walkers.media import percolation
+from analysis.models import GASKET, Theory, model_of
 from walkers.media.catalogue import MEDIA
 
-NEAR_CRITICAL = 1e-4  # a p within this of the threshold counts as critical
+_NEAR_CRITICAL = 1e-4  # a parameter within this of its critical value counts as critical
 
 
-def exponents(lattice: str, d: int) -> tuple[float, float]:
-    """d_ℓ and d_w. On percolation they hold at the critical p only."""
-    return MEDIA[lattice].exponents(d)
-
-
-def growth_exponent(ds: xr.Dataset) -> float | None:
-    """d_ℓ/d_w, if a dataset of one d holds the plain walk on the gasket or a critical cluster."""
+def exponents(ds: xr.Dataset) -> tuple[float, float] | None:
+    """d_ℓ and d_w, if they hold for a dataset of one d, in at least one of its cells."""
     model, d = model_of(ds), int(ds.d.max())
-    if model.lattice not in (GASKET, PERCOLATION) or not model.walks_plainly:
+    if not model.has_theory(Theory.FRACTAL):
         return None
-    if "p" in ds.coords and (abs(ds.p - percolation.CRITICAL[d]) > NEAR_CRITICAL).all():
-        return None
-    return float(np.divide(*exponents(model.lattice, d)))
+    for name, value in model.medium.critical(d).items():
+        if name in ds.coords and abs(ds[name] - value).min() > _NEAR_CRITICAL:
+            return None
+    return model.medium.exponents(d)
 
 
 def growth(L: np.ndarray, ln_A: float, power: float) -> np.ndarray:
@@ -47,6 +42,6 @@ def gasket_radius(d: int, S: Floats) -> Floats:
 
     It oscillates much less about its power of t than S does.
     """
-    largest = np.nanmax(S, initial=1) ** (1 / exponents(GASKET, d)[0])
+    largest = np.nanmax(S, initial=1) ** (1 / MEDIA[GASKET].exponents(d)[0])
     volumes = gasket_volumes(d, int(2 * largest) + 2)
     return np.interp(S, volumes, np.arange(len(volumes))) + 0.5

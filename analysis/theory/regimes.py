@@ -29,7 +29,7 @@ def regime(d: Argument, N: Argument, t: Argument) -> Result:
     """1, 2 or 3, by `crossover_times`."""
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:
-        return 1 + (t > np.log(N)).astype(int) + (t > _last_of_second(d, N))
+        return np.select([t > _last_of_second(d, N), t > np.log(N)], [3, 2], default=1)
 
     number = broadcast(formula, d=d, N=N, t=t)
     return int(number) if isinstance(number, float) else number.astype(int)

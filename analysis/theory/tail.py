@@ -10,7 +10,7 @@ import numpy as np
 from scipy import integrate, special
 
 from analysis.arguments import Argument, Floats
-from analysis.models import REGULAR
+from analysis.models import Theory, lattices_with
 from walkers import choose
 from walkers.media.catalogue import MEDIA
 from walkers.names import HYPERCUBIC
@@ -24,10 +24,14 @@ _GREEN = {
 
 
 def chosen(
-    lattice: str | None, d: Argument | None, among: tuple[str, ...] = REGULAR
+    lattice: str | None, d: Argument | None, needed: str | Theory = Theory.EXPANSION
 ) -> tuple[str, Argument]:
-    """The lattice and the d of a formula. d may be None where the lattice fixes it."""
-    if (name := choose.lattice_name(lattice)) not in among:
+    """The lattice and the d of a formula, which needs this entry in the table of models.
+
+    d may be None where the lattice fixes it.
+    """
+    name, among = choose.lattice_name(lattice), lattices_with(needed)
+    if name not in among:
         raise ValueError(f"There is no such formula on {name}. There is one on {', '.join(among)}.")
     if name == HYPERCUBIC and d is not None:
         return name, d
@@ -37,7 +41,7 @@ def chosen(
 
 def density(lattice: str) -> float:
     """ρ, the sites in a unit of volume."""
-    return 1.0 if lattice == HYPERCUBIC else MEDIA[lattice].density  # type: ignore[attr-defined]
+    return MEDIA[lattice].density
 
 
 def unit_volume(d: int) -> float:

@@ -60,7 +60,7 @@ def test_the_volumes_of_the_gasket_are_those_of_a_search(d):
 
 
 def test_the_fractal_fit_finds_a_planted_k_and_a():
-    N, (_, d_w) = 2 ** np.arange(7, 41), fractals.exponents("sierpinski", 2)
+    N, (_, d_w) = 2 ** np.arange(7, 41), MEDIA["sierpinski"].exponents(2)
     hops = 1.3 * 400 ** (1 / d_w) * fractals.growth(np.log(N), np.log(0.6), 1 - 1 / d_w)
     S = np.interp(hops - 0.5, np.arange(201), fractals.gasket_volumes(2, 200))
     fitted = analysis.fit(of_means(2, N, 400, S, 0.1).assign_coords(lattice="sierpinski"))

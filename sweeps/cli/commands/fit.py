@@ -54,10 +54,11 @@ def fit(
 
 
 def _show(fitted: "xr.Dataset", details: bool) -> None:
+    from analysis.models import Theory, model_of
     from analysis.presentation import fit_tables, fractal_tables
     from sweeps.cli import printing
 
-    is_fractal = "K" in fitted
+    is_fractal = model_of(fitted).is_fitted_by(Theory.FRACTAL)
     tables = fractal_tables if is_fractal else fit_tables
     printing.wide_table(*tables.headline(fitted))
     if not details:
