@@ -93,5 +93,5 @@ class Writers:
             process.kill()
         self._threads.shutdown(cancel_futures=True)
         for process in self._processes:
-            with contextlib.suppress(OSError):
-                process.__exit__(None, None, None)  # closes its pipes, and waits for it
+            with contextlib.suppress(OSError), process:
+                pass  # leaving the block closes its pipes, and waits for it

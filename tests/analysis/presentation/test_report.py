@@ -13,7 +13,7 @@ from matplotlib import pyplot
 
 import analysis
 import sweeps
-from analysis.figures import files
+from analysis.figures import files, writing
 from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.sections import sections
 from sweeps import Sweep
@@ -194,6 +194,34 @@ def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
     (thread,) = _saved_by_writers(draw, tmp_path / "there.png", kill)
     assert (thread is threading.current_thread()) == kill
     assert (tmp_path / "here.png").read_bytes() == (tmp_path / "there.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "is_by_writer"),
+    [
+        ("del subset.load_font, mathtext.MathTextParser.parse", True),
+        ("del mathtext.MathTextParser", True),
+        ("subset.load_font = lambda: None", False),
+    ],
+)
+def test_a_figure_is_written_when_a_patched_interface_has_changed(
+    change, is_by_writer, tmp_path, monkeypatch
+):
+    script = tmp_path / "changed.py"
+    script.write_text(
+        "import runpy, matplotlib.backends.backend_agg\n"
+        "from fontTools import subset\n"
+        "from matplotlib import mathtext\n"
+        f"{change}\n"
+        f"runpy.run_path({writing.__file__!r}, run_name='__main__')\n"
+    )
+    monkeypatch.setattr(writing, "__file__", str(script))
+    draw = partial(files.alone, lambda ax: ax.plot([1, 2]), (2, 2))
+    kind = "png" if is_by_writer else "pdf"  # only a PDF loads fonts through fontTools
+    files.save(draw, tmp_path / f"here.{kind}")
+    (thread,) = _saved_by_writers(draw, tmp_path / f"there.{kind}")
+    assert (thread is not threading.current_thread()) == is_by_writer
+    assert (tmp_path / f"here.{kind}").read_bytes() == (tmp_path / f"there.{kind}").read_bytes()
 
 
 def test_a_writers_failure_is_raised_with_its_cause(tmp_path):
