@@ -1,5 +1,6 @@
 """What the figures share."""
 
+import math
 from collections.abc import Iterable, Iterator, Sized
 from typing import Any, TypeAlias
 
@@ -179,10 +180,22 @@ def side_by_side(ax: Axes) -> None:
             artist.set_transform(ax.transData + shift)
 
 
+def _merge_equal_limits(ax: Axes) -> None:
+    """Let matplotlib see that all points have one x, or one y, so that it makes room around them.
+
+    On a logarithmic axis the limits of error bars come back rounded, as 10.000000000000002 for 10.
+    """
+    for name in ("intervalx", "intervaly"):
+        low, high = getattr(ax.dataLim, name)
+        if low != high and math.isclose(low, high, rel_tol=1e-13):
+            setattr(ax.dataLim, name, [float(f"{low:.13g}")] * 2)
+
+
 def level(ax: Axes, y: float, label: str, form: str = "-") -> None:
     """A horizontal line for a value of theory, with room around it."""
     ax.axhline(y, linestyle=form, label=label, **GUIDE)
     ax.update_datalim([(1, y)], updatex=False)
+    _merge_equal_limits(ax)
     ax.autoscale_view()
 
 
@@ -206,6 +219,7 @@ def finer(values: np.ndarray) -> np.ndarray:
 
 def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data."""
+    _merge_equal_limits(ax)
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(heading, fontsize="medium")
     ax.tick_params(which="both", direction="in", top=True, right=True)

@@ -1,12 +1,16 @@
 """Faults that a referee would name: empty legend entries, poor ticks, chords, missing guides."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import analysis
+import sweeps
 from analysis.datasets import gridded
 from analysis.figures import style
+from analysis.figures.exponent import plot_local_exponent
 from analysis.presentation.quantity_sections import distributions
 from analysis.presentation.sections import sections
 from sweeps import Sweep
@@ -134,3 +138,23 @@ def test_a_histogram_on_a_finite_medium_is_of_the_time_at_which_its_own_cell_var
     own, lone = (int(torus.S_var.sel(d=2, L=12, N=N).idxmax("t")) for N in (32, 1))
     assert own < lone
     assert f"$N = 32$, $t = {own}$" in section.figures[0].draw().axes[0].get_title()
+
+
+def test_a_variance_at_one_time_stands_in_the_middle_of_its_logarithmic_axis():
+    ds = sweeps.open(Path(__file__).parents[2] / "format3" / "wrapped.zarr")
+    low, high = analysis.plot_variance(ds, ax=axes()).get_xlim()
+    assert low < 5 < 20 < high
+
+
+@pytest.mark.parametrize("t", [7, 10, 17, 30])
+def test_a_lone_point_has_room_on_a_logarithmic_axis(plane, t):
+    one = gridded(plane.sel(N=[16], t=[1, 2, t]), "S_mean", "S_sem")
+    exponent = one.assign(S_mean=one.S_mean.where(one.t > 1))
+    mean = one.assign(S_mean=one.S_mean.where(one.t == t)).assign_coords(lattice="percolation")
+    figures = {
+        np.sqrt(2 * t): plot_local_exponent(exponent, "S", 2, axes()),
+        t: analysis.plot_family(mean, ax=axes()),
+    }
+    for x, ax in figures.items():
+        low, high = ax.get_xlim()
+        assert low < 0.99 * x < 1.01 * x < high
