@@ -1,4 +1,4 @@
-"""Each public name of `sweeps` and `cluster` has an example in its docstring, which runs."""
+"""Each public function and class has an example in its docstring, which runs."""
 
 import contextlib
 import doctest
@@ -7,9 +7,12 @@ import os
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
+import analysis
 import cluster
 import sweeps
+import walkers
 
 CLUSTER_FILE = """scheduler = "slurm"
 cores = 1
@@ -42,12 +45,42 @@ def site(client, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
 
 
-@pytest.mark.parametrize("name", [*sweeps.__all__, *cluster.__all__])
-def test_a_public_names_example_runs(name, site, client, monkeypatch):
-    package = sweeps if name in sweeps.__all__ else cluster
+def run_example(package, name):
     examples = doctest.DocTestParser().get_doctest(getattr(package, name).__doc__, {}, name, "", 0)
-    if package is sweeps:  # the tests' own workers spare each example a cluster's start
-        monkeypatch.setattr(cluster, "local", lambda workers: contextlib.nullcontext(client))
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+@pytest.fixture
+def own_workers(client, monkeypatch):
+    """The tests' own workers spare each example a cluster's start."""
+    monkeypatch.setattr(cluster, "local", lambda workers: contextlib.nullcontext(client))
+
+
+@pytest.fixture(scope="module")
+def stores(tmp_path_factory):
+    """One folder for all of analysis, so that examples with the same sweep run it once."""
+    return tmp_path_factory.mktemp("stores")
+
+
+@pytest.mark.parametrize("name", cluster.__all__)
+def test_an_example_of_cluster_runs(name, site):
+    run_example(cluster, name)
+
+
+@pytest.mark.parametrize("name", sweeps.__all__)
+def test_an_example_of_sweeps_runs(name, site, own_workers):
+    run_example(sweeps, name)
+
+
+@pytest.mark.parametrize("name", [x for x in walkers.__all__ if callable(getattr(walkers, x))])
+def test_an_example_of_walkers_runs(name):
+    run_example(walkers, name)
+
+
+@pytest.mark.parametrize("name", analysis.__all__)
+def test_an_example_of_analysis_runs(name, stores, own_workers, monkeypatch):
+    monkeypatch.chdir(stores)
+    run_example(analysis, name)
+    pyplot.close("all")

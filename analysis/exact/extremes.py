@@ -103,7 +103,12 @@ def exact_outer_radius(
     lattice: str | None = None,
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
-    """The mean distance of the farthest visited site, R₊."""
+    """The mean distance of the farthest visited site, R₊.
+
+    >>> import analysis
+    >>> round(analysis.exact_outer_radius(d=1, N=1, t=2), 9)  # 1 or 2, equally often
+    1.5
+    """
     return _mean(OUTER_RADIUS, lattice, max_seconds, d, N=N, t=t)
 
 
@@ -115,5 +120,10 @@ def exact_passage_time(
     lattice: str | None = None,
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
-    """The mean of the first time at which any walker stands at distance r or more."""
+    """The mean of the first time at which any walker stands at distance r or more.
+
+    >>> import analysis
+    >>> round(analysis.exact_passage_time(d=1, N=1, r=5), 5)  # r² for one walker
+    25.0
+    """
     return _mean(PASSAGE_TIME, lattice, max_seconds, d, N=N, r=r)

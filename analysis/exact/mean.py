@@ -69,7 +69,12 @@ def exact_mean(
     lattice: str | None = None,
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
-    """⟨S⟩ on the lattice, for any N. What would take over `max_seconds` is refused at once."""
+    """⟨S⟩ on the lattice, for any N. What would take over `max_seconds` is refused at once.
+
+    >>> import analysis
+    >>> round(analysis.exact_mean(d=1, N=1, t=2), 9)  # 2 or 3 sites, equally often
+    2.5
+    """
     name, d = tail.chosen(lattice, d, MEAN.variable)
     return broadcast(
         partial(MEAN.at, max_seconds=max_seconds, lattice=name), ("N", "t"), d=d, N=N, t=t

@@ -57,7 +57,13 @@ def _ln_survival(N: float, t: int, c: float) -> float:
 def exact_ln_survival(
     N: Argument, t: Argument, c: Argument, *, max_seconds: float = MAX_SECONDS
 ) -> Result:
-    """ln Φ in d = 1: the chance that N walkers all survive t steps among traps of density c."""
+    """ln Φ in d = 1: the chance that N walkers all survive t steps among traps of density c.
+
+    >>> import math
+    >>> import analysis
+    >>> round(math.exp(analysis.exact_ln_survival(N=1, t=1, c=0.25)), 9)  # one new site: 1 - c
+    0.75
+    """
 
     def formula(N: np.ndarray, t: np.ndarray, c: np.ndarray) -> list[float]:
         if c.max() >= 1 or N.max() > MAX_N:

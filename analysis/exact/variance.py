@@ -102,5 +102,9 @@ def exact_variance(
     """Var S on the lattice, for any N.
 
     Several N share most of the work, but each t is a computation of its own.
+
+    >>> import analysis
+    >>> round(analysis.exact_variance(d=1, N=1, t=2), 9)  # 2 or 3 sites, equally often
+    0.25
     """
     return broadcast(partial(VARIANCE.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)

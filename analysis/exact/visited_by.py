@@ -45,7 +45,12 @@ def exact_visited_by(
     lattice: str | None = None,
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
-    """The mean number of sites that exactly k walkers have visited; by default all N."""
+    """The mean number of sites that exactly k walkers have visited; by default all N.
+
+    >>> import analysis
+    >>> round(analysis.exact_visited_by(d=1, N=2, t=1), 9)  # the origin, and half the time one more
+    1.5
+    """
     name, d = tail.chosen(lattice, d, "S_mean")
 
     def formula(d: int, N: np.ndarray, t: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:

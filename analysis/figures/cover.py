@@ -44,6 +44,12 @@ def plot_cover(
     There is a curve for each value of the others, or else for several N. If that would make over
     six curves, only the largest share is drawn. Rings show theory where there is one. A mean is
     missing where a trial had not covered the share by the limit of t.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, [1, 2], trials=900, seed=1, lattice="torus", cover=1)
+    >>> ds = sweeps.run(sweep, "ring.zarr")
+    >>> analysis.plot_cover(ds, x="N").get_title()
+    'torus, $d = 1$, share = 1, $L = 100$'
     """
     ds = style.one_d(ds, d, "t_cover_mean", "t_cover_sem")
     x = x or next((dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1), "N")

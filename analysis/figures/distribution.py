@@ -65,6 +65,12 @@ def plot_distribution(
 
     Beside it stands the Gaussian law, or for a cover time the Gumbel law. Keywords such as `N=`,
     `t=`, `share=` or a parameter's name choose the cell and the point; by default the last.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=2, t=[5, 10], trials=200, seed=1, samples=True)
+    >>> ds = sweeps.run(sweep, "samples.zarr")
+    >>> analysis.plot_distribution(ds, "S", t=5).get_title()
+    '$d = 1$, $N = 2$, $t = 5$'
     """
     if f"{variable}_mean" not in ds.data_vars:  # a walk may record a name such as x_samples
         variable = str(variable).removesuffix("_samples")

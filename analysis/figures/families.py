@@ -183,6 +183,12 @@ def plot_family(
     its own axis, or the first coordinate that varies. Without other parameters the curves are for
     several N, unless one is given. N and t are by default the largest. Dashed lines and rings show
     exact values.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_family(ds, x="N", t=30).get_title()
+    '$d = 1$, $t = 30$'
     """
     names = statistic(ds, variable)
     ds = style.one_d(ds, d, *names)

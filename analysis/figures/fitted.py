@@ -53,7 +53,14 @@ def _series_band(ax: Axes, used: xr.Dataset, middle: xr.DataArray) -> None:
 def plot_delta(
     fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None, *, t: int | None = None
 ) -> Axes:
-    """The measured Δ of `analysis.fit`, with both fits and the series' first two orders."""
+    """The measured Δ of `analysis.fit`, with both fits and the series' first two orders.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_delta(analysis.fit(ds)).get_title()
+    '$d = 1$, $t = 40$'
+    """
     one, title = _deltas(fitted, d, t)
     ax = style.axes(ax)
     one = one.isel(N=one.N.values >= min(8, max(one.N.values, default=8)))
@@ -89,6 +96,12 @@ def plot_residuals(
     """The measured Δ and both fits, less the exact Δ: the noise beside each curve's own error.
 
     Where the exact mean is too costly, the finite-t curve with theory's A stands in for it.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_residuals(analysis.fit(ds, t=30)).get_title()
+    '$d = 1$, $t = 30$'
     """
     one, title = _deltas(fitted, d, t)
     one = one.isel(N=one.in_either.values)
@@ -121,7 +134,14 @@ def plot_residuals(
 
 
 def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """A over its value in theory against t, for both fits of `analysis.fit` at several times."""
+    """A over its value in theory against t, for both fits of `analysis.fit` at several times.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_amplitude(analysis.fit(ds, t=[30, 40])).get_xlabel()
+    '$t$'
+    """
     needed, optional = ("A_finite", "A_finite_err", "A_theory"), ("A", "A_err", "A_bias")
     one = _one_d(fitted, d, ("d", "t"), needed, optional)
     title, one = style.title(one, "d"), one / one.A_theory

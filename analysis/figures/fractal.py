@@ -41,7 +41,14 @@ def _points(ax: Axes, k: int, label: str, one: xr.Dataset, name: str) -> None:
 
 
 def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The territory over its leading powers of t and ln N, with the fit. Times should coincide."""
+    """The territory over its leading powers of t and ln N, with the fit. Times should coincide.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(2, "2^7..2^10", [6, 30], 20, seed=1, lattice="sierpinski")
+    >>> ds = sweeps.run(sweep, "gasket.zarr")
+    >>> analysis.plot_collapse(analysis.fit(ds)).get_title()
+    'sierpinski, $d = 2$, $t = 30$'
+    """
     title, curves = _curves(fitted, d, "scaled")
     ax = style.axes(ax)
     for k, (label, one) in enumerate(curves):
@@ -62,7 +69,14 @@ def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
 
 
 def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The exponent with which S grows with t, against N."""
+    """The exponent with which S grows with t, against N.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(2, "2^7..2^10", [6, 30], 20, seed=1, lattice="sierpinski")
+    >>> ds = sweeps.run(sweep, "gasket.zarr")
+    >>> analysis.plot_exponent(analysis.fit(ds)).get_title()
+    'sierpinski, $d = 2$, $t = 30$'
+    """
     title, curves = _curves(fitted, d, "t_exponent")
     ax = style.axes(ax)
     for k, (label, one) in enumerate(curves):

@@ -18,7 +18,14 @@ LEAST_VARIANCE = 0.05  # below it, a variance is that of a few rare trials at th
 
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """S against t on logarithmic axes. A marker's filling gives its regime."""
+    """S against t on logarithmic axes. A marker's filling gives its regime.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_regimes(ds).get_title()
+    '$d = 1$'
+    """
     lattice = regular_lattice(ds)
     ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
     d, keys = int(ds.d[0]), []
@@ -55,7 +62,14 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
 
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The variance of S against t, with the exact value as far as that is affordable."""
+    """The variance of S against t, with the exact value as far as that is affordable.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_variance(ds).get_yscale()
+    'log'
+    """
     ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
     if model_of(ds).has_parameters:
         shown = ds.S_var.where(ds.S_var > LEAST_VARIANCE)

@@ -31,6 +31,10 @@ def plot_integrand(N: Sequence[int] = (1, 20, 100), ax: Axes | None = None) -> A
     """Figure 1: the integrand of S/√(8Dt) in d = 1, with Γ exact and in its asymptotic form.
 
     A marker shows ξ×, where Γ^N = 1/N², below which the expansion drops the integrand.
+
+    >>> import analysis
+    >>> analysis.plot_integrand(N=[1, 1000]).get_title()
+    '$d = 1$'
     """
     ax, xi, top = style.axes(ax), np.linspace(0.005, 5, 1000), 0.0
     gauss = math.sqrt(2 / math.pi) * np.exp(-(xi**2) / 2)
@@ -96,6 +100,12 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
     """Figure 4: (S/Ŝ)^(2/d) / d against 1/ln N, from N = 8 on, with the exact lattice mean.
 
     The finite-t curve stands in where that is too costly. Markers that would overlap are left out.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_scaling(ds, t=40).get_title()
+    '$t = 40$'
     """
     regular_lattice(ds)
     model, ds = model_of(ds), gridded(ds, "S_mean", "S_sem")

@@ -16,7 +16,14 @@ from analysis.theory.approximations import passage_estimate
 def plot_geometry(
     ds: xr.Dataset, d: int | None = None, t: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """R₊, the corona and the unvisited share against N, with the paper's estimates as lines."""
+    """R₊, the corona and the unvisited share against N, with the paper's estimates as lines.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, 64, 30, 100, seed=1, observables="R_outer")
+    >>> ds = sweeps.run(sweep, "radius.zarr")
+    >>> analysis.plot_geometry(ds).get_title()
+    '$d = 1$, $t = 30$'
+    """
     ds, ax = style.one_d(ds, d, *NEEDED, optional=OPTIONAL), style.axes(ax)
     d, t = int(ds.d[0]), pick(ds.R_outer_mean, "t", t)
     shape = geometry(ds).sel(d=d, t=t).isel(N=ds.N.values >= 4)
@@ -43,7 +50,14 @@ def plot_geometry(
 
 
 def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The mean first-passage time against r, with its exact value and the paper's estimate."""
+    """The mean first-passage time against r, with its exact value and the paper's estimate.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, [1, 8], 200, 100, seed=1, passage_radii=[2, 3])
+    >>> ds = sweeps.run(sweep, "passage.zarr")
+    >>> analysis.plot_passage(ds).get_xlabel()
+    '$r$'
+    """
     if (model := model_of(ds)).has_parameters:
         return plot_family(ds, "r", "t_passage_mean", d, ax=ax)
     ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)

@@ -161,6 +161,11 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
     """Figure 2 for a result of `analysis.snapshot`: a slice in d ≥ 3, and space-time in d = 1.
 
     With `rescale`, lengths are in units of √t.
+
+    >>> import analysis
+    >>> ax = analysis.plot_snapshot(analysis.snapshot(d=2, N=16, t=200, seed=2000))
+    >>> ax.get_title()
+    '$d = 2$, $N = 16$, $t = 200$, $S = 647$'
     """
     shot, ax = _checked(shot), style.axes(ax, _SIZE)
     x, y, keys = _draw(ax, shot, rescale, None)

@@ -103,6 +103,12 @@ def plot_survival(
 
     x is t, N or c. The curves are for several N, or against N for several c, unless one is given.
     An open marker is an unreliable value.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=2, t=[5, 10], trials=200, seed=1, samples=True)
+    >>> ds = sweeps.run(sweep, "samples.zarr")
+    >>> analysis.plot_survival(ds, c=0.1).get_title()
+    '$d = 1$, $c = 0.1$'
     """
     annealed = model_of(ds).traps
     family = "c" if x == "N" else "N"

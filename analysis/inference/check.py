@@ -187,6 +187,14 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     the correlation across t, and the χ² and the drift of the cells' independent last pulls. The
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
     compared. An unchecked store gets a `remedy`.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.check(ds).verdict
+    'agrees'
+    >>> analysis.check(ds.assign(S_mean=1.05 * ds.S_mean)).verdict
+    'disagrees'
     """
     budget, model = positive("budget", budget), model_of(ds)
     moments = [f"{each.name}_{end}" for each in quantities(ds) for end in ("mean", "var")]

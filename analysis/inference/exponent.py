@@ -27,6 +27,12 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
     The variables are `exponent`, which is NaN where a mean is not positive, its standard error
     `exponent_err`, and `is_upper_bound`. That is true where the error had to be bounded, for want
     of samples: by the sum of the two means' relative errors, which holds at any correlation.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.local_exponent(ds).exponent.sel(N=128).round(1).item()  # d/2
+    0.5
     """
     mean_name, sem_name = statistic(ds, variable)
     if not mean_name.endswith("_mean"):

@@ -140,6 +140,13 @@ def fit(
     times share their trials, and so are correlated. `d` picks some of the dimensions.
 
     On a fractal the result is K, A and the exponent of t, for each value of the parameters.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> fitted = analysis.fit(ds).sel(d=1)
+    >>> bool(abs(fitted.A_finite - fitted.A_theory) < 3 * fitted.A_finite_err)
+    True
     """
     fractal = model_of(ds).is_fitted_by(Theory.FRACTAL)
     if not fractal and not model_of(ds).traps:

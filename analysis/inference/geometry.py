@@ -14,6 +14,13 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     """The measured outer radius, unvisited share and corona, each beside the paper's `_estimate`.
 
     The share is that of the ball of radius R₊. The corona, R_outer - R_inner, needs both radii.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, 64, 30, 100, seed=1, observables="R_outer")
+    >>> ds = sweeps.run(sweep, "radius.zarr")
+    >>> shape = analysis.geometry(ds)
+    >>> round(shape.R_outer.item()), round(shape.R_outer_estimate.item())
+    (15, 16)
     """
     lattice, ds = regular_lattice(ds), gridded(ds, *NEEDED, optional=OPTIONAL)
     d, R = ds.d, ds.R_outer_mean

@@ -56,6 +56,11 @@ def snapshot(
     Sites are listed in order of first visit, so earlier territories are `first_visit <= t`.
     Positions are in units of a bond. A medium adds its unvisited sites and its bonds in the plane
     of the picture. A long one gives its estimated time and its progress on stderr.
+
+    >>> import analysis
+    >>> shot = analysis.snapshot(d=2, N=16, t=200, seed=2000)
+    >>> int(shot.S), int(shot.walker_count.sum())
+    (647, 16)
     """
     model = choose.model(lattice, walk, start=start)
     cell = choose.one_cell(model, d, N, parameters)

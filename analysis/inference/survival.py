@@ -99,6 +99,12 @@ def survival(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     The average is over the trials in `S_samples`, so these may be sliced or resampled. At late
     times rare compact trials carry it, and a sample that holds few of them gives too low a value
     and too small an error. There `reliable` is false, and this warns.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=2, t=[5, 10], trials=200, seed=1, samples=True)
+    >>> ds = sweeps.run(sweep, "samples.zarr")
+    >>> analysis.survival(ds, c=0.1).survival.sel(t=10).round(2).item()
+    0.53
     """
     found = in_logarithms(ds, c)
     found = found.rename(ln_survival="survival")

@@ -114,7 +114,15 @@ def _html(ds: xr.Dataset, checked: xr.Dataset, **parts: object) -> str:
 
 
 def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
-    """Write `index.html` and each figure as PDF and PNG, and return the page's path."""
+    """Write `index.html` and each figure as PDF and PNG, and return the page's path.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N=1, t=1, trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "step.zarr")
+    >>> page = analysis.report(ds, "report", title="One step")
+    >>> "agrees with the exact values" in page.read_text(encoding="utf-8")
+    True
+    """
     ds = _gridded(ds)
     page = _new_page(folder)
     # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and

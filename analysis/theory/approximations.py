@@ -10,7 +10,12 @@ from analysis.theory import series, tail
 
 
 def sastry_agmon(N: Argument, t: Argument, alpha: float = 1.0) -> Result:
-    """Sastry and Agmon's S in d = 1. They derive α = π exp(-2/π); the paper's figure uses 1."""
+    """Sastry and Agmon's S in d = 1. They derive α = π exp(-2/π); the paper's figure uses 1.
+
+    >>> import analysis
+    >>> round(analysis.sastry_agmon(N=1024, t=200), 1)
+    97.7
+    """
     alpha = positive("alpha", alpha)
 
     def formula(N: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -21,7 +26,12 @@ def sastry_agmon(N: Argument, t: Argument, alpha: float = 1.0) -> Result:
 
 
 def larralde(d: Argument, N: Argument, t: Argument) -> Result:
-    """S of Larralde et al. with the amplitude corrected. NaN for d > 3, and outside its range."""
+    """S of Larralde et al. with the amplitude corrected. NaN for d > 3, and outside its range.
+
+    >>> import analysis
+    >>> round(analysis.larralde(d=2, N=1024, t=200))
+    3308
+    """
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:
         divisor_by_d = {1: 1, 2: np.log(t), 3: np.sqrt(t)}
@@ -42,7 +52,12 @@ def _first_root(d: int, N: float, r: float, order: int) -> float:
 
 
 def passage_estimate(d: Argument, N: Argument, r: Argument, order: int = 2) -> Result:
-    """The paper's first-passage time: the t ≥ 2 at which the expansion reaches v₀ r^d, or NaN."""
+    """The paper's first-passage time: the t ≥ 2 at which the expansion reaches v₀ r^d, or NaN.
+
+    >>> import analysis
+    >>> round(analysis.passage_estimate(d=2, N=2**20, r=50))
+    243
+    """
     order = count("order", order, 0, series.MAX_ORDER)
 
     def formula(d: int, N: np.ndarray, r: np.ndarray) -> list[float]:

@@ -19,7 +19,12 @@ def _integral(N: float, moment: int) -> float:
 
 
 def s_plus_moment(N: Argument, t: Argument, moment: int = 1) -> Result:
-    """⟨S₊^moment⟩ in the continuum, where S₊ is the length visited on one side in d = 1."""
+    """⟨S₊^moment⟩ in the continuum, where S₊ is the length visited on one side in d = 1.
+
+    >>> import analysis
+    >>> round(analysis.s_plus_moment(N=1, t=100, moment=2), 6)  # t for one walker
+    100.0
+    """
     moment = count("moment", moment, 1, 20)
 
     def formula(N: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -30,5 +35,10 @@ def s_plus_moment(N: Argument, t: Argument, moment: int = 1) -> Result:
 
 
 def continuum_mean(N: Argument, t: Argument) -> Result:
-    """⟨S⟩ in d = 1 in the continuum. The lattice's mean is lower by about the share ln N / 6t."""
+    """⟨S⟩ in d = 1 in the continuum. The lattice's mean is lower by about the share ln N / 6t.
+
+    >>> import analysis
+    >>> round(analysis.continuum_mean(N=1, t=100), 3)  # √(8t/π)
+    15.958
+    """
     return 2 * s_plus_moment(N, t)

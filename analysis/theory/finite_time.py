@@ -94,7 +94,12 @@ class Curve:
 def finite_time_mean(
     d: Argument | None, N: Argument, t: Argument, *, lattice: str | None = None
 ) -> Result:
-    """⟨S⟩ by the finite-t curve, in regimes II and III. NaN where ln N > t/4, but 1 at t = 0."""
+    """⟨S⟩ by the finite-t curve, in regimes II and III. NaN where ln N > t/4, but 1 at t = 0.
+
+    >>> import analysis
+    >>> round(analysis.finite_time_mean(d=2, N=1024, t=200))
+    2621
+    """
     name, d = tail.chosen(lattice, d)
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -107,6 +107,10 @@ def delta(
     """Δ up to this order. NaN at N = 1, at t = 0, and in d = 2 at t = 1.
 
     The series is asymptotic: at small N more terms make it worse.
+
+    >>> import analysis
+    >>> analysis.delta(d=2, N=[2**10, 2**20], t=200).round(2).values.tolist()
+    [0.39, 0.25]
     """
     order = count("order", order, 0, MAX_ORDER)
     name, d = tail.chosen(lattice, d)
@@ -116,7 +120,12 @@ def delta(
 def expansion(
     d: Argument | None, N: Argument, t: Argument, order: int = 2, *, lattice: str | None = None
 ) -> Result:
-    """S in regime II, Ŝ (1 - Δ). Order 0 is Ŝ itself. NaN where `delta` is."""
+    """S in regime II, Ŝ (1 - Δ). Order 0 is Ŝ itself. NaN where `delta` is.
+
+    >>> import analysis
+    >>> round(analysis.expansion(d=2, N=1024, t=200))
+    2637
+    """
     order = count("order", order, 0, MAX_ORDER)
     name, d = tail.chosen(lattice, d)
     return broadcast(
