@@ -34,7 +34,8 @@ def sum_over_sites(space: Space, Ns: np.ndarray, ts: np.ndarray, term: wedge.Ter
     if space.is_gasket:
         return gasket.table(space, Ns, ts, term)
     ball = space.ball(space.reach(Ns[-1], ts[-1], _MARGIN), ts[-1])
-    H, table, column = np.zeros(len(ball)), np.empty((len(Ns), len(ts))), 0
+    H = np.zeros(len(ball))
+    table, column = np.empty((len(Ns), len(ts))), 0
     for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", cost_of_sum(space, Ns, ts)):
         H = ball.average @ H
         H[0] = 1

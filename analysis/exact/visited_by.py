@@ -22,7 +22,7 @@ def exactly(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
         return H**N
     others = np.maximum(N - k, 0)
     ln_ways = -np.log1p(N) - special.betaln(others + 1, k + 1)
-    return np.exp(ln_ways + special.xlogy(k, H) + special.xlog1py(others, -H)) * (k <= N)
+    return np.where(k <= N, np.exp(ln_ways + special.xlogy(k, H) + special.xlog1py(others, -H)), 0)
 
 
 @functools.cache  # one function for each k, since caches of exact values are keyed by it

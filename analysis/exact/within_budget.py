@@ -86,7 +86,8 @@ def values(
     lattice: str = HYPERCUBIC,
 ) -> xr.DataArray:
     """The method's values over (d, N, x, moment). Moment 1, where there is one, is the variance."""
-    Ns, xs, budget = np.unique(N), np.unique(x), number("budget", budget)
+    Ns, xs = np.unique(N), np.unique(x)
+    budget = number("budget", budget)
     # t = 0 stands apart, so that the check, which omits it, shares its table with the figures.
     parts = [tuple(part) for part in (xs[xs == 0], xs[xs > 0]) if part.size]
     tables = [

@@ -37,7 +37,8 @@ def _edges(values: np.ndarray) -> np.ndarray:
 
     If the values are whole multiples of a step, every bin spans the same number of steps.
     """
-    low, high, bins = values.min(), values.max(), min(_MOST_BINS, 2 + 2 * len(values) ** (1 / 3))
+    low, high = values.min(), values.max()
+    bins = min(_MOST_BINS, 2 + 2 * len(values) ** (1 / 3))
     if (values % 1).any() or high - low > 2**53:
         return np.linspace(low, high, int(bins) + 1)
     step = np.gcd.reduce((values - low).astype(np.int64))
@@ -50,7 +51,8 @@ def _histogram(ax: Axes, values: np.ndarray) -> tuple[np.ndarray, float, float]:
     counts, edges = np.histogram(values, _edges(values))
     edges = (edges - values.mean()) / values.std(ddof=1)
     per_count, centres = 1 / (len(values) * np.diff(edges)), (edges[1:] + edges[:-1]) / 2
-    density, colour, seen = counts * per_count, style.COLOURS[0], counts > 0
+    density, seen = counts * per_count, counts > 0
+    colour = style.COLOURS[0]
     ax.stairs(density, edges, fill=True, color=colour, alpha=0.25, label=f"{len(values):,} trials")
     # The bar of a single count is shortened, so that it does not reach log 0.
     errors = np.sqrt(counts) * per_count * np.where(counts > 1, 1, 0.7)

@@ -109,7 +109,8 @@ def plot_residuals(
         raise ValueError(
             f"There is no fit in d = {int(one.d)}, and so no residuals. See its notes."
         )
-    ax, at, lattice = style.axes(ax), (one.d, one.N, one.t), one.lattice.item()
+    ax, lattice = style.axes(ax), one.lattice.item()
+    at = one.d, one.N, one.t
     S, name = within_budget.mean(one).isel(d=0, t=0), "exact"
     if S.isnull().any():
         S, name = finite_time_mean(*at, lattice=lattice), "curve"

@@ -81,7 +81,8 @@ def _theories(ax: Axes, model: ModelKind, d: int, t: int, right: float, colour: 
 
 def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
     """Draw the means of one d and t, with rings at the exact values. Returns the rings' markers."""
-    d, t, S, lattice = int(cells.d), int(cells.t), cells.S_mean, model_of(cells).lattice
+    d, t = int(cells.d), int(cells.t)
+    S, lattice = cells.S_mean, model_of(cells).lattice
     x, y = _scaled(S, d, t, lattice)
     marked = style.apart(x, 0.03 * right)
     look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}

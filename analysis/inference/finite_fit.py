@@ -14,14 +14,15 @@ def solve(points: Points, model_error: bool) -> Found:
     """The fit's variables, with its fitted means as `S_finite`, or an empty dict if it fails."""
     d, t, N = points.d, points.t, points.N
     curve = Curve(d, N, t, points.lattice)
-    shapes = curve.shapes() * model_error
+    weight = 1 if model_error else 0  # of the curve's own errors
+    shapes = weight * curve.shapes()
     best = least_squares.minimise(lambda x: curve.mean(x[0]), 1, points, shapes)
     if best is None:
         return {}
     kappa, theory = math.exp(best.x[0]), float(points.theory["A"])
     # Precise data would fix the nuisance parameters, and leave no error for faults of the curve
     # that they do not describe. So this part of the error does not shrink with more trials.
-    floor = (0.2 / t + (math.log(N.max()) / t) ** 3) * model_error
+    floor = weight * (0.2 / t + (math.log(N.max()) / t) ** 3)
     error = math.hypot(kappa * math.sqrt(best.covariance[0, 0]), floor)
     return {
         "A_finite": theory * kappa,

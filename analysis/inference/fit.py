@@ -90,6 +90,7 @@ def _one(
     found = _both_fits(everyone, cell.trials.values, order, free, n_min, model_error)
     with np.errstate(all="ignore"):
         shapes = least_squares.model_shapes(everyone, order)
+    weight = 1 if model_error else 0  # of the series' own error
     theory = everyone.theory
     found |= {f"{name}_theory": float(value) for name, value in theory.items()}
     scalars = [*(name + end for name in free for end in OF_PARAMETERS), *OF_FIT, *OF_FINITE_FIT]
@@ -106,7 +107,7 @@ def _one(
                 [series.delta(d, N, t, n, lattice=lattice).values for n in orders],
             ),
             "delta_fit": ("N", 1 - found["S_fit"] / leading),
-            "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * model_error),
+            "delta_model_err": ("N", np.linalg.norm(shapes, axis=0) / leading * weight),
             "delta_finite": ("N", 1 - found["S_finite"] / leading),
             "used": ("N", found["used"]),
             "used_finite": ("N", np.isfinite(found["S_finite"])),

@@ -97,7 +97,7 @@ def _amplitudes(
         fitted = np.full(len(N), np.nan)
         fitted[used] = found["scaled_fit"]
         share = math.hypot(_ON_EACH, _OSCILLATION) if gasket else _ON_EACH
-        found |= {"scaled_fit": fitted, "scaled_model_err": fitted * model_error * share}
+        found |= {"scaled_fit": fitted, "scaled_model_err": fitted * (share if model_error else 0)}
     return found
 
 

@@ -118,6 +118,6 @@ def solve(
         lambda x: model(points, order, shifted(start, free, x)),
         len(free),
         points if means is None else points._replace(S=means),
-        model_shapes(points, order) * model_error,
+        model_shapes(points, order) * (1 if model_error else 0),
     )
     return Solution(shifted(start, free, best.x), *best[1:]) if best else None

@@ -32,6 +32,22 @@ def _windows(points: Points, least: int) -> Iterator[Points]:
             yield points.some(slice(-dropped))
 
 
+def _spreads(
+    points: Points, order: int, free: Sequence[str], model_error: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The range of each parameter over neighbouring orders, and over narrower windows of N."""
+    orders = range(order - 1 if order > 2 else order, order + 3)
+    # With the model error, a change of order moves the fit little. So the spread is taken with and
+    # without that error, and the larger one counts.
+    by_order = [
+        _spread([least_squares.solve(points, other, free, allowed) for other in orders], free)
+        for allowed in (False, model_error)
+    ]
+    windows = _windows(points, len(free) + 1)
+    by_window = [least_squares.solve(some, order, free, model_error) for some in windows]
+    return np.fmax(*by_order), _spread(by_window, free)
+
+
 def _coefficient_errors(d: int, order: int, best: Solution, free: Sequence[str]) -> np.ndarray:
     def s(step: np.ndarray) -> np.ndarray:
         return series.coefficients(d, order, **least_squares.shifted(best.parameters, free, step))
@@ -45,15 +61,7 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
     best = least_squares.solve(points, order, free, model_error)
     if best is None:
         return {}
-    orders = range(order - 1 if order > 2 else order, order + 3)
-    windows = _windows(points, len(free) + 1)
-    # With the model error, a change of order moves the fit little. So the spread is taken with and
-    # without that error, and the larger one counts.
-    by_order = [
-        _spread([least_squares.solve(points, other, free, allowed) for other in orders], free)
-        for allowed in (False, model_error)
-    ]
-    by_window = [least_squares.solve(some, order, free, model_error) for some in windows]
+    by_order, by_window = _spreads(points, order, free, model_error)
     offsets, s_offsets = series_bias.offsets(points, order, free, model_error)
     noise = _errors(best, free, best.from_noise)
     s_err = _coefficient_errors(points.d, order, best, free)
@@ -69,8 +77,8 @@ def solve(points: Points, order: int, free: Sequence[str], model_error: bool) ->
         "_err_stat": noise,
         "_err_model": systematic,
         "_bias": offsets[0],
-        "_spread_orders": np.fmax(*by_order),
-        "_spread_windows": _spread(by_window, free),
+        "_spread_orders": by_order,
+        "_spread_windows": by_window,
     }
     dof, sigma = len(points.N) - len(free), np.sqrt(np.diag(best.covariance))
     found = {"chi2": best.chi2, "dof": dof, "Q": special.chdtrc(dof, best.chi2)}

@@ -24,7 +24,8 @@ def caution(ds: xr.Dataset) -> str:
     for name in reliable_flags(ds):
         mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
         if "t" in mean.dims:
-            mean, where, when = mean.isel(t=-1), where.isel(t=-1), f" at t = {int(ds.t[-1]):,}"
+            mean, where = mean.isel(t=-1), where.isel(t=-1)
+            when = f" at t = {int(ds.t[-1]):,}"
         if where.any():
             found.append(f"{name}{when} ({int(where.sum()):,} of {int(mean.count()):,} values)")
     if not found:
