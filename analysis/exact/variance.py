@@ -93,7 +93,7 @@ def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
         return np.column_stack([_variance(space.d, Ns, t) for t in ts])
 
 
-VARIANCE = Method("variance at t", _cost, _table)
+VARIANCE = Method("variance at t", _cost, _table, variable="S_var")
 
 
 def exact_variance(
@@ -102,5 +102,9 @@ def exact_variance(
     """Var S on the lattice, for any N.
 
     Several N share most of the work, but each t is a computation of its own.
+
+    >>> import analysis
+    >>> round(analysis.exact_variance(d=1, N=1, t=2), 9)  # 2 or 3 sites, equally often
+    0.25
     """
     return broadcast(partial(VARIANCE.at, max_seconds=max_seconds), ("N", "t"), d=d, N=N, t=t)

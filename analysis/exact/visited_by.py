@@ -10,8 +10,8 @@ from scipy import special
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import mean
-from analysis.exact.balls import EXACT
 from analysis.exact.cost import MAX_SECONDS, Method
+from analysis.exact.wedge import Term
 from analysis.theory import tail
 
 
@@ -22,12 +22,17 @@ def exactly(Ns: np.ndarray, H: np.ndarray, k: int | None) -> np.ndarray:
         return H**N
     others = np.maximum(N - k, 0)
     ln_ways = -np.log1p(N) - special.betaln(others + 1, k + 1)
-    return np.exp(ln_ways + special.xlogy(k, H) + special.xlog1py(others, -H)) * (k <= N)
+    return np.where(k <= N, np.exp(ln_ways + special.xlogy(k, H) + special.xlog1py(others, -H)), 0)
+
+
+@functools.cache  # one function for each k, since caches of exact values are keyed by it
+def term_of(k: int | None) -> Term:
+    return functools.partial(exactly, k=k)
 
 
 @functools.cache
 def visited_by(k: int | None) -> Method:
-    table = functools.partial(mean.sum_over_sites, term=functools.partial(exactly, k=k))
+    table = functools.partial(mean.sum_over_sites, term=term_of(k))
     return Method("number of common sites at t", mean.cost_of_sum, table)
 
 
@@ -40,8 +45,13 @@ def exact_visited_by(
     lattice: str | None = None,
     max_seconds: float = MAX_SECONDS,
 ) -> Result:
-    """The mean number of sites that exactly k walkers have visited; by default all N."""
-    name, d = tail.chosen(lattice, d, EXACT)
+    """The mean number of sites that exactly k walkers have visited; by default all N.
+
+    >>> import analysis
+    >>> round(analysis.exact_visited_by(d=1, N=2, t=1), 9)  # the origin, and half the time one more
+    1.5
+    """
+    name, d = tail.chosen(lattice, d, "S_mean")
 
     def formula(d: int, N: np.ndarray, t: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
         if k is None:
@@ -52,4 +62,6 @@ def exact_visited_by(
             values[same] = visited_by(int(one)).at(d, N[same], t[same], max_seconds, name)
         return values
 
-    return broadcast(formula, ("N", "t", "k"), d=d, N=N, t=t, **({} if k is None else {"k": k}))
+    if k is None:
+        return broadcast(formula, ("N", "t"), d=d, N=N, t=t)
+    return broadcast(formula, ("N", "t", "k"), d=d, N=N, t=t, k=k)

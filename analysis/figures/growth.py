@@ -18,9 +18,18 @@ LEAST_VARIANCE = 0.05  # below it, a variance is that of a few rare trials at th
 
 
 def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """S against t on logarithmic axes. A marker's filling gives its regime."""
-    lattice, ds, ax = regular_lattice(ds), style.one_d(ds, d, "S_mean"), style.axes(ax)
-    d, keys, present, curves = int(ds.d[0]), [], set(), set()
+    """S against t on logarithmic axes. A marker's filling gives its regime.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_regimes(ds).get_title()
+    '$d = 1$'
+    """
+    lattice = regular_lattice(ds)
+    ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
+    d, keys = int(ds.d[0]), []
+    present, curves = set(), set()  # the regimes and the theories that were drawn
     ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
     for cell, look in style.each_N(ds):
         if cell.N == 1:  # the regimes tell how walkers overlap, so one walker is in none
@@ -53,7 +62,14 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
 
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The variance of S against t, with the exact value as far as that is affordable."""
+    """The variance of S against t, with the exact value as far as that is affordable.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_variance(ds).get_yscale()
+    'log'
+    """
     ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
     if model_of(ds).has_parameters:
         shown = ds.S_var.where(ds.S_var > LEAST_VARIANCE)
@@ -62,11 +78,10 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     known = exact.t[exact.notnull().any("N") & (exact.t > 0)].values
     is_curve = len(known) > 30 and exact.notnull().all()
     # Each exact time is a computation of its own, so where there are few they get rings.
-    ringed = known[style.apart(np.log(known), 0.3)] if not is_curve else known[:0]
+    ringed = known[:0] if is_curve else known[style.apart(np.log(known), 0.3)]
     times = ds.t.values[log_spaced(ds.t, style.MOST_TIMES)]
-    times = (
-        np.union1d(ringed, times[times > 1.15 * ringed.max(initial=0)]) if len(ds.t) > 30 else times
-    )
+    if len(ds.t) > 30:
+        times = np.union1d(ringed, times[times > 1.15 * ringed.max(initial=0)])
     for cell, look in style.each_N(ds):
         points = cell.sel(t=times)
         points = points.isel(t=points.S_var.values > LEAST_VARIANCE)

@@ -12,7 +12,7 @@ from analysis.arguments import checked, pick
 from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import style
-from analysis.models import model_of, regular_lattice
+from analysis.models import ModelKind, Theory, model_of, regular_lattice
 from analysis.theory import series
 from analysis.theory.approximations import larralde, sastry_agmon
 from analysis.theory.continuum import continuum_mean
@@ -31,6 +31,10 @@ def plot_integrand(N: Sequence[int] = (1, 20, 100), ax: Axes | None = None) -> A
     """Figure 1: the integrand of S/√(8Dt) in d = 1, with Γ exact and in its asymptotic form.
 
     A marker shows ξ×, where Γ^N = 1/N², below which the expansion drops the integrand.
+
+    >>> import analysis
+    >>> analysis.plot_integrand(N=[1, 1000]).get_title()
+    '$d = 1$'
     """
     ax, xi, top = style.axes(ax), np.linspace(0.005, 5, 1000), 0.0
     gauss = math.sqrt(2 / math.pi) * np.exp(-(xi**2) / 2)
@@ -62,10 +66,12 @@ def _scaled(
     return 1 / np.log(N), (values / series.leading(d, N.astype(float), t, lattice)) ** (2 / d) / d
 
 
-def _theories(ax: Axes, d: int, t: int, lattice: str, right: float, colour: str) -> None:
-    N = np.exp(1 / np.linspace(0.002, right, 300))
+def _theories(ax: Axes, model: ModelKind, d: int, t: int, right: float, colour: str) -> None:
+    N, lattice = np.exp(1 / np.linspace(0.002, right, 300)), model.lattice
     curves = {x: series.expansion(d, N, t, n, lattice=lattice) for x, n in (("--", 1), ("-", 2))}
-    for form, S in (curves | ({":": larralde(d, N, t)} if lattice == HYPERCUBIC else {})).items():
+    if model.has_theory(Theory.PAPER):
+        curves[":"] = larralde(d, N, t)
+    for form, S in curves.items():
         ax.plot(*_scaled(S, d, t, lattice), form, color=colour, linewidth=1.1)
     if d == 1:  # the two kinds of marker alternate along the axis
         for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
@@ -75,7 +81,8 @@ def _theories(ax: Axes, d: int, t: int, lattice: str, right: float, colour: str)
 
 def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
     """Draw the means of one d and t, with rings at the exact values. Returns the rings' markers."""
-    d, t, S, lattice = int(cells.d), int(cells.t), cells.S_mean, model_of(cells).lattice
+    d, t = int(cells.d), int(cells.t)
+    S, lattice = cells.S_mean, model_of(cells).lattice
     x, y = _scaled(S, d, t, lattice)
     marked = style.apart(x, 0.03 * right)
     look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}
@@ -94,14 +101,21 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
     """Figure 4: (S/Ŝ)^(2/d) / d against 1/ln N, from N = 8 on, with the exact lattice mean.
 
     The finite-t curve stands in where that is too costly. Markers that would overlap are left out.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.plot_scaling(ds, t=40).get_title()
+    '$t = 40$'
     """
-    lattice, ds = regular_lattice(ds), gridded(ds, "S_mean", "S_sem")
+    regular_lattice(ds)
+    model, ds = model_of(ds), gridded(ds, "S_mean", "S_sem")
     t, ax = pick(ds.S_mean, "t", t), style.axes(ax, (5.6, 5.6))
     ds = ds.sel(t=t).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
     right, rings = 1.04 / math.log(min(ds.N.values, default=8)), set()
     for k, d in enumerate(ds.d.values):
         colour, cells = style.COLOURS[k % len(style.COLOURS)], ds.sel(d=d)
-        _theories(ax, d, t, lattice, right, colour)
+        _theories(ax, model, d, t, right, colour)
         if (cells := cells.isel(N=cells.S_mean.values > 0)).N.size:
             rings |= _measured(ax, cells, right, colour)
     ax.set(xlim=(0, right), ylim=(0, 1.08 / ds.d.values.min()))
@@ -111,8 +125,9 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
         *(style.key(labels[m], "none", marker=m, **style.RING) for m in labels if m in rings),
         style.key("second order"),
         style.key("first order", "--"),
-        *[style.key("Larralde et al.", ":")] * (lattice == HYPERCUBIC),
     ]
+    if model.has_theory(Theory.PAPER):
+        keys.append(style.key("Larralde et al.", ":"))
     if 1 in ds.d:
         keys += [
             style.key("Sastry and Agmon", "none", marker="x"),

@@ -9,15 +9,21 @@ from analysis.exact.extremes import PASSAGE_TIME
 from analysis.figures import style
 from analysis.figures.families import plot_family
 from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
-from analysis.models import model_of
+from analysis.models import Theory, model_of
 from analysis.theory.approximations import passage_estimate
-from walkers.names import HYPERCUBIC
 
 
 def plot_geometry(
     ds: xr.Dataset, d: int | None = None, t: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """R₊, the corona and the unvisited share against N, with the paper's estimates as lines."""
+    """R₊, the corona and the unvisited share against N, with the paper's estimates as lines.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, 64, 30, 100, seed=1, observables="R_outer")
+    >>> ds = sweeps.run(sweep, "radius.zarr")
+    >>> analysis.plot_geometry(ds).get_title()
+    '$d = 1$, $t = 30$'
+    """
     ds, ax = style.one_d(ds, d, *NEEDED, optional=OPTIONAL), style.axes(ax)
     d, t = int(ds.d[0]), pick(ds.R_outer_mean, "t", t)
     shape = geometry(ds).sel(d=d, t=t).isel(N=ds.N.values >= 4)
@@ -28,11 +34,7 @@ def plot_geometry(
     }
     for k, (name, (label, unit)) in enumerate(curves.items()):
         if name in shape:
-            marks: style.Look = {
-                "color": style.COLOURS[k],
-                "marker": style.MARKERS[k],
-                "label": label,
-            }
+            marks = style.marks(k, label)
             ax.plot(shape.N, shape[name] / unit, linestyle="none", markersize=4, **marks)
     ax.axhline(1, color=style.COLOURS[0], linewidth=1, label="estimate: 1")
     ax.plot(
@@ -48,27 +50,34 @@ def plot_geometry(
 
 
 def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The mean first-passage time against r, with its exact value and the paper's estimate."""
+    """The mean first-passage time against r, with its exact value and the paper's estimate.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, [1, 8], 200, 100, seed=1, passage_radii=[2, 3])
+    >>> ds = sweeps.run(sweep, "passage.zarr")
+    >>> analysis.plot_passage(ds).get_xlabel()
+    '$r$'
+    """
     if (model := model_of(ds)).has_parameters:
         return plot_family(ds, "r", "t_passage_mean", d, ax=ax)
     ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
     d = int(ds.d[0])
-    exact = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r, lattice=model.lattice).isel(
-        d=0, moment=0
-    )
+    moments = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r, lattice=model.lattice)
+    exact = moments.isel(d=0, moment=0)
     arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
     curves = []
     for cell, look in style.each_N(ds.isel(N=arrived)):
         ax.errorbar(cell.r, cell.t_passage_mean, cell.t_passage_sem, **look, **style.POINTS)
         ax.plot(cell.r, exact.sel(N=cell.N), "o", color=look["color"], **style.RING)
-        if model.lattice == HYPERCUBIC:
+        if model.has_theory(Theory.PAPER):
             r = style.finer(cell.r.values.astype(float))
             estimate = passage_estimate(d, int(cell.N), r)
             curves += ax.plot(r, estimate, "--", color=look["color"], linewidth=0.9)
     if arrived.any():
         ax.set(xscale="log", yscale="log")
-    keys = [
-        *[style.key("exact", "none", marker="o", **style.RING)] * bool(exact.notnull().any()),
-        *[style.key("from $S = v_0 r^d$", "--")] * any(style.is_in_view(ax, x) for x in curves),
-    ]
+    keys = []
+    if exact.notnull().any():
+        keys.append(style.key("exact", "none", marker="o", **style.RING))
+    if any(style.is_in_view(ax, curve) for curve in curves):
+        keys.append(style.key("from $S = v_0 r^d$", "--"))
     return style.finish(ax, "$r$", r"$\langle t_1(r) \rangle$", style.title(ds, "d"), *keys)

@@ -1,5 +1,6 @@
 """What the figures share."""
 
+import math
 from collections.abc import Iterable, Iterator, Sized
 from typing import Any, TypeAlias
 
@@ -14,8 +15,7 @@ from analysis.arguments import pick
 from analysis.datasets import gridded, own_axes, power_label, value_label
 from analysis.figures import ticks
 from analysis.models import model_of
-from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
+from walkers.names import ORIGIN
 from walkers.rows.quantities import BUILT_IN
 
 Option: TypeAlias = Any  # of a matplotlib artist
@@ -68,12 +68,14 @@ def each_N(ds: xr.Dataset) -> Iterator[tuple[xr.Dataset, Look]]:
     """A few cells of one d, each with its colour, marker and label."""
     for k, place in enumerate(some(ds.N)):
         cell = ds.isel(d=0, N=place)
-        yield cell, {"color": COLOURS[k], "marker": MARKERS[k], "label": N_label(int(cell.N))}
+        yield cell, marks(k, N_label(int(cell.N)))
 
 
 def N_label(N: int) -> str:
-    text = power_label(N).replace(",", r"\,").replace("^", "^{")
-    return f"$N = {text}{'}' * ('^' in text)}$"
+    text = power_label(N).replace(",", r"\,")
+    if "^" in text:
+        text = text.replace("^", "^{") + "}"
+    return f"$N = {text}$"
 
 
 def plain(text: object) -> str:
@@ -85,11 +87,12 @@ def setting(name: str, value: object) -> str:
     """A coordinate and its value as a label, such as p = 0.6."""
     if name == "N":
         return N_label(value)  # type: ignore[arg-type]
-    return (
-        f"${name} = {value_label(value)}$"
-        if len(name) == 1
-        else plain(f"{name} = {value_label(value)}")
-    )
+    text = f"{name} = {value_label(value)}"
+    return f"${text}$" if len(name) == 1 else plain(text)
+
+
+def curve_label(one: xr.Dataset, varying: Iterable[str]) -> str:
+    return ", ".join(setting(dim, one[dim].item()) for dim in varying) or "measured"
 
 
 def symbol(name: str) -> str:
@@ -115,6 +118,10 @@ def scale(values: np.ndarray, wide: float = 20) -> str:
     return "log" if is_wide and not hides else "linear"
 
 
+def is_log_log(ax: Axes) -> bool:
+    return ax.get_xscale() == ax.get_yscale() == "log"
+
+
 def scalar_parameters(ds: xr.Dataset) -> list[str]:
     """The model's parameters that have one value here, and no dimension."""
     numbers = [str(name) for name, x in ds.coords.items() if x.dtype.kind in "if" and x.size == 1]
@@ -124,10 +131,11 @@ def scalar_parameters(ds: xr.Dataset) -> list[str]:
 def title(ds: xr.Dataset, *names: str) -> str:
     """A title with the model, unless it is the plain one, and the values of these coordinates."""
     model = model_of(ds)
-    labels = [plain(each) for each in model[:2] if each not in (HYPERCUBIC, PLAIN)]
-    if "graph" in ds.coords and model.lattice == GRAPH:
+    labels = [plain(name) for name in model.names]
+    if "graph" in ds.coords and model.is_graph:
         labels[0] = plain(ds["graph"].values.flat[0])
-    labels += [plain(f"start: {model.start}")] * (model.start not in ("", ORIGIN))
+    if model.start not in ("", ORIGIN):
+        labels.append(plain(f"start: {model.start}"))
     settings = (setting(name, ds[name].item()) for name in names if name != "d" or ds.d)
     lines = [""]
     for part in [*labels, *settings]:  # as many on a line as a figure's width takes
@@ -135,6 +143,17 @@ def title(ds: xr.Dataset, *names: str) -> str:
             lines.append("")
         lines[-1] += f"{part}, "
     return "\n".join(filter(None, lines)).removesuffix(", ")
+
+
+def where_critical(ds: xr.Dataset) -> str:
+    """The end of a label for a fractal's exponent, in a dataset of one d."""
+    names = model_of(ds).medium.critical(int(ds.d.max()))
+    return "".join(f" at critical ${name}$" for name in names)
+
+
+def marks(k: int, label: str | None) -> Look:
+    """The colour and the marker of the k-th curve."""
+    return {"color": COLOURS[k], "marker": MARKERS[k], "label": label}
 
 
 def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
@@ -161,10 +180,22 @@ def side_by_side(ax: Axes) -> None:
             artist.set_transform(ax.transData + shift)
 
 
+def _merge_equal_limits(ax: Axes) -> None:
+    """Let matplotlib see that all points have one x, or one y, so that it makes room around them.
+
+    On a logarithmic axis the limits of error bars come back rounded, as 10.000000000000002 for 10.
+    """
+    for name in ("intervalx", "intervaly"):
+        low, high = getattr(ax.dataLim, name)
+        if low != high and math.isclose(low, high, rel_tol=1e-13):
+            setattr(ax.dataLim, name, [float(f"{low:.13g}")] * 2)
+
+
 def level(ax: Axes, y: float, label: str, form: str = "-") -> None:
     """A horizontal line for a value of theory, with room around it."""
     ax.axhline(y, linestyle=form, label=label, **GUIDE)
     ax.update_datalim([(1, y)], updatex=False)
+    _merge_equal_limits(ax)
     ax.autoscale_view()
 
 
@@ -181,13 +212,14 @@ def finer(values: np.ndarray) -> np.ndarray:
     if not 1 < len(positive) < _FINE / 2:
         return values
     between = np.geomspace(positive.min(), positive.max(), _FINE)[1:-1]
-    return np.union1d(
-        values, between.round().astype(values.dtype) if values.dtype.kind in "iu" else between
-    )
+    if values.dtype.kind in "iu":
+        between = between.round().astype(values.dtype)
+    return np.union1d(values, between)
 
 
 def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data."""
+    _merge_equal_limits(ax)
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(heading, fontsize="medium")
     ax.tick_params(which="both", direction="in", top=True, right=True)

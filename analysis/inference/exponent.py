@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import giving_way, gridded, statistic
+from analysis.datasets import described, giving_way, gridded, statistic
 
 VARIABLES = ("exponent", "exponent_err", "is_upper_bound")
 NO_SAMPLES = (
@@ -27,6 +27,12 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
     The variables are `exponent`, which is NaN where a mean is not positive, its standard error
     `exponent_err`, and `is_upper_bound`. That is true where the error had to be bounded, for want
     of samples: by the sum of the two means' relative errors, which holds at any correlation.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
+    >>> ds = sweeps.run(sweep, "line.zarr")
+    >>> analysis.local_exponent(ds).exponent.sel(N=128).round(1).item()  # d/2
+    0.5
     """
     mean_name, sem_name = statistic(ds, variable)
     if not mean_name.endswith("_mean"):
@@ -38,9 +44,11 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
     if "t" not in ds[mean_name].dims or (ds.t > 0).sum() < 2:
         raise ValueError(f"An exponent needs {mean_name} at two or more times above 0.")
     ds = ds.sel(t=ds.t > 0)
-    mean, log_step = ds[mean_name].where(ds[mean_name] > 0), np.log(ds.t).diff("t")  # type: ignore[attr-defined]
+    mean = ds[mean_name].where(ds[mean_name] > 0)
+    log_step = np.log(ds.t).diff("t")  # type: ignore[attr-defined]
+    exponent = np.log(mean).diff("t") / log_step  # type: ignore[attr-defined]
     relative = ds[sem_name] / mean
-    exponent, error = np.log(mean).diff("t") / log_step, relative + relative.shift(t=1)  # type: ignore[attr-defined]
+    error = relative + relative.shift(t=1)
     is_bound = xr.ones_like(exponent, bool)
     if f"{name}_samples" in ds:
         samples = ds[f"{name}_samples"]
@@ -53,11 +61,5 @@ def local_exponent(ds: xr.Dataset, variable: str = "S") -> xr.Dataset:
         "exponent_err": (error / log_step, "its standard error"),
         "is_upper_bound": (is_bound & exponent.notnull(), "whether that error is only a bound"),
     }
-    result = xr.Dataset(
-        {
-            key: array.drop_attrs(deep=False).assign_attrs(long_name=text)
-            for key, (array, text) in variables.items()
-        },
-        {"t_from": ("t", ds.t.values[:-1])},
-    )
+    result = described(variables).assign_coords(t_from=("t", ds.t.values[:-1]))
     return result.assign_attrs(note=NO_SAMPLES) if result.is_upper_bound.any() else result

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import gridded
+from analysis.datasets import described, gridded
 from analysis.models import regular_lattice
 from analysis.theory import series, tail
 
@@ -14,6 +14,13 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     """The measured outer radius, unvisited share and corona, each beside the paper's `_estimate`.
 
     The share is that of the ball of radius R₊. The corona, R_outer - R_inner, needs both radii.
+
+    >>> import analysis, sweeps
+    >>> sweep = sweeps.Sweep(1, 64, 30, 100, seed=1, observables="R_outer")
+    >>> ds = sweeps.run(sweep, "radius.zarr")
+    >>> shape = analysis.geometry(ds)
+    >>> round(shape.R_outer.item()), round(shape.R_outer_estimate.item())
+    (15, 16)
     """
     lattice, ds = regular_lattice(ds), gridded(ds, *NEEDED, optional=OPTIONAL)
     d, R = ds.d, ds.R_outer_mean
@@ -34,9 +41,4 @@ def geometry(ds: xr.Dataset, order: int = 2) -> xr.Dataset:
     if "R_inner_mean" in ds:
         variables["corona"] = (R - ds.R_inner_mean, "mean of R_outer - R_inner")
         variables["corona_estimate"] = (estimate * delta, "Delta sqrt(4 D t ln N)")
-    return xr.Dataset(
-        {
-            name: array.transpose("d", "N", "t").drop_attrs(deep=False).assign_attrs(long_name=text)
-            for name, (array, text) in variables.items()
-        }
-    )
+    return described(variables).transpose("d", "N", "t")

@@ -26,8 +26,10 @@ def holds(N: np.ndarray, t: float) -> np.ndarray:
 
 def _site_radius(d: int, lattice: str) -> float:
     """The radius a of a sphere that a Brownian walker hits as often as a lattice walker a site."""
-    if d <= 2:
-        return (d - 1) * math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
+    if d == 1:
+        return 0.0
+    if d == 2:
+        return math.exp(-np.euler_gamma) / math.sqrt(tail.RETURN_FACTOR[lattice])
     volume = tail.density(lattice) * tail.unit_volume(d)
     return (2 / ((d - 2) * volume * tail.green(d, lattice))) ** (1 / (d - 2))
 
@@ -92,7 +94,12 @@ class Curve:
 def finite_time_mean(
     d: Argument | None, N: Argument, t: Argument, *, lattice: str | None = None
 ) -> Result:
-    """⟨S⟩ by the finite-t curve, in regimes II and III. NaN where ln N > t/4, but 1 at t = 0."""
+    """⟨S⟩ by the finite-t curve, in regimes II and III. NaN where ln N > t/4, but 1 at t = 0.
+
+    >>> import analysis
+    >>> round(analysis.finite_time_mean(d=2, N=1024, t=200))
+    2621
+    """
     name, d = tail.chosen(lattice, d)
 
     def formula(d: int, N: np.ndarray, t: np.ndarray) -> np.ndarray:
