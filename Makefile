@@ -59,6 +59,7 @@ verify: install
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.models
+	$(BIN)/python -m tests.benchmarks.walks
 	$(BIN)/pip install --quiet igraph
 	$(BIN)/python -m tests.benchmarks.finite
 	$(BIN)/python -m tests.benchmarks.scan

@@ -1,4 +1,4 @@
-"""The other media and a user's walk beside their C baselines, and trapping's hardest cases."""
+"""The other media beside their C baselines, and trapping's hardest cases."""
 
 import statistics
 import sys
@@ -11,7 +11,6 @@ from tests.benchmarks.baselines import baseline
 from tests.benchmarks.race import median_ratio
 from tests.benchmarks.speed import named, row, table, verdict
 from tests.datasets import computed
-from tests.walkers.walks import plain
 
 # The least ratio that is wanted, by N. Sizes without one show what happens next to those.
 MEDIA = {
@@ -19,12 +18,6 @@ MEDIA = {
     "sierpinski": {16: None, 2**10: None, 2**14: 4, 2**20: 50},
     "percolation": {16: None, 2**10: None, 2**14: 3, 2**20: 50},
 }
-# A walk, N, and the most time that is wanted, over the baseline's.
-WALKS = [
-    *((plain.walk, N, most) for N, most in ((1, 5), (2, None), (16, None), (2**10, 2.2))),
-    *((walk, 2**10, 10) for walk in ("avoiding", "exclusion")),
-    *((walk, 2**10, None) for walk in ("knight", "resetting", "displacement")),
-]
 # d, N, t, c and trials.
 TRAPS = [
     (1, 1, 1000, 0.5, 200),
@@ -72,15 +65,6 @@ def media():
             )
 
 
-def walks():
-    table("Walk", "Case", "ns a step", "Time over the C baseline's", "Target")
-    for walk, N, most in WALKS:
-        step, ratio = race(2, N, walk=walk)
-        target = f"at most {most}×: {'met' if most * ratio >= 1 else 'missed'}" if most else ""
-        name = walk if isinstance(walk, str) else "plain"
-        row(name, named(2, N, 200), step, f"{1 / ratio:.2g}×", target)
-
-
 def trapping():
     table("d", "N", "t", "c", "Moves", "Trials", "Core time", "ln Φ", "Spread of ln W")
     computed(Sweep(1, 1, 1, 1, traps=0.1))  # compiles
@@ -96,6 +80,6 @@ def trapping():
 
 
 if __name__ == "__main__":
-    for measure in (media, walks, trapping):
+    for measure in (media, trapping):
         if measure.__name__ in sys.argv or len(sys.argv) == 1:
             measure()

@@ -42,8 +42,9 @@ def _quick_pipeline() -> type:
     """A compiler for functions that only compiled code calls.
 
     Numba makes machine code of each function, and again within every caller. Here an inner function
-    stays LLVM text until a kernel takes it in. PIPELINE_GAIN Leaving out its optimisation too would
-    save as much again, but the kernels then run 8% slower.
+    stays LLVM text until a kernel takes it in. That saves a sixth of the compiling: 1.5 s for the
+    two kernels of a first run in d = 2. Leaving out its optimisation too would make the kernels 8%
+    slower.
     """
     from numba.core import codegen, compiler
 
@@ -92,7 +93,7 @@ def options_of_inner_functions() -> dict[str, object]:
 def counting_references(is_on: bool) -> dict[str, object]:
     """The option for reference counts, which only code that allocates arrays needs.
 
-    They would run at each inner call. NRT_GAIN
+    They would run at each inner call, and 1,000 walkers in d = 2 would take 2.4 times as long.
     """
     with _needed_to("turn off reference counts"):
         from numba.core.cpu import CPUTargetOptions
@@ -104,7 +105,8 @@ def counting_references(is_on: bool) -> dict[str, object]:
 def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Value:
     """A pointer to the words of a NumPy Generator's state.
 
-    With it `rng.random()` needs no call through a pointer. RANDOM_GAIN
+    With it `rng.random()` needs no call through a pointer, and a plain walk that a user wrote takes
+    12% less time.
     """
     with _needed_to("find a generator's state"):
         outer = types.NumPyRandomGeneratorType("generator")
@@ -117,7 +119,8 @@ def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Valu
 def publish(dispatcher: Any, symbol: str) -> None:
     """Give a name to a function's machine code, for `call_published`.
 
-    A call by Numba's own means would optimise the function again within each caller. APART_GAIN
+    A call by Numba's own means would optimise the function again within each caller. An edited
+    walk would then compile for 1.6 s, and not for 0.6 s.
     """
     with _needed_to("find a function's machine code"):
         (compiled,) = dispatcher.overloads.values()

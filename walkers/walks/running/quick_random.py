@@ -1,4 +1,4 @@
-"""`rng.random()` without a call through a pointer, which costs as much as the rest of a step.
+"""`rng.random()` without a call through a pointer.
 
 It advances the generator's own state in place, so the numbers are NumPy's, and mix with those of
 its other methods. The only generator that a walk can have is the SFC64 that it is given.
