@@ -44,6 +44,7 @@ verify: install
 	$(BIN)/python -m tests.verification.campaign results/paper.zarr
 	$(BIN)/python -m tests.verification.fit
 	$(BIN)/python -m tests.verification.media
+	$(BIN)/python -m tests.verification.graph_files
 	$(BIN)/python -m tests.verification.walks
 	$(BIN)/python -m tests.verification.trapping
 	$(BIN)/python -m tests.verification.kills
@@ -58,6 +59,5 @@ verify: install
 benchmark: install
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.models
-	$(BIN)/pip install --quiet igraph
 	$(BIN)/python -m tests.benchmarks.finite
 	$(BIN)/python -m tests.benchmarks.scan

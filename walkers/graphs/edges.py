@@ -1,5 +1,6 @@
-"""What every reader gives: edges as they stand in the source, between numbered nodes."""
+"""What every reader is asked, and what it gives: the source's edges, between numbered nodes."""
 
+import csv
 import math
 import re
 import unicodedata
@@ -20,13 +21,53 @@ Names = np.ndarray | list[Name]  # an array if all are numbers that fit int64
 _NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,400})(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 
 
+class ReadOptions(NamedTuple):
+    """The sweep keys that say how to read a graph. None leaves a matter to the source."""
+
+    directed: bool | None = None
+    weights: str | None = None
+    columns: tuple[str, str] | None = None
+
+    @property
+    def counts_repeats(self) -> bool:
+        """Whether an edge weighs as much as it is listed, unless a column is named "repeats"."""
+        return self.weights is not None and self.weights.casefold() == "repeats"
+
+    @property
+    def wants_values(self) -> bool:
+        """Whether to weigh by a format's one unnamed value, for which any name serves."""
+        return self.weights is not None and not self.counts_repeats
+
+
+def column_pair(given: object) -> tuple[str, str] | None:
+    """The key `columns`, from a text such as "2,3" or from a pair. An empty one is not given."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        items = next(csv.reader([" ".join(given.splitlines())[:1000]], skipinitialspace=True), [])
+    elif isinstance(given, Iterable) and not isinstance(given, set | frozenset):
+        items = list(given)
+    else:
+        items = [str(given)]
+    names = [str(item).strip() for item in items]
+    if not names:
+        return None
+    if len(names) != 2 or not all(names):
+        raise ValueError(
+            "columns takes two columns, by name or by number from 1, with the source first, as in "
+            f"2,3 or caller,callee. It is {given!r}."
+        )
+    return names[0], names[1]
+
+
 class Edges(NamedTuple):
     names: Names
     ends: tuple[np.ndarray, np.ndarray]  # each edge's two nodes, as indices into `names`
-    weights: np.ndarray | None  # if they were asked for
-    directed: bool | None  # as far as the source says
-    has_weights: bool  # whether there is anything that might be weights
-    remark: str = ""  # on how the source was read
+    weights: np.ndarray | None = None  # if they were asked for, and are not counts of repeats
+    directed: bool = False  # as far as the source says
+    two_way: np.ndarray | None = None  # which edges of a directed source are undirected
+    has_weights: bool = False  # whether there is anything that might be weights
+    remarks: tuple[str, ...] = ()  # sentences on how the source was read
 
 
 def node_name(given: object) -> Name:
@@ -64,8 +105,11 @@ def weight(given: object, place: str) -> float:
             f"{place}: the weight {text} could be thousands or a fraction. Use a point."
         )
     try:
-        value = float(re.sub(r"^(-?[0-9]+),([0-9]+)$", r"\1.\2", text))
-    except ValueError:
+        if "0x" in text:  # as graph-tool writes its floats
+            value = float.fromhex(text)
+        else:
+            value = float(re.sub(r"^(-?[0-9]+),([0-9]+)$", r"\1.\2", text))
+    except (ValueError, OverflowError):
         value = math.nan
     if not 0 <= value < 1e300:
         cause = "is negative" if value < 0 else "is no finite number"

@@ -39,6 +39,7 @@ class Facts(NamedTuple):
     dead_ends: int
     largest_degree: int
     remark: str
+    columns: tuple[str, str] | None = None
 
 
 class Arrays(NamedTuple):

@@ -110,19 +110,19 @@ class Network(Finite):
 
     @property
     def keys(self) -> dict[str, object]:
-        options = {
-            key: getattr(self.graph.facts, key) for key in ("directed", "weights", "component")
-        }
+        names = ("directed", "weights", "component", "columns")
+        options = {key: getattr(self.graph.facts, key) for key in names}
         given = {key: value for key, value in options.items() if value is not None}
         return {"graph": self.graph, "start": self.start, **given}
 
     @property
     def record(self) -> Record:
-        return {
-            "graph": self.graph.facts._asdict(),
-            "start": self.start,
-            "start_node": self.start_node,
-        }
+        facts = self.graph.facts._asdict()
+        record: Record = {"graph": facts, "start": self.start, "start_node": self.start_node}
+        # Release 1.2.0 ignores a further key beside the facts, and fails on one among them.
+        if columns := facts.pop("columns"):
+            record["columns"] = list(columns)
+        return record
 
     @property
     def labels(self) -> dict[str, object]:

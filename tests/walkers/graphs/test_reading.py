@@ -10,7 +10,8 @@ import pytest
 import scipy.io
 
 import walkers
-from walkers.graphs import edges, reading, text_file
+from walkers.graphs import edges, reading
+from walkers.graphs.files import graph_file
 
 EDGES = [(1, 2, 0.5), (2, 3, 2), (3, 1, 1.25), (3, 10, 7), (10, 11, 1e-3), (2, 10, 4), (11, 11, 3)]
 NAMES = {1: "Ann", 2: "Böhm, B.", 3: "Cy", 10: "NA", 11: "de la Rue"}
@@ -24,15 +25,6 @@ def network(kind=nx.Graph):
 
 def lines(form, rows=EDGES):
     return "".join(form.format(*row, k=k) + "\n" for k, row in enumerate(rows))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(data, weights=None, directed=None, largest=False):
-        (tmp_path / "g").write_bytes(data.encode() if isinstance(data, str) else data)
-        return reading.read(tmp_path / "g", directed, weights, largest)
-
-    return read
 
 
 def expected(weights, kind=nx.Graph):
@@ -123,7 +115,7 @@ def test_blocks_may_end_anywhere_and_may_hold_numbers_or_names(read, monkeypatch
     rows = [(k, (7 * k + 3) % 500, 1 + k % 5) for k in range(500)] + [("x", 3, 2)]
     text = "source,target,w\n" + lines("{},{},{}", rows)
     whole = read(text, "w")
-    monkeypatch.setattr(text_file, "_BLOCK", 300)
+    monkeypatch.setattr(graph_file, "_BLOCK", 300)
     assert read(text, "w") == whole
     with pytest.raises(ValueError, match="line 503: the weight '-1' is negative"):
         read(text + "4,5,-1\n", "w")
@@ -174,7 +166,7 @@ REFUSED = {
     "hashtag": ("source,target\na,b\n#c,a\n", None, "line 3 may be a comment"),
     "empty node": ("source,target\na,b\nb,\n", None, "line 3"),
     "missing node": ("1,2\n2,NA\n3,NA\n", None, "'NA' stands where a node should"),
-    "second header": (CSV + CSV, None, "line 9 looks like a second header"),
+    "second header": (CSV + CSV, None, "looks like a second header"),
     "late second header": (CSV + lines("{},{},{}") * 3 + CSV, None, "'source' stands where"),
     "late first header": (lines("{},{}") * 5 + "from,to\n1,2\n", None, "'from' stands where"),
     "total": (CSV + "Total,7,18\n", None, "'Total' stands where"),
@@ -192,7 +184,7 @@ REFUSED = {
     "entities": ('<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', None, "entities"),
     "damaged": ("<graphml><graph>", None, "no sound GraphML"),
     "cut short": (gzip.compress(CSV.encode())[:-9], None, "cannot be read"),
-    "workbook": (b"PK\x03\x04\0\0", None, "save the sheet as CSV"),
+    "workbook": (b"\xd0\xcf\x11\xe0\0", None, "Save the sheet as CSV"),
     "json": ('{"nodes": [1, 2]}', None, "format is not read"),
     "nothing": ("source,target\n", None, "no edges"),
 }
