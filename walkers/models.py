@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from walkers.finite.model import OnFinite
+from walkers.graphs.edges import column_pair
 from walkers.graphs.graph import Facts, Graph
 from walkers.hypercubic.model import Hypercubic
 from walkers.limits import real, whole
@@ -63,7 +64,9 @@ def _walk(given: WalkChoice) -> Walk | None:
     raise unknown("walk", str(given), SHIPPED)
 
 
-def _graph(given: object, directed: bool | None, weights: object, component: object) -> Graph:
+def _graph(
+    given: object, directed: bool | None, weights: object, component: object, columns: object
+) -> Graph:
     """The graph that is given, read with these options unless it has been read already."""
     if component is not None and str(component).strip().lower() != "largest":
         raise ValueError(f"component must be largest, or be left out, not {component!r}.")
@@ -74,11 +77,13 @@ def _graph(given: object, directed: bool | None, weights: object, component: obj
         if weights is True
         else str(weights).strip()
     )
+    pair = column_pair(columns)
     if not isinstance(given, Graph):
         from walkers.graphs import reading
 
-        return reading.read(given, directed, column, component is not None)
-    for key, value in {"directed": directed, "weights": column, "component": component}.items():
+        return reading.read(given, directed, column, component is not None, pair)
+    options = {"directed": directed, "weights": column, "component": component, "columns": pair}
+    for key, value in options.items():
         if (
             value is not None
             and str(value).lower() != str(fact := getattr(given.facts, key)).lower()
@@ -97,14 +102,16 @@ def medium(
     directed: bool | None = None,
     weights: object = None,
     component: object = None,
+    columns: object = None,
 ) -> Medium:
     if graph is not None:
         if str(lattice) != GRAPH and lattice_name(lattice) != HYPERCUBIC:
             raise ValueError(
                 f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
             )
-        return Network.of(_graph(graph, directed, weights, component), start)
-    for key, value in {"directed": directed, "weights": weights, "component": component}.items():
+        return Network.of(_graph(graph, directed, weights, component, columns), start)
+    options = {"directed": directed, "weights": weights, "component": component, "columns": columns}
+    for key, value in options.items():
         if value is not None:
             raise ValueError(f"{key} says how to read a graph, and needs --graph FILE.")
     name, where = lattice_name(lattice), ORIGIN if start is None else str(start).strip().lower()
@@ -147,7 +154,8 @@ def from_record(record: Record, trusted: bool = False, graph_file: Path | None =
     if "traps" in record:
         return choose(**record)
     if "graph" in record:
-        graph = Graph.kept_in(graph_file, Facts(**record["graph"]))
+        facts = Facts(**record["graph"], columns=column_pair(record.get("columns")))
+        graph = Graph.kept_in(graph_file, facts)
         on: Medium = Network(graph, record["start"], record["start_node"])
     else:
         on = medium(record.get("lattice"), start=record.get("start"))

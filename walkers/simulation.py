@@ -49,7 +49,7 @@ def simulate(
     Columns follow `t` as given. Row i is trial i of any sweep with this seed, whatever times are
     asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
     fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
-    further keywords of a sweep: `graph`, `directed`, `weights`, `component` and `start`.
+    further keywords of a sweep: `graph`, `columns`, `directed`, `weights`, `component` and `start`.
     """
     model = models.choose(lattice, walk, **of_medium)  # type: ignore[arg-type]
     cell, trials = models.one_cell(model, d, N, parameters), whole("trials", trials)

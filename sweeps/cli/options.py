@@ -91,7 +91,10 @@ Moves = Annotated[
 
 Graph = Annotated[
     str | None,
-    _text("--graph", "FILE", "An edge list, or a .mtx, .graphml, .gml, .gexf or .net file."),
+    _text("--graph", "FILE", "An edge list, or a file such as .mtx, .graphml, .gml or .net."),
+]
+NodeColumns = Annotated[
+    str | None, _text("--columns", "A,B", "The edge list's columns of sources and of targets.")
 ]
 Directed = Annotated[
     bool | None,
@@ -100,7 +103,7 @@ Directed = Annotated[
     ),
 ]
 Weights = Annotated[
-    str | None, _text("--weights", "NAME|n", "The graph's column or attribute that holds weights.")
+    str | None, _text("--weights", "NAME|n", "The graph's column or attribute, or repeats.")
 ]
 Component = Annotated[
     str | None, _text("--component", "largest", "Keep only the graph's largest component.")
@@ -119,7 +122,7 @@ _SWEEP_FLAGS = {
     **{"rel_error": RelError, "observables": Observables, "passage_radii": Radii},
     **{"samples": Samples, "lattice": Lattice, "walk": Walk, "parameters": Settings},
     **{"graph": Graph, "directed": Directed, "weights": Weights, "component": Component},
-    **{"start": Start, "cover": Cover, "traps": Traps, "moves": Moves},
+    **{"columns": NodeColumns, "start": Start, "cover": Cover, "traps": Traps, "moves": Moves},
 }
 
 

@@ -27,7 +27,7 @@ REQUIRED = {
     "t": ('"0..200"', "-t 0..200"),
     "trials": ("1000", "--trials 1000"),
 }
-_OF_MEDIUM = ("graph", "directed", "weights", "component", "start")
+_OF_MEDIUM = ("graph", "directed", "weights", "component", "start", "columns")
 
 
 def _rel_error(value: object) -> float:
@@ -101,8 +101,8 @@ class Sweep:
     goes with neither.
 
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
-    read as `directed`, `weights` and `component` say. On it, on the torus and in the box, `start`
-    places the walkers, and `cover` asks for the times to visit these shares of the sites.
+    read as `columns`, `directed`, `weights` and `component` say. On it, on the torus and in the
+    box, `start` places the walkers, and `cover` asks for the times to visit these shares of sites.
     """
 
     d: tuple[int, ...]
@@ -125,6 +125,7 @@ class Sweep:
     weights: str | None
     component: str | None
     start: str | None
+    columns: tuple[str, str] | None
 
     def __init__(
         self,
@@ -147,13 +148,15 @@ class Sweep:
         directed: bool | str | None = None,
         weights: str | int | None = None,
         component: str | None = None,
+        columns: str | Collection[str | int] | None = None,
         start: object = None,
         cover: Axis | None = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
         directed = None if directed is None else _switch("directed", directed)
-        of_medium = dict(zip(_OF_MEDIUM, (graph, directed, weights, component, start), strict=True))
+        given = graph, directed, weights, component, start, columns
+        of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
         model, shares = models.choose(lattice, walk, traps, moves, **of_medium), _shares(cover)
         if model.graph:  # refuse any d but 0, or the (0,) of a copied sweep
             models.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)

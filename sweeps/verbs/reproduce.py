@@ -1,6 +1,7 @@
 """Computing a published dataset's trials again."""
 
 import json
+import os
 from collections import defaultdict
 from typing import Any
 
@@ -23,7 +24,9 @@ from walkers.models import WalkChoice
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
 
 
-def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger, Wanted]:
+def _trials_of(
+    ds: xr.Dataset, walk: WalkChoice, graph: object, columns: object
+) -> tuple[Ledger, Wanted]:
     """An empty ledger of the dataset's kind, and the trials that its attributes list."""
     if not {"sweep", "sources"} <= ds.attrs.keys():
         raise ValueError("The dataset has lost its attributes sweep and sources.")
@@ -41,6 +44,8 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
     if "graph" in table and graph is None:
         raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
     one |= {"graph": graph}
+    if columns is not None or not isinstance(graph, str | os.PathLike):
+        one["columns"] = columns
     sweep = Sweep(**table | one | {"trials": 1} | ({"walk": walk} if walk else {}))
     if sweep.graph and sweep.graph.facts.digest != ds.attrs.get("graph_digest"):
         raise ValueError(f"{sweep.graph} is not the dataset's graph.")
@@ -87,17 +92,19 @@ def reproduce(
     *,
     walk: WalkChoice = None,
     graph: object = None,
+    columns: object = None,
     **where: Any,
 ) -> xr.Dataset:
     """Compute exactly the trials behind a dataset again, into a new store.
 
     Only the attributes `sweep` and `sources` are used, so `results` may be a netCDF export, of a
     store that was extended, merged or left unfinished. A user's walk must be given as `walk`,
-    and a graph as `graph`.
+    and a graph as `graph`. Its file is read with the dataset's `columns`, unless others are given,
+    or "" for none.
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
     """
     ds = results if isinstance(results, xr.Dataset) else open_store(results)
-    (ledger, wanted), target = _trials_of(ds, walk, graph), Store(store)
+    (ledger, wanted), target = _trials_of(ds, walk, graph, columns), Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
         for cell in cells:
