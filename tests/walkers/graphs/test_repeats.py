@@ -1,7 +1,6 @@
 """Repeated edges, opposite edges, and the repeated entries of a sparse matrix."""
 
 import io
-import logging
 
 import networkx as nx
 import numpy as np
@@ -10,7 +9,7 @@ import scipy.io
 from scipy import sparse
 
 from tests.graph_forms import arcs_of
-from walkers.graphs import canonical, reading
+from walkers.graphs import reading
 
 
 @pytest.fixture(params=["object", "npz", "Matrix Market"])
@@ -72,8 +71,6 @@ def test_a_mixed_file_read_as_undirected_has_each_edge_once(read):
         ("a b 0.1\na b 0.2\nb a 0.3\nb b 1\nb b 2\n", None, False),
     ],
 )
-def test_adding_unequal_opposite_edges_is_warned_of(read, monkeypatch, text, directed, warns):
-    handler = logging.StreamHandler(io.StringIO())
-    monkeypatch.setattr(canonical.log, "handlers", [handler])
+def test_adding_unequal_opposite_edges_is_warned_of(read, warnings_logged, text, directed, warns):
     read(text, "3", directed)
-    assert ("give --directed" in handler.stream.getvalue()) == warns
+    assert ("give --directed" in warnings_logged()) == warns

@@ -24,6 +24,8 @@ PATH = {("a", "b"): 1, ("b", "c"): 1}
         "0 a b\n1 b c\n",
         "source,target\na,b,0.5\nb,c,0.1\n",
         "My graph\nsource target\na b\nb c\n",
+        "My own data\nwho whom years\na b 1\nb c 2\n",
+        "\x1d\na b\n\u2003\nb c\n",
         "b <- a\nb -> c\n",
         "#source,target\na,b\nb,c\n",
     ],
@@ -35,6 +37,7 @@ def test_the_nodes_columns_are_found_in_their_order(read, text):
 @pytest.mark.parametrize(
     ("text", "edges"),
     [
+        ("v0 v1\nv0 v2\n", 2),
         ("u v\nv w\nw u\n", 3),
         ("nodeA nodeB\nnodeC nodeD\nnodeD nodeE\n", 3),
         ("source,target\na,b\nv1,v2\nfrom,to\n", 3),
@@ -51,6 +54,7 @@ def test_an_edge_is_not_taken_for_a_header(read, text, edges):
     [
         "source,target,t0,t1\nu1,m1,1,2\nu2,m1,2,3\nu3,m2,3,1\nu3,m1,1,3\n",
         "id,kind,from,to\n1,x,1,2\n2,y,2,3\n3,x,1,3\n4,x,3,4\n",
+        "y0,y1,src,dst\n1,2,7,8\n2,3,7,9\n3,1,7,10\n1,3,7,11\n",
         "u1 m1 0 1\nu1 m2 1 0\nu2 m1 1 1\nu3 m1 0 0\n",
         "1 hub 0.5\n2 hub 0.7\n3 hub 0.1\n4 hub 2\n",
     ],
@@ -94,6 +98,13 @@ def test_one_arc_far_down_makes_every_undirected_edge_two_arcs(read):
         read(text + "0 x 9\n")
 
 
+@pytest.mark.parametrize("slip", ["ANN", "Ann.", "Ａｎｎ"])
+def test_names_that_look_alike_stay_apart_with_a_warning(read, warnings_logged, slip):
+    assert (read("Ann Bo\nBo Anna\n").facts.nodes, warnings_logged()) == (3, "")
+    assert read(f"Ann Bo\nBo {slip}\n").facts.nodes == 3
+    assert f"'Ann' and '{slip}' are different nodes" in warnings_logged()
+
+
 MULTIPLEX = "".join(f"{1 + k % 2} {1 + k % 11} {1 + (5 * k + 1) % 11} 1\n" for k in range(40))
 WIDE = "".join(f"n{k}," + ",".join("01"[j == k + 1] for j in range(600)) + "\n" for k in range(600))
 
@@ -103,6 +114,7 @@ WIDE = "".join(f"n{k}," + ",".join("01"[j == k + 1] for j in range(600)) + "\n" 
     [
         (MULTIPLEX, None, "--columns 2,3"),
         ("start,end,i,j\n1,5,a,b\n5,9,b,c\n", None, "may be times.*--columns i,j"),
+        ("0.5 1 7\n0.75 1 8\n1.5 1 9\n2 1 6\n", None, "fractions.*--columns 2,3"),
         ("a pp b\nb pd c\n", None, "SIF.*--columns 1,3"),
         ("1 binds 2\n2 cuts 3\n3 binds 1\n", None, "SIF"),
         ("a pp b c\nb pd c\nd\n", None, "SIF.*one edge on each line"),
@@ -112,6 +124,8 @@ WIDE = "".join(f"n{k}," + ",".join("01"[j == k + 1] for j in range(600)) + "\n" 
         (",0.1,0.7\n0.1,,0.3\n0.7,0.3,\n", None, "adjacency matrix"),
         ("Inf 1 2\n3 Inf 4\n5 6 Inf\n", None, "adjacency matrix"),
         pytest.param("," + ",".join(map(str, range(600))) + "\n" + WIDE, None, "matrix", id="wide"),
+        pytest.param("1,2" + "," * 10**5 + "\n2,3\n3,4\n", None, "line 1 has 100002", id="surplus"),
+        pytest.param(("a," * 10**5 + "\n") * 2, "1,2", "100,001 values", id="too wide"),
         ("a b\nb c\n", "1,3", "column 3, and there are 2"),
         ("a b\nb c\n", "0,1", "counted from 1"),
         ("a b\nb c\n", "2,2", "twice"),

@@ -121,6 +121,9 @@ def tables(file: GraphFile, first_line: int, form: RowFormat) -> Iterator[pd.Dat
             raise ValueError(
                 f"most lines from line {line} on lack some of the {form.width} values."
             )
+        # Of a surplus in its first line, pandas would slowly make an index of that many levels.
+        if (found := len(split(block.partition("\n")[0], form.separator))) > form.width + 1:
+            raise ragged(line, found, form.width)
         if block.strip():
             table = _as_numbers(block, line, form)
             yield _as_texts(block, line, form) if table is None else table

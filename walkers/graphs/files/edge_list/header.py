@@ -124,13 +124,12 @@ def _is_wide_title(row: Row, second: Row, below: list[Row], options: ReadOptions
     """Whether a row that is as wide as an edge is a title, since the second is the header."""
     if is_number(row[0]) or headings.worded_ends(row) or _is_named_by_options(row, options):
         return False
-    if any(map(is_number, second)) or any(set(row[:2]) & set(other[:2]) for other in below):
+    nodes = {field for other in below for field in other[:2]}
+    if not below or any(map(is_number, second)) or set(row[:2]) & (nodes | set(second)):
         return False
-    return (
-        _is_named_by_options(second, options)
-        or _has_known_headings(second, below)
-        or {0, 1} <= set(_words_above_numbers(second, below))
-    )
+    if _is_named_by_options(second, options) or _has_known_headings(second, below):
+        return True
+    return bool(_words_above_numbers(second, below)) and not _are_like_nodes(second[:2], nodes)
 
 
 def _widened(row: Row, width: int, below: list[Row]) -> Row:

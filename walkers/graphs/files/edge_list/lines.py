@@ -76,7 +76,7 @@ def first_lines(file: GraphFile) -> FirstLines:
     for number, line in enumerate(lines[:_SAMPLE], 1):
         if re.match(COMMENT, line):
             comments[number] = line.strip()
-        elif line.strip(" \t,;|\xa0"):
+        elif re.search(r"[^\s,;|]", line):
             data[number] = ATTRIBUTES.sub(r"\1{}", line)
     if not data:
         raise ValueError("it has no edges.")

@@ -1,6 +1,8 @@
-"""Files and rows that could pass for edges, and are refused as what they are."""
+"""Files and rows that could pass for edges, and names that could pass for each other."""
 
+import logging
 import re
+import unicodedata
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from walkers.graphs.files.edge_list.header import TableTop, commented_header
 from walkers.graphs.files.edge_list.lines import MISSING, FirstLines, Row, is_no_value, is_number
 from walkers.graphs.files.edge_list.veto import share
 from walkers.graphs.files.graph_file import GraphFile
+
+log = logging.getLogger(__name__)
 
 _MOST_COLUMNS = 30  # of an edge list that holds nothing but numbers
 _AS_EDGES = "Save it with one edge on each line"
@@ -28,7 +32,7 @@ def _is_square(cells: list[Row], may_be_edges: bool) -> bool:
         return True
     # A few edges with their weights are square too, so it takes a further sign.
     diagonal = [row[k] for k, row in enumerate(cells)]
-    has_fractions = any(re.fullmatch(r"0[.,][0-9]*[1-9]", x) for row in cells for x in row[:2])
+    has_fractions = any(re.fullmatch(r"0[.,][0-9]*[1-9]", row[0]) for row in cells)
     if size < 3:
         return size == 2 and (has_fractions or all(map(is_no_value, diagonal)))
     if all(is_no_value(x) or float(x.replace(",", ".")) == 0 for x in diagonal):
@@ -48,7 +52,8 @@ def _is_matrix(rows: list[Row], is_whole: bool, weighted: bool) -> bool:
     is_labelled = len(labels) > 1 and labels == (above if is_whole else above[: len(labels)])
     if is_labelled and not is_number(first[0]) and all(map(_is_cell, rows[-1][1:])):
         return True
-    if headings.worded_ends(first):
+    # R heads any table V1, V2, V3 and so on.
+    if headings.headed_ends(first) and not re.fullmatch(r"(?:\D++[0-9]++){3,}", "".join(first)):
         return False
     if len(rows[-1]) > _MOST_COLUMNS:
         return all(_is_cell(x) for row in below or rows for x in row[1:])
@@ -184,3 +189,17 @@ def refuse_stray_rows(
             f"{name!r} stands where a node should, and looks like {strays[name]}. If it is one, "
             "remove its rows. If it is a node, give it another name."
         )
+
+
+def warn_of_similar_names(names: Names) -> None:
+    """Ann, ANN and "Ann." are three nodes, which in a list that was typed is likely a slip."""
+    seen: dict[str, str] = {}
+    for name in names[:100_000]:
+        if isinstance(name, str):
+            plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            if (other := seen.setdefault(plain, name)) != name:
+                log.warning(
+                    f"Warning: {other[:40]!r} and {name[:40]!r} are different nodes. If they are "
+                    "meant to be one, spell them alike."
+                )
+                return

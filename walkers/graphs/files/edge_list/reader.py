@@ -96,6 +96,7 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
     directed, remarks = direction.of_comments(lines, top)
     names, pairs, weights, kinds = _rows(file, top, form, options)
     _require_only_edges(top, form.ends, names, pairs, options)
+    lookalikes.warn_of_similar_names(names)
     two_way = None
     if kinds is not None:
         kinds[kinds == direction.UNSAID] = direction.FORWARD if directed else direction.TWO_WAY

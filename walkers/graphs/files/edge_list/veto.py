@@ -6,6 +6,7 @@ of contacts, `time i j`, the first two have none.
 """
 
 import itertools
+import re
 
 import pandas as pd
 
@@ -42,10 +43,12 @@ def _rivals(top: TableTop, table: pd.DataFrame, ends: Pair, weights: int | None)
             values[k] = _distinct(table, k)
     # Two columns of flags or of kinds share their values too, but have few.
     fewest = max(3, min(len(values[ends[0]]), len(values[ends[1]]), 10))
+    is_headed_pair = ends == headings.headed_ends(top.header) and ends[1] == ends[0] + 1
     shares = {}
     for a, b in itertools.combinations(sorted(values), 2):
-        # A weight is a node's number by chance, so numbers count only in neighbouring columns.
-        counts = b == a + 1 or not all(map(is_number, values[a] & values[b]))
+        # Numbers may be shared by chance, as by weights and nodes, so they count for less.
+        are_names = not all(map(is_number, values[a] & values[b]))
+        counts = are_names or (b == a + 1 and not is_headed_pair)
         if counts and len(values[a] | values[b]) >= fewest:
             shares[a, b] = share(values[a], values[b])
     return sorted((pair for pair in shares if shares[pair] >= least), key=lambda x: -shares[x])
@@ -82,10 +85,12 @@ def _require_headings_of_nodes(top: TableTop, table: pd.DataFrame, ends: Pair) -
         others = [heading if k not in ends else "" for k, heading in enumerate(top.header)]
         if other_ends := headings.worded_ends(others):
             raise _doubt(top, "they may be times", [other_ends], ends)
-        # Roads between numbered places may be listed like this too, but they share their ends.
-        is_start = headings.word(top.header[ends[0]]) == "start"
-        is_rivalled = shared_by_first > (0 if is_start else _LEAST_SHARE)
-        if min(ends) > first_two[1] and (shared < _LEAST_SHARE or is_rivalled):
+        # Numbers below from and to are most often nodes, so it takes more to doubt them.
+        if headings.word(top.header[ends[0]]) == "from" and is_number(top.rows[0][ends[0]]):
+            is_doubtful = shared_by_first >= _LEAST_SHARE and shared_by_first > shared
+        else:
+            is_doubtful = shared_by_first > 0 or shared < _LEAST_SHARE
+        if is_doubtful and min(ends) > first_two[1]:
             raise _doubt(top, "they may be times", [first_two], ends)
     if not shared and ends[1] == first_two[1] and ends[0] > ends[1] + 1:
         raise _doubt(top, "they have no value in common", [first_two], ends)
@@ -103,6 +108,17 @@ def _require_no_row_numbers(top: TableTop, ends: Pair, weights: int | None) -> N
         raise _doubt(top, cause, [(1, 2)], ends)
 
 
+def _require_no_fractions(top: TableTop, ends: Pair) -> None:
+    """Nodes may be named 1.1 and 1.2, but then in both columns."""
+    whole = []
+    for k in range(ends[0], min(top.width, _COLUMNS)):
+        fractions = [x for x in top.column(k) if re.fullmatch(r"-?[0-9]+\.[0-9]*[1-9]0*", x)]
+        if len(fractions) <= len(top.rows) / 2:
+            whole.append(k)
+    if len(whole) > 1 and (ends[0] in whole) != (ends[1] in whole) and len(top.rows) > 2:
+        raise _doubt(top, "one holds fractions", [(whole[0], whole[1])], ends)
+
+
 def require_nodes(top: TableTop, table: pd.DataFrame, ends: Pair, weights: int | None) -> None:
     """Refuse, and name the `--columns` that would do, if the data speak against these columns."""
     if top.width == 2 or has_arrows(top, min(ends) + 1):
@@ -113,5 +129,6 @@ def require_nodes(top: TableTop, table: pd.DataFrame, ends: Pair, weights: int |
             return
     else:
         _require_no_row_numbers(top, ends, weights)
+        _require_no_fractions(top, ends)
     if rivals := _rivals(top, table, ends, weights):
         raise _doubt(top, "other columns have far more values in common", rivals, ends)
