@@ -97,7 +97,10 @@ Moves = Annotated[
 
 Graph = Annotated[
     str | None,
-    _text("--graph", "FILE", "An edge list, or a .mtx, .graphml, .gml, .gexf or .net file."),
+    _text("--graph", "FILE", "An edge list, or a file such as .mtx, .graphml, .gml or .net."),
+]
+NodeColumns = Annotated[
+    str | None, _text("--columns", "A,B", "The edge list's columns of sources and of targets.")
 ]
 Directed = Annotated[
     bool | None,
@@ -106,7 +109,7 @@ Directed = Annotated[
     ),
 ]
 Weights = Annotated[
-    str | None, _text("--weights", "NAME|n", "The graph's column or attribute that holds weights.")
+    str | None, _text("--weights", "NAME|n", "The graph's column or attribute, or repeats.")
 ]
 Component = Annotated[
     str | None, _text("--component", "largest", "Keep only the graph's largest component.")
@@ -135,6 +138,7 @@ _SWEEP_FLAGS = {
     "walk": Walk,
     "parameters": Settings,
     "graph": Graph,
+    "columns": NodeColumns,
     "directed": Directed,
     "weights": Weights,
     "component": Component,

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import logging
+import os
 from collections import defaultdict
 from typing import Any
 
@@ -59,7 +60,9 @@ def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
         )
 
 
-def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger, Wanted]:
+def _trials_of(
+    ds: xr.Dataset, walk: WalkChoice, graph: object, columns: object
+) -> tuple[Ledger, Wanted]:
     """An empty ledger of the dataset's kind, and the trials that its attributes list."""
     if not {"sweep", "sources"} <= ds.attrs.keys():
         raise ValueError("The dataset has lost its attributes sweep and sources.")
@@ -77,6 +80,8 @@ def _trials_of(ds: xr.Dataset, walk: WalkChoice, graph: object) -> tuple[Ledger,
     if "graph" in table and graph is None:
         raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
     keys |= {"graph": graph, "trials": 1}
+    if columns is not None or not isinstance(graph, str | os.PathLike):
+        keys["columns"] = columns
     if walk:
         keys["walk"] = walk
     sweep = Sweep(**keys)
@@ -131,13 +136,15 @@ def reproduce(
     *,
     walk: WalkChoice = None,
     graph: object = None,
+    columns: object = None,
     **where: Any,
 ) -> xr.Dataset:
     """Compute exactly the trials behind a dataset again, into a new store.
 
     Only the attributes `sweep` and `sources` are used, so `results` may be a netCDF export, of a
     store that was extended, merged or left unfinished. A user's walk must be given as `walk`,
-    and a graph as `graph`.
+    and a graph as `graph`. Its file is read with the dataset's `columns`, unless others are given,
+    or "" for none.
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
 
     >>> import sweeps
@@ -147,7 +154,7 @@ def reproduce(
     True
     """
     ds = results if isinstance(results, xr.Dataset) else open_store(results)
-    ledger, wanted = _trials_of(ds, walk, graph)
+    ledger, wanted = _trials_of(ds, walk, graph, columns)
     target = Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
