@@ -15,7 +15,7 @@ from walkers import choose
 from walkers.media.catalogue import MEDIA
 from walkers.media.medium import Medium
 from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, walk_title
 from walkers.walks.catalogue import WITH_PLAIN_WALKERS
 
 GASKET = "sierpinski"
@@ -156,8 +156,8 @@ class ModelKind(NamedTuple):
         if self.is_plain:
             return medium
         if self.lattice == HYPERCUBIC:
-            return f"the walk {self.walk}"
-        return f"the walk {self.walk} on {medium}"
+            return walk_title(self.walk)
+        return f"{walk_title(self.walk)} on {medium}"
 
 
 def _label(ds: xr.Dataset, name: str, default: str) -> str:

@@ -9,10 +9,11 @@ from contextvars import ContextVar
 
 import numpy as np
 
+LAST_T = 10**9
 LIMITS = {
     "d": (1, 5),
     "N": (1, 2**52),
-    "t": (0, 10**9),
+    "t": (0, LAST_T),
     "trials": (1, 10**12),
     "trial": (0, 10**12),
     "seed": (0, 2**63 - 1),

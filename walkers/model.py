@@ -178,6 +178,11 @@ class Model(ABC):
         """Whether it is known that its walkers never jump."""
         return True
 
+    @property
+    def may_stop(self) -> bool:
+        """Whether a trial can end itself, so that it needs no last t."""
+        return False
+
     def require(self, cell: Cell, readings: Readings) -> None:
         """Raise a ValueError if the cell cannot be run. This takes no time."""
         self.medium.require(cell.d, dict(cell.parameters))

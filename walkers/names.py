@@ -11,3 +11,22 @@ GRAPH = "graph"  # in place of a lattice's name
 ORIGIN, RANDOM, SPREAD = "origin", "random", "spread"
 # The last two for compiled code, in place of a site to start on.
 ANY_SITE, EACH_ITS_OWN = -1, -2
+
+# What a graph is called that was given in Python, and so has no file's name.
+NETWORKX_GRAPH, SCIPY_MATRIX = "a NetworkX graph", "a SciPy matrix"
+
+
+def graph_title(name: str) -> str:
+    """The graph of this name, as a sentence would call it."""
+    if name in (NETWORKX_GRAPH, SCIPY_MATRIX):
+        return name
+    return f"the graph {name}"
+
+
+def walk_title(name: str) -> str:
+    """The walk of this name, as a sentence would call it."""
+    if name == "walk()":
+        return "a user's walk"
+    if name == "walk.py":
+        return "the walk in walk.py"
+    return f"the walk {name}"

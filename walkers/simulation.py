@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from walkers import choose
-from walkers.limits import machine_memory, new_seed, whole
+from walkers.limits import LAST_T, machine_memory, new_seed, whole
 from walkers.model import Cell, Model, require_memory
 from walkers.rows.quantities import Readings
 from walkers.user_text import did_you_mean
@@ -95,6 +95,7 @@ def simulate(
     asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
     fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
     further keywords of a sweep: `graph`, `columns`, `directed`, `weights`, `component` and `start`.
+    For a walk that calls `stop`, `t` may be left out, which gives its final territory.
 
     >>> import walkers
     >>> walkers.simulate(d=2, N=16, t=[0, 200], trials=2, seed=2000).tolist()
@@ -103,7 +104,7 @@ def simulate(
     model = choose.model(lattice, walk, **_of_medium(of_medium))
     cell, trials = choose.one_cell(model, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
-    asked = _times(t)
+    asked = _times(LAST_T if t is None and model.may_stop else t)
     times = sorted(set(asked))
     readings = Readings(tuple(times))
     model.require(cell, readings)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.store.cell_trials import Source
 from sweeps.store.precision import TERRITORY
-from walkers.limits import LIMITS, PROCESS_BYTES, machine_memory
+from walkers.limits import LAST_T, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
 from walkers.rows.layout import sites_to_cover
 from walkers.rows.quantities import Readings
@@ -72,13 +72,13 @@ def _if_too_slow(model: Model, cell: Cell, asked: Readings, readings: Readings) 
     """
     t, before = 0, None
     must_cover = bool(readings.cover)
-    while t < (LIMITS["t"][1] if must_cover else readings.t[-1]):
+    while t < (LAST_T if must_cover else readings.t[-1]):
         short = _until(replace(readings, cover=()), t)
         result = _run(model, cell, short)
         if must_cover:
             _, S = result.sums.at_last_point(model.layout(short), TERRITORY)
             must_cover = S.mean < sites_to_cover(readings.cover[-1], model.sites(cell))
-        later = min(max(1, GROWTH * t), LIMITS["t"][1] if must_cover else readings.t[-1])
+        later = min(max(1, GROWTH * t), LAST_T if must_cover else readings.t[-1])
         # Until the cost doubles from one time to the next, it is mostly that of starting a trial.
         seconds = result.kernel_seconds
         is_growing = before is not None and seconds > 2 * before

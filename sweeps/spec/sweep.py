@@ -16,6 +16,7 @@ from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from walkers import choose, user_text
 from walkers.graphs.graph import Graph
+from walkers.limits import LAST_T
 from walkers.model import Cell, Model
 from walkers.rows.quantities import OBSERVABLES, Readings
 from walkers.user_text import expanded
@@ -104,7 +105,8 @@ class Sweep:
 
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
-    goes with neither.
+    goes with neither. For a walk that calls `stop`, `t` may be left out. It is then the limit,
+    10^9, and S is the final territory.
 
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
     read as `columns`, `directed`, `weights` and `component` say. On it, on the torus and in the
@@ -177,6 +179,8 @@ class Sweep:
             d = model.dimensions
         if t is None and shares:
             t = 0
+        elif t is None and model.may_stop:
+            t = LAST_T
         _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
         vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
             _chosen_by(model),

@@ -24,7 +24,7 @@ from sweeps.verbs.open import open as open_store
 from walkers.choose import WalkChoice
 from walkers.graphs.graph import Arrays, Graph
 from walkers.model import Cell, require_memory
-from walkers.names import Record
+from walkers.names import Record, graph_title
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +78,7 @@ def _trials_of(
     # be run.
     keys = table | {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
     if "graph" in table and graph is None:
-        raise ValueError(f"The dataset is of the graph {table['graph']}. Give that as graph.")
+        raise ValueError(f"The dataset is of {graph_title(table['graph'])}. Give that as graph.")
     keys |= {"graph": graph, "trials": 1}
     if columns is not None or not isinstance(graph, str | os.PathLike):
         keys["columns"] = columns

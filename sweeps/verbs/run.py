@@ -2,13 +2,16 @@
 
 import contextlib
 import logging
+import tempfile
 from numbers import Integral, Real
+from pathlib import Path
+from typing import cast
 
 import xarray as xr
 from distributed import Client
 
 from cluster.settings import Table
-from sweeps.errors import StoreError
+from sweeps.errors import Stopped, StoreError
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.cluster_choice import ClusterChoice, Workers
 from sweeps.execution.driver import Driver, Progress
@@ -20,6 +23,7 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger, software
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
+from walkers.limits import machine_memory
 from walkers.model import Cell, Model, require_memory
 
 log = logging.getLogger(__name__)
@@ -31,7 +35,7 @@ Asked = Sweep | Model | None
 
 def run(
     sweep: Sweep | Table | Location | None,
-    store: Location,
+    store: Location | None = None,
     *,
     client: Client | None = None,
     workers: int | None = None,
@@ -44,6 +48,7 @@ def run(
     """Compute what the store lacks of a sweep, and return the store's dataset.
 
     `sweep` is a `Sweep`, a dict of its keys, a file or a preset's name; None resumes the store.
+    Without a store, the dataset is returned in memory, samples included, and nothing is kept.
     The work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
     file, or by default on local workers. `progress(done, total)` is called often.
 
@@ -62,12 +67,41 @@ def run(
         raise ValueError(f"workers must be a whole number, not {workers!r}.")
     if not isinstance(client, Client | None):
         raise ValueError("client must be a distributed.Client. Give an address as scheduler.")
+    if sweep is None and store is None:
+        raise ValueError("Give a sweep to run, or a store to resume.")
     sweep = None if sweep is None else as_sweep(sweep)
     with (
         Stop(max_time).listening() as stop,
         ClusterChoice(client, workers, scheduler, cluster).opened() as chosen,
     ):
+        if store is None:
+            return _run_in_memory(chosen, cast(Sweep, sweep), stop, progress, batch_seconds)
         return run_on(chosen, sweep, Store(store), stop, progress, batch_seconds)
+
+
+def _run_in_memory(
+    workers: Workers,
+    sweep: Sweep,
+    stop: Stop,
+    progress: Progress | None,
+    batch_seconds: float | None,
+) -> xr.Dataset:
+    """Run into a temporary store, and return all that it holds."""
+    values = len(sweep.grid.cells) * sweep.trials * sweep.model.layout(sweep.readings).sample_width
+    room = machine_memory() / 2  # loading holds each value twice
+    if sweep.samples and 8 * values > room:
+        raise ValueError(
+            f"The samples may take {8 * values / 1e9:,.1f} GB, and there is room for "
+            f"{room / 1e9:,.1f} GB. Give a store, from which they are read as they are needed."
+        )
+    with tempfile.TemporaryDirectory(prefix="territory-") as folder:
+        try:
+            ds = run_on(workers, sweep, Store(Path(folder, "store")), stop, progress, batch_seconds)
+        except (Stopped, KeyboardInterrupt):
+            if not stop.reason:
+                raise
+            raise stop.error("No trial is kept, since no store was given.") from None
+        return ds.load(scheduler="synchronous")  # a client's workers may not see the folder
 
 
 def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Ledger, list[Cell], bool]:

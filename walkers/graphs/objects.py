@@ -8,6 +8,7 @@ from scipy import sparse
 
 from walkers.graphs.attributed import ListedEdge, edges_of
 from walkers.graphs.edges import Edges, ReadOptions, require_size, weight
+from walkers.names import NETWORKX_GRAPH, SCIPY_MATRIX
 
 
 def of_networkx(graph: Any, options: ReadOptions) -> Edges:
@@ -71,9 +72,9 @@ def read(source: Any, options: ReadOptions) -> tuple[str, Edges]:
     if options.columns:
         raise ValueError("columns is for a file that is an edge list. Leave it out.")
     if sparse.issparse(source):
-        return "a SciPy matrix", of_matrix(source, options)
+        return SCIPY_MATRIX, of_matrix(source, options)
     if hasattr(source, "is_directed") and hasattr(source, "number_of_edges"):
-        return "a NetworkX graph", of_networkx(source, options)
+        return NETWORKX_GRAPH, of_networkx(source, options)
     raise ValueError(
         f"give a file, a NetworkX graph or a SciPy sparse matrix, not a {type(source).__name__}."
     )

@@ -13,7 +13,7 @@ from walkers.graphs.edges import node_name
 from walkers.graphs.graph import Facts, Graph
 from walkers.media.medium import FiniteMedium, Parameters
 from walkers.media.site_functions import SiteFunctions, own_number
-from walkers.names import GRAPH, RANDOM, SPREAD, Record
+from walkers.names import GRAPH, RANDOM, SPREAD, Record, graph_title
 from walkers.rows.layout import sites_to_cover
 
 NO_POSITIONS = "a graph has no positions. territory.distance gives a node's hops from the start"
@@ -121,7 +121,7 @@ class UserGraph(FiniteMedium):
 
     @property
     def title(self) -> str:  # type: ignore[override]
-        return f"the graph {self.graph.facts.name}"
+        return graph_title(self.graph.facts.name)
 
     @property
     def keys(self) -> dict[str, object]:

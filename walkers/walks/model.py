@@ -12,7 +12,7 @@ from walkers.graphs.graph import Tables
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
 from walkers.model import Cell, Model, Rows
-from walkers.names import Record
+from walkers.names import Record, walk_title
 from walkers.rows.quantities import Quantity, Readings
 from walkers.traces import Progress, Trace
 from walkers.walks import cost
@@ -62,7 +62,7 @@ class Walk(Model):
     def on(self, medium: Medium) -> "Walk":
         if both := [x for x in medium.defaults(medium.dimensions[0]) if x in self.code.arguments]:
             raise ValueError(
-                f"{both[0]} is a parameter both of the walk {self.name} and of {medium.title}. "
+                f"{both[0]} is a parameter both of {walk_title(self.name)} and of {medium.title}. "
                 "Rename it in the walk."
             )
         moved = replace(self, medium=medium)
@@ -85,8 +85,8 @@ class Walk(Model):
 
     def __str__(self) -> str:
         if self.medium.keys:
-            return f"the walk {self.name} on {self.medium.title}"
-        return f"the walk {self.name}"
+            return f"{walk_title(self.name)} on {self.medium.title}"
+        return walk_title(self.name)
 
     @property
     def source(self) -> WalkText:
@@ -122,6 +122,10 @@ class Walk(Model):
     @property
     def follows_edges(self) -> bool:
         return self.name in NEVER_JUMPING
+
+    @property
+    def may_stop(self) -> bool:
+        return self.code.may_stop
 
     def tables(self) -> Tables:
         return self.graph.tables(with_chances=True) if self.graph else {}

@@ -6,13 +6,11 @@ import numpy as np
 from numpy import int64, uint64
 
 from walkers.jit.options import called, inlined, never_inline
-from walkers.limits import LIMITS
+from walkers.limits import LAST_T
 from walkers.media import rules
 from walkers.media.site_functions import Rule
 from walkers.rows import layout, writing
 from walkers.rows.layout import Columns
-
-_LAST_T = LIMITS["t"][1]
 
 # Indices into a lane's `progress`. TRIAL is the row of the output, or -1 while the lane is idle. T
 # is the last time that was recorded, K the number of times written, and STEPS the number of steps
@@ -60,7 +58,7 @@ def begin(lanes: SideBySide, lane: int, trial: int, out: np.ndarray) -> None:
 def steps_left(lanes: SideBySide, lane: int) -> int:
     own = lanes.progress[lane]
     is_covering = own[COVERED] < len(lanes.columns.targets)
-    return (_LAST_T if is_covering else lanes.columns.times[-1]) - own[T]
+    return (LAST_T if is_covering else lanes.columns.times[-1]) - own[T]
 
 
 @inlined
@@ -81,7 +79,7 @@ def _write(lanes: SideBySide, lane: int, out: np.ndarray, steps: int) -> None:
             own[COVERED] = writing.pass_shares(
                 columns, line, own[COVERED], found[uint64(step)], first + step
             )
-    if k == len(times) and (own[COVERED] == len(columns.targets) or own[T] == _LAST_T):
+    if k == len(times) and (own[COVERED] == len(columns.targets) or own[T] == LAST_T):
         own[TRIAL] = -1
 
 

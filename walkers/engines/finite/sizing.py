@@ -3,7 +3,7 @@
 import math
 
 from walkers import frozen
-from walkers.limits import LIMITS
+from walkers.limits import LAST_T
 from walkers.media.medium import FiniteMedium
 from walkers.model import Cell
 from walkers.names import SPREAD
@@ -66,7 +66,7 @@ def duration(medium: FiniteMedium, cell: Cell, readings: Readings) -> float:
         return max(lone / cell.N, spreading)
 
     until_covered = cover_time(readings.cover[-1]) if readings.cover else 0
-    return min(LIMITS["t"][1], max(until_covered, min(readings.t[-1], cover_time(1))))
+    return min(LAST_T, max(until_covered, min(readings.t[-1], cover_time(1))))
 
 
 def _edges(medium: FiniteMedium, cell: Cell, t: float) -> float:

@@ -11,7 +11,7 @@ from numba import types
 from numpy import uint64
 
 from walkers.jit.options import inlined
-from walkers.limits import LIMITS
+from walkers.limits import LAST_T
 from walkers.rng import streams
 from walkers.rows import layout, writing
 from walkers.rows.sum_fields import LARGEST_REAL
@@ -34,7 +34,6 @@ from walkers.walks.running.state import (
 )
 from walkers.walks.running.territory_type import Territory, opened
 
-_LAST_T = LIMITS["t"][1]
 _NO_SHARE = 2**62  # in place of the sites that cover the next share
 
 NO_NUMBER = (
@@ -77,7 +76,7 @@ def _open_block(state: WalkState) -> bool:
     columns, counters, t = state.columns, state.counters, state.counters[T]
     last, counters[S_TO_COVER] = columns.times[-1], _NO_SHARE
     if counters[COVERED] < len(columns.targets):
-        last, counters[S_TO_COVER] = _LAST_T, columns.targets[uint64(counters[COVERED])]
+        last, counters[S_TO_COVER] = LAST_T, columns.targets[uint64(counters[COVERED])]
     counters[BLOCK_BEGIN], counters[BLOCK_END] = t, min(t | (BLOCK - 1), last) + 1
     return t <= last and not counters[STOPPING]
 
