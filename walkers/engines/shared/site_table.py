@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint32, uint64
 
+from walkers.engines.shared import flood as floods
 from walkers.jit.arrays import aligned
 from walkers.jit.bits import high_word
 from walkers.jit.hints import Word
@@ -41,6 +42,7 @@ class SiteTable(NamedTuple):
     visited: np.ndarray  # the trial's nodes
     first_visits: np.ndarray  # the time of the first visit to each of those nodes
     counters: np.ndarray
+    flood: floods.Flood  # for drawing a random medium
 
 
 def empty(rule: Rule, directions: int, nodes: int) -> SiteTable:
@@ -62,6 +64,7 @@ def empty(rule: Rule, directions: int, nodes: int) -> SiteTable:
         visited=np.zeros(nodes, uint32),
         first_visits=np.zeros(nodes, uint32),
         counters=np.zeros(5, int64),
+        flood=floods.empty(directions),
     )
 
 
@@ -194,8 +197,11 @@ def draw_medium(table: SiteTable, state: np.ndarray, key: np.ndarray, least_clus
         words, generators = streams.draw(streams.resume(state))
         streams.suspend(state, generators)
         key[0] = first_lane(words)
+        verdict = floods.compare(table.flood, table.rule, len(table.directions), least_cluster)
+        if verdict == floods.SMALLER:
+            continue
         forget(table)
-        if reaches(table, least_cluster) or is_full(table):
+        if verdict == floods.LARGE_ENOUGH or reaches(table, least_cluster) or is_full(table):
             return
 
 

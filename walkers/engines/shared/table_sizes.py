@@ -32,5 +32,5 @@ def node_bytes(directions: int) -> float:
 
 def search_seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
     """The cost of drawing a random medium, and of finding distances on it."""
-    searched = max(medium.searched(cell.d, dict(cell.parameters)), _ball(medium, cell, readings))
-    return 24e-9 * medium.directions(cell.d) * searched
+    drawing = 7e-9 * medium.searched(cell.d, dict(cell.parameters))
+    return medium.directions(cell.d) * (drawing + 24e-9 * _ball(medium, cell, readings))
