@@ -4,6 +4,7 @@ import statistics
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +42,11 @@ ON_THE_LARGE_GRAPH = {60: None, 700: 3}
 
 
 def cpu_seconds(function, *arguments):
-    began = time.process_time()
-    function(*arguments)
-    return time.process_time() - began
+    """Off the main thread, as on a worker, where no call has to watch for Ctrl-C."""
+    with ThreadPoolExecutor(1) as thread:
+        began = time.process_time()
+        thread.submit(function, *arguments).result()
+        return time.process_time() - began
 
 
 def race(name, script, medium, N, target, **keys):

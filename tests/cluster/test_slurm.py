@@ -230,7 +230,9 @@ def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, loc
 
 
 @pytest.mark.parametrize(
-    ("release", "walk"), [("1.0.0", None), ("1.1.0", plain.__file__)], ids=["1.0.0", "1.1.0"]
+    ("release", "walk"),
+    [("1.0.0", None), ("1.1.0", plain.__file__), ("1.2.0", plain.__file__)],
+    ids=["1.0.0", "1.1.0", "1.2.0"],
 )
 def test_a_job_that_a_release_submitted_still_runs(site, local_result, release, walk):
     Path("territory-logs").mkdir()
