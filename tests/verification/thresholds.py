@@ -34,7 +34,8 @@ CHANGES = {
         "{1: 16, 2: 16, 3: 8, 4: 16, 5: 8}",
         "{1: 32, 2: 16, 3: 8, 4: 8, 5: 8}",
     ],
-    "FRACTION_BITS": ["59"],
+    # One bit fewer changes about one step in 10^11, which no pin can see.
+    "FRACTION_BITS": ["31", "61"],
     "STEPS_PER_WORD_ON_GRAPH": ["{14: 8, 255: 4, 65_535: 2}", "{15: 8, 255: 4, 65_536: 2}"],
     "START_KEYS": ["2**61"],
 }
