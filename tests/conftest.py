@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 import re
 import signal
@@ -41,6 +42,15 @@ def pytest_collection_modifyitems(items):
 def _share_the_compiling():
     """Each test process starts with another d, and finds the rest in the cache."""
     walkers.simulate(1 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 3, 1, 1)
+
+
+@pytest.fixture(autouse=True)
+def _logging_as_in_a_library():
+    """A command that ran in this process has sent the log to stderr, and away from `caplog`."""
+    for log in map(logging.getLogger, ("sweeps", "cluster", "walkers", "analysis")):
+        log.handlers.clear()
+        log.setLevel(logging.NOTSET)
+        log.propagate = True
 
 
 @pytest.fixture(scope="session")

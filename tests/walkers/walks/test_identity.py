@@ -164,7 +164,8 @@ from walkers.walks.model import Walk
 with event.install_recorder("numba:compile") as compiled:
     walks = map(Walk.of_file, sys.argv[1:])
     S = [walkers.simulate(d, 3, 40, 5, 1, walk=walk) for walk in walks for d in (1, 2)]
-print(len(compiled.buffer), *(each.sum() for each in S))
+names = [each.data["dispatcher"].py_func.__name__ for _, each in compiled.buffer]
+print(len(names), names.count("walk"), *(each.sum() for each in S))
 """
 
 
@@ -181,9 +182,10 @@ def test_a_walk_compiles_once_for_many_processes_and_never_runs_anothers_code(tm
         return subprocess.Popen([sys.executable, "-c", COUNTING, *names], stdout=-1, **options)
 
     a, again, b = (x.communicate()[0].split() for x in list(map(started, ["a.py", "a.py", "b.py"])))
-    assert sorted(int(each[0]) > 0 for each in (a, again)) == [False, True]
-    assert a[1:] == again[1:] != b[1:]
-    assert started("a.py", "b.py").communicate()[0].split() == [b"0", *a[1:], *b[1:]]
+    # Any of the three may compile a piece of the runtime, which all walks share.
+    assert sorted(int(each[1]) > 0 for each in (a, again)) == [False, True]
+    assert a[2:] == again[2:] != b[2:]
+    assert started("a.py", "b.py").communicate()[0].split() == [b"0", b"0", *a[2:], *b[2:]]
 
 
 CHOSEN = """
