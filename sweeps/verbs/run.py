@@ -160,9 +160,6 @@ def _before_writing(
     """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
     if ledger.model.graph:
         _ = ledger.model.graph.arrays  # loading them checks them
-    if not ledger.done:
-        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
-            log.info("%s", hint)
     if cells:
         ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         _warn_of_versions(store, ledger)
@@ -186,6 +183,9 @@ def run_on(
     if ledger.model.graph:
         log.info("%s", ledger.model.graph.summary)
     remarks.warn_of_model(ledger)
+    if not ledger.done:
+        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
+            log.info("%s", hint)
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
         ds = dataset.with_samples(dataset.summary(ledger), store, ledger)

@@ -24,6 +24,8 @@ _BATCH = 64
 
 
 class Flood(NamedTuple):
+    """It stands beside the table, which a call copies whole."""
+
     marks: np.ndarray  # all 0 between searches
     found: np.ndarray  # the sites, in the order in which they were met
     reached: np.ndarray  # where each direction leads from each site of a batch

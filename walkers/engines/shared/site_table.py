@@ -42,7 +42,6 @@ class SiteTable(NamedTuple):
     visited: np.ndarray  # the trial's nodes
     first_visits: np.ndarray  # the time of the first visit to each of those nodes
     counters: np.ndarray
-    flood: floods.Flood  # for drawing a random medium
 
 
 def empty(rule: Rule, directions: int, nodes: int) -> SiteTable:
@@ -64,7 +63,6 @@ def empty(rule: Rule, directions: int, nodes: int) -> SiteTable:
         visited=np.zeros(nodes, uint32),
         first_visits=np.zeros(nodes, uint32),
         counters=np.zeros(5, int64),
-        flood=floods.empty(directions),
     )
 
 
@@ -191,13 +189,15 @@ def nth_nearest(table: SiteTable, n: int) -> int:
 
 
 @inlined
-def draw_medium(table: SiteTable, state: np.ndarray, key: np.ndarray, least_cluster: int) -> None:
+def draw_medium(
+    table: SiteTable, flood: floods.Flood, state: np.ndarray, key: np.ndarray, least_cluster: int
+) -> None:
     """Draw the `key` of a random medium, until the origin's cluster has `least_cluster` sites."""
     while True:
         words, generators = streams.draw(streams.resume(state))
         streams.suspend(state, generators)
         key[0] = first_lane(words)
-        verdict = floods.compare(table.flood, table.rule, len(table.directions), least_cluster)
+        verdict = floods.compare(flood, table.rule, len(table.directions), least_cluster)
         if verdict == floods.SMALLER:
             continue
         forget(table)

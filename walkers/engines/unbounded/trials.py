@@ -6,6 +6,7 @@ import numpy as np
 from numpy import int64, uint64
 
 from walkers.engines.shared import site_table
+from walkers.engines.shared.flood import Flood
 from walkers.engines.shared.site_table import FIRST, OLD, VISITED, SiteTable
 from walkers.engines.unbounded import byte_map as byte_maps
 from walkers.engines.unbounded import crowd as crowds
@@ -30,6 +31,7 @@ class MediumInputs(NamedTuple):
     handover: int  # the crowd disperses once it occupies so many nodes
     least_cluster: int
     field: np.ndarray  # where the key of a random medium goes
+    flood: Flood
     found: np.ndarray  # for each step of a round, the new sites
     farthest: np.ndarray  # for each step of a round, the largest distance of a new site
 
@@ -47,7 +49,9 @@ class RowSoFar(NamedTuple):
 @inlined
 def _lay_medium(inputs: MediumInputs, table: SiteTable) -> None:
     if inputs.least_cluster:
-        site_table.draw_medium(table, inputs.state, inputs.field, inputs.least_cluster)
+        site_table.draw_medium(
+            table, inputs.flood, inputs.state, inputs.field, inputs.least_cluster
+        )
         return
     if site_table.is_crowded(table):
         site_table.forget(table)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from walkers import frozen
-from walkers.engines.shared import site_table, table_sizes
+from walkers.engines.shared import flood, site_table, table_sizes
 from walkers.engines.unbounded import byte_map, crowd, singles, sizing, trials
 from walkers.media import estimates
 from walkers.media.lattices import Steps
@@ -42,6 +42,7 @@ class UnboundedWorkspace:
             handover=max(1, occupied),
             least_cluster=medium.least_cluster(parameters),
             field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
+            flood=flood.empty(self._directions),
             found=np.zeros(singles.ROUND, np.int64),
             farthest=np.zeros(singles.ROUND),
         )

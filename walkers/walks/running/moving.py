@@ -161,6 +161,8 @@ def position(territory: Territory, site: int, axis: int) -> float:
 @inlined
 def draw_medium(state: WalkState, table: SiteTable | None) -> None:
     if table is not None:
-        site_table.draw_medium(table, state.stream, state.medium_key, state.least_cluster)
+        site_table.draw_medium(
+            table, state.flood, state.stream, state.medium_key, state.least_cluster
+        )
         if site_table.is_full(table):
             raise NoRoom

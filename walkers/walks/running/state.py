@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from walkers.engines.shared import flood as floods
 from walkers.engines.shared import site_table
 from walkers.engines.shared.site_table import SiteTable
 from walkers.media.medium import Medium
@@ -64,6 +65,7 @@ class WalkState(NamedTuple):
     far_bits: int
     basis: np.ndarray
     table: SiteTable | None  # of a random medium
+    flood: floods.Flood  # for drawing one
     medium_key: np.ndarray
     least_cluster: int
 
@@ -128,6 +130,7 @@ def state(
         far_bits=~packing.on_each_axis(2**safe_bits - 1),
         basis=_portable(medium.basis(d)),
         table=site_table.empty(rule, directions, room.nodes) if least_cluster else None,
+        flood=floods.empty(directions),
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
         least_cluster=least_cluster,
         maps=site_maps(medium, d, size, room.tiles, room.far_values),
