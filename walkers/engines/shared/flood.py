@@ -10,7 +10,7 @@ import numpy as np
 from numpy import int64, uint64
 
 from walkers.jit.hints import Word
-from walkers.jit.options import inlined
+from walkers.jit.options import called, inlined, never_inline
 from walkers.media import rules
 from walkers.media.site_functions import Rule
 from walkers.media.sites import unpack
@@ -44,9 +44,10 @@ def _place(site: int) -> Word:
     return uint64((x + _Y_STRIDE * y + _Z_STRIDE * z) & (_PLACES - 1))
 
 
-@inlined
+@called
 def compare(flood: Flood, rule: Rule, directions: int, size: int) -> int:
     """How the origin's cluster on Z² or Z³ compares with `size` sites, if this search can tell."""
+    never_inline()  # within a kernel, it would slow the walkers' loops by up to half
     if size > _MOST_SITES:
         return UNDECIDED
     marks, found, reached = flood

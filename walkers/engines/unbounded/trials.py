@@ -31,7 +31,7 @@ class MediumInputs(NamedTuple):
     handover: int  # the crowd disperses once it occupies so many nodes
     least_cluster: int
     field: np.ndarray  # where the key of a random medium goes
-    flood: Flood
+    flood: Flood | None  # for drawing a random medium
     found: np.ndarray  # for each step of a round, the new sites
     farthest: np.ndarray  # for each step of a round, the largest distance of a new site
 
@@ -47,11 +47,9 @@ class RowSoFar(NamedTuple):
 
 
 @inlined
-def _lay_medium(inputs: MediumInputs, table: SiteTable) -> None:
-    if inputs.least_cluster:
-        site_table.draw_medium(
-            table, inputs.flood, inputs.state, inputs.field, inputs.least_cluster
-        )
+def _lay_medium(inputs: MediumInputs, table: SiteTable, flood: Flood | None) -> None:
+    if flood is not None:
+        site_table.draw_medium(table, flood, inputs.state, inputs.field, inputs.least_cluster)
         return
     if site_table.is_crowded(table):
         site_table.forget(table)
@@ -109,7 +107,7 @@ def _trial(
                 byte_maps.FRESH,
             )
         byte_map.ahead[0] = byte_map.ahead[1] = 0
-    _lay_medium(inputs, table)
+    _lay_medium(inputs, table, inputs.flood)
     writing.clear_passages(inputs.columns, row)
     crowds.gather_at_origin(crowd, table, inputs.N)
     t, last, so_far = 0, inputs.columns.times[-1], RowSoFar(0, 0, 0, 0.0, 0)

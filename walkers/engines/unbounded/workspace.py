@@ -42,7 +42,7 @@ class UnboundedWorkspace:
             handover=max(1, occupied),
             least_cluster=medium.least_cluster(parameters),
             field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
-            flood=flood.empty(self._directions),
+            flood=flood.empty(self._directions) if medium.is_random else None,
             found=np.zeros(singles.ROUND, np.int64),
             farthest=np.zeros(singles.ROUND),
         )
