@@ -18,7 +18,7 @@ from walkers.media.sites import unpack
 # With these strides, sites that share a place are at least 1,448 apart in d = 2, and 134 in d = 3.
 _PLACES, _Y_STRIDE, _Z_STRIDE = 2**21, 57_018, 1_476_858
 _SAFE_IN_PLANE, _SAFE_IN_SPACE = 722, 65  # radii within which no site or neighbour shares one
-_MOST_SITES = 2**17  # a larger critical cluster would wrap onto itself
+MOST_SITES = 2**17  # a larger critical cluster would wrap onto itself
 SMALLER, LARGE_ENOUGH, UNDECIDED = range(3)
 _BATCH = 64
 
@@ -31,10 +31,11 @@ class Flood(NamedTuple):
     reached: np.ndarray  # where each direction leads from each site of a batch
 
 
-def empty(directions: int) -> Flood:
+def empty(directions: int, most_sites: int = MOST_SITES) -> Flood:
+    """Room to count so many sites. A larger size is left undecided."""
     moves = directions * _BATCH
     return Flood(
-        np.zeros(_PLACES, np.uint8), np.zeros(_MOST_SITES + moves, int64), np.zeros(moves, int64)
+        np.zeros(_PLACES, np.uint8), np.zeros(most_sites + moves, int64), np.zeros(moves, int64)
     )
 
 
@@ -48,7 +49,7 @@ def _place(site: int) -> Word:
 def compare(flood: Flood, rule: Rule, directions: int, size: int) -> int:
     """How the origin's cluster on Z² or Z³ compares with `size` sites, if this search can tell."""
     never_inline()  # within a kernel, it would slow the walkers' loops by up to half
-    if size > _MOST_SITES:
+    if size + len(flood.reached) > len(flood.found):
         return UNDECIDED
     marks, found, reached = flood
     found[0], marks[_place(0)] = 0, 1

@@ -15,6 +15,16 @@ from walkers.rows.quantities import Readings, built_in
 from walkers.waiting import in_short_calls
 
 
+def _flood(medium: Medium, cell: Cell, readings: Readings) -> flood.Flood | None:
+    if not medium.is_random:
+        return None
+    least_cluster = medium.least_cluster(dict(cell.parameters))
+    # Many walkers that will meet much of the cluster are faster once a search fills the table.
+    if cell.N > singles.FEW and 3 * table_sizes.sites(medium, cell, readings.t[-1]) > least_cluster:
+        return flood.empty(medium.directions(cell.d), most_sites=0)
+    return flood.empty(medium.directions(cell.d))
+
+
 class UnboundedWorkspace:
     """Runs trials of one cell. `occupied` overrides the `handover`, and `nodes` the first size."""
 
@@ -42,7 +52,7 @@ class UnboundedWorkspace:
             handover=max(1, occupied),
             least_cluster=medium.least_cluster(parameters),
             field=getattr(self._rule, "key", np.zeros(1, np.uint64)),
-            flood=flood.empty(self._directions) if medium.is_random else None,
+            flood=_flood(medium, cell, readings),
             found=np.zeros(singles.ROUND, np.int64),
             farthest=np.zeros(singles.ROUND),
         )
