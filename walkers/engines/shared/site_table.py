@@ -190,14 +190,20 @@ def nth_nearest(table: SiteTable, n: int) -> int:
 
 @inlined
 def draw_medium(
-    table: SiteTable, flood: floods.Flood, state: np.ndarray, key: np.ndarray, least_cluster: int
+    table: SiteTable,
+    flood: floods.Flood | None,
+    state: np.ndarray,
+    key: np.ndarray,
+    least_cluster: int,
 ) -> None:
     """Draw the `key` of a random medium, until the origin's cluster has `least_cluster` sites."""
     while True:
         words, generators = streams.draw(streams.resume(state))
         streams.suspend(state, generators)
         key[0] = first_lane(words)
-        verdict = floods.compare(flood, table.rule, len(table.directions), least_cluster)
+        verdict = floods.UNDECIDED
+        if flood is not None:
+            verdict = floods.compare(flood, table.rule, len(table.directions), least_cluster)
         if verdict == floods.SMALLER:
             continue
         forget(table)

@@ -47,9 +47,11 @@ class RowSoFar(NamedTuple):
 
 
 @inlined
-def _lay_medium(inputs: MediumInputs, table: SiteTable, flood: Flood | None) -> None:
-    if flood is not None:
-        site_table.draw_medium(table, flood, inputs.state, inputs.field, inputs.least_cluster)
+def _lay_medium(inputs: MediumInputs, table: SiteTable) -> None:
+    if inputs.least_cluster:
+        site_table.draw_medium(
+            table, inputs.flood, inputs.state, inputs.field, inputs.least_cluster
+        )
         return
     if site_table.is_crowded(table):
         site_table.forget(table)
@@ -107,7 +109,7 @@ def _trial(
                 byte_maps.FRESH,
             )
         byte_map.ahead[0] = byte_map.ahead[1] = 0
-    _lay_medium(inputs, table, inputs.flood)
+    _lay_medium(inputs, table)
     writing.clear_passages(inputs.columns, row)
     crowds.gather_at_origin(crowd, table, inputs.N)
     t, last, so_far = 0, inputs.columns.times[-1], RowSoFar(0, 0, 0, 0.0, 0)
