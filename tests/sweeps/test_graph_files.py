@@ -11,7 +11,7 @@ import pytest
 import sweeps
 import walkers
 from sweeps import Sweep
-from sweeps.spec.sweep import named
+from sweeps.spec.sweep import named, to_table
 from tests.commands import assert_same, call
 from walkers import choose
 
@@ -52,7 +52,9 @@ def test_simulate_takes_columns():
 
 def test_a_record_keeps_columns_apart_from_the_facts_that_older_releases_read():
     sweep = Sweep(N=1, t=5, trials=9, graph="tij.dat", columns="2,3")
-    record, table = json.loads(json.dumps([sweep.model.record, named(sweep)]))
+    record, table = json.loads(
+        json.dumps([sweep.model.record, named(to_table(sweep), sweep.model)])
+    )
     released = "name digest nodes edges directed weights component components component_sizes"
     assert list(record["graph"]) == f"{released} dead_ends largest_degree remark".split()
     assert Sweep(**table | choose.from_record(record).keys) == sweep  # as a submitted job does
