@@ -92,7 +92,7 @@ def test_a_dict_is_taken_for_a_sweep():
         (lambda: sweeps.plan({"d": 1, "N": 2, "t": 3}), "trials must be given"),
         (lambda: sweeps.plan([1, 2]), "Give a Sweep"),
         (lambda: Sweep.load("quick", trails=3), "Did you mean trials"),
-        (lambda: sweeps.run("quick", None), "given by its path"),
+        (lambda: sweeps.run("quick", 7), "given by its path"),
         (lambda: sweeps.run("quick", "s", workers="2"), "workers must be"),
         (lambda: sweeps.run("quick", "s", batch_seconds="1"), "batch_seconds must be"),
         (lambda: sweeps.run("quick", "s", client="tcp://127.0.0.1:1"), "as scheduler"),
