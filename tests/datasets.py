@@ -9,7 +9,7 @@ from sweeps.store import dataset
 from sweeps.store.cell_trials import Span
 from sweeps.store.ledger import Ledger
 from sweeps.store.sums import Sums
-from walkers.rows.layout import Layout
+from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Quantity
 from walkers.rows.row_sums import RowSums
 
@@ -52,7 +52,15 @@ def paper_means(d):
 def real_sums_of(values):
     """The exact sums of one real column, or of each column of a table."""
     table = np.array(values, float).reshape(len(values), *np.shape(values)[1:] or [1])
-    quantity = Quantity("x", "", points=tuple(range(table.shape[1])), real=True)
-    sums = RowSums(Layout([quantity]))
-    sums.add(table.view(np.int64))
+    sums = RowSums(_real_columns(table.shape[1]))
+    sums.add(Outcomes(table.view(np.int64), {}))
     return Sums.of(sums.trials, sums.pieces())
+
+
+def real_statistics(sums, columns=1, points=slice(None)):
+    """The count and the statistics of each column of `real_sums_of`."""
+    return sums.of_quantity(_real_columns(columns), "x", points)
+
+
+def _real_columns(count):
+    return Layout([Quantity("x", "", points=tuple(range(count)), real=True)])

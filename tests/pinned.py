@@ -188,6 +188,7 @@ _MODELS += [
     ),
     *(Case({"walk": x, "graph": GRAPH}, 0, 3, 70) for x in ("avoiding", "resetting")),
     Case({"walk": "displacement", "lattice": "box", "start": "random"}, 3, 3, 70, {"L": 4}),
+    *(Case({"walk": "discovery"}, d, 1, 300) for d in (1, 3)),
     # Version 1.2.0 recorded a wrong displacement on a torus, in trials that were right.
     *(
         Case({"walk": "displacement", **_SPREAD}, d, 3, 70, {"L": L}, only_S=True)

@@ -1,7 +1,7 @@
 """The interface between what a trial does and the sweep machinery, which knows no model by name."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
@@ -12,13 +12,16 @@ from walkers.graphs.graph import Graph, Tables
 from walkers.limits import PROCESS_BYTES, machine_memory
 from walkers.media.medium import Medium
 from walkers.names import Record
-from walkers.rows.layout import Layout
+from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Quantity, Readings, built_in
 from walkers.traces import Progress, Trace
+from walkers.user_text import did_you_mean
 
 PLAIN = "plain"  # the walk, unless another is named
 
 Rows = Callable[[int, int], np.ndarray]  # from the first trial and a count to int64 (trial, column)
+# Likewise, to all that the trials yield, in pieces. Each is valid until the next is asked for.
+Pieces = Callable[[int, int], Iterable[Outcomes]]
 
 
 class Cell(NamedTuple):
@@ -194,6 +197,7 @@ class Model(ABC):
                 f"The observable {lacking[0]} is not available for {self}, which has "
                 f"{', '.join(self.observables)}."
             )
+        self._require_bins(readings)
         if readings.cover and not self.is_finite:
             raise ValueError(
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
@@ -202,6 +206,21 @@ class Model(ABC):
             self.medium.require_distances()
         if self.follows_edges and (why := self._unreachable(readings)):
             raise ValueError(f"{why} Give --component largest, or a smaller share.")
+
+    def _require_bins(self, readings: Readings) -> None:
+        tallied, binned = [each.name for each in self.layout(readings).tallies], dict(readings.bins)
+        if others := [name for name in binned if name not in tallied]:
+            hint = did_you_mean(others[0], tallied)
+            raise ValueError(
+                f"bins are given for {others[0][:80]!r}, and {self} tallies "
+                f"{', '.join(tallied) or 'nothing'}. {hint}".rstrip()
+            )
+        if lacking := [name for name in tallied if name not in binned]:
+            flags = " ".join(f'--bins "{name}=0, 1..10^4 log 40"' for name in lacking)
+            message = f"{self} tallies {', '.join(lacking)}. Give the bins' lower edges: {flags}"
+            if self.graph:
+                message += f". For a bin at each node, give --bins {lacking[0]}=nodes"
+            raise ValueError(f"{message}. In a sweep file or in Python, bins is a table of these.")
 
     def warnings(self, readings: Readings) -> list[str]:
         """What may be other than the user expects, though the sweep can be run."""
@@ -247,6 +266,11 @@ class Model(ABC):
     @abstractmethod
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
         """A function that runs the cell's trials. Only running may load Numba."""
+
+    def outcomes(self, cell: Cell, readings: Readings, seed: int) -> Pieces:
+        """Like `rows`, but with what the trials tally."""
+        run = self.rows(cell, readings, seed)
+        return lambda first, count: [Outcomes(run(first, count), {})]
 
     @abstractmethod
     def seconds(self, cell: Cell, readings: Readings) -> float:

@@ -26,7 +26,7 @@ def _text(flag: str, metavar: str, text: str) -> OptionInfo:
 
 _SWEEP = (
     "A sweep file, or a preset: quick, paper, crowd, regimes, geometry, gasket, percolation, "
-    "trapping."
+    "trapping, discovery."
 )
 
 _OBSERVABLES = "What to measure besides S: {}.".format(
@@ -87,6 +87,10 @@ Walk = Annotated[
 Settings = Annotated[
     list[str] | None, _text("--set", "NAME=VALUES", "A parameter's values, such as p=0.6,0.7.")
 ]
+Bins = Annotated[
+    list[str] | None,
+    _text("--bins", "NAME=EDGES", "A tally's lower edges, such as 'tau=1..10^4 log 40', or nodes."),
+]
 Traps = Annotated[
     list[str] | None, _text("--traps", "VALUES", "Measure survival among traps of these densities.")
 ]
@@ -137,6 +141,7 @@ _SWEEP_FLAGS = {
     "lattice": Lattice,
     "walk": Walk,
     "parameters": Settings,
+    "bins": Bins,
     "graph": Graph,
     "columns": NodeColumns,
     "directed": Directed,
@@ -183,7 +188,9 @@ def given(arguments: Table) -> Table:
     if "walk" in flags:
         flags["walk"] = _walk(flags["walk"])
     if "parameters" in flags:
-        flags["parameters"] = parameters.of_flags(flags["parameters"])
+        flags["parameters"] = parameters.of_flags("--set", "p=0.6,0.7", flags["parameters"])
+    if "bins" in flags:
+        flags["bins"] = parameters.of_flags("--bins", '"tau=1..10^4 log 40"', flags["bins"])
     return flags
 
 

@@ -18,7 +18,7 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.sums import KeptRows, Sums, Totals
 from walkers.limits import memory_limit
 from walkers.model import Cell, Model
-from walkers.rows.layout import Layout
+from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Readings
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
@@ -93,7 +93,9 @@ def _calls(batch: Batch) -> Iterator[range]:
     The time model can be off by a factor of 10^4. So under a time limit the calls start small, grow
     with the pace that is measured, and end when the time is up.
     """
-    most = max(1, _VALUES_PER_CALL // batch.model.layout(batch.readings).width)
+    layout = batch.model.layout(batch.readings)
+    values = max(layout.width, layout.sample_width) if batch.readings.samples else layout.width
+    most = max(1, _VALUES_PER_CALL // values)
     together = batch.model.side_by_side(batch.cell, batch.readings)
     count = most if batch.time_limit == math.inf else together
     began, done = time.perf_counter(), 0
@@ -135,8 +137,8 @@ class _SampleBlocks:
         self._layout, self._waiting = layout, list[np.ndarray]()
         self._blocks: list[SampleBlock] = []
 
-    def add(self, rows: np.ndarray) -> None:
-        self._waiting.append(self._layout.samples(rows).astype("<i8", copy=False))
+    def add(self, outcomes: Outcomes) -> None:
+        self._waiting.append(self._layout.samples(outcomes).astype("<i8", copy=False))
         if sum(part.size for part in self._waiting) >= BLOCK_VALUES:
             self._close()
 
@@ -155,18 +157,18 @@ def _summed(batch: Batch) -> Result:
     from walkers.rows.row_sums import RowSums
 
     began, model, readings = time.perf_counter(), batch.model, batch.readings
-    run, layout = model.rows(batch.cell, readings, batch.source.seed), model.layout(readings)
+    run, layout = model.outcomes(batch.cell, readings, batch.source.seed), model.layout(readings)
     sums, kept = RowSums(layout), _SampleBlocks(layout)
     setup = time.perf_counter() - began
-    run(0, 0)  # compiles, off the clock
+    list(run(0, 0))  # compiles, off the clock
     RowSums.compile(layout)
 
     began = time.perf_counter()
     for trials in _calls(batch):
-        rows = run(trials.start, len(trials))
-        sums.add(rows)
-        if readings.samples:
-            kept.add(rows)
+        for outcomes in run(trials.start, len(trials)):
+            sums.add(outcomes)
+            if readings.samples:
+                kept.add(outcomes)
     blocks, kernel = kept.finished(), time.perf_counter() - began
     totals = Sums.of(sums.trials, sums.pieces())
     return Result(totals, blocks, setup + time.perf_counter() - began, kernel)

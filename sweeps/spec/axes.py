@@ -17,17 +17,23 @@ Axis = Number | Iterable[Number | Iterable[Number]]
 
 MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
 MAX_PER_PARAMETER = 1_000
+MAX_BINS = 100_000
+BINS_OF = "bins."  # an axis of bins has this before its name, as in a sweep file
 
 _FORMS = 'Write 1000, 1e3, "2^10", "0..200", "0..200 by 10", "2^0..2^14" or "1..10^6 log 60".'
 
 
-def _most_values(name: str) -> int:
+def most_values(name: str) -> int:
+    if name.startswith(BINS_OF):
+        return MAX_BINS
     return MAX_VALUES.get(name, MAX_PER_PARAMETER)
 
 
 def _literal(name: str, text: str) -> int:
     value = notation.number(
-        name, text, _FORMS if name in MAX_VALUES else 'Write 10000, 1e4 or "10^4".'
+        name,
+        text,
+        _FORMS if name in MAX_VALUES or name.startswith(BINS_OF) else 'Write 10000, 1e4 or "10^4".',
     )
     if re.match(r"0[0-9]{2}", text) or re.fullmatch(r"[1-9][0-9]{0,2}\.000", text):
         raise ValueError(f"{name} has {text!r}. Write thousands with no separator: 1000 or 1_000.")
@@ -61,7 +67,7 @@ def _logarithmic(name: str, low: int, high: int, count: int) -> list[int]:
 def _too_many(name: str, shown: str, count: int, hint: str) -> ValueError:
     return ValueError(
         f"{name} = {shown} asks for {count:,} values, and the limit is "
-        f"{_most_values(name):,}. {hint}"
+        f"{most_values(name):,}. {hint}"
     )
 
 
@@ -94,7 +100,7 @@ def _range(name: str, span: re.Match[str], most: int | None) -> Sequence[int]:
             )
     count = size if word == "log" else math.ceil(Fraction(high - low, size)) + 1
     powers = _powers_of_ten(low, high) if not word and "e" in first + last else ""
-    if count > _most_values(name):
+    if count > most_values(name):
         hint = f'Try "{first if low else 1}..{last} log 200".{powers}'
         raise _too_many(name, f'"{text}"', count, hint)
     if not word and "e" in first + last:
@@ -124,9 +130,9 @@ def axis(name: str, value: object, most: int | None = None) -> tuple[int, ...]:
     for items in _items(name, value, most):
         values.update(items)
         read += len(items)
-        if len(values) > _most_values(name) or read > 4 * MAX_VALUES["t"]:
+        if len(values) > most_values(name) or read > 4 * MAX_VALUES["t"]:
             raise ValueError(
-                f"{name} lists more than {_most_values(name):,} values, which is the limit. "
+                f"{name} lists more than {most_values(name):,} values, which is the limit. "
                 'Try a range like "1..10^6 log 200".'
             )
     if not values and name != "passage_radii":

@@ -1,6 +1,6 @@
 """Why the trials of two sweeps cannot stand in one store."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 from sweeps.spec import axes
 from walkers.model import Model
@@ -44,16 +44,22 @@ def of_models(mine: Model, theirs: Model) -> str | None:
     return f"model is {mine}, and {theirs} gives other trials"
 
 
+def _by_key(readings: Readings) -> dict[str, Any]:
+    found = {key: value for key, value in vars(readings).items() if key != "bins"}
+    return found | {axes.BINS_OF + name: points for name, points in readings.bins}
+
+
 def difference(mine: Trials, theirs: Trials) -> str | None:
     """The first difference, as "key is this, not that"."""
     if found := of_models(mine.model, theirs.model):
         return found
-    for key, value in vars(mine.readings).items():
-        other = getattr(theirs.readings, key)
-        if value != other:
+    others = _by_key(theirs.readings)
+    for key, value in _by_key(mine.readings).items():
+        if value != (other := others[key]):
             detail = ""
-            if isinstance(value, tuple):
-                detail = f" ({min(set(value) ^ set(other))} is in only one of them)"
+            if isinstance(value, tuple) and (apart := set(value) ^ set(other)):
+                first = min(apart, key=lambda item: (isinstance(item, str), item))
+                detail = f" ({first} is in only one of them)"
             return f"{key} is {_shown(value)}, not {_shown(other)}{detail}"
     return None
 

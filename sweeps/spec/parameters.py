@@ -64,6 +64,8 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
     for each in model.quantities(readings):
         if each.real:
             names = [each.name, *each.variables]
+            if each.is_tally:
+                names.append(each.axis)
             if taken := next((name for name in names if name in owners), None):
                 raise ValueError(
                     f"{model} records {each.name!r}, and {owners[taken]} uses the name {taken} "
@@ -95,15 +97,15 @@ def checked(model: Model, given: object) -> Values:
     return dict(sorted(values.items()))
 
 
-def of_flags(settings: list[str]) -> dict[str, list[str]]:
-    """From each --set NAME=VALUES. A repeated name adds to its axis."""
+def of_flags(flag: str, example: str, settings: list[str]) -> dict[str, list[str]]:
+    """From each NAME=VALUES of a flag such as --set. A repeated name adds to its axis."""
     found: dict[str, list[str]] = {}
     for setting in settings:
         name, equals, values = setting.partition("=")
         if not equals or "=" in values:
             raise ValueError(
-                f"--set takes one NAME=VALUES, as in --set p=0.6,0.7, not {setting[:60]!r}. Repeat "
-                "the flag for another parameter."
+                f"{flag} takes one NAME=VALUES, as in {flag} {example}, not {setting[:60]!r}. "
+                "Repeat the flag for another name."
             )
         found.setdefault(name.strip(), []).append(values)
     return found

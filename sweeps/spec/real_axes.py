@@ -1,5 +1,6 @@
 """Real values as people write them, for a model's parameters and for trap densities."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from sweeps.spec import notation
-from sweeps.spec.axes import MAX_PER_PARAMETER
+from sweeps.spec.axes import MAX_PER_PARAMETER, most_values
 from walkers.limits import real
 
 _FORMS = 'Write 0.25, 1e-3, "2/3", "0.1,0.2", "0.1..0.5 by 0.1" or "1e-4..1e-1 log 7".'
@@ -28,9 +29,9 @@ def _range(name: str, span: re.Match[str]) -> list[Decimal]:
     if not word or (size := _literal(name, amount)) <= 0:
         raise ValueError(f'{name} = "{text}" needs a step above 0, or a count. {_FORMS}')
     count = size if word == "log" else (high - low) / size + 1
-    if count > MAX_PER_PARAMETER:
+    if count > most_values(name):
         raise ValueError(
-            f'{name} = "{text}" has over {MAX_PER_PARAMETER:,} values, which is the limit.'
+            f'{name} = "{text}" has over {most_values(name):,} values, which is the limit.'
         )
     if word == "by":
         return [*(low + k * size for k in range(int(count))), high]
@@ -38,7 +39,8 @@ def _range(name: str, span: re.Match[str]) -> list[Decimal]:
         raise ValueError(
             f'{name} = "{text}": a log range starts above 0, and has 2 values or more.'
         )
-    return [low * notation.EXACT.power(high / low, k / (count - 1)) for k in range(int(count))]
+    ratios = [notation.EXACT.power(high / low, 1 / (count - 1))] * int(count - 1)
+    return list(itertools.accumulate(ratios, notation.EXACT.multiply, initial=low))
 
 
 def _items(name: str, value: object) -> Iterator[object]:
@@ -79,9 +81,9 @@ def axis(name: str, value: object) -> tuple[float, ...]:
         values.add(real(name, item))
         if isinstance(item, np.float32):
             eps = 2.0**-23
-        if len(values) > MAX_PER_PARAMETER or read > 100 * MAX_PER_PARAMETER:
+        if len(values) > most_values(name) or read > 100 * most_values(name):
             raise ValueError(
-                f"{name} lists more than {MAX_PER_PARAMETER:,} values, which is the limit."
+                f"{name} lists more than {most_values(name):,} values, which is the limit."
             )
     if not values:
         raise ValueError(f"{name} is empty. Give at least one value.")

@@ -15,7 +15,7 @@ MAX_KEPT = 10**7  # values of a model that keeps its rows, which the driver rewr
 
 def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> None:
     cells, layout = math.prod(grid.shape), model.layout(readings)
-    width = layout.integers + REAL_WEIGHT * layout.reals
+    width = layout.integers + REAL_WEIGHT * (layout.reals + layout.bins)
     if cells > MAX_CELLS:
         raise ValueError(
             f"{' and '.join(grid.dims)} give {cells:,} cells, and a store holds {MAX_CELLS:,}. "
@@ -24,9 +24,9 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
     if cells * width > MAX_VALUES:
         raise ValueError(
             f"{cells:,} cells with {width:,} readings each (times x observables, and "
-            f"{REAL_WEIGHT} for each recorded value) give "
+            f"{REAL_WEIGHT} for each recorded value or bin) give "
             f"{cells * width:,} values, and a store holds {MAX_VALUES:,}. "
-            'Ask for fewer times, as in t = "1..10^5 log 200", or use several stores.'
+            'Ask for fewer times, as in t = "1..10^5 log 200", or fewer bins, or use several stores.'
         )
     if model.keeps_rows and (count := cells * width * trials) > MAX_KEPT:
         raise ValueError(
@@ -35,6 +35,6 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
         )
     if readings.samples and (count := cells * layout.sample_width * trials) > MAX_SAMPLES:
         raise ValueError(
-            f"samples would keep {count:,} values (cells x times x trials), and the limit is "
-            f"{MAX_SAMPLES:,}. Ask for fewer times or trials, or turn samples off."
+            f"samples would keep {count:,} values (cells x times or bins x trials), and the "
+            f"limit is {MAX_SAMPLES:,}. Ask for fewer times or trials, or turn samples off."
         )

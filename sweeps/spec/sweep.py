@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from cluster import settings
 from cluster.settings import Table
 from sweeps.spec import axes, real_axes, sweep_file
+from sweeps.spec import bins as bin_axes
 from sweeps.spec import parameters as parameter_axes
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
@@ -106,7 +107,8 @@ class Sweep:
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
     goes with neither. For a walk that calls `stop`, `t` may be left out. It is then the limit,
-    10^9, and S is the final territory.
+    10^9, and S is the final territory. `bins` gives each name that the walk tallies its bins' lower
+    edges, or "nodes".
 
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
     read as `columns`, `directed`, `weights` and `component` say. On it, on the torus and in the
@@ -132,6 +134,7 @@ class Sweep:
     lattice: str
     walk: choose.WalkChoice
     parameters: parameter_axes.Values = field(hash=False)
+    bins: bin_axes.Bins = field(hash=False)
     traps: tuple[float, ...] | None
     moves: int | None
     graph: Graph | None
@@ -166,6 +169,7 @@ class Sweep:
         start: object = None,
         cover: Axis | None = None,
         rel_error_of: str | None = None,
+        bins: Mapping[str, Axis] | None = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
@@ -198,7 +202,10 @@ class Sweep:
                 "passage_radii", () if passage_radii is None else passage_radii
             ),
             samples=_switch("samples", samples),
+            bins=bin_axes.checked(bins),
         )
+        asked = self.t, self.observables, self.passage_radii, self.samples, self.cover
+        vars(self).update(readings=Readings(*asked, bin_axes.for_readings(model, self.bins)))
         vars(self).update(rel_error_of=self._judged(rel_error_of))
         self._check()
 
@@ -250,7 +257,7 @@ class Sweep:
 
     @property
     def readings(self) -> Readings:
-        return Readings(self.t, self.observables, self.passage_radii, self.samples, self.cover)
+        return vars(self)["readings"]
 
     @property
     def model(self) -> Model:
@@ -289,15 +296,16 @@ KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
 
 def _overridden(table: Table, overrides: Table) -> Table:
     both = table | overrides
-    if isinstance(table.get("parameters"), Mapping) and isinstance(both["parameters"], Mapping):
-        both["parameters"] = {**table["parameters"], **both["parameters"]}
+    for key in ("parameters", "bins"):
+        if isinstance(table.get(key), Mapping) and isinstance(both[key], Mapping):
+            both[key] = {**table[key], **both[key]}
     return both
 
 
 def from_table(table: Table, overrides: Table | None = None) -> Sweep:
     """A sweep from a table of keys, with some replaced.
 
-    A parameter is replaced only if it is named again.
+    A parameter, or a tally's bins, is replaced only if it is named again.
     """
     return Sweep(**_overridden(table, overrides or {}))
 
@@ -340,6 +348,8 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
     table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
     table |= {"observables": list(readings.observables)} | grid.model.keys
+    if readings.bins:
+        table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
     parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}
     if parameters:
         table["parameters"] = parameters

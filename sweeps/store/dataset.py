@@ -68,6 +68,11 @@ def summary(ledger: Ledger) -> xr.Dataset:
         values = table.reshape(*grid.shape, *table.shape[1:])
         ds[name] = ((*grid.dims, *dims), values, {"long_name": long_name})
     trials = np.array([stored.done for stored in by_cell.values()], np.int64)
+    for tally in ledger.layout.tallies:
+        label = "node" if isinstance(tally.points[0], str) else "lower edge of the bin"
+        ds[tally.axis].attrs.update(
+            long_name=f"{tally.name}: {label}", weighted=int(tally.weighted)
+        )
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
     return cautions.noted(_named(ds), ledger)
 
@@ -152,6 +157,12 @@ def _variables(
     if quantity.censored:
         trials = np.array([[stored.done] for stored in by_cell.values()], np.int64)
         found[f"{name}_censored"] = trials - counts, quantity.censored
+    if quantity.is_tally:
+        covariances = np.full(shape, np.nan)
+        for i, stored in enumerate(by_cell.values()):
+            if stored.done:
+                covariances[i] = stored.sums.covariances(ledger.layout, name)
+        found[f"{name}_total_cov"] = covariances, f"{name}: covariance with the total over all bins"
     if quantity.has_reliable:
         is_reliable = counts >= statistics["least_values"]
         found[reliable_name(ledger, name)] = is_reliable, f"{quantity.long_name}: {RELIABLE}"

@@ -6,6 +6,7 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sweeps.store import corrections, versions
 from sweeps.store.cell_trials import CellTrials, Source, Span
@@ -22,6 +23,7 @@ _DIGEST_BYTES = 32
 # Marks the ledgers of writers that stop only on a reliable error bar. It stands in the model's
 # record, where version 1.2.0 passes over it, and leaves it out of its own commits.
 _STOPS_RELIABLE = "stops_reliable"
+_FIRST_READINGS = ("t", "observables", "passage_radii", "samples")  # older formats lack the others
 
 
 class Damaged(Exception):
@@ -46,7 +48,9 @@ def encode(ledger: Ledger) -> bytes:
     cells = sorted(ledger.cells.items())
     header = {
         "seed": ledger.seed,
-        "readings": {key: x for key, x in vars(ledger.readings).items() if x or key != "cover"},
+        "readings": {
+            key: x for key, x in vars(ledger.readings).items() if x or key in _FIRST_READINGS
+        },
         "cells": [_cell_entry(cell, stored) for cell, stored in cells],
         "software": ledger.software,
         "sample_bytes": ledger.sample_bytes,
@@ -77,6 +81,10 @@ def _entry(span: Span) -> list[int]:
     return [*span.source, span.first, span.sums.trials, len(span.sums.packed)]
 
 
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
 def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     stream = io.BytesIO(data)
     magic = re.fullmatch(_MAGIC + rb"([0-9]{1,6})\n", stream.readline())
@@ -97,9 +105,7 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
             for seed, version, first, trials, size in entry["spans"]
         ]
         cells[cell] = CellTrials(**entry)
-    samples = header["readings"].pop("samples")
-    lists = {key: tuple(values) for key, values in header["readings"].items()}
-    readings = Readings(**lists, samples=samples)
+    readings = Readings(**{key: _as_tuples(value) for key, value in header["readings"].items()})
     ledger = Ledger(model, **header | {"readings": readings, "cells": cells, "named": named})
     ledger.format_as_read = int(magic[1])
     if ledger.format_as_read < corrections.FIRST_RIGHT_FORMAT:

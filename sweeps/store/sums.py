@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from walkers.rows.layout import Layout
-from walkers.rows.sum_fields import POWER_WORDS, REAL_BITS, REAL_FIELDS, SMALLEST_REAL
+from walkers.rows.quantities import total_of
+from walkers.rows.sum_fields import BIN_FIELDS, POWER_WORDS, REAL_BITS, REAL_FIELDS, SMALLEST_REAL
 
 _ENDS = [8 * words for words in itertools.accumulate(POWER_WORDS, initial=0)]
 COLUMN_BYTES = _ENDS[-1]
 _PIECE_BYTES = 2**22
-_REAL_ENDS = [8 * words for words in itertools.accumulate(REAL_FIELDS.values(), initial=0)]
 
 
 class Statistics(NamedTuple):
@@ -36,8 +36,8 @@ class Sums:
     """Σx, Σx², Σx³ and Σx⁴ of every column over some trials.
 
     `packed` is the zlib stream of little-endian integers of fixed widths. None can overflow into
-    the next, so the whole of it adds as one long integer. Real columns, which have other
-    fields, follow the columns of whole numbers.
+    the next, so the whole of it adds as one long integer. Real columns and then bins, which
+    have other fields, follow the columns of whole numbers.
     """
 
     trials: int
@@ -80,12 +80,17 @@ class Sums:
             yield [int.from_bytes(raw[first + a : first + b], "little") for a, b in fields]
             first += ends[-1]
 
-    def of_reals(self, columns: range, integers: int) -> Iterator[tuple[int, Statistics]]:
-        """The count and the statistics of real columns, which follow `integers` integer columns."""
-        first = integers * COLUMN_BYTES + (columns.start - integers) * _REAL_ENDS[-1]
-        for fields in self._fields(first, _REAL_ENDS, len(columns)):
-            sums = dict(zip(REAL_FIELDS, fields, strict=True))
-            yield sums[0], _of_reals(sums)
+    def _reals(
+        self, layout: Layout, name: str, points: slice = slice(None)
+    ) -> Iterator[dict[int | str, int]]:
+        """The fields of a real quantity at each of these points."""
+        quantity = layout.quantities[name]
+        fields = BIN_FIELDS if quantity.is_tally else REAL_FIELDS
+        ends = [8 * words for words in itertools.accumulate(fields.values(), initial=0)]
+        wanted = range(quantity.size)[points]
+        first = layout.first_bytes[name] + wanted.start * ends[-1]
+        for values in self._fields(first, ends, len(wanted)):
+            yield dict(zip(fields, values, strict=True))
 
     def statistics(self, columns: range, scale: int = 1) -> list[Statistics]:
         """The statistics of x / scale. Each is exact until its last division."""
@@ -97,7 +102,7 @@ class Sums:
         """At each of a quantity's points: how many trials gave a value, and the statistics."""
         quantity, columns = layout.quantities[name], layout.values(name)[points]
         if quantity.real:
-            return list(self.of_reals(columns, layout.integers))
+            return [(sums[0], _of_reals(sums)) for sums in self._reals(layout, name, points)]
         statistics = self.statistics(columns, quantity.scale)
         if not quantity.censored:
             return [(self.trials, each) for each in statistics]
@@ -106,6 +111,17 @@ class Sums:
         return [
             (self.trials - lost, NO_STATISTICS if lost else each)
             for lost, each in zip(censored, statistics, strict=True)
+        ]
+
+    def covariances(self, layout: Layout, tally: str) -> list[float]:
+        """The sample covariance of each of a tally's bins with the total over all its bins."""
+        (total,), n = self._reals(layout, total_of(tally)), self.trials
+        if n < 2:
+            return [math.nan] * layout.quantities[tally].size
+        return [
+            (n * (x["product"] - x["-product"]) - (x[1] - x[-1]) * (total[1] - total[-1]))
+            / (n * (n - 1) * 4**REAL_BITS)
+            for x in self._reals(layout, tally)
         ]
 
     def at_last_point(self, layout: Layout, name: str) -> tuple[int, Statistics]:
@@ -119,7 +135,7 @@ class Sums:
         return {}
 
 
-def _of_reals(sums: dict[int, int]) -> Statistics:
+def _of_reals(sums: dict[int | str, int]) -> Statistics:
     """From the fields of a real column. Σx⁴ is above 0 even if every value was rounded to 0."""
     n, powers = sums[0], [sums[k] - sums.get(-k, 0) for k in range(1, 5)]
     if sums[4] and not sums[2]:

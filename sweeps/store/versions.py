@@ -26,7 +26,13 @@ _FEATURES = {
         *(f"territory.{name}" for name in ("start", "step", "degree", "neighbour")),
         *(f"territory.{name}" for name in ("distance", "position", "get", "set")),
     },
-    4: {"rel_error_of", "territory.chance", "territory.period"},
+    4: {
+        "rel_error_of",
+        "territory.chance",
+        "territory.period",
+        "territory.tally",
+        "the walk discovery",
+    },
 }
 
 

@@ -24,7 +24,7 @@ def export(ds: xr.Dataset, output: Location) -> list[Path]:
     """Write FILE.nc or FILE.csv, and return the files written. No file is left half written.
 
     A tidy table has one kind of row, so passage times go to FILE.passage.csv, a walk's results to
-    FILE.results.csv, and samples to FILE.samples.csv and the like.
+    FILE.results.csv, a tally to FILE.NAME_bin.csv, and samples to FILE.samples.csv and the like.
     """
     path, outdated = expanded(output), []
     writers: dict[Path, Callable[[Path, Callable[[], None]], None]] = {}
@@ -33,10 +33,8 @@ def export(ds: xr.Dataset, output: Location) -> list[Path]:
     elif path.suffix.lower() == ".csv":
         for infix, table in csv_tables.split(ds).items():
             target = path.with_name(path.stem + infix + path.suffix)
-            if table is not None:
-                writers[target] = partial(csv_tables.write, table)
-            elif csv_tables.is_exported(target, infix):
-                outdated.append(target)
+            writers[target] = partial(csv_tables.write, table)
+        outdated = [table for table in csv_tables.exported(path) if table not in writers]
     else:
         raise ValueError(f"Cannot tell the format of {output}. End its name in .csv or .nc.")
     with Stop().listening() as stop, contextlib.ExitStack() as replacements:

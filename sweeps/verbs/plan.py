@@ -115,7 +115,7 @@ def _store_bytes(ledger: Ledger, trials: np.ndarray, sample_bytes: np.ndarray) -
     """The store's size once each cell has so many more trials, with so many bytes to a sample."""
     layout, model = ledger.layout, ledger.model
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
-    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * layout.reals))
+    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * (layout.reals + layout.bins)))
     if model.keeps_rows:
         size += 16 * layout.width * float(trials.sum() + ledger.done)
     size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + ledger.sample_bytes)

@@ -47,7 +47,9 @@ def warn_of_results(ds: xr.Dataset, ledger: Ledger) -> None:
             _warn_of_censored(ds, quantity)
         if quantity.real and not quantity.axis:
             _warn_of_missing(ds, quantity.name)
-        if quantity.has_reliable:
+        if quantity.is_tally:
+            _say_which_bins(ds, quantity.name, reliable_name(ledger, quantity.name))
+        elif quantity.has_reliable:
             _warn_of_unreliable(ds, quantity, reliable_name(ledger, quantity.name))
     _warn_of_capped(ledger)
 
@@ -77,6 +79,16 @@ def _warn_of_missing(ds: xr.Dataset, name: str) -> None:
             "Warning: %s of %s trials gave no %s, and its mean leaves them out. If they ran "
             "out of time, that biases it: run a new store to a later t.",
             *(f"{missing:,}", f"{int(ds.trials.sum()):,}", name),
+        )
+
+
+def _say_which_bins(ds: xr.Dataset, name: str, flag: str) -> None:
+    """A histogram's tail always has bins with few entries, so this is no warning."""
+    has_varied = ds[f"{name}_var"] > 0
+    if few := int((has_varied & ~ds[flag]).sum()):
+        log.info(
+            "%s of the %s bins of %s that vary have too few entries for a reliable error. See %s.",
+            *(f"{few:,}", f"{int(has_varied.sum()):,}", name, flag),
         )
 
 

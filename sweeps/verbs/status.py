@@ -78,7 +78,9 @@ def status(store: Location) -> xr.Dataset:
         ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
     if ledger.wrong_results:
         log.warning("Warning: %s holds %s.", place, ledger.what_is_wrong)
-    recorded = [each.name for each in ledger.layout.quantities.values() if each.real]
+    recorded = [
+        each.name for each in ledger.layout.quantities.values() if each.real and each.sampled
+    ]
     if recorded:
         ds.attrs["recorded"] = recorded
     if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:

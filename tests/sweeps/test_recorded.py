@@ -18,7 +18,7 @@ import analysis
 import sweeps
 from sweeps import Sweep
 from tests.commands import assert_opens_whole, assert_same, call
-from tests.datasets import computed, empty, real_sums_of
+from tests.datasets import computed, empty, real_statistics, real_sums_of
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
 from tests.stores import interrupted
@@ -49,7 +49,7 @@ def test_sums_of_reals_are_those_of_exact_arithmetic_in_any_grouping(values, cut
     assert (
         real_sums_of([np.nan, *values[cut:]]) + real_sums_of(values[:cut][::-1])
     ).packed == whole.packed
-    ((count, found),), exact = whole.of_reals(range(1), 0), list(map(Fraction, values))
+    ((count, found),), exact = real_statistics(whole), list(map(Fraction, values))
     assert count == len(values)
     assert found[:2] == (float(statistics.mean(exact)), float(statistics.variance(exact)))
 
@@ -67,12 +67,14 @@ def test_every_field_of_many_real_columns_is_exact_where_carries_run_far(monkeyp
             terms = [abs(x) ** abs(power) for x in units if power % 2 == 0 or x * power > 0]
             expected.append(sum(terms).to_bytes(8 * words, "little"))
     assert zlib.decompress(sums.packed) == b"".join(expected)
-    assert [n for n, _ in sums.of_reals(range(3, 24), 0)] == [*np.isfinite(table).sum(axis=0)[3:]]
+    assert [n for n, _ in real_statistics(sums, 24, slice(3, None))] == [
+        *np.isfinite(table).sum(axis=0)[3:]
+    ]
 
 
 def test_a_value_below_the_range_is_rounded_to_its_last_bit():
     for value in (3e-40, -7e-46):
-        ((_, found),) = real_sums_of([value]).of_reals(range(1), 0)
+        ((_, found),) = real_statistics(real_sums_of([value]))
         assert abs(found.mean - value) <= 2.0**-153
 
 

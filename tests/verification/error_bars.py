@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.datasets import real_sums_of
+from tests.datasets import real_statistics, real_sums_of
 
 SEEDS, TRIALS, FAR = 200, 1000, 4.5
 
@@ -23,7 +23,7 @@ LAWS = MILD | {
 
 def statistics_of(values):
     """Through the exact sums that a store keeps."""
-    ((_, found),) = real_sums_of(values).of_reals(range(1), 0)
+    ((_, found),) = real_statistics(real_sums_of(values))
     return found
 
 

@@ -3,6 +3,7 @@
 Each quantity takes a column for each of its points, in the order of `Model.quantities`. A censored
 quantity is followed by as many flags, each 1 where the trial has no value. Real quantities come
 last. Their columns hold the bits of a float64, which is NaN where the trial gave no value.
+Tallies are not in the row: their `Entries` come beside it.
 
 The functions after `Columns` are plain Python here, and `writing` compiles them.
 """
@@ -18,7 +19,7 @@ import numpy as np
 from numpy import uint64
 
 from walkers.rows.quantities import BUILT_IN, Quantity
-from walkers.rows.sum_fields import POWER_WORDS, REAL_FIELDS
+from walkers.rows.sum_fields import BIN_FIELDS, POWER_WORDS, REAL_FIELDS
 
 # Indices into `Columns.starts`.
 S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
@@ -36,21 +37,54 @@ def sites_to_cover(share: float, size: int) -> int:
     return math.ceil((Fraction(written) - Fraction(51, 100) * last_digit) * size)
 
 
+class Entries(NamedTuple):
+    """What some trials have tallied under one name: the bins that each has used, and its totals."""
+
+    ends: np.ndarray  # for each trial, the place after its last entry
+    bins: np.ndarray
+    values: np.ndarray
+
+    def table(self, bins: int) -> np.ndarray:
+        """The values over (trial, bin)."""
+        table = np.zeros((len(self.ends), bins))
+        trials = np.repeat(np.arange(len(self.ends)), np.diff(self.ends, prepend=0))
+        table[trials, self.bins] = self.values
+        return table
+
+
+class Outcomes(NamedTuple):
+    """All that some consecutive trials yield."""
+
+    rows: np.ndarray
+    tallies: dict[str, Entries]
+
+
+def _sum_bytes(quantity: Quantity) -> int:
+    """The size of the exact sums of one of its columns."""
+    if not quantity.real:
+        return 8 * sum(POWER_WORDS)
+    return 8 * sum((BIN_FIELDS if quantity.is_tally else REAL_FIELDS).values())
+
+
 class Layout:
+    """The quantities come in the order of their sums: whole numbers, real ones, and tallies."""
+
     def __init__(self, quantities: Sequence[Quantity]) -> None:
         self.quantities = {each.name: each for each in quantities}
         widths = [each.size * (2 if each.censored else 1) for each in quantities]
-        *starts, self.width = itertools.accumulate(widths, initial=0)
-        self._starts = dict(zip((each.name for each in quantities), starts, strict=True))
-        self.reals = sum(each.size for each in quantities if each.real)
+        sizes = [width * _sum_bytes(each) for each, width in zip(quantities, widths, strict=True)]
+        *starts, columns = itertools.accumulate(widths, initial=0)
+        *first_bytes, self.sum_bytes = itertools.accumulate(sizes, initial=0)
+        names = [each.name for each in quantities]
+        self._starts = dict(zip(names, starts, strict=True))
+        self.first_bytes = dict(zip(names, first_bytes, strict=True))  # among the sums
+        self.tallies = [each for each in quantities if each.is_tally]
+        self.bins = sum(each.size for each in self.tallies)
+        self.width = columns - self.bins
+        self.reals = sum(each.size for each in quantities if each.real) - self.bins
         self.integers = self.width - self.reals
         self.sampled = [each for each in quantities if each.sampled]
         self.sample_width = sum(each.size for each in self.sampled)
-
-    @property
-    def sum_bytes(self) -> int:
-        """The size of the exact sums of such rows."""
-        return 8 * (self.integers * sum(POWER_WORDS) + self.reals * sum(REAL_FIELDS.values()))
 
     def values(self, name: str) -> range:
         return range(self._starts[name], self._starts[name] + self.quantities[name].size)
@@ -65,10 +99,13 @@ class Layout:
         values = rows[..., self.values(name).start : self.values(name).stop]
         return values.view(np.float64) if self.quantities[name].real else values
 
-    def samples(self, rows: np.ndarray) -> np.ndarray:
-        """What a store keeps of these rows. S is kept as its increases, which compress well."""
-        parts = []
+    def samples(self, outcomes: Outcomes) -> np.ndarray:
+        """What a store keeps of these trials. S is kept as its increases, which compress well."""
+        rows, parts = outcomes.rows, []
         for each in self.sampled:
+            if each.is_tally:
+                parts.append(outcomes.tallies[each.name].table(each.size).view(np.int64))
+                continue
             values = self.part(rows, each.name).view(np.int64)
             if each.censored:
                 values = np.where(rows[:, self.flags(each.name)], _CENSORED, values)

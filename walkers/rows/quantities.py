@@ -1,10 +1,12 @@
 """What a sweep can ask to be read from each trial, and the built-in quantities."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
 RADIUS_SCALE = 2**32
+
+Points = tuple[Any, ...]  # of an axis: ascending numbers, or the names of nodes
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Readings:
     passage_radii: tuple[int, ...] = ()
     samples: bool = False
     cover: tuple[float, ...] = ()  # shares of the sites, ascending
+    bins: tuple[tuple[str, Points], ...] = ()  # of each tallied name, in the order of the names
 
     @property
     def more_than_S(self) -> bool:
@@ -33,7 +36,7 @@ class Quantity(NamedTuple):
     name: str
     long_name: str
     axis: str = "t"  # empty for one value in a trial
-    points: tuple[float, ...] = ()
+    points: Points = ()
     symbol: str = ""  # for figures, in TeX
     key: str = "observables"  # the sweep key that asks for it
     scale: int = 1  # a row holds the value times this, as a whole number
@@ -44,6 +47,9 @@ class Quantity(NamedTuple):
     real: bool = False  # whether its values are floats, which may be missing, and not whole numbers
     sampled: bool = False  # whether `samples` keeps each trial's values
     has_reliable: bool = False  # whether a dataset says if its error bars can be trusted
+    # A tally is real, and mostly 0. So it is not in the row, but in a list of `Entries`.
+    is_tally: bool = False
+    weighted: bool = False  # whether a tally adds other weights than 1
 
     @property
     def size(self) -> int:
@@ -59,6 +65,8 @@ class Quantity(NamedTuple):
             ends.append("count")
         if self.sampled:
             ends.append("samples")
+        if self.is_tally:
+            ends.append("total_cov")
         return [f"{self.name}_{end}" for end in ends]
 
 
@@ -99,6 +107,11 @@ BUILT_IN = {
     )
 }
 OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
+
+
+def total_of(tally: str) -> str:
+    """The name of the quantity that is a trial's sum over all of a tally's bins."""
+    return f"{tally}_total"
 
 
 def built_in(readings: Readings) -> list[Quantity]:

@@ -68,7 +68,7 @@ def _add_powers(
 
 
 @called
-def _add_at(column: np.ndarray, place: int, value: int) -> None:
+def add_at(column: np.ndarray, place: int, value: int) -> None:
     """Add a number to the little-endian integer that has a byte at this place."""
     never_inline()
     while value:
@@ -77,22 +77,28 @@ def _add_at(column: np.ndarray, place: int, value: int) -> None:
 
 
 @inlined
-def _add_value(column: np.ndarray, bits: int) -> None:
+def add_value(column: np.ndarray, bits: int) -> None:
     digits, shift = bits & (2**_FRACTION - 1) | 2**_FRACTION, (bits >> _FRACTION & 0x7FF) - _UNIT
     if shift < 0:  # below 10^-30, so rounded to the nearest multiple
         digits, shift = ((digits >> min(-shift - 1, 63)) + 1) >> 1, 0
         if not digits:
-            _add_at(column, _POSITIVE[4], 1)
+            add_at(column, _POSITIVE[4], 1)
     carries = _add_powers(column, digits << (shift & 7), shift >> 3, bits < 0)
     if carries:
         for k in range(1, 5):
             start = _NEGATIVE[k] if bits < 0 else _POSITIVE[k]
-            _add_at(column, start + k * (8 + (shift >> 3)) + _SPARE_BYTES, carries >> k & 1)
+            add_at(column, start + k * (8 + (shift >> 3)) + _SPARE_BYTES, carries >> k & 1)
 
 
 @inlined
-def _is_count(value: float) -> bool:
+def is_count(value: float) -> bool:
     return (value >= 0) & (value < _ROUNDER) & (value + _ROUNDER - _ROUNDER == value)
+
+
+@inlined
+def add_whole(column: np.ndarray, power: int, value: int) -> None:
+    """Add a whole number, not negative, to the sum of a power."""
+    add_at(column, _POSITIVE[power] + power * (REAL_BITS // 8), value)
 
 
 @kernel
@@ -108,15 +114,15 @@ def accumulate(
         values, whole, others = rows[uint64(i)][first:], counts[uint64(i)], 0
         for k in range(len(totals)):  # without a branch, so that LLVM vectorises it
             value = values[uint64(k)]
-            kept = value if _is_count(value) else 0.0
+            kept = value if is_count(value) else 0.0
             whole[uint64(k)] = np.float64(kept + _ROUNDER).view(int64) & (2**_FRACTION - 1)
-            others += not _is_count(value)
+            others += not is_count(value)
         for k in range(len(totals) if others else 0):
             value = values[uint64(k)]
             if value != value:
                 missing[uint64(k)] += 1
-            elif not _is_count(value):
-                _add_value(totals[uint64(k)], np.float64(value).view(int64))
+            elif not is_count(value):
+                add_value(totals[uint64(k)], np.float64(value).view(int64))
 
 
 @kernel
@@ -124,10 +130,10 @@ def finish(totals: np.ndarray, values: np.ndarray, of_counts: np.ndarray) -> Non
     """Complete `totals` by each column's number of values, and by the bytes of its `power_sums`."""
     for k in range(len(totals)):
         column, byte = totals[uint64(k)], 0
-        _add_at(column, 0, values[uint64(k)])
+        add_at(column, 0, values[uint64(k)])
         for power in range(1, 5):
             start = _POSITIVE[power] + power * (REAL_BITS // 8)
             for place in range(start, start + 8 * POWER_WORDS[power - 1]):
                 if of_counts[uint64(k), uint64(byte)]:
-                    _add_at(column, place, int64(of_counts[uint64(k), uint64(byte)]))
+                    add_at(column, place, int64(of_counts[uint64(k), uint64(byte)]))
                 byte += 1

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from walkers.rows import power_sums, real_sums
-from walkers.rows.layout import Layout
+from walkers.rows import bin_sums, power_sums, real_sums
+from walkers.rows.layout import Entries, Layout, Outcomes
+from walkers.rows.quantities import total_of
 
 _PIECE = 4096  # real columns that are finished at a time
 
@@ -37,14 +38,31 @@ class _RealColumns:
             yield totals
 
 
+class _Bins:
+    """The sums of one tally."""
+
+    def __init__(self, bins: int) -> None:
+        self._sums, self._waiting = bin_sums.zeros(bins)
+
+    def add(self, entries: Entries, totals: np.ndarray) -> None:
+        bin_sums.accumulate(self._sums, self._waiting, *entries, np.ascontiguousarray(totals))
+
+    def pieces(self, trials: int) -> Iterator[np.ndarray]:
+        for first in range(0, len(self._sums), _PIECE):
+            part = slice(first, first + _PIECE)
+            bin_sums.finish(sums := self._sums[part].copy(), self._waiting[part], trials)
+            yield sums
+
+
 class RowSums:
     """Σx, Σx², Σx³ and Σx⁴ of each column, over the rows that are added."""
 
     def __init__(self, layout: Layout) -> None:
-        self.trials = 0
+        self.trials, self._layout = 0, layout
         self._integers = power_sums.zeros(layout.integers)
-        reals = [name for name, quantity in layout.quantities.items() if quantity.real]
+        reals = [x.name for x in layout.quantities.values() if x.real and not x.is_tally]
         self._reals = [_RealColumns(layout.values(name)) for name in reals]
+        self._tallies = {each.name: _Bins(each.size) for each in layout.tallies}
 
     @staticmethod
     def compile(layout: Layout) -> None:
@@ -55,12 +73,19 @@ class RowSums:
         if layout.reals:
             (columns := _RealColumns(range(1))).add(no_rows)
             list(columns.pieces(0))
+        if layout.tallies:
+            none = Entries(np.zeros(0, np.int64), np.zeros(0, np.uint32), np.zeros(0))
+            (bins := _Bins(1)).add(none, np.zeros(0))
+            list(bins.pieces(0))
 
-    def add(self, rows: np.ndarray) -> None:
+    def add(self, outcomes: Outcomes) -> None:
+        rows = outcomes.rows
         self.trials += len(rows)
         power_sums.accumulate(self._integers, rows)
         for columns in self._reals:
             columns.add(rows)
+        for name, bins in self._tallies.items():
+            bins.add(outcomes.tallies[name], self._layout.part(rows, total_of(name))[:, 0])
 
     def pieces(self) -> Iterator[np.ndarray]:
         """The bytes that a store keeps, in order. After this no more rows may be added."""
@@ -68,3 +93,5 @@ class RowSums:
         yield self._integers
         for columns in self._reals:
             yield from columns.pieces(self.trials)
+        for bins in self._tallies.values():
+            yield from bins.pieces(self.trials)

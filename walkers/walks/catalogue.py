@@ -11,7 +11,7 @@ from walkers.walks.reading.source import WalkText
 _FOLDER = Path(__file__).with_name("shipped")
 
 SHIPPED = {path.stem: path for path in sorted(_FOLDER.glob("[a-z]*.py"))}
-WITH_PLAIN_WALKERS = ("common", "displacement")  # they differ only in what they record
+WITH_PLAIN_WALKERS = ("common", "discovery", "displacement")  # they differ in what they record
 NEVER_JUMPING = (*WITH_PLAIN_WALKERS, "avoiding")
 
 

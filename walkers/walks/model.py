@@ -11,7 +11,7 @@ from typing import Any
 from walkers.graphs.graph import Tables
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
-from walkers.model import Cell, Model, Rows
+from walkers.model import Cell, Model, Pieces, Rows
 from walkers.names import Record, walk_title
 from walkers.rows.quantities import Quantity, Readings
 from walkers.traces import Progress, Trace
@@ -196,6 +196,12 @@ class Walk(Model):
         from walkers.walks.running.runner import Runner
 
         return Runner(code, self.medium, cell, readings, seed).run
+
+    def outcomes(self, cell: Cell, readings: Readings, seed: int) -> Pieces:
+        code = self._running
+        from walkers.walks.running.runner import Runner
+
+        return Runner(code, self.medium, cell, readings, seed).outcomes
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
         if not self.medium.has_positions:

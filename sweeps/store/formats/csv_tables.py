@@ -1,6 +1,8 @@
 """A dataset as tidy CSV tables."""
 
+import glob
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from pathlib import Path
@@ -16,6 +18,7 @@ log = logging.getLogger(__name__)
 # What a table's name gains from the axis of its quantities. Samples add ".samples" after that.
 _INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in BUILT_IN.values()}
 _INFIXES |= {"t": "", "": ".results"}
+_BIN = re.compile(r"\w+_bin")  # the axis of a tally, which names its table
 _ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)
 _OF_PARAMETERS = 2  # their place in that order
 _ROWS = 2**18  # the rows that are held in memory at a time
@@ -30,15 +33,16 @@ def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
     if len(own_axes) > 1 or not cell <= set(variable.dims):
         return None
     axis = str(own_axes.pop()) if own_axes else ""
-    if axis not in _INFIXES:
+    if axis not in _INFIXES and not _BIN.fullmatch(axis):
         return None
+    infix = _INFIXES.get(axis, f".{axis}")
     if "trial" in variable.dims or str(variable.name).endswith("_samples"):
-        return _INFIXES[axis] + ".samples"
-    return _INFIXES[axis]
+        return infix + ".samples"
+    return infix
 
 
-def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
-    """The dataset of each table, by the addition to its name. None where there is no such table."""
+def split(ds: xr.Dataset) -> dict[str, xr.Dataset]:
+    """The dataset of each table, by the addition to its name."""
     main = "ln_survival" if "ln_survival" in ds.data_vars else "S_mean"
     if main not in ds:
         raise ValueError(f"There is no {main} to make a table of. Export to FILE.nc.")
@@ -50,8 +54,8 @@ def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
         groups[infix].append(name)
     if left := groups.pop(None, None):
         log.warning("Left out, as no table has their rows: %s.", ", ".join(sorted(map(str, left))))
-    tables = dict.fromkeys(infix + end for end in ("", ".samples") for infix in _INFIXES.values())
-    for infix, names in groups.items():
+    tables = {}
+    for infix, names in sorted(groups.items(), key=lambda group: _place(str(group[0]))):
         ordered = [name for name in ds.data_vars if name in names]
         if not str(infix).endswith(".samples"):
             ordered.insert(0, "trials")
@@ -59,7 +63,24 @@ def split(ds: xr.Dataset) -> dict[str, xr.Dataset | None]:
     return tables
 
 
-def is_exported(path: Path, infix: str) -> bool:
+def _place(infix: str) -> tuple[bool, int]:
+    """Where a table stands among the files that are written."""
+    known, kind = list(_INFIXES.values()), infix.removesuffix(".samples")
+    return kind != infix, known.index(kind) if kind in known else len(known)
+
+
+def exported(path: Path) -> list[Path]:
+    """The tables that an earlier export to this name has left."""
+    found = []
+    for other in sorted(path.parent.glob(f"{glob.escape(path.stem)}.*{path.suffix}")):
+        infix = other.stem.removeprefix(path.stem)
+        kind = infix.removesuffix(".samples")
+        if (kind in _INFIXES.values() or _BIN.fullmatch(kind[1:])) and _is_table(other, infix):
+            found.append(other)
+    return found
+
+
+def _is_table(path: Path, infix: str) -> bool:
     """Whether this file is a table of that kind."""
     if not path.is_file():
         return False
@@ -78,6 +99,8 @@ def _rank(dim: str, ds: xr.Dataset) -> int:
     """Where a dimension's column stands in a table."""
     if dim == "share" and "t" in ds.dims:  # a table has one axis, so this is a parameter
         return _OF_PARAMETERS
+    if any(f"{dim.removesuffix('_bin')}_{end}" in ds for end in ("mean", "samples")):
+        return _ORDER["t"]
     return _ORDER.get(dim, _OF_PARAMETERS)
 
 

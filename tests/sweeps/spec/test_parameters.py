@@ -51,7 +51,9 @@ def test_other_text_is_refused_by_its_cause(given, cause):
 
 
 def test_a_flag_replaces_one_parameter_of_a_file_and_the_keys_give_the_sweep_back():
-    sweep = Sweep.load("percolation", parameters=parameters.of_flags(["min_cluster=10^3, 50"]))
+    sweep = Sweep.load(
+        "percolation", parameters=parameters.of_flags("--set", "", ["min_cluster=10^3, 50"])
+    )
     assert sweep.parameters == {"min_cluster": (50, 1000), "p": (0.59274605079, 0.7, 0.9)}
     assert from_table(to_table(sweep)) == sweep
     assert Sweep(N=1, t=1, trials=1, lattice=" FCC").d == (3,)

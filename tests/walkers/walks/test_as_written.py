@@ -91,7 +91,8 @@ def walk(territory, d, N, rng, alpha=-2):
 def test_a_sound_walk_gets_no_warning(warnings_of, tmp_path, name):
     walk = written(tmp_path, SOUND) if name == "sound" else name
     walk = Walk.of_file(path) if (path := FOLDER / f"{name}.py").exists() else walk
-    assert warnings_of(walk, N=[1, 12]) == []
+    keys = {"bins": {"tau": 1, "wait": 1}} if name == "discovery" else {"N": [1, 12]}
+    assert warnings_of(walk, **keys) == []
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,9 @@ def _is_literal(node: ast.AST) -> bool:
 
 
 def _outcome(runner: Runner) -> Outcome:
-    return runner.state.row.copy(), runner.state.last.copy()
+    """The row without the tallies' totals, which only compiled code adds up, and the last sites."""
+    width = runner.layout.width - len(runner.layout.tallies)
+    return runner.state.row[:width].copy(), runner.state.last.copy()
 
 
 def _agree(runner: Runner, one: Outcome, other: Outcome) -> bool:

@@ -1,16 +1,19 @@
 """A walk's text with all that is known of it before a trial runs."""
 
 import ast
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from walkers.names import Record
-from walkers.rows.quantities import Quantity, Readings
+from walkers.rows.quantities import Quantity, Readings, total_of
 from walkers.walks.reading import idioms, loading, usage, values
 from walkers.walks.reading.essentials import meaning, tree
 from walkers.walks.reading.helpers import WithOptions, own_function
 from walkers.walks.reading.recorded import Recorded, recorded
 from walkers.walks.reading.source import WalkText, has_foreign_imports, require_rules
+
+_ONE_BIN = (-math.inf,)  # for a caller that wants no tallies, such as `simulate`
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Code:
         return cls(
             WalkText(record["source"], ((1, name, 1),)),
             record["parameters"],
-            Recorded(tuple(record.get("records", ())), tuple(record.get("results", ()))),
+            Recorded(*(tuple(record.get(key, ())) for key in Recorded._fields)),
             record.get("values"),
             tuple(record.get("options", ())),
             record.get("has_lists", False),
@@ -73,7 +76,21 @@ class Code:
         once = each._replace(axis="", points=())
         records = [each._replace(name=name, long_name=name) for name in self.recorded.records]
         results = [once._replace(name=name, long_name=name) for name in self.recorded.results]
-        return records + results
+        totals, tallies = [], []
+        for name in self.recorded.tallies:
+            long_name = f"{name}, over all bins"
+            totals.append(Quantity(total_of(name), long_name, "", key="walk", real=True))
+            tallies.append(
+                each._replace(
+                    name=name,
+                    long_name=name,
+                    axis=f"{name}_bin",
+                    points=dict(readings.bins).get(name, _ONE_BIN),
+                    is_tally=True,
+                    weighted=name in self.recorded.weighted,
+                )
+            )
+        return records + results + totals + tallies
 
     @cached_property
     def uses(self) -> frozenset[str]:

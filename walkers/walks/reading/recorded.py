@@ -10,56 +10,80 @@ from walkers.walks.reading.source import WalkText
 
 MAX_NAMES = 100
 
+# Each method that takes a name, with its arguments.
+_ARGUMENTS = {
+    "record": ("name", "value"),
+    "result": ("name", "value"),
+    "tally": ("name", "x", "weight"),
+}
+_REQUIRED = 2
+
 
 class Recorded(NamedTuple):
     records: tuple[str, ...] = ()  # at each time step
     results: tuple[str, ...] = ()  # once in a trial
+    tallies: tuple[str, ...] = ()  # any number of times
+    weighted: tuple[str, ...] = ()  # the tallies that are given a weight
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        """All recorded names. Compiled code knows a name by its index here."""
-        return self.records + self.results
+    def number(self, name: str) -> int:
+        """The number by which compiled code knows a name. Tallies are counted apart."""
+        return (self.tallies if name in self.tallies else self.records + self.results).index(name)
 
 
 def _calls(module: ast.Module) -> Iterator[tuple[str, ast.Call]]:
-    """Each call of `record` or `result`, with its arguments made positional."""
-    methods = {"record", "result"} - methods_of_classes(module)
+    """Each call of those methods, with its arguments made positional."""
+    methods = _ARGUMENTS.keys() - methods_of_classes(module)
     for node in ast.walk(module):
         if isinstance(node, ast.Call) and (method := getattr(node.func, "attr", "")) in methods:
             named = {keyword.arg: keyword.value for keyword in node.keywords}
-            if sorted(map(str, named)) == ["name", "value"][len(node.args) :]:
-                node.args += [named[key] for key in ("name", "value") if key in named]
+            following = _ARGUMENTS[method][len(node.args) :][: len(named)]
+            if named.keys() == set(following):
+                node.args += [named[key] for key in following]
                 node.keywords = []
             yield method, node
 
 
+def _name(source: WalkText, method: str, call: ast.Call) -> str:
+    arguments = _ARGUMENTS[method]
+    fits = _REQUIRED <= len(call.args) <= len(arguments) and not call.keywords
+    if not fits or not isinstance(name := getattr(call.args[0], "value", None), str):
+        raise source.mistake(
+            call.lineno,
+            f'write territory.{method}("name", {", ".join(arguments[1:])}), with the name spelled '
+            "out in quotes: a sweep must know its variables before it runs.",
+        )
+    if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
+        raise source.mistake(
+            call.lineno,
+            f"{name[:80]!r} becomes the name of a variable, so it must be up to 60 letters, "
+            "digits and underscores, with a letter first.",
+        )
+    return name
+
+
 def recorded(source: WalkText) -> Recorded:
     found: dict[str, str] = {}
+    weighted = set()
     for method, call in sorted(_calls(tree(source.text)), key=lambda pair: pair[1].lineno):
-        name = getattr(call.args[0], "value", None) if len(call.args) == 2 else None
-        if not isinstance(name, str):
-            raise source.mistake(
-                call.lineno,
-                f'write territory.{method}("name", value), with the name spelled out in quotes: a '
-                "sweep must know its variables before it runs.",
-            )
-        if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
-            raise source.mistake(
-                call.lineno,
-                f"{name[:80]!r} becomes the name of a variable, so it must be up to 60 letters, "
-                "digits and underscores, with a letter first.",
-            )
+        name = _name(source, method, call)
         if found.setdefault(name, method) != method:
-            raise source.mistake(call.lineno, f"{name} is both a record and a result. Rename one.")
+            both = " and a ".join(sorted([found[name], method]))
+            raise source.mistake(call.lineno, f"{name} is both a {both}. Rename one.")
+        if len(call.args) > _REQUIRED:
+            weighted.add(name)
     if len(found) > MAX_NAMES:
         raise source.mistake(None, f"a walk may record {MAX_NAMES} names, not {len(found)}.")
-    records = tuple(name for name, method in found.items() if method == "record")
-    return Recorded(records, results=tuple(name for name in found if name not in records))
+    records, results, tallies = (
+        tuple(name for name in found if found[name] == method) for method in _ARGUMENTS
+    )
+    return Recorded(records, results, tallies, tuple(sorted(weighted)))
 
 
-def numbered(module: ast.Module, names: tuple[str, ...]) -> ast.Module:
-    """The tree with each recorded name replaced by its index."""
-    for _, call in _calls(module):
-        place = names.index(call.args[0].value)  # type: ignore[attr-defined]
-        call.args[0] = ast.copy_location(ast.Constant(place), call.args[0])
+def numbered(module: ast.Module, names: Recorded) -> ast.Module:
+    """The tree with each recorded name replaced by its number, and each tally given its weight."""
+    for method, call in _calls(module):
+        number = names.number(call.args[0].value)  # type: ignore[attr-defined]
+        call.args[0] = ast.copy_location(ast.Constant(number), call.args[0])
+        if len(call.args) < len(_ARGUMENTS[method]):
+            call.args.append(ast.copy_location(ast.Constant(1.0), call))
     return module

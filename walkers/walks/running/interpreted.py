@@ -12,15 +12,15 @@ from numba import types
 
 from walkers.jit.cache import cached
 from walkers.jit.hints import Compiled
+from walkers.rows.layout import Layout
 from walkers.user_text import did_you_mean
-from walkers.walks.running import measuring, moving, precompiled, visiting
+from walkers.walks.running import bins, measuring, moving, precompiled, tallying, visiting
 from walkers.walks.running.state import S, T
 from walkers.walks.running.territory_type import PackedState, Territory, TerritoryType
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
-_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW, _CHANCE, _RESULT = range(
-    8, 18
-)
+_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
+_CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL = range(16, 20)
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -45,6 +45,10 @@ def _call(
         measuring.record(territory, a, real)
     elif method == _RESULT:
         measuring.result(territory, a, real)
+    elif method == _TALLY_WHOLE:
+        tallying.tally_whole(territory, a, b, real)
+    elif method == _TALLY_REAL:
+        tallying.tally_real(territory, a, np.int64(b).view(np.float64), real)  # type: ignore[arg-type]
     elif method == _STEP:
         answer = moving.step(territory, a, real)
     elif method == _DEGREE:
@@ -111,9 +115,11 @@ def _real(value: object) -> float:
 class Interpreted:
     """The territory of one trial, which raises `Enough` after so many seconds."""
 
-    def __init__(self, packed: PackedState, trial: int, seconds: float) -> None:
+    def __init__(self, packed: PackedState, layout: Layout, trial: int, seconds: float) -> None:
         self._kernel = _kernel(packed.type)
         self._packed, self._state = packed, packed.state
+        self._tallies = layout.tallies
+        bins.clear(self._state.bins)
         self._deadline = time.monotonic() + seconds
         self._call(_BEGIN, trial)
 
@@ -171,6 +177,15 @@ class Interpreted:
 
     def result(self, name: int, value: object) -> None:
         self._call(_RESULT, name, real=_real(value))
+
+    def tally(self, name: int, x: object, weight: object) -> None:
+        method, given = _TALLY_REAL, int(np.float64(_real(x)).view(np.int64))
+        if isinstance(x, int | np.signedinteger):
+            method, given = _TALLY_WHOLE, _whole(x)
+        try:
+            self._call(method, name, given, _real(weight))
+        except bins.NoBin:
+            raise bins.refusal(self._state.bins, self._tallies) from None
 
     def stop(self) -> None:
         measuring.stop(self._state.counters)

@@ -15,7 +15,7 @@ from walkers.limits import LAST_T
 from walkers.rng import streams
 from walkers.rows import layout, writing
 from walkers.rows.sum_fields import LARGEST_REAL
-from walkers.walks.running import moving, site_maps
+from walkers.walks.running import moving, site_maps, tallying
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.state import (
     BLOCK,
@@ -215,12 +215,16 @@ def result(territory: Territory, name: int, value: float) -> None:
 
 @kept_apart(types.int64[:, ::1], types.int64)
 def hand_over(territory: Territory, out: np.ndarray, i: int) -> bool:
-    """Copy the trial's row into row i of `out` and count it, unless the walk returned too early."""
+    """Copy the trial's row into row i of `out` and count it, unless the walk returned too early.
+
+    Returns whether another trial may follow.
+    """
     state = opened(territory)
     if not state.counters[ENDED]:
         return False
+    has_room = tallying.close_trial(state, i)
     line = out[uint64(i)]
     for column in range(len(state.row)):
         line[uint64(column)] = state.row[uint64(column)]
     state.counters[DONE] += 1
-    return True
+    return has_room

@@ -80,7 +80,7 @@ def in_python(
     code: Code, module: ast.Module | None = None, **extras: object
 ) -> Callable[..., object]:
     """The walk as a plain Python function, from its own syntax tree or from the one given."""
-    module = recorded.numbered(module or tree(code.source.text), code.recorded.names)
+    module = recorded.numbered(module or tree(code.source.text), code.recorded)
     namespace = loading.run(code.source, module, extras)
     _protect(tuple(namespace.values()))
     walk = namespace["walk"]

@@ -39,7 +39,7 @@ def _run_trials(
     first: int,
     out: np.ndarray,
 ) -> None:
-    """Fill one row of `out` per trial, unless the walk returns too early."""
+    """Fill one row of `out` per trial, until the walk returns too early or its tallies are full."""
     for i in range(len(out)):
         measuring.begin(territory, first + i)
         quick_random.restart(rng, stream)
@@ -51,7 +51,7 @@ def _run_trials(
 def _loop_around(code: Code) -> tuple[FunctionType, str]:
     """`_run_trials` for this walk, and a key for all that its machine code depends on."""
     source = code.source
-    module = idioms.rewritten(recorded.numbered(tree(source.text), code.recorded.names))
+    module = idioms.rewritten(recorded.numbered(tree(source.text), code.recorded))
     # While the file itself runs, these names stand for plain Python.
     plain = {idioms.RANDOM: lambda rng: rng.random(), idioms.CHOICE: choice.choice}
     namespace = loading.run(source, module, _DTYPES | plain)

@@ -1,6 +1,7 @@
 """The trials of one cell of a walk, with arrays that grow when a trial needs more room."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +11,12 @@ from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
 from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.rng.keys import stream_key
-from walkers.rows.layout import Layout
+from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Readings, built_in
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk
-from walkers.walks.running import mistakes, quick_random, site_maps
+from walkers.walks.running import bins, mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program
 from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
@@ -56,7 +57,27 @@ class Runner:
 
     def rows(self, first: int, count: int) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
+        out = np.empty((count, self.layout.width), np.int64)
+        done = self._fill(first, out)
+        while done < count:
+            done += self._fill(first + done, out[done:])
+        return out
+
+    def outcomes(self, first: int, count: int) -> Iterator[Outcomes]:
+        """Likewise with their tallies, in as many pieces as those need."""
         out, done = np.empty((count, self.layout.width), np.int64), 0
+        while True:
+            more = interruptibly(partial(self._fill, first + done, out[done:]))
+            tallies = {
+                tally.name: bins.entries(self.state.bins, number, more)
+                for number, tally in enumerate(self.layout.tallies)
+            }
+            yield Outcomes(out[done : done + more], tallies)
+            if (done := done + more) == count:
+                return
+
+    def _fill(self, first: int, out: np.ndarray) -> int:
+        """Fill some leading rows of `out`, at least one if it has any, and return their number."""
         try:  # finding the program takes a millisecond, so it is kept
             loop = self._loop = self._loop or program(self.code, *self._arguments(), first, out)
         except Exception as error:
@@ -64,29 +85,30 @@ class Runner:
                 raise
             raise self._explained(error, first) from None
         while True:
-            self.state.counters[DONE] = 0
+            counters = self.state.counters
+            counters[DONE] = 0
+            bins.clear(self.state.bins)
             try:
-                loop(*self._arguments(), first + done, out[done:])
+                loop(*self._arguments(), first, out)
             except NoRoom:
                 pass
             except MemoryError:
                 raise ValueError(f"With {self.cell}, the walk runs out of memory.") from None
             except Exception as error:
-                raise self._explained(
-                    error, first + done + int(self.state.counters[DONE])
-                ) from None
-            done += int(self.state.counters[DONE])
-            if done == count:
-                return out
+                raise self._explained(error, first + int(counters[DONE])) from None
+            if counters[DONE] or not len(out):
+                return int(counters[DONE])
             self._enlarge()
 
     def interpreted(self, trial: int, seconds: float) -> tuple:
         """The walk's arguments for this trial in plain Python."""
-        territory = Interpreted(self._packed, trial, seconds)
+        territory = Interpreted(self._packed, self.layout, trial, seconds)
         quick_random.restart_in_python(self._rng, self.state.stream)
         return territory, self.cell.d, self.cell.N, self._rng, *self._parameters
 
     def _explained(self, error: Exception, trial: int) -> ValueError:
+        if isinstance(error, bins.NoBin):
+            error = bins.refusal(self.state.bins, self.layout.tallies)
         found = mistakes.mistake(self.code, error, lambda: self.interpreted(trial, _REPLAY_SECONDS))
         return ValueError(f"{found}\nThat was with {self.cell}.")
 

@@ -12,6 +12,8 @@ from walkers.media.site_functions import Rule
 from walkers.model import Cell
 from walkers.rng import streams
 from walkers.rows.layout import Columns, Layout, needs_distances
+from walkers.walks.running import bins
+from walkers.walks.running.bins import Bins
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
 
 BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
@@ -83,6 +85,7 @@ class WalkState(NamedTuple):
     block_S: np.ndarray
     block_radii: np.ndarray
     block_records: np.ndarray  # flat over (name, slot); NaN where there is no value
+    bins: Bins
     is_watched: bool  # whether each visit needs more than marking
     journal: np.ndarray  # (site, axis): in the order of first visits
     last: np.ndarray  # (walker, axis): the positions at the last visit
@@ -103,7 +106,7 @@ def state(
     d, parameters = cell.d, dict(cell.parameters)
     columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
-    reals = [each for each in layout.quantities.values() if each.real]
+    reals = [each for each in layout.quantities.values() if each.real and not each.is_tally]
     records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
     least_cluster, is_watched = (
         medium.least_cluster(parameters),
@@ -146,6 +149,7 @@ def state(
         block_S=np.zeros(BLOCK, np.int64),
         block_radii=np.zeros(BLOCK, np.int64),
         block_records=np.zeros(records * BLOCK),
+        bins=bins.empty(layout.tallies),
         is_watched=is_watched,
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),

@@ -13,7 +13,7 @@ from numba.extending import overload_attribute, overload_method
 
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
-from walkers.walks.running import measuring, moving, quick_random, visiting
+from walkers.walks.running import measuring, moving, quick_random, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
 from walkers.walks.running.state import S, T
 from walkers.walks.running.territory_type import TerritoryType, opened
@@ -94,6 +94,17 @@ def _result(territory: Type, name: Type, value: Type) -> Compiled | None:
     if not (_whole(name) and _is_real(value)):
         return None
     return lambda territory, name, value: measuring.result(territory, name, value)
+
+
+@_method("tally")
+def _tally(territory: Type, name: Type, x: Type, weight: Type) -> Compiled | None:
+    if not (_whole(name) and _is_real(x) and _is_real(weight)):
+        return None
+    function, kind = tallying.tally_real, types.float64
+    if _whole(x) and x != types.uint64:
+        function, kind = tallying.tally_whole, types.int64
+    tally = kept_inline(function, territory, types.int64, kind, types.float64)
+    return lambda territory, name, x, weight: tally(territory, name, x, weight)
 
 
 @_method("stop")

@@ -1,0 +1,68 @@
+"""The bins of a walk's tallies, as people write them."""
+
+import numbers
+import re
+from collections.abc import Mapping
+
+from sweeps.spec import axes, notation, real_axes
+from walkers.model import Model
+from walkers.rows.quantities import Points
+
+NODES = "nodes"
+
+Bins = dict[str, tuple[float, ...] | str]  # each name's lower edges, or NODES
+
+_NOT_WHOLE = re.compile(r"(?<!\.)\.(?!\.)|/|[eE^*] ?[-−]")  # a point, a fraction, a negative power
+
+
+def _is_whole(item: object) -> bool:
+    if isinstance(item, str):
+        return not _NOT_WHOLE.search(item)
+    return isinstance(item, numbers.Integral)
+
+
+def _edges(name: str, value: object) -> tuple[float, ...] | str:
+    """Edges that are written with whole numbers alone are whole, also in a logarithmic range."""
+    items, key = list(notation.flattened(value)), axes.BINS_OF + name
+    if [str(item).strip().lower() for item in items[:2]] == [NODES]:
+        return NODES
+    if all(map(_is_whole, items)):
+        return axes.axis(key, items)
+    edges = real_axes.axis(key, items)
+    if all(edge.is_integer() and abs(edge) <= 2**53 for edge in edges):
+        return tuple(map(int, edges))
+    return edges
+
+
+def checked(given: object) -> Bins:
+    if not isinstance(given, Mapping | None):
+        raise ValueError(
+            'bins must be a table, as in [bins] and then tau = "1..10^4 log 40" in a file, or '
+            f"{{'tau': '1..10^4 log 40'}} in Python, not {str(given)[:60]!r}."
+        )
+    return dict(sorted((str(key), _edges(str(key), value)) for key, value in (given or {}).items()))
+
+
+def _nodes(model: Model, name: str) -> Points:
+    if not model.graph:
+        raise ValueError(f"bins.{name} = nodes needs one graph, given as --graph FILE.")
+    if (nodes := model.graph.facts.nodes) > axes.MAX_BINS:
+        raise ValueError(
+            f"bins.{name} = nodes asks for {nodes:,} bins, and the limit is {axes.MAX_BINS:,}. "
+            "Tally against a node's degree or distance."
+        )
+    return tuple(map(str, model.graph.arrays.names))
+
+
+def for_readings(model: Model, bins: Bins) -> tuple[tuple[str, Points], ...]:
+    return tuple(
+        (name, _nodes(model, name) if isinstance(edges, str) else edges)
+        for name, edges in bins.items()
+    )
+
+
+def spelled(points: Points) -> str | list[float]:
+    """What `checked` reads back as these bins."""
+    if isinstance(points[0], str):
+        return NODES
+    return axes.spelled(points) if isinstance(points[0], int) else list(points)
