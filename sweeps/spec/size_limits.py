@@ -26,7 +26,8 @@ def check_size(model: Model, grid: Grid, readings: Readings, trials: int) -> Non
             f"{cells:,} cells with {width:,} readings each (times x observables, and "
             f"{REAL_WEIGHT} for each recorded value or bin) give "
             f"{cells * width:,} values, and a store holds {MAX_VALUES:,}. "
-            'Ask for fewer times, as in t = "1..10^5 log 200", or fewer bins, or use several stores.'
+            'Ask for fewer times, as in t = "1..10^5 log 200", or fewer bins, or use several '
+            "stores."
         )
     if model.keeps_rows and (count := cells * width * trials) > MAX_KEPT:
         raise ValueError(

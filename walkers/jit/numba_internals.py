@@ -116,6 +116,15 @@ def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Valu
         return builder.inttoptr(bits.state, ir.IntType(64).as_pointer())
 
 
+def represent_as_generator(kind: type) -> None:
+    """Let a subclass of Numba's type for generators be held in the same way, for that same gain."""
+    with _needed_to("derive a type of generator"):
+        from numba.extending import register_model
+        from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel
+
+        register_model(kind)(NumPyRandomGeneratorTypeModel)
+
+
 def publish(dispatcher: Any, symbol: str) -> None:
     """Give a name to a function's machine code, for `call_published`.
 

@@ -16,7 +16,7 @@ from walkers.names import ANY_SITE, EACH_ITS_OWN
 from walkers.rng import streams
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.site_maps import within
-from walkers.walks.running.state import START, NoRoom, WalkState
+from walkers.walks.running.state import KEEPS_MEDIUM, START, NoRoom, WalkState
 from walkers.walks.running.territory_type import Territory, opened
 
 NO_SITE = (
@@ -66,7 +66,10 @@ def checked(territory: Territory, site: int) -> int:
 def _start_of(state: WalkState, walker: int) -> int:
     if state.first_site != EACH_ITS_OWN:
         return state.counters[START]
-    word = streams.philox((state.counters[START], state.key), (walker, 0, 0, 0))[0]
+    if walker < len(state.start_words):
+        word = uint64(state.start_words[uint64(walker)])
+    else:
+        word = streams.philox((state.counters[START], state.key), (walker, 0, 0, 0))[0]
     return int64(high_word(word, state.size))  # type: ignore[return-value]
 
 
@@ -161,6 +164,8 @@ def position(territory: Territory, site: int, axis: int) -> float:
 @inlined
 def draw_medium(state: WalkState, table: SiteTable | None) -> None:
     if table is not None:
+        if state.counters[KEEPS_MEDIUM]:
+            return
         site_table.draw_medium(
             table, state.flood, state.stream, state.medium_key, state.least_cluster
         )

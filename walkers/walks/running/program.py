@@ -25,11 +25,11 @@ _ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
 _DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), strict=True))
 
 
-def _walk(*arguments: object) -> None:
+def the_walk(*arguments: object) -> None:
     """A placeholder: in each compiled program this name stands for that program's walk."""
 
 
-def _run_trials(
+def run_trials(
     territory: Territory,
     d: int,
     N: int,
@@ -43,13 +43,13 @@ def _run_trials(
     for i in range(len(out)):
         measuring.begin(territory, first + i)
         quick_random.restart(rng, stream)
-        _walk(territory, d, N, rng, *parameters)
+        the_walk(territory, d, N, rng, *parameters)
         if not measuring.hand_over(territory, out, i):
             return
 
 
-def _loop_around(code: Code) -> tuple[FunctionType, str]:
-    """`_run_trials` for this walk, and a key for all that its machine code depends on."""
+def _around(loop: Compiled, code: Code) -> tuple[FunctionType, str]:
+    """The loop for this walk, and a key for all that its machine code depends on."""
     source = code.source
     module = idioms.rewritten(recorded.numbered(tree(source.text), code.recorded))
     # While the file itself runs, these names stand for plain Python.
@@ -67,7 +67,7 @@ def _loop_around(code: Code) -> tuple[FunctionType, str]:
     sys.modules.setdefault(name, ModuleType(name))  # Numba imports it as it loads the cache
     twin = helpers.Compiler(namespace, name).namespace
     twin[idioms.RANDOM] = quick_random.random
-    return FunctionType(_run_trials.__code__, globals() | {"_walk": twin["walk"]}), key
+    return FunctionType(loop.__code__, loop.__globals__ | {"the_walk": twin["walk"]}), key
 
 
 @functools.lru_cache(32)
@@ -75,18 +75,18 @@ def _programs(identity: str) -> dict[tuple, Compiled]:
     return {}
 
 
-def program(code: Code, *arguments: object) -> Compiled:
-    """The compiled loop over trials for such arguments.
+def program(loop: Compiled, code: Code, *arguments: object) -> Compiled:
+    """A loop that calls `the_walk`, compiled for such arguments, of which `territory` is the first.
 
     One loop serves every d, N and parameter.
     """
     kinds = tuple(map(numba.typeof, arguments))
     with _ONE_AT_A_TIME:
-        known = _programs(repr((meaning(code.source.text), code.values)))
+        known = _programs(repr((meaning(code.source.text), code.values, loop)))
         if kinds not in known:
             quick_random.require_numpys_numbers()
             precompiled.load(kinds[0])
-            loop, key = _loop_around(code)
+            own, key = _around(loop, code)
             with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
-                known[kinds] = specialised(loop, arguments, key, **ALLOCATING)
+                known[kinds] = specialised(own, arguments, key, **ALLOCATING)
         return known[kinds]

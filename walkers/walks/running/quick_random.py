@@ -1,7 +1,8 @@
 """`rng.random()` without a call through a pointer.
 
 It advances the generator's own state in place, so the numbers are NumPy's, and mix with those of
-its other methods. The only generator that a walk can have is the SFC64 that it is given.
+its other methods. The only generator that a walk can have is the one that it is given: an SFC64, or
+a tape.
 """
 
 import functools
@@ -15,8 +16,10 @@ from numba.extending import intrinsic
 from walkers.frozen import GENERATORS
 from walkers.jit import numba_internals
 from walkers.jit.cache import kernel
-from walkers.jit.hints import Builder, Intrinsic, Signature, Target, Typing, Values
+from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
+from walkers.jit.options import typed
 from walkers.rng.streams import STATE_WORDS
+from walkers.walks.running import tape
 
 _WORD = ir.IntType(64)
 
@@ -28,7 +31,15 @@ def _words(context: Target, builder: Builder, rng: ir.Value, count: int) -> Valu
 
 
 @intrinsic
-def random(_: Typing, rng: types.Type) -> "Intrinsic | None":
+def _state(_: Typing, rng: types.Type) -> Intrinsic:
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        return numba_internals.generator_state(context, builder, args[0])
+
+    return types.CPointer(types.int64)(rng), emit
+
+
+@intrinsic
+def _advance(_: Typing, rng: types.Type) -> Intrinsic:
     def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
         word, places = _WORD, _words(context, builder, args[0], 4)
         a, b, c, counter = map(builder.load, places)
@@ -45,7 +56,16 @@ def random(_: Typing, rng: types.Type) -> "Intrinsic | None":
         whole = builder.sitofp(builder.lshr(result, word(11)), ir.DoubleType())
         return builder.fmul(whole, ir.DoubleType()(2.0**-53))
 
-    return (numba.float64(rng), emit) if isinstance(rng, types.NumPyRandomGeneratorType) else None
+    return numba.float64(rng), emit
+
+
+@typed
+def random(rng: types.Type) -> Compiled | None:
+    if isinstance(rng, tape.TapeType):
+        return lambda rng: tape.uniform(_state(rng))
+    if isinstance(rng, types.NumPyRandomGeneratorType):
+        return lambda rng: _advance(rng)
+    return None
 
 
 @intrinsic

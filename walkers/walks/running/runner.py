@@ -7,6 +7,7 @@ import numpy as np
 
 from walkers import frozen
 from walkers.engines.shared import site_table, table_sizes
+from walkers.jit.hints import Compiled
 from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
 from walkers.media.medium import Medium
 from walkers.model import Cell
@@ -18,11 +19,11 @@ from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk
 from walkers.walks.running import bins, mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
-from walkers.walks.running.program import program
+from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
 from walkers.walks.running.territory_type import PackedState
 
-_REPLAY_SECONDS = 10
+REPLAY_SECONDS = 10
 
 
 class Runner:
@@ -48,7 +49,7 @@ class Runner:
         self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
         self.layout = Layout([*built_in(readings), *code.quantities(readings)])
         self._rng = np.random.Generator(np.random.SFC64(0))
-        self._loop: Callable[..., object] | None = None
+        self._programs: dict[Compiled, Compiled] = {}
         # Room for the least cluster. The table grows if the walk asks for distances.
         self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
 
@@ -78,38 +79,54 @@ class Runner:
 
     def _fill(self, first: int, out: np.ndarray) -> int:
         """Fill some leading rows of `out`, at least one if it has any, and return their number."""
-        try:  # finding the program takes a millisecond, so it is kept
-            loop = self._loop = self._loop or program(self.code, *self._arguments(), first, out)
+
+        def replay() -> tuple:
+            return self.interpreted(first + int(self.state.counters[DONE]), REPLAY_SECONDS)
+
+        while True:
+            self.state.counters[DONE] = 0
+            self.call(run_trials, self._rng, (self.state.stream, first, out), replay)
+            if self.state.counters[DONE] or not len(out):
+                return int(self.state.counters[DONE])
+            self.enlarge()
+
+    def call(
+        self, loop: Compiled, rng: np.random.Generator, rest: tuple, replay: Callable[[], tuple]
+    ) -> None:
+        """Call a loop like `run_trials` around the walk. It ends early if a table is full.
+
+        `replay` gives the arguments with which a walk that has failed is run again in plain Python.
+        """
+        arguments = self._packed, self.cell.d, self.cell.N, rng, self._parameters, *rest
+        try:
+            if loop not in self._programs:  # finding one takes a millisecond
+                self._programs[loop] = program(loop, self.code, *arguments)
         except Exception as error:
             if not mistakes.is_of_compiler(error):
                 raise
-            raise self._explained(error, first) from None
-        while True:
-            counters = self.state.counters
-            counters[DONE] = 0
-            bins.clear(self.state.bins)
-            try:
-                loop(*self._arguments(), first, out)
-            except NoRoom:
-                pass
-            except MemoryError:
-                raise ValueError(f"With {self.cell}, the walk runs out of memory.") from None
-            except Exception as error:
-                raise self._explained(error, first + int(counters[DONE])) from None
-            if counters[DONE] or not len(out):
-                return int(counters[DONE])
-            self._enlarge()
+            raise self._explained(error, replay) from None
+        bins.clear(self.state.bins)
+        try:
+            self._programs[loop](*arguments)
+        except NoRoom:
+            pass
+        except MemoryError:
+            raise ValueError(f"With {self.cell}, the walk runs out of memory.") from None
+        except Exception as error:
+            raise self._explained(error, replay) from None
 
-    def interpreted(self, trial: int, seconds: float) -> tuple:
-        """The walk's arguments for this trial in plain Python."""
+    def interpreted(
+        self, trial: int, seconds: float, rng: np.random.Generator | None = None
+    ) -> tuple:
+        """The walk's arguments for this trial in plain Python, by default with its own stream."""
         territory = Interpreted(self._packed, self.layout, trial, seconds)
         quick_random.restart_in_python(self._rng, self.state.stream)
-        return territory, self.cell.d, self.cell.N, self._rng, *self._parameters
+        return territory, self.cell.d, self.cell.N, rng or self._rng, *self._parameters
 
-    def _explained(self, error: Exception, trial: int) -> ValueError:
+    def _explained(self, error: Exception, replay: Callable[[], tuple]) -> ValueError:
         if isinstance(error, bins.NoBin):
             error = bins.refusal(self.state.bins, self.layout.tallies)
-        found = mistakes.mistake(self.code, error, lambda: self.interpreted(trial, _REPLAY_SECONDS))
+        found = mistakes.mistake(self.code, error, replay)
         return ValueError(f"{found}\nThat was with {self.cell}.")
 
     def _allocate(self, room: Room) -> None:
@@ -117,17 +134,7 @@ class Runner:
         self.state = state(self._medium, self.cell, self.layout, self._keys, room, self._watched)
         self._packed = PackedState(self.state)
 
-    def _arguments(self) -> tuple:
-        return (
-            self._packed,
-            self.cell.d,
-            self.cell.N,
-            self._rng,
-            self._parameters,
-            self.state.stream,
-        )
-
-    def _enlarge(self) -> None:
+    def enlarge(self) -> None:
         """Double the table that is full. If none is, the walk has returned too early."""
         room, maps, counters = self._room, self.state.maps, self.state.counters
         if site_maps.tiles_are_full(maps):

@@ -28,7 +28,8 @@ ROWS = 10  # the walkers of the last visit
 DONE = 11  # the trials that have ended in this call
 START = 12  # the trial's first site, or the key from which each walker's own follows
 WENT_FAR, RAN_OFF = 13, 14  # what the try-out watches for
-LAST_END = 15  # the address at which the last visit's array ended
+KEEPS_MEDIUM = 15  # whether a trial on a tape is to run on the random medium of the one before
+LAST_END = 16  # the address at which the last visit's array ended
 
 
 class NoRoom(Exception):
@@ -43,6 +44,7 @@ class Room(NamedTuple):
     nodes: int = 0  # of a random medium's table
     journal: int = 0  # sites to list
     walkers: int = 0  # positions to keep
+    start_words: int = 0
 
 
 class WalkState(NamedTuple):
@@ -57,6 +59,7 @@ class WalkState(NamedTuple):
     period: int  # of a torus, or 0
     chances: np.ndarray  # of each edge of a weighted graph, and else empty
     first_site: int
+    start_words: np.ndarray  # from a tape: those that place the first few spread walkers
     directions: int
     may_block: bool
     row_length: int  # d on Z^d, where a walker may be a row of coordinates, and else -1
@@ -124,6 +127,7 @@ def state(
         period=medium.period(parameters),
         chances=medium.chances(),
         first_site=medium.first_site(d, parameters),
+        start_words=np.zeros(room.start_words, np.int64),
         directions=directions,
         may_block=medium.may_block,
         row_length=row_length,
