@@ -14,9 +14,11 @@ from .figures.shape import plot_geometry, plot_passage
 from .figures.snapshot import plot_snapshot
 from .figures.trapping import plot_survival
 from .inference.check import check
+from .inference.density import density
 from .inference.exponent import local_exponent
 from .inference.fit import fit
 from .inference.geometry import geometry
+from .inference.jackknife import jackknife
 from .inference.snapshot import snapshot
 from .inference.survival import survival
 from .presentation.report import report
@@ -31,6 +33,7 @@ __all__ = [
     "continuum_mean",
     "crossover_times",
     "delta",
+    "density",
     "exact_ln_survival",
     "exact_mean",
     "exact_outer_radius",
@@ -41,6 +44,7 @@ __all__ = [
     "finite_time_mean",
     "fit",
     "geometry",
+    "jackknife",
     "larralde",
     "local_exponent",
     "passage_estimate",

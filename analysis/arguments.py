@@ -132,6 +132,10 @@ def pick(values: xr.DataArray, axis: str, chosen: object) -> int:
 
 def place_of(labels: np.ndarray, axis: str, chosen: object, tolerance: float = 1e-9) -> int:
     """The index of the chosen label, which may be off by a relative tolerance."""
+    if labels.dtype.kind in "OUT" and all(isinstance(label, str) for label in labels):
+        if str(chosen) not in labels:
+            raise ValueError(f"The store has no {axis} = {chosen!r}. Its first is {labels[0]!r}.")
+        return list(labels).index(str(chosen))
     wanted = number(axis, chosen)
     place = int(np.abs(labels - float(wanted)).argmin())
     if not math.isclose(wanted, labels[place], rel_tol=tolerance):

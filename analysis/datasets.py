@@ -8,130 +8,12 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 import numpy as np
 import xarray as xr
 
+from analysis.labels import value_label
 from analysis.models import model_of
-from walkers.rows.quantities import BUILT_IN, Quantity
+from analysis.variables import axes_of, has_variable, own_axes, require, tally_names
 
-CELL = ("d", "N")
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
-_BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
-_ALL_AXES = (*CELL, *dict.fromkeys(each.axis for each in BUILT_IN.values()), "c")
-SURVIVAL = ("ln_survival", "ln_survival_sem", "reliable")
-OF_TRAPS = (*SURVIVAL, "effective_trials", "moves_needed", "ln_weight_spread")
-
-
-def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
-    """The names of the dataset's own axes. Any other dimension is a parameter of its model.
-
-    An axis that only a finite medium has, such as `share`, is elsewhere free for a parameter.
-    """
-    is_finite = model_of(ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()).is_finite
-    axes = [each.axis for each in BUILT_IN.values() if is_finite or not each.needs_finite]
-    return (*CELL, *dict.fromkeys(axes), "c", "trial")
-
-
-def has_variable(ds: xr.Dataset, name: str) -> bool:
-    """Whether the dataset has this variable, and not a parameter of its walk with that name."""
-    return name in ds.data_vars or (name in ds.coords and model_of(ds).is_plain)
-
-
-def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
-    """New names for the parameters that have one of these names, which a result needs for itself.
-
-    Each gains an underscore, so that `drift` becomes `drift_`.
-    """
-    renamed = {}
-    for name in [name for name in names if name in ds.coords]:
-        renamed[name] = f"{name}_"
-        while renamed[name] in ds.variables:
-            renamed[name] += "_"
-    return renamed
-
-
-def recorded_names(ds: xr.Dataset) -> list[str]:
-    """The quantities that a dataset's walk has recorded."""
-    stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
-    return [x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))]
-
-
-def quantities(ds: xr.Dataset) -> list[Quantity]:
-    """The dataset's list of quantities: the built-in ones that it holds, and then its walk's."""
-    _require(ds, ())
-    found = [x for x in BUILT_IN.values() if any(has_variable(ds, name) for name in x.variables)]
-    if not model_of(ds).is_plain:
-        for name in recorded_names(ds):
-            axis = _axis_of(ds, f"{name}_mean")
-            found.append(Quantity(name, name, axis, real=True, sampled=True))
-    return found
-
-
-def _axis_of(ds: xr.Dataset, variable: str) -> str:
-    """The axis of a variable's quantity. It is empty for one value in a trial."""
-    if variable in _BUILT_IN:
-        return _BUILT_IN[variable].axis
-    if variable in ("trials", "moves") or "t" in ds[variable].dims:
-        return "t"
-    return ""
-
-
-def _axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
-    for quantity, flag in reliable_flags(ds).items():
-        if name == flag:
-            return _axes_of(ds, f"{quantity}_mean")
-    if name in OF_TRAPS and model_of(ds).traps:
-        return (*CELL, "t", "c")
-    axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
-    if axis := _axis_of(ds, name):
-        axes.append(axis)
-    return tuple(axes)
-
-
-def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
-    """The variable NAME_reliable of each quantity that has one, by the quantity's name."""
-    _require(ds, ())
-    flags = {}
-    for name in [str(each).removesuffix("_mean") for each in ds if str(each).endswith("_mean")]:
-        flag = f"{name}_reliable"
-        while flag in ds.coords or f"{flag}_" in ds.data_vars:  # a parameter has this name
-            flag += "_"
-        if flag in ds.data_vars:
-            flags[name] = flag
-    return flags
-
-
-def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
-    """The names of a quantity's mean or variance, and of that variable's standard error."""
-    _require(ds, ())
-    name = str(variable)
-    if variable in BUILT_IN or has_variable(ds, f"{variable}_mean"):
-        name = f"{variable}_mean"
-    if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
-        choices = [str(each) for each in ds if str(each).endswith(("_mean", "_var"))]
-        raise ValueError(f"variable must be one of {', '.join(choices)}, not {variable!r}.")
-    return name, f"{name.removesuffix('_mean')}_sem"
-
-
-def _recorded_with(name: str) -> str | None:
-    """The sweep key that gives a variable."""
-    if name.endswith("_samples"):
-        return "samples = true"
-    if name in _BUILT_IN and _BUILT_IN[name].name != "S":
-        return _BUILT_IN[name].key
-    return "traps" if name.startswith("ln_survival") else None
-
-
-def _require(ds: xr.Dataset, names: Iterable[str]) -> None:
-    if not isinstance(ds, xr.Dataset):
-        message = f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}."
-        if hasattr(ds, "to_xarray"):
-            message += " A table needs .set_index(['d', 'N', 't']).to_xarray()."
-        raise ValueError(message)
-    for name in names:
-        if not has_variable(ds, name):
-            key = _recorded_with(name)
-            remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
-            if model_of(ds).traps and name.startswith("S_"):
-                remedy = "It holds trapping: see ln_survival, or its check and its report."
-            raise ValueError(f"The dataset has no {name}. {remedy}")
+_WHOLE = ("d", "N", "t", "r")  # the axes that hold whole numbers
 
 
 def _as_dimension(ds: xr.Dataset, axis: str, others: Collection[str]) -> xr.Dataset:
@@ -145,7 +27,7 @@ def _as_dimension(ds: xr.Dataset, axis: str, others: Collection[str]) -> xr.Data
     if along == (axis,):
         return ds
     if not along:
-        return ds.assign_coords({axis: [ds[axis].item()]})
+        return ds.assign_coords({axis: (axis, [ds[axis].item()], ds[axis].attrs)})
     shared = [name for name in others if name != axis and name in ds and ds[name].dims == along]
     if len(along) > 1 or shared:
         raise ValueError(
@@ -173,6 +55,8 @@ def _labels(axis: str, given: np.ndarray, is_graph: bool) -> np.ndarray:
         return given.astype(float)
     if axis == "share":
         return given.astype(float)
+    if axis not in _WHOLE:
+        return given
     least = 0 if axis == "t" or (axis == "d" and is_graph) else 1
     rule = f"The coordinate {axis} must hold whole numbers from {least} on"
     if given.dtype.kind not in "iuf" and not all(isinstance(x, int | float) for x in given):
@@ -185,8 +69,10 @@ def _labels(axis: str, given: np.ndarray, is_graph: bool) -> np.ndarray:
 
 
 def _sorted_along(ds: xr.Dataset, axis: str) -> xr.Dataset:
-    """The dataset with this axis as sorted, distinct whole numbers."""
+    """The dataset with this axis as sorted, distinct numbers. Names of nodes keep their order."""
     labels = _labels(axis, ds[axis].values, model_of(ds).is_graph)
+    if labels.dtype.kind not in "iuf":
+        return ds
     ds = ds.assign_coords({axis: (axis, labels, ds[axis].attrs)})
     distinct, first, counts = np.unique(labels, return_index=True, return_counts=True)
     if np.array_equal(distinct, labels):
@@ -251,6 +137,14 @@ def _model_as_coordinates(ds: xr.Dataset) -> xr.Dataset:
     return ds.set_coords([name for name in names if name in ds])
 
 
+def _with_marked_bins(ds: xr.Dataset) -> xr.Dataset:
+    """Give `weighted` back to bins that a table has stripped of it. They count as a histogram's."""
+    ds = ds.copy()
+    for name in tally_names(ds):
+        ds.variables[f"{name}_bin"].attrs.setdefault("weighted", 0)
+    return ds
+
+
 def _as_floats(ds: xr.Dataset, names: list[str]) -> xr.Dataset:
     """The dataset with these variables as floats, and all of them but the samples in memory."""
     floats = {}
@@ -281,30 +175,33 @@ def gridded(
 ) -> xr.Dataset:
     """The variables asked for and `trials`, or a ValueError that says what stands in the way.
 
-    Each is over (d, N, t), with r for t in passage times, no t in a walk's results, and `trial`
-    before t in samples. Those axes are sorted, distinct and whole, except that trials stay as the
-    user drew them. There may be NaN anywhere but in `trials`, which is over t too, since stores
-    joined along t may differ. All but the samples are in memory. Other dimensions are refused
-    unless `keep_dims`, or unless the model has parameters: then they come first.
+    Each is over (d, N, t), with the quantity's own axis in place of t, or none in a walk's results,
+    and `trial` before that in samples. Those axes are sorted and distinct, except that trials and
+    names of nodes stay in their order. There may be NaN anywhere but in `trials`, which is over t
+    too, since stores joined along t may differ. All but the samples are in memory. Other dimensions
+    are refused unless `keep_dims`, or unless the model has parameters: then they come first.
     The model's labels stay, as scalars.
     """
-    _require(ds, (*needed, "trials"))
+    require(ds, (*needed, "trials"))
     model = model_of(ds)
     labels = {}
     if model.names or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
     if model.is_finite:
         labels["start"] = model.start
-    ds = _model_as_coordinates(ds)
+    ds = _with_marked_bins(_model_as_coordinates(ds))
 
     wanted = [*needed, *(name for name in optional if has_variable(ds, name)), "trials"]
     if not ds.sizes.get("trial", "trial" in ds.coords):
         if sampled := [name for name in needed if name.endswith("_samples")]:
             raise ValueError(f"{sampled[0]} has no trials: it is an average, or none was selected.")
         wanted = [name for name in wanted if not name.endswith("_samples")]
-    own = {name: _axes_of(ds, name) for name in wanted}
+    own = {name: axes_of(ds, name) for name in wanted}
     names, used = list(own), {axis for axes in own.values() for axis in axes}
-    axes = [axis for axis in _ALL_AXES if axis in used]
+    axes = [axis for axis in own_axes(ds) if axis in used and axis != "trial"]
+    has_t = "t" in ds.dims or "t" in ds or any("t" in own[x] for x in names if x != "trials")
+    if not has_t:  # as in a table of results, or of a tally
+        ds = ds.assign_coords(t=0)
     ds = ds.reset_coords([name for name in names if name in ds.coords])
     ds = ds[names + [axis for axis in axes if axis in ds]]
     ds = on_axes(_as_floats(ds, names), axes)
@@ -352,10 +249,6 @@ def each_point(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[str, xr.Da
         yield ", ".join(f"{dim} = {value_label(one[dim].item())}" for dim in dims), one
 
 
-def value_label(value: object) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
 def log_spaced(t: xr.DataArray, most: int) -> np.ndarray:
     """The indices of some positive times, about evenly spaced in the logarithm."""
     times = t.values
@@ -363,11 +256,3 @@ def log_spaced(t: xr.DataArray, most: int) -> np.ndarray:
         return np.array([], int)
     wanted = np.geomspace(times[times > 0][0], times[-1], most).round()
     return np.unique(np.searchsorted(times, wanted).clip(max=len(times) - 1))
-
-
-def power_label(N: int) -> str:
-    """N as 2^k where that is shorter to read."""
-    N = int(N)
-    if N > 10_000 and N.bit_count() == 1:
-        return f"2^{N.bit_length() - 1}"
-    return f"{N:,}" if N < 10**16 else f"{N:.6g}"

@@ -17,6 +17,7 @@ from walkers.media.medium import Medium
 from walkers.model import PLAIN
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, walk_title
 from walkers.walks.catalogue import WITH_PLAIN_WALKERS
+from walkers.walks.reading.code import Code
 
 GASKET = "sierpinski"
 
@@ -27,6 +28,8 @@ class Theory(enum.Enum):
     FRACTAL = "the expansion with the medium's own exponents"
     LOG_PERIODIC = "the gasket's oscillation, and its radius in hops, which oscillates less"
     COVER = "the cover time of a large torus"
+    WAITING_TIMES = "the law of the times between one walker's new sites"
+    MEAN_WAIT = "the mean of those times, against S"
 
 
 class Known(NamedTuple):
@@ -43,6 +46,16 @@ class KnownRecords(NamedTuple):
     exact: tuple[str, ...] = ()
     diffusive: tuple[str, ...] = ()  # those that grow as t on a regular lattice
     jagged: tuple[str, ...] = ()  # those that are no smooth function of t
+
+
+class KnownTally(NamedTuple):
+    """What is known of a shipped walk's tally."""
+
+    meaning: str = ""  # for a report
+    x: str = ""  # the labels of a figure's axes
+    y: str = ""
+    is_by_S: bool = False  # whether it has one entry for each S that a trial gets beyond
+    law: Theory | None = None
 
 
 _MEANS = ("S_mean", "R_outer_mean", "t_passage_mean")
@@ -71,6 +84,25 @@ _OF_WALK = {
     "displacement": KnownRecords(
         ("msd_mean", "at_start_mean"), diffusive=("msd_mean",), jagged=("at_start_mean",)
     ),
+}
+_TALLIES = {
+    "discovery": {
+        "tau": KnownTally(
+            "It is the time from one new site to the next. All of a trial's times up to the last t "
+            "are pooled, so the longest are cut off. On the line an even time needs a crossing "
+            "of the territory, and is rare, so narrow bins zigzag.",
+            r"time between new sites, $\tau$",
+            law=Theory.WAITING_TIMES,
+        ),
+        "wait": KnownTally(
+            "It is the time from the S-th site to the next. Its mean is drawn only well below the "
+            "final S, since from later bins the slow trials are missing.",
+            "sites visited, $S$",
+            r"mean waiting time, $\langle \tau_S \rangle$",
+            is_by_S=True,
+            law=Theory.MEAN_WAIT,
+        ),
+    },
 }
 
 
@@ -137,6 +169,10 @@ class ModelKind(NamedTuple):
     def records(self) -> KnownRecords:
         return _OF_WALK.get(self.walk, KnownRecords())
 
+    @property
+    def tallies(self) -> dict[str, KnownTally]:
+        return _TALLIES.get(self.walk, {})
+
     def has_exact(self, variable: str) -> bool:
         if variable in self.records.exact:
             variable = "S_mean"
@@ -191,6 +227,12 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     # A walk may have a parameter of this name, which is a coordinate.
     traps = "ln_survival" in (ds.variables if walk == PLAIN else ds.data_vars)
     return ModelKind(lattice, walk, traps, start)
+
+
+def stops_itself(ds: xr.Dataset) -> bool:
+    """Whether the walk calls `stop`, so that its S is a final territory. Its text is only read."""
+    record = {"source": str(ds.attrs.get("walk_source", "")), "parameters": {}}
+    return Code.of_record("", record).may_stop
 
 
 def regular_lattice(ds: xr.Dataset) -> str:

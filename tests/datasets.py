@@ -39,6 +39,15 @@ def of_means(d, N, t, S, sem, trials=10**4):
     return xr.Dataset(variables, {"d": [d], "N": N, "t": [t]})
 
 
+def censored_cover_times():
+    """200 made-up cover times, of which those above 30 are censored."""
+    times = np.random.default_rng(1).geometric(0.04, 200)
+    variables = {"t_cover_mean": np.nan, "t_cover_censored": (times > 30).sum(), "trials": 200}
+    variables["t_cover_samples"] = "trial", np.where(times > 30, np.nan, times)
+    coords = {"d": 1, "N": 1, "t": 0, "L": 8, "share": 1.0, "lattice": "torus"}
+    return xr.Dataset(variables, coords)
+
+
 def paper_means(d):
     """The exact means at t = 200, with about the errors of 10^4 trials."""
     sem = {

@@ -16,6 +16,7 @@ import numpy as np
 import xarray as xr
 from scipy import sparse, special
 
+from analysis.datasets import sites
 from analysis.exact import wedge
 from analysis.exact.wedge import Term
 from analysis.exact.within_budget import BUDGET
@@ -73,6 +74,18 @@ def _chain(medium: MediumKey) -> Chain | None:
     if medium.model.is_graph:
         return _of_graph(medium.graph_data, medium.model.start) if medium.graph_data else None
     return _of_box(medium) if medium.L**medium.d <= _MOST_SITES else None
+
+
+def too_large(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
+    """Where a gridded dataset's medium is beyond every budget, and the limit as a clause."""
+    model = model_of(ds)
+    if not model.is_finite:
+        return xr.DataArray(False), ""
+    most = _MOST_TO_COVER if variable == "t_cover_mean" else _MOST_SITES
+    if model.is_graph and "graph_data" not in ds.attrs:
+        return xr.DataArray(True), "the dataset carries only a small graph, and lacks this one"
+    name = variable.removesuffix("_mean")
+    return sites(ds) > most, f"the exact mean of {name} is known on up to {most:,} sites only"
 
 
 def _over_starts(term: Term, H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:

@@ -11,8 +11,7 @@ from analysis.datasets import parameters, sites
 from analysis.exact import finite
 from analysis.figures import families, style
 from analysis.models import Theory, model_of
-from analysis.theory.cover import leading_order
-from walkers.names import SPREAD
+from analysis.theory.cover import leading_order, search_apart
 
 
 def _theory(ds: xr.Dataset) -> families.References:
@@ -23,9 +22,8 @@ def _theory(ds: xr.Dataset) -> families.References:
     exact = finite.cover_time(ds)[0]
     if not model.has_theory(Theory.COVER):
         return {"exact": exact}
-    # Walkers that start apart divide the time by N, until N nears the number of sites.
     d, n = int(ds.d[0]), sites(ds)
-    holds = (ds.N == 1) | ((model.start == SPREAD) & (d > 1) & (n >= 10 * ds.N))
+    holds = search_apart(ds).isel(d=0, drop=True)
     estimate = (leading_order(d, n, ds.share) / ds.N).where(holds & exact.isnull())
     if d == 1:
         return {"exact": exact.fillna(estimate)}

@@ -5,11 +5,12 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from analysis.datasets import giving_way, log_spaced, parameters
+from analysis.datasets import log_spaced, parameters
 from analysis.figures import families, style
 from analysis.inference.exponent import VARIABLES, local_exponent
 from analysis.models import Theory, model_of
 from analysis.theory import fractals
+from analysis.variables import giving_way
 
 _TIMES = 12  # few, since the slope between close times is noisy
 
@@ -20,7 +21,7 @@ def _limits(ds: xr.Dataset, variable: str) -> dict[str, float]:
     limits: dict[str, float] = {}
     if model.has_theory(Theory.EXPANSION):
         if variable == "S" and (ds.N.max() > 1 or d < 3):
-            limits["$d/2$, in regime II"] = d / 2
+            limits["$d/2$, in regime II" if ds.N.max() > 1 else "$d/2$, the limit"] = d / 2
         if variable == "S" and d > 2:
             limits["1, for separate trails"] = 1
         if f"{variable}_mean" in model.records.diffusive:

@@ -7,11 +7,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from analysis.arguments import pick
-from analysis.datasets import each_point, log_spaced, sites, statistic
+from analysis.datasets import each_point, log_spaced, sites
 from analysis.exact.expected import expected, territory
 from analysis.figures import style
-from analysis.models import model_of
+from analysis.models import model_of, stops_itself
 from analysis.theory import fractals
+from analysis.variables import statistic
 
 References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
 # Draws what theory expects of the curves, and returns its keys for the legend.
@@ -26,7 +27,7 @@ _LINE = "line: "  # with this prefix, no reference has the name of a parameter
 
 def _exact(ds: xr.Dataset, variable: str) -> References:
     model = model_of(ds)
-    if variable == "S_mean":
+    if variable == "S_mean" and not stops_itself(ds):
         return {"exact" if model.walks_plainly else "plain walk, exact": territory(ds)}
     if variable in model.records.exact and (exact := expected(ds, variable)):
         return {"exact": exact.mean}
@@ -40,6 +41,10 @@ def _selected(
     choices = [str(dim) for dim in ds[variable].dims if dim != "d"]
     if x not in choices:
         raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
+    if ds[x].dtype.kind not in "iuf":
+        raise ValueError(
+            f"{x} holds names, and no numbers. Give another x, or see plot_distribution."
+        )
     varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
     if not varying and x != "N" and N is None:
         varying = ["N"]

@@ -7,12 +7,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from analysis.arguments import pick
-from analysis.datasets import CELL, on_axes, only_over
+from analysis.datasets import on_axes, only_over
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.models import model_of
 from analysis.theory import series
 from analysis.theory.finite_time import finite_time_mean
+from analysis.variables import CELL
 
 _MEASURED, _SERIES, _FINITE = style.COLOURS[:3]
 _DELTAS = ("delta", "delta_err", "delta_fit", "delta_model_err", "used")

@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from analysis.arguments import pick
-from analysis.datasets import CELL, each_point, on_axes, parameters
+from analysis.datasets import each_point, on_axes, parameters
 from analysis.figures import style
 from analysis.models import Theory, model_of
+from analysis.variables import CELL
 
 
 def _curves(

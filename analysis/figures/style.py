@@ -12,9 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
 from analysis.arguments import pick
-from analysis.datasets import gridded, own_axes, power_label, value_label
+from analysis.datasets import gridded
 from analysis.figures import ticks
+from analysis.labels import power_label, value_label
 from analysis.models import model_of
+from analysis.variables import own_axes
 from walkers.names import ORIGIN
 from walkers.rows.quantities import BUILT_IN
 
@@ -217,8 +219,13 @@ def finer(values: np.ndarray) -> np.ndarray:
     return np.union1d(values, between)
 
 
-def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3) -> Axes:
-    """Label the axes, and put the legend below them, where it hides no data."""
+def finish(
+    ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3, lower: float = 0
+) -> Axes:
+    """Label the axes, and put the legend below them, where it hides no data.
+
+    `lower` moves it down by so many lines, for tall labels on the ticks.
+    """
     _merge_equal_limits(ax)
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(heading, fontsize="medium")
@@ -233,7 +240,7 @@ def finish(ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int =
             ncols=columns,
             fontsize="small",
             frameon=False,
-            borderaxespad=4.4,
+            borderaxespad=4.4 + lower,
             **place,
         )
     return ax

@@ -6,12 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from analysis.arguments import number, pick, place_of
-from analysis.datasets import SURVIVAL, log_spaced, parameters
+from analysis.datasets import log_spaced, parameters
 from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.inference import survival
 from analysis.models import model_of
 from analysis.theory.trapping import long_time_form
+from analysis.variables import SURVIVAL
 
 _CURVES = 4
 _LINES = {

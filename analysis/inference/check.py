@@ -8,11 +8,13 @@ import xarray as xr
 from scipy import special
 
 from analysis.arguments import positive
-from analysis.datasets import SURVIVAL, giving_way, gridded, parameters, quantities, value_label
-from analysis.exact import within_budget
+from analysis.datasets import gridded, parameters
+from analysis.exact import finite, within_budget
 from analysis.exact.expected import WAYS, Expected, expected
 from analysis.inference import pulls
+from analysis.labels import value_label
 from analysis.models import ModelKind, model_of
+from analysis.variables import SURVIVAL, giving_way, is_tally, quantities
 from walkers.names import SPREAD
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
@@ -20,7 +22,7 @@ NEEDED = ("S_mean", "S_var", "S_var_sem")
 # A result's variables over `quantity`, and its attributes, which stand beside them in JSON.
 _OWN_NAMES = (
     *("compared", "worst_pull", "worst_at", "cells", "chi2", "drift", "failed"),
-    *("verdict", "threshold", "skipped", "remedy"),
+    *("verdict", "threshold", "skipped", "remedy", "no_exact_value"),
 )
 
 
@@ -78,11 +80,38 @@ def _is_checkable(ds: xr.Dataset) -> bool:
     return model.has_exact("ln_survival" if model.traps else "S_mean")
 
 
-def _remedy(ds: xr.Dataset, budget: float, skipped: list[str]) -> str:
+def _why_no_exact_value(ds: xr.Dataset, comparisons: list[Comparison]) -> str:
+    """Why neither a budget nor trials would give a comparison, as a clause. Empty if they might."""
+    model = model_of(ds)
+    if not _is_checkable(ds):
+        return f"no exact value is known for {model}"
+    if model.traps and 1 not in ds.d:
+        return "the exact survival is known in d = 1 only"
+    limits = [finite.too_large(ds, each.variable) for each in _beyond_start(ds, comparisons)]
+    if limits and all(where.all() for where, _ in limits):
+        return limits[0][1]
+    return ""
+
+
+def _beyond_start(ds: xr.Dataset, comparisons: list[Comparison]) -> list[Comparison]:
+    """The comparisons that are not just of t = 0, as S is in a store of cover times."""
+    return [each for each in comparisons if "t" not in each.pull.dims or ds.t.max() > 0]
+
+
+def _advice(ds: xr.Dataset, budget: float, comparisons: list[Comparison]) -> dict[str, str]:
+    """The attributes that explain an unchecked store."""
+    if cause := _why_no_exact_value(ds, comparisons):
+        return {
+            "remedy": "No exact value is known here, so no budget or further trials will help.",
+            "no_exact_value": f"There is nothing to check, since {cause}.",
+        }
+    return {"remedy": _remedy(ds, budget, comparisons)}
+
+
+def _remedy(ds: xr.Dataset, budget: float, comparisons: list[Comparison]) -> str:
     """What would let an unchecked store be checked."""
-    if not _is_checkable(ds) or (model_of(ds).traps and 1 not in ds.d):
-        return "No exact value is known for this model, so no budget or further trials will help."
-    if not ds.t.max():
+    skipped = list(_skipped(ds, comparisons))
+    if not _beyond_start(ds, comparisons):
         return "Run a store with a time above 0."
     remedies = []
     if any("to save time" in line for line in skipped):
@@ -117,6 +146,10 @@ def _left_out(ds: xr.Dataset, comparison: Comparison) -> Iterator[str]:
     name, exact, pull = comparison
     stored, x = ds[name], str(pull.dims[-1])
     costly, cells = stored.notnull() & exact.isnull(), set(pull.dims) - {"d", x}
+    too_large, limit = finite.too_large(ds, name)
+    if beyond := int((costly & too_large).sum()):
+        yield f"{name}: left out {beyond:,} of the values, since {limit}."
+        costly = costly & ~too_large
     for d in costly.d.values[costly.any([*cells, x])]:
         places = exact[x].values[exact.broadcast_like(pull).sel(d=d).notnull().all(cells)]
         if not places.size:
@@ -186,7 +219,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     share one false-alarm rate: every pull against a Bonferroni threshold, which holds whatever
     the correlation across t, and the χ² and the drift of the cells' independent last pulls. The
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
-    compared. An unchecked store gets a `remedy`.
+    compared. An unchecked store gets a `remedy`, and `no_exact_value` if nothing can help.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
@@ -197,7 +230,8 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     'disagrees'
     """
     budget, model = positive("budget", budget), model_of(ds)
-    moments = [f"{each.name}_{end}" for each in quantities(ds) for end in ("mean", "var")]
+    names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
+    moments = [f"{name}_{end}" for name in names for end in ("mean", "var")]
     ds = gridded(ds, *(SURVIVAL if model.traps else NEEDED), optional=moments)
     variables = [f"{name}_{end}" for name in ds.data_vars for end in ("exact", "pull")]
     ds = ds.rename(giving_way(ds, [*variables, *_OWN_NAMES]))
@@ -207,8 +241,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
         Comparison(name, exact, pull.transpose("d", "N", *parameters(pull), ...))
         for name, exact, pull in _comparisons(ds, budget)
     ]
-    skipped = list(_skipped(ds, comparisons))
-    result = _tested(comparisons).assign_attrs(skipped=skipped)
+    result = _tested(comparisons).assign_attrs(skipped=list(_skipped(ds, comparisons)))
     if result.attrs["verdict"] == "unchecked":
-        result.attrs = {"remedy": _remedy(ds, budget, skipped)} | result.attrs
+        result.attrs = _advice(ds, budget, comparisons) | result.attrs
     return result.isel(d=0, drop=True) if model.is_graph else result

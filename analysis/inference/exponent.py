@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import described, giving_way, gridded, statistic
+from analysis.datasets import described, gridded
+from analysis.variables import giving_way, statistic
 
 VARIABLES = ("exponent", "exponent_err", "is_upper_bound")
 NO_SAMPLES = (

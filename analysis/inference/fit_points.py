@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis.datasets import power_label
 from analysis.inference.least_squares import Points
+from analysis.labels import power_label
 from analysis.theory import finite_time, series
 from analysis.theory.regimes import NUMERALS, regime
 

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from analysis.arguments import Argument, Floats, labelled
-from analysis.datasets import described, giving_way, gridded
+from analysis.datasets import described, gridded
 from analysis.inference.heavy_tails import LARGEST_SHAPE, pareto_shape
 from analysis.models import model_of
+from analysis.variables import giving_way
 from walkers.rare.weights import WIDEST_SPREAD
 
 FEW_TRIALS = 30
@@ -81,7 +82,7 @@ def in_logarithms(ds: xr.Dataset, c: Argument) -> xr.Dataset:
     # A sample that misses its rare large weights seems to have many effective trials, so the tail's
     # shape is tested too.
     reliable = (effective >= np.minimum(FEW_TRIALS, 0.9 * n)) & ~(spread >= WIDEST_SPREAD)
-    shape = _tail_shapes(ds.S_samples, xr.where(reliable & (spread > _NARROW_SPREAD), rate, 0))
+    shape = _tail_shapes(ds.S_samples, (reliable & (spread > _NARROW_SPREAD)) * rate)
     variables = {
         "ln_survival": np.log(sums["w"] / n) - rate * (sums["least"] - 1),
         "ln_survival_sem": np.maximum(np.sqrt(variance * n) / sums["w"], unseen),

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from analysis.datasets import parameters, power_label, value_label
+from analysis.datasets import parameters
 from analysis.figures.cover import plot_cover
 from analysis.figures.families import plot_coverage
+from analysis.labels import power_label, value_label
+from analysis.models import stops_itself
 from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
 
 ABOUT = (
     "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "
-    "apply. The check compares with exact values where the medium is small enough."
+    "apply."
 )
 _LESSONS = {
     "N": "It falls as 1/N while walkers search apart, and more slowly once they crowd.",
@@ -47,7 +49,8 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         "The share of all sites that has been visited, against time. It rises as on an endless "
         "medium at first, and then levels off as unvisited sites grow scarce."
     )
-    figures = for_each_d(ds, ds.S_mean.notnull() & (ds.t > 0), "coverage", caption, plot_coverage)
+    present = ds.S_mean.notnull() & (ds.t > 0) & (not stops_itself(ds))
+    figures = for_each_d(ds, present, "coverage", caption, plot_coverage)
     yield Section("Coverage", str(ds.attrs.get("graph_summary", "")), figures)
     if "t_cover_mean" not in ds:
         return

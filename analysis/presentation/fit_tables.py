@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import power_label
+from analysis.labels import power_label
 from analysis.presentation.tables import Table, number, with_error
 
 _SYMBOLS = {"A": "A", "mu": "μ", "h1": "h₁"}

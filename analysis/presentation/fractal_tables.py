@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import each_point, parameters, power_label
+from analysis.datasets import each_point, parameters
+from analysis.labels import power_label
 from analysis.presentation.tables import Table, number, with_error
 
 ABOUT = (

@@ -15,8 +15,14 @@ from analysis.figures.snapshot import snapshot_figure
 from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
-from analysis.models import Theory, model_of
-from analysis.presentation import finite_sections, fractal_tables, quantity_sections, trapping
+from analysis.models import Theory, model_of, stops_itself
+from analysis.presentation import (
+    finite_sections,
+    fractal_tables,
+    quantity_sections,
+    tally_sections,
+    trapping,
+)
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import choose
 from walkers.walks.catalogue import SHIPPED
@@ -99,12 +105,14 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
         return
     if result is not None:
         yield from _fractal(ds, result)
+    yield from quantity_sections.sections(ds)
+    yield from tally_sections.sections(ds)
     if model_of(ds).is_finite:
         yield from finite_sections.sections(ds)
-    yield from _growth(ds)
-    yield from quantity_sections.sections(ds)
-    if "walk_source" in ds.attrs:
-        yield Section("The walk", code=str(ds.attrs["walk_source"]))
+    if stops_itself(ds):
+        yield quantity_sections.final_territory(ds)
+    else:
+        yield from _growth(ds)
 
 
 def _half_covered(whole: xr.Dataset, cell: xr.Dataset) -> float:
@@ -127,7 +135,8 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         return
     if not (ds.trials * ds.t).any():
         return
-    ds, seed = style.one_d(ds, None, "S_mean").isel(d=0), seed_of(ds)
+    has_plane = (ds.trials * (ds.d == 2)).any()  # a slice through more dimensions shows little
+    ds, seed = style.one_d(ds, 2 if has_plane else None, "S_mean").isel(d=0), seed_of(ds)
     whole = ds
     for axis, most in _PICTURED.items():
         small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.arguments import pick
-from analysis.datasets import parameters, power_label, quantities, recorded_names, value_label
-from analysis.figures.distribution import plot_distribution
+from analysis.datasets import parameters
+from analysis.figures.distribution import plot_distribution, selected
 from analysis.figures.exponent import plot_local_exponent
 from analysis.figures.families import plot_family
 from analysis.inference.exponent import NO_SAMPLES
-from analysis.models import Theory, model_of
+from analysis.labels import power_label, value_label
+from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
+from analysis.theory.distributions import expected_law
+from analysis.variables import is_tally, quantities, recorded_names
 
 _FEWEST_TRIALS = 20  # for a histogram
 _FEWEST_TIMES = 5  # for a curve of exponents
@@ -24,7 +27,9 @@ def families(ds: xr.Dataset, name: str, stem: str) -> list[LazyFigure]:
     values, figures = ds[f"{name}_mean"], []
     present = values.notnull() & (ds.t > 0) if "t" in values.dims else values.notnull()
     axes = [str(x) for x in ("t", "N", *parameters(ds)) if x in values.dims and ds.sizes[x] > 1]
-    for x in axes or ["t" if "t" in values.dims else "N"]:
+    if not axes and not stops_itself(ds):
+        axes = ["t" if "t" in values.dims else "N"]
+    for x in axes:
         caption = (
             f"The mean of {name} against {x}, with its standard error. Thin lines only join the "
             "points. Where both axes are logarithmic, a straight stretch is a power law."
@@ -37,6 +42,9 @@ def families(ds: xr.Dataset, name: str, stem: str) -> list[LazyFigure]:
 def _table(ds: xr.Dataset, name: str) -> Table:
     """A table of a quantity in each cell, at the last time that has values."""
     title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
+    if name == "S":  # which every trial has
+        names[-1] = "its count"
+        ds = ds.assign({names[-1]: ds.trials})
     if "t" in ds[names[0]].dims:
         t = pick(ds[names[0]], "t", None)
         title, ds = f"At t = {t:,}", ds.sel(t=t)
@@ -73,11 +81,18 @@ def _left_out(ds: xr.Dataset, name: str) -> str:
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
     """A section for each quantity that the walk records, for a gridded dataset."""
-    for name in recorded_names(ds):
+    for name in [name for name in recorded_names(ds) if not is_tally(ds, name)]:
         when = "at each time step" if "t" in ds[f"{name}_mean"].dims else "once in a trial"
         text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
         figures = families(ds, name, f"recorded_{file_word(name)}")
-        yield Section(name, text, figures, [_table(ds, name)])
+        yield Section(name, text, figures + _histograms(ds, name), [_table(ds, name)])
+
+
+def final_territory(ds: xr.Dataset) -> Section:
+    """S of a walk that stops itself."""
+    text = "The number of sites visited when a trial stopped, or else at the last t."
+    last = ds.isel(t=[-1])
+    return Section("Final territory", text, families(last, "S", "mean"), [_table(last, "S")])
 
 
 def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
@@ -87,32 +102,36 @@ def _widest_time(ds: xr.Dataset, present: xr.DataArray, d: int) -> int:
     return int(cells.dropna("each cell", how="all").isel({"each cell": -1}).idxmax("t"))
 
 
+def _histograms(ds: xr.Dataset, name: str) -> list[LazyFigure]:
+    """Histograms of a quantity that has samples, in the last cell whose trials differ."""
+    if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
+        return []
+    present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
+    figures, file = [], f"distribution_{file_word(name)}"
+    for d in [d for d in ds.d.values if present.sel(d=d).any()]:
+        at: dict[str, object] = {}
+        # By the last time nearly every trial has covered a finite medium, and S hardly varies.
+        if name == "S" and model_of(ds).is_finite and not stops_itself(ds):
+            at["t"] = _widest_time(ds, present, d)
+        law = expected_law(selected(ds, name, d, at), name)
+        lesson = law.reason if law else "No law is drawn, since none is expected here."
+        caption = f"The distribution of {name} over trials, with standard errors. {lesson}"
+        figures += for_each_d(
+            ds, present & (ds.d == d), file, caption, plot_distribution, variable=name, **at
+        )
+    return figures
+
+
 def distributions(ds: xr.Dataset) -> Iterator[Section]:
-    """Histograms of each quantity that has samples, in the last cell whose trials differ."""
-    figures = []
-    for name in [each.name for each in quantities(ds)]:
-        if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
-            continue
-        law = "A sum of many weakly linked parts follows the Gaussian."
-        if name == "t_cover":
-            law = "If the last sites are found independently, as in d ≥ 3, it follows Gumbel's law."
-        caption = f"The distribution of {name} over trials, shifted and scaled. {law}"
-        present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
-        file = f"distribution_{file_word(name)}"
-        for d in [d for d in ds.d.values if present.sel(d=d).any()]:
-            # By the last time nearly every trial has covered a finite medium, and S hardly varies.
-            is_bounded = name == "S" and model_of(ds).is_finite
-            at = {"t": _widest_time(ds, present, d)} if is_bounded else {}
-            figures += for_each_d(
-                ds, present & (ds.d == d), file, caption, plot_distribution, variable=name, **at
-            )
-    yield Section("Distributions", "", figures)
+    """Histograms of the built-in quantities. A walk's own stand in their sections."""
+    names = [each.name for each in quantities(ds) if each.name not in recorded_names(ds)]
+    yield Section("Distributions", "", [x for name in names for x in _histograms(ds, name)])
 
 
 def exponents(ds: xr.Dataset) -> Iterator[Section]:
     """Local exponents of S, and of each recorded quantity that is positive at several times."""
     figures = []
-    for name in ("S", *recorded_names(ds)):
+    for name in recorded_names(ds) if stops_itself(ds) else ["S", *recorded_names(ds)]:
         if f"{name}_mean" not in ds or "t" not in (mean := ds[f"{name}_mean"]).dims:
             continue
         caption = (

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from analysis.datasets import reliable_flags
+from analysis.variables import is_tally, reliable_flags
 
 
 def doubtful(ds: xr.Dataset, name: str) -> xr.DataArray:
@@ -21,7 +21,8 @@ def marked(value: str, is_doubtful: bool) -> str:
 def caution(ds: xr.Dataset) -> str:
     """Which results, and which values at the last t, are not reliable. Empty if all are."""
     found = []
-    for name in reliable_flags(ds):
+    # A histogram's tail is always thin, so its figure marks such bins, and no banner does.
+    for name in [name for name in reliable_flags(ds) if not is_tally(ds, name)]:
         mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
         if "t" in mean.dims:
             mean, where = mean.isel(t=-1), where.isel(t=-1)

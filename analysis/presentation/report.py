@@ -14,12 +14,12 @@ import xarray as xr
 from dask.system import cpu_count
 
 from analysis.arguments import plain
-from analysis.datasets import OF_TRAPS, gridded, quantities, reliable_flags
+from analysis.datasets import gridded
 from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
-from analysis.models import Theory, model_of
+from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation import (
     finite_sections,
     fit_tables,
@@ -30,6 +30,14 @@ from analysis.presentation import (
     trapping,
 )
 from analysis.presentation.section import LazyFigure
+from analysis.variables import (
+    OF_TRAPS,
+    TOTALS,
+    quantities,
+    recorded_names,
+    reliable_flags,
+    tally_names,
+)
 from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
@@ -53,19 +61,27 @@ def _draw_all(figures: list[LazyFigure], writers: files.Writers) -> dict[str, fl
     return widths
 
 
+def _about(ds: xr.Dataset) -> str:
+    """What a store of a walk or of a finite medium holds."""
+    model = model_of(ds)
+    sentences = [f"This store holds {model}."]
+    if names := recorded_names(ds):
+        sentences.append(f"It records {', '.join(names)}.")
+    if stops_itself(ds):
+        sentences.append("The walk stops itself, so S is the territory at a trial's end.")
+    elif model.is_finite:
+        sentences.append(finite_sections.ABOUT)
+    elif not model.walks_plainly:
+        sentences.append("Where the plain walk's exact mean is known, it is drawn as a reference.")
+    return " ".join(sentences)
+
+
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     """The fit, if the model has one, and what the page says first."""
     if (model := model_of(ds)).traps:
         return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
-    if model.is_finite:
-        about = f"This store holds {model}. {finite_sections.ABOUT}"
-        return None, {"about": about, "caution": reliability.caution(ds)}
-    if not model.is_plain:
-        about = (
-            f"This store holds {model}. The fit is for the plain walk. Where the plain walk's "
-            "exact mean is known, it is drawn as a reference."
-        )
-        return None, {"about": about, "caution": reliability.caution(ds)}
+    if model.is_finite or not model.is_plain:
+        return None, {"about": _about(ds), "caution": reliability.caution(ds)}
     if not (model.is_fitted_by(Theory.EXPANSION) or model.is_fitted_by(Theory.FRACTAL)):
         return None, {"about": f"This store holds {model}, for which there is no theory to fit."}
     within_budget.mean(ds)  # all at once, since the fits, figures and check each take a part
@@ -78,6 +94,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
 def _gridded(ds: xr.Dataset) -> xr.Dataset:
     """The dataset on its grid, with every variable of each of its quantities."""
     optional = [name for each in quantities(ds) for name in each.variables]
+    optional += [f"{name}_{end}" for name in tally_names(ds) for end in TOTALS]
     needed = (*OF_TRAPS, "moves") if model_of(ds).traps else (*check.NEEDED, "S_sem")
     return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
 
@@ -105,6 +122,8 @@ def _html(ds: xr.Dataset, checked: xr.Dataset, **parts: object) -> str:
         version=metadata.version("lattice-territory"),
         outcome=checked.attrs["verdict"],
         verdict=verdict,
+        is_plain=model_of(ds).is_plain,
+        can_be_checked="no_exact_value" not in checked.attrs,
         pulls=pulls,
         skipped=checked.attrs["skipped"],
         trials=(int(trials.min()), int(trials.max())),

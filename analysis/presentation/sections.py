@@ -169,6 +169,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
         *quantity_sections.distributions(ds),
         *_passage_and_survival(ds),
         *model_sections.pictures(ds),
+        Section("The walk", code=str(ds.attrs.get("walk_source", ""))),
     ]
     return [
         section

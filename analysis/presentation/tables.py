@@ -5,7 +5,7 @@ from typing import NamedTuple, SupportsFloat
 
 import xarray as xr
 
-from analysis.datasets import power_label
+from analysis.labels import power_label
 from analysis.theory.regimes import NUMERALS
 
 ABOUT_PULLS = (
@@ -66,7 +66,7 @@ def of_check(checked: xr.Dataset) -> tuple[str, Table]:
         "unchecked": "NOTHING WAS CHECKED: no value could be compared, so the store is unchecked. "
         + checked.attrs.get("remedy", ""),
     }[checked.attrs["verdict"]]
-    return verdict, Table(
+    return checked.attrs.get("no_exact_value", verdict), Table(
         f"Pulls (one alone fails beyond ±{checked.attrs['threshold']:.2f})", header, rows
     )
 

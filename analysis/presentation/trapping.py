@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import power_label, value_label
+from analysis.labels import power_label, value_label
 from analysis.presentation.tables import Table, number, with_error
 from walkers.rare.weights import LEAST_EFFECTIVE, TRIALS_TO_ADVISE, WIDEST_SPREAD
 

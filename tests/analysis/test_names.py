@@ -43,7 +43,18 @@ def test_a_walk_with_the_names_of_other_models_gets_its_report_and_its_tables(st
 @pytest.mark.filterwarnings("ignore:At .* points rare compact trials")
 @pytest.mark.parametrize(
     "name",
-    ["drift", "cells", "exponent", "exact", "w", "least", "ln_survival_sem", "t_cover_samples"],
+    [
+        "drift",
+        "cells",
+        "exponent",
+        "exact",
+        "w",
+        "least",
+        "ln_survival_sem",
+        "t_cover_samples",
+        "data_vars",
+        "x_samples_bin",
+    ],
 )
 def test_no_analysis_depends_on_what_a_parameter_is_called(store, name):
     ds = sweeps.open(store)

@@ -16,8 +16,9 @@ from hypothesis import strategies as st
 
 import analysis
 import sweeps
-from analysis.datasets import gridded, reliable_flags
+from analysis.datasets import gridded
 from analysis.presentation import quantity_sections, reliability
+from analysis.variables import reliable_flags
 from sweeps import Sweep
 from sweeps.execution.batch import compute
 from sweeps.execution.batch_queue import BatchQueue

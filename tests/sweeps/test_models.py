@@ -74,7 +74,7 @@ def test_every_command_takes_the_store(name, run, tmp_path):
     assert "is complete" in call("status", store).stdout
     cells = ds.trials.size
     assert f"{10 * cells} trials in {cells} cells" in call("plan", store, "--trials=40").stdout
-    assert "NOTHING WAS CHECKED" in call("check", store).stdout
+    assert "nothing to check, since" in call("check", store).stdout
     call("export", store, "-o", tmp_path / "a.nc")
     xr.testing.assert_identical(sweeps.open(tmp_path / "a.nc"), ds)
     call("export", store, "-o", tmp_path / "a.csv")

@@ -17,8 +17,11 @@ def check(store: options.Store, budget: options.Budget = 10, json: options.Json 
 
     checked = analysis.check(options.opened(store), budget)
     verdict, pulls = tables.of_check(checked)
+    can_be_checked = "no_exact_value" not in checked.attrs
     if json:
         printing.as_json(checked)
+    elif not can_be_checked:
+        printing.say(verdict)
     else:
         if checked.attrs["verdict"] != "unchecked":
             printing.paragraph(tables.ABOUT_PULLS)
@@ -27,7 +30,8 @@ def check(store: options.Store, budget: options.Budget = 10, json: options.Json 
         for line in checked.attrs["skipped"]:
             printing.paragraph(f"Skipped: {line}")
         printing.paragraph(verdict)
-    if checked.attrs["verdict"] == "unchecked":  # the status is 0, which a script takes for a pass
+    if checked.attrs["verdict"] == "unchecked" and can_be_checked:
+        # The status is 0, which a script takes for a pass.
         log.warning("Warning: nothing was checked in %s. This is no pass.", store)
     if checked.attrs["verdict"] == "disagrees":
         raise Exit(exits.FAILED)

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import analysis
+import sweeps
 from sweeps import Sweep
+from tests.commands import call
 from tests.datasets import computed
 
 
@@ -63,3 +65,22 @@ def test_it_says_what_it_skipped_and_does_not_pass_what_it_never_compared(full):
     assert result.verdict == "unchecked"
     assert "S_mean in d = 2: left out 264 of the values" in " ".join(result.skipped)
     assert np.isnan(result.S_mean_pull).all()
+
+
+@pytest.mark.slow
+def test_a_store_of_cover_times_gets_only_advice_that_can_be_followed(tmp_path):
+    def sweep(L):
+        return Sweep(1, 1, None, 30, 1, lattice="torus", cover=1, parameters={"L": L})
+
+    ds = sweeps.run(sweep(17), tmp_path / "s")
+    cause = "the exact mean of t_cover is known on up to 16 sites only"
+    line = f"There is nothing to check, since {cause}."
+    result = call("check", tmp_path / "s")
+    assert (result.stdout, result.stderr) == (line + "\n", "")
+    page = analysis.report(ds, tmp_path / "report").read_text(encoding="utf-8")
+    assert f"<p>{line}</p>" in page
+    assert "Not compared" not in page
+    both = computed(sweep([5, 17]))
+    assert analysis.check(both).verdict == "agrees"
+    assert "to save time" not in " ".join(analysis.check(both).skipped)
+    assert analysis.check(both, 1e-9).remedy.startswith("Raise the budget")

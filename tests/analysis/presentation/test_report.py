@@ -15,6 +15,7 @@ import analysis
 import sweeps
 from analysis.figures import files, writing
 from analysis.figures.snapshot import save_snapshots
+from analysis.presentation.report import _gridded
 from analysis.presentation.sections import sections
 from sweeps import Sweep
 from tests.commands import children, gone, started, until
@@ -81,6 +82,25 @@ def test_the_sections_follow_the_data(full):
     plain = full[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]]
     more = {"Geometry", "Snapshots", "First passage", "Distributions", "Trapping"}
     assert titles(full) - titles(plain) == more
+
+
+def test_a_walks_report_leads_with_its_records_and_one_that_stops_has_no_S_against_t():
+    ds = computed(Sweep(1, [1, 2], "1..8", 30, 1))
+    for end in ("mean", "var", "sem"):
+        ds[f"steps_{end}"] = ds[f"S_{end}"].isel(t=-1, drop=True)
+    ds = ds.assign(steps_count=ds.trials).assign_coords(walk="mine.py")
+
+    def figures(source):
+        found = sections(_gridded(ds.assign_attrs(walk_source=source)), None)
+        return {figure.name: figure for section in found for figure in section.figures}
+
+    going = figures("def walk(territory, d, N, rng): pass  # no territory.stop()")
+    assert list(going)[:3] == ["recorded_steps_N_d1", "mean_t_d1", "mean_N_d1"]
+    stopping = figures("def walk(territory, d, N, rng): territory.stop()")
+    assert list(stopping) == ["recorded_steps_N_d1", "mean_N_d1"]
+    for found, has_plain_walk in ((going, True), (stopping, False)):
+        legend = found["mean_N_d1"].draw().axes[0].get_legend().get_texts()
+        assert ("plain walk" in legend[-1].get_text()) == has_plain_walk
 
 
 def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path, monkeypatch):

@@ -1,0 +1,138 @@
+"""The standard error of any function of the samples, by leaving out blocks of trials.
+
+With θ_k the function's value without the k-th of B blocks, error² = (B - 1)/B Σ (θ_k - mean θ)².
+"""
+
+import warnings
+from collections.abc import Callable
+
+import dask
+import numpy as np
+import xarray as xr
+
+from analysis.arguments import count
+from analysis.datasets import described
+from analysis.variables import giving_way, require
+
+Function = Callable[[xr.Dataset], xr.DataArray]
+
+_MOST_BLOCKS = 10_000
+
+
+def _samples(ds: xr.Dataset) -> xr.Dataset:
+    """The samples and `trials`. A stored mean is dropped, since no block would change it."""
+    require(ds, ())
+    names = [name for name in ds.data_vars if "trial" in ds[name].dims]
+    if not names:
+        raise ValueError("The dataset has no samples. A sweep keeps them with samples = true.")
+    if ds.sizes["trial"] < 2:
+        raise ValueError("An error needs the samples of two or more trials.")
+    return ds.drop_vars([name for name in ds.data_vars if name not in (*names, "trials")])
+
+
+def _compressed(values: xr.Variable, kept: np.ndarray) -> xr.Variable:
+    """A variable at the trials where `kept` is true.
+
+    Lazy samples are cut chunk by chunk. With `isel`, which regroups them, 320 MB of samples took
+    2.1 GB of memory in place of 0.2 GB, and twice the time.
+    """
+    if values.chunks is None:
+        return values.isel(trial=kept)
+    axis, chunks = values.get_axis_num("trial"), list(values.chunks)
+    masks = np.split(kept, np.cumsum(chunks[axis])[:-1])
+    chunks[axis] = tuple(int(mask.sum()) for mask in masks)
+
+    def cut(chunk: np.ndarray, block_id: tuple[int, ...]) -> np.ndarray:
+        return chunk.compress(masks[block_id[axis]], axis)
+
+    meta = np.empty((0,) * values.ndim, values.dtype)
+    return xr.Variable(values.dims, values.data.map_blocks(cut, chunks=chunks, meta=meta))
+
+
+def _of_trials(samples: xr.Dataset, kept: np.ndarray) -> xr.Dataset:
+    """These trials, with `trials` counting how many of them each cell has."""
+    result = samples.coords.to_dataset().isel(trial=kept, missing_dims="ignore")
+    for name, values in samples.data_vars.items():
+        if "trial" in values.dims:
+            result[name] = _compressed(values.variable, kept)
+        else:
+            numbers = np.sort(samples.trial.values[kept])
+            result[name] = values.dims, np.searchsorted(numbers, values.fillna(0).values)
+    return result.assign_attrs(samples.attrs)
+
+
+def _applied(function: Function, samples: xr.Dataset) -> xr.DataArray:
+    try:
+        result = function(samples)
+    except (AttributeError, KeyError) as error:
+        names = ", ".join(map(str, samples.data_vars))
+        error.add_note(f"jackknife gives the function only these variables: {names}.")
+        raise
+    if isinstance(result, xr.Dataset | tuple | dict | None):
+        raise ValueError(
+            f"The function must return one DataArray or number, not {type(result).__name__}. "
+            "Join several with xarray.concat, or with a dataset's to_dataarray()."
+        )
+    result = xr.DataArray(result)
+    if "trial" in result.dims:
+        raise ValueError("The function must reduce the samples over trial, as .mean('trial') does.")
+    return result
+
+
+def _warn_of_censored(
+    ds: xr.Dataset, samples: xr.Dataset, function: Function, value: xr.DataArray
+) -> None:
+    """Warn if the value changes when censored times are taken for very late ones."""
+    for name in map(str, samples.data_vars):
+        censored = ds.data_vars.get(name.removesuffix("_samples") + "_censored")
+        if censored is None or not (censored > 0).any():
+            continue
+        late = samples[name].where(samples[name].notnull() | ~(censored > 0), 1e18)
+        other = _applied(function, samples.assign({name: late})).compute(scheduler="synchronous")
+        if not np.allclose(other.reindex_like(value), value, rtol=1e-9, atol=0, equal_nan=True):
+            warnings.warn(
+                f"The value depends on censored times, which are NaN in {name}. A mean or a "
+                "quantile skips them, and is then of the trials that finished only. Run the sweep "
+                "to a later t, or fill them in first.",
+                stacklevel=3,
+            )
+
+
+def jackknife(ds: xr.Dataset, function: Function, blocks: int = 100) -> xr.Dataset:
+    """The `value` of `function(ds)`, and its standard `error`.
+
+    The function reduces the `_samples` variables over `trial`, and must be smooth in them, as
+    ratios, moments and fits are and a maximum is not. It gets only the samples and `trials`. A
+    sample is NaN where it is censored, or where its cell has fewer trials than another.
+
+    Trial i is in block i mod `blocks`, so that a cell with fewer trials has some in every block.
+    Only the samples that the function uses are read.
+
+    >>> import analysis, sweeps
+    >>> ds = sweeps.run(sweeps.Sweep(d=1, N=2, t=[5, 20], trials=200, seed=1, samples=True))
+    >>> def growth(ds):
+    ...     mean = ds.S_samples.mean("trial")
+    ...     return mean.sel(t=20) / mean.sel(t=5)
+    >>> found = analysis.jackknife(ds, growth)
+    >>> round(found.value.item(), 2), round(found.error.item(), 2)
+    (1.9, 0.05)
+    """
+    samples = _samples(ds)
+    samples = _of_trials(samples, np.ones(samples.sizes["trial"], bool))
+    B = min(count("blocks", blocks, 2, _MOST_BLOCKS), samples.sizes["trial"])
+    block = np.arange(samples.sizes["trial"]) % B
+    whole = _applied(function, samples)
+    without = [_applied(function, _of_trials(samples, block != k)) for k in range(B)]
+    # Computed together, so that each chunk of lazy samples is read once.
+    value, without = dask.compute(whole, without, scheduler="synchronous")
+    _warn_of_censored(ds, samples, function, value)
+    theta = np.array([each.reindex_like(value) for each in without], float)
+    with np.errstate(invalid="ignore"):  # an infinite value has the error NaN
+        error = value.copy(data=np.sqrt((B - 1) * theta.var(axis=0)))
+    names = giving_way(value.coords.to_dataset(), ("value", "error"))
+    return described(
+        {
+            "value": (value.rename(names), "value of the function"),
+            "error": (error.rename(names), "its standard error, by the jackknife"),
+        }
+    )

@@ -1,0 +1,13 @@
+"""Values of coordinates as short texts."""
+
+
+def value_label(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def power_label(N: int) -> str:
+    """N as 2^k where that is shorter to read."""
+    N = int(N)
+    if N > 10_000 and N.bit_count() == 1:
+        return f"2^{N.bit_length() - 1}"
+    return f"{N:,}" if N < 10**16 else f"{N:.6g}"

@@ -1,0 +1,158 @@
+"""Which quantities a dataset holds, and the names and axes of their variables."""
+
+from collections.abc import Collection, Iterable
+
+import xarray as xr
+
+from analysis.models import model_of
+from walkers.rows.quantities import BUILT_IN, Quantity
+
+CELL = ("d", "N")
+_BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
+SURVIVAL = ("ln_survival", "ln_survival_sem", "reliable")
+OF_TRAPS = (*SURVIVAL, "effective_trials", "moves_needed", "ln_weight_spread")
+_OVER_BINS = ("mean", "var", "sem", "var_sem", "count", "samples", "total_cov")  # of a tally
+TOTALS = ("total_mean", "total_var", "total_cov")  # of a trial's sum over a tally's bins
+
+
+def tally_names(ds: xr.Dataset) -> list[str]:
+    """The names whose bins the dataset has.
+
+    A walk's parameter may be called NAME_bin too. Bins have the attribute `weighted`, or after a
+    trip through a table still have the variable NAME_total_cov.
+    """
+    axes = [str(name) for name in ds.variables if str(name).endswith("_bin")]
+    names = {axis.removesuffix("_bin"): ds.variables[axis].attrs for axis in axes}
+    return [x for x in names if "weighted" in names[x] or f"{x}_total_cov" in ds.data_vars]
+
+
+def is_tally(ds: xr.Dataset, name: str) -> bool:
+    require(ds, ())
+    return name in tally_names(ds) and f"{name}_mean" in ds.data_vars
+
+
+def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
+    """The names of the dataset's own axes. Any other dimension is a parameter of its model.
+
+    An axis that only a finite medium has, such as `share`, is elsewhere free for a parameter.
+    """
+    ds = ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()
+    is_finite = model_of(ds).is_finite
+    axes = [each.axis for each in BUILT_IN.values() if is_finite or not each.needs_finite]
+    return (*CELL, *dict.fromkeys(axes), "c", *(f"{x}_bin" for x in tally_names(ds)), "trial")
+
+
+def has_variable(ds: xr.Dataset, name: str) -> bool:
+    """Whether the dataset has this variable, and not a parameter of its walk with that name."""
+    return name in ds.data_vars or (name in ds.coords and model_of(ds).is_plain)
+
+
+def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
+    """New names for the parameters that have one of these names, which a result needs for itself.
+
+    Each gains an underscore, so that `drift` becomes `drift_`.
+    """
+    renamed = {}
+    for name in [name for name in names if name in ds.coords]:
+        renamed[name] = f"{name}_"
+        while renamed[name] in ds.variables:
+            renamed[name] += "_"
+    return renamed
+
+
+def recorded_names(ds: xr.Dataset) -> list[str]:
+    """The quantities that a dataset's walk has recorded or tallied, without the tallies' totals."""
+    stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
+    found = [
+        x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))
+    ]
+    totals = [f"{name}_total" for name in tally_names(ds)]
+    return [name for name in found if name not in totals]
+
+
+def quantities(ds: xr.Dataset) -> list[Quantity]:
+    """The dataset's list of quantities: the built-in ones that it holds, and then its walk's."""
+    require(ds, ())
+    found = [x for x in BUILT_IN.values() if any(has_variable(ds, name) for name in x.variables)]
+    if not model_of(ds).is_plain:
+        for name in recorded_names(ds):
+            axis = _axis_of(ds, f"{name}_mean")
+            found.append(Quantity(name, name, axis, real=True, sampled=True))
+    return found
+
+
+def _axis_of(ds: xr.Dataset, variable: str) -> str:
+    """The axis of a variable's quantity. It is empty for one value in a trial."""
+    if variable in _BUILT_IN:
+        return _BUILT_IN[variable].axis
+    for name in tally_names(ds):
+        if variable in [f"{name}_{end}" for end in _OVER_BINS]:
+            return f"{name}_bin"
+        if variable in [f"{name}_{end}" for end in TOTALS]:
+            return ""
+    if variable in ("trials", "moves") or "t" in ds[variable].dims:
+        return "t"
+    return ""
+
+
+def axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
+    """The axes that a variable is over, apart from the parameters."""
+    for quantity, flag in reliable_flags(ds).items():
+        if name == flag:
+            return axes_of(ds, f"{quantity}_mean")
+    if name in OF_TRAPS and model_of(ds).traps:
+        return (*CELL, "t", "c")
+    axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
+    if axis := _axis_of(ds, name):
+        axes.append(axis)
+    return tuple(axes)
+
+
+def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
+    """The variable NAME_reliable of each quantity that has one, by the quantity's name."""
+    require(ds, ())
+    flags = {}
+    for name in [str(each).removesuffix("_mean") for each in ds if str(each).endswith("_mean")]:
+        flag = f"{name}_reliable"
+        while flag in ds.coords or f"{flag}_" in ds.data_vars:  # a parameter has this name
+            flag += "_"
+        if flag in ds.data_vars:
+            flags[name] = flag
+    return flags
+
+
+def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
+    """The names of a quantity's mean or variance, and of that variable's standard error."""
+    require(ds, ())
+    name = str(variable)
+    if variable in BUILT_IN or has_variable(ds, f"{variable}_mean"):
+        name = f"{variable}_mean"
+    if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
+        choices = [str(each) for each in ds if str(each).endswith(("_mean", "_var"))]
+        raise ValueError(f"variable must be one of {', '.join(choices)}, not {variable!r}.")
+    return name, f"{name.removesuffix('_mean')}_sem"
+
+
+def _recorded_with(name: str) -> str | None:
+    """The sweep key that gives a variable."""
+    if name.endswith("_samples"):
+        return "samples = true"
+    if name in _BUILT_IN and _BUILT_IN[name].name != "S":
+        return _BUILT_IN[name].key
+    return "traps" if name.startswith("ln_survival") else None
+
+
+def require(ds: xr.Dataset, names: Iterable[str]) -> None:
+    """A ValueError, unless this is a dataset with these variables."""
+    if not isinstance(ds, xr.Dataset):
+        message = f"Give a store's dataset, from sweeps.open, not {type(ds).__name__}."
+        if hasattr(ds, "to_xarray"):
+            message += " A table needs .set_index(['d', 'N', 't']).to_xarray()."
+        raise ValueError(message)
+    for name in names:
+        if not has_variable(ds, name):
+            key = _recorded_with(name)
+            remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
+            if model_of(ds).traps and name.startswith("S_"):
+                remedy = "It holds trapping: see ln_survival, or its check and its report."
+            raise ValueError(f"The dataset has no {name}. {remedy}")
