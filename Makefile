@@ -63,4 +63,5 @@ benchmark: install
 	$(BIN)/python -m tests.benchmarks.models
 	$(BIN)/python -m tests.benchmarks.walks
 	$(BIN)/python -m tests.benchmarks.finite
+	$(BIN)/python -m tests.benchmarks.families
 	$(BIN)/python -m tests.benchmarks.scan

@@ -133,7 +133,7 @@ def _model_as_coordinates(ds: xr.Dataset) -> xr.Dataset:
     names = model.parameters
     if model.is_graph:
         ds = ds.assign_coords(d=ds.get("d", 0))  # a graph has no d, so 0 stands in its place
-        names += ["graph", "sites"]
+        names += ["lattice", "graph", "sites"]
     return ds.set_coords([name for name in names if name in ds])
 
 
@@ -234,7 +234,10 @@ def parameters(ds: xr.Dataset | xr.DataArray) -> list[str]:
 
 
 def sites(ds: xr.Dataset) -> xr.DataArray:
-    """The size of a gridded dataset's finite medium."""
+    """The size of a gridded dataset's finite medium. That of a family is the mean size."""
+    if model_of(ds).is_family:
+        require(ds, ["size_mean"])
+        return ds.size_mean
     if not model_of(ds).is_graph:
         return ds.L**ds.d
     if "sites" not in ds.coords:

@@ -120,6 +120,7 @@ class ModelKind(NamedTuple):
     walk: str = PLAIN
     traps: bool = False
     start: str = ""  # on a finite medium
+    is_family: bool = False  # of graphs
 
     @property
     def is_graph(self) -> bool:
@@ -159,11 +160,11 @@ class ModelKind(NamedTuple):
     @property
     def has_parameters(self) -> bool:
         """Whether the model may have parameters. If so, any further dimension is read as one."""
-        return not self.is_plain or bool(self.parameters)
+        return not self.is_plain or self.is_family or bool(self.parameters)
 
     @property
     def known(self) -> Known:
-        return _ON_MEDIUM.get(self.lattice, Known())
+        return Known() if self.is_family else _ON_MEDIUM.get(self.lattice, Known())
 
     @property
     def records(self) -> KnownRecords:
@@ -186,7 +187,8 @@ class ModelKind(NamedTuple):
         return self.is_plain and not self.traps and self.has_theory(theory)
 
     def __str__(self) -> str:
-        medium = "a graph" if self.is_graph else self.medium.title
+        graphs = "a family of graphs" if self.is_family else "a graph"
+        medium = graphs if self.is_graph else self.medium.title
         if self.traps:
             return "trapping"
         if self.is_plain:
@@ -215,6 +217,11 @@ def _start(ds: xr.Dataset) -> str:
     return json.loads(ds.attrs.get("sweep", "{}")).get("start", ORIGIN)
 
 
+def _is_family(ds: xr.Dataset) -> bool:
+    """One graph has the coordinate `sites`. That decides where a table has lost the attributes."""
+    return "graph_source" in ds.attrs or not ("graph_digest" in ds.attrs or "sites" in ds.variables)
+
+
 def model_of(ds: xr.Dataset) -> ModelKind:
     if not isinstance(ds, xr.Dataset):
         return ModelKind()  # for `gridded` to refuse
@@ -224,9 +231,10 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     walk = _label(ds, "walk", "of this store" if "walk_source" in ds.attrs else PLAIN)
     lattice = lattice if lattice == GRAPH else choose.lattice_name(lattice)
     start = _start(ds) if ModelKind(lattice).is_finite else ""
-    # A walk may have a parameter of this name, which is a coordinate.
-    traps = "ln_survival" in (ds.variables if walk == PLAIN else ds.data_vars)
-    return ModelKind(lattice, walk, traps, start)
+    is_family = lattice == GRAPH and _is_family(ds)
+    # A walk or a family may have a parameter of this name, which is a coordinate.
+    traps = "ln_survival" in (ds.variables if walk == PLAIN and not is_family else ds.data_vars)
+    return ModelKind(lattice, walk, traps, start, is_family)
 
 
 def stops_itself(ds: xr.Dataset) -> bool:
@@ -238,9 +246,12 @@ def stops_itself(ds: xr.Dataset) -> bool:
 def regular_lattice(ds: xr.Dataset) -> str:
     """The dataset's lattice, or a ValueError if the theory at hand is not for its model."""
     if (model := model_of(ds)).is_finite:
+        remedy = "check compares this store with exact values, and report draws it."
+        if model.is_family:
+            remedy = "report draws this store."
         raise ValueError(
             f"The fit and its theory do not apply to {model}: they are for a lattice with no end. "
-            "check compares this store with exact values, and report draws it."
+            f"{remedy}"
         )
     if not model.is_fitted_by(Theory.EXPANSION):
         raise ValueError(

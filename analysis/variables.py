@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import xarray as xr
 
 from analysis.models import model_of
-from walkers.rows.quantities import BUILT_IN, Quantity
+from walkers.rows.quantities import BUILT_IN, SIZE, Quantity
 
 CELL = ("d", "N")
 _BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
@@ -74,6 +74,8 @@ def quantities(ds: xr.Dataset) -> list[Quantity]:
     """The dataset's list of quantities: the built-in ones that it holds, and then its walk's."""
     require(ds, ())
     found = [x for x in BUILT_IN.values() if any(has_variable(ds, name) for name in x.variables)]
+    if model_of(ds).is_family and "size_mean" in ds.data_vars:
+        found.append(SIZE)
     if not model_of(ds).is_plain:
         for name in recorded_names(ds):
             axis = _axis_of(ds, f"{name}_mean")

@@ -196,6 +196,26 @@ _MODELS += [
     ),
 ]
 
+# A walker that covers a graph is turned aside by a change to any edge.
+_MODELS += [
+    Case(
+        {"graph": name, "component": "largest", "directed": directed}, 0, 1, 70, values, cover=(1,)
+    )
+    for name, values in (
+        *((name, None) for name in ("erdos_renyi", "regular", "barabasi_albert", "watts_strogatz")),
+        *(("erdos_renyi", {"nodes": n, "degree": k}) for n, k in ((9, 4.5), (20_000, 2.0))),
+        *(("regular", {"nodes": n, "degree": k}) for n, k in ((100, 4), (101, 4), (100, 5))),
+        *(("regular", {"nodes": 30, "degree": k}) for k in (14, 15)),
+        ("watts_strogatz", {"nodes": 8, "rewiring": 1}),
+    )
+    for directed in ((None, True) if values is None else (None,))
+]
+_MODELS += [
+    Case({"graph": "erdos_renyi", "start": "spread"}, 0, 10**12, 3),
+    Case({"graph": "barabasi_albert", "walk": "avoiding", "start": 7}, 0, 3, 70),
+    Case({"graph": "barabasi_albert", "directed": True}, 0, 30, 70),
+]
+
 # Trials on both sides of each threshold that decides how random bits are spent.
 THRESHOLDS = {
     "groups": [Case({}, d, N, 40) for d in (1, 2, 3, 4, 5) for N in (16, 17)],

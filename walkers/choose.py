@@ -1,6 +1,7 @@
 """Which model the keys of a sweep choose."""
 
 import numbers
+import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -8,17 +9,20 @@ from typing import Any, TypeAlias
 from walkers.engines.finite.model import PlainOnFinite
 from walkers.engines.hypercubic.model import PlainOnHypercubic
 from walkers.engines.unbounded.model import PlainOnUnbounded
-from walkers.graphs.edges import column_pair
+from walkers.families import catalogue as families
+from walkers.families.family import Family
+from walkers.families.medium import FamilyMedium
+from walkers.graphs.edges import ReadOptions, column_pair
 from walkers.graphs.graph import Facts, Graph
 from walkers.limits import real, whole
 from walkers.media.catalogue import MEDIA
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import FiniteMedium, Medium
-from walkers.media.user_graph import UserGraph
+from walkers.media.user_graph import UserGraph, start_text
 from walkers.model import PLAIN, Cell, Model
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
 from walkers.rare.traps.model import Traps
-from walkers.user_text import unknown
+from walkers.user_text import did_you_mean, expanded, unknown
 from walkers.walks.catalogue import SHIPPED
 from walkers.walks.model import Walk
 
@@ -64,20 +68,70 @@ def _walk(given: WalkChoice) -> Walk | None:
     raise unknown("walk", str(given), SHIPPED)
 
 
-def _graph(
-    given: object, directed: bool | None, weights: object, component: object, columns: object
-) -> Graph:
-    """The graph that is given, read with these options unless it has been read already."""
+def is_code(file: str | os.PathLike[str]) -> bool:
+    """Whether the key `graph` names a file that holds a family."""
+    return Path(file).suffix.lower() == ".py"
+
+
+def shipped_family(name: str) -> Family | None:
+    return Family.shipped(name) if name in families.SHIPPED else None
+
+
+def graph_in(folder: Path, name: str) -> Path | Family:
+    """The file that the key `graph` names from a folder, or else the shipped family."""
+    path = folder / expanded(name)
+    if path.exists() and not path.is_dir():
+        return path
+    if family := shipped_family(name.strip().lower().replace("-", "_")):
+        return family
+    if name.isidentifier() and (hint := did_you_mean(name, families.SHIPPED)):
+        raise ValueError(f"There is no file {name}, and no such family of graphs. {hint}".strip())
+    return path
+
+
+def _family(given: object) -> Family | None:
+    if isinstance(given, Family):
+        return given
+    if callable(given):
+        return Family.of_function(given)
+    if isinstance(given, str | os.PathLike) and is_code(given):
+        raise ValueError(
+            f"graph = {os.fspath(given)!r} is code, and a file of code runs only where the command "
+            "line names it. Give it as --graph FILE.py, or in Python give the function."
+        )
+    found = graph_in(Path(), given) if isinstance(given, str) else None
+    return found if isinstance(found, Family) else None
+
+
+def _on_graphs(
+    given: object,
+    start: object,
+    directed: bool | None,
+    weights: object,
+    component: object,
+    columns: object,
+) -> Medium:
     if component is not None and str(component).strip().lower() != "largest":
         raise ValueError(f"component must be largest, or be left out, not {component!r}.")
-    column = (
-        None
-        if weights is None or weights is False
-        else "weight"
-        if weights is True
-        else str(weights).strip()
-    )
-    pair = column_pair(columns)
+    if isinstance(weights, bool):
+        weights = "weight" if weights else None
+    column, pair = None if weights is None else str(weights).strip(), column_pair(columns)
+    if not (family := _family(given)):
+        return UserGraph.of(_graph(given, directed, column, component, pair), start)
+    if pair:
+        raise ValueError("columns is for a file that is an edge list. Leave it out.")
+    options = ReadOptions(directed, column)
+    return FamilyMedium(family, options, component is not None, start_text(start))
+
+
+def _graph(
+    given: object,
+    directed: bool | None,
+    column: str | None,
+    component: object,
+    pair: tuple[str, str] | None,
+) -> Graph:
+    """The graph that is given, read with these options unless it has been read already."""
     if not isinstance(given, Graph):
         from walkers.graphs import reading
 
@@ -109,7 +163,7 @@ def medium(
             raise ValueError(
                 f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
             )
-        return UserGraph.of(_graph(graph, directed, weights, component, columns), start)
+        return _on_graphs(graph, start, directed, weights, component, columns)
     options = {"directed": directed, "weights": weights, "component": component, "columns": columns}
     for key, value in options.items():
         if value is not None:
@@ -149,13 +203,15 @@ def model(
 
 
 def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
-    """The model that a record describes. A user's walk cannot be run, unless it is `trusted`."""
+    """The model that a record describes. A user's code cannot be run, unless it is `trusted`."""
     if "traps" in record:
         return model(**record)
     if "graph" in record:
         facts = Facts(**record["graph"], columns=column_pair(record.get("columns")))
         graph = Graph.kept_in(graph_file, facts)
         on: Medium = UserGraph(graph, record["start"], record["start_node"])
+    elif "family" in record:
+        on = FamilyMedium.recorded(record, trusted)
     else:
         on = medium(record.get("lattice"), start=record.get("start"))
     return Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
@@ -163,7 +219,7 @@ def from_record(record: Record, trusted: bool = False, graph_file: Path | None =
 
 def dimension(model: Model, d: object) -> int:
     """A d that the model has. None stands for its only one."""
-    if model.graph:
+    if not model.has_d:
         if d is not None and not (isinstance(d, numbers.Real) and d == 0):
             raise ValueError("A graph has no d. Leave it out.")
         return 0

@@ -68,7 +68,6 @@ class Model(ABC):
 
     observables: tuple[str, ...] = ("S", "R_outer")  # the built-in ones that it can measure
     keeps_rows = False  # if so, `estimates` stands in for the sums over trials
-    libraries: tuple[str, ...] = ()  # the libraries whose versions may change its trials
 
     def __str__(self) -> str:
         return self.medium.title
@@ -103,7 +102,14 @@ class Model(ABC):
             found.add("a model")
         if self.is_finite:
             found.add("a finite medium")
+        if self.medium.has_members:
+            found.add("a family of graphs")
         return frozenset(found)
+
+    @property
+    def libraries(self) -> tuple[str, ...]:
+        """The libraries whose versions may change its trials."""
+        return self.medium.libraries
 
     @property
     def stream_version(self) -> int:
@@ -127,6 +133,15 @@ class Model(ABC):
     def tables(self) -> Tables:
         """The arrays of its graph that trials need. They are sent to each worker once."""
         return self.graph.tables() if self.graph else {}
+
+    @property
+    def has_d(self) -> bool:
+        """Whether its cells have a dimension. On graphs, 0 stands in its place."""
+        return 0 not in self.dimensions
+
+    def typical_medium(self, cell: Cell) -> Any:
+        """Its medium, or of a family a graph of the cell's usual size."""
+        return self.medium.typical(dict(cell.parameters))
 
     @property
     def is_finite(self) -> bool:
@@ -157,7 +172,7 @@ class Model(ABC):
 
     def quantities(self, readings: Readings) -> list[Quantity]:
         """All that a trial yields. Sums, samples, stores, exports and figures follow from this."""
-        return built_in(readings)
+        return [*built_in(readings), *self.medium.quantities]
 
     def layout(self, readings: Readings) -> Layout:
         return Layout(self.quantities(readings))
@@ -238,6 +253,10 @@ class Model(ABC):
         """The names of what it measures as a distance."""
         return [x.name for x in self.quantities(readings) if x.is_radius or x.axis == "r"]
 
+    def share_within_reach(self, readings: Readings) -> float | None:
+        """The share of each graph that walkers must be able to reach along its edges, if any."""
+        return readings.cover[-1] if readings.cover and self.follows_edges else None
+
     def _unreachable(self, readings: Readings) -> str | None:
         return self.medium.unreachable(readings.cover[-1]) if readings.cover else None
 
@@ -253,13 +272,16 @@ class Model(ABC):
         """A context within which a `try_out` takes less time, since it has been prepared."""
         return nullcontext()
 
-    def try_out(  # noqa: B027
+    def try_out(
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
     ) -> None:
         """Run a few steps, and raise a ValueError for faults that only running shows.
 
         It gives up once `stopped()` is true.
         """
+        if self.medium.has_members:
+            share, parameters = max(readings.cover, default=None), [x.parameters for x in cells]
+            self.medium.try_out(map(dict, parameters), share, self.follows_edges, stopped)
 
     # Its trials, and what they cost.
 

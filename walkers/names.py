@@ -23,6 +23,11 @@ def graph_title(name: str) -> str:
     return f"the graph {name}"
 
 
+def family_title(name: str) -> str:
+    """The family of graphs of this name, as a sentence would call it."""
+    return "a user's family" if name == "graph()" else f"the family {name}"
+
+
 def walk_title(name: str) -> str:
     """The walk of this name, as a sentence would call it."""
     if name == "walk()":

@@ -2,8 +2,10 @@
 
 import contextlib
 import contextvars
+import functools
 import logging
 import queue
+import signal
 import threading
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -29,6 +31,28 @@ def announced(text: str) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+class _GivenUp(BaseException):
+    """No `except Exception` of a user's catches this."""
+
+
+@contextlib.contextmanager
+def until(stopped: Callable[[], object]) -> Iterator[None]:
+    """Leave the block once a signal's handler has made `stopped()` true, even within a loop."""
+
+    def watched(handler: Callable[..., object], *arguments: object) -> None:
+        handler(*arguments)
+        if stopped():
+            raise _GivenUp
+
+    with contextlib.suppress(_GivenUp), contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1):
+                if callable(handler := signal.getsignal(number)):
+                    stack.callback(signal.signal, number, handler)
+                    signal.signal(number, functools.partial(watched, handler))
+        yield
 
 
 def in_short_calls(

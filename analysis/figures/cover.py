@@ -37,11 +37,12 @@ def plot_cover(
     N: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The mean cover time against x: N, L, share or a parameter; by default the first to vary.
+    """The mean cover time against x: N, share or a parameter; by default the first to vary.
 
-    There is a curve for each value of the others, or else for several N. If that would make over
-    six curves, only the largest share is drawn. Rings show theory where there is one. A mean is
-    missing where a trial had not covered the share by the limit of t.
+    Against a size, `L` or `nodes`, both axes are logarithmic. There is a curve for each value of
+    the others, or else for several N. If that would make over six curves, only the largest share
+    is drawn. Rings show theory where there is one. A mean is missing where a trial had not
+    covered the share by the limit of t.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(1, [1, 2], trials=900, seed=1, lattice="torus", cover=1)

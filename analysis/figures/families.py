@@ -20,6 +20,7 @@ Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
 
 EXPONENT = "local exponent"  # the one variable that is always drawn on a linear scale
 
+_SIZES = ("L", "nodes")  # the parameters that give a medium its size
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
 _LINE = "line: "  # with this prefix, no reference has the name of a parameter
@@ -66,8 +67,12 @@ def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
 
 
 def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
-    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "L") else 20))
-    if values.name != EXPONENT:
+    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", *_SIZES) else 20))
+    if x.name in _SIZES and x.size > 1 and str(values.name).startswith("t_"):
+        # A time against a size is read for its exponent, however narrow the range.
+        ax.set_xscale(style.scale(x.values, 1))
+        ax.set_yscale(style.scale(values.values, 1))
+    elif values.name != EXPONENT:
         may_be_power_law = ax.get_xscale() == "log" and not (values < 2 * errors).any()
         ax.set_yscale(style.scale(values.values, 2 if may_be_power_law else 20))
 
@@ -209,11 +214,14 @@ def plot_family(
 
 def plot_coverage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
     """The share of a finite medium that has been visited, against t."""
-    ds = style.one_d(ds, d, "S_mean", "S_sem")
+    is_family = model_of(ds).is_family
+    ds = style.one_d(ds, d, "S_mean", "S_sem", *(["size_mean"] if is_family else []))
     ds = ds.assign(S_mean=ds.S_mean / sites(ds), S_sem=ds.S_sem / sites(ds))
 
     def exact(some: xr.Dataset) -> References:
         return {name: values / sites(some) for name, values in _exact(some, "S_mean").items()}
 
     label = r"$\langle S_N(t) \rangle$ / number of sites"
+    if is_family:
+        label = label.replace("number of sites", "mean size")
     return draw(ds, "t", ("S_mean", "S_sem"), exact, ax, label=label)

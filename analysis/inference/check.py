@@ -170,7 +170,7 @@ def _skipped(ds: xr.Dataset, comparisons: list[Comparison]) -> Iterator[str]:
     if not model.walks_plainly:
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif not _is_checkable(ds):
-        yield f"No exact value exists on {ModelKind(model.lattice)}."
+        yield f"No exact value exists on {ModelKind(model.lattice, is_family=model.is_family)}."
     elif model.traps:
         if ds.d.max() > 1:
             yield "ln_survival has an exact value in d = 1 only."

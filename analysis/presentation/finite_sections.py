@@ -8,7 +8,7 @@ from analysis.datasets import parameters
 from analysis.figures.cover import plot_cover
 from analysis.figures.families import plot_coverage
 from analysis.labels import power_label, value_label
-from analysis.models import stops_itself
+from analysis.models import model_of, stops_itself
 from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
@@ -20,6 +20,7 @@ ABOUT = (
 _LESSONS = {
     "N": "It falls as 1/N while walkers search apart, and more slowly once they crowd.",
     "L": "For one walker it grows as L² in d = 1, as (L ln L)² in d = 2, and as L^d ln L above.",
+    "nodes": "On a well-connected graph of n nodes, that of one walker grows as n ln n.",
     "share": "It rises steeply towards a share of 1, since the last few sites take the longest.",
 }
 
@@ -57,6 +58,8 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
     figures = []
     for x in [dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1]:
         lesson = _LESSONS.get(x, "Thin lines only join the points.")
+        if x == "L" and model_of(ds).is_graph:  # a family's parameter
+            lesson = ""
         caption = f"The mean cover time against {x}, with its standard error. {lesson}"
         name = f"cover_{file_word(x)}"
         figures += for_each_d(ds, ds.t_cover_mean > 0, name, caption, plot_cover, x=x)

@@ -109,6 +109,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
     yield from tally_sections.sections(ds)
     if model_of(ds).is_finite:
         yield from finite_sections.sections(ds)
+        yield from quantity_sections.sizes(ds)
     if stops_itself(ds):
         yield quantity_sections.final_territory(ds)
     else:

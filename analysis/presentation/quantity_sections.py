@@ -17,6 +17,7 @@ from analysis.presentation.section import LazyFigure, Section, file_word, for_ea
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 from analysis.theory.distributions import expected_law
 from analysis.variables import is_tally, quantities, recorded_names
+from walkers.rows.quantities import SIZE
 
 _FEWEST_TRIALS = 20  # for a histogram
 _FEWEST_TIMES = 5  # for a curve of exponents
@@ -42,13 +43,13 @@ def families(ds: xr.Dataset, name: str, stem: str) -> list[LazyFigure]:
 def _table(ds: xr.Dataset, name: str) -> Table:
     """A table of a quantity in each cell, at the last time that has values."""
     title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
-    if name == "S":  # which every trial has
-        names[-1] = "its count"
-        ds = ds.assign({names[-1]: ds.trials})
     if "t" in ds[names[0]].dims:
         t = pick(ds[names[0]], "t", None)
         title, ds = f"At t = {t:,}", ds.sel(t=t)
     ds = ds.assign(trials=ds.trials.max("t") if "t" in ds.dims else ds.trials)
+    if names[-1] not in ds.data_vars:  # every trial has a value
+        names[-1] = "its count"
+        ds = ds.assign({names[-1]: ds.trials})
     dims = ["d", "N", *parameters(ds)]
     table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims)
     table["doubtful"] = doubtful(ds, name).transpose(*dims).values.ravel()
@@ -86,6 +87,18 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
         figures = families(ds, name, f"recorded_{file_word(name)}")
         yield Section(name, text, figures + _histograms(ds, name), [_table(ds, name)])
+
+
+def sizes(ds: xr.Dataset) -> Iterator[Section]:
+    """The number of nodes that a family's graphs have, or kept."""
+    if not model_of(ds).is_family or SIZE not in quantities(ds):
+        return
+    text = "The number of nodes in a trial's graph. With component, it is that of the largest."
+    figures = []
+    if (ds.size_var > 0).any():
+        text += " Graphs differ between trials, and every variance and error includes that."
+        figures = families(ds.isel(N=[-1]), SIZE.name, "size") if parameters(ds) else []
+    yield Section("Size", text, figures, [_table(ds, SIZE.name)])
 
 
 def final_territory(ds: xr.Dataset) -> Section:

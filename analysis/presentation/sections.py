@@ -170,6 +170,7 @@ def sections(ds: xr.Dataset, result: xr.Dataset | None) -> list[Section]:
         *_passage_and_survival(ds),
         *model_sections.pictures(ds),
         Section("The walk", code=str(ds.attrs.get("walk_source", ""))),
+        Section("The family of graphs", code=str(ds.attrs.get("graph_source", ""))),
     ]
     return [
         section

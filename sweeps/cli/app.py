@@ -9,6 +9,7 @@ from sweeps.cli.commands import (
     check,
     export,
     fit,
+    graphs,
     merge,
     plan,
     report,
@@ -63,5 +64,6 @@ for command in (
     theory.theory,
     snapshot.snapshot,
     walks.walks,
+    graphs.graphs,
 ):
     app.command()(exits.reported()(command))

@@ -101,7 +101,12 @@ Moves = Annotated[
 
 Graph = Annotated[
     str | None,
-    _text("--graph", "FILE", "An edge list, or a file such as .mtx, .graphml, .gml or .net."),
+    _text(
+        "--graph",
+        "FILE|NAME",
+        "An edge list, or a file such as .mtx, .graphml, .gml or .net. Or a family of graphs: your "
+        "FILE.py, or one that `territory graphs` lists.",
+    ),
 ]
 NodeColumns = Annotated[
     str | None, _text("--columns", "A,B", "The edge list's columns of sources and of targets.")
@@ -179,6 +184,15 @@ def _walk(text: str) -> object:
     return Walk.of_file(expanded(text)) if is_file else text
 
 
+def _graph(text: str) -> object:
+    """A graph's file or a shipped family's name as it is, or the family in a file."""
+    from walkers.choose import is_code
+    from walkers.families.family import Family
+    from walkers.user_text import expanded
+
+    return Family.of_file(expanded(text)) if is_code(text) else text
+
+
 def given(arguments: Table) -> Table:
     """The sweep keys among a command's arguments that the user set."""
     from sweeps.spec import parameters
@@ -187,6 +201,8 @@ def given(arguments: Table) -> Table:
     flags = {key: arguments[key] for key in KEYS if arguments.get(key) is not None}
     if "walk" in flags:
         flags["walk"] = _walk(flags["walk"])
+    if "graph" in flags:
+        flags["graph"] = _graph(flags["graph"])
     if "parameters" in flags:
         flags["parameters"] = parameters.of_flags("--set", "p=0.6,0.7", flags["parameters"])
     if "bins" in flags:

@@ -9,7 +9,7 @@ from sweeps.store.precision import TERRITORY
 from walkers.limits import LAST_T, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
 from walkers.rows.layout import sites_to_cover
-from walkers.rows.quantities import Readings
+from walkers.rows.quantities import SIZE, Readings
 
 PROBE_SECONDS = 0.05  # per cell
 LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
@@ -76,8 +76,7 @@ def _if_too_slow(model: Model, cell: Cell, asked: Readings, readings: Readings) 
         short = _until(replace(readings, cover=()), t)
         result = _run(model, cell, short)
         if must_cover:
-            _, S = result.sums.at_last_point(model.layout(short), TERRITORY)
-            must_cover = S.mean < sites_to_cover(readings.cover[-1], model.sites(cell))
+            must_cover = not _has_covered(model, cell, short, result, readings.cover[-1])
         later = min(max(1, GROWTH * t), LAST_T if must_cover else readings.t[-1])
         # Until the cost doubles from one time to the next, it is mostly that of starting a trial.
         seconds = result.kernel_seconds
@@ -86,6 +85,14 @@ def _if_too_slow(model: Model, cell: Cell, asked: Readings, readings: Readings) 
             return _cut_short(model, cell, result, short, asked, must_cover)
         t, before = later, seconds
     return None
+
+
+def _has_covered(model: Model, cell: Cell, run: Readings, result: Result, share: float) -> bool:
+    layout = model.layout(run)
+    _, S = result.sums.at_last_point(layout, TERRITORY)
+    if model.medium.has_members:  # whose sizes differ
+        return S.mean >= share * result.sums.at_last_point(layout, SIZE.name)[1].mean
+    return S.mean >= sites_to_cover(share, model.sites(cell))
 
 
 def _cut_short(

@@ -28,6 +28,8 @@ def of_models(mine: Model, theirs: Model) -> str | None:
             f"walk is {mine.name} as its attribute walk_source records it, and the code of "
             f"{theirs.name} is different (comments and layout do not count)"
         )
+    if what := mine.medium.difference(theirs.medium):
+        return what
     ours, other = (
         model.labels | model.keys | {"walk": model.labels["walk"]} for model in (mine, theirs)
     )

@@ -19,7 +19,7 @@ class Grid:
 
     @property
     def dims(self) -> tuple[str, ...]:
-        return tuple(name for name in self.axes if name != "d" or not self.model.graph)
+        return tuple(name for name in self.axes if name != "d" or self.model.has_d)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -58,6 +58,8 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
     owners = dict.fromkeys(("d", "N", "trial", "trials", *model.labels), "the dataset")
     for each in BUILT_IN.values() if model.is_finite else _EVERYWHERE:
         owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
+    for each in model.medium.quantities:
+        owners |= dict.fromkeys(each.variables, "the dataset")
     _refuse_taken(model, owners.__contains__)
     owners |= dict.fromkeys(BUILT_IN, "the dataset")
     owners |= {name: f"the parameter {name}" for name in model.parameters}

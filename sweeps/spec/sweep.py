@@ -16,11 +16,11 @@ from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
 from walkers import choose, user_text
+from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.limits import LAST_T
 from walkers.model import Cell, Model
 from walkers.rows.quantities import OBSERVABLES, Readings
-from walkers.user_text import expanded
 
 # The required keys, each with an example as a file's value and as a flag.
 REQUIRED = {
@@ -111,8 +111,10 @@ class Sweep:
     edges, or "nodes".
 
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
-    read as `columns`, `directed`, `weights` and `component` say. On it, on the torus and in the
-    box, `start` places the walkers, and `cover` asks for the times to visit these shares of sites.
+    read as `columns`, `directed`, `weights` and `component` say. Or it is a family of graphs, with
+    parameters of its own: a function, or a shipped family's name. On graphs, on the torus and in
+    the box, `start` places the walkers, and `cover` asks for the times to visit these shares of
+    the sites.
 
     >>> import sweeps
     >>> sweep = sweeps.Sweep(d=2, N="2^0..2^3", t="0..100 by 50", trials=1000)
@@ -137,7 +139,7 @@ class Sweep:
     bins: bin_axes.Bins = field(hash=False)
     traps: tuple[float, ...] | None
     moves: int | None
-    graph: Graph | None
+    graph: Graph | Family | None
     directed: bool | None
     weights: str | None
     component: str | None
@@ -177,7 +179,7 @@ class Sweep:
         given = graph, directed, weights, component, start, columns
         of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
         model, shares = choose.model(lattice, walk, traps, moves, **of_medium), _shares(cover)
-        if model.graph:  # refuse any d but 0, or the (0,) of a copied sweep
+        if not model.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
             choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         if d is None and len(model.dimensions) == 1:
             d = model.dimensions
@@ -191,7 +193,7 @@ class Sweep:
             model=model,
             cover=shares,
             parameters=parameter_axes.checked(model, parameters),
-            d=(0,) if model.graph else tuple(choose.dimension(model, x) for x in axes.axis("d", d)),
+            d=tuple(choose.dimension(model, x) for x in axes.axis("d", d)) if model.has_d else (0,),
             N=axes.axis("N", N),
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),
@@ -249,8 +251,8 @@ class Sweep:
         path = sweep_file.find(source)
         try:
             table = sweep_file.read(path, KEYS)
-            if isinstance(graph := table.get("graph"), str):
-                table["graph"] = path.parent / expanded(graph)
+            if isinstance(graph := table.get("graph"), str) and "graph" not in overrides:
+                table["graph"] = choose.graph_in(path.parent, graph)
             return from_table(table, settings.known_keys(overrides, KEYS))
         except ValueError as error:
             raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
@@ -343,7 +345,7 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
     They are not checked: a store's grid may have cells that were never asked for, and cannot run.
     """
     values = {"d": grid.axes["d"], "N": grid.axes["N"], **vars(readings), **goals}
-    if grid.model.graph:
+    if not grid.model.has_d:
         del values["d"]
     table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}

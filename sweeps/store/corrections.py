@@ -37,6 +37,8 @@ def _has_uneven_weights(model: Model) -> bool:
 def of_cell(model: Model, cell: Cell, readings: Readings) -> list[str]:
     """What version 1.2.0 gets wrong in this cell."""
     found, walk = [], model.labels["walk"]
+    if model.medium.has_members:  # which it could not run
+        return []
     if walk == "displacement" and _wraps(model, cell, readings):
         found.append("msd counts a step around the torus as a jump of L - 1")
     if walk == "avoiding" and _has_uneven_weights(model):

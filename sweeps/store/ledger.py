@@ -1,5 +1,6 @@
 """The one record of which trials are stored, their sums, and which are still wanted."""
 
+import contextlib
 import math
 import platform
 from collections.abc import Iterator
@@ -31,9 +32,13 @@ def checkpoint(trials: int) -> int:
     return max(MIN_TRIALS, math.ceil(trials / step) * step)
 
 
-def software() -> dict[str, str]:
+def software(model: Model) -> dict[str, str]:
     names = ("lattice-territory", "numpy", "numba", "distributed", "xarray", "zarr")
-    return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
+    versions = {"python": platform.python_version()}
+    for name in (*names, *model.libraries):
+        with contextlib.suppress(metadata.PackageNotFoundError):  # a merge needs no library
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def _refuse(differs: str | None) -> None:
@@ -157,7 +162,7 @@ class Ledger:
         return f"wrong results of version 1.2.0: {'; '.join(self.wrong_results)}"
 
     def note_software(self) -> None:
-        if (versions := software()) not in self.software:
+        if (versions := software(self.model)) not in self.software:
             self.software.append(versions)
 
     def judged(self, stored: CellTrials) -> str:

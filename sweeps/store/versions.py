@@ -27,6 +27,7 @@ _FEATURES = {
         *(f"territory.{name}" for name in ("distance", "position", "get", "set")),
     },
     4: {
+        "a family of graphs",
         "rel_error_of",
         "territory.chance",
         "territory.period",

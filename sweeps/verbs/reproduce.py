@@ -21,7 +21,7 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
-from walkers.choose import WalkChoice
+from walkers.choose import WalkChoice, shipped_family
 from walkers.graphs.graph import Arrays, Graph
 from walkers.model import Cell, require_memory
 from walkers.names import Record, graph_title
@@ -29,6 +29,11 @@ from walkers.names import Record, graph_title
 log = logging.getLogger(__name__)
 
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
+
+_NEVER_RUN = (
+    "A dataset never runs the code that it records. Read its attribute {0}_source, save that as a "
+    "file, import its function, and give that as {0}."
+)
 
 
 def _start_node(ds: xr.Dataset, graph: Graph, start: str) -> int | None:
@@ -70,13 +75,14 @@ def _trials_of(
     if not sources:
         raise ValueError("The dataset has no trials.")
     if walk is None and any(mark in table.get("walk", "") for mark in "./("):
-        raise ValueError(
-            "A dataset never runs the code that it records. Read its attribute walk_source, save "
-            "that as a file, import its function, and give that as walk."
-        )
+        raise ValueError(_NEVER_RUN.format("walk"))
     # The sweep names one cell only, since the sweep that covers a store may have cells that cannot
     # be run.
     keys = table | {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
+    if graph is None and "graph_source" in ds.attrs:
+        graph = shipped_family(table["graph"])
+        if graph is None:
+            raise ValueError(_NEVER_RUN.format("graph"))
     if "graph" in table and graph is None:
         raise ValueError(f"The dataset is of {graph_title(table['graph'])}. Give that as graph.")
     keys |= {"graph": graph, "trials": 1}
@@ -85,8 +91,8 @@ def _trials_of(
     if walk:
         keys["walk"] = walk
     sweep = Sweep(**keys)
-    if sweep.graph:
-        _require_same_graph(ds, sweep.graph, sweep.model.record)
+    if sweep.model.graph:
+        _require_same_graph(ds, sweep.model.graph, sweep.model.record)
     ledger = Ledger.new(sweep)
     ledger.model = sweep.model.as_published(table, ds.attrs)
     ledger.named = set(table.get("parameters", ()))
@@ -143,8 +149,8 @@ def reproduce(
 
     Only the attributes `sweep` and `sources` are used, so `results` may be a netCDF export, of a
     store that was extended, merged or left unfinished. A user's walk must be given as `walk`,
-    and a graph as `graph`. Its file is read with the dataset's `columns`, unless others are given,
-    or "" for none.
+    and a graph or a user's family as `graph`. A file is read with the dataset's `columns`, unless
+    others are given, or "" for none.
     `where` is one of `client`, `workers`, `scheduler` and `cluster`, as for `run`.
 
     >>> import sweeps

@@ -29,7 +29,7 @@ from walkers.model import Cell, Model, require_memory
 log = logging.getLogger(__name__)
 
 # What to run: a sweep, or None to resume the store. A model resumes it too, with the code of the
-# user's walk.
+# user's walk or family.
 Asked = Sweep | Model | None
 
 
@@ -145,8 +145,9 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
     if caution := ledger.caution():
         log.warning("Warning: %s: %s", store, caution)
     if ledger.done and ledger.software:
-        before, now = ledger.software[-1], software()
-        for name in [name for name in ledger.model.libraries if before[name] != now[name]]:
+        before, now = ledger.software[-1], software(ledger.model)
+        known = [name for name in ledger.model.libraries if name in before and name in now]
+        for name in [name for name in known if before[name] != now[name]]:
             log.warning(
                 "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
                 "valid, but may differ from those of the same seed there.",

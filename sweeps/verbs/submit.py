@@ -22,6 +22,7 @@ from sweeps.verbs import remarks
 from sweeps.verbs.run import prepare, run_on
 from walkers import choose
 from walkers.limits import ulimit_memory
+from walkers.model import require_memory
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ MAX_STALLS = 3  # starts in a row that may commit no trial
 def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> str | None:
     """The batch script, or None if nothing is left to compute.
 
-    It holds the sweep, its walk and the cluster file by value, so later edits do not reach it.
+    It holds the sweep, its code and the cluster file by value, so later edits do not reach it.
     """
     ledger, unfinished, _ = prepare(sweep, store, spec.worker_memory)
     if writer := lock.holder(store):
@@ -40,20 +41,22 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
     order = {"store": str(store.path), "sweep": keys, "cluster": asdict(spec)}
     if sweep.walk or sweep.graph:
         order["walk" if sweep.walk else "model"] = sweep.model.record
-    if sweep.graph:
-        log.info("%s", sweep.graph.summary)
+    if sweep.model.graph:
+        log.info("%s", sweep.model.graph.summary)
     remarks.warn_of_model(ledger)
     if unfinished:
         ledger.model.try_out(unfinished, ledger.readings, lambda: False)
+        for cell in unfinished:  # again, now that a family has shown the size of its graphs
+            require_memory(ledger.model, cell, ledger.readings, spec.worker_memory)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
 
 
 def leave_graph(sweep: Sweep, store: Store) -> None:
     """Put the sweep's graph into the store, where its job finds it."""
-    if sweep.graph:
+    if sweep.model.graph:
         with Writer(store) as writer:
-            writer.keep_graph(sweep.graph)
+            writer.keep_graph(sweep.model.graph)
 
 
 def send(spec: ClusterSpec, script: str) -> JobId:
@@ -88,7 +91,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
         notes.unlink(missing_ok=True)  # left by an older job with the same id
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), min(spec.worker_memory, ulimit_memory()))
-    # The command line that submitted this job named the walk.
+    # The command line that submitted this job named the walk and the family.
     record = order.get("walk") or order.get("model", {})
     keys = choose.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys
     try:

@@ -23,11 +23,17 @@ from sweeps import Sweep
 from tests import pinned
 from tests.commands import assert_same, committed, started, territory, until
 from tests.walkers.walks import plain
+from walkers.families.family import Family
 from walkers.walks.catalogue import SHIPPED
 from walkers.walks.model import Walk
 
 SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
 LONG = {"d": 2, "N": 2**14, "t": 200, "trials": 30_000, "seed": 1}  # lasts for several commits
+FAMILY = """import networkx as nx
+
+def graph(rng, nodes=100, radius=0.2):
+    return nx.random_geometric_graph(nodes, radius, seed=int(rng.integers(2**32)))
+"""
 
 
 def slurm(*command):
@@ -259,6 +265,32 @@ def test_a_graph_needs_no_shared_file_and_outlives_kills(site, local_result):
     shutil.copy(pinned.GRAPH, site.folder)
     assert territory(*site.arguments("submit", keys), flag).returncode == 0
     Path("graph.csv").unlink()
+    until(lambda: not site.jobs(), 240)
+    assert_same(site.store, expected)
+
+
+@pytest.mark.slow
+def test_a_family_needs_no_shared_file_and_outlives_kills(site, local_result):
+    Path("mine.py").write_text(FAMILY)
+    keys = {"N": [1, 40], "cover": "0.5, 1", "component": "largest", "trials": 3000, "seed": 1}
+    family = Family.of_file("mine.py")
+    expected = local_result(Sweep(**keys, graph=family, parameters={"nodes": [60, 90]}))
+    flags = "--graph=mine.py", "--set=nodes=60,90"
+    # The jobs start in an empty folder, and the file is gone before they do.
+    apart = {"prologue": "cd $(mktemp -d)", "job_extra_directives": ["--hold"]}
+    with started(*site.arguments("run", keys, **apart), *flags) as run:
+        until(lambda: len(site.jobs()) == 2)
+        Path("mine.py").unlink()
+        slurm("scontrol", "release", ",".join(site.jobs()))
+        until(lambda: committed(site.store))
+        run.kill()
+    until(lambda: not site.jobs())
+    assert committed(site.store) < 4 * keys["trials"]
+    Path("mine.py").write_text(FAMILY)
+    done = territory(*site.arguments("submit", keys, **apart), *flags)
+    assert done.returncode == 0, done.stderr
+    Path("mine.py").unlink()
+    slurm("scontrol", "release", *site.jobs())
     until(lambda: not site.jobs(), 240)
     assert_same(site.store, expected)
 

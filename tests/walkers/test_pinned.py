@@ -6,6 +6,7 @@ from tests import pinned
 from tests.planted import is_caught
 from tests.verification import thresholds
 from walkers import frozen
+from walkers.families import catalogue as families
 from walkers.media.catalogue import MEDIA
 from walkers.walks.catalogue import SHIPPED
 
@@ -20,9 +21,9 @@ def test_released_trials_are_unchanged(case):
     assert pinned.current(case) == pinned.released()[str(case)]
 
 
-def test_every_lattice_and_shipped_walk_is_pinned():
+def test_every_lattice_and_shipped_walk_and_family_is_pinned():
     named = {value for case in pinned.CASES for value in case.keys.values()}
-    assert {*list(MEDIA)[1:], *SHIPPED} <= named
+    assert {*list(MEDIA)[1:], *SHIPPED, *families.SHIPPED} <= named
 
 
 def test_every_frozen_constant_names_its_pins():
@@ -44,6 +45,12 @@ def test_the_limits_whose_pins_are_slow_are_those_of_the_release():
     [
         ("walks/shipped/knight.py", "(1, 2), (2, 1),", "(2, 1), (1, 2),", "walk=knight"),
         ("engines/finite/singles.py", "edges[w], words[w] =", "edges[w], _ =", "graph=ring(20000"),
+        (
+            "families/shipped/regular.py",
+            "<= 100",
+            "<= 101",
+            "graph=regular component=largest d=0 N=1 t=70 nodes=101",
+        ),
         ("frozen.py", "{15: 8,", "{16: 8,", "graph=ring(115,0,16)"),
         ("frozen.py", "= 4096", "= 4097", "lattice=torus d=1 N=4097"),
     ],

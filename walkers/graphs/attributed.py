@@ -65,7 +65,7 @@ def edges_of(
     targets = np.array([numbers[edge.target] for edge in listed], np.int32)
     keys = {str(key) for edge in listed for key in edge.attributes} - {"id", "label"}
     weights = None
-    if (key := _weight_key(keys | set(defaults), options)) is not None:
+    if listed and (key := _weight_key(keys | set(defaults), options)) is not None:
         weights = np.empty(len(listed))
         for k, edge in enumerate(listed):
             place = f"the edge from {names[edge.source]} to {names[edge.target]}"

@@ -74,7 +74,7 @@ def _adjacency(
         keys, weights, is_backward = keys[order], weights[order], is_backward[order]
         del order
     if not len(keys):
-        raise ValueError("it has no edges, since every weight is 0.")
+        return sparse.csr_array((n, n)), 0, 0
     is_first = np.append(True, keys[1:] != keys[:-1])
     keys, unequal = keys[is_first], 0
     if weights is not None:
@@ -111,21 +111,32 @@ def _arrays(names: Names, matrix: sparse.csr_array, weighted: bool) -> Arrays:
     return Arrays(names, offsets, targets, matrix.data if weighted else None)
 
 
-def graph_of(edges: Edges, name: str, options: ReadOptions, largest: bool) -> Graph:
-    """The graph of these edges, or with `largest` its largest component."""
+def graph_of(
+    edges: Edges, name: str, options: ReadOptions, largest: bool, is_drawn: bool = False
+) -> Graph:
+    """The graph of these edges, or with `largest` its largest component.
+
+    One that `is_drawn` from a family may have no edge, and gets its warning as a remark.
+    """
     directed = edges.directed if options.directed is None else bool(options.directed)
     if directed:
         edges = _with_return_arcs(edges)
     require_size(len(edges.names), len(edges.ends[0]))
-    if not len(edges.ends[0]):
+    if not len(edges.ends[0]) and not is_drawn:
         raise ValueError("it has no edges.")
     names, places = _in_order(edges.names)
     matrix, repeats, unequal = _adjacency(edges, places, directed, options.counts_repeats)
+    if not matrix.nnz and not is_drawn:
+        raise ValueError("it has no edges, since every weight is 0.")
     if unequal:
-        log.warning(
+        warning = (
             f"Warning: {name} lists {unequal:,} pair(s) of nodes in both directions with unequal "
             "weights, which were added up. If an edge leads one way only, give --directed."
         )
+        if is_drawn:
+            edges = edges._replace(remarks=(*edges.remarks, warning))
+        else:
+            log.warning(warning)
     # Strong components are the components of an undirected graph too, and need no transpose.
     labels = csgraph.connected_components(matrix, connection="strong")[1]
     sizes = np.bincount(labels)

@@ -67,13 +67,18 @@ def of_matrix(
     return Edges(names, (rows, columns), weights, not is_symmetric, has_weights=has_weights)
 
 
+def is_graph(source: object) -> bool:
+    is_networkx = hasattr(source, "is_directed") and hasattr(source, "number_of_edges")
+    return is_networkx or sparse.issparse(source)
+
+
 def read(source: Any, options: ReadOptions) -> tuple[str, Edges]:
     """What to call the object, and its edges."""
     if options.columns:
         raise ValueError("columns is for a file that is an edge list. Leave it out.")
     if sparse.issparse(source):
         return SCIPY_MATRIX, of_matrix(source, options)
-    if hasattr(source, "is_directed") and hasattr(source, "number_of_edges"):
+    if is_graph(source):
         return NETWORKX_GRAPH, of_networkx(source, options)
     raise ValueError(
         f"give a file, a NetworkX graph or a SciPy sparse matrix, not a {type(source).__name__}."

@@ -12,8 +12,6 @@ def sure_reach(graph: Graph, start: int | None) -> int:
     Walkers end in a strong component that has no way out, and cover it. At worst they all take the
     shortest way to the same one.
     """
-    if graph.facts.components == 1:
-        return graph.facts.nodes
     matrix = graph.arrays.matrix()
     labels = csgraph.connected_components(matrix, connection="strong")[1]
     sources = np.repeat(labels, np.diff(matrix.indptr))

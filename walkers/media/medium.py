@@ -1,7 +1,8 @@
 """What a medium says of itself. Nothing here loads Numba."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from walkers.media.site_functions import Rule, SiteFunctions
 from walkers.media.sites import Packing
 from walkers.names import ANY_SITE, EACH_ITS_OWN, ORIGIN, RANDOM, SPREAD, Record
 from walkers.rng.keys import stream_key
+from walkers.rows.quantities import Quantity
 
 Parameters = Mapping[str, float]
+# From a trial's number to its graph. None gives one that serves for compiling.
+Members = Callable[[int | None], "Medium"]
 
 
 class Medium(ABC):
@@ -29,11 +33,14 @@ class Medium(ABC):
     is_finite = False
     is_regular = False  # whether it is a lattice with no end, whose sites are all alike
     is_random = False  # whether each trial draws its own
+    has_members = False  # whether it is a family, and trials run on its `members`
     has_positions = True  # whether its sites lie in a space of d dimensions
     has_rows = False  # whether a walk may give a site as a row of d coordinates
     counts_hops = False  # whether a distance is a number of bonds, and not a length in space
     may_block = False  # whether a move can fail
     is_tilted = False  # whether it is a plane across the diagonal of Z³
+    quantities: tuple[Quantity, ...] = ()  # what each trial tells of the medium itself
+    libraries: tuple[str, ...] = ()  # those whose versions may change it
 
     # How sweeps, stores and random streams name it.
 
@@ -72,6 +79,18 @@ class Medium(ABC):
     def __hash__(self) -> int:
         return hash(self.name)
 
+    def difference(self, other: "Medium") -> str | None:
+        """How the other differs, as "key is this, not that", where their keys would not tell."""
+        return None
+
+    def in_place_of(self, recorded: "Medium") -> Self:
+        """The medium to record in a store that already holds the equal medium `recorded`."""
+        return self
+
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
+        """This medium, if it is the one behind a dataset with these sweep keys and attributes."""
+        return self
+
     # What a sweep may ask of it.
 
     def defaults(self, d: int) -> dict[str, float]:
@@ -104,6 +123,33 @@ class Medium(ABC):
     def hints(self, dimensions: Collection[int], times: Sequence[int]) -> list[str]:
         """How a new store's times could be better chosen."""
         return []
+
+    def try_out(  # noqa: B027
+        self,
+        parameters: Iterable[Parameters],
+        share: float | None,
+        follows_edges: bool,
+        stopped: Callable[[], object],
+    ) -> None:
+        """Raise a ValueError for faults that only making it shows. `share` is to be covered."""
+
+    # The members of a family. Any other medium is its own only member.
+
+    def members(self, N: int, parameters: Parameters, seed: int, share: float | None) -> Members:
+        """A cell's graphs. One is refused if walkers may be unable to cover `share` of it."""
+        return lambda trial: self
+
+    def example(self, parameters: Parameters) -> "Medium":
+        """A member on which to try out a walk."""
+        return self
+
+    def typical(self, parameters: Parameters) -> Any:
+        """A member of the usual size, for estimates. It need have no edges."""
+        return self
+
+    def drawing_cost(self, parameters: Parameters) -> tuple[float, float]:
+        """The seconds that each trial spends on making its member, and the bytes that takes."""
+        return 0, 0
 
     # Its sites and bonds.
 

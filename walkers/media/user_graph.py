@@ -3,8 +3,9 @@
 import base64
 import contextlib
 import math
+import operator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy import int64, uint64
@@ -22,6 +23,7 @@ CACHED_EDGES = 2**17  # a graph with fewer fits the processor's cache
 # A dataset carries a graph with up to so many nodes times edges, for exact values.
 _CARRIED = 3 * 10**8
 _SEARCHED, _QUEUED = range(2)  # places in `search`
+_TABLES = operator.itemgetter("offsets", "targets", "thresholds", "aliases")
 
 
 class Links(NamedTuple):
@@ -88,11 +90,14 @@ def position(rule: Links, site: int, axis: int, basis: np.ndarray) -> float:
     return math.nan
 
 
-@dataclass(frozen=True, eq=False)
-class UserGraph(FiniteMedium):
-    graph: Graph = field()
-    start: str = RANDOM
-    start_node: int | None = None  # the place of a start that is named
+def start_text(start: object) -> str:
+    """The key `start` in its standard form: random, spread, or a node's name."""
+    text = RANDOM if start is None else str(node_name(start))
+    return text.lower() if text.lower() in (RANDOM, SPREAD) else text
+
+
+class OnGraphs(FiniteMedium):
+    """What one graph and a family of them have in common."""
 
     name = GRAPH
     dimensions = range(1)  # 0 stands in place of d
@@ -112,12 +117,36 @@ class UserGraph(FiniteMedium):
     has_positions = False
     counts_hops = True
 
+    def require_distances(self) -> None:
+        if self.start == SPREAD:
+            raise ValueError(
+                "On a graph, R_outer and passage times count hops from the walkers' common start, "
+                "and with start = spread they have none."
+            )
+
+    @property
+    def distance_warning(self) -> str | None:
+        if self.start != SPREAD:
+            return None
+        return "the first walker's start, and with start = spread the others begin elsewhere"
+
+    def basis(self, d: int) -> np.ndarray:
+        return np.eye(0)
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        return min(self.size(d, parameters), N * (t + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class UserGraph(OnGraphs):
+    graph: Graph = field()
+    start: str = RANDOM
+    start_node: int | None = None  # the place of a start that is named
+
     @classmethod
-    def of(cls, graph: Graph, start: object = None) -> "UserGraph":
-        text = RANDOM if start is None else str(node_name(start))
-        if text.lower() in (RANDOM, SPREAD):
-            return cls(graph, text.lower(), None)
-        return cls(graph, text, graph.node(start))
+    def of(cls, graph: Graph, start: object = None) -> Self:
+        text = start_text(start)
+        return cls(graph, text, None if text in (RANDOM, SPREAD) else graph.node(start))
 
     @property
     def title(self) -> str:  # type: ignore[override]
@@ -159,14 +188,9 @@ class UserGraph(FiniteMedium):
         start = self.start if self.start_node is None else self.start_node
         return f"graph {self.graph.facts.digest} from {start}"
 
-    def require_distances(self) -> None:
-        if self.start == SPREAD:
-            raise ValueError(
-                "On a graph, R_outer and passage times count hops from the walkers' common start, "
-                "and with start = spread they have none."
-            )
-
     def unreachable(self, share: float) -> str | None:
+        if self.graph.facts.components == 1:
+            return None
         from walkers.graphs.reach import sure_reach
 
         facts, reach = self.graph.facts, sure_reach(self.graph, self.start_node)
@@ -177,28 +201,16 @@ class UserGraph(FiniteMedium):
             f"reach only {reach:,}: {facts.name} has {self.graph.components}."
         )
 
-    @property
-    def distance_warning(self) -> str | None:
-        if self.start != SPREAD:
-            return None
-        return "the first walker's start, and with start = spread the others begin elsewhere"
-
     def size(self, d: int, parameters: Parameters) -> int:
         return self.graph.facts.nodes
 
     def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
         hops, queue = np.zeros((2, size := self.graph.facts.nodes), np.uint32)
-        tables = [self.graph.tables()[x] for x in ("offsets", "targets", "thresholds", "aliases")]
+        tables = _TABLES(self.graph.tables())
         return Links(size, *tables, hops, queue, np.zeros(2, int64))  # type: ignore[call-arg]
 
     def chances(self) -> np.ndarray:
         return self.graph.tables(with_chances=True)["chances"]
-
-    def basis(self, d: int) -> np.ndarray:
-        return np.eye(0)
-
-    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
-        return min(self.graph.facts.nodes, N * (t + 1))
 
     def own_bytes(self, with_chances: bool = False) -> float:
         facts, per_arc = self.graph.facts, 4

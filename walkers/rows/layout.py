@@ -8,6 +8,7 @@ Tallies are not in the row: their `Entries` come beside it.
 The functions after `Columns` are plain Python here, and `writing` compiles them.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -27,6 +28,7 @@ S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
 _CENSORED = -1  # stands for a censored value in samples
 
 
+@functools.lru_cache(4096)  # it takes 20 µs, and each graph of a family asks
 def sites_to_cover(share: float, size: int) -> int:
     """⌈share × size⌉, where the share is known to 12 digits.
 

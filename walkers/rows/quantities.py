@@ -107,6 +107,8 @@ BUILT_IN = {
     )
 }
 OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
+# Each trial on a family of graphs yields this too.
+SIZE = Quantity("size", "nodes of the graph that were kept", "", key="graph", sampled=True)
 
 
 def total_of(tally: str) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from walkers.engines.shared import members
 from walkers.graphs.graph import Tables
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
@@ -36,8 +37,6 @@ class Walk(Model):
     code: Code
     medium: Medium = HYPERCUBIC_LATTICE
     runnable: bool = True
-
-    libraries = ("numpy", "numba")
 
     @classmethod
     def of_file(cls, path: str | os.PathLike[str]) -> "Walk":
@@ -116,6 +115,10 @@ class Walk(Model):
         return frozenset(found)
 
     @property
+    def libraries(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(("numpy", "numba", *super().libraries)))
+
+    @property
     def is_shipped(self) -> bool:
         return self.name in SHIPPED
 
@@ -147,15 +150,17 @@ class Walk(Model):
     def in_place_of(self, recorded: Model) -> Model:
         if not isinstance(recorded, Walk):
             return recorded
+        medium = self.medium.in_place_of(recorded.medium)
         if recorded.is_shipped or self.code.values is None:
-            return replace(recorded, medium=self.medium)
-        return replace(self, name=recorded.name, code=self.code.with_values_of(recorded.code))
+            return replace(recorded, medium=medium)
+        code = self.code.with_values_of(recorded.code)
+        return replace(self, name=recorded.name, code=code, medium=medium)
 
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Model:
         text, name = attributes.get("walk_source", ""), keys["walk"]
         if name not in SHIPPED and meaning(text) != meaning(self.source.text):
             raise ValueError(f"{self} is not the walk in the dataset's attribute walk_source.")
-        return replace(self, name=name)
+        return replace(self, name=name, medium=self.medium.as_published(keys, attributes))
 
     def caution(self, releases: Collection[str]) -> str | None:
         if not self.code.options or "1.1.0" not in releases:
@@ -176,6 +181,7 @@ class Walk(Model):
     ) -> None:
         from walkers.walks.checking.try_out import try_out
 
+        super().try_out(cells, readings, stopped)
         task = self._running, self.medium, tuple(cells), readings
         case = repr((self.source.origins, self.record)), tuple(cells), readings
         if (found := _tried_out.get(case)) is None:
@@ -186,22 +192,26 @@ class Walk(Model):
                 log.warning("Warning: %s", warning)
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
-        return cost.seconds(self.code, self.medium, cell, readings)
+        drawing, _ = self.medium.drawing_cost(dict(cell.parameters))
+        return drawing + cost.seconds(self.code, self.typical_medium(cell), cell, readings)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
-        return cost.memory(self.code, self.medium, cell, readings)
+        _, drawing = self.medium.drawing_cost(dict(cell.parameters))
+        return drawing + cost.memory(self.code, self.typical_medium(cell), cell, readings)
 
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        code = self._running
-        from walkers.walks.running.runner import Runner
-
-        return Runner(code, self.medium, cell, readings, seed).run
+        return self._engine(cell, readings, seed).run
 
     def outcomes(self, cell: Cell, readings: Readings, seed: int) -> Pieces:
+        return self._engine(cell, readings, seed).outcomes
+
+    def _engine(self, cell: Cell, readings: Readings, seed: int) -> Any:
         code = self._running
         from walkers.walks.running.runner import Runner
 
-        return Runner(code, self.medium, cell, readings, seed).outcomes
+        return members.engine(
+            self, cell, readings, seed, lambda on: Runner(code, on, cell, readings, seed)
+        )
 
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
         if not self.medium.has_positions:

@@ -53,7 +53,8 @@ def run(
             stack.enter_context(exits.reported())
         flags = options.given(flags)  # before the slow imports, so that refusals are prompt
         sweep = options.sweep_for(output, source, flags)
-        only_gives_code = not source and flags.keys() == {"walk"}  # so the store is just resumed
+        code = {"walk", "graph"} if sweep and sweep.model.medium.has_members else {"walk"}
+        only_gives_code = not source and flags.keys() <= code  # so the store is just resumed
         asked = sweep.model if sweep and only_gives_code else sweep
         if sweep:
             stack.enter_context(sweep.model.preparing())

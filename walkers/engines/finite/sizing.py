@@ -31,9 +31,10 @@ def steps_per_word(medium: FiniteMedium, d: int) -> int:
 def side_by_side(medium: FiniteMedium, cell: Cell, readings: Readings) -> int:
     """The number of trials that run at once.
 
-    Distances on a graph need a search for each trial, and so allow only one.
+    Distances on a graph need a search for each trial, and so allow only one. So does a graph that
+    each trial draws anew.
     """
-    if medium.graph and readings.needs_distances:
+    if medium.is_random or (medium.graph and readings.needs_distances):
         return 1
     size = medium.size(cell.d, dict(cell.parameters))
     return max(1, min(_WALKERS // cell.N, _STAMP_BYTES // size))

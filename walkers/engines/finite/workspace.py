@@ -25,33 +25,46 @@ class FiniteWorkspace:
         seed: int,
         is_traced: bool = False,
     ) -> None:
-        d, N, parameters = cell.d, cell.N, dict(cell.parameters)
-        size, is_crowd = medium.size(d, parameters), sizing.starts_as_crowd(medium, cell)
-        count = 1 if is_traced else sizing.side_by_side(medium, cell, readings)
-        block, state = sizing.block(N, count), np.zeros(streams.STATE_WORDS, np.uint64)
-        self.row, self._rule = Layout(built_in(readings)), medium.rule(d, parameters)
+        self._cell, self._seed, self._is_traced = cell, seed, is_traced
+        self._count = 1 if is_traced else sizing.side_by_side(medium, cell, readings)
+        self._block = sizing.block(cell.N, self._count)
+        self._state = np.zeros(streams.STATE_WORDS, np.uint64)
+        self._key, self._size = medium.stream_key(dict(cell.parameters)), 0
+        self._run_trials = trials.run_trials.bind()
+        self.row = Layout([*built_in(readings), *medium.quantities])
+        followed = self._count * cell.N if cell.N <= frozen.MOST_FINITE_SINGLES else 1
+        self.walkers = singles.singles(cell.d, followed, self._block)
+        self.move_to(medium)
+
+    def move_to(self, medium: FiniteMedium) -> None:
+        """Run further trials on this medium: the first, or another graph of its family."""
+        d, N, parameters = self._cell.d, self._cell.N, dict(self._cell.parameters)
+        size, is_crowd = medium.size(d, parameters), sizing.starts_as_crowd(medium, self._cell)
+        self._rule = medium.rule(d, parameters)
         self._inputs = trials.FiniteInputs(
-            seed=seed,
-            key=medium.stream_key(parameters),
+            seed=self._seed,
+            key=self._key,
             d=d,
             N=N,
-            state=state,
+            state=self._state,
             size=size,
             first_site=medium.first_site(d, parameters),
             starts_as_crowd=is_crowd,
             steps_per_word=sizing.steps_per_word(medium, d),
         )
-        self.lanes = side_by_side.lanes(self.row.columns(size), size, count, block, is_traced)
-        followed = count * N if N <= frozen.MOST_FINITE_SINGLES else 1
-        self.walkers = singles.singles(d, followed, block)
-        self.crowd = crowd.crowd(state, medium.directions(d), size if is_crowd else 0, N)
+        if size != self._size:
+            self._size, columns = size, self.row.columns(size)
+            self.lanes = side_by_side.lanes(
+                columns, size, self._count, self._block, self._is_traced
+            )
+            self.crowd = crowd.crowd(self._state, medium.directions(d), size if is_crowd else 0, N)
 
     def run(self, first: int, count: int, progress: Progress = lambda t: None) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on. `progress` gets the time."""
         out = np.empty((count, self.row.width), np.int64)
         arguments = self._inputs, self._rule, self.lanes, self.walkers, self.crowd, first, out
         interruptibly(
-            lambda: trials.run_trials(*arguments),
+            lambda: self._run_trials(*arguments),
             lambda: progress(self.lanes.progress[0, side_by_side.T]),
         )
         return out

@@ -77,14 +77,15 @@ def _warnings(
     yield from slips.of_text(code, cells)
     largest = 0
     for cell, short, trials in _cases(cells, readings):
-        runner = Runner(code, medium, cell, short, 0, watched=True)
+        runner = Runner(code, medium.example(dict(cell.parameters)), cell, short, 0, watched=True)
         largest = max(largest, runner.layout.part(runner.rows(0, trials), "S").max())
         yield from slips.of_compiled_run(runner)
     if largest == 1 and (readings.t[-1] or readings.cover):
         yield slips.never_moved(code)
     for cell, short in _compared(cells, readings):
         with contextlib.suppress(ValueError):  # the walk may refuse an N that nobody asked for
-            runner = Runner(code, medium, cell, short, 0, watched=True, walkers=cell.N)
+            on = medium.example(dict(cell.parameters))
+            runner = Runner(code, on, cell, short, 0, watched=True, walkers=cell.N)
             yield from slips.of_comparison(runner)
 
 

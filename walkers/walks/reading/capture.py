@@ -6,6 +6,7 @@ import math
 import re
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
@@ -45,6 +46,24 @@ def _import(name: str, value: object) -> str | None:
     return None
 
 
+def _is_installed(module: str) -> bool:
+    """Whether a module is one of Python's, or of a library that was installed."""
+    top = module.partition(".")[0]
+    folders = Path(getattr(sys.modules.get(top), "__file__", None) or "").parts
+    return top in sys.stdlib_module_names or bool({"site-packages", "dist-packages"} & {*folders})
+
+
+def _import_from_library(name: str, value: object) -> str | None:
+    """An import of a function or a class from the outermost installed module that has it."""
+    own, home = getattr(value, "__name__", None), getattr(value, "__module__", None)
+    for module in sorted(sys.modules, key=lambda module: (len(module), module)):
+        is_candidate = not home or _is_in(home, module) or home == f"_{module}"
+        has_it = is_candidate and getattr(sys.modules[module], "__dict__", {}).get(own) is value
+        if has_it and _is_installed(module):
+            return f"from {module} import {own} as {name}"
+    return None
+
+
 def _global_names(code: CodeType) -> Iterator[str]:
     yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
     for inner in code.co_consts:
@@ -80,13 +99,17 @@ def _decorator(value: object) -> str:
 
 
 class _Collection:
-    def __init__(self) -> None:
+    def __init__(self, any_library: bool) -> None:
+        self._any_library = any_library
         self.statements: set[str] = set()
         self.functions: list[tuple[str, str, int]] = []  # text, file and line
         self._values: dict[str, object] = {}
 
     def add(self, name: str, value: object, user: str) -> None:
-        decorator, value = _decorator(value), _plain(value)
+        decorator = _decorator(value)
+        if self._any_library and _plain(value) is not value:  # nothing else would compile it
+            decorator = decorator or "@numba.njit\n"
+        value = _plain(value)
         if name in self._values:
             if self._values[name] is not value:
                 raise ValueError(f"{user} and its helpers use {name} for two things. Rename one.")
@@ -94,20 +117,30 @@ class _Collection:
         self._values[name] = value
         home = getattr(value, "__module__", None) or getattr(value, "__name__", "")
         owner = type(getattr(value, "__self__", value)).__module__
-        if any(_is_in(module, "random", "_random", "numpy.random") for module in (home, owner)):
+        is_random = any(_is_in(x, "random", "_random", "numpy.random") for x in (home, owner))
+        # A family may seed a generator of its own from rng.
+        if is_random and not (self._any_library and hasattr(value, "__name__")):
             raise ValueError(f"{user} uses {name}, and {USE_RNG}")
-        if isinstance(value, FunctionType) and not _is_in(home, *LIBRARIES):
+        is_library = _is_installed(home) if self._any_library else _is_in(home, *LIBRARIES)
+        if isinstance(value, FunctionType) and not is_library:
             self._add_function(name, value, decorator)
         elif literal := _literal(value):
             self.statements.add(f"{name} = {self._with_imports(literal)}")
-        elif statement := _import(name, value):
+        elif statement := self._import(name, value):
             self.statements.add(statement)
         else:
+            kind, libraries = "walk", ", ".join(LIBRARIES)
+            if self._any_library:
+                kind, libraries = "family", "what it imports. Make anything else inside it"
             raise ValueError(
-                f"{user} uses {name}, a {type(value).__name__}. From outside, a walk may take only "
-                f"functions, numbers, tuples, lists and arrays of up to {_MOST_VALUES:,} numbers, "
-                f"and {', '.join(LIBRARIES)}."
+                f"{user} uses {name}, a {type(value).__name__}. From outside, a {kind} may take "
+                f"only functions, numbers, tuples, lists and arrays of up to {_MOST_VALUES:,} "
+                f"numbers, and {libraries}."
             )
+
+    def _import(self, name: str, value: object) -> str | None:
+        found = _import(name, value)
+        return _import_from_library(name, value) if self._any_library and not found else found
 
     def _with_imports(self, text: str) -> str:
         self.statements |= {f"import {name}" for name in ("numpy", "numba") if f"{name}." in text}
@@ -159,11 +192,14 @@ class _Collection:
         self.functions.append((text, code.co_filename, first))
 
 
-def source_of(function: Callable[..., object]) -> WalkText:
+def source_of(
+    function: Callable[..., object], name: str = "walk", any_library: bool = False
+) -> WalkText:
+    """A text that defines the function under this name. A family may use `any_library`."""
     if not isinstance(_plain(function), FunctionType):
-        raise ValueError(f"walk must be a plain function, not a {type(function).__name__}.")
-    found = _Collection()
-    found.add("walk", function, "The walk")
+        raise ValueError(f"{name} must be a plain function, not a {type(function).__name__}.")
+    found = _Collection(any_library)
+    found.add(name, function, f"The {name}")
     imports_first = sorted(found.statements, key=lambda line: (" = " in line, line))
     text = "".join(f"{line}\n" for line in imports_first)
     origins: list[Origin] = [(1, f"what {function.__name__} names", 1)]

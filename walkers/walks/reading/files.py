@@ -1,4 +1,4 @@
-"""A walk's file as text."""
+"""A walk's or a family's file as text."""
 
 import importlib.util
 from pathlib import Path
@@ -8,7 +8,7 @@ from walkers import user_text
 MAX_BYTES = 10**6
 
 
-def text_of(path: Path) -> str:
+def text_of(path: Path, kind: str = "walk") -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -21,4 +21,4 @@ def text_of(path: Path) -> str:
         raise ValueError(f"{path} is in an unknown encoding. Save it as UTF-8.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise ValueError(f"The walk {path} cannot be read: {reason}.") from None
+        raise ValueError(f"The {kind} {path} cannot be read: {reason}.") from None

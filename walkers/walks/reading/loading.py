@@ -32,16 +32,22 @@ def explained(source: WalkText, error: BaseException, advice: str = "") -> Value
     return source.mistake(line_of(error), f"{kind}{text}".rstrip(": .") + f". {advice}".rstrip())
 
 
+def executed(source: WalkText, module: ast.Module, given: Namespace, flags: int = 0) -> Namespace:
+    """The names that this tree of the source defines, beside the `given` ones."""
+    # Numba wants the name of a module that exists.
+    namespace = {"__name__": builtins.__name__, **given}
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(compile(module, FILE, "exec", flags, dont_inherit=True), namespace)
+    except (Exception, SystemExit) as error:
+        raise explained(source, error) from None
+    return namespace
+
+
 def run(source: WalkText, module: ast.Module, extras: Namespace | None = None) -> Namespace:
     """The functions and constants of this version of the source's tree, all still plain Python."""
     known = vars(builtins) | (helpers.builtins() if "jit" in source.text else {})
-    # Numba wants the name of a module that exists.
-    namespace: Namespace = {"__name__": builtins.__name__, "__builtins__": known, **(extras or {})}
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):
-            exec(compile(module, FILE, "exec", dont_inherit=True), namespace)
-    except (Exception, SystemExit) as error:
-        raise explained(source, error) from None
+    namespace = executed(source, module, {"__builtins__": known, **(extras or {})})
     for name, value in namespace.items():
         if isinstance(value, ModuleType):
             namespace[name] = getattr(value, "_stands_for", value)
@@ -62,8 +68,15 @@ def parameters(source: WalkText, function: FunctionType) -> dict[str, float]:
     if len(arguments) < len(usual) or misplaced or not plain:
         rule = f"walk must take ({ARGUMENTS}), and then only parameters such as rate=0.1."
         raise source.mistake(line, rule if plain else f"{rule} So must a wrapper around it.")
+    return defaults(source, line, arguments[len(usual) :])
+
+
+def defaults(
+    source: WalkText, line: int | None, arguments: list[inspect.Parameter]
+) -> dict[str, float]:
+    """The defaults of these arguments of the function on this line, which must be numbers."""
     found: dict[str, float] = {}
-    for each in arguments[len(usual) :]:
+    for each in arguments:
         name, value = each.name, each.default
         if (
             isinstance(value, bool)

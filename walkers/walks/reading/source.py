@@ -2,6 +2,7 @@
 
 import ast
 import bisect
+from collections.abc import Callable
 from typing import NamedTuple
 
 from walkers.walks.reading.essentials import tree
@@ -34,7 +35,7 @@ class WalkText(NamedTuple):
         return ValueError(f"{self.place(line)}: {what}{quoted}")
 
 
-def _imported(node: ast.AST) -> list[str]:
+def imported(node: ast.AST) -> list[str]:
     if isinstance(node, ast.ImportFrom):
         return [f"{'.' * node.level}{node.module or ''}.{alias.name}" for alias in node.names]
     return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
@@ -47,24 +48,29 @@ def _is_foreign(name: str) -> bool:
 def has_foreign_imports(text: str) -> bool:
     """Whether its top level imports other libraries. A sound walk does so only for annotations."""
     try:
-        names = [name for node in ast.parse(text).body for name in _imported(node)]
+        names = [name for node in ast.parse(text).body for name in imported(node)]
     except (SyntaxError, ValueError, RecursionError):
         return False
     return any(_is_foreign(name) or "random" in name.split(".") for name in names)
 
 
-def require_rules(source: WalkText) -> None:
-    """Refuse a text that breaks the rules for walks. Nothing is run."""
+def parsed(source: WalkText, parse: Callable[[str], ast.Module] = ast.parse) -> ast.Module:
+    """The text's tree, or a ValueError with the line of its syntax error."""
     try:
         compile(source.text, "walk", "exec", dont_inherit=True)
-        nodes = list(ast.walk(tree(source.text)))
+        return parse(source.text)
     except SyntaxError as error:
         raise source.mistake(error.lineno, f"syntax error: {error.msg}.") from None
     except (ValueError, RecursionError) as error:
         raise source.mistake(None, f"this is not Python: {error}.") from None
+
+
+def require_rules(source: WalkText) -> None:
+    """Refuse a text that breaks the rules for walks. Nothing is run."""
+    nodes = list(ast.walk(parsed(source, tree)))
     for node in nodes:
         line = getattr(node, "lineno", None)
-        for name in _imported(node):
+        for name in imported(node):
             if "random" in name.split("."):
                 raise source.mistake(line, USE_RNG)
             if _is_foreign(name):

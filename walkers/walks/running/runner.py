@@ -20,7 +20,7 @@ from walkers.walks.reading.essentials import line_of_walk
 from walkers.walks.running import bins, mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
-from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, state
+from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, WalkState, moved, state
 from walkers.walks.running.territory_type import PackedState
 
 REPLAY_SECONDS = 10
@@ -31,6 +31,9 @@ class Runner:
 
     With `watched` it also keeps what a try-out or a picture needs, as far as `room` allows.
     """
+
+    state: WalkState
+    _packed: PackedState
 
     def __init__(
         self,
@@ -47,11 +50,17 @@ class Runner:
         self._parameters = tuple(type(x)(given[name]) for name, x in code.arguments.items())
         name = f"walk on {medium.stream_name}" if medium.keys else "walk"
         self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
-        self.layout = Layout([*built_in(readings), *code.quantities(readings)])
+        self.layout = Layout([*built_in(readings), *medium.quantities, *code.quantities(readings)])
         self._rng = np.random.Generator(np.random.SFC64(0))
         self._programs: dict[Compiled, Compiled] = {}
         # Room for the least cluster. The table grows if the walk asks for distances.
         self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
+
+    def move_to(self, medium: Medium) -> None:
+        """Run further trials on another graph of the same family."""
+        self._medium = medium
+        self.state = moved(self.state, medium, self.cell, self.layout)
+        self._packed.replace(self.state)
 
     def run(self, first: int, count: int) -> np.ndarray:
         return interruptibly(lambda: self.rows(first, count))

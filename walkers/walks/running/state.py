@@ -158,3 +158,18 @@ def state(
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),
     )
+
+
+def moved(old: WalkState, medium: Medium, cell: Cell, layout: Layout) -> WalkState:
+    """The state with all that depends on the graph, for another graph of the same family."""
+    d, parameters = cell.d, dict(cell.parameters)
+    new = old._replace(
+        rule=medium.rule(d, parameters),
+        size=medium.size(d, parameters),
+        chances=medium.chances(),
+        first_site=medium.first_site(d, parameters),
+    )
+    if new.size == old.size:
+        return new
+    maps = site_maps(medium, d, new.size, len(old.maps.tiles), len(old.maps.far_values))
+    return new._replace(columns=layout.columns(new.size), maps=maps)

@@ -55,10 +55,15 @@ class PackedState:
     """What Python passes for `territory`. It keeps the state's arrays alive."""
 
     def __init__(self, state: WalkState) -> None:
-        self.state, self._memory = state, np.zeros(_STATE_BYTES // 8, np.int64)
-        _pack(state, self._memory)
+        self._memory, self._pack = np.zeros(_STATE_BYTES // 8, np.int64), _pack.bind()
         self.address = self._memory.ctypes.data
         self.type = TerritoryType(numba.typeof(state))
+        self.replace(state)
+
+    def replace(self, state: WalkState) -> None:
+        """Hold this state, which must have the type of the first."""
+        self.state = state
+        self._pack(state, self._memory)
 
 
 @typeof_impl.register(PackedState)

@@ -1,0 +1,1 @@
+"""Families of graphs: a function that gives each cell, or each trial, a graph of its own."""

@@ -1,0 +1,291 @@
+"""A family of graphs as a medium. It stands for many: each trial runs on a `Member`."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from walkers import frozen
+from walkers.families.catalogue import SHIPPED
+from walkers.families.drawing import EXAMPLE_KEY, Drawer
+from walkers.families.drawn import DrawnGraph
+from walkers.families.examples import Example, Examples
+from walkers.families.family import Family
+from walkers.graphs.edges import ReadOptions, require_size
+from walkers.graphs.graph import Arrays, Facts, Graph
+from walkers.media.medium import Medium, Members, Parameters
+from walkers.media.user_graph import Links, OnGraphs, UserGraph
+from walkers.names import RANDOM, SPREAD, Record, family_title
+from walkers.rng.keys import stream_key
+from walkers.rows.quantities import SIZE
+from walkers.waiting import until
+from walkers.walks.reading.essentials import meaning
+
+log = logging.getLogger(__name__)
+
+_SUMMARIES = 3  # of so many graphs, a run says what was read
+
+_WILL_STOP = (
+    "Warning: on an example graph%s, %s The first trial on such a graph will stop the sweep. Give "
+    "--component largest, or a smaller share."
+)
+_MAY_RUN_ON = (
+    "Warning: on an example graph%s, for walkers that never jump, %s A trial that cannot cover the "
+    "share runs on to t = 10^9, and is censored."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Member(UserGraph):
+    """One graph of a family."""
+
+    quantities = (SIZE,)
+
+    @property
+    def stream_name(self) -> str:
+        return f"a family from {self.start}"
+
+
+class RandomMember(Member):
+    """The graph of one trial."""
+
+    is_random = True
+
+
+def _outline(nodes: int, edges: int, weights: str | None = None) -> Facts:
+    """The facts of a connected graph of which only the size is known."""
+    return Facts("", "", nodes, edges, False, weights, None, 1, [nodes], 0, 0, "")
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyMedium(OnGraphs):
+    family: Family
+    options: ReadOptions
+    largest: bool  # whether only each graph's largest component is kept
+    start: str = RANDOM
+    examples: Examples = field(default_factory=Examples)
+
+    quantities = (SIZE,)
+    has_members = True
+
+    @classmethod
+    def recorded(cls, record: Record, trusted: bool) -> "FamilyMedium":
+        own = record["family"]
+        options = ReadOptions(own["directed"], own["weights"])
+        stored = {place: Example(*facts) for place, facts in own["examples"].items()}
+        family = Family.recorded(own, trusted)
+        return cls(family, options, own["largest"], record["start"], Examples(stored=stored))
+
+    # How sweeps and stores name it, and compare it.
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return family_title(self.family.name)
+
+    @property
+    def is_random(self) -> bool:  # type: ignore[override]
+        return self.family.is_random
+
+    @property
+    def libraries(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.family.libraries)
+
+    @property
+    def keys(self) -> Record:
+        options = self.options._asdict() | {"component": "largest" if self.largest else None}
+        given = {key: value for key, value in options.items() if value is not None}
+        return {"graph": self.family, "start": self.start, **given}
+
+    @property
+    def record(self) -> Record:
+        own = self.family.record | {"examples": self.examples.known}
+        own |= {"directed": self.options.directed, "weights": self.options.weights}
+        return {"family": own | {"largest": self.largest}, "start": self.start}
+
+    @property
+    def labels(self) -> Record:
+        return super().labels | {"graph": self.family.name}
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        return {"graph_source": self.family.source.text}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, FamilyMedium):
+            return False
+        return self.keys == other.keys and not self.difference(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def difference(self, other: Medium) -> str | None:
+        if not isinstance(other, FamilyMedium):
+            return None
+        mine, theirs = self.family, other.family
+        if (what := mine.difference(theirs)) == "the code" and not theirs.is_shipped:
+            return (
+                f"graph is {mine} as its attribute graph_source records it, and the code of "
+                f"{theirs} is different (comments and layout do not count)"
+            )
+        if self.keys == other.keys and self._draws_like(other):
+            place = self.examples.differing(other.examples)
+            what = what if place is None else f"the graph{place}"
+        if what in (None, "the code"):
+            return None
+        return f"family {mine} ran with other data: {what} in {theirs} is different"
+
+    def _draws_like(self, other: "FamilyMedium") -> bool:
+        """Whether equal families must agree. Other versions of a library may draw otherwise."""
+        return not self.is_random or self.family.libraries == other.family.libraries
+
+    def in_place_of(self, recorded: Medium) -> Self:
+        assert isinstance(recorded, FamilyMedium)
+        if recorded.family.is_shipped:
+            return replace(self, family=recorded.family)
+        stored = recorded.examples.known if self._draws_like(recorded) else {}
+        family = replace(self.family, name=recorded.family.name)
+        examples = Examples(self.examples.drawn, self.examples.stored | stored)
+        return replace(self, family=family, examples=examples)
+
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
+        name, text = keys.get("graph"), attributes.get("graph_source", "")
+        is_same = meaning(text) == meaning(self.family.source.text)
+        if not (is_same or (self.family.is_shipped and self.family.name == name)):
+            raise ValueError(f"{self.title} is not that of the dataset's attribute graph_source.")
+        if name in SHIPPED:
+            return replace(self, family=Family.shipped(name))
+        return replace(self, family=replace(self.family, name=str(name)))
+
+    # What a sweep may ask of it.
+
+    def defaults(self, d: int) -> dict[str, float]:
+        return dict(self.family.arguments)
+
+    def require(self, d: int, parameters: Parameters) -> None:
+        if not self.family.is_shipped:
+            return
+        draw = self._drawer(parameters)
+        own = draw.given
+        try:
+            SHIPPED[self.family.name].require(**own)
+        except ValueError as error:
+            raise ValueError(f"There is no {self.family}{draw.place}: {error}.") from None
+        try:
+            require_size(own["nodes"], own["nodes"] * own["degree"] / 2)
+            if self.options.wants_values:
+                raise ValueError("its edges have no weights. Leave weights out.")
+            if self.start not in (RANDOM, SPREAD) and not _is_below(self.start, own["nodes"]):
+                raise ValueError(
+                    f"start = {self.start[:80]!r} is none of its nodes, which are numbered from 0 "
+                    "to nodes - 1. It may also be random or spread."
+                )
+        except ValueError as error:
+            raise ValueError(f"{self.family}{draw.place}: {error}") from None
+
+    def try_out(
+        self,
+        parameters: Iterable[Parameters],
+        share: float | None,
+        follows_edges: bool,
+        stopped: Callable[[], object],
+    ) -> None:
+        if not self.family.is_shipped:
+            self.family.function()  # refuses a store's text
+            log.info("Trying out %s.", self.title)
+            for warning in self.family.warnings():
+                log.warning("Warning: %s", warning)
+        drawers = map(self._drawer, parameters)
+        for count, (place, draw) in enumerate({x.place: x for x in drawers}.items()):
+            with until(stopped):  # a user's code may never return
+                self.examples.require(draw)
+            if stopped():
+                return
+            if count < _SUMMARIES and not self.family.is_shipped:
+                kind = "An example" if self.is_random else "The graph"
+                log.info("%s%s, of %s", kind, place, self.examples.graph(draw).summary)
+            if not self.is_random:
+                self._only(draw, share if follows_edges else None)
+            if share and (why := self.example(draw.given).unreachable(share)):
+                log.warning(_WILL_STOP if follows_edges else _MAY_RUN_ON, place, why)
+                share = None  # one warning is enough
+
+    # Its graphs.
+
+    def members(self, N: int, parameters: Parameters, seed: int, share: float | None) -> Members:
+        draw = self._drawer(parameters)
+        if not self.is_random:
+            only = self._only(draw, share)
+            return lambda trial: only
+        if not self.family.is_shipped:
+            self.examples.graph(draw)  # which a worker compares with the driver's
+        key = stream_key("a family's graphs", frozen.STREAM_VERSION, [*parameters.values()])
+
+        def member(trial: int | None) -> Medium:
+            if trial is None:
+                return self._stand_in()
+            try:
+                return self._placed(draw((seed, key, N, trial)), share)
+            except ValueError as error:
+                raise ValueError(f"The graph of trial {trial}{draw.place}: {error}") from None
+
+        return member
+
+    def example(self, parameters: Parameters) -> Member:
+        graph = self.examples.graph(self._drawer(parameters))
+        with contextlib.suppress(ValueError):  # a random graph may lack the start by chance
+            return Member.of(graph, self.start)
+        return Member.of(graph)
+
+    def typical(self, parameters: Parameters) -> Member:
+        example = self.examples.estimate(self._drawer(parameters))
+        facts = _outline(example.nodes, example.edges, self.options.weights)
+        return self._kind(Graph(facts, None), self.start)
+
+    def size(self, d: int, parameters: Parameters) -> int:
+        return self.examples.estimate(self._drawer(parameters)).nodes
+
+    def drawing_cost(self, parameters: Parameters) -> tuple[float, float]:
+        example = self.examples.estimate(self._drawer(parameters))
+        return example.seconds if self.is_random else 0, example.bytes
+
+    def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
+        return self.example(parameters).rule(d, parameters)
+
+    def _origin(self, d: int, parameters: Parameters) -> int:
+        return self.example(parameters).first_site(d, parameters)
+
+    @property
+    def _kind(self) -> type[Member]:
+        return RandomMember if self.is_random else Member
+
+    def _drawer(self, parameters: Parameters) -> Drawer:
+        return Drawer(self.family, parameters, self.options, self.largest)
+
+    def _placed(self, graph: Graph, share: float | None) -> Member:
+        """The graph with its start, unless walkers may be unable to cover this share of it."""
+        member = self._kind.of(graph, self.start)
+        if share and (why := member.unreachable(share)):
+            raise ValueError(f"{why} Give --component largest, or a smaller share.")
+        return member
+
+    def _only(self, draw: Drawer, share: float | None) -> Member:
+        """A cell's one graph, in a family without rng."""
+        graph = self.examples.graph(draw)
+        try:
+            return self._placed(graph, share)
+        except ValueError as error:
+            raise ValueError(f"The graph{draw.place}: {error}") from None
+
+    def _stand_in(self) -> Member:
+        """One node, on which an engine can be compiled. A shipped family is compiled too."""
+        if self.family.is_shipped:
+            self._drawer(self.family.arguments)(EXAMPLE_KEY)
+        arrays = Arrays(np.arange(1), np.zeros(2, np.uint32), np.zeros(0, np.uint32), None)
+        return RandomMember(DrawnGraph(_outline(1, 0), arrays), self.start)
+
+
+def _is_below(text: str, nodes: float) -> bool:
+    return text.isascii() and text.isdigit() and text == str(int(text)) and int(text) < nodes
