@@ -12,6 +12,7 @@ from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
 from .figures.shape import plot_geometry, plot_passage
 from .figures.snapshot import plot_snapshot
+from .figures.tails import plot_tails
 from .figures.trapping import plot_survival
 from .inference.check import check
 from .inference.density import density
@@ -63,6 +64,7 @@ __all__ = [
     "plot_scaling",
     "plot_snapshot",
     "plot_survival",
+    "plot_tails",
     "plot_variance",
     "regime",
     "report",

@@ -68,7 +68,10 @@ _FINITE = Known(
 
 # The table. A medium or a walk needs a row only if something is known of it.
 _ON_MEDIUM = {
-    HYPERCUBIC: Known((*_LATTICE.exact, "S_var", "ln_survival"), (Theory.EXPANSION, Theory.PAPER)),
+    HYPERCUBIC: Known(
+        (*_LATTICE.exact, "S_var", "ln_survival", "ln_probability"),
+        (Theory.EXPANSION, Theory.PAPER),
+    ),
     "triangular": _LATTICE,
     "honeycomb": _LATTICE,
     "bcc": _LATTICE,
@@ -121,6 +124,14 @@ class ModelKind(NamedTuple):
     traps: bool = False
     start: str = ""  # on a finite medium
     is_family: bool = False  # of graphs
+    tails: str = ""  # the quantity whose tails the dataset holds
+
+    @property
+    def annealed(self) -> str:
+        """The main variable of a dataset of traps or tails, and else empty."""
+        if self.tails:
+            return "ln_probability"
+        return "ln_survival" if self.traps else ""
 
     @property
     def is_graph(self) -> bool:
@@ -184,13 +195,16 @@ class ModelKind(NamedTuple):
 
     def is_fitted_by(self, theory: Theory) -> bool:
         """The fits take only the plain walk's own stores, which have no further parameters."""
-        return self.is_plain and not self.traps and self.has_theory(theory)
+        return self.is_plain and not self.annealed and self.has_theory(theory)
 
     def __str__(self) -> str:
         graphs = "a family of graphs" if self.is_family else "a graph"
         medium = graphs if self.is_graph else self.medium.title
-        if self.traps:
-            return "trapping"
+        if self.annealed:
+            ordinary = self._replace(traps=False, tails="")
+            if self.tails:
+                return f"the tails of {self.tails} for {ordinary}"
+            return f"trapping for {ordinary}" if self.names else "trapping"
         if self.is_plain:
             return medium
         if self.lattice == HYPERCUBIC:
@@ -222,6 +236,15 @@ def _is_family(ds: xr.Dataset) -> bool:
     return "graph_source" in ds.attrs or not ("graph_digest" in ds.attrs or "sites" in ds.variables)
 
 
+def _tails(ds: xr.Dataset) -> str:
+    """The quantity whose bins `ln_probability` is over. A parameter's name may end in _bin too."""
+    if "ln_probability" not in ds.data_vars:
+        return ""
+    names = [str(x).removesuffix("_bin") for x in ds.variables if str(x).endswith("_bin")]
+    named = [x for x in names if x in json.loads(ds.attrs.get("sweep", "{}")).get("tails", ())]
+    return (named or names or ["S"])[-1]
+
+
 def model_of(ds: xr.Dataset) -> ModelKind:
     if not isinstance(ds, xr.Dataset):
         return ModelKind()  # for `gridded` to refuse
@@ -234,7 +257,7 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     is_family = lattice == GRAPH and _is_family(ds)
     # A walk or a family may have a parameter of this name, which is a coordinate.
     traps = "ln_survival" in (ds.variables if walk == PLAIN and not is_family else ds.data_vars)
-    return ModelKind(lattice, walk, traps, start, is_family)
+    return ModelKind(lattice, walk, traps, start, is_family, _tails(ds))
 
 
 def stops_itself(ds: xr.Dataset) -> bool:

@@ -9,10 +9,24 @@ from walkers.rows.quantities import BUILT_IN, SIZE, Quantity
 
 CELL = ("d", "N")
 _BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
-SURVIVAL = ("ln_survival", "ln_survival_sem", "reliable")
-OF_TRAPS = (*SURVIVAL, "effective_trials", "moves_needed", "ln_weight_spread")
+_DIAGNOSTICS = ("effective_trials", "moves_needed", "ln_weight_spread")
 _OVER_BINS = ("mean", "var", "sem", "var_sem", "count", "samples", "total_cov")  # of a tally
 TOTALS = ("total_mean", "total_var", "total_cov")  # of a trial's sum over a tally's bins
+
+
+def annealed_values(ds: xr.Dataset) -> tuple[str, ...]:
+    """The variables that any analysis of traps or tails needs."""
+    name = model_of(ds).annealed
+    return name, f"{name}_sem", "reliable", *(["bin_end"] if model_of(ds).tails else [])
+
+
+def annealed_variables(ds: xr.Dataset) -> tuple[str, ...]:
+    """Those, and their diagnostics. All are over t and `annealed_axis`."""
+    return *annealed_values(ds), *_DIAGNOSTICS
+
+
+def annealed_axis(ds: xr.Dataset) -> str:
+    return f"{name}_bin" if (name := model_of(ds).tails) else "c"
 
 
 def tally_names(ds: xr.Dataset) -> list[str]:
@@ -39,7 +53,8 @@ def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
     ds = ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()
     is_finite = model_of(ds).is_finite
     axes = [each.axis for each in BUILT_IN.values() if is_finite or not each.needs_finite]
-    return (*CELL, *dict.fromkeys(axes), "c", *(f"{x}_bin" for x in tally_names(ds)), "trial")
+    axes += ["c", annealed_axis(ds), *(f"{name}_bin" for name in tally_names(ds))]
+    return (*CELL, *dict.fromkeys(axes), "trial")
 
 
 def has_variable(ds: xr.Dataset, name: str) -> bool:
@@ -92,7 +107,7 @@ def _axis_of(ds: xr.Dataset, variable: str) -> str:
             return f"{name}_bin"
         if variable in [f"{name}_{end}" for end in TOTALS]:
             return ""
-    if variable in ("trials", "moves") or "t" in ds[variable].dims:
+    if variable in ("trials", "moves", "ln_floor") or "t" in ds[variable].dims:
         return "t"
     return ""
 
@@ -102,8 +117,8 @@ def axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     for quantity, flag in reliable_flags(ds).items():
         if name == flag:
             return axes_of(ds, f"{quantity}_mean")
-    if name in OF_TRAPS and model_of(ds).traps:
-        return (*CELL, "t", "c")
+    if model_of(ds).annealed and name in annealed_variables(ds):
+        return (*CELL, "t", annealed_axis(ds))
     axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
     if axis := _axis_of(ds, name):
         axes.append(axis)
@@ -141,6 +156,8 @@ def _recorded_with(name: str) -> str | None:
         return "samples = true"
     if name in _BUILT_IN and _BUILT_IN[name].name != "S":
         return _BUILT_IN[name].key
+    if name.startswith("ln_probability"):
+        return "tails"
     return "traps" if name.startswith("ln_survival") else None
 
 
@@ -155,6 +172,6 @@ def require(ds: xr.Dataset, names: Iterable[str]) -> None:
         if not has_variable(ds, name):
             key = _recorded_with(name)
             remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
-            if model_of(ds).traps and name.startswith("S_"):
-                remedy = "It holds trapping: see ln_survival, or its check and its report."
+            if (model := model_of(ds)).annealed and name.startswith("S_"):
+                remedy = f"It holds {model}: see {model.annealed}, or its check and its report."
             raise ValueError(f"The dataset has no {name}. {remedy}")

@@ -71,7 +71,7 @@ def follow(page, address):
         *("store", "tutorial"),
         *(
             pytest.param(x, marks=pytest.mark.slow)
-            for x in ("README", "analysis", "graphs", "media", "trapping", "walks")
+            for x in ("README", "analysis", "graphs", "media", "tails", "trapping", "walks")
         ),
     ],
 )

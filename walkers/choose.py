@@ -21,6 +21,9 @@ from walkers.media.medium import FiniteMedium, Medium
 from walkers.media.user_graph import UserGraph, start_text
 from walkers.model import PLAIN, Cell, Model
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
+from walkers.rare.limits import require_densities
+from walkers.rare.tails.aims import Histogram, Survival
+from walkers.rare.tails.model import Annealed
 from walkers.rare.traps.model import Traps
 from walkers.user_text import did_you_mean, expanded, unknown
 from walkers.walks.catalogue import SHIPPED
@@ -186,26 +189,44 @@ def model(
     walk: WalkChoice = None,
     traps: Sequence[float] | None = None,
     moves: int | None = None,
+    tails: Mapping[str, Sequence[float]] | None = None,
     **of_medium: Any,
 ) -> Model:
     """The model that these sweep keys choose. `of_medium` are further arguments of `medium`."""
     on, rule = medium(lattice, **of_medium), _walk(walk)
-    if moves is not None and not traps:
-        raise ValueError("moves is the effort of a trapping trial, and needs traps.")
-    if traps and (rule or on.keys):
+    return _annealed(rule.on(on) if rule else _plain_walk(on), traps, tails, moves)
+
+
+def _annealed(
+    ordinary: Model,
+    traps: Sequence[float] | None,
+    tails: Mapping[str, Sequence[float]] | None,
+    moves: int | None,
+) -> Model:
+    """The model that seeks an ordinary one's rare trials, if the keys ask for that."""
+    if not traps and not tails:
+        if moves is not None:
+            raise ValueError("moves is the effort of an annealing run, and needs traps or tails.")
+        return ordinary
+    if traps and tails:
+        raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
+    if ordinary.medium.has_members:
         raise ValueError(
-            f"{rule or on.title} with trapping is not built. Traps need the plain walk on the "
-            "hypercubic lattice."
+            f"Traps and tails need one medium, and {ordinary.medium.title} is a family. Save one "
+            "of its graphs, and give that as --graph FILE."
         )
-    if traps:
-        return Traps(tuple(traps), moves)
-    return rule.on(on) if rule else _plain_walk(on)
+    if tails:
+        ((name, edges),) = tails.items()
+        return Annealed(ordinary, Histogram(name, tuple(edges)), moves)
+    densities = tuple(traps or ())
+    require_densities(densities)
+    return (
+        Annealed(ordinary, Survival(densities), moves) if ordinary.keys else Traps(densities, moves)
+    )
 
 
 def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
     """The model that a record describes. A user's code cannot be run, unless it is `trusted`."""
-    if "traps" in record:
-        return model(**record)
     if "graph" in record:
         facts = Facts(**record["graph"], columns=column_pair(record.get("columns")))
         graph = Graph.kept_in(graph_file, facts)
@@ -214,7 +235,8 @@ def from_record(record: Record, trusted: bool = False, graph_file: Path | None =
         on = FamilyMedium.recorded(record, trusted)
     else:
         on = medium(record.get("lattice"), start=record.get("start"))
-    return Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
+    ordinary = Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
+    return _annealed(ordinary, record.get("traps"), record.get("tails"), record.get("moves"))
 
 
 def dimension(model: Model, d: object) -> int:

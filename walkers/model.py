@@ -68,9 +68,15 @@ class Model(ABC):
 
     observables: tuple[str, ...] = ("S", "R_outer")  # the built-in ones that it can measure
     keeps_rows = False  # if so, `estimates` stands in for the sums over trials
+    has_pilot = False  # if so, only `piloted_seconds` knows what a trial costs
 
     def __str__(self) -> str:
         return self.medium.title
+
+    @property
+    def ordinary(self) -> "Model":
+        """Itself, or if it seeks the rare trials of another model, that one."""
+        return self
 
     # How sweeps, stores and datasets name it.
 
@@ -301,6 +307,10 @@ class Model(ABC):
     @abstractmethod
     def memory(self, cell: Cell, readings: Readings) -> float:
         """The bytes that a trial's arrays take at their peak."""
+
+    def piloted_seconds(self, cell: Cell, readings: Readings, seed: int) -> float:
+        """One trial's cost on this machine, from the pilot run that plans the cell's trials."""
+        return self.seconds(cell, readings)
 
     def side_by_side(self, cell: Cell, readings: Readings) -> int:
         """The number of trials that run at once. In a smaller batch, each trial takes longer."""

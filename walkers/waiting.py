@@ -19,6 +19,14 @@ T = TypeVar("T")
 _CALL_SECONDS = 0.3
 _QUIET_SECONDS = 2.0
 
+# What a trial that takes long calls with each further share of itself. It may raise, to end it.
+on_progress: contextvars.ContextVar[Callable[[float], None]] = contextvars.ContextVar("on_progress")
+
+
+def report_progress(share: float) -> None:
+    if tell := on_progress.get(None):
+        tell(share)
+
 
 @contextlib.contextmanager
 def announced(text: str) -> Iterator[None]:

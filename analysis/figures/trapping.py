@@ -6,13 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from analysis.arguments import number, pick, place_of
-from analysis.datasets import log_spaced, parameters
+from analysis.datasets import log_spaced
 from analysis.exact import within_budget
-from analysis.figures import style
+from analysis.figures import annealed, style
 from analysis.inference import survival
 from analysis.models import model_of
 from analysis.theory.trapping import long_time_form
-from analysis.variables import SURVIVAL
+from analysis.variables import annealed_values
 
 _CURVES = 4
 _LINES = {
@@ -66,17 +66,14 @@ def _curves(ax: Axes, ds: xr.Dataset, x: str, family: str) -> list[tuple[str, Li
     lines = []
     for k in range(ds.sizes[family]):
         one, colour = ds.isel({family: k}), style.COLOURS[k]
-        for reliable, face in ((True, colour), (False, "white")):
-            points = one.isel({x: (one.reliable.values == 1) == reliable})
-            points = points.dropna(x, subset=["ln_survival"])
-            label = style.setting(family, one[family].item()) if reliable else None
-            look = style.POINTS | style.marks(k, label)
-            look |= {"markersize": 5, "markerfacecolor": face, "zorder": 3}
-            ax.errorbar(points[x], points.ln_survival, points.ln_survival_sem, **look)
+        annealed.points(
+            ax, one[x].values, one, "ln_survival", k, style.setting(family, one[family].item())
+        )
         for name, (form, _) in _LINES.items():
             if name in one:
                 line = one[name].dropna(x)
-                look = {"color": colour, "linewidth": 0.9, "marker": "_" if line.size == 1 else ""}
+                look: style.Look = {"color": colour, "linewidth": 0.9}
+                look["marker"] = "_" if line.size == 1 else ""
                 lines.append((name, ax.plot(line[x], line, form, **look)[0]))
     return lines
 
@@ -111,19 +108,17 @@ def plot_survival(
     >>> analysis.plot_survival(ds, c=0.1).get_title()
     '$d = 1$, $c = 0.1$'
     """
-    annealed = model_of(ds).traps
+    has_traps = model_of(ds).traps
     family = "c" if x == "N" else "N"
-    if x not in (choices := ("t", "N", "c") if annealed else ("t",)):
+    if x not in (choices := ("t", "N", "c") if has_traps else ("t",)):
         raise ValueError(f"x must be {' or '.join(choices)}, not {x!r}.")
-    ds = style.one_d(ds, d, *(SURVIVAL if annealed else ["S_samples"]))
-    if several := [dim for dim in parameters(ds) if ds.sizes[dim] > 1]:
-        raise ValueError(f"This figure is for one value of {several[0]}. Select it first.")
-    ds = ds.isel(dict.fromkeys(parameters(ds), 0))
-    asked = {"N": N, "t": t, "c": c} if annealed else {"N": N, "t": t}
+    ds = style.one_d(ds, d, *(annealed_values(ds) if has_traps else ["S_samples"]))
+    ds = annealed.without_parameters(ds)
+    asked = {"N": N, "t": t, "c": c} if has_traps else {"N": N, "t": t}
     for axis, chosen in asked.items():
         if axis != x and (axis != family or chosen is not None):
             ds = _selected(ds, axis, chosen)
-    if annealed:
+    if has_traps:
         ds = _of_annealing(ds.isel({family: style.some(ds[family], _CURVES)}), x)
     else:
         ds = _of_samples(ds, c)
@@ -136,6 +131,6 @@ def plot_survival(
         for name, (form, text) in _LINES.items()
         if any(name == drawn and style.is_in_view(ax, line) for drawn, line in curves)
     ]
-    if (ds.ln_survival.notnull() & (ds.reliable != 1)).any():
-        keys.append(style.key("unreliable", "none", marker="o", markerfacecolor="white"))
-    return style.finish(ax, f"${x}$", r"$\ln \Phi$", style.title(ds, "d", fixed), *keys, columns=2)
+    keys += annealed.keys(ds, "ln_survival")
+    heading = style.title(ds, "d", fixed, *annealed.parameter_names(ds))
+    return style.finish(ax, f"${x}$", r"$\ln \Phi$", heading, *keys, columns=2)

@@ -9,12 +9,12 @@ from scipy import special
 
 from analysis.arguments import positive
 from analysis.datasets import gridded, parameters
-from analysis.exact import finite, within_budget
+from analysis.exact import finite, range_law, within_budget
 from analysis.exact.expected import WAYS, Expected, expected
 from analysis.inference import pulls
 from analysis.labels import value_label
 from analysis.models import ModelKind, model_of
-from analysis.variables import SURVIVAL, giving_way, is_tally, quantities
+from analysis.variables import annealed_values, giving_way, is_tally, quantities
 from walkers.names import SPREAD
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
@@ -58,11 +58,19 @@ def _of_survival(ds: xr.Dataset, budget: float) -> Comparison:
     return Comparison("ln_survival", exact, pulls.of_estimated_error(z, ds.trials))
 
 
+def _of_tails(ds: xr.Dataset, budget: float) -> Comparison:
+    exact = range_law.ln_probability(ds, budget)
+    # A value that cannot occur gets a huge pull, and not an infinite one.
+    z = ((ds.ln_probability - exact) / ds.ln_probability_sem).clip(max=1e3)
+    pull = pulls.of_estimated_error(z.where(ds.reliable == 1), ds.trials)
+    return Comparison("ln_probability", exact, pull)
+
+
 def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[Comparison]:
     """At least one comparison. For a model without exact values it is all NaN."""
     model = model_of(ds)
-    if model.traps:
-        yield _of_survival(ds, budget)
+    if model.annealed:
+        yield _of_tails(ds, budget) if model.tails else _of_survival(ds, budget)
         return
     if not model.has_exact("S_mean"):
         yield Comparison("S_mean", ds.S_mean * np.nan, ds.S_mean * np.nan)
@@ -77,7 +85,7 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[Comparison]:
 
 def _is_checkable(ds: xr.Dataset) -> bool:
     model = model_of(ds)
-    return model.has_exact("ln_survival" if model.traps else "S_mean")
+    return model.tails in ("", "S") and model.has_exact(model.annealed or "S_mean")
 
 
 def _why_no_exact_value(ds: xr.Dataset, comparisons: list[Comparison]) -> str:
@@ -85,8 +93,8 @@ def _why_no_exact_value(ds: xr.Dataset, comparisons: list[Comparison]) -> str:
     model = model_of(ds)
     if not _is_checkable(ds):
         return f"no exact value is known for {model}"
-    if model.traps and 1 not in ds.d:
-        return "the exact survival is known in d = 1 only"
+    if model.annealed and 1 not in ds.d:
+        return f"the exact {'survival' if model.traps else 'law of S'} is known in d = 1 only"
     limits = [finite.too_large(ds, each.variable) for each in _beyond_start(ds, comparisons)]
     if limits and all(where.all() for where, _ in limits):
         return limits[0][1]
@@ -171,13 +179,13 @@ def _skipped(ds: xr.Dataset, comparisons: list[Comparison]) -> Iterator[str]:
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif not _is_checkable(ds):
         yield f"No exact value exists on {ModelKind(model.lattice, is_family=model.is_family)}."
-    elif model.traps:
+    elif name := model.annealed:
         if ds.d.max() > 1:
-            yield "ln_survival has an exact value in d = 1 only."
+            yield f"{name} has an exact value in d = 1 only."
         if left := int((comparisons[0].exact.isnull() & (ds.d == 1)).sum()):
-            yield f"ln_survival in d = 1: left out {left:,} of the values to save time."
-        if unreliable := int(((ds.reliable == 0) & ds.ln_survival.notnull()).sum()):
-            yield f"ln_survival: left out {unreliable:,} of the values as unreliable."
+            yield f"{name} in d = 1: left out {left:,} of the values to save time."
+        if unreliable := int(((ds.reliable == 0) & ds[name].notnull()).sum()):
+            yield f"{name}: left out {unreliable:,} of the values as unreliable."
     else:
         for comparison in comparisons:
             yield from _left_out(ds, comparison)
@@ -232,7 +240,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     budget, model = positive("budget", budget), model_of(ds)
     names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
     moments = [f"{name}_{end}" for name in names for end in ("mean", "var")]
-    ds = gridded(ds, *(SURVIVAL if model.traps else NEEDED), optional=moments)
+    ds = gridded(ds, *(annealed_values(ds) if model.annealed else NEEDED), optional=moments)
     variables = [f"{name}_{end}" for name in ds.data_vars for end in ("exact", "pull")]
     ds = ds.rename(giving_way(ds, [*variables, *_OWN_NAMES]))
     if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing

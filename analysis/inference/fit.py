@@ -150,7 +150,7 @@ def fit(
     True
     """
     fractal = model_of(ds).is_fitted_by(Theory.FRACTAL)
-    if not fractal and not model_of(ds).traps:
+    if not fractal and not model_of(ds).annealed:
         regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)
     free, n_min = _free(free, order), number("n_min", n_min)  # type: ignore[assignment]

@@ -11,6 +11,7 @@ from rich.progress import Progress
 from walkers import choose
 from walkers.limits import whole
 from walkers.rows.quantities import Readings
+from walkers.waiting import announced
 
 _LONG_SECONDS = 5
 
@@ -19,7 +20,8 @@ _LONG_SECONDS = 5
 def _progress(title: str, seconds: float) -> Iterator[Callable[[float], None]]:
     """For long work, an estimate on stderr, and then a bar, or in a log a line for each tenth."""
     if seconds < _LONG_SECONDS:
-        yield lambda share: None
+        with announced(f"{title}. A first one of its kind compiles."):
+            yield lambda share: None
         return
     console, tenths = Console(stderr=True, highlight=False, soft_wrap=True), 0
     estimate = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"

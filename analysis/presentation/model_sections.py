@@ -1,4 +1,4 @@
-"""A report's sections for fractals, walks and trapping."""
+"""A report's sections for fractals and walks."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,16 +12,15 @@ from analysis.arguments import pick
 from analysis.datasets import each_point, parameters, sites
 from analysis.figures import families, fractal, growth, style
 from analysis.figures.snapshot import snapshot_figure
-from analysis.figures.trapping import plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
 from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation import (
+    annealed_sections,
     finite_sections,
     fractal_tables,
     quantity_sections,
     tally_sections,
-    trapping,
 )
 from analysis.presentation.section import LazyFigure, Section, for_each_d, seed_of
 from walkers import choose
@@ -30,22 +29,6 @@ from walkers.walks.catalogue import SHIPPED
 # Upper limits for a snapshot, unless the store has nothing smaller.
 _PICTURED = {"N": 1024, "t": 1000}
 _PICTURES = 3
-
-
-def _trapping(ds: xr.Dataset) -> Iterator[Section]:
-    present = ds.ln_survival < 0
-    axes = [x for x in ("t", "N", "c") if ds.sizes[x] > 1] or ["t"]
-    for d in ds.d.values:
-        figures, in_d = [], present & (ds.d == d)
-        for x in axes:
-            caption = (
-                f"The logarithm of the survival probability Φ against {x}. The broken curves are "
-                "approximations, drawn where they are affordable and give Φ < 1. Where the points "
-                "leave the one from the mean of S, rare compact territories decide Φ."
-            )
-            name = f"survival_{x}"
-            figures += for_each_d(ds, in_d, name, caption, plot_survival, x=x, size=(5.2, 4.8))
-        yield Section(f"Survival in d = {d}", "", figures, [trapping.table(ds.sel(d=d))])
 
 
 def _fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
@@ -100,8 +83,8 @@ def _growth(ds: xr.Dataset) -> Iterator[Section]:
 
 
 def sections(ds: xr.Dataset, result: xr.Dataset | None) -> Iterator[Section]:
-    if model_of(ds).traps:
-        yield from _trapping(ds)
+    if model_of(ds).annealed:
+        yield from annealed_sections.sections(ds)
         return
     if result is not None:
         yield from _fractal(ds, result)
@@ -132,7 +115,7 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
     model = model_of(ds)
     can_run = model.is_plain or model.walk in SHIPPED
     has_own_pictures = model.is_plain and model.has_theory(Theory.PAPER)
-    if model.is_graph or model.traps or has_own_pictures or not can_run:
+    if model.is_graph or model.annealed or has_own_pictures or not can_run:
         return
     if not (ds.trials * ds.t).any():
         return

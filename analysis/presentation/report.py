@@ -21,18 +21,18 @@ from analysis.inference import check
 from analysis.inference.fit import fit
 from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation import (
+    annealing,
     finite_sections,
     fit_tables,
     fractal_tables,
     reliability,
     sections,
     tables,
-    trapping,
 )
 from analysis.presentation.section import LazyFigure
 from analysis.variables import (
-    OF_TRAPS,
     TOTALS,
+    annealed_variables,
     quantities,
     recorded_names,
     reliable_flags,
@@ -78,8 +78,8 @@ def _about(ds: xr.Dataset) -> str:
 
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     """The fit, if the model has one, and what the page says first."""
-    if (model := model_of(ds)).traps:
-        return None, {"about": trapping.ABOUT, "caution": trapping.caution(ds)}
+    if (model := model_of(ds)).annealed:
+        return None, {"about": annealing.about(ds), "caution": annealing.caution(ds)}
     if model.is_finite or not model.is_plain:
         return None, {"about": _about(ds), "caution": reliability.caution(ds)}
     if not (model.is_fitted_by(Theory.EXPANSION) or model.is_fitted_by(Theory.FRACTAL)):
@@ -95,7 +95,9 @@ def _gridded(ds: xr.Dataset) -> xr.Dataset:
     """The dataset on its grid, with every variable of each of its quantities."""
     optional = [name for each in quantities(ds) for name in each.variables]
     optional += [f"{name}_{end}" for name in tally_names(ds) for end in TOTALS]
-    needed = (*OF_TRAPS, "moves") if model_of(ds).traps else (*check.NEEDED, "S_sem")
+    needed: tuple[str, ...] = (*check.NEEDED, "S_sem")
+    if model_of(ds).annealed:
+        needed, optional = (*annealed_variables(ds), "moves"), ["ln_floor"]
     return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
 
 

@@ -94,8 +94,13 @@ Bins = Annotated[
 Traps = Annotated[
     list[str] | None, _text("--traps", "VALUES", "Measure survival among traps of these densities.")
 ]
+Tails = Annotated[
+    list[str] | None,
+    _text("--tails", "NAME=EDGES", "Each bin's chance, however small, as in 'S=45..750 by 5'."),
+]
 Moves = Annotated[
-    str | None, _text("--moves", "n", "Metropolis moves in a trapping trial; by default estimated.")
+    str | None,
+    _text("--moves", "n", "Metropolis moves in a trial of traps or tails; by default estimated."),
 ]
 
 
@@ -155,6 +160,7 @@ _SWEEP_FLAGS = {
     "start": Start,
     "cover": Cover,
     "traps": Traps,
+    "tails": Tails,
     "moves": Moves,
 }
 
@@ -205,8 +211,9 @@ def given(arguments: Table) -> Table:
         flags["graph"] = _graph(flags["graph"])
     if "parameters" in flags:
         flags["parameters"] = parameters.of_flags("--set", "p=0.6,0.7", flags["parameters"])
-    if "bins" in flags:
-        flags["bins"] = parameters.of_flags("--bins", '"tau=1..10^4 log 40"', flags["bins"])
+    for key, example in {"bins": '"tau=1..10^4 log 40"', "tails": '"S=45..750 by 5"'}.items():
+        if key in flags:
+            flags[key] = parameters.of_flags(f"--{key}", example, flags[key])
     return flags
 
 

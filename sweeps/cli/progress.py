@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from sweeps.cli.printing import span
 
-_WAITING = "starting (a first run compiles)"
+_WAITING = "starting (a first run compiles, and annealing runs a pilot)"
 
 
 class _Estimate:

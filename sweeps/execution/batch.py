@@ -12,6 +12,7 @@ import numpy as np
 from distributed import get_worker
 
 from cluster.runtime import tls_workaround
+from sweeps.execution import long_trials
 from sweeps.store import samples
 from sweeps.store.cell_trials import Source
 from sweeps.store.ledger import Ledger
@@ -20,6 +21,7 @@ from walkers.limits import memory_limit
 from walkers.model import Cell, Model
 from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Readings
+from walkers.waiting import on_progress
 
 _VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
 BLOCK_VALUES = 2**19  # of samples, roughly
@@ -122,6 +124,7 @@ def compute(batch: Batch) -> Result:
 
 
 def _kept(batch: Batch) -> Result:
+    on_progress.set(long_trials.reporter())
     run = batch.model.rows(batch.cell, batch.readings, batch.source.seed)
     run(0, 0)  # compiles, off the clock
     began = time.perf_counter()

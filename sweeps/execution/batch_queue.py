@@ -61,6 +61,11 @@ class BatchQueue:
         self._retrying: _Retry | None = None
 
     @property
+    def estimated(self) -> dict[Cell, float]:
+        """Each cell's seconds for a trial, by the model. Work is counted in these."""
+        return self._sizes.estimated
+
+    @property
     def work_done(self) -> float:
         return self._sizes.work_done
 

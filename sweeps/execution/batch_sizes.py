@@ -25,7 +25,7 @@ LONGEST_FOR_SUMS = 120
 class BatchSizes:
     def __init__(self, ledger: Ledger, cells: Sequence[Cell], seconds: float | None) -> None:
         self._ledger, self._seconds = ledger, seconds
-        self._estimated = {cell: ledger.model.seconds(cell, ledger.readings) for cell in cells}
+        self.estimated = {cell: ledger.model.seconds(cell, ledger.readings) for cell in cells}
         self._timed = dict.fromkeys(cells, (0, 0.0))  # trials and their seconds, in this run
         self._for_sums = SECONDS_PER_BYTE * ledger.layout.sum_bytes
         self._left = dict.fromkeys(cells, 0.0)
@@ -47,9 +47,9 @@ class BatchSizes:
         full = self._full_seconds(workers)
         least = min(full / 2, max(full / 8, LEAST_SECONDS_PER_WORKER * workers, self._for_sums))
         trials, seconds = self._timed[cell]
-        cost = seconds / trials if seconds else self._estimated[cell]
+        cost = seconds / trials if seconds else self.estimated[cell]
         # Batches get shorter towards the end, so that the workers finish together.
-        share = self.work_left / self._estimated[cell] * cost / (4 * workers)
+        share = self.work_left / self.estimated[cell] * cost / (4 * workers)
         # Until a cell has been timed, its cost may be several times the estimate.
         length = max(least, min(full if seconds else full / 3, share))
         count = int(length / cost)
@@ -68,7 +68,7 @@ class BatchSizes:
 
     def note_counted(self, batch: Batch) -> None:
         """Update the forecasts for a batch that the ledger has just counted."""
-        self.work_done += batch.count * self._estimated[batch.cell]
+        self.work_done += batch.count * self.estimated[batch.cell]
         self._update_left(batch.cell)
 
     def _update_left(self, cell: Cell) -> None:
@@ -78,6 +78,6 @@ class BatchSizes:
         # not renewed for every batch.
         if done >= 1.05 * self._forecast_at[cell] or done == goal or goal > self.expected[cell]:
             self.expected[cell], self._forecast_at[cell] = self._ledger.expected(stored), done
-        left = (self.expected[cell] - done) * self._estimated[cell]
+        left = (self.expected[cell] - done) * self.estimated[cell]
         self.work_left += left - self._left[cell]
         self._left[cell] = left

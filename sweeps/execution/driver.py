@@ -12,6 +12,7 @@ from sweeps.execution.arrivals import Arrivals
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.graph_delivery import Compute, delivering
+from sweeps.execution.long_trials import Reports
 from sweeps.execution.stopping import Stop
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
@@ -32,6 +33,7 @@ class Driver:
         self._client, self._writer, self._ledger, self._batches = client, writer, ledger, batches
         self._flying: dict[Future, Batch] = {}
         self._arrivals, self._watch = Arrivals(client), Watch(client)
+        self._reports = Reports(client) if ledger.model.has_pilot else None
         self._committed_at = time.monotonic()
         self._dirty, self._unconfirmed = False, 0
 
@@ -49,7 +51,8 @@ class Driver:
                 self._watch.look()
                 self._submit(task)
                 done = self._batches.work_done
-                progress(done, done + (max(0.0, self._batches.work_left) if self._flying else 0))
+                total = done + (max(0.0, self._batches.work_left) if self._flying else 0)
+                progress(min(done + self._work_under_way(), total), total)
                 if not self._flying:
                     return
                 if time.monotonic() - self._committed_at >= COMMIT_SECONDS:
@@ -61,9 +64,22 @@ class Driver:
                 raise
         finally:
             self._watch.close()
+            if self._reports:
+                self._reports.close()
             for future in self._flying:
                 future.release()
             self._commit()
+
+    def _work_under_way(self) -> float:
+        """What the running batches have reported, in the model's estimated seconds."""
+        if not self._reports:
+            return 0
+        trials = self._reports.trials
+        return sum(
+            trials[future.key] * self._batches.estimated[batch.cell]
+            for future, batch in self._flying.items()
+            if future.key in trials
+        )
 
     def _submit(self, task: Compute) -> None:
         workers, end = max(1, self._watch.threads), time.monotonic() + SUBMIT_SECONDS

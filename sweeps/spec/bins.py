@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 
 from sweeps.spec import axes, notation, real_axes
+from sweeps.spec.parameters import of_flags
 from walkers.model import Model
 from walkers.rows.quantities import Points
 
@@ -41,6 +42,23 @@ def checked(given: object) -> Bins:
             f"{{'tau': '1..10^4 log 40'}} in Python, not {str(given)[:60]!r}."
         )
     return dict(sorted((str(key), _edges(str(key), value)) for key, value in (given or {}).items()))
+
+
+def of_tails(given: object) -> dict[str, tuple[float, ...]] | None:
+    """The one quantity of `tails` with its bins, from NAME=EDGES or from a table."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        given = of_flags("--tails", '"S=45..750 by 5"', [given])
+    if not isinstance(given, Mapping) or len(given) != 1:
+        raise ValueError(
+            'tails takes one quantity and its bins, as in "S=45..750 by 5". Another quantity '
+            "needs a store of its own."
+        )
+    ((name, edges),) = checked(given).items()
+    if isinstance(edges, str):
+        raise ValueError(f"tails takes numbers for the edges of {name}, and not nodes.")
+    return {name: edges}
 
 
 def _nodes(model: Model, name: str) -> Points:

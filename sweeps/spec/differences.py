@@ -21,6 +21,9 @@ class Trials(Protocol):
 def of_models(mine: Model, theirs: Model) -> str | None:
     if mine == theirs:
         return None
+    is_annealed = mine is not mine.ordinary or theirs is not theirs.ordinary
+    if is_annealed and mine.ordinary != theirs.ordinary:
+        return of_models(mine.ordinary, theirs.ordinary)
     if isinstance(mine, Walk) and isinstance(theirs, Walk) and (what := mine.difference(theirs)):
         if what != "the code":
             return f"walk {mine.name} ran with other data: {what} in {theirs.name} is different"
@@ -42,8 +45,15 @@ def of_models(mine: Model, theirs: Model) -> str | None:
     keys = sorted(ours | other, key=lambda key: _FIRST.get(key, 0))
     for key in keys:
         if ours.get(key) != other.get(key):
+            if key == "tails":
+                return f"tails is {_tails(ours)}, not {_tails(other)}"
             return f"{key} is {ours.get(key, 'not set')}, not {other.get(key, 'left out')}"
     return f"model is {mine}, and {theirs} gives other trials"
+
+
+def _tails(keys: dict[str, Any]) -> str:
+    shown = [f"{name} = {_shown(tuple(edges))}" for name, edges in keys.get("tails", {}).items()]
+    return shown[0] if shown else "left out"
 
 
 def _by_key(readings: Readings) -> dict[str, Any]:

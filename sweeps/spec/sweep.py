@@ -74,8 +74,10 @@ def _shares(value: object) -> tuple[float, ...]:
 
 def _chosen_by(model: Model) -> Table:
     """The keys from `lattice` on, as a sweep of this model has them."""
-    keys: Table = dict.fromkeys(("walk", "moves", *_OF_MEDIUM), None)
+    keys: Table = dict.fromkeys(("walk", "moves", "tails", *_OF_MEDIUM), None)
     keys |= {"lattice": model.labels["lattice"]} | model.keys
+    if keys["tails"]:
+        keys["tails"] = {name: tuple(edges) for name, edges in keys["tails"].items()}
     return keys | {"traps": tuple(keys.get("traps", ())) or None}
 
 
@@ -106,9 +108,10 @@ class Sweep:
 
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
-    goes with neither. For a walk that calls `stop`, `t` may be left out. It is then the limit,
-    10^9, and S is the final territory. `bins` gives each name that the walk tallies its bins' lower
-    edges, or "nodes".
+    asks for the survival among traps of these densities, and `tails` for the chance of each bin of
+    one quantity, however small, as in "S=45..750 by 5". `moves` sets their effort. `bins` gives
+    each name that the walk tallies its bins' lower edges, or "nodes". For a walk that calls `stop`,
+    `t` may be left out. It is then the limit, 10^9, and S is the final territory.
 
     In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
     read as `columns`, `directed`, `weights` and `component` say. Or it is a family of graphs, with
@@ -138,6 +141,7 @@ class Sweep:
     parameters: parameter_axes.Values = field(hash=False)
     bins: bin_axes.Bins = field(hash=False)
     traps: tuple[float, ...] | None
+    tails: bin_axes.Bins | None = field(hash=False)
     moves: int | None
     graph: Graph | Family | None
     directed: bool | None
@@ -172,13 +176,15 @@ class Sweep:
         cover: Axis | None = None,
         rel_error_of: str | None = None,
         bins: Mapping[str, Axis] | None = None,
+        tails: str | Mapping[str, Axis] | None = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
         directed = None if directed is None else _switch("directed", directed)
         given = graph, directed, weights, component, start, columns
         of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
-        model, shares = choose.model(lattice, walk, traps, moves, **of_medium), _shares(cover)
+        model = choose.model(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
+        shares = _shares(cover)
         if not model.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
             choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         if d is None and len(model.dimensions) == 1:
@@ -235,7 +241,7 @@ class Sweep:
         model, readings = self.model, self.readings
         if model.keeps_rows:
             given = vars(self) | {"observables": self.observables[1:]}  # S is always there
-            for key in ("rel_error", "samples", "observables", "passage_radii"):
+            for key in ("rel_error", "samples", "observables", "passage_radii", "cover", "bins"):
                 if given[key]:
                     raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
         model.require_readings(readings)
@@ -350,6 +356,8 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
     table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
     table |= {"observables": list(readings.observables)} | grid.model.keys
+    if "tails" in table:
+        table["tails"] = {name: bin_axes.spelled(edges) for name, edges in table["tails"].items()}
     if readings.bins:
         table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
     parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}

@@ -28,6 +28,7 @@ _FEATURES = {
     },
     4: {
         "a family of graphs",
+        "annealing on a tape",
         "rel_error_of",
         "territory.chance",
         "territory.period",

@@ -23,6 +23,7 @@ from sweeps.verbs import remarks
 from walkers.limits import LIMITS, machine_memory
 from walkers.model import Cell, require_memory, worker_bytes
 from walkers.rows.layout import Layout
+from walkers.waiting import announced
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,13 @@ def _figures(ledger: Ledger, cell: Cell, found: Probe) -> tuple[float, float, fl
     size = found.result.sample_bytes / (sums.trials * layout.sample_width or 1)
     ratio = found.seconds / ledger.model.seconds(cell, ledger.readings)
     return ratio, _spread(ledger, cell, sums, layout), size
+
+
+def _piloted_figures(ledger: Ledger, cell: Cell) -> tuple[float, float, float]:
+    model, readings = ledger.model, ledger.readings
+    with announced(f"Running the pilot for {cell}, which takes a part of one trial's time."):
+        seconds = model.piloted_seconds(cell, readings, ledger.seed)
+    return seconds / model.seconds(cell, readings), 0, 0
 
 
 def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
@@ -74,6 +82,9 @@ def _measure(ledger: Ledger, grid: Grid) -> np.ndarray:
     for line in probed:
         Ns, figures = _some(lines[line], PROBED_N), []
         for cell in [line._replace(N=N) for N in Ns]:
+            if ledger.model.has_pilot:
+                figures.append(_piloted_figures(ledger, cell))
+                continue
             found = probe(ledger.model, cell, ledger.readings)
             figures.append(_figures(ledger, cell, found))
             doubt = doubt or found.doubt

@@ -1,10 +1,12 @@
 """Walks beside the scripts that they replace, and the wait after an edit of a walk."""
 
+import itertools
 import statistics
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +41,7 @@ ON_THE_SQUARE_LATTICE = {
     "displacement": ("displacement", scripts.displacement, {1: 0.35, 8: None, 700: 1}),
 }
 ON_THE_LARGE_GRAPH = {60: None, 700: 3}
+BINS = {40: "0, 1..10^4 log 42", 100_000: "0..99999"}
 
 
 def cpu_seconds(function, *arguments):
@@ -87,6 +90,47 @@ def speed():
         race(name, scripts.graph, unmarked, N, target, graph=graph, start=0, walk=by_sites)
 
 
+def tallying_S(territory, d, N, rng):
+    x = territory.start(N)
+    while territory.visit(x):
+        for i in range(N):
+            x[i] = territory.step(x[i], rng)
+        territory.tally("v", territory.S)
+
+
+def tallying_t(territory, d, N, rng):
+    x = territory.start(N)
+    while territory.visit(x):
+        for i in range(N):
+            x[i] = territory.step(x[i], rng)
+        territory.tally("v", territory.t)
+
+
+def tallying_x(territory, d, N, rng):
+    x = territory.start(N)
+    while territory.visit(x):
+        for i in range(N):
+            x[i] = territory.step(x[i], rng)
+        territory.tally("v", 1e4 * rng.random())
+
+
+def tallies():
+    """Batches of the length that a run gives them, so that sending the sums is counted."""
+    table("One tally a step, of", "Bins", "N", "Time over the plain walk's", "Target")
+    cases = {"S": tallying_S, "t, so that no bin is used twice": tallying_t, "a real x": tallying_x}
+    for (name, walk), bins, N in itertools.product(cases.items(), BINS, (1, 8)):
+        trials, batches = (2 * 10**8 if bins > 40 else 10**7) // (N * 1000), []
+        for keys in ({"walk": by_sites}, {"walk": walk, "bins": {"v": BINS[bins]}}):
+            sweep = Sweep(2, N, 1000, 1, **keys)
+            batches.append(
+                Batch(sweep.model, sweep.readings, *sweep.asked, Source(1, 1), 0, trials)
+            )
+            compute(replace(batches[-1], count=1))
+        turns = [[cpu_seconds(compute, x) for x in batches] for _ in range(1 if bins > 40 else 5)]
+        ratio = 1 / median_ratio(*zip(*turns, strict=True))
+        row(name, f"{bins:,}", str(N), f"{ratio:.2f}×", "met" if ratio <= 1.5 else "MISSED: 1.5×")
+
+
 def run_edited(source):
     """The wall time of a whole `territory run` of a walk that no cache holds."""
     text = Path(plain.__file__).read_text() + f"\nEDITED = {time.time_ns()}\n"
@@ -106,6 +150,6 @@ def wait():
 
 
 if __name__ == "__main__":
-    for measure in (speed, wait):
+    for measure in (speed, tallies, wait):
         if measure.__name__ in sys.argv or len(sys.argv) == 1:
             measure()

@@ -10,25 +10,33 @@ from walkers.model import Cell
 from walkers.rows.quantities import Readings
 from walkers.walks.reading.code import Code
 
-_LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
+LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
 _WINDOW_BYTES = 3e6
 
 
 def _likely(code: Code, readings: Readings) -> Readings:
     """For a walk that stops, t is only a limit, and its tables grow as they are needed."""
-    if code.may_stop and readings.t[-1] > _LIKELY_STOP:
-        return replace(readings, t=(_LIKELY_STOP,))
+    if code.may_stop and readings.t[-1] > LIKELY_STOP:
+        return replace(readings, t=(LIKELY_STOP,))
     return readings
 
 
-def seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+def step_seconds(medium: Medium, cell: Cell) -> float:
+    """One time step of all walkers."""
+    return 1e-9 * (10 + (6 if medium.has_rows else 15) * cell.N)
+
+
+def walking_seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
     readings = _likely(code, readings)
-    per_walker = 6 if medium.has_rows else 15
     t = readings.t[-1] + 1.0
     if readings.cover and isinstance(medium, FiniteMedium):
         t = max(t, duration(medium, cell, readings))
-    walking = 1e-9 * (500 + t * (10 + per_walker * cell.N))
-    return walking + table_sizes.search_seconds(medium, cell, readings)
+    return 500e-9 + t * step_seconds(medium, cell)
+
+
+def seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+    searching = table_sizes.search_seconds(medium, cell, _likely(code, readings))
+    return walking_seconds(code, medium, cell, readings) + searching
 
 
 def memory(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:

@@ -65,7 +65,7 @@ class Walk(Model):
                 "Rename it in the walk."
             )
         moved = replace(self, medium=medium)
-        return replace(moved, code=moved._running) if self.runnable else moved
+        return replace(moved, code=moved.running_code) if self.runnable else moved
 
     def difference(self, other: "Walk") -> str | None:
         """How the other walk differs from this one, apart from the medium, as a noun phrase."""
@@ -182,7 +182,7 @@ class Walk(Model):
         from walkers.walks.checking.try_out import try_out
 
         super().try_out(cells, readings, stopped)
-        task = self._running, self.medium, tuple(cells), readings
+        task = self.running_code, self.medium, tuple(cells), readings
         case = repr((self.source.origins, self.record)), tuple(cells), readings
         if (found := _tried_out.get(case)) is None:
             found = try_out(str(self), task, self.tables(), stopped)
@@ -206,7 +206,7 @@ class Walk(Model):
         return self._engine(cell, readings, seed).outcomes
 
     def _engine(self, cell: Cell, readings: Readings, seed: int) -> Any:
-        code = self._running
+        code = self.running_code
         from walkers.walks.running.runner import Runner
 
         return members.engine(
@@ -216,7 +216,7 @@ class Walk(Model):
     def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
         if not self.medium.has_positions:
             return super().trace(cell, t, seed, trial, progress)
-        code = self._running
+        code = self.running_code
         from walkers.walks.running import tracing
 
         return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
@@ -228,7 +228,7 @@ class Walk(Model):
         return self.code
 
     @property
-    def _running(self) -> Code:
+    def running_code(self) -> Code:
         if not self.runnable:
             raise ValueError(
                 f"A store never runs the code that it records, here {self}. Name the walk again: "

@@ -68,8 +68,8 @@ def run(
     done, cells = int(ds.trials.sum()), int((ds.trials > 0).sum())
     counts = f"{printing.counted(done, 'trial')} in {printing.counted(cells, 'cell')}"
     log.info("%s: %s, seed %d (%.1f s).", output, counts, ds.seed, time.monotonic() - began)
-    if "reliable" in ds:
-        from analysis.presentation.trapping import caution
+    if "reliable" in ds.data_vars:
+        from analysis.presentation.annealing import caution
 
         if text := caution(ds):
             log.warning("Warning: %s", text)

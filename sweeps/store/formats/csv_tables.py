@@ -24,12 +24,12 @@ _OF_PARAMETERS = 2  # their place in that order
 _ROWS = 2**18  # the rows that are held in memory at a time
 
 
-def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
+def _infix(variable: xr.DataArray, cell: set[Hashable], across: set[Hashable]) -> str | None:
     """The part of a file name for the table that holds this variable.
 
-    `cell` has the dimensions of `trials`.
+    `cell` has the dimensions of `trials`, and `across` the one that annealing has beside t.
     """
-    own_axes = set(variable.dims) - cell - {"trial", "c"}
+    own_axes = set(variable.dims) - cell - {"trial"} - across
     if len(own_axes) > 1 or not cell <= set(variable.dims):
         return None
     axis = str(own_axes.pop()) if own_axes else ""
@@ -41,14 +41,20 @@ def _infix(variable: xr.DataArray, cell: set[Hashable]) -> str | None:
     return infix
 
 
+def _bins_of_tails(ds: xr.Dataset) -> list[Hashable]:
+    dims = ds.ln_probability.dims if "ln_probability" in ds.data_vars else ()
+    return [dim for dim in dims if _BIN.fullmatch(str(dim))][-1:]
+
+
 def split(ds: xr.Dataset) -> dict[str, xr.Dataset]:
     """The dataset of each table, by the addition to its name."""
-    main = "ln_survival" if "ln_survival" in ds.data_vars else "S_mean"
+    main = next((x for x in ("ln_survival", "ln_probability") if x in ds.data_vars), "S_mean")
     if main not in ds:
         raise ValueError(f"There is no {main} to make a table of. Export to FILE.nc.")
-    cell, groups = set(ds[main].dims) - {"t", "c"}, defaultdict(list)
+    across = {"c", *_bins_of_tails(ds)}
+    cell, groups = set(ds[main].dims) - {"t"} - across, defaultdict(list)
     for name in ds.data_vars.keys() - {"trials"}:
-        infix = _infix(ds[name], cell)
+        infix = _infix(ds[name], cell, across)
         if infix and "t" not in ds[main].dims:  # at one time, results have the main table's rows
             infix = infix.replace(".results", "")
         groups[infix].append(name)
@@ -99,6 +105,8 @@ def _rank(dim: str, ds: xr.Dataset) -> int:
     """Where a dimension's column stands in a table."""
     if dim == "share" and "t" in ds.dims:  # a table has one axis, so this is a parameter
         return _OF_PARAMETERS
+    if dim in _bins_of_tails(ds):
+        return _ORDER["c"]
     if any(f"{dim.removesuffix('_bin')}_{end}" in ds for end in ("mean", "samples")):
         return _ORDER["t"]
     return _ORDER.get(dim, _OF_PARAMETERS)

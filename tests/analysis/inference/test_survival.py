@@ -8,7 +8,7 @@ import analysis
 import walkers
 from analysis.inference.heavy_tails import pareto_shape
 from analysis.inference.survival import in_logarithms
-from analysis.presentation.trapping import caution
+from analysis.presentation.annealing import caution
 from sweeps import Sweep
 from tests.datasets import computed
 from tests.oracles import LIMIT

@@ -108,7 +108,7 @@ def test_without_time_or_traps_all_survive():
         ({"rel_error": 0.1}, "rel_error does not go with trapping"),
         ({"samples": True}, "samples does not go"),
         ({"observables": "R_outer"}, "observables does not go"),
-        ({"lattice": "triangular"}, "triangular lattice with trapping is not built"),
+        ({"d": None, "graph": "regular"}, "need one medium"),
         ({"traps": None, "moves": 100}, "needs traps"),
     ],
 )

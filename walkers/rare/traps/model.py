@@ -10,13 +10,11 @@ from walkers.media import estimates
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.model import Cell, Estimate, Model, Rows
 from walkers.names import Record
-from walkers.rare import weights
+from walkers.rare import limits, weights
 from walkers.rare.traps import schedule
 from walkers.rows.quantities import Quantity, Readings
 
-MAX_TIMES = MAX_DENSITIES = 100
 MAX_STEPS = 10**9  # N t, since counts of visits have 32 bits
-MAX_SECONDS = 86400  # of one trial
 
 _default_moves = functools.lru_cache(2**16)(schedule.default_moves)
 _mean_stretch = functools.lru_cache(2**16)(schedule.mean_stretch)
@@ -24,16 +22,6 @@ _mean_stretch = functools.lru_cache(2**16)(schedule.mean_stretch)
 
 def _reach(cell: Cell, t: int) -> int:
     return min(t, math.ceil(estimates.distance(cell.d, cell.N * 1e7, t)))
-
-
-def _span(seconds: float) -> str:
-    if seconds > 2 * 86400:
-        count, unit = seconds / 86400, "days"
-    elif seconds > 2 * 3600:
-        count, unit = seconds / 3600, "hours"
-    else:
-        count, unit = seconds, "s"
-    return f"{count:,.0f} {unit}" if count >= 10 else f"{count:.2g} {unit}"
 
 
 @dataclass(frozen=True)
@@ -44,17 +32,6 @@ class Traps(Model):
     medium = HYPERCUBIC_LATTICE
     keeps_rows = True
     observables = ("S",)
-
-    def __post_init__(self) -> None:
-        if len(self.densities) > MAX_DENSITIES:
-            raise ValueError(
-                f"traps has {len(self.densities):,} values, and takes {MAX_DENSITIES}."
-            )
-        if outside := [c for c in self.densities if not 0 <= c < 1]:
-            raise ValueError(
-                f"traps takes the share of sites that hold a trap: from 0 to below 1, not "
-                f"{outside[-1]:g}."
-            )
 
     def __str__(self) -> str:
         return "trapping"
@@ -89,21 +66,20 @@ class Traps(Model):
         return self.moves or _default_moves(cell.d, cell.N, t, self.densities[-1])
 
     def require(self, cell: Cell, readings: Readings) -> None:
-        t, count = readings.t[-1], len(readings.t)
-        if count > MAX_TIMES:
-            raise ValueError(
-                f"Each time is an annealing run of its own, so these {count:,} would take about "
-                f"{_span(self.seconds(cell, Readings((t,))) * count / 2)} for each trial of "
-                f'{cell}. The limit is {MAX_TIMES} times. Try t = "1..{t} log 10".'
-            )
+        t = readings.t[-1]
+        limits.require_few_times(readings.t, cell, self.seconds(cell, Readings((t,))))
         seconds = self.seconds(cell, readings)
         largest = schedule.rate(self.densities[-1]) * 4 * estimates.sites(cell.d, cell.N, t)
-        if seconds > MAX_SECONDS or cell.N * t > MAX_STEPS or largest > 2**63 / schedule.SCALE:
+        if (
+            seconds > limits.MAX_SECONDS
+            or cell.N * t > MAX_STEPS
+            or largest > 2**63 / schedule.SCALE
+        ):
             raise ValueError(
                 f"Trapping with {cell}, t = {t:,} and c = {self.densities[-1]:g} is out of reach: "
                 f"one trial of {self.moves_at(cell, t):.2g} moves would take about "
-                f"{_span(seconds)} and {self.memory(cell, readings) / 1e9:,.2g} GB. The limits are "
-                f"a day, and {MAX_STEPS:.0e} for N t. Lower N, t or c."
+                f"{limits.span(seconds)} and {self.memory(cell, readings) / 1e9:,.2g} GB. The "
+                f"limits are a day, and {MAX_STEPS:.0e} for N t. Lower N, t or c."
             )
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
@@ -136,16 +112,11 @@ class Traps(Model):
         moves = np.array([self.moves_at(cell, t) for t in readings.t])
         usual = [_default_moves(cell.d, cell.N, t, self.densities[-1]) for t in readings.t]
         found = self._statistics(readings, rows, moves[:, None], np.c_[usual])
-        estimates = {
-            name: Estimate(("t", "c"), values, weights.LONG_NAMES[name])
-            for name, values in found.items()
-        }
-        estimates["moves"] = Estimate(("t",), moves, "Metropolis moves in one annealing run")
-        return estimates
+        return weights.estimates("ln_survival", "c", found, moves)
 
     def precision(self, readings: Readings, rows: np.ndarray) -> float:
         found = self._statistics(readings, rows, np.ones(1), np.ones(1))
-        return found["ln_survival_sem"].max()
+        return found["error"].max()
 
     def _statistics(
         self, readings: Readings, rows: np.ndarray, moves: np.ndarray, usual: np.ndarray

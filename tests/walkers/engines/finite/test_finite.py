@@ -228,7 +228,7 @@ def test_binomials_of_any_chance_have_their_distribution(n, p):
         ({"d": 5, "lattice": "box"}, "from 2 to 63, not 100"),
         ({"d": 2, "lattice": "box", "parameters": {"L": 1}}, "from 2 to"),
         ({"d": 2, "weights": "w"}, "needs --graph"),
-        ({"d": 2, "lattice": "torus", "traps": 0.1}, "with trapping is not built"),
+        ({"d": 2, "lattice": "torus", "traps": 0.1, "cover": 1}, "cover does not go with"),
         ({"d": 2, "graph": nx.path_graph(3)}, "A graph has no d"),
         ({"d": np.array([2, 3]), "graph": nx.path_graph(3)}, "A graph has no d"),
         ({"d": np.int64(2), "graph": nx.path_graph(3)}, "A graph has no d"),

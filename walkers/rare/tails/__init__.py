@@ -1,0 +1,1 @@
+"""Rare values of any walk on any medium, by moves on its random words."""

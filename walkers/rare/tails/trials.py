@@ -1,0 +1,78 @@
+"""The annealing runs of one cell at one t: its pilot, and its trials."""
+
+import functools
+import time
+
+import numpy as np
+
+from walkers.media.medium import Medium
+from walkers.model import Cell
+from walkers.rare import limits
+from walkers.rare.tails.aims import Aim
+from walkers.rare.tails.chains import TapeRunner
+from walkers.rare.tails.levels import Annealer, Plan
+from walkers.rare.tails.pilot import Pilot
+from walkers.waiting import report_progress
+from walkers.walks import cost
+from walkers.walks.reading.code import Code
+from walkers.walks.reading.essentials import meaning
+
+_KEPT_PILOTS = 128
+
+
+@functools.lru_cache(_KEPT_PILOTS)
+def _piloted(identity: tuple) -> list[tuple[Plan, float]]:
+    """Empty at first. A worker runs a cell's pilot once, and not for every batch."""
+    return []
+
+
+class Runs:
+    """`keys` are the seed, and the key of the model's random streams."""
+
+    def __init__(
+        self, code: Code, medium: Medium, aim: Aim, cell: Cell, t: int, keys: tuple[int, int]
+    ) -> None:
+        self._medium, self._aim, self._cell, self._t = medium, aim, cell, t
+        self._runner = TapeRunner(code, medium, cell, t, aim.quantity)
+        self._key = [*keys, cell.d, cell.N, t]
+        self._identity = meaning(code.source.text), repr(code.values), aim, *self._key
+
+    def compile(self) -> None:
+        Annealer(self._runner, 1, self._bits(0)).plain().extend(0)
+
+    def pilot(self) -> tuple[Plan, float]:
+        """The plan of a trial with the default moves, and the seconds that one move takes here."""
+        if not (known := _piloted(self._identity)):
+            counts: list[int] = []
+
+            def note(count: int) -> None:
+                counts.append(count)
+                report_progress(0)
+
+            self._runner.on_moves, began = note, time.perf_counter()
+            plan = Pilot(self._runner, self._aim, self._bits(0), self._require_steps).plan()
+            known.append((plan, (time.perf_counter() - began) / sum(counts)))
+        return known[0]
+
+    def run(self, plan: Plan, trial: int, share: float) -> np.ndarray:
+        """One unbiased estimate of each of the aim's means. It is this share of a whole trial."""
+        moves = plan.moves
+        self._runner.on_moves = lambda count: report_progress(share * count / moves)
+        means = np.zeros(len(self._aim.points))
+        for values, weight in Annealer(self._runner, plan.chains, self._bits(1 + trial)).run(plan):
+            means += weight * self._aim.sums(values)
+        return means
+
+    def _bits(self, run: int) -> np.random.BitGenerator:
+        words = np.array([*self._key, run], "<u8").view("<u4")
+        return np.random.SFC64(np.random.SeedSequence(words))
+
+    def _require_steps(self, steps: float) -> None:
+        """A trial has several times the chains of its pilot."""
+        seconds = 4 * steps * cost.step_seconds(self._medium, self._cell)
+        if seconds > limits.MAX_SECONDS:
+            raise ValueError(
+                f"With {self._cell} and t = {self._t:,}, these {self._aim.key} are out of reach: "
+                f"by its pilot run, one trial would take {limits.span(seconds)} or more, and the "
+                "limit is a day. Ask for less rare values, or lower N or t."
+            )
