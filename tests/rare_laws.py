@@ -117,11 +117,13 @@ def law_on_graph(graph, starts, N, t):
 
 
 def gasket(generations):
-    """The triangles of Pascal's triangle modulo 2. Its corner is (0, 0)."""
+    """The triangles of Pascal's triangle modulo 2, joined at (0, 0) to their mirror image."""
     graph = nx.Graph()
     for a, b in itertools.product(range(2**generations), repeat=2):
         if not a & b:
-            nx.add_cycle(graph, [(a, b), (a + 1, b), (a, b + 1)])
+            corners = [(a, b), (a + 1, b), (a, b + 1)]
+            nx.add_cycle(graph, corners)
+            nx.add_cycle(graph, [(-x, -y) for x, y in corners])
     return graph
 
 

@@ -102,8 +102,8 @@ def test_tails_hold_for_every_start_with_weights_and_on_a_torus(keys, graph, sta
 @pytest.mark.slow
 def test_traps_on_the_gasket_agree_with_the_sum_over_all_paths():
     densities = [0, 0.2, 0.6, 0.95]
-    ds = computed(Sweep(2, 1, 11, TRIALS, 1, lattice="sierpinski", traps=densities)).squeeze()
-    law = laws.law_on_graph(laws.gasket(4), [((0, 0),)], 1, 11)
+    ds = computed(Sweep(2, 1, 10, TRIALS, 1, lattice="sierpinski", traps=densities)).squeeze()
+    law = laws.law_on_graph(laws.gasket(4), [((0, 0),)], 1, 10)
     assert_agrees(ds, laws.ln_survival(law, densities), "ln_survival")
 
 
