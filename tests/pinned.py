@@ -188,6 +188,11 @@ _MODELS += [
     ),
     *(Case({"walk": x, "graph": GRAPH}, 0, 3, 70) for x in ("avoiding", "resetting")),
     Case({"walk": "displacement", "lattice": "box", "start": "random"}, 3, 3, 70, {"L": 4}),
+    *(
+        Case({"walk": "random_environment"}, d, N, t, {"disorder": disorder})
+        for d, N, t, disorder in ((1, 2**52, 200, 1.0), (2, 10**12, 30, 0.5), (3, 5, 60, 1.0))
+    ),
+    Case({"walk": "knight", **_TORUS}, 2, 3, 70, {"L": 9}, True, (1,)),
     *(Case({"walk": "discovery"}, d, 1, 300) for d in (1, 3)),
     # Version 1.2.0 recorded a wrong displacement on a torus, in trials that were right.
     *(

@@ -312,6 +312,9 @@ class Model(ABC):
         """One trial's cost on this machine, from the pilot run that plans the cell's trials."""
         return self.seconds(cell, readings)
 
+    def measure_memory(self, cell: Cell, readings: Readings) -> None:  # noqa: B027
+        """Learn in this process what `memory` cannot know until a `try_out`."""
+
     def side_by_side(self, cell: Cell, readings: Readings) -> int:
         """The number of trials that run at once. In a smaller batch, each trial takes longer."""
         return 1
@@ -327,6 +330,7 @@ class Model(ABC):
     def trace_seconds(self, cell: Cell, t: int) -> float:
         """The cost of `trace`, or a ValueError if it would not fit in memory."""
         readings = Readings((t,), ("S", "R_outer"))
+        self.measure_memory(cell, readings)
         require_memory(self, cell, readings, machine_memory(), self.memory(cell, readings) + 24 * t)
         return 2 * self.seconds(cell, readings)
 

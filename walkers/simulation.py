@@ -108,6 +108,7 @@ def simulate(
     times = sorted(set(asked))
     readings = Readings(tuple(times))
     model.require(cell, readings)
+    model.measure_memory(cell, readings)
     require_memory(model, cell, readings, machine_memory())
     _require_room(trials, asked, times)
     S = _territories(model, cell, readings, seed, trials)

@@ -30,10 +30,12 @@ _FEATURES = {
         "a family of graphs",
         "annealing on a tape",
         "rel_error_of",
+        "rows on a finite medium",
         "territory.chance",
         "territory.period",
         "territory.tally",
         "the walk discovery",
+        "the walk random_environment",
     },
 }
 

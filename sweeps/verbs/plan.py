@@ -155,10 +155,10 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     if model.graph:
         log.info("%s", model.graph.summary)
     remarks.warn_of_model(ledger)
+    model.try_out(asked, readings, lambda: False)  # which shows what a user's code takes
     if model.keys:  # for the plain walk on Z^d, a plan gives the memory even if it would not fit
         for cell in asked:
             require_memory(model, cell, readings, machine_memory())
-    model.try_out(asked, readings, lambda: False)
     ratio, spread, sample_bytes = _measure(ledger, grid)
     left = [_left(ledger, cell, x) for cell, x in zip(grid.cells, spread.flat, strict=True)]
     trials = np.reshape(left, grid.shape)

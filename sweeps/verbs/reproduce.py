@@ -164,9 +164,9 @@ def reproduce(
     target = Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
+        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         for cell in cells:
             require_memory(ledger.model, cell, ledger.readings, workers.memory)
-        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
         with Writer(target) as writer, workers.start() as client:
             writer.begin(_continued(ledger, wanted, target))
             own_seed = ledger.seed

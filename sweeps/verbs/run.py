@@ -197,6 +197,8 @@ def run_on(
         if cells and workers.are_local:  # they start up while a walk is tried out
             client = running.enter_context(workers.start())
         _before_writing(sweep, store, ledger, cells, stop)
+        for cell in cells:  # again, now that a user's code has shown what it takes
+            require_memory(ledger.model, cell, ledger.readings, workers.memory)
         writer = stack.enter_context(Writer(store))
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)

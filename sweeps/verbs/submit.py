@@ -46,7 +46,7 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
     remarks.warn_of_model(ledger)
     if unfinished:
         ledger.model.try_out(unfinished, ledger.readings, lambda: False)
-        for cell in unfinished:  # again, now that a family has shown the size of its graphs
+        for cell in unfinished:  # again, now that a user's code has shown what it takes
             require_memory(ledger.model, cell, ledger.readings, spec.worker_memory)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy import int64, uint64
 
 from walkers.jit.hints import Word
 from walkers.media import estimates
@@ -43,6 +44,21 @@ def coordinate(rule: Walls, site: Word, axis: int) -> Word:
     return site // rule.strides[axis] % rule.L - rule.L // 2
 
 
+def site_of_row(rule: Walls, row: np.ndarray) -> int:
+    """The site with these coordinates, which wrap on a torus. It is -1 outside a box."""
+    site, L = 0, rule.L
+    for axis in range(len(row) - 1, -1, -1):
+        x = int64(row[uint64(axis)])
+        place = x + L // 2
+        if uint64(place) >= uint64(L):
+            if rule.above:  # a step up from the last place stays there
+                return -1
+            place = x % L + L // 2
+            place -= L * (place >= L)
+        site = site * L + place
+    return site
+
+
 def distance(rule: Walls, site: int) -> float:
     """The distance from the origin.
 
@@ -74,6 +90,7 @@ class Box(FiniteMedium):
     functions = SiteFunctions(
         Walls, neighbour, distance, contains, (coordinate,), locate=own_number, position=position
     )
+    has_rows = True
     may_block = True
 
     @property

@@ -1,6 +1,6 @@
 """What a sweep can ask to be read from each trial, and the built-in quantities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
@@ -19,6 +19,14 @@ class Readings:
     samples: bool = False
     cover: tuple[float, ...] = ()  # shares of the sites, ascending
     bins: tuple[tuple[str, Points], ...] = ()  # of each tallied name, in the order of the names
+
+    @property
+    def has_first_times(self) -> bool:
+        """Whether a trial goes on beyond its last t, until it has a cover time."""
+        return bool(self.cover)
+
+    def without_first_times(self) -> "Readings":
+        return replace(self, cover=())
 
     @property
     def more_than_S(self) -> bool:

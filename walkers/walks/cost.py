@@ -1,4 +1,8 @@
-"""Roughly what a walk's trial costs, if it spreads as the plain walk does."""
+"""Roughly what a walk's trial costs, if it spreads as the plain walk does.
+
+`each` is the bytes that it takes for each walker: 0 if it keeps a count at each site in place of
+walkers, and None until that is measured.
+"""
 
 import math
 from dataclasses import replace
@@ -12,6 +16,7 @@ from walkers.walks.reading.code import Code
 
 LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
 _WINDOW_BYTES = 3e6
+FEW_WALKERS = 2**16  # up to so many, a walk is taken to follow each. For more, that is measured
 
 
 def _likely(code: Code, readings: Readings) -> Readings:
@@ -23,30 +28,39 @@ def _likely(code: Code, readings: Readings) -> Readings:
 
 def step_seconds(medium: Medium, cell: Cell) -> float:
     """One time step of all walkers."""
-    return 1e-9 * (10 + (6 if medium.has_rows else 15) * cell.N)
+    return 1e-9 * (10 + (6 if medium.has_rows and not medium.is_finite else 15) * cell.N)
 
 
-def walking_seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+def walking_seconds(
+    code: Code, medium: Medium, cell: Cell, readings: Readings, each: float | None = None
+) -> float:
     readings = _likely(code, readings)
     t = readings.t[-1] + 1.0
-    if readings.cover and isinstance(medium, FiniteMedium):
+    if readings.has_first_times and isinstance(medium, FiniteMedium):
         t = max(t, duration(medium, cell, readings))
-    return 500e-9 + t * step_seconds(medium, cell)
+    step = step_seconds(medium, cell)
+    if each == 0:  # a binomial for each direction at each site
+        step = min(step, 60e-9 * max(4, 2 * cell.d) * table_sizes.sites(medium, cell, t / 2))
+    return 500e-9 + t * step
 
 
-def seconds(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+def seconds(
+    code: Code, medium: Medium, cell: Cell, readings: Readings, each: float | None
+) -> float:
     searching = table_sizes.search_seconds(medium, cell, _likely(code, readings))
-    return walking_seconds(code, medium, cell, readings) + searching
+    return walking_seconds(code, medium, cell, readings, each) + searching
 
 
-def memory(code: Code, medium: Medium, cell: Cell, readings: Readings) -> float:
+def memory(code: Code, medium: Medium, cell: Cell, readings: Readings, each: float | None) -> float:
     d, readings = cell.d, _likely(code, readings)
-    if size := medium.size(d, dict(cell.parameters)):
+    size = medium.size(d, dict(cell.parameters))
+    sites = size or table_sizes.sites(medium, cell, readings.t[-1])
+    own = each * cell.N if each else 16 * (d + 2) * min(cell.N, max(sites, FEW_WALKERS))
+    if size:
         per_site = 10 if code.keeps_numbers else 1
-        return _WINDOW_BYTES + 32 * cell.N + per_site * size + medium.own_bytes(with_chances=True)
-    sites = table_sizes.sites(medium, cell, readings.t[-1])
+        return _WINDOW_BYTES + own + per_site * size + medium.own_bytes(with_chances=True)
     tiles = 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)
-    total = _WINDOW_BYTES + 16 * (d + 2) * cell.N + tiles
+    total = _WINDOW_BYTES + own + tiles
     if code.keeps_numbers:
         total += 24 * (d + 2) * sites
     if medium.is_random:

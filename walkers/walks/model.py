@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from walkers.graphs.graph import Tables
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
 from walkers.model import Cell, Model, Pieces, Rows
-from walkers.names import Record, walk_title
+from walkers.names import ORIGIN, Record, walk_title
 from walkers.rows.quantities import Quantity, Readings
 from walkers.traces import Progress, Trace
 from walkers.walks import cost
@@ -25,8 +26,10 @@ from walkers.walks.reading.source import WalkText
 
 log = logging.getLogger(__name__)
 
-# The warnings of each try-out so far.
-_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], list[str]] = {}
+# The warnings and footprints of each try-out so far.
+_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], tuple[list[str], dict]] = {}
+# The latest footprints of each walk's text on each medium.
+_footprints: dict[tuple[str, str], dict[Cell, float | None]] = defaultdict(dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,11 @@ class Walk(Model):
                 "Rename it in the walk."
             )
         moved = replace(self, medium=medium)
+        if moved.has_d and medium.start != ORIGIN and not moved._takes_start:
+            raise ValueError(
+                f"{moved} never calls territory.start, so start = {medium.start} would not place "
+                "its walkers. Leave start out, or take the walkers' sites from that call."
+            )
         return replace(moved, code=moved.running_code) if self.runnable else moved
 
     def difference(self, other: "Walk") -> str | None:
@@ -108,6 +116,8 @@ class Walk(Model):
         found = set(super().features)
         if self.medium.keys:
             found.add("a walk on another medium")
+        if self.is_finite and not self._takes_start:
+            found.add("rows on a finite medium")
         if self.is_shipped:  # every release runs its own copy, whatever a store records
             found.add(f"the walk {self.name}")
         else:
@@ -129,6 +139,11 @@ class Walk(Model):
     @property
     def may_stop(self) -> bool:
         return self.code.may_stop
+
+    @property
+    def _takes_start(self) -> bool:
+        """Whether it asks where the sweep puts the walkers."""
+        return "start" in self._installed.uses
 
     def tables(self) -> Tables:
         return self.graph.tables(with_chances=True) if self.graph else {}
@@ -187,17 +202,33 @@ class Walk(Model):
         if (found := _tried_out.get(case)) is None:
             found = try_out(str(self), task, self.tables(), stopped)
         if found is not None:
-            _tried_out[case] = found
-            for warning in found:
+            _tried_out[case] = warnings, footprints = found
+            self._footprints.update(footprints)
+            for warning in warnings:
                 log.warning("Warning: %s", warning)
+
+    def measure_memory(self, cell: Cell, readings: Readings) -> None:
+        if cell.N > cost.FEW_WALKERS and self._bytes_per_walker(cell) is None:
+            from walkers.walks.checking.try_out import footprints
+
+            self._footprints.update(footprints(self.running_code, self.medium, [cell], readings))
+
+    @property
+    def _footprints(self) -> dict[Cell, float | None]:
+        return _footprints[self._installed.source.text, self.medium.title]
+
+    def _bytes_per_walker(self, cell: Cell) -> float | None:
+        return self._footprints.get(cell._replace(N=0)) if cell.N > cost.FEW_WALKERS else None
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
         drawing, _ = self.medium.drawing_cost(dict(cell.parameters))
-        return drawing + cost.seconds(self.code, self.typical_medium(cell), cell, readings)
+        medium, each = self.typical_medium(cell), self._bytes_per_walker(cell)
+        return drawing + cost.seconds(self.code, medium, cell, readings, each)
 
     def memory(self, cell: Cell, readings: Readings) -> float:
         _, drawing = self.medium.drawing_cost(dict(cell.parameters))
-        return drawing + cost.memory(self.code, self.typical_medium(cell), cell, readings)
+        medium, each = self.typical_medium(cell), self._bytes_per_walker(cell)
+        return drawing + cost.memory(self.code, medium, cell, readings, each)
 
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
         return self._engine(cell, readings, seed).run
@@ -224,7 +255,7 @@ class Walk(Model):
     @property
     def _installed(self) -> Code:
         if self.is_shipped:
-            return shipped_code(self.name, on_sites=not self.medium.has_rows)
+            return shipped_code(self.name, on_sites=self.medium != HYPERCUBIC_LATTICE)
         return self.code
 
     @property

@@ -16,9 +16,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from walkers.graphs.graph import Tables
+from walkers.limits import machine_memory
 from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.rows.quantities import Readings
+from walkers.walks.cost import FEW_WALKERS
 from walkers.walks.reading.code import Code
 
 log = logging.getLogger(__name__)
@@ -33,6 +35,8 @@ _STILL_TRYING = (
     "If this takes much longer, look for an endless loop in the walk. Ctrl-C stops it."
 )
 
+Footprints = dict[Cell, float | None]  # by a cell's coordinates, with 0 in place of N
+
 _waiting: list[subprocess.Popen] = []  # a child that was started early
 
 
@@ -41,8 +45,8 @@ def _until(readings: Readings, t: int) -> Readings:
 
     Covering could take any time, so a fixed number of steps replaces it.
     """
-    last = max(readings.t[-1], _COVER_STEPS) if readings.cover else readings.t[-1]
-    return replace(readings, t=(min(last, t),), cover=())
+    last = max(readings.t[-1], _COVER_STEPS) if readings.has_first_times else readings.t[-1]
+    return replace(readings.without_first_times(), t=(min(last, t),))
 
 
 def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings, int]]:
@@ -68,8 +72,16 @@ def _compared(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Rea
     return [(cell, _until(readings, _COMPARED_STEPS // cell.N)) for cell in some]
 
 
+def footprints(code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings) -> Footprints:
+    """The bytes for each walker, wherever there are many."""
+    from walkers.walks.checking.footprint import bytes_per_walker
+
+    largest = {cell._replace(N=0): cell for cell in sorted(cells) if cell.N > FEW_WALKERS}
+    return {key: bytes_per_walker(code, medium, cell, readings) for key, cell in largest.items()}
+
+
 def _warnings(
-    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings
+    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings, each: Footprints
 ) -> Iterator[str]:
     from walkers.walks.checking import slips
     from walkers.walks.running.runner import Runner
@@ -77,10 +89,12 @@ def _warnings(
     yield from slips.of_text(code, cells)
     largest = 0
     for cell, short, trials in _cases(cells, readings):
+        if cell.N * (each.get(cell._replace(N=0)) or 0) > machine_memory() / 4:
+            continue  # whether a worker has the memory is for the caller to judge
         runner = Runner(code, medium.example(dict(cell.parameters)), cell, short, 0, watched=True)
         largest = max(largest, runner.layout.part(runner.rows(0, trials), "S").max())
         yield from slips.of_compiled_run(runner)
-    if largest == 1 and (readings.t[-1] or readings.cover):
+    if largest == 1 and (readings.t[-1] or readings.has_first_times):
         yield slips.never_moved(code)
     for cell, short in _compared(cells, readings):
         with contextlib.suppress(ValueError):  # the walk may refuse an N that nobody asked for
@@ -116,8 +130,11 @@ def try_out(
     task: tuple[Code, Medium, Sequence[Cell], Readings],
     tables: Tables,
     stopped: Callable[[], object],
-) -> list[str] | None:
-    """Raise the walk's first mistake, or return its warnings. None if it was `stopped()`."""
+) -> tuple[list[str], Footprints] | None:
+    """Raise the walk's first mistake, or return its warnings and `footprints`.
+
+    It returns None if it was `stopped()`.
+    """
     log.info("Trying out %s. The first time, that compiles it.", name)
     began = time.monotonic()
     with _waiting.pop() if _waiting else _new_child() as child:
@@ -164,7 +181,8 @@ def _child() -> None:
     # Standard input closes when the parent ends, however it ends.
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:
-        pickle.dump(list(dict.fromkeys(_warnings(*task))), answer)
+        each = footprints(*task)
+        pickle.dump((list(dict.fromkeys(_warnings(*task, each))), each), answer)
     except ValueError as error:
         pickle.dump(str(error), answer)
     answer.flush()

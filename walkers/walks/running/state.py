@@ -62,7 +62,7 @@ class WalkState(NamedTuple):
     start_words: np.ndarray  # from a tape: those that place the first few spread walkers
     directions: int
     may_block: bool
-    row_length: int  # d on Z^d, where a walker may be a row of coordinates, and else -1
+    row_length: int  # d where a walker may be a row of coordinates, and else -1
     bias: int  # added to the medium's site numbers, so that a small integer is never a valid site
     reach: int  # the largest coordinate that a site may have
     # Sites that are well within that reach are those from `corner` on that have none of these bits.

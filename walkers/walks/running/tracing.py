@@ -27,17 +27,18 @@ def trace(
         )
         return runner
 
+    on_Z = medium.has_rows and not medium.is_finite
     # A row may lie too far away for R_outer's column, and then its distance is taken afterwards.
-    first = one_pass(0, Readings((t,), ("S",) if medium.has_rows else ("S", "R_outer"))).state
+    first = one_pass(0, Readings((t,), ("S",) if on_Z else ("S", "R_outer"))).state
     room = {"journal": first.counters[S], "walkers": first.counters[ROWS]}
     second = one_pass(0.5, Readings(tuple(range(t + 1))), **room)
     sites, times = second.state.journal, first_visits(second.layout.part(second.state.row, "S"))
     occupied, walkers = np.unique(second.state.last, axis=0, return_counts=True)
     farthest = first.farthest[0]
-    if medium.has_rows:
+    if on_Z:
         farthest = np.linalg.norm(sites, axis=1).max(initial=0)
     R_outer = np.round(farthest * RADIUS_SCALE) / RADIUS_SCALE
-    if medium.has_rows:
+    if on_Z:
         return Trace(sites, times, occupied, walkers, R_outer)
     if isinstance(medium, Box):
         positions = partial(medium.positions, cell.d, dict(cell.parameters))

@@ -12,8 +12,9 @@ from numpy import int64, uint64
 
 from walkers.jit.hints import Compiled
 from walkers.jit.options import inlined, typed
-from walkers.media import rules
+from walkers.media import rules, torus_and_box
 from walkers.media.sites import Coordinates
+from walkers.media.torus_and_box import Walls
 from walkers.rows import writing
 from walkers.rows.layout import R_OUTER
 from walkers.rows.quantities import RADIUS_SCALE
@@ -32,7 +33,7 @@ from walkers.walks.running.state import (
     T,
     WalkState,
 )
-from walkers.walks.running.territory_type import Territory, opened
+from walkers.walks.running.territory_type import Territory, TerritoryType, opened
 
 MAX_RADIUS = 2**63 // RADIUS_SCALE
 
@@ -42,9 +43,13 @@ WRONG_SHAPE = (
 )
 WRONG_SITE = "territory.seen, get and set take a site, or an array of d integers"
 NO_ROWS = (
-    "rows of coordinates serve the hypercubic lattice only. On this medium, write "
+    "rows of coordinates serve the hypercubic lattice, the torus and the box only. Here, write "
     "x = territory.start(N), and move a walker by x[i] = territory.step(x[i], rng) or "
     "territory.neighbour(x[i], k)"
+)
+OUTSIDE = (
+    "these coordinates lie outside the box, where each runs from -(L // 2) to (L - 1) // 2. Keep "
+    "the walkers within it, or use the torus, where coordinates wrap"
 )
 TOO_FAR = (
     f"a walker is {MAX_RADIUS:,} or more from the origin, too far for the exact sums of R_outer. "
@@ -52,6 +57,12 @@ TOO_FAR = (
 )
 
 _COORDINATES = types.UniTuple(types.int64, 5)
+
+_site_of_row = inlined(torus_and_box.site_of_row)
+
+
+def _has_walls(territory: TerritoryType) -> bool:
+    return territory.state[WalkState._fields.index("rule")].instance_class is Walls
 
 
 @inlined
@@ -154,8 +165,8 @@ def _mark_near_rows(maps: SiteMaps, x: np.ndarray, d: int) -> tuple[int, int]:
     return len(x), found
 
 
-@inlined
-def visit_rows(territory: Territory, x: np.ndarray) -> bool:
+def _mark_rows(territory: Territory, x: np.ndarray) -> int:
+    """Returns the number of new sites that are not yet counted."""
     state, d = opened(territory), x.shape[1]
     if d == state.quick_rows == 2:  # a constant gives each of these a loop of its own
         done, found = _mark_near_rows(state.maps, x, 2)
@@ -170,7 +181,40 @@ def visit_rows(territory: Territory, x: np.ndarray) -> bool:
     while done < len(x):
         _mark_row(territory, done, _coordinates_of_row(x[uint64(done)], d))
         done += 1
-    if state.is_watched:
+    return found
+
+
+@inlined
+def _site_in_walls(territory: Territory, row: np.ndarray) -> int:
+    site = _site_of_row(opened(territory).rule, row)
+    if site < 0:
+        raise ValueError(OUTSIDE)
+    return site
+
+
+def _mark_rows_in_walls(territory: Territory, x: np.ndarray) -> int:
+    state, found = opened(territory), 0
+    if x.shape[1] != state.row_length:
+        _refuse_rows(territory, False)
+    stamp = site_maps.stamp_of_trial(state.maps)
+    for i in range(len(x)):
+        site = _site_in_walls(territory, x[uint64(i)])
+        if state.is_watched:
+            _mark_site(territory, i, state.bias + site)
+        else:
+            found += site_maps.stamp_place(state.maps, uint64(site), stamp)
+    return found
+
+
+@typed
+def _mark_any_rows(territory: TerritoryType, x: types.Array) -> Compiled:
+    return _mark_rows_in_walls if _has_walls(territory) else _mark_rows
+
+
+@inlined
+def visit_rows(territory: Territory, x: np.ndarray) -> bool:
+    found = _mark_any_rows(territory, x)
+    if opened(territory).is_watched:
         _watch(territory, len(x), x.ctypes.data, x.strides[0])
     return measuring.close_step(territory, found)
 
@@ -219,6 +263,12 @@ def _place_of_row(territory: Territory, site: np.ndarray) -> int:
     return site_maps.place_in_window(maps, _coordinates_of_row(site, d))
 
 
+def _place_of_row_in_walls(territory: Territory, site: np.ndarray) -> int:
+    if len(site) != opened(territory).row_length:
+        _refuse_rows(territory, True)
+    return _site_in_walls(territory, site)
+
+
 def _place_of_site(territory: Territory, site: int) -> int:
     state = opened(territory)
     if site_maps.is_near_site(state.maps, site) and moving.is_of_medium(state, site):
@@ -227,9 +277,11 @@ def _place_of_site(territory: Territory, site: int) -> int:
 
 
 @typed
-def _place(territory: types.Type, site: types.Type) -> Compiled:
+def _place(territory: TerritoryType, site: types.Type) -> Compiled:
     """The place in the window, or -1."""
-    return _place_of_row if isinstance(site, types.Array) else _place_of_site
+    if not isinstance(site, types.Array):
+        return _place_of_site
+    return _place_of_row_in_walls if _has_walls(territory) else _place_of_row
 
 
 @typed

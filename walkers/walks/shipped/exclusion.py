@@ -22,6 +22,8 @@ def nearest_sites(d, N):
 def walk(territory, d, N, rng):
     x, order = nearest_sites(d, N), np.arange(N)
     for i in range(N):
+        if territory.get(x[i]):
+            raise ValueError("N walkers, packed around the origin, reach around this torus")
         territory.set(x[i], 1)  # occupied
     site = np.zeros(d, np.int64)  # a copy, which costs less than a view x[i] at every move
     while territory.visit(x):

@@ -160,7 +160,7 @@ def test_a_parameter_at_its_default_gives_the_same_trials_and_another_value_othe
         ({"lattice": "percolation", "parameters": {"min_cluster": 2.5}}, "whole number"),
         (
             {"lattice": "honeycomb", "walk": "knight"},
-            "rows of coordinates serve the hypercubic lattice only",
+            "rows of coordinates serve the hypercubic lattice, the torus and the box only",
         ),
     ],
 )
