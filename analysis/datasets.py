@@ -10,7 +10,8 @@ import xarray as xr
 
 from analysis.labels import value_label
 from analysis.models import model_of
-from analysis.variables import axes_of, has_variable, own_axes, require, tally_names
+from analysis.variables import axes_of, has_targets, has_variable, own_axes, require, tally_names
+from walkers.rows.quantities import HIT, TARGET_LABEL
 
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
 _WHOLE = ("d", "N", "t", "r")  # the axes that hold whole numbers
@@ -137,9 +138,14 @@ def _model_as_coordinates(ds: xr.Dataset) -> xr.Dataset:
     return ds.set_coords([name for name in names if name in ds])
 
 
-def _with_marked_bins(ds: xr.Dataset) -> xr.Dataset:
-    """Give `weighted` back to bins that a table has stripped of it. They count as a histogram's."""
+def _with_marked_axes(ds: xr.Dataset) -> xr.Dataset:
+    """Give targets and bins the attributes that a table has stripped, and that tell what they are.
+
+    Bins then count as a histogram's.
+    """
     ds = ds.copy()
+    if HIT.axis in ds.variables and has_targets(ds):
+        ds.variables[HIT.axis].attrs["long_name"] = TARGET_LABEL
     for name in tally_names(ds):
         ds.variables[f"{name}_bin"].attrs.setdefault("weighted", 0)
     return ds
@@ -189,7 +195,7 @@ def gridded(
         labels = {"lattice": model.lattice, "walk": model.walk}
     if model.is_finite:
         labels["start"] = model.start
-    ds = _with_marked_bins(_model_as_coordinates(ds))
+    ds = _with_marked_axes(_model_as_coordinates(ds))
 
     wanted = [*needed, *(name for name in optional if has_variable(ds, name)), "trials"]
     if not ds.sizes.get("trial", "trial" in ds.coords):

@@ -62,7 +62,7 @@ _MEANS = ("S_mean", "R_outer_mean", "t_passage_mean")
 _NO_VARIANCE = "S_var has an exact value on the hypercubic lattice only."
 _LATTICE = Known((*_MEANS, "S_plus_mean"), (Theory.EXPANSION,), _NO_VARIANCE)
 _FINITE = Known(
-    ("S_mean", "t_cover_mean"),
+    ("S_mean", "t_cover_mean", "t_hit_mean"),
     lacking="On a finite medium, variances, radii and passage times have no exact values.",
 )
 

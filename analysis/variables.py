@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterable
 import xarray as xr
 
 from analysis.models import model_of
-from walkers.rows.quantities import BUILT_IN, SIZE, Quantity
+from walkers.rows.quantities import BUILT_IN, HIT, SIZE, TARGET_LABEL, Quantity
 
 CELL = ("d", "N")
-_BUILT_IN = {name: each for each in BUILT_IN.values() for name in each.variables}  # by variable
 _DIAGNOSTICS = ("effective_trials", "moves_needed", "ln_weight_spread")
 _OVER_BINS = ("mean", "var", "sem", "var_sem", "count", "samples", "total_cov")  # of a tally
 TOTALS = ("total_mean", "total_var", "total_cov")  # of a trial's sum over a tally's bins
@@ -27,6 +26,28 @@ def annealed_variables(ds: xr.Dataset) -> tuple[str, ...]:
 
 def annealed_axis(ds: xr.Dataset) -> str:
     return f"{name}_bin" if (name := model_of(ds).tails) else "c"
+
+
+def has_targets(ds: xr.Dataset) -> bool:
+    """Whether the names `t_hit` and `target` are those of hitting times.
+
+    In a sweep without targets, a walk or a family may have them for its own.
+    """
+    if (model := model_of(ds)).is_plain and not model.is_family:
+        return model.is_finite
+    if HIT.axis not in ds.variables:
+        return False
+    is_labelled = ds.variables[HIT.axis].attrs.get("long_name") == TARGET_LABEL
+    return is_labelled or f"{HIT.name}_censored" in ds.data_vars  # a table has no attributes
+
+
+def _built_in(ds: xr.Dataset) -> list[Quantity]:
+    return [*BUILT_IN.values(), HIT] if has_targets(ds) else list(BUILT_IN.values())
+
+
+def _built_in_with(ds: xr.Dataset, variable: str) -> Quantity | None:
+    """The built-in quantity that has this variable."""
+    return next((each for each in _built_in(ds) if variable in each.variables), None)
 
 
 def tally_names(ds: xr.Dataset) -> list[str]:
@@ -52,7 +73,7 @@ def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
     """
     ds = ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()
     is_finite = model_of(ds).is_finite
-    axes = [each.axis for each in BUILT_IN.values() if is_finite or not each.needs_finite]
+    axes = [each.axis for each in _built_in(ds) if is_finite or not each.needs_finite]
     axes += ["c", annealed_axis(ds), *(f"{name}_bin" for name in tally_names(ds))]
     return (*CELL, *dict.fromkeys(axes), "trial")
 
@@ -88,7 +109,7 @@ def recorded_names(ds: xr.Dataset) -> list[str]:
 def quantities(ds: xr.Dataset) -> list[Quantity]:
     """The dataset's list of quantities: the built-in ones that it holds, and then its walk's."""
     require(ds, ())
-    found = [x for x in BUILT_IN.values() if any(has_variable(ds, name) for name in x.variables)]
+    found = [x for x in _built_in(ds) if any(has_variable(ds, name) for name in x.variables)]
     if model_of(ds).is_family and "size_mean" in ds.data_vars:
         found.append(SIZE)
     if not model_of(ds).is_plain:
@@ -100,8 +121,8 @@ def quantities(ds: xr.Dataset) -> list[Quantity]:
 
 def _axis_of(ds: xr.Dataset, variable: str) -> str:
     """The axis of a variable's quantity. It is empty for one value in a trial."""
-    if variable in _BUILT_IN:
-        return _BUILT_IN[variable].axis
+    if quantity := _built_in_with(ds, variable):
+        return quantity.axis
     for name in tally_names(ds):
         if variable in [f"{name}_{end}" for end in _OVER_BINS]:
             return f"{name}_bin"
@@ -142,20 +163,20 @@ def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:
     """The names of a quantity's mean or variance, and of that variable's standard error."""
     require(ds, ())
     name = str(variable)
-    if variable in BUILT_IN or has_variable(ds, f"{variable}_mean"):
+    if variable in [each.name for each in _built_in(ds)] or has_variable(ds, f"{variable}_mean"):
         name = f"{variable}_mean"
-    if not name.endswith(("_mean", "_var")) or (name not in ds and name not in _BUILT_IN):
+    if not name.endswith(("_mean", "_var")) or (name not in ds and not _built_in_with(ds, name)):
         choices = [str(each) for each in ds if str(each).endswith(("_mean", "_var"))]
         raise ValueError(f"variable must be one of {', '.join(choices)}, not {variable!r}.")
     return name, f"{name.removesuffix('_mean')}_sem"
 
 
-def _recorded_with(name: str) -> str | None:
+def _recorded_with(ds: xr.Dataset, name: str) -> str | None:
     """The sweep key that gives a variable."""
     if name.endswith("_samples"):
         return "samples = true"
-    if name in _BUILT_IN and _BUILT_IN[name].name != "S":
-        return _BUILT_IN[name].key
+    if (quantity := _built_in_with(ds, name)) and quantity.name != "S":
+        return quantity.key
     if name.startswith("ln_probability"):
         return "tails"
     return "traps" if name.startswith("ln_survival") else None
@@ -170,7 +191,7 @@ def require(ds: xr.Dataset, names: Iterable[str]) -> None:
         raise ValueError(message)
     for name in names:
         if not has_variable(ds, name):
-            key = _recorded_with(name)
+            key = _recorded_with(ds, name)
             remedy = f"A sweep records it with {key}." if key else "Keep it when you select."
             if (model := model_of(ds)).annealed and name.startswith("S_"):
                 remedy = f"It holds {model}: see {model.annealed}, or its check and its report."

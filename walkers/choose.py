@@ -230,7 +230,9 @@ def from_record(record: Record, trusted: bool = False, graph_file: Path | None =
     if "graph" in record:
         facts = Facts(**record["graph"], columns=column_pair(record.get("columns")))
         graph = Graph.kept_in(graph_file, facts)
-        on: Medium = UserGraph(graph, record["start"], record["start_node"])
+        on: Medium = UserGraph(
+            graph, record["start"], record["start_node"], record.get("names_digest")
+        )
     elif "family" in record:
         on = FamilyMedium.recorded(record, trusted)
     else:

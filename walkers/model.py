@@ -138,7 +138,7 @@ class Model(ABC):
 
     def tables(self) -> Tables:
         """The arrays of its graph that trials need. They are sent to each worker once."""
-        return self.graph.tables() if self.graph else {}
+        return self.medium.tables()
 
     @property
     def has_d(self) -> bool:
@@ -210,6 +210,7 @@ class Model(ABC):
     def require(self, cell: Cell, readings: Readings) -> None:
         """Raise a ValueError if the cell cannot be run. This takes no time."""
         self.medium.require(cell.d, dict(cell.parameters))
+        self.medium.require_targets(cell.d, dict(cell.parameters), readings.targets)
 
     def require_readings(self, readings: Readings) -> None:
         """Raise a ValueError for readings that no cell of this model can give."""
@@ -225,8 +226,8 @@ class Model(ABC):
             )
         if readings.needs_distances:
             self.medium.require_distances()
-        if self.follows_edges and (why := self._unreachable(readings)):
-            raise ValueError(f"{why} Give --component largest, or a smaller share.")
+        if self.follows_edges and (why := self.medium.unreachable(readings)):
+            raise ValueError(why)
 
     def _require_bins(self, readings: Readings) -> None:
         tallied, binned = [each.name for each in self.layout(readings).tallies], dict(readings.bins)
@@ -248,23 +249,16 @@ class Model(ABC):
         found = []
         if (origin := self.medium.distance_warning) and (names := self._distances(readings)):
             found.append(f"Distances ({', '.join(names)}) count from {origin}.")
-        if not self.follows_edges and (why := self._unreachable(readings)):
+        if not self.follows_edges and (why := self.medium.unreachable(readings)):
             found.append(
-                f"For walkers that never jump, {why} A trial that cannot cover the share runs on "
-                "to t = 10^9, and is censored."
+                f"For walkers that never jump, {why} A trial that cannot get there runs on to "
+                "t = 10^9, and is censored."
             )
         return found
 
     def _distances(self, readings: Readings) -> list[str]:
         """The names of what it measures as a distance."""
         return [x.name for x in self.quantities(readings) if x.is_radius or x.axis == "r"]
-
-    def share_within_reach(self, readings: Readings) -> float | None:
-        """The share of each graph that walkers must be able to reach along its edges, if any."""
-        return readings.cover[-1] if readings.cover and self.follows_edges else None
-
-    def _unreachable(self, readings: Readings) -> str | None:
-        return self.medium.unreachable(readings.cover[-1]) if readings.cover else None
 
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""
@@ -286,8 +280,8 @@ class Model(ABC):
         It gives up once `stopped()` is true.
         """
         if self.medium.has_members:
-            share, parameters = max(readings.cover, default=None), [x.parameters for x in cells]
-            self.medium.try_out(map(dict, parameters), share, self.follows_edges, stopped)
+            parameters = [dict(cell.parameters) for cell in cells]
+            self.medium.try_out(parameters, readings, self.follows_edges, stopped)
 
     # Its trials, and what they cost.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from analysis.exact import finite, finite_displacement, wedge, within_budget
+from analysis.exact import finite, finite_displacement, hitting, wedge, within_budget
 from analysis.exact.cost import Method
 from analysis.exact.displacement import DISPLACEMENT
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
@@ -110,6 +110,7 @@ WAYS: dict[str, Callable[[xr.Dataset, float], Expected | None]] = {
     "R_outer_mean": partial(_extreme, OUTER_RADIUS, "t"),
     "t_passage_mean": partial(_extreme, PASSAGE_TIME, "r"),
     "t_cover_mean": lambda ds, budget: Expected(*finite.cover_time(ds, budget)),
+    "t_hit_mean": lambda ds, budget: Expected(*hitting.hitting_time(ds, budget)),
     "msd_mean": _msd,
     "at_start_mean": _at_start,
     "S_common_mean": lambda ds, budget: Expected(_visited_by(ds, None, budget)),

@@ -10,7 +10,7 @@ import functools
 import io
 import math
 from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import xarray as xr
@@ -35,6 +35,7 @@ class Chain(NamedTuple):
     P: sparse.csr_array
     start: int  # a site, ANY_SITE or EACH_ITS_OWN
     is_uniform: bool  # whether all sites are equivalent, as on a torus
+    site: Callable[[Any], int]  # of a target
 
 
 class MediumKey(NamedTuple):
@@ -56,20 +57,25 @@ def _of_box(medium: MediumKey) -> Chain:
         for new in (np.where(x == 0, rule.below, x - 1), np.where(x == L - 1, rule.above, x + 1)):
             neighbours.append(sites + stride * (new - x))
     P = wedge.averaging(np.column_stack(neighbours))
-    return Chain(P, box.first_site(d, parameters), box.period(parameters) > 0)
+    start = box.first_site(d, parameters)
+    row = L // 2 * sum(rule.strides[1:d])  # where the first axis through the origin begins
+    return Chain(P, start, box.period(parameters) > 0, lambda r: row + (int(r) + L // 2) % L)
 
 
 def _of_graph(data: str, start: str) -> Chain:
     arrays = Arrays.decoded(io.BytesIO(base64.b64decode(data)))
     weights = arrays.matrix().astype(float)
     weights += sparse.diags_array(1.0 * (weights.sum(axis=1) == 0))  # a dead end keeps its walkers
-    site = {RANDOM: ANY_SITE, SPREAD: EACH_ITS_OWN}.get(start)
-    if site is None:
-        site = list(arrays.names).index(node_name(start))
-    return Chain(sparse.csr_array(weights / weights.sum(axis=1)[:, None]), site, False)
+    nodes = {name: k for k, name in enumerate(arrays.names)}
+
+    def site(name: object) -> int:
+        return nodes[node_name(name)]
+
+    first = {RANDOM: ANY_SITE, SPREAD: EACH_ITS_OWN}.get(start) or site(start)
+    return Chain(sparse.csr_array(weights / weights.sum(axis=1)[:, None]), first, False, site)
 
 
-def _chain(medium: MediumKey) -> Chain | None:
+def chain_of(medium: MediumKey) -> Chain | None:
     """None for a medium that is too large."""
     if medium.model.is_graph:
         return _of_graph(medium.graph_data, medium.model.start) if medium.graph_data else None
@@ -88,7 +94,7 @@ def too_large(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
     return sites(ds) > most, f"the exact mean of {name} is known on up to {most:,} sites only"
 
 
-def _over_starts(term: Term, H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:
+def over_starts(term: Term, H: np.ndarray, Ns: np.ndarray, start: int) -> np.ndarray:
     """The term over (N, set), from H over (start, set)."""
     if start == ANY_SITE:
         return np.array([term(N, H)[0].mean(axis=0) for N in Ns[:, None]])
@@ -113,7 +119,7 @@ def _sum_over_sites(
             H = P @ H
             H[some, range(len(some))] = 1
             if t in wanted:
-                table[:, wanted[t]] += _over_starts(term, H, Ns, start).sum(axis=1) * n / targets
+                table[:, wanted[t]] += over_starts(term, H, Ns, start).sum(axis=1) * n / targets
     return table
 
 
@@ -150,7 +156,7 @@ def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndar
 
 @functools.lru_cache(128)  # the check and the figures ask for the same
 def _sum(medium: MediumKey, Ns: tuple, ts: tuple, budget: float, term: Term) -> np.ndarray:
-    if not (chain := _chain(medium)):
+    if not (chain := chain_of(medium)):
         return np.array(np.nan)
     return _sum_over_sites(chain, term, np.array(Ns, float), np.array(ts), budget)
 
@@ -158,7 +164,7 @@ def _sum(medium: MediumKey, Ns: tuple, ts: tuple, budget: float, term: Term) -> 
 @functools.lru_cache(64)
 def _cover_moments(medium: MediumKey, Ns: tuple, shares: tuple, budget: float) -> np.ndarray:
     """Over (moment, N, share)."""
-    if not (chain := _chain(medium)) or chain.P.shape[0] > _MOST_TO_COVER:
+    if not (chain := chain_of(medium)) or chain.P.shape[0] > _MOST_TO_COVER:
         return np.full(2, np.nan)
     tables = [_cover(chain, float(N), np.array(shares), budget / len(Ns)) for N in Ns]
     return np.moveaxis(np.array(tables), -1, 0)

@@ -21,6 +21,7 @@ Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
 EXPONENT = "local exponent"  # the one variable that is always drawn on a linear scale
 
 _SIZES = ("L", "nodes")  # the parameters that give a medium its size
+_MOST_NAMES, _NAME_LENGTH = 24, 16  # on an axis
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
 _LINE = "line: "  # with this prefix, no reference has the name of a parameter
@@ -30,7 +31,7 @@ def _exact(ds: xr.Dataset, variable: str) -> References:
     model = model_of(ds)
     if variable == "S_mean" and not stops_itself(ds):
         return {"exact" if model.walks_plainly else "plain walk, exact": territory(ds)}
-    if variable in model.records.exact and (exact := expected(ds, variable)):
+    if variable in (*model.records.exact, "t_hit_mean") and (exact := expected(ds, variable)):
         return {"exact": exact.mean}
     return {}
 
@@ -42,10 +43,6 @@ def _selected(
     choices = [str(dim) for dim in ds[variable].dims if dim != "d"]
     if x not in choices:
         raise ValueError(f"x must be one of {', '.join(choices)}, not {x!r}.")
-    if ds[x].dtype.kind not in "iuf":
-        raise ValueError(
-            f"{x} holds names, and no numbers. Give another x, or see plot_distribution."
-        )
     varying = [dim for dim in choices if dim not in (x, "N", "t") and ds.sizes[dim] > 1]
     if not varying and x != "N" and N is None:
         varying = ["N"]
@@ -69,12 +66,24 @@ def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
 def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
     ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", *_SIZES) else 20))
     if x.name in _SIZES and x.size > 1 and str(values.name).startswith("t_"):
-        # A time against a size is read for its exponent, however narrow the range.
+        # A time against a size is read for its exponent, however narrow the range. The start's
+        # own hitting time, which is 0, is left out.
         ax.set_xscale(style.scale(x.values, 1))
-        ax.set_yscale(style.scale(values.values, 1))
+        ax.set_yscale(style.scale(values.values[values.values > 0], 1))
     elif values.name != EXPONENT:
         may_be_power_law = ax.get_xscale() == "log" and not (values < 2 * errors).any()
         ax.set_yscale(style.scale(values.values, 2 if may_be_power_law else 20))
+
+
+def _at_places(ax: Axes, ds: xr.Dataset, x: str, variable: str) -> xr.Dataset:
+    """Label the axis with the names along x, and give the dataset their places in turn."""
+    names = ds[x].values
+    shown = style.some(names, _MOST_NAMES)
+    labels = [style.plain(str(name)[:_NAME_LENGTH]) for name in names[shown]]
+    ax.set_xticks(shown, labels, rotation=90 if sum(map(len, labels)) > 40 else 0)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+    ax.set_yscale(style.scale(ds[variable].values))
+    return ds.assign_coords({x: (x, range(len(names)), ds[x].attrs)})
 
 
 def _measured(
@@ -141,10 +150,14 @@ def draw(
     lines = {_LINE + name: values for name, values in references(ds).items()}
     ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
     in_title = [*fixed, *style.scalar_parameters(ds)]
-    ds = ds.isel(dict.fromkeys(fixed, 0)).sortby(x)
+    ds, has_names = ds.isel(dict.fromkeys(fixed, 0)), ds[x].dtype.kind not in "iuf"
 
     ax = style.axes(ax)
-    _set_scales(ax, ds[x], ds[variable], ds[error])
+    if has_names:
+        ds = _at_places(ax, ds, x, variable)
+    else:
+        ds = ds.sortby(x)
+        _set_scales(ax, ds[x], ds[variable], ds[error])
     if ax.get_xscale() == "log":
         ds = ds.isel({x: ds[x].values > 0})
     if ax.get_yscale() == "log":  # no line plunges to log 0
@@ -152,7 +165,7 @@ def draw(
 
     exact = lines.get(_LINE + "exact")
     has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
-    curves = _measured(ax, ds, x, names, varying, joined=not has_exact_curve)
+    curves = _measured(ax, ds, x, names, varying, joined=not (has_exact_curve or has_names))
     keys = _references(ax, curves, x, variable, lines, varying, is_smooth)
     if curves:
         keys += guides(ax, [one.dropna(x, subset=[variable]) for one in curves])
@@ -190,9 +203,9 @@ def plot_family(
     """A variable against x, which is t, N or a parameter, with a curve for up to six of the rest.
 
     `variable` is any quantity's name, or its `_mean` or `_var`. One that has no t is drawn against
-    its own axis, or the first coordinate that varies. Without other parameters the curves are for
-    several N, unless one is given. N and t are by default the largest. Dashed lines and rings show
-    exact values.
+    its own axis, or the first coordinate that varies. That axis may hold names, as `target` does on
+    a graph. Without other parameters the curves are for several N, unless one is given. N and t
+    are by default the largest. Dashed lines and rings show exact values.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)

@@ -164,11 +164,14 @@ def _left_out(ds: xr.Dataset, comparison: Comparison) -> Iterator[str]:
             extent = f"no {x}"
         elif name == "S_var":  # which has gaps
             extent = f"{x} = {', '.join(map(str, places))}"
+        elif x == "target":
+            extent = f"{places.size:,} of the {exact[x].size:,} targets"
         else:
             extent = f"{x} up to {max(places)}"
         which, count = f"{name} in d = {d}" if d else name, int(costly.sel(d=d).sum())
         yield f"{which}: left out {count:,} of the values to save time. Covered: {extent}."
-    if thin := int((stored.notnull() & exact.notnull() & pull.isnull() & (pull[x] > 0)).sum()):
+    may_vary = exact > 0 if x == "target" else pull[x] > 0
+    if thin := int((stored.notnull() & exact.notnull() & pull.isnull() & may_vary).sum()):
         yield f"{name}: left out {thin:,} of the values, for too few trials or too rare a change."
 
 

@@ -6,12 +6,13 @@ import xarray as xr
 
 from analysis.datasets import parameters
 from analysis.figures.cover import plot_cover
-from analysis.figures.families import plot_coverage
+from analysis.figures.families import plot_coverage, plot_family
 from analysis.labels import power_label, value_label
 from analysis.models import model_of, stops_itself
 from analysis.presentation.reliability import doubtful, marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
+from analysis.variables import has_targets
 
 ABOUT = (
     "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "
@@ -25,12 +26,12 @@ _LESSONS = {
 }
 
 
-def _table(ds: xr.Dataset) -> Table:
-    dims = [dim for dim in ("d", "N", *parameters(ds), "share") if dim != "d" or ds.d.any()]
+def _table(ds: xr.Dataset, name: str, axis: str, heading: str) -> Table:
+    dims = [dim for dim in ("d", "N", *parameters(ds), axis) if dim != "d" or ds.d.any()]
     ds = ds if ds.d.any() else ds.isel(d=0)
-    names = ["t_cover_mean", "t_cover_sem", "t_cover_censored"]
+    names = [f"{name}_{end}" for end in ("mean", "sem", "censored")]
     table = ds[names].reset_coords(drop=True).to_dataframe(dims)
-    table["doubtful"] = doubtful(ds, "t_cover").transpose(*dims).values.ravel()
+    table["doubtful"] = doubtful(ds, name).transpose(*dims).values.ravel()
     table = table.dropna(subset=names[2])
     rows = []
     for place, mean, error, censored, is_doubtful in table[:MOST_ROWS].itertuples():
@@ -41,11 +42,11 @@ def _table(ds: xr.Dataset) -> Table:
         else:
             rows.append([*labels, marked(with_error(mean, error), is_doubtful)])
     title = f"The first {MOST_ROWS} of {len(table):,} values" if len(table) > MOST_ROWS else ""
-    return Table(title, [*dims, "mean cover time"], rows)
+    return Table(title, [*dims, heading], rows)
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
-    """The sections on coverage and cover times, for a gridded dataset."""
+    """The sections on coverage, cover times and hitting times, for a gridded dataset."""
     caption = (
         "The share of all sites that has been visited, against time. It rises as on an endless "
         "medium at first, and then levels off as unvisited sites grow scarce."
@@ -53,8 +54,13 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
     present = ds.S_mean.notnull() & (ds.t > 0) & (not stops_itself(ds))
     figures = for_each_d(ds, present, "coverage", caption, plot_coverage)
     yield Section("Coverage", str(ds.attrs.get("graph_summary", "")), figures)
-    if "t_cover_mean" not in ds:
-        return
+    if "t_cover_mean" in ds:
+        yield _cover_times(ds)
+    if "t_hit_mean" in ds and has_targets(ds):
+        yield _hitting_times(ds)
+
+
+def _cover_times(ds: xr.Dataset) -> Section:
     figures = []
     for x in [dim for dim in ("N", *parameters(ds), "share") if ds.sizes[dim] > 1]:
         lesson = _LESSONS.get(x, "Thin lines only join the points.")
@@ -64,4 +70,15 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         name = f"cover_{file_word(x)}"
         figures += for_each_d(ds, ds.t_cover_mean > 0, name, caption, plot_cover, x=x)
     text = "The cover time is the first time at which a given share of all sites has been visited."
-    yield Section("Cover time", text, figures, [_table(ds)])
+    return Section("Cover time", text, figures, [_table(ds, "t_cover", "share", "mean cover time")])
+
+
+def _hitting_times(ds: xr.Dataset) -> Section:
+    figures, present = [], ds.t_hit_mean > 0
+    for x in [dim for dim in ("N", *parameters(ds), "target") if ds.sizes[dim] > 1]:
+        caption = f"The mean hitting time against {x}, with its standard error."
+        name = f"hit_{file_word(x)}"
+        figures += for_each_d(ds, present, name, caption, plot_family, x=x, variable="t_hit")
+    text = "The hitting time is the first time at which any walker stands on a target."
+    table = _table(ds, "t_hit", "target", "mean hitting time")
+    return Section("Hitting time", text, figures, [table])

@@ -55,7 +55,7 @@ RelError = Annotated[
 RelErrorOf = Annotated[
     str | None,
     _text(
-        "--rel-error-of", "NAME", "What --rel-error judges; by default the cover time, or else S."
+        "--rel-error-of", "NAME", "What --rel-error judges; by default t_cover, t_hit or else S."
     ),
 ]
 Observables = Annotated[list[str] | None, _text("--observables", "NAMES", _OBSERVABLES)]
@@ -135,6 +135,12 @@ Cover = Annotated[
     list[str] | None,
     _text("--cover", "SHARES", "Time the visit of these shares of all sites, such as 0.5,1."),
 ]
+Targets = Annotated[
+    list[str] | None,
+    _text(
+        "--targets", "NODES", "Time the first visit of these nodes, or all; on a torus, r steps."
+    ),
+]
 
 # The flags that override a sweep's keys.
 _SWEEP_FLAGS = {
@@ -159,6 +165,7 @@ _SWEEP_FLAGS = {
     "component": Component,
     "start": Start,
     "cover": Cover,
+    "targets": Targets,
     "traps": Traps,
     "tails": Tails,
     "moves": Moves,
@@ -211,6 +218,8 @@ def given(arguments: Table) -> Table:
         flags["graph"] = _graph(flags["graph"])
     if "parameters" in flags:
         flags["parameters"] = parameters.of_flags("--set", "p=0.6,0.7", flags["parameters"])
+    if "targets" in flags:
+        flags["targets"] = ",".join(flags["targets"])
     for key, example in {"bins": '"tau=1..10^4 log 40"', "tails": '"S=45..750 by 5"'}.items():
         if key in flags:
             flags[key] = parameters.of_flags(f"--{key}", example, flags[key])

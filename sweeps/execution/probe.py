@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from sweeps.execution.batch import Batch, Result, compute
 from sweeps.store.cell_trials import Source
-from sweeps.store.precision import TERRITORY
 from walkers.limits import LAST_T, PROCESS_BYTES, machine_memory
 from walkers.model import Cell, Model
-from walkers.rows.layout import sites_to_cover
-from walkers.rows.quantities import SIZE, Readings
+from walkers.rows.quantities import Readings
 
 PROBE_SECONDS = 0.05  # per cell
 LONGEST_PROBE = 0.5  # a trial that takes longer is timed to an earlier t, and scaled up
@@ -41,8 +39,8 @@ def _until(readings: Readings, last: int) -> Readings:
 
 def _shortened(model: Model, cell: Cell, readings: Readings) -> Readings:
     """The readings up to a time that a probe can afford, by the model's estimate."""
-    if readings.cover and model.seconds(cell, readings) > LONGEST_PROBE / 20:
-        readings = replace(readings, t=(max(readings.t[-1], 10**5),), cover=())
+    if readings.has_first_times and model.seconds(cell, readings) > LONGEST_PROBE / 20:
+        readings = replace(readings.without_first_times(), t=(max(readings.t[-1], 10**5),))
     room = min(PROBE_BYTES, machine_memory() - PROCESS_BYTES)
     while readings.t[-1] > 1 and (
         model.seconds(cell, readings) > LONGEST_PROBE or model.memory(cell, readings) > room
@@ -71,42 +69,40 @@ def _if_too_slow(model: Model, cell: Cell, asked: Readings, readings: Readings) 
     A trial cannot be interrupted, so no time is tried before a tenth of it has been timed.
     """
     t, before = 0, None
-    must_cover = bool(readings.cover)
-    while t < (LAST_T if must_cover else readings.t[-1]):
-        short = _until(replace(readings, cover=()), t)
+    is_waiting = readings.has_first_times
+    while t < (LAST_T if is_waiting else readings.t[-1]):
+        short = _until(replace(readings, cut_short=True), t)
         result = _run(model, cell, short)
-        if must_cover:
-            must_cover = not _has_covered(model, cell, short, result, readings.cover[-1])
-        later = min(max(1, GROWTH * t), LAST_T if must_cover else readings.t[-1])
+        is_waiting = _awaits_more(model, short, result)
+        later = min(max(1, GROWTH * t), LAST_T if is_waiting else readings.t[-1])
         # Until the cost doubles from one time to the next, it is mostly that of starting a trial.
         seconds = result.kernel_seconds
         is_growing = before is not None and seconds > 2 * before
         if is_growing and later > t and seconds * later / t > 2 * LONGEST_PROBE:
-            return _cut_short(model, cell, result, short, asked, must_cover)
+            return _cut_short(model, cell, result, short, asked, is_waiting)
         t, before = later, seconds
     return None
 
 
-def _has_covered(model: Model, cell: Cell, run: Readings, result: Result, share: float) -> bool:
-    layout = model.layout(run)
-    _, S = result.sums.at_last_point(layout, TERRITORY)
-    if model.medium.has_members:  # whose sizes differ
-        return S.mean >= share * result.sums.at_last_point(layout, SIZE.name)[1].mean
-    return S.mean >= sites_to_cover(share, model.sites(cell))
+def _awaits_more(model: Model, run: Readings, result: Result) -> bool:
+    """Whether a trial that was cut short still lacked a cover time or a hitting time."""
+    layout, sums = model.layout(run), result.sums
+    awaited = [each.name for each in layout.quantities.values() if each.needs_finite]
+    return any(count < sums.trials for x in awaited for count, _ in sums.of_quantity(layout, x))
 
 
 def _cut_short(
-    model: Model, cell: Cell, result: Result, run: Readings, asked: Readings, must_cover: bool
+    model: Model, cell: Cell, result: Result, run: Readings, asked: Readings, is_waiting: bool
 ) -> Probe:
     """The probe of trials that were still costing more with each step when the timing ended."""
     t = run.t[-1]
     in_proportion = result.kernel_seconds / result.sums.trials * max(1, asked.t[-1] / t)
     by_model = _scaled(model, cell, result, run, asked)
     doubt = ""
-    if must_cover:
+    if is_waiting:
         doubt = (
-            f"With {cell}, a trial had not covered its share by t = {t:,}, where the timing ended. "
-            "It may cost far more than is shown."
+            f"With {cell}, a trial had not covered its share, or hit its targets, by t = {t:,}, "
+            "where the timing ended. It may cost far more than is shown."
         )
     elif in_proportion > 2 * by_model:
         doubt = (

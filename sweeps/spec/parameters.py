@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from sweeps.spec import axes, real_axes
 from walkers import choose
 from walkers.model import Model
-from walkers.rows.quantities import BUILT_IN, Readings
+from walkers.rows.quantities import BUILT_IN, HIT, Readings
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +58,8 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
     owners = dict.fromkeys(("d", "N", "trial", "trials", *model.labels), "the dataset")
     for each in BUILT_IN.values() if model.is_finite else _EVERYWHERE:
         owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
+    if readings.targets:
+        owners |= dict.fromkeys([HIT.name, HIT.axis, *HIT.variables], "the dataset")
     for each in model.medium.quantities:
         owners |= dict.fromkeys(each.variables, "the dataset")
     _refuse_taken(model, owners.__contains__)

@@ -12,6 +12,7 @@ from cluster.settings import Table
 from sweeps.spec import axes, real_axes, sweep_file
 from sweeps.spec import bins as bin_axes
 from sweeps.spec import parameters as parameter_axes
+from sweeps.spec import targets as target_axis
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid
 from sweeps.spec.size_limits import check_size
@@ -20,7 +21,7 @@ from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.limits import LAST_T
 from walkers.model import Cell, Model
-from walkers.rows.quantities import OBSERVABLES, Readings
+from walkers.rows.quantities import OBSERVABLES, Points, Readings
 
 # The required keys, each with an example as a file's value and as a flag.
 REQUIRED = {
@@ -102,9 +103,9 @@ class Sweep:
 
     An axis is a number, a text such as "2^0..2^14", or a list of these; the attributes hold
     sorted tuples. With `rel_error` a cell stops at that relative standard error, and `trials` is
-    the cap. It is that of the quantity that `rel_error_of` names, at its last t or share: by
-    default the cover time if there is one, and else S. Without a `seed`, the store's is used, or
-    one is drawn and kept.
+    the cap. It is that of the quantity that `rel_error_of` names, at its last t, share or target:
+    by default the first that there is of the cover time, the hitting time and S. Without a `seed`,
+    the store's is used, or one is drawn and kept.
 
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
@@ -117,7 +118,8 @@ class Sweep:
     read as `columns`, `directed`, `weights` and `component` say. Or it is a family of graphs, with
     parameters of its own: a function, or a shipped family's name. On graphs, on the torus and in
     the box, `start` places the walkers, and `cover` asks for the times to visit these shares of
-    the sites.
+    the sites. `targets` asks for the times to reach these nodes, or "all"; on the torus and in the
+    box they are numbers of steps along the first axis.
 
     >>> import sweeps
     >>> sweep = sweeps.Sweep(d=2, N="2^0..2^3", t="0..100 by 50", trials=1000)
@@ -149,6 +151,7 @@ class Sweep:
     component: str | None
     start: str | None
     columns: tuple[str, str] | None
+    targets: Points
 
     def __init__(
         self,
@@ -177,6 +180,7 @@ class Sweep:
         rel_error_of: str | None = None,
         bins: Mapping[str, Axis] | None = None,
         tails: str | Mapping[str, Axis] | None = None,
+        targets: object = None,
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
@@ -185,11 +189,12 @@ class Sweep:
         of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
         model = choose.model(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
         shares = _shares(cover)
+        model, targets = target_axis.checked(model, targets)
         if not model.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
             choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         if d is None and len(model.dimensions) == 1:
             d = model.dimensions
-        if t is None and shares:
+        if t is None and (shares or targets):
             t = 0
         elif t is None and model.may_stop:
             t = LAST_T
@@ -198,6 +203,7 @@ class Sweep:
             _chosen_by(model),
             model=model,
             cover=shares,
+            targets=targets,
             parameters=parameter_axes.checked(model, parameters),
             d=tuple(choose.dimension(model, x) for x in axes.axis("d", d)) if model.has_d else (0,),
             N=axes.axis("N", N),
@@ -213,7 +219,8 @@ class Sweep:
             bins=bin_axes.checked(bins),
         )
         asked = self.t, self.observables, self.passage_radii, self.samples, self.cover
-        vars(self).update(readings=Readings(*asked, bin_axes.for_readings(model, self.bins)))
+        binned = bin_axes.for_readings(model, self.bins)
+        vars(self).update(readings=Readings(*asked, binned, self.targets))
         vars(self).update(rel_error_of=self._judged(rel_error_of))
         self._check()
 
@@ -358,6 +365,8 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
     table |= {"observables": list(readings.observables)} | grid.model.keys
     if "tails" in table:
         table["tails"] = {name: bin_axes.spelled(edges) for name, edges in table["tails"].items()}
+    if readings.targets:
+        table["targets"] = target_axis.spelled(grid.model, readings.targets)
     if readings.bins:
         table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
     parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}

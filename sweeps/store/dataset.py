@@ -17,7 +17,7 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from walkers.model import Cell, Estimate
-from walkers.rows.quantities import Quantity
+from walkers.rows.quantities import HIT, TARGET_LABEL, Quantity
 
 _NAMES = {
     "d": "lattice dimension",
@@ -73,6 +73,8 @@ def summary(ledger: Ledger) -> xr.Dataset:
         ds[tally.axis].attrs.update(
             long_name=f"{tally.name}: {label}", weighted=int(tally.weighted)
         )
+    if ledger.readings.targets:
+        ds[HIT.axis].attrs["long_name"] = TARGET_LABEL
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
     return cautions.noted(_named(ds), ledger)
 

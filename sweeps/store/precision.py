@@ -9,7 +9,6 @@ from walkers.rows.layout import Layout
 # The territory is bounded, and may well be the same in every trial. So it alone is judged by its
 # relative error and nothing else.
 TERRITORY = "S"
-_USUALLY_JUDGED = ("t_cover", TERRITORY)  # the first of these that a sweep has
 
 # A value that has never varied needs this number over rel_error of trials. An event with the chance
 # rel_error would then have been missed with the chance e^-10.
@@ -17,8 +16,11 @@ _UNVARIED = 10
 
 
 def usually_judged(layout: Layout) -> str:
-    """The quantity that `rel_error` judges, unless `rel_error_of` names another."""
-    return next((name for name in _USUALLY_JUDGED if name in layout.quantities), TERRITORY)
+    """The quantity that `rel_error` judges, unless `rel_error_of` names another.
+
+    That is the cover time, or else the hitting time, or else the territory.
+    """
+    return next((x.name for x in layout.quantities.values() if x.needs_finite), TERRITORY)
 
 
 class Precision(NamedTuple):

@@ -31,7 +31,9 @@ _FEATURES = {
         "annealing on a tape",
         "rel_error_of",
         "rows on a finite medium",
+        "targets",
         "territory.chance",
+        "territory.node",
         "territory.period",
         "territory.tally",
         "the walk discovery",
@@ -48,5 +50,7 @@ def format_of(ledger: Ledger) -> int:
     features = set(ledger.model.features)
     if any(each.rel_error_of for each in ledger.cells.values()):
         features.add("rel_error_of")
+    if ledger.readings.targets:
+        features.add("targets")
     needed = [number for number, new in _FEATURES.items() if features & new]
     return max([ledger.format_as_read, *needed])

@@ -18,11 +18,9 @@ from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
-from sweeps.store.sums import Totals
 from sweeps.verbs import remarks
 from walkers.limits import LIMITS, machine_memory
 from walkers.model import Cell, require_memory, worker_bytes
-from walkers.rows.layout import Layout
 from walkers.waiting import announced
 
 log = logging.getLogger(__name__)
@@ -38,7 +36,7 @@ def _figures(ledger: Ledger, cell: Cell, found: Probe) -> tuple[float, float, fl
     sums, layout = found.result.sums, ledger.model.layout(found.readings)
     size = found.result.sample_bytes / (sums.trials * layout.sample_width or 1)
     ratio = found.seconds / ledger.model.seconds(cell, ledger.readings)
-    return ratio, _spread(ledger, cell, sums, layout), size
+    return ratio, _spread(ledger, cell, found), size
 
 
 def _piloted_figures(ledger: Ledger, cell: Cell) -> tuple[float, float, float]:
@@ -48,7 +46,7 @@ def _piloted_figures(ledger: Ledger, cell: Cell) -> tuple[float, float, float]:
     return seconds / model.seconds(cell, readings), 0, 0
 
 
-def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
+def _spread(ledger: Ledger, cell: Cell, found: Probe) -> float:
     """The s for which a cell will likely take (s / rel_error)² trials, from a probe's sums.
 
     That is the relative spread of the judged quantity, or more if it is slow to become reliable.
@@ -57,7 +55,10 @@ def _spread(ledger: Ledger, cell: Cell, sums: Totals, layout: Layout) -> float:
     judged, rel_error = ledger.judged(stored), stored.rel_error or 0.01
     if ledger.model.keeps_rows:
         return 0.0  # it takes no rel_error
-    if sums.trials > 3 and judged in layout.quantities:
+    # A first time that the probe cut short tells nothing.
+    run = found.readings.without_first_times() if found.readings.cut_short else found.readings
+    sums, layout = found.result.sums, ledger.model.layout(found.readings)
+    if sums.trials > 3 and judged in ledger.model.layout(run).quantities:
         trials = Precision.of(sums, layout, judged).trials_to_reach(rel_error)
         return rel_error * math.sqrt(min(trials, LIMITS["trials"][1]))
     # A few trials estimate the spread badly, so these are typical values. Trials this costly have a

@@ -48,7 +48,12 @@ def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
     """Refuse a graph with other edges, or on which the start's name means another node."""
     if graph.facts.digest != ds.attrs.get("graph_digest"):
         raise ValueError(f"{graph} is not the dataset's graph.")
-    if record["start_node"] is None:  # no name enters the trials
+    if ds.attrs.get("graph_names_digest") not in (None, record.get("names_digest")):
+        raise ValueError(
+            f"{graph.facts.name} has the dataset's edges under other names, and its trials know "
+            "nodes by name. Give the graph with its original names."
+        )
+    if record["start_node"] is None:
         return
     start = record["start"]
     published = _start_node(ds, graph, start)

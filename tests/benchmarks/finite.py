@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +119,33 @@ def walking():
         race(f"{nodes:,} nodes, t = {t:,}", edge_file(nodes), sweep, t, target)
 
 
+def race_with_targets(name, wanted, **keys):
+    """The same trials to the same t, with and without their targets, which few of them hit."""
+    sweep = Sweep(trials=1, **keys)
+    (cell,), readings = sweep.grid.cells, sweep.readings
+    trials = max(64, STEPS // (cell.N * sweep.t[-1]))
+    batches = [
+        Batch(sweep.model, each, cell, Source(1, 1), 0, trials)
+        for each in (replace(readings, cut_short=True), readings.without_first_times())
+    ]
+    turns = [[compute(batch).kernel_seconds for batch in batches] for _ in range(12)]
+    ratio = median_ratio(*zip(*turns[1:], strict=True))  # the first turn compiles
+    met = verdict(1 / ratio, 1 / wanted, "the speed with none") if wanted else ""
+    row(name, f"{cell.N:,}", f"{len(sweep.targets):,}", f"{ratio:.2f}×", met)
+
+
+def targets():
+    table("Medium", "N", "Targets", "Time against none", "Target")
+    torus = {"d": 2, "lattice": "torus", "parameters": {"L": 300}, "targets": 150}
+    graph = {"graph": edge_file(2000), "start": 0}
+    for N, t in ((1, 20_000), (100, 2000), (10**9, 100)):
+        race_with_targets("300 × 300 torus", 4 / 3, N=N, t=t, **torus)
+    for N, t in ((1, 1000), (100, 10)):
+        race_with_targets("2,000 nodes", 4 / 3, N=N, t=t, targets=1000, **graph)
+    race_with_targets("2,000 nodes", None, N=1, t=10_000, targets="all", **graph)
+    race_with_targets("torus, `resetting`", None, N=10, t=2000, walk="resetting", **torus)
+
+
 _READ = """
 import sys, time
 from walkers.graphs import reading
@@ -160,6 +188,6 @@ def worker_bytes(path, weights):
 
 
 if __name__ == "__main__":
-    for measure in (walking, reading):
+    for measure in (walking, targets, reading):
         if measure.__name__ in sys.argv or len(sys.argv) == 1:
             measure()

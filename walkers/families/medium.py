@@ -20,7 +20,7 @@ from walkers.media.medium import Medium, Members, Parameters
 from walkers.media.user_graph import Links, OnGraphs, UserGraph
 from walkers.names import RANDOM, SPREAD, Record, family_title
 from walkers.rng.keys import stream_key
-from walkers.rows.quantities import SIZE
+from walkers.rows.quantities import SIZE, Points, Readings
 from walkers.waiting import until
 from walkers.walks.reading.essentials import meaning
 
@@ -29,12 +29,11 @@ log = logging.getLogger(__name__)
 _SUMMARIES = 3  # of so many graphs, a run says what was read
 
 _WILL_STOP = (
-    "Warning: on an example graph%s, %s The first trial on such a graph will stop the sweep. Give "
-    "--component largest, or a smaller share."
+    "Warning: on an example graph%s, %s The first trial on such a graph will stop the sweep."
 )
 _MAY_RUN_ON = (
-    "Warning: on an example graph%s, for walkers that never jump, %s A trial that cannot cover the "
-    "share runs on to t = 10^9, and is censored."
+    "Warning: on an example graph%s, for walkers that never jump, %s A trial that cannot get there "
+    "runs on to t = 10^9, and is censored."
 )
 
 
@@ -53,6 +52,13 @@ class RandomMember(Member):
     """The graph of one trial."""
 
     is_random = True
+
+
+class _StandIn(RandomMember):
+    """One node, which is every target."""
+
+    def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
+        return np.zeros(len(targets), np.int64)
 
 
 def _outline(nodes: int, edges: int, weights: str | None = None) -> Facts:
@@ -185,10 +191,19 @@ class FamilyMedium(OnGraphs):
         except ValueError as error:
             raise ValueError(f"{self.family}{draw.place}: {error}") from None
 
+    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:
+        draw = self._drawer(parameters)
+        for name in targets if self.family.is_shipped else ():
+            if not _is_below(name, draw.given["nodes"]):
+                raise ValueError(
+                    f"{self.family}{draw.place}: the target {name[:80]!r} is none of its nodes, "
+                    "which are numbered from 0 to nodes - 1."
+                )
+
     def try_out(
         self,
         parameters: Iterable[Parameters],
-        share: float | None,
+        readings: Readings,
         follows_edges: bool,
         stopped: Callable[[], object],
     ) -> None:
@@ -197,7 +212,7 @@ class FamilyMedium(OnGraphs):
             log.info("Trying out %s.", self.title)
             for warning in self.family.warnings():
                 log.warning("Warning: %s", warning)
-        drawers = map(self._drawer, parameters)
+        drawers, may_warn = map(self._drawer, parameters), readings.has_first_times
         for count, (place, draw) in enumerate({x.place: x for x in drawers}.items()):
             with until(stopped):  # a user's code may never return
                 self.examples.require(draw)
@@ -207,17 +222,29 @@ class FamilyMedium(OnGraphs):
                 kind = "An example" if self.is_random else "The graph"
                 log.info("%s%s, of %s", kind, place, self.examples.graph(draw).summary)
             if not self.is_random:
-                self._only(draw, share if follows_edges else None)
-            if share and (why := self.example(draw.given).unreachable(share)):
-                log.warning(_WILL_STOP if follows_edges else _MAY_RUN_ON, place, why)
-                share = None  # one warning is enough
+                self._only(draw, readings, follows_edges)
+            if may_warn and (doubt := self._doubt(draw, readings, follows_edges)):
+                log.warning("%s", doubt)
+                may_warn = False  # one warning is enough
+
+    def _doubt(self, draw: Drawer, readings: Readings, follows_edges: bool) -> str | None:
+        """A warning, if a trial on the example might never give these readings."""
+        example = self.example(draw.given)
+        try:
+            example.target_sites(0, {}, readings.targets)
+        except ValueError as error:
+            return _WILL_STOP % (draw.place, error)
+        why = example.unreachable(readings)
+        return why and (_WILL_STOP if follows_edges else _MAY_RUN_ON) % (draw.place, why)
 
     # Its graphs.
 
-    def members(self, N: int, parameters: Parameters, seed: int, share: float | None) -> Members:
+    def members(
+        self, N: int, parameters: Parameters, seed: int, readings: Readings, follows_edges: bool
+    ) -> Members:
         draw = self._drawer(parameters)
         if not self.is_random:
-            only = self._only(draw, share)
+            only = self._only(draw, readings, follows_edges)
             return lambda trial: only
         if not self.family.is_shipped:
             self.examples.graph(draw)  # which a worker compares with the driver's
@@ -227,7 +254,7 @@ class FamilyMedium(OnGraphs):
             if trial is None:
                 return self._stand_in()
             try:
-                return self._placed(draw((seed, key, N, trial)), share)
+                return self._placed(draw((seed, key, N, trial)), readings, follows_edges)
             except ValueError as error:
                 raise ValueError(f"The graph of trial {trial}{draw.place}: {error}") from None
 
@@ -264,27 +291,28 @@ class FamilyMedium(OnGraphs):
     def _drawer(self, parameters: Parameters) -> Drawer:
         return Drawer(self.family, parameters, self.options, self.largest)
 
-    def _placed(self, graph: Graph, share: float | None) -> Member:
-        """The graph with its start, unless walkers may be unable to cover this share of it."""
+    def _placed(self, graph: Graph, readings: Readings, follows_edges: bool) -> Member:
+        """The graph with its start, unless a trial on it may never give these readings."""
         member = self._kind.of(graph, self.start)
-        if share and (why := member.unreachable(share)):
-            raise ValueError(f"{why} Give --component largest, or a smaller share.")
+        member.target_sites(0, {}, readings.targets)  # which refuses a name that it lacks
+        if follows_edges and (why := member.unreachable(readings)):
+            raise ValueError(why)
         return member
 
-    def _only(self, draw: Drawer, share: float | None) -> Member:
+    def _only(self, draw: Drawer, readings: Readings, follows_edges: bool) -> Member:
         """A cell's one graph, in a family without rng."""
         graph = self.examples.graph(draw)
         try:
-            return self._placed(graph, share)
+            return self._placed(graph, readings, follows_edges)
         except ValueError as error:
             raise ValueError(f"The graph{draw.place}: {error}") from None
 
     def _stand_in(self) -> Member:
-        """One node, on which an engine can be compiled. A shipped family is compiled too."""
+        """A graph on which an engine can be compiled. A shipped family is compiled too."""
         if self.family.is_shipped:
             self._drawer(self.family.arguments)(EXAMPLE_KEY)
         arrays = Arrays(np.arange(1), np.zeros(2, np.uint32), np.zeros(0, np.uint32), None)
-        return RandomMember(DrawnGraph(_outline(1, 0), arrays), self.start)
+        return _StandIn(DrawnGraph(_outline(1, 0), arrays), self.start)
 
 
 def _is_below(text: str, nodes: float) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from walkers.graphs import naming
 from walkers.graphs.edges import Edges, Names, ReadOptions, require_size
 from walkers.graphs.graph import Arrays, Facts, Graph
 
@@ -20,9 +21,7 @@ def _in_order(names: Names) -> tuple[Names, np.ndarray]:
         order = np.argsort(names)
         ordered: Names = names[order]
     else:
-        order = np.array(
-            sorted(range(len(names)), key=lambda k: (isinstance(names[k], str), names[k]))
-        )
+        order = np.array(sorted(range(len(names)), key=lambda k: naming.rank(names[k])))
         ordered = [names[k] for k in order]
     places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order))

@@ -7,7 +7,6 @@ worker is given its `Tables` once.
 import contextlib
 import hashlib
 import io
-import json
 import zipfile
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -17,7 +16,8 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from walkers import user_text
-from walkers.graphs.edges import Names, node_name
+from walkers.graphs import naming
+from walkers.graphs.edges import Names
 
 Tables = dict[str, np.ndarray]  # what a trial needs
 
@@ -68,16 +68,14 @@ class Arrays(NamedTuple):
     def encoded(self, packed: bool = False) -> bytes:
         """The arrays as a .npz file. Names that are not all int64 are stored as a JSON list."""
         arrays = {key: value for key, value in self._asdict().items() if value is not None}
-        if isinstance(self.names, list):
-            arrays["names"] = np.frombuffer(json.dumps(self.names).encode(), np.uint8)
+        arrays["names"] = naming.encoded(self.names)
         (np.savez_compressed if packed else np.savez)(file := io.BytesIO(), **arrays)
         return file.getvalue()
 
     @classmethod
     def decoded(cls, file: Path | IO[bytes]) -> "Arrays":
         with np.load(file, allow_pickle=False) as arrays:
-            names = arrays["names"]
-            names = json.loads(names.tobytes()) if names.dtype == np.uint8 else names
+            names = naming.decoded(arrays["names"])
             return cls(names, arrays["offsets"], arrays["targets"], arrays.get("weights"))
 
 
@@ -135,6 +133,11 @@ class Graph:
             raise RuntimeError(f"This process was not given the graph {self.facts.name}.")
         return self._load()
 
+    @property
+    def has_arrays(self) -> bool:
+        """A worker's copy has none, but is given tables."""
+        return self._load is not None or "arrays" in vars(self)
+
     def has_tables(self, names: Iterable[str]) -> bool:
         return _TABLES.get(self.facts.digest, {}).keys() >= set(names)
 
@@ -173,18 +176,23 @@ class Graph:
         return tables
 
     def node(self, given: object) -> int:
-        """The number of the node with this name."""
-        name, names = node_name(given), self.arrays.names
-        if isinstance(names, list) and name in names:
-            return names.index(name)
-        if isinstance(name, int) and isinstance(names, np.ndarray) and (names == name).any():
-            return int((names == name).argmax())
-        hint = user_text.did_you_mean(str(name), [*map(str, names[:10_000]), "random", "spread"])
-        within = " in its largest component" * bool(self.facts.component)
-        raise ValueError(
-            f"start = {str(given)[:80]!r}: {self.facts.name} has no such node{within}. {hint}Its "
-            f"nodes are {', '.join(map(str, names[:3]))} and so on, and start may be random or "
-            "spread."
+        """The number of the node that the key `start` names."""
+        (found,) = naming.nodes(self.arrays.names, [str(given)])
+        if found < 0:
+            raise ValueError(
+                f"start = {str(given)[:80]!r}: {self.lacks(str(given), 'random', 'spread')}, and "
+                "start may be random or spread."
+            )
+        return int(found)
+
+    def lacks(self, name: str, *others: str) -> str:
+        """What to say of a name that no node has. It may be a slip for one of the `others`."""
+        names = self.arrays.names
+        hint = user_text.did_you_mean(name, [*map(str, names[:10_000]), *others])
+        within = " in its largest component" if self.facts.component else ""
+        return (
+            f"{self.facts.name} has no such node{within}. {hint}Its nodes are "
+            f"{', '.join(map(str, names[:3]))} and so on"
         )
 
     @property

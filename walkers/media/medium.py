@@ -7,12 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from walkers import frozen
-from walkers.graphs.graph import Graph
+from walkers.graphs.edges import Names
+from walkers.graphs.graph import Graph, Tables
 from walkers.media.site_functions import Rule, SiteFunctions
 from walkers.media.sites import Packing
 from walkers.names import ANY_SITE, EACH_ITS_OWN, ORIGIN, RANDOM, SPREAD, Record
 from walkers.rng.keys import stream_key
-from walkers.rows.quantities import Quantity
+from walkers.rows.quantities import Points, Quantity, Readings
 
 Parameters = Mapping[str, float]
 # From a trial's number to its graph. None gives one that serves for compiling.
@@ -116,8 +117,15 @@ class Medium(ABC):
         """What distances count from, if that is not where the walkers start."""
         return None
 
-    def unreachable(self, share: float) -> str | None:
-        """Why plain walkers may never visit this share of the sites, if that is so."""
+    def naming(self, nodes: Sequence[str], key: str) -> Self:
+        """The same medium, for trials that know nodes by name. A graph must have these `nodes`."""
+        return self
+
+    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:  # noqa: B027
+        """Raise a ValueError if these parameters leave a target without a site."""
+
+    def unreachable(self, readings: Readings) -> str | None:
+        """Why plain walkers may never reach a share or a target, if that is so, and the remedy."""
         return None
 
     def hints(self, dimensions: Collection[int], times: Sequence[int]) -> list[str]:
@@ -127,16 +135,18 @@ class Medium(ABC):
     def try_out(  # noqa: B027
         self,
         parameters: Iterable[Parameters],
-        share: float | None,
+        readings: Readings,
         follows_edges: bool,
         stopped: Callable[[], object],
     ) -> None:
-        """Raise a ValueError for faults that only making it shows. `share` is to be covered."""
+        """Raise a ValueError for faults that only making it shows."""
 
     # The members of a family. Any other medium is its own only member.
 
-    def members(self, N: int, parameters: Parameters, seed: int, share: float | None) -> Members:
-        """A cell's graphs. One is refused if walkers may be unable to cover `share` of it."""
+    def members(
+        self, N: int, parameters: Parameters, seed: int, readings: Readings, follows_edges: bool
+    ) -> Members:
+        """A cell's graphs. One is refused if a trial on it may never give these readings."""
         return lambda trial: self
 
     def example(self, parameters: Parameters) -> "Medium":
@@ -175,6 +185,18 @@ class Medium(ABC):
     def period(self, parameters: Parameters) -> int:
         """The length after which positions repeat along each axis, or 0 if they do not."""
         return 0
+
+    def tables(self, with_chances: bool = False) -> Tables:
+        """The arrays of a user's graph that trials need."""
+        return {}
+
+    def node_names(self) -> Names:
+        """Those of a graph."""
+        return []
+
+    def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
+        """The site of each target. Only a finite medium has any."""
+        return np.zeros(0, np.int64)
 
     def chances(self) -> np.ndarray:
         """Each edge's chance to be taken, where edges have weights. Else it is empty."""

@@ -13,6 +13,7 @@ from walkers.media.medium import FiniteMedium, Parameters
 from walkers.media.site_functions import SiteFunctions, own_number
 from walkers.media.sites import Coordinates
 from walkers.names import ORIGIN, SPREAD, Record
+from walkers.rows.quantities import Points
 
 MAX_SITES = 10**9
 
@@ -55,7 +56,7 @@ def site_of_row(rule: Walls, row: np.ndarray) -> int:
                 return -1
             place = x % L + L // 2
             place -= L * (place >= L)
-        site = site * L + place
+        site = site * L + int(place)
     return site
 
 
@@ -111,6 +112,18 @@ class Box(FiniteMedium):
                 f"L is the side of {self.title}: in d = {d}, from 2 to "
                 f"{int(MAX_SITES ** (1 / d) + 1e-6):,}, not {L:,}. Set it as in --set L=20."
             )
+
+    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:
+        L = int(parameters["L"])
+        if self.may_block and (outside := [r for r in targets if not 0 <= r + L // 2 < L]):
+            raise ValueError(
+                f"The target {outside[0]} lies outside the box with L = {L}, whose coordinates run "
+                f"from {-(L // 2)} to {(L - 1) // 2}."
+            )
+
+    def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
+        L = int(parameters["L"])
+        return self._origin(d, parameters) - L // 2 + (np.array(targets, np.int64) + L // 2) % L
 
     def size(self, d: int, parameters: Parameters) -> int:
         return int(parameters["L"]) ** d

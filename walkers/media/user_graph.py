@@ -4,18 +4,21 @@ import base64
 import contextlib
 import math
 import operator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy import int64, uint64
 
-from walkers.graphs.edges import node_name
-from walkers.graphs.graph import Facts, Graph
-from walkers.media.medium import FiniteMedium, Parameters
+from walkers.graphs import naming
+from walkers.graphs.edges import Names, node_name
+from walkers.graphs.graph import Facts, Graph, Tables
+from walkers.media.medium import FiniteMedium, Medium, Parameters
 from walkers.media.site_functions import SiteFunctions, own_number
 from walkers.names import GRAPH, RANDOM, SPREAD, Record, graph_title
 from walkers.rows.layout import sites_to_cover
+from walkers.rows.quantities import Points, Readings
 
 NO_POSITIONS = "a graph has no positions. territory.distance gives a node's hops from the start"
 
@@ -142,6 +145,7 @@ class UserGraph(OnGraphs):
     graph: Graph = field()
     start: str = RANDOM
     start_node: int | None = None  # the place of a start that is named
+    names_digest: str | None = None  # if trials know nodes by name. The graph's leaves names out
 
     @classmethod
     def of(cls, graph: Graph, start: object = None) -> Self:
@@ -166,6 +170,8 @@ class UserGraph(OnGraphs):
         # Release 1.2.0 ignores a further key beside the facts, and fails on one among them.
         if columns := facts.pop("columns"):
             record["columns"] = list(columns)
+        if self.names_digest:
+            record["names_digest"] = self.names_digest
         return record
 
     @property
@@ -181,6 +187,8 @@ class UserGraph(OnGraphs):
                 found["graph_data"] = base64.b64encode(self.graph.arrays.encoded(True)).decode()
         if "graph_data" not in found and self.start_node is not None:
             found["graph_start"] = str(self.start_node)  # the digest leaves out the nodes' names
+        if self.names_digest:
+            found["graph_names_digest"] = self.names_digest
         return found
 
     @property
@@ -188,18 +196,65 @@ class UserGraph(OnGraphs):
         start = self.start if self.start_node is None else self.start_node
         return f"graph {self.graph.facts.digest} from {start}"
 
-    def unreachable(self, share: float) -> str | None:
-        if self.graph.facts.components == 1:
-            return None
-        from walkers.graphs.reach import sure_reach
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Medium) and super().__eq__(other) and not self.difference(other)
 
-        facts, reach = self.graph.facts, sure_reach(self.graph, self.start_node)
-        if (needed := sites_to_cover(share, facts.nodes)) <= reach:
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def difference(self, other: Medium) -> str | None:
+        theirs = other.names_digest if isinstance(other, UserGraph) else None
+        if self.graph == other.graph and len({self.names_digest, theirs} - {None}) > 1:
+            return "trials know nodes by name, and this graph has the same edges under other names"
+        return None
+
+    def naming(self, nodes: Sequence[str], key: str) -> Self:
+        self._nodes(nodes, key)
+        return replace(self, names_digest=naming.digest(self.node_names()))
+
+    def _nodes(self, names: Sequence[str], key: str) -> np.ndarray:
+        found = naming.nodes(self.node_names(), names)
+        if found.min(initial=0) < 0:
+            name = names[int(found.argmin())]
+            raise ValueError(f"{key} names {name[:80]!r}: {self.graph.lacks(name)}.")
+        return found
+
+    def node_names(self) -> Names:
+        if self.graph.has_arrays:
+            return self.graph.arrays.names
+        return naming.decoded(self.graph.tables()[f"names {self.names_digest}"])
+
+    def tables(self, with_chances: bool = False) -> Tables:
+        tables = self.graph.tables(with_chances)
+        if self.names_digest:  # which tells them from those of another graph with the same edges
+            tables |= {f"names {self.names_digest}": naming.encoded(self.node_names())}
+        return tables
+
+    def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
+        return self._nodes(targets, "targets") if targets else np.zeros(0, np.int64)
+
+    def unreachable(self, readings: Readings) -> str | None:
+        facts = self.graph.facts
+        if facts.components == 1 or not readings.has_first_times:
             return None
-        return (
-            f"cover = {share:g} takes {needed:,} nodes, and a trial from start = {self.start} may "
-            f"reach only {reach:,}: {facts.name} has {self.graph.components}."
-        )
+        from walkers.graphs import reach
+
+        cause = f"{facts.name} has {self.graph.components}. Give --component largest, or"
+        for share in readings.cover[-1:]:
+            sure = reach.sure_reach(self.graph, self.start_node)
+            if (needed := sites_to_cover(share, facts.nodes)) > sure:
+                return (
+                    f"cover = {share:g} takes {needed:,} nodes, and a trial from start = "
+                    f"{self.start} may reach only {sure:,}: {cause} a smaller share."
+                )
+        if readings.targets:
+            sites = self.target_sites(0, {}, readings.targets)
+            if (k := reach.first_avoidable(self.graph, self.start_node, sites)) is not None:
+                return (
+                    f"a trial from start = {self.start} may never reach the target "
+                    f"{readings.targets[k][:80]}: {cause} other targets."
+                )
+        return None
 
     def size(self, d: int, parameters: Parameters) -> int:
         return self.graph.facts.nodes

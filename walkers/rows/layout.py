@@ -131,11 +131,11 @@ class Layout:
         def points(name: str) -> tuple[float, ...]:
             return self.quantities[name].points if name in self._starts else ()
 
-        targets = [sites_to_cover(share, size) for share in points("t_cover")]
+        to_cover = [sites_to_cover(share, size) for share in points("t_cover")]
         return Columns(
             times=np.array(points("S"), np.int64),
             radii=np.array(points("t_passage"), np.int64),
-            targets=np.array(targets, np.int64),
+            to_cover=np.array(to_cover, np.int64),
             starts=tuple(self._starts.get(name, -1) for name in BUILT_IN),
             more_than_S=self.integers > len(self.values("S")),
         )
@@ -146,7 +146,7 @@ class Columns(NamedTuple):
 
     times: np.ndarray  # ascending
     radii: np.ndarray  # ascending
-    targets: np.ndarray  # the numbers of sites that cover each share
+    to_cover: np.ndarray  # the numbers of sites that cover each share
     starts: tuple[int, ...]  # of each built-in quantity, or -1 if it is not asked for
     more_than_S: bool  # among the built-in quantities
 

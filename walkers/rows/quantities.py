@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from walkers.limits import LAST_T
+
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
 RADIUS_SCALE = 2**32
 
@@ -19,14 +21,21 @@ class Readings:
     samples: bool = False
     cover: tuple[float, ...] = ()  # shares of the sites, ascending
     bins: tuple[tuple[str, Points], ...] = ()  # of each tallied name, in the order of the names
+    targets: Points = ()  # the names of nodes, or steps along the first axis; sorted
+    cut_short: bool = False  # for timing: whether a trial awaits no first time beyond the last t
 
     @property
     def has_first_times(self) -> bool:
-        """Whether a trial goes on beyond its last t, until it has a cover time."""
-        return bool(self.cover)
+        """Whether a trial goes on beyond its last t, until it has its cover and hitting times."""
+        return bool(self.cover or self.targets)
+
+    @property
+    def limit(self) -> int:
+        """The time at which a trial ends, even if it still awaits a first time."""
+        return self.t[-1] if self.cut_short else LAST_T
 
     def without_first_times(self) -> "Readings":
-        return replace(self, cover=())
+        return replace(self, cover=(), targets=())
 
     @property
     def more_than_S(self) -> bool:
@@ -115,6 +124,17 @@ BUILT_IN = {
     )
 }
 OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
+# Older stores may give these names to a walk's records and parameters. So they are not in BUILT_IN,
+# and are claimed only by a sweep that has targets.
+HIT = BUILT_IN["t_cover"]._replace(
+    name="t_hit",
+    long_name="first time at which a walker stands on this target",
+    axis="target",
+    symbol=r"t_\mathrm{hit}",
+    key="targets",
+    censored="trials that ended before they had visited this target",
+)
+TARGET_LABEL = "target of the hitting time"  # tells that coordinate from a parameter
 # Each trial on a family of graphs yields this too.
 SIZE = Quantity("size", "nodes of the graph that were kept", "", key="graph", sampled=True)
 
@@ -132,4 +152,6 @@ def built_in(readings: Readings) -> list[Quantity]:
             found.append(quantity._replace(points=readings.t))
         elif name not in OBSERVABLES and (points := getattr(readings, quantity.key)):
             found.append(quantity._replace(points=points))
+    if readings.targets:
+        found.append(HIT._replace(points=readings.targets))
     return found

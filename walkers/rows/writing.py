@@ -5,7 +5,7 @@ from numpy import uint64
 
 from walkers.jit.options import inlined
 from walkers.rows import layout
-from walkers.rows.layout import T_COVER, T_PASSAGE, Columns
+from walkers.rows.layout import T_PASSAGE, Columns
 from walkers.rows.quantities import RADIUS_SCALE
 
 is_asked, needs_distances = inlined(layout.is_asked), inlined(layout.needs_distances)
@@ -32,20 +32,3 @@ def pass_radii(columns: Columns, row: np.ndarray, passed: int, distance: float, 
         arrive(columns, row, T_PASSAGE, len(columns.radii), passed, t)
         passed += 1
     return passed
-
-
-@inlined
-def clear_cover(columns: Columns, row: np.ndarray) -> None:
-    censor(columns, row, T_COVER, len(columns.targets))
-
-
-@inlined
-def pass_shares(columns: Columns, row: np.ndarray, covered: int, S: int, t: int) -> int:
-    """Write t as the cover time of each further share that S reaches.
-
-    Returns how many shares are now covered.
-    """
-    while covered < len(columns.targets) and columns.targets[uint64(covered)] <= S:
-        arrive(columns, row, T_COVER, len(columns.targets), covered, t)
-        covered += 1
-    return covered

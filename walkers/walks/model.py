@@ -67,6 +67,13 @@ class Walk(Model):
                 f"{both[0]} is a parameter both of {walk_title(self.name)} and of {medium.title}. "
                 "Rename it in the walk."
             )
+        if "node" in self.code.uses:
+            if 0 not in medium.dimensions:
+                raise ValueError(
+                    f"{walk_title(self.name)} calls territory.node, and {medium.title} has no "
+                    "names. Give --graph, or write the site as a row of coordinates."
+                )
+            medium = medium.naming(self.code.recorded.nodes, "territory.node")
         moved = replace(self, medium=medium)
         if moved.has_d and medium.start != ORIGIN and not moved._takes_start:
             raise ValueError(
@@ -116,7 +123,7 @@ class Walk(Model):
         found = set(super().features)
         if self.medium.keys:
             found.add("a walk on another medium")
-        if self.is_finite and not self._takes_start:
+        if self.is_finite and self.has_d and not self._takes_start:
             found.add("rows on a finite medium")
         if self.is_shipped:  # every release runs its own copy, whatever a store records
             found.add(f"the walk {self.name}")
@@ -146,7 +153,16 @@ class Walk(Model):
         return "start" in self._installed.uses
 
     def tables(self) -> Tables:
-        return self.graph.tables(with_chances=True) if self.graph else {}
+        return self.medium.tables(with_chances=True)
+
+    def warnings(self, readings: Readings) -> list[str]:
+        found = super().warnings(readings)
+        if not (self.has_d or self._takes_start) and (names := self._distances(readings)):
+            found.append(
+                f"Distances ({', '.join(names)}) count from start = {self.medium.start}, and this "
+                "walk never calls territory.start."
+            )
+        return found
 
     def _distances(self, readings: Readings) -> list[str]:
         own = ["territory.distance"] if "distance" in self.code.uses else []

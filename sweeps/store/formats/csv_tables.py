@@ -11,12 +11,12 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.store.chunks import chunk_places
-from walkers.rows.quantities import BUILT_IN
+from walkers.rows.quantities import BUILT_IN, HIT, TARGET_LABEL
 
 log = logging.getLogger(__name__)
 
 # What a table's name gains from the axis of its quantities. Samples add ".samples" after that.
-_INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in BUILT_IN.values()}
+_INFIXES = {each.axis: "." + each.name.removeprefix("t_") for each in (*BUILT_IN.values(), HIT)}
 _INFIXES |= {"t": "", "": ".results"}
 _BIN = re.compile(r"\w+_bin")  # the axis of a tally, which names its table
 _ORDER = {"d": 0, "N": 1, "trial": 3, "c": 5} | dict.fromkeys(_INFIXES, 4)
@@ -101,12 +101,19 @@ def _as_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
 
 
+def _is_of_hits(ds: xr.Dataset) -> bool:
+    """Whether a table is of hitting times. A walk may have those names for its own."""
+    return HIT.axis in ds.coords and ds[HIT.axis].attrs.get("long_name") == TARGET_LABEL
+
+
 def _rank(dim: str, ds: xr.Dataset) -> int:
     """Where a dimension's column stands in a table."""
     if dim == "share" and "t" in ds.dims:  # a table has one axis, so this is a parameter
         return _OF_PARAMETERS
     if dim in _bins_of_tails(ds):
         return _ORDER["c"]
+    if dim == HIT.axis and not _is_of_hits(ds):
+        return _OF_PARAMETERS
     if any(f"{dim.removesuffix('_bin')}_{end}" in ds for end in ("mean", "samples")):
         return _ORDER["t"]
     return _ORDER.get(dim, _OF_PARAMETERS)
@@ -122,7 +129,8 @@ def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
             piece = ds.isel(dict(zip(dims, place, strict=True))).compute(scheduler="synchronous")
             table = piece.to_dataframe(dim_order=dims).reset_index().rename(columns=_as_text)
             if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
-                whole = [f"{name}_samples" for name in BUILT_IN if f"{name}_samples" in sampled]
+                names = [*BUILT_IN, HIT.name] if _is_of_hits(ds) else BUILT_IN
+                whole = [f"{name}_samples" for name in names if f"{name}_samples" in sampled]
                 table = table.dropna(how="all", subset=sampled).astype(
                     dict.fromkeys(whole, "Int64")
                 )

@@ -24,6 +24,7 @@ def as_plain(ds):
 @pytest.mark.parametrize(
     ("d", "N", "t", "trials"), [(1, [10**12, 2**52], 120, 600), (2, [3, 10**12], 36, 100)]
 )
+@pytest.mark.slow
 def test_an_environment_without_disorder_gives_the_plain_walk(d, N, t, trials):
     checked = as_plain(in_environment(d, N, [t // 2, t], trials, 0))
     assert checked.verdict == "agrees"
@@ -55,6 +56,7 @@ def up_to_a_limit(territory, d, N, rng):
         x[0, 0] += 1
 
 
+@pytest.mark.slow
 def test_memory_is_judged_by_what_a_walk_takes():
     sweep = Sweep(2, 10**12, 1, 1, walk=each_walker)
     with pytest.raises(ValueError, match=r"needs about 9[56],\d\d\d\.\d\d GB"):

@@ -66,6 +66,7 @@ def test_a_row_is_the_site_with_those_coordinates():
             kept("box", a, b)
 
 
+@pytest.mark.slow
 def test_rows_take_no_start_and_never_overlap_by_wrapping():
     with pytest.raises(ValueError, match=r"never calls territory\.start, so start = spread"):
         Sweep(2, 1, 1, 1, lattice="torus", walk="knight", start="spread")

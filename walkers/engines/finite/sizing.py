@@ -3,12 +3,11 @@
 import math
 
 from walkers import frozen
-from walkers.limits import LAST_T
 from walkers.media.medium import FiniteMedium
 from walkers.model import Cell
-from walkers.names import SPREAD
+from walkers.names import ORIGIN, SPREAD
 from walkers.rows.layout import sites_to_cover
-from walkers.rows.quantities import Readings
+from walkers.rows.quantities import Points, Readings
 
 _WALKERS = 64  # walkers that move together, to fill the SIMD lanes and overlap cache misses
 _LONGEST_BLOCK, _BLOCK_STEPS = 128, 8192
@@ -66,8 +65,21 @@ def duration(medium: FiniteMedium, cell: Cell, readings: Readings) -> float:
         spreading = math.log(n) if not d else k ** (2 / d) * d / (8 * math.log1p(cell.N))
         return max(lone / cell.N, spreading)
 
-    until_covered = cover_time(readings.cover[-1]) if readings.cover else 0
-    return min(LAST_T, max(until_covered, min(readings.t[-1], cover_time(1))))
+    def hitting_time(targets: Points) -> float:
+        """That of the target which is found last."""
+        lone = n * (0.4 * math.log(n + 9) if d == 2 else 1.5) * (1 + math.log(len(targets)))
+        spreading = math.log(n)
+        if d:
+            L = dict(cell.parameters)["L"]
+            r = max(min(x % L, -x % L) for x in targets) if medium.start == ORIGIN else L / 4
+            lone, spreading = r * L if d == 1 else lone, r * r * d / (2 * math.log1p(cell.N))
+        return lone / cell.N if medium.start == SPREAD else max(lone / cell.N, spreading)
+
+    awaited = max(
+        cover_time(readings.cover[-1]) if readings.cover else 0,
+        hitting_time(readings.targets) if readings.targets else 0,
+    )
+    return min(readings.limit, max(awaited, min(readings.t[-1], cover_time(1))))
 
 
 def _edges(medium: FiniteMedium, cell: Cell, t: float) -> float:

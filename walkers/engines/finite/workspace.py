@@ -8,6 +8,7 @@ from walkers.media.medium import FiniteMedium
 from walkers.media.torus_and_box import Box
 from walkers.model import Cell
 from walkers.rng import streams
+from walkers.rows import first_times
 from walkers.rows.layout import Layout
 from walkers.rows.quantities import RADIUS_SCALE, Readings, built_in
 from walkers.traces import Progress, Trace, first_visits
@@ -26,6 +27,7 @@ class FiniteWorkspace:
         is_traced: bool = False,
     ) -> None:
         self._cell, self._seed, self._is_traced = cell, seed, is_traced
+        self._readings = readings
         self._count = 1 if is_traced else sizing.side_by_side(medium, cell, readings)
         self._block = sizing.block(cell.N, self._count)
         self._state = np.zeros(streams.STATE_WORDS, np.uint64)
@@ -52,10 +54,14 @@ class FiniteWorkspace:
             starts_as_crowd=is_crowd,
             steps_per_word=sizing.steps_per_word(medium, d),
         )
-        if size != self._size:
+        sites = medium.target_sites(d, parameters, self._readings.targets)
+        targets = first_times.targets(self.row, sites, self._readings.limit)
+        if size == self._size:
+            self.lanes: side_by_side.SideBySide = self.lanes._replace(targets=targets)
+        else:
             self._size, columns = size, self.row.columns(size)
             self.lanes = side_by_side.lanes(
-                columns, size, self._count, self._block, self._is_traced
+                columns, targets, size, self._count, self._block, self._is_traced
             )
             self.crowd = crowd.crowd(self._state, medium.directions(d), size if is_crowd else 0, N)
 

@@ -30,8 +30,10 @@ class OnMembers:
     def __init__(
         self, model: Model, cell: Cell, readings: Readings, seed: int, engine_on: EngineOn
     ) -> None:
-        share, layout = model.share_within_reach(readings), model.layout(readings)
-        self._member_of = model.medium.members(cell.N, dict(cell.parameters), seed, share)
+        parameters, layout = dict(cell.parameters), model.layout(readings)
+        self._member_of = model.medium.members(
+            cell.N, parameters, seed, readings, model.follows_edges
+        )
         self._is_random, self._member = model.medium.is_random, self._member_of(None)
         self._engine = engine_on(self._member)
         self._width, self._size_column = layout.width, layout.values(SIZE.name).start

@@ -81,7 +81,7 @@ def footprints(code: Code, medium: Medium, cells: Sequence[Cell], readings: Read
 
 
 def _warnings(
-    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings, each: Footprints
+    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings, *, each: Footprints
 ) -> Iterator[str]:
     from walkers.walks.checking import slips
     from walkers.walks.running.runner import Runner
@@ -182,7 +182,7 @@ def _child() -> None:
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:
         each = footprints(*task)
-        pickle.dump((list(dict.fromkeys(_warnings(*task, each))), each), answer)
+        pickle.dump((list(dict.fromkeys(_warnings(*task, each=each))), each), answer)
     except ValueError as error:
         pickle.dump(str(error), answer)
     answer.flush()

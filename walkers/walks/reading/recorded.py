@@ -1,4 +1,4 @@
-"""The names under which a walk records values. They are read from its text, before it runs."""
+"""The names that a walk spells out, of its values and of nodes. They are read before it runs."""
 
 import ast
 import re
@@ -9,6 +9,7 @@ from walkers.walks.reading.essentials import methods_of_classes, tree
 from walkers.walks.reading.source import WalkText
 
 MAX_NAMES = 100
+NODE_BY_TEXT = "_node_by_text"  # the method that stands in for territory.node with a text
 
 # Each method that takes a name, with its arguments.
 _ARGUMENTS = {
@@ -24,6 +25,7 @@ class Recorded(NamedTuple):
     results: tuple[str, ...] = ()  # once in a trial
     tallies: tuple[str, ...] = ()  # any number of times
     weighted: tuple[str, ...] = ()  # the tallies that are given a weight
+    nodes: tuple[str, ...] = ()  # the texts that `territory.node` is given
 
     def number(self, name: str) -> int:
         """The number by which compiled code knows a name. Tallies are counted apart."""
@@ -41,6 +43,17 @@ def _calls(module: ast.Module) -> Iterator[tuple[str, ast.Call]]:
                 node.args += [named[key] for key in following]
                 node.keywords = []
             yield method, node
+
+
+def _named_nodes(module: ast.Module) -> Iterator[tuple[str, ast.Call]]:
+    """Each call of `territory.node` with a text, and that text."""
+    if "node" in methods_of_classes(module):
+        return
+    for node in ast.walk(module):
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "node":
+            given = [*node.args, *(each.value for each in node.keywords if each.arg == "name")]
+            if len(given) == 1 and isinstance(text := getattr(given[0], "value", None), str):
+                yield text, node
 
 
 def _name(source: WalkText, method: str, call: ast.Call) -> str:
@@ -76,14 +89,18 @@ def recorded(source: WalkText) -> Recorded:
     records, results, tallies = (
         tuple(name for name in found if found[name] == method) for method in _ARGUMENTS
     )
-    return Recorded(records, results, tallies, tuple(sorted(weighted)))
+    nodes = sorted({text for text, _ in _named_nodes(tree(source.text))})
+    return Recorded(records, results, tallies, tuple(sorted(weighted)), tuple(nodes))
 
 
 def numbered(module: ast.Module, names: Recorded) -> ast.Module:
-    """The tree with each recorded name replaced by its number, and each tally given its weight."""
+    """The tree with each of those names replaced by its number, and each tally given its weight."""
     for method, call in _calls(module):
         number = names.number(call.args[0].value)  # type: ignore[attr-defined]
         call.args[0] = ast.copy_location(ast.Constant(number), call.args[0])
         if len(call.args) < len(_ARGUMENTS[method]):
             call.args.append(ast.copy_location(ast.Constant(1.0), call))
+    for text, call in _named_nodes(module):
+        call.func.attr, call.keywords = NODE_BY_TEXT, []  # type: ignore[attr-defined]
+        call.args = [ast.copy_location(ast.Constant(names.nodes.index(text)), call)]
     return module

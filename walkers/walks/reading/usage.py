@@ -7,7 +7,7 @@ from walkers.walks.reading.essentials import definition_of_walk, methods_of_clas
 # No array, generator or dict has methods of these names.
 _ONLY_OF_TERRITORY = {
     *("visit", "seen", "set", "record", "result", "tally", "stop"),
-    *("start", "step", "degree", "neighbour", "chance", "distance", "position"),
+    *("start", "node", "step", "degree", "neighbour", "chance", "distance", "position"),
 }
 
 

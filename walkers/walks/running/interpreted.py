@@ -12,15 +12,14 @@ from numba import types
 
 from walkers.jit.cache import cached
 from walkers.jit.hints import Compiled
-from walkers.rows.layout import Layout
 from walkers.user_text import did_you_mean
 from walkers.walks.running import bins, measuring, moving, precompiled, tallying, visiting
-from walkers.walks.running.state import S, T
+from walkers.walks.running.state import Asked, S, T
 from walkers.walks.running.territory_type import PackedState, Territory, TerritoryType
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
 _DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
-_CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL = range(16, 20)
+_CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL, _NODE, _NODE_BY_TEXT = range(16, 22)
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -49,6 +48,10 @@ def _call(
         tallying.tally_whole(territory, a, b, real)
     elif method == _TALLY_REAL:
         tallying.tally_real(territory, a, np.int64(b).view(np.float64), real)  # type: ignore[arg-type]
+    elif method == _NODE:
+        answer = moving.node_by_number(territory, a)
+    elif method == _NODE_BY_TEXT:
+        answer = moving.node_by_text(territory, a)
     elif method == _STEP:
         answer = moving.step(territory, a, real)
     elif method == _DEGREE:
@@ -115,10 +118,10 @@ def _real(value: object) -> float:
 class Interpreted:
     """The territory of one trial, which raises `Enough` after so many seconds."""
 
-    def __init__(self, packed: PackedState, layout: Layout, trial: int, seconds: float) -> None:
+    def __init__(self, packed: PackedState, asked: Asked, trial: int, seconds: float) -> None:
         self._kernel = _kernel(packed.type)
         self._packed, self._state = packed, packed.state
-        self._tallies = layout.tallies
+        self._tallies, self._texts = asked.layout.tallies, asked.code.recorded.nodes
         bins.clear(self._state.bins)
         self._deadline = time.monotonic() + seconds
         self._call(_BEGIN, trial)
@@ -194,6 +197,20 @@ class Interpreted:
         sites = np.empty(_whole(N, "the number of walkers"), np.int64)
         self._call(_START, x=sites)
         return sites
+
+    def node(self, name: object) -> int:
+        if isinstance(name, str):
+            raise ValueError('write a text out in the call, as in territory.node("Ann")')
+        return self._named(_NODE, _whole(name, "a node's name, unless it is a text,"), name)
+
+    def _node_by_text(self, k: int) -> int:
+        return self._named(_NODE_BY_TEXT, k, repr(self._texts[k]))
+
+    def _named(self, method: int, given: int, name: object) -> int:
+        try:
+            return self._call(method, given)[0]
+        except ValueError:
+            raise ValueError(f"the graph has no node {name}") from None
 
     def step(self, site: int, rng: np.random.Generator) -> int:
         return self._call(_STEP, _whole(site), real=rng.random())[0]

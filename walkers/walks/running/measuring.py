@@ -1,7 +1,8 @@
 """A walk's time steps, and what is written into its row at each.
 
 A time step only notes its values in a *block*, in the slot t mod BLOCK. They go into the row when
-the block is closed: once it is full, a share is covered, or the trial is to end.
+the block is closed: once it is full, a share is covered, all targets are hit, or the trial is to
+end.
 """
 
 import math
@@ -11,9 +12,8 @@ from numba import types
 from numpy import uint64
 
 from walkers.jit.options import inlined
-from walkers.limits import LAST_T
 from walkers.rng import streams
-from walkers.rows import layout, writing
+from walkers.rows import first_times, layout, writing
 from walkers.rows.sum_fields import LARGEST_REAL
 from walkers.walks.running import moving, site_maps, tallying
 from walkers.walks.running.precompiled import kept_apart
@@ -24,6 +24,7 @@ from walkers.walks.running.state import (
     COVERED,
     DONE,
     ENDED,
+    HIT,
     ROWS,
     S_TO_COVER,
     STOPPING,
@@ -75,8 +76,10 @@ def _open_block(state: WalkState) -> bool:
     """Begin a block at the present time, unless the trial has nothing left to measure."""
     columns, counters, t = state.columns, state.counters, state.counters[T]
     last, counters[S_TO_COVER] = columns.times[-1], _NO_SHARE
-    if counters[COVERED] < len(columns.targets):
-        last, counters[S_TO_COVER] = LAST_T, columns.targets[uint64(counters[COVERED])]
+    if first_times.are_awaited(columns, state.targets, counters[COVERED], counters[HIT]):
+        last = state.targets.limit
+    if counters[COVERED] < len(columns.to_cover):
+        counters[S_TO_COVER] = columns.to_cover[uint64(counters[COVERED])]
     counters[BLOCK_BEGIN], counters[BLOCK_END] = t, min(t | (BLOCK - 1), last) + 1
     return t <= last and not counters[STOPPING]
 
@@ -97,7 +100,7 @@ def begin(territory: Territory, trial: int) -> None:
     site_maps.clear(state.maps)
     state.farthest[0] = 0
     writing.clear_passages(state.columns, state.row)
-    writing.clear_cover(state.columns, state.row)
+    first_times.clear(state.columns, state.targets, state.row)
     for name in range(state.records, len(state.places)):
         state.reals[uint64(state.places[uint64(name)])] = math.nan
     _open_block(state)
@@ -159,7 +162,7 @@ def _close_block(territory: Territory) -> bool:
         raise ValueError(VISIT_AFTER_THE_END)
     _write_block(state)
     _fill_records(state, counters[BLOCK_BEGIN] & (BLOCK - 1), (t & (BLOCK - 1)) + 1, math.nan)
-    counters[COVERED] = writing.pass_shares(
+    counters[COVERED] = first_times.pass_shares(
         state.columns, state.row, counters[COVERED], counters[S], t
     )
     if _open_block(state):

@@ -26,6 +26,7 @@ NO_SITE = (
 NO_NEIGHBOUR = (
     "neighbour(site, k) and chance(site, k) take a k from 0 to territory.degree(site) - 1"
 )
+NO_NODE = "the graph has no node of this name"
 NO_AXIS = "territory.position(site, axis) takes an axis from 0 to d - 1"
 TOO_FAR_FOR_SITES = (
     "this number is no site, or a walker has gone beyond what one int64 can hold: 10^6 bonds in "
@@ -87,6 +88,30 @@ def fill_start(territory: Territory, sites: np.ndarray) -> None:
     state = opened(territory)
     for i in range(len(sites)):
         sites[uint64(i)] = state.bias + _start_of(state, i)
+
+
+@inlined
+def node_by_text(territory: Territory, k: int) -> int:
+    """The site of the k-th name that the walk spells out."""
+    state = opened(territory)
+    node = state.nodes.of_texts[uint64(k)]
+    if node < 0:
+        raise ValueError(NO_NODE)
+    return state.bias + node
+
+
+@inlined
+def node_by_number(territory: Territory, name: int) -> int:
+    state = opened(territory)
+    numbers, place = state.nodes.numbers, name
+    if not (0 <= place < len(numbers) and numbers[uint64(place)] == name):  # as from 0 on
+        place, end = 0, len(numbers)
+        while place < end:
+            middle = (place + end) >> 1
+            place, end = (middle + 1, end) if numbers[uint64(middle)] < name else (place, middle)
+        if place == len(numbers) or numbers[uint64(place)] != name:
+            raise ValueError(NO_NODE)
+    return state.bias + state.nodes.first + place
 
 
 @inlined

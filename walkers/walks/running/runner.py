@@ -20,7 +20,18 @@ from walkers.walks.reading.essentials import line_of_walk
 from walkers.walks.running import bins, mistakes, quick_random, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
-from walkers.walks.running.state import DONE, STOPPING, NoRoom, Room, S, T, WalkState, moved, state
+from walkers.walks.running.state import (
+    DONE,
+    STOPPING,
+    Asked,
+    NoRoom,
+    Room,
+    S,
+    T,
+    WalkState,
+    moved,
+    state,
+)
 from walkers.walks.running.territory_type import PackedState
 
 REPLAY_SECONDS = 10
@@ -51,6 +62,7 @@ class Runner:
         name = f"walk on {medium.stream_name}" if medium.keys else "walk"
         self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
         self.layout = Layout([*built_in(readings), *medium.quantities, *code.quantities(readings)])
+        self._asked = Asked(code, cell, readings, self.layout)
         self._rng = np.random.Generator(np.random.SFC64(0))
         self._programs: dict[Compiled, Compiled] = {}
         # Room for the least cluster. The table grows if the walk asks for distances.
@@ -59,7 +71,7 @@ class Runner:
     def move_to(self, medium: Medium) -> None:
         """Run further trials on another graph of the same family."""
         self._medium = medium
-        self.state = moved(self.state, medium, self.cell, self.layout)
+        self.state = moved(self.state, medium, self._asked)
         self._packed.replace(self.state)
 
     def run(self, first: int, count: int) -> np.ndarray:
@@ -128,7 +140,7 @@ class Runner:
         self, trial: int, seconds: float, rng: np.random.Generator | None = None
     ) -> tuple:
         """The walk's arguments for this trial in plain Python, by default with its own stream."""
-        territory = Interpreted(self._packed, self.layout, trial, seconds)
+        territory = Interpreted(self._packed, self._asked, trial, seconds)
         quick_random.restart_in_python(self._rng, self.state.stream)
         return territory, self.cell.d, self.cell.N, rng or self._rng, *self._parameters
 
@@ -140,7 +152,7 @@ class Runner:
 
     def _allocate(self, room: Room) -> None:
         self._room = room
-        self.state = state(self._medium, self.cell, self.layout, self._keys, room, self._watched)
+        self.state = state(self._medium, self._asked, self._keys, room, self._watched)
         self._packed = PackedState(self.state)
 
     def enlarge(self) -> None:

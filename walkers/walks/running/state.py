@@ -7,11 +7,16 @@ import numpy as np
 from walkers.engines.shared import flood as floods
 from walkers.engines.shared import site_table
 from walkers.engines.shared.site_table import SiteTable
+from walkers.graphs import naming
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
 from walkers.model import Cell
 from walkers.rng import streams
+from walkers.rows import first_times
+from walkers.rows.first_times import Targets
 from walkers.rows.layout import Columns, Layout, needs_distances
+from walkers.rows.quantities import Readings
+from walkers.walks.reading.code import Code
 from walkers.walks.running import bins
 from walkers.walks.running.bins import Bins
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
@@ -22,14 +27,14 @@ BLOCK = 256  # time steps whose values wait to be written into the row; a power 
 T, S = 0, 1  # the time that the next visit closes, and the sites so far
 BLOCK_END, S_TO_COVER = 2, 3  # the T and the S at which the block is closed
 BLOCK_BEGIN = 4
-K, PASSED, COVERED = 5, 6, 7  # how many times, passage radii and shares are written
-STOPPING, ENDED = 8, 9
-ROWS = 10  # the walkers of the last visit
-DONE = 11  # the trials that have ended in this call
-START = 12  # the trial's first site, or the key from which each walker's own follows
-WENT_FAR, RAN_OFF = 13, 14  # what the try-out watches for
-KEEPS_MEDIUM = 15  # whether a trial on a tape is to run on the random medium of the one before
-LAST_END = 16  # the address at which the last visit's array ended
+K, PASSED, COVERED, HIT = 5, 6, 7, 8  # how many times, radii, shares and targets are written
+STOPPING, ENDED = 9, 10
+ROWS = 11  # the walkers of the last visit
+DONE = 12  # the trials that have ended in this call
+START = 13  # the trial's first site, or the key from which each walker's own follows
+WENT_FAR, RAN_OFF = 14, 15  # what the try-out watches for
+KEEPS_MEDIUM = 16  # whether a trial on a tape is to run on the random medium of the one before
+LAST_END = 17  # the address at which the last visit's array ended
 
 
 class NoRoom(Exception):
@@ -47,6 +52,14 @@ class Room(NamedTuple):
     start_words: int = 0
 
 
+class Nodes(NamedTuple):
+    """What `territory.node` looks up. It is empty for a walk that does not call that."""
+
+    of_texts: np.ndarray  # the node of each name that the walk spells out, or -1
+    numbers: np.ndarray  # the names that are whole numbers, ascending
+    first: int  # the node that has the least of those
+
+
 class WalkState(NamedTuple):
     seed: int
     key: int
@@ -58,6 +71,7 @@ class WalkState(NamedTuple):
     size: int  # of the medium, or 0
     period: int  # of a torus, or 0
     chances: np.ndarray  # of each edge of a weighted graph, and else empty
+    nodes: Nodes
     first_site: int
     start_words: np.ndarray  # from a tape: those that place the first few spread walkers
     directions: int
@@ -81,6 +95,7 @@ class WalkState(NamedTuple):
     farthest: np.ndarray  # one distance
 
     columns: Columns
+    targets: Targets
     row: np.ndarray
     reals: np.ndarray  # the row's real columns, as floats
     places: np.ndarray  # where each recorded name starts among them
@@ -102,10 +117,33 @@ def _portable(basis: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.sign(basis) * np.sqrt(np.rint(12 * basis**2) / 12))
 
 
+class Asked(NamedTuple):
+    """What a cell's trials are asked for, whichever graph of a family they run on."""
+
+    code: Code
+    cell: Cell
+    readings: Readings
+    layout: Layout
+
+    def nodes(self, medium: Medium) -> Nodes:
+        if "node" not in self.code.uses:
+            return _NO_NODES
+        names = medium.node_names()
+        return Nodes(naming.nodes(names, self.code.recorded.nodes), *naming.numbers(names))
+
+    def targets(self, medium: Medium) -> Targets:
+        sites = medium.target_sites(self.cell.d, dict(self.cell.parameters), self.readings.targets)
+        return first_times.targets(self.layout, sites, self.readings.limit)
+
+
+_NO_NODES = Nodes(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
+
+
 def state(
-    medium: Medium, cell: Cell, layout: Layout, keys: tuple[int, int], room: Room, watched: bool
+    medium: Medium, asked: Asked, keys: tuple[int, int], room: Room, watched: bool
 ) -> WalkState:
     """A cell's state. `keys` are the seed and the stream's key."""
+    _, cell, readings, layout = asked
     d, parameters = cell.d, dict(cell.parameters)
     columns = layout.columns(size := medium.size(d, parameters))
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
@@ -113,7 +151,7 @@ def state(
     records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
     least_cluster, is_watched = (
         medium.least_cluster(parameters),
-        watched or needs_distances(columns),
+        watched or needs_distances(columns) or bool(readings.targets),
     )
     row_length, safe_bits = d if medium.has_rows else -1, min(packing.bits - 1, 53)
     return WalkState(
@@ -126,6 +164,7 @@ def state(
         size=size,
         period=medium.period(parameters),
         chances=medium.chances(),
+        nodes=asked.nodes(medium),
         first_site=medium.first_site(d, parameters),
         start_words=np.zeros(room.start_words, np.int64),
         directions=directions,
@@ -146,6 +185,7 @@ def state(
         counters=np.zeros(LAST_END + 1, np.int64),
         farthest=np.zeros(1),
         columns=columns,
+        targets=asked.targets(medium),
         row=row,
         reals=row[layout.integers :].view(np.float64),
         places=np.array([layout.values(x.name).start - layout.integers for x in reals], np.int64),
@@ -160,16 +200,18 @@ def state(
     )
 
 
-def moved(old: WalkState, medium: Medium, cell: Cell, layout: Layout) -> WalkState:
+def moved(old: WalkState, medium: Medium, asked: Asked) -> WalkState:
     """The state with all that depends on the graph, for another graph of the same family."""
-    d, parameters = cell.d, dict(cell.parameters)
+    d, parameters = asked.cell.d, dict(asked.cell.parameters)
     new = old._replace(
         rule=medium.rule(d, parameters),
         size=medium.size(d, parameters),
         chances=medium.chances(),
+        nodes=asked.nodes(medium),
         first_site=medium.first_site(d, parameters),
+        targets=asked.targets(medium),
     )
     if new.size == old.size:
         return new
     maps = site_maps(medium, d, new.size, len(old.maps.tiles), len(old.maps.far_values))
-    return new._replace(columns=layout.columns(new.size), maps=maps)
+    return new._replace(columns=asked.layout.columns(new.size), maps=maps)

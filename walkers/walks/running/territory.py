@@ -13,6 +13,7 @@ from numba.extending import overload_attribute, overload_method
 
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
+from walkers.walks.reading.recorded import NODE_BY_TEXT
 from walkers.walks.running import measuring, moving, quick_random, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
 from walkers.walks.running.state import S, T
@@ -124,6 +125,20 @@ def _starting_sites(territory: Type, N: int) -> np.ndarray:
     sites = np.empty(N, np.int64)
     moving.fill_start(territory, sites)
     return sites
+
+
+@_method("node")
+def _node(territory: Type, name: Type) -> Compiled | None:
+    if not _whole(name):
+        return None
+    node = kept_inline(moving.node_by_number, territory, types.int64)
+    return lambda territory, name: node(territory, name)
+
+
+@_method(NODE_BY_TEXT)
+def _node_by_text(territory: Type, k: Type) -> Compiled:
+    node = kept_inline(moving.node_by_text, territory, types.int64)
+    return lambda territory, k: node(territory, k)
 
 
 @_method("step")

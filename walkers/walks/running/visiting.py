@@ -15,7 +15,7 @@ from walkers.jit.options import inlined, typed
 from walkers.media import rules, torus_and_box
 from walkers.media.sites import Coordinates
 from walkers.media.torus_and_box import Walls
-from walkers.rows import writing
+from walkers.rows import first_times, writing
 from walkers.rows.layout import R_OUTER
 from walkers.rows.quantities import RADIUS_SCALE
 from walkers.walks.running import measuring, moving, site_maps
@@ -23,6 +23,8 @@ from walkers.walks.running.fetching import fetch_ahead
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.site_maps import SiteMaps
 from walkers.walks.running.state import (
+    BLOCK_END,
+    HIT,
     LAST_END,
     PASSED,
     RAN_OFF,
@@ -131,8 +133,15 @@ def _mark_row(territory: Territory, walker: int, x: Coordinates) -> None:
 def _mark_site(territory: Territory, walker: int, site: int) -> None:
     state = opened(territory)
     x = rules.locate(state.rule, moving.checked(territory, site))
-    if _mark(state, walker, x) and writing.needs_distances(state.columns):
+    if not _mark(state, walker, x):
+        return
+    if writing.needs_distances(state.columns):
         state.farthest[0] = max(state.farthest[0], moving.distance(territory, site))
+    counters, targets = state.counters, state.targets
+    if counters[HIT] < len(targets.sites):
+        counters[HIT] += first_times.pass_site(targets, state.row, site - state.bias, counters[T])
+        if counters[HIT] == len(targets.sites):
+            counters[BLOCK_END] = 0
 
 
 @kept_apart(types.int64, types.int64, types.int64)
