@@ -12,6 +12,14 @@ from walkers.rare.tails.constants import DOWN, UP
 _NEGLIGIBLE = 1e-3  # of the survival
 
 
+def _counts(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Over (chain, bin), from values over (chain, move)."""
+    bins = np.where(np.isnan(values), 0, np.searchsorted(edges, values, "right"))
+    chains, width = len(values), len(edges) + 1
+    places = bins + width * np.arange(chains)[:, None]
+    return np.bincount(places.ravel(), minlength=chains * width).reshape(chains, width)[:, 1:]
+
+
 @dataclass(frozen=True)
 class Histogram:
     """The probability of each bin."""
@@ -33,8 +41,7 @@ class Histogram:
         return {self.quantity: list(self.points)}
 
     def sums(self, values: np.ndarray) -> np.ndarray:
-        bins = np.searchsorted(self.points, values[~np.isnan(values)], "right")
-        return np.bincount(bins, minlength=len(self.points) + 1)[1:]
+        return _counts(values, np.array(self.points))
 
     def end(self, side: int) -> float:
         """A level beyond this lies in the outermost bin."""
@@ -68,9 +75,10 @@ class Survival:
         return list(self.points)
 
     def sums(self, values: np.ndarray) -> np.ndarray:
-        sizes, counts = np.unique(values, return_counts=True)
+        sizes = np.unique(values[~np.isnan(values)])
         exponents = np.outer(portable.ln(1 - np.array(self.points)), sizes - 1)
-        return (portable.exp(exponents.clip(-800)) * counts).sum(axis=1)
+        counts, chances = _counts(values, sizes), portable.exp(exponents.clip(-800))
+        return np.column_stack([(counts * each).sum(axis=1) for each in chances])
 
     def end(self, side: int) -> float:
         return 1

@@ -8,7 +8,7 @@ the waste-free sequential Monte Carlo of Dau and Chopin, 2022).
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,9 @@ import numpy as np
 from walkers.rare.tails import moves
 from walkers.rare.tails.chains import NO_PARTS, Chains, Population, Shape, TapeRunner
 from walkers.rare.tails.constants import UP
+
+# From Q over (chain, move) to each chain's sums of some functions of Q. A NaN adds nothing.
+Summing = Callable[[np.ndarray], np.ndarray]
 
 _AFRESH = np.array([moves.AFRESH * moves.SIZES])
 
@@ -70,31 +73,45 @@ class Annealer:
         bounds = (level.value, math.inf) if side == UP else (-math.inf, level.value)
         return Chains(self._runner, population, level.shape, level.menu, self._keys(), bounds)
 
-    def run(self, plan: Plan) -> Iterator[tuple[np.ndarray, float]]:
-        """Values of Q, and the probability that each stands for. A trial without Q has NaN."""
+    def run(self, plan: Plan, sums: Summing) -> tuple[np.ndarray, np.ndarray]:
+        """Estimates of the means of some functions of Q, and their variances within this run.
+
+        Those are from the scatter between chains. They leave out what one level inherits from
+        another, and so serve only as the least that an error may be.
+        """
         plain = self.plain()
         plain.extend(plan.plain_trials)
-        is_typical = np.ones(plain.values.shape, bool)
+        typical, by_chain, variance = plain.values.copy(), np.zeros(1), np.zeros(1)
         for side, levels in plan.levels.items():
-            if levels:
-                is_typical &= ~beyond(plain.values, side, levels[0].value)
-                yield from self._tail(plain, side, levels)
-        yield plain.values[is_typical], 1 / is_typical.size
+            if levels and (is_beyond := beyond(plain.values, side, levels[0].value)).any():
+                typical[is_beyond] = math.nan
+                mean, of_tail = self._tail(plain, is_beyond, side, levels, sums)
+                by_chain, variance = by_chain + _relative(is_beyond) * mean, variance + of_tail
+        by_chain = by_chain + sums(typical) / plan.plain_trials
+        return by_chain.mean(axis=0), variance + by_chain.var(axis=0, ddof=1) / plan.chains
 
     def _tail(
-        self, chains: Chains, side: int, levels: list[Level]
-    ) -> Iterator[tuple[np.ndarray, float]]:
-        chance = 1.0  # of the level within which the chains move
-        for k, level in enumerate(levels):
-            is_beyond = beyond(chains.values, side, level.value)
-            if k:
-                yield chains.values[~is_beyond], chance / is_beyond.size
-            if not is_beyond.any():
-                return
-            chance *= int(is_beyond.sum()) / is_beyond.size
+        self, chains: Chains, is_beyond: np.ndarray, side: int, levels: list[Level], sums: Summing
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """What the states beyond the first level add to the means, and to their variances."""
+        chance, stages = 1.0, []
+        for level, following in zip(
+            levels, [*(x.value for x in levels[1:]), math.nan], strict=True
+        ):
+            chance *= is_beyond.mean()
             chains = self.constrained(self.resampled(chains, is_beyond), side, level)
             chains.extend(level.moves)
-        yield chains.values.ravel(), chance / chains.values.size
+            is_beyond = beyond(chains.values, side, following)
+            own = sums(np.where(is_beyond, math.nan, chains.values)) * (chance / level.moves)
+            onward = _relative(is_beyond) - 1
+            stages.append((own.mean(axis=0), own.var(axis=0), (own * onward).mean(axis=0), onward))
+            if not is_beyond.any():
+                break
+        mean, variance = np.zeros((2, 1))
+        for own_mean, own_variance, covariance, onward in reversed(stages):
+            variance = variance + own_variance + 2 * covariance * mean + onward.var() * mean**2
+            mean = mean + own_mean
+        return mean, variance.clip(0) / (self._chains - 1)
 
     def _keys(self) -> np.ndarray:
         return self._bits.random_raw(self._chains).view(np.int64)
@@ -102,3 +119,9 @@ class Annealer:
 
 def beyond(values: np.ndarray, side: int, level: float) -> np.ndarray:
     return values >= level if side == UP else values <= level
+
+
+def _relative(is_beyond: np.ndarray) -> np.ndarray:
+    """Each chain's states beyond a level over their mean number, as a column."""
+    counts = is_beyond.sum(axis=1, keepdims=True)
+    return counts / counts.mean() if counts.any() else np.ones(counts.shape)

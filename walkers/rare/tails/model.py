@@ -1,7 +1,7 @@
 """Tails, and traps for any walk, as the sweep machinery sees them.
 
 A trial is one annealing run for each t. Its row has the moves of each run, the default moves, and
-then each run's estimates, as the bits of float64.
+then each run's estimates and their errors within that run, as the bits of float64.
 """
 
 import functools
@@ -164,7 +164,9 @@ class Annealed(Model):
     def quantities(self, readings: Readings) -> list[Quantity]:
         moves = [Quantity(name, name, "t", readings.t) for name in ("moves", "default moves")]
         each = Quantity("", "the estimates of one run", self.aim.axis, self.aim.points)
-        return moves + [each._replace(name=f"W at {t}") for t in readings.t]
+        return moves + [
+            each._replace(name=f"{x} at {t}") for t in readings.t for x in ("W", "error")
+        ]
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
         return (self.moves or _USUAL_MOVES) * self._seconds_of_moves(cell, readings)
@@ -184,7 +186,7 @@ class Annealed(Model):
         def run(first: int, count: int) -> np.ndarray:
             times = len(readings.t)
             moves = np.zeros((count, 2, times), np.int64)
-            means = np.zeros((count, times, len(self.aim.points)))
+            means = np.zeros((count, times, 2, len(self.aim.points)))
             for k, t in enumerate(readings.t):
                 runs = self._runs(cell, t, seed)
                 if not count:
@@ -226,14 +228,16 @@ class Annealed(Model):
         """The statistics over (t, point), and the moves at each t. Seeds differ in their pilots."""
         n, times = len(rows), len(readings.t)
         moves, usual = rows[:, : 2 * times].max(axis=0, initial=0).reshape(2, times, 1)
-        W = rows[:, 2 * times :].view("<f8").reshape(n, times, len(self.aim.points))
+        runs = rows[:, 2 * times :].view("<f8").reshape(n, times, 2, len(self.aim.points))
+        W, errors = runs[:, :, 0], runs[:, :, 1]
         ln_W = np.where(W > 0, portable.ln(np.where(W > 0, W, 1)), -np.inf)
         found = weights.statistics(ln_W, np.zeros(W.shape[1:]), moves, usual)
+        with np.errstate(invalid="ignore", divide="ignore"):  # NaN where no run has a value
+            # By chance, a few runs may scatter far less than the chains within them do.
+            within = np.sqrt(((errors / W.sum(axis=0)) ** 2).sum(axis=0))
         # A chance near 1 may be the same in all runs, and still lack what none of them has seen.
         unseen = 1 / max(1, n) / np.clip(moves, 1, constants.CHAINS * constants.PLAIN_TRIALS)
-        found["error"] = np.where(
-            np.isnan(found["value"]), np.nan, np.maximum(found["error"], unseen)
-        )
+        found["error"] = np.maximum(found["error"], np.maximum(within, unseen))
         return found, moves[:, 0]
 
     @property

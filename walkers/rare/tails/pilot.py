@@ -95,12 +95,12 @@ class Pilot:
                 menus.note(chains.verdicts, is_beyond)
             else:
                 self._plain_trials = chains.values.shape[1]
-            terms.append(aim.sums(chains.values[~is_beyond]) * (chance / is_beyond.size))
+            terms.append(chance * self._mean(chains.values[~is_beyond], is_beyond.size))
             scatters.append(scatter)
             chance *= is_beyond.mean()
             is_done = side * value >= end or aim.is_found(np.sum(terms, axis=0), chance)
             if is_done or chance < LEAST_CHANCE:
-                terms[-1] += aim.sums(chains.values[is_beyond]) * (chance / is_beyond.sum())
+                terms[-1] += chance * self._mean(chains.values[is_beyond], is_beyond.sum())
                 break
             if levels:
                 self._look_ahead(chains, (end - side * value) / abs(value - levels[-1].value))
@@ -116,9 +116,12 @@ class Pilot:
             chains = self._annealer.constrained(population, side, levels[-1])
             chains.extend(count)
         if len(terms) == len(levels):
-            terms.append(aim.sums(chains.values.ravel()) * (chance / chains.values.size))
+            terms.append(chance * self._mean(chains.values.ravel(), chains.values.size))
         needed = max(0, aim.levels_needed(terms))
         return levels[:needed], scatters[: needed + 1]
+
+    def _mean(self, values: np.ndarray, states: int) -> np.ndarray:
+        return self._aim.sums(values[None])[0] / states
 
     def _search(self, chains: Chains, side: int) -> tuple[float, float]:
         """Lengthen the chains until they know the chance of the next level."""

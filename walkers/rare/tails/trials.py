@@ -55,13 +55,15 @@ class Runs:
         return known[0]
 
     def run(self, plan: Plan, trial: int, share: float) -> np.ndarray:
-        """One unbiased estimate of each of the aim's means. It is this share of a whole trial."""
+        """Unbiased estimates of the aim's means, and their least errors, over (2, point).
+
+        The run is this share of a whole trial.
+        """
         moves = plan.moves
         self._runner.on_moves = lambda count: report_progress(share * count / moves)
-        means = np.zeros(len(self._aim.points))
-        for values, weight in Annealer(self._runner, plan.chains, self._bits(1 + trial)).run(plan):
-            means += weight * self._aim.sums(values)
-        return means
+        annealer = Annealer(self._runner, plan.chains, self._bits(1 + trial))
+        means, variances = annealer.run(plan, self._aim.sums)
+        return np.array([means, np.sqrt(variances)])
 
     def _bits(self, run: int) -> np.random.BitGenerator:
         words = np.array([*self._key, run], "<u8").view("<u4")
