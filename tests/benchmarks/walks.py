@@ -119,7 +119,7 @@ def tallies():
     table("One tally a step, of", "Bins", "N", "Time over the plain walk's", "Target")
     cases = {"S": tallying_S, "t, so that no bin is used twice": tallying_t, "a real x": tallying_x}
     for (name, walk), bins, N in itertools.product(cases.items(), BINS, (1, 8)):
-        trials, batches = (2 * 10**8 if bins > 40 else 10**7) // (N * 1000), []
+        trials, batches = (3 * 10**8 if bins > 40 else 10**7) // (N * 1000), []
         for keys in ({"walk": by_sites}, {"walk": walk, "bins": {"v": BINS[bins]}}):
             sweep = Sweep(2, N, 1000, 1, **keys)
             batches.append(

@@ -77,12 +77,10 @@ def accumulate(
             x = int(value) if 0 <= value < limit else 0
             if x == value:
                 mine, x2 = waiting[at], x * x
-                mine[0] += x
-                mine[1] += x2
-                mine[2] += x2 * x
-                mine[3] += x2 * x2
-                mine[4] += x * whole_total
-                if mine[3] | mine[4] >= _FULL:
+                fourth, product = mine[3] + x2 * x2, mine[4] + x * whole_total
+                mine[0], mine[1], mine[2] = mine[0] + x, mine[1] + x2, mine[2] + x2 * x
+                mine[3], mine[4] = fourth, product
+                if fourth | product >= _FULL:
                     _settle(sums[at], mine)
             else:
                 add_value(sums[at], _bits(value))

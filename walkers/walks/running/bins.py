@@ -1,6 +1,8 @@
 """The bins of a walk's tallies, and the arrays in which its trials fill them.
 
-A value's bin is found in a *guide*. The leading bits of the double x + offset grow with x: in
+A whole x near the first edge, or a node, finds its bin in a table with an entry for each.
+
+Any other x finds it in a *guide*. The leading bits of the double x + offset grow with x: in
 proportion where the offset is large, and as the logarithm where it is small. They pick a slot of
 the guide, which holds the first bin that such an x can be in. The offset and the number of bits are
 chosen so that a slot holds at most one edge. Where that fails, a binary search takes over.
@@ -19,9 +21,13 @@ from walkers.rows.quantities import Points, Quantity
 # What `Bins.facts` has for each tally. Bins and entries are numbered through all tallies.
 OFFSET, LOWEST_BITS, DROPPED_BITS = 0, 1, 2  # the offset is held as a double's bits
 FIRST_SLOT, LAST_SLOT = 3, 4  # of its guide; the last counts from the first
-FIRST_BIN, END_BIN, IS_OF_NODES = 5, 6, 7
-FIRST_ENTRY, NEXT_ENTRY, LAST_ENTRY = 8, 9, 10  # no trial begins beyond the last
-FACTS = 11
+FIRST_BIN, END_BIN = 5, 6
+FIRST_ENTRY, NEXT_ENTRY, LAST_ENTRY = 7, 8, 9  # no trial begins beyond the last
+LOWEST_WHOLE = 10  # the x of its table's first entry
+WHOLES = 11  # the entries of that table that are in use
+WAITING_BIN, WAITING_WEIGHT = 12, 13  # of the last call. At first END_BIN, which is no bin
+FACTS = 14
+TABLE = 2**17  # entries for each tally
 
 MOST_TRIALS = 4096  # whose entries are held at once
 _SPARE_ENTRIES = 2**17
@@ -34,6 +40,7 @@ class NoBin(ValueError):
 
 class Bins(NamedTuple):
     facts: np.ndarray  # flat over (tally, fact)
+    tables: np.ndarray  # flat over (tally, x)
     guides: np.ndarray
     edges: np.ndarray  # after each tally's, an infinite one that begins no bin
     values: np.ndarray  # of the present trial, in each bin
@@ -65,13 +72,27 @@ def _guide(points: Points) -> tuple[tuple[int, int, int], np.ndarray]:
     return (int(_bits(first - edges[0])), int(_bits(first)), dropped), guide.clip(0)
 
 
-def empty(tallies: Sequence[Quantity]) -> Bins:
+@functools.lru_cache(8)
+def _table(points: Points, first_site: int) -> tuple[int, np.ndarray]:
+    """The lowest whole x that has a bin, and the bins from there on."""
+    if isinstance(points[0], str):
+        return first_site, np.arange(len(points))
+    lowest = math.ceil(np.clip(points[0], -(2**53), 2**53)) if points[0] > -math.inf else 0
+    wholes = np.arange(lowest, min(lowest + TABLE, 2**53))
+    return lowest, np.searchsorted(np.array(points, np.float64), wholes, "right") - 1
+
+
+def empty(tallies: Sequence[Quantity], first_site: int) -> Bins:
+    """`first_site` is the number by which a walk knows a graph's first node."""
+    tables = np.zeros((len(tallies), TABLE), np.uint32)
     facts, guides, edges = np.zeros((len(tallies), FACTS), np.int64), [np.zeros(0)], [np.zeros(0)]
     slots = bins = entries = 0
-    for own, tally in zip(facts, tallies, strict=True):
+    for own, table, tally in zip(facts, tables, tallies, strict=True):
         is_of_nodes = isinstance(tally.points[0], str)
         own[:FIRST_SLOT], guide = _guide((0,) if is_of_nodes else tally.points)
-        own[FIRST_SLOT], own[LAST_SLOT], own[IS_OF_NODES] = slots, len(guide) - 1, is_of_nodes
+        own[FIRST_SLOT], own[LAST_SLOT] = slots, len(guide) - 1
+        own[LOWEST_WHOLE], of_wholes = _table(tally.points, first_site)
+        own[WHOLES], table[: len(of_wholes)] = len(of_wholes), bins + of_wholes
         own[FIRST_BIN], own[END_BIN] = bins, bins + tally.size
         own[FIRST_ENTRY], own[LAST_ENTRY] = entries, entries + _SPARE_ENTRIES
         guides.append(bins + guide)
@@ -81,6 +102,7 @@ def empty(tallies: Sequence[Quantity]) -> Bins:
         entries += _SPARE_ENTRIES + tally.size + 1
     return Bins(
         facts=facts.ravel(),
+        tables=tables.ravel(),
         guides=np.concatenate(guides).astype(np.uint32),
         edges=np.concatenate([*edges, [np.nan]]),
         values=np.zeros(bins),
@@ -93,7 +115,9 @@ def empty(tallies: Sequence[Quantity]) -> Bins:
 
 def clear(bins: Bins) -> None:
     bins.facts[NEXT_ENTRY::FACTS] = bins.facts[FIRST_ENTRY::FACTS]
+    bins.facts[WAITING_BIN::FACTS] = bins.facts[END_BIN::FACTS]
     bins.values.fill(UNUSED)
+    bins.values[bins.facts[END_BIN::FACTS]] = 0  # so that it is never listed
 
 
 def entries(bins: Bins, tally: int, trials: int) -> Entries:

@@ -193,7 +193,7 @@ def state(
         block_S=np.zeros(BLOCK, np.int64),
         block_radii=np.zeros(BLOCK, np.int64),
         block_records=np.zeros(records * BLOCK),
-        bins=bins.empty(layout.tallies),
+        bins=bins.empty(layout.tallies, packing.bias),
         is_watched=is_watched,
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),

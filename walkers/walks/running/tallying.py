@@ -4,6 +4,7 @@ import numpy as np
 from numba import types
 from numpy import int64, uint64
 
+from walkers.jit.bits import prefetch
 from walkers.jit.options import inlined
 from walkers.rows.sum_fields import LARGEST_REAL
 from walkers.walks.running.bins import (
@@ -13,14 +14,18 @@ from walkers.walks.running.bins import (
     FIRST_BIN,
     FIRST_ENTRY,
     FIRST_SLOT,
-    IS_OF_NODES,
     LAST_ENTRY,
     LAST_SLOT,
     LOWEST_BITS,
+    LOWEST_WHOLE,
     MOST_TRIALS,
     NEXT_ENTRY,
     OFFSET,
+    TABLE,
     UNUSED,
+    WAITING_BIN,
+    WAITING_WEIGHT,
+    WHOLES,
     Bins,
     NoBin,
 )
@@ -76,16 +81,37 @@ def _bin_of(territory: Territory, name: int, x: float) -> int:
     return _search(territory, name, x)
 
 
+@kept_apart(types.int64, types.int64)
+def _bin_of_far(territory: Territory, name: int, x: int) -> int:
+    """A whole number may be a site. On a finite medium, no count is as large as one."""
+    state = opened(territory)
+    is_wanted = state.bins.edges[uint64(_fact(state.bins, name, FIRST_BIN))] != -np.inf
+    if uint64(x - state.bias) < uint64(state.size) and is_wanted:
+        _refuse(territory, name, float(x))
+    return _bin_of(territory, name, float(x))
+
+
 @inlined
-def _add(bins: Bins, name: int, at: int, weight: float) -> None:
-    if not abs(weight) <= LARGEST_REAL:
-        raise ValueError(NO_WEIGHT)
-    before, entry = bins.values[uint64(at)], _fact(bins, name, NEXT_ENTRY)
-    bins.values[uint64(at)] = before + (weight + 0.0)  # which turns a weight of -0.0 into 0.0
+def _add_waiting(bins: Bins, name: int) -> None:
+    at, entry = uint64(_fact(bins, name, WAITING_BIN)), _fact(bins, name, NEXT_ENTRY)
+    before = bins.values[at]
+    bins.values[at] = before + int64(_fact(bins, name, WAITING_WEIGHT)).view(np.float64)
     # Without a branch, since nothing foretells whether a bin is new.
     bins.entry_bins[uint64(entry)] = at
     is_new = np.float64(before).view(int64) == _UNUSED_BITS
     bins.facts[uint64(name * FACTS + NEXT_ENTRY)] = entry + is_new
+
+
+@inlined
+def _add(bins: Bins, name: int, at: int, weight: float) -> None:
+    """Each weight is added one call late, so that the walk need not wait to learn its bin."""
+    if not abs(weight) <= LARGEST_REAL:
+        raise ValueError(NO_WEIGHT)
+    _add_waiting(bins, name)
+    prefetch(bins.values, at)
+    bins.facts[uint64(name * FACTS + WAITING_BIN)] = at
+    # The sum turns a weight of -0.0 into 0.0.
+    bins.facts[uint64(name * FACTS + WAITING_WEIGHT)] = np.float64(weight + 0.0).view(int64)
 
 
 @inlined
@@ -95,18 +121,13 @@ def tally_real(territory: Territory, name: int, x: float, weight: float) -> None
 
 @inlined
 def tally_whole(territory: Territory, name: int, x: int, weight: float) -> None:
-    """A whole number may be a site. On a finite medium, no count is as large as one."""
-    state = opened(territory)
-    bins, node = state.bins, x - state.bias
-    if uint64(node) >= uint64(state.size):
-        at = _bin_of(territory, name, float(x))
-    elif _fact(bins, name, IS_OF_NODES):
-        at = _fact(bins, name, FIRST_BIN) + node
+    bins = opened(territory).bins
+    place = uint64(x - _fact(bins, name, LOWEST_WHOLE))
+    if place < uint64(_fact(bins, name, WHOLES)):
+        at = int64(bins.tables[uint64(name * TABLE) + place])
     else:
-        at = _fact(bins, name, FIRST_BIN)
-        if bins.edges[uint64(at)] > -np.inf:  # else its tallies are not wanted
-            _refuse(territory, name, float(x))
-    _add(bins, name, at, weight)
+        at = int64(_bin_of_far(territory, name, x))
+    _add(bins, name, at, weight)  # type: ignore[arg-type]
 
 
 @inlined
@@ -114,14 +135,20 @@ def close_trial(state: WalkState, trial: int) -> bool:
     """List the trial's entries, and write its totals. Returns whether another trial has room."""
     bins, has_room, names = state.bins, True, len(state.bins.ends)
     for name in range(names):
+        _add(bins, name, _fact(bins, name, END_BIN), 0.0)
         first, end = _fact(bins, name, FIRST_ENTRY), _fact(bins, name, NEXT_ENTRY)
-        first_bin, total, largest = _fact(bins, name, FIRST_BIN), 0.0, 0.0
-        for entry in range(first + (bins.ends[name, trial - 1] if trial else 0), end):
-            at = bins.entry_bins[uint64(entry)]
-            value, bins.values[at] = bins.values[at], UNUSED
-            bins.entry_bins[uint64(entry)], bins.entry_values[uint64(entry)] = at - first_bin, value
-            total, largest = total + value, max(largest, abs(value))
-        if max(largest, abs(total)) > LARGEST_REAL:
+        first_bin, total, are_light = _fact(bins, name, FIRST_BIN), 0.0, True
+        own = slice(first + (bins.ends[name, trial - 1] if trial else 0), end)
+        used, values = bins.entry_bins[own], bins.entry_values[own]
+        # In separate loops, since a scattered store holds up the loads that follow it.
+        for k in range(len(used)):
+            values[uint64(k)] = value = bins.values[used[uint64(k)]]
+            total, are_light = total + value, are_light & (abs(value) <= LARGEST_REAL)
+        for k in range(len(used)):
+            bins.values[used[uint64(k)]] = UNUSED
+        for k in range(len(used)):
+            used[uint64(k)] -= first_bin
+        if not are_light or abs(total) > LARGEST_REAL:
             raise ValueError(TOO_HEAVY)
         bins.ends[name, trial] = end - first
         state.reals[len(state.reals) - names + name] = total  # the totals end the row
