@@ -125,7 +125,7 @@ def error_bars():
 
 
 def reach_rows():
-    tails("S=2", 1, d=2, trials=1)  # compiles
+    tails("S=1, 2", 1, d=2, trials=1)  # compiles
     began = time.process_time()
     ds, edges = tails("S=45..750 by 15", 1000, d=2, trials=14)
     yield "core time", f"{(time.process_time() - began) / 60:.1f} min", True
