@@ -6,8 +6,10 @@ def value_label(value: object) -> str:
 
 
 def power_label(N: int) -> str:
-    """N as 2^k where that is shorter to read."""
+    """N as 2^k or 10^k where that is shorter to read."""
     N = int(N)
     if N > 10_000 and N.bit_count() == 1:
         return f"2^{N.bit_length() - 1}"
+    if N > 100_000 and str(N).rstrip("0") == "1":
+        return f"10^{len(str(N)) - 1}"
     return f"{N:,}" if N < 10**16 else f"{N:.6g}"

@@ -53,6 +53,12 @@ def _logging_as_in_a_library():
         log.propagate = True
 
 
+@pytest.fixture(autouse=True)
+def _no_word_of_slow_work(monkeypatch):
+    """How long work takes depends on the machine's load, and no test's log may."""
+    monkeypatch.setattr("walkers.waiting._QUIET_SECONDS", 3600)
+
+
 @pytest.fixture(scope="session")
 def client():
     """Real Dask workers in this process, which spares most tests a cluster's start."""

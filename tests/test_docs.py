@@ -25,6 +25,7 @@ from tests.datasets import computed
 ROOT = Path(__file__).parents[1]
 _PATHS = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {path.stem: path for path in _PATHS}
+_SLOW_PAGES = ("README", "analysis", "graphs", "media", "recipes", "tails", "trapping", "walks")
 
 
 def text(page):
@@ -69,10 +70,7 @@ def follow(page, address):
     "page",
     [
         *("store", "tutorial"),
-        *(
-            pytest.param(x, marks=pytest.mark.slow)
-            for x in ("README", "analysis", "graphs", "media", "tails", "trapping", "walks")
-        ),
+        *(pytest.param(x, marks=pytest.mark.slow) for x in _SLOW_PAGES),
     ],
 )
 def test_the_examples_run(page, client, tmp_path, monkeypatch):
@@ -130,7 +128,7 @@ def test_the_reference_names_everything(full):
         "trapping": computed(sweeps.Sweep(2, 2, 2, 2, traps=0.1)).drop_vars("trials"),
     }
     for page, ds in results.items():
-        assert [name for name in ds if f"`{name}`" not in text(page)] == []
+        assert [name for name in ds if f"`{name}`" not in text(page) + text("reference")] == []
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -64,7 +64,7 @@ def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
 
 
 def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
-    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", *_SIZES) else 20))
+    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "target", *_SIZES) else 20))
     if x.name in _SIZES and x.size > 1 and str(values.name).startswith("t_"):
         # A time against a size is read for its exponent, however narrow the range. The start's
         # own hitting time, which is 0, is left out.

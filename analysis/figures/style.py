@@ -18,7 +18,7 @@ from analysis.labels import power_label, value_label
 from analysis.models import model_of
 from analysis.variables import own_axes
 from walkers.names import ORIGIN
-from walkers.rows.quantities import BUILT_IN
+from walkers.rows.quantities import BUILT_IN, HIT
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]
@@ -33,6 +33,7 @@ MOST_TIMES = 24  # the most times that get a marker on one curve
 POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8}
 RING: Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}  # an exact value
 GUIDE: Look = {"color": GREY, "linewidth": 0.8}
+_SYMBOLS = {each.name: each.symbol for each in (*BUILT_IN.values(), HIT)}
 _FINE = 24  # points of a smooth curve
 
 
@@ -99,15 +100,15 @@ def curve_label(one: xr.Dataset, varying: Iterable[str]) -> str:
 
 def symbol(name: str) -> str:
     """A quantity's name in a figure."""
-    return f"${BUILT_IN[name].symbol}$" if name in BUILT_IN else plain(name)
+    return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else plain(name)
 
 
 def variable_label(variable: str) -> str:
     """For an axis that shows a quantity's `_mean` or `_var`."""
     name, _, end = variable.rpartition("_")
-    if name not in BUILT_IN:
+    if name not in _SYMBOLS:
         return plain(f"{'mean' if end == 'mean' else 'variance'} of {name}")
-    tex = BUILT_IN[name].symbol
+    tex = _SYMBOLS[name]
     return rf"$\langle {tex} \rangle$" if end == "mean" else rf"$\mathrm{{Var}}\,{tex}$"
 
 

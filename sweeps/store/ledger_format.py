@@ -1,4 +1,4 @@
-"""The ledger as bytes. docs/store.md specifies them."""
+"""The ledger as bytes. docs/formats.md specifies them."""
 
 import hashlib
 import io
