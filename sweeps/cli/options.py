@@ -237,7 +237,8 @@ def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
 
     Without a file, the store supplies what the flags leave out.
     """
-    from sweeps.spec.sweep import REQUIRED, Extension
+    from sweeps.spec.simple_keys import REQUIRED
+    from sweeps.spec.sweep import Extension
     from sweeps.store.folder import Store
 
     partial = source is None and not set(REQUIRED) <= set(flags)

@@ -4,12 +4,12 @@ import copy
 import dataclasses
 import itertools
 import os
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from cluster import settings
 from cluster.settings import Table
-from sweeps.spec import axes, real_axes, sweep_file
+from sweeps.spec import axes, real_axes, simple_keys, sweep_file
 from sweeps.spec import bins as bin_axes
 from sweeps.spec import parameters as parameter_axes
 from sweeps.spec import targets as target_axis
@@ -21,56 +21,9 @@ from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.limits import LAST_T
 from walkers.model import Cell, Model
-from walkers.rows.quantities import OBSERVABLES, Points, Readings
+from walkers.rows.quantities import Points, Readings
 
-# The required keys, each with an example as a file's value and as a flag.
-REQUIRED = {
-    "d": ("2", "-d 2"),
-    "N": ('"2^0..2^10"', "-N 2^0..2^10"),
-    "t": ('"0..200"', "-t 0..200"),
-    "trials": ("1000", "--trials 1000"),
-}
 _OF_MEDIUM = ("graph", "directed", "weights", "component", "start", "columns")
-
-
-def _rel_error(value: object) -> float:
-    try:
-        text = str(value).strip()
-        number = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        number = 0
-    if not 1e-9 <= number < 1:
-        raise ValueError(f"rel_error must be from 1e-9 to below 1, such as 0.001, not {value!r}.")
-    return number
-
-
-def _observables(value: object) -> tuple[str, ...]:
-    value = value.tolist() if hasattr(value, "tolist") else value  # an array of NumPy or pandas
-    items = value if isinstance(value, list | tuple | Set) else [value]
-    words = [word for item in items for word in str(item).replace(",", " ").split()]
-    if "t_passage" in words:
-        raise ValueError("t_passage is chosen by passage_radii, not by observables.")
-    chosen = {"S"} | {user_text.choose("observable", word, OBSERVABLES) for word in words}
-    return tuple(name for name in OBSERVABLES if name in chosen)
-
-
-def _switch(name: str, value: object) -> bool:
-    text = str(value).strip().lower()
-    if text not in ("true", "yes", "1", "false", "no", "0"):
-        raise ValueError(f"{name} must be true or false, not {value!r}.")
-    return text in ("true", "yes", "1")
-
-
-def _shares(value: object) -> tuple[float, ...]:
-    if value is None or (isinstance(value, tuple | list) and not value):
-        return ()
-    shares = real_axes.axis("cover", value)
-    if outside := [share for share in shares if not 0 < share <= 1]:
-        raise ValueError(
-            "cover takes shares of the sites, above 0 and up to 1, such as 0.5, not "
-            f"{outside[-1]:g}."
-        )
-    return shares
 
 
 def _chosen_by(model: Model) -> Table:
@@ -80,21 +33,6 @@ def _chosen_by(model: Model) -> Table:
     if keys["tails"]:
         keys["tails"] = {name: tuple(edges) for name, edges in keys["tails"].items()}
     return keys | {"traps": tuple(keys.get("traps", ())) or None}
-
-
-def _require_given(values: Table, rel_error: object) -> None:
-    missing = [key for key, value in values.items() if value is None]
-    if not missing:
-        return
-    keys = ", ".join(f"{key} = {REQUIRED[key][0]}" for key in missing)
-    flags = " ".join(REQUIRED[key][1] for key in missing)
-    message = (
-        f"{', '.join(missing)} must be given, as in {keys} in a sweep file, or {flags} on the "
-        "command line."
-    )
-    if rel_error and "trials" in missing:
-        message += " With rel_error, trials is the most that a cell may take."
-    raise ValueError(message)
 
 
 @dataclass(frozen=True, init=False)
@@ -184,11 +122,11 @@ class Sweep:
     ) -> None:
         traps = None if traps is None else real_axes.axis("traps", traps)
         moves = None if moves is None else axes.number("moves", moves)
-        directed = None if directed is None else _switch("directed", directed)
+        directed = None if directed is None else simple_keys.switch("directed", directed)
         given = graph, directed, weights, component, start, columns
         of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
         model = choose.model(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
-        shares = _shares(cover)
+        shares = simple_keys.shares(cover)
         model, targets = target_axis.checked(model, targets)
         if not model.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
             choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
@@ -198,7 +136,7 @@ class Sweep:
             t = 0
         elif t is None and model.may_stop:
             t = LAST_T
-        _require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
+        simple_keys.require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
         vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
             _chosen_by(model),
             model=model,
@@ -210,12 +148,12 @@ class Sweep:
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),
             seed=None if seed is None else axes.number("seed", seed),
-            rel_error=None if rel_error is None else _rel_error(rel_error),
-            observables=_observables(() if observables is None else observables),
+            rel_error=None if rel_error is None else simple_keys.rel_error(rel_error),
+            observables=simple_keys.observables(() if observables is None else observables),
             passage_radii=axes.axis(
                 "passage_radii", () if passage_radii is None else passage_radii
             ),
-            samples=_switch("samples", samples),
+            samples=simple_keys.switch("samples", samples),
             bins=bin_axes.checked(bins),
         )
         asked = self.t, self.observables, self.passage_radii, self.samples, self.cover

@@ -106,7 +106,7 @@ def test_a_report_of_traps_on_a_random_medium_says_what_to_do(tmp_path):
     assert (tmp_path / "survival_t_2_d2.png").exists()
 
 
-LONG = {"d": 2, "N": 1, "t": 100, "trials": 2, "tails": "S=40, 70", "moves": 10**9}
+LONG = {"d": 2, "N": 1, "t": 100, "trials": 2, "tails": "S=40, 70", "moves": 2 * 10**8}
 
 
 @pytest.mark.slow
@@ -123,7 +123,7 @@ def test_a_long_trial_shows_its_progress_and_a_time_limit_frees_its_worker(clien
 
 @pytest.mark.slow
 def test_ctrl_c_stops_a_long_trial(tmp_path):
-    flags = ["-d2", "-N1", "-t100", "--tails=S=40,70", "--trials=2", "--moves=10^9", "--workers=1"]
+    flags = ["-d2", "-N1", "-t100", "--tails=S=40,70", "--trials=2", "--moves=2e8", "--workers=1"]
     with started("run", *flags, "-o", tmp_path / "s") as process:
         until((tmp_path / "s/record/ledger").exists)
         time.sleep(2)

@@ -76,6 +76,21 @@ def test_a_walk_needs_no_change_however_it_draws(walk, t, edges, exact):
     assert ds.ln_probability.min() < -14
 
 
+def mostly_zero(territory, d, N, rng):
+    x, total = np.zeros((1, 1), np.int64), 0
+    while territory.visit(x):
+        u = rng.random()
+        total += int(u < 0.01) - int(u > 0.99)
+    territory.result("x", total)
+
+
+@pytest.mark.slow
+def test_a_value_that_most_trials_have_is_in_only_one_tail():
+    ds = tails("x=-3..3", 3, walk=mostly_zero)
+    chances = np.polynomial.polynomial.polypow([0.01, 0.98, 0.01], 3)
+    assert_agrees(ds, np.log(chances))
+
+
 LOLLIPOP = nx.lollipop_graph(4, 4)
 nx.set_edge_attributes(LOLLIPOP, {edge: 1 + sum(edge) % 3 for edge in LOLLIPOP.edges}, "weight")
 

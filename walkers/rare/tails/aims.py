@@ -29,7 +29,7 @@ class Histogram:
 
     key = "tails"
     variable = "ln_probability"
-    sides = (DOWN, UP)
+    sides = (DOWN, UP)  # a pilot needs this order
 
     @property
     def axis(self) -> str:

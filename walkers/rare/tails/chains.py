@@ -5,27 +5,21 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
 
-from walkers.jit.cache import kernel
-from walkers.jit.options import inlined
 from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.names import RANDOM, SPREAD
-from walkers.rare.tails import moves
+from walkers.rare.tails import moves, stepping
 from walkers.rare.tails.moves import Tracks
+from walkers.rare.tails.stepping import DONE, LONGEST, STEPS, Work
 from walkers.rows.quantities import Readings
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
-from walkers.walks.running import measuring, tape
-from walkers.walks.running.program import the_walk
+from walkers.walks.running import tape
 from walkers.walks.running.runner import REPLAY_SECONDS, Runner
-from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, S, T
-from walkers.walks.running.tape import stream_word, unwritten_word
-from walkers.walks.running.territory_type import Territory, opened
+from walkers.walks.running.state import T
 
 _STEPS_PER_CALL = 5 * 10**7  # between two reports of progress
-_DONE, _STEPS, _LONGEST = range(3)  # the moves made, their time steps, and the most in one
 
 
 class Shape(NamedTuple):
@@ -37,119 +31,6 @@ class Shape(NamedTuple):
 
 
 NO_PARTS = Shape(np.zeros(0, np.int64), np.zeros(0, np.int64), 1)
-
-
-class Work(NamedTuple):
-    """The arrays of some moves of all chains."""
-
-    head: np.ndarray
-    words: np.ndarray  # the tape that the walk reads
-    tapes: np.ndarray  # over (chain, word): where each chain stands
-    present: np.ndarray  # the quantity there
-    keys: np.ndarray  # of each chain's random stream
-    tracks: Tracks
-    result: int  # the quantity's place among the row's reals, or -1 for S
-    low: float
-    high: float
-    first: int  # the number of the first move, or -1 to run each tape as it stands
-    values: np.ndarray  # over (chain, move): the quantity after the move
-    verdicts: np.ndarray  # the move's entry of the menu, times 2, plus 1 if it was accepted
-    counters: np.ndarray
-
-
-@inlined
-def _copy(source: np.ndarray, target: np.ndarray) -> None:
-    for i in range(len(source)):
-        target[uint64(i)] = source[uint64(i)]
-
-
-@inlined
-def _propose(territory: Territory, work: Work, is_new_chain: bool) -> None:
-    """Make the next move on `work.words`, and begin its trial."""
-    state, (chain, move) = opened(territory), divmod(work.counters[_DONE], work.values.shape[1])
-    _copy(work.tapes[chain], work.words)
-    if work.first >= 0:
-        moves.apply(work.words, work.tracks, stream_word(work.keys[chain], work.first + move))
-    _copy(work.words[1 : 1 + len(state.start_words)], state.start_words)
-    state.counters[KEEPS_MEDIUM] = move and not is_new_chain and len(work.tracks.units)
-    tape.rewind(work.head)
-    measuring.begin(territory, work.words[0])
-
-
-@inlined
-def _decide(territory: Territory, work: Work) -> bool:
-    """Accept or reject the move. Returns False if the walk has returned too early."""
-    state, counters = opened(territory), work.counters
-    if not state.counters[ENDED]:
-        return False
-    chain, move = divmod(counters[_DONE], work.values.shape[1])
-    value = float(state.counters[S]) if work.result < 0 else state.reals[work.result]
-    is_accepted = work.low <= value <= work.high or work.low > work.high
-    if is_accepted:
-        _copy(work.words, work.tapes[chain])
-        work.present[chain] = value
-        counters[_LONGEST] = max(counters[_LONGEST], state.counters[T])
-    entry = moves.chosen(work.tracks, stream_word(work.keys[chain], work.first + move))
-    work.values[chain, move], work.verdicts[chain, move] = (
-        work.present[chain],
-        2 * entry + is_accepted,
-    )
-    counters[_DONE] += 1
-    counters[_STEPS] += state.counters[T]
-    return True
-
-
-def _run_moves(
-    territory: Territory,
-    d: int,
-    N: int,
-    rng: np.random.Generator,
-    parameters: tuple,
-    work: Work,
-    count: int,
-) -> None:
-    for k in range(count):
-        _propose(territory, work, k == 0)
-        the_walk(territory, d, N, rng, *parameters)
-        if not _decide(territory, work):
-            return
-
-
-@kernel
-def _replay(
-    tapes: np.ndarray,
-    keys: np.ndarray,
-    tracks: Tracks,
-    verdicts: np.ndarray,
-    picks: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Find the tapes after the moves in `picks`, which ascend. That needs no walk."""
-    chain, move = -1, 0
-    for k in range(len(picks)):
-        wanted, last = divmod(picks[k], verdicts.shape[1])
-        if wanted != chain:
-            chain, move = wanted, 0
-            _copy(tapes[chain], out[k])
-        else:
-            _copy(out[k - 1], out[k])
-        while move <= last:
-            if verdicts[chain, move] & 1:
-                moves.apply(out[k], tracks, stream_word(keys[chain], move))
-            move += 1
-
-
-@kernel
-def _widen(tapes: np.ndarray, begins: np.ndarray, new_begins: np.ndarray, out: np.ndarray) -> None:
-    """Write out more words of the same tapes."""
-    for chain in range(len(tapes)):
-        old, new = tapes[chain], out[chain]
-        _copy(old[: begins[0]], new)
-        for part in range(len(new_begins) - 1):
-            had = begins[part + 1] - begins[part] if part + 1 < len(begins) else 0
-            for k in range(new_begins[part + 1] - new_begins[part]):
-                word = old[begins[part] + k] if k < had else unwritten_word(old[0], part, k)
-                new[new_begins[part] + k] = word
 
 
 class Population(NamedTuple):
@@ -191,7 +72,7 @@ class TapeRunner:
         """The same tapes, with parts that have at least as many words."""
         begins = self.begins(widths)
         tapes = np.empty((len(population.tapes), begins[-1]), np.int64)
-        _widen(population.tapes, self.begins(population.widths), begins, tapes)
+        stepping.widen(population.tapes, self.begins(population.widths), begins, tapes)
         return Population(tapes, widths, population.values)
 
     def drawn(self, population: Population, parts: int) -> tuple[np.ndarray, int]:
@@ -204,15 +85,15 @@ class TapeRunner:
     def run(self, work: Work) -> None:
         total = work.values.size
         while True:
-            left, state = total - work.counters[_DONE], self._runner.state
+            left, state = total - work.counters[DONE], self._runner.state
             count = min(left, 1 + int(_STEPS_PER_CALL / (self._steps_per_move * self.cell.N + 50)))
             self.head[tape.CLOCK] = state.counters[T:].ctypes.data
             self._call(work, count)
-            done = left - (total - work.counters[_DONE])
+            done = left - (total - work.counters[DONE])
             if done < count:
                 self._runner.enlarge()
-            if work.counters[_DONE]:
-                self._steps_per_move = work.counters[_STEPS] / work.counters[_DONE]
+            if work.counters[DONE]:
+                self._steps_per_move = work.counters[STEPS] / work.counters[DONE]
             self.on_moves(int(done))
             if done == left:
                 return
@@ -222,7 +103,9 @@ class TapeRunner:
             tape.rewind(self.head)
             return self._runner.interpreted(int(work.words[0]), REPLAY_SECONDS, self._rng)
 
-        interruptibly(lambda: self._runner.call(_run_moves, self._rng, (work, count), replay))
+        interruptibly(
+            lambda: self._runner.call(stepping.run_moves, self._rng, (work, count), replay)
+        )
 
 
 class Chains:
@@ -277,18 +160,18 @@ class Chains:
 
     def drawn(self) -> tuple[np.ndarray, int]:
         work, drawn = self._run(-1, 1)
-        return drawn, int(work.counters[_LONGEST]) + 1
+        return drawn, int(work.counters[LONGEST]) + 1
 
     def extend(self, count: int) -> None:
         """Make so many more moves in each chain."""
         work, _ = self._run(self.values.shape[1], count)
         self.values = np.hstack([self.values, work.values])
         self.verdicts = np.hstack([self.verdicts, work.verdicts])
-        self.steps += int(work.counters[_STEPS])
+        self.steps += int(work.counters[STEPS])
 
     def population(self, picks: np.ndarray) -> Population:
         """The tapes at these ascending flat places in `values`."""
         start, work = self._start, self._work
         tapes = np.empty((len(picks), start.tapes.shape[1]), np.int64)
-        _replay(start.tapes, work.keys, work.tracks, self.verdicts, picks, tapes)
+        stepping.replay(start.tapes, work.keys, work.tracks, self.verdicts, picks, tapes)
         return Population(tapes, start.widths, self.values.ravel()[picks])

@@ -180,7 +180,8 @@ class Annealed(Model):
     def memory(self, cell: Cell, readings: Readings) -> float:
         # Three copies of the tapes: where the chains began, where they stand, and the next ones.
         words = min(constants.TAPE_WORDS, 500 * self._words(cell, readings.t[-1]))
-        return self._walk.memory(cell, readings) + 3 * 8 * words + 2e8
+        states = max(4e6, (self.moves or 0) / 5)  # at one level, whose values are all kept
+        return self._walk.memory(cell, readings) + 3 * 8 * words + 50 * states
 
     def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
         def run(first: int, count: int) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from walkers.rare.tails.aims import Aim
 from walkers.rare.tails.chains import Chains, TapeRunner
-from walkers.rare.tails.constants import CHAINS, LEAST_CHANCE, PLAIN_TRIALS, TAPE_WORDS
+from walkers.rare.tails.constants import CHAINS, DOWN, LEAST_CHANCE, PLAIN_TRIALS, TAPE_WORDS, UP
 from walkers.rare.tails.levels import Annealer, Level, Plan, beyond
 from walkers.rare.tails.menus import Menus
 from walkers.rare.tails.shapes import shape_for
@@ -69,6 +69,8 @@ class Pilot:
         self._annealer = Annealer(runner, CHAINS, bits)
         self._plain, self._plain_trials = self._annealer.plain(), PLAIN_TRIALS
         self._steps = 0  # of the levels that are done
+        # Where that tail begins. The upper one must begin above, or a value would count twice.
+        self._lower_tail = -math.inf
 
     def plan(self) -> Plan:
         self._plain.extend(PLAIN_TRIALS)
@@ -113,6 +115,8 @@ class Pilot:
             # Fewer than before, or the number could only ever grow.
             count = max(_LEAST_MOVES, 7 * chains.values.shape[1] // 10)
             levels.append(Level(value, count, menu, shape))
+            if side == DOWN:
+                self._lower_tail = levels[0].value
             chains = self._annealer.constrained(population, side, levels[-1])
             chains.extend(count)
         if len(terms) == len(levels):
@@ -125,8 +129,9 @@ class Pilot:
 
     def _search(self, chains: Chains, side: int) -> tuple[float, float]:
         """Lengthen the chains until they know the chance of the next level."""
+        lowest = self._lower_tail if side == UP else -math.inf
         while True:
-            value = _next_level(chains.values, side)
+            value = _next_level(chains.values.clip(lowest), side)
             scatter, curable = _scatters(beyond(chains.values, side, value))
             is_known = scatter <= _SCATTER or curable <= _SCATTER / 8
             if is_known or chains.values.size >= _MOST_SEARCHED:

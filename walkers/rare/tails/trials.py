@@ -35,7 +35,12 @@ class Runs:
         self._medium, self._aim, self._cell, self._t = medium, aim, cell, t
         self._runner = TapeRunner(code, medium, cell, t, aim.quantity)
         self._key = [*keys, cell.d, cell.N, t]
-        self._identity = meaning(code.source.text), repr(code.values), aim, *self._key
+        self._identity = (
+            meaning(code.source.text),
+            repr((code.values, medium.record)),
+            aim,
+            *self._key,
+        )
 
     def compile(self) -> None:
         Annealer(self._runner, 1, self._bits(0)).plain().extend(0)
