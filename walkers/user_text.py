@@ -44,7 +44,9 @@ def expanded(path: str | os.PathLike[str]) -> Path:
 def did_you_mean(given: str, names: Collection[str]) -> str:
     """A sentence with the closest name and a space after it, or nothing."""
     known = {name.lower(): name for name in names}
-    close = difflib.get_close_matches(given[:80].lower(), known, n=1)
+    text = given[:80].lower()
+    swapped = [name for name in known if sorted(name) == sorted(text)]  # as trails is for trials
+    close = swapped or difflib.get_close_matches(text, known, n=1)
     return f"Did you mean {known[close[0]]}? " if close else ""
 
 

@@ -71,7 +71,9 @@ def test_each_form_of_a_graph_is_read_as_one_graph_is(directed, weights, compone
     one = choose.medium(graph=as_networkx(), **keys).graph
     found = []
     for function in (as_array, as_networkx, as_matrix, drawn_again):
-        graph = choose.medium(graph=function, **keys).members(1, {}, 1, None)(0).graph
+        graph = (
+            choose.medium(graph=function, **keys).members(1, {}, 1, Readings((0,)), True)(0).graph
+        )
         assert graph.arrays.digest() == one.facts.digest
         found.append(walkers.simulate(None, 2, 9, 30, 1, graph=function, **keys))
     assert (np.array(found) == found[0]).all()  # side by side, and each on a graph of its own
@@ -137,7 +139,9 @@ def test_a_trial_does_not_depend_on_the_graphs_before_it(keys):
 
 def test_the_graph_depends_on_the_seed_the_cell_and_the_trial():
     def sizes(seed=1, N=1, least=3, rate=0.1):
-        member_of = choose.medium(graph=ring).members(N, {"least": least, "rate": rate}, seed, None)
+        member_of = choose.medium(graph=ring).members(
+            N, {"least": least, "rate": rate}, seed, Readings((0,)), True
+        )
         return tuple(member_of(trial).size(0, {}) - least for trial in range(20))
 
     assert sizes() == sizes()

@@ -120,7 +120,7 @@ def test_a_walker_on_a_regular_graph_finds_nodes_at_the_rate_of_a_tree(k):
     """From t = 100 to 200, on so many nodes that it meets its own track in 1 step of 1,000."""
     parameters = {"nodes": 10**5, "degree": k}
     model = choose.model(graph="regular")
-    graph = model.medium.members(1, parameters, 1, None)(0).graph
+    graph = model.medium.members(1, parameters, 1, Readings((0,)), True)(0).graph
     S = walkers.simulate(None, 1, [100, 200], 2000, 1, graph=graph.arrays.matrix())
     assert abs(mean_pull(np.diff(S)[:, 0] / 100, (k - 2) / (k - 1))) < LIMIT
     assert abs(mean_pull(np.diff(S)[:, 0] / 100, (k - 1) / k)) > LIMIT
