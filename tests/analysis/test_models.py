@@ -84,4 +84,5 @@ def test_the_table_names_only_models_that_exist_and_values_that_can_be_computed(
     assert models._ON_MEDIUM.keys() <= {*MEDIA, GRAPH}
     assert models._OF_WALK.keys() <= set(WITH_PLAIN_WALKERS)
     rows = [*models._ON_MEDIUM.values(), *models._OF_WALK.values()]
-    assert {name for row in rows for name in row.exact} == {*WAYS, "S_var", "ln_survival"}
+    others = {"S_var", "ln_survival", "ln_probability"}
+    assert {name for row in rows for name in row.exact} == {*WAYS, *others}

@@ -177,7 +177,7 @@ def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_p
     Path("sweep.toml").write_text('d=2\nN=1\nt=1\ntrials=1\nwalk="=mine.py"')
     assert "only where the command line" in call("plan", "sweep.toml", status=2).stderr
     assert "is for the plain walk" in call("fit", "s", status=2).stderr
-    assert "for the plain walk" in call("check", "s").stdout
+    assert "no exact value is known for the walk" in call("check", "s").stdout
     call("export", "s", "-o", "a.csv")
     assert set(pd.read_csv("a.csv").walk) == {"'=mine.py"}
     page = analysis.report(sweeps.open("s"), "report").read_text(encoding="utf-8")

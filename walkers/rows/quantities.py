@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from walkers.limits import LAST_T
-
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
 RADIUS_SCALE = 2**32
 
@@ -32,6 +30,8 @@ class Readings:
     @property
     def limit(self) -> int:
         """The time at which a trial ends, even if it still awaits a first time."""
+        from walkers.limits import LAST_T  # which loads NumPy, and --help must not
+
         return self.t[-1] if self.cut_short else LAST_T
 
     def without_first_times(self) -> "Readings":

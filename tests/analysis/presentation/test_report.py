@@ -5,6 +5,7 @@ import signal
 import threading
 from functools import partial
 from html.parser import HTMLParser
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -138,6 +139,7 @@ def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
         "plot_collapse": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
         "plot_exponent": lambda: analysis.fit(full.assign_coords(lattice="sierpinski")),
         "plot_cover": lambda: computed(Sweep(1, [1, 2], trials=9, lattice="torus", cover=0.1)),
+        "plot_tails": lambda: sweeps.open(Path(__file__).parents[2] / "format4" / "tails.zarr"),
         "plot_delta": lambda: analysis.fit(full),
         "plot_residuals": lambda: analysis.fit(full),
         "plot_snapshot": lambda: analysis.snapshot(1, 9, 30),

@@ -84,7 +84,7 @@ class Clock:
 
         def timed_rows(model, cell, readings, seed):
             def run(first, count):
-                steps = 10**9 if readings.cover else readings.t[-1] + 1
+                steps = 1 + (readings.limit if readings.cover else readings.t[-1])
                 self.now += 1e-6 * steps * count
                 self.longest_call = max(self.longest_call, 1e-6 * steps * count)
                 return real(first, count)
