@@ -87,7 +87,7 @@ def caution(ds: xr.Dataset) -> str:
     if missed := int((ds[name].isnull() & (ds.trials > 0)).sum()):
         sentences.append(
             f"No run reached {missed:,} of the values, which are NaN. They cannot occur, or are "
-            "too rare: below 10^-150, or 10^5 times rarer than the nearest value that was reached."
+            "too rare: below 10^-150, or 10^4 times rarer than the nearest value that was reached."
         )
     return " ".join(sentences)
 
