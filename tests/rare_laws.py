@@ -59,14 +59,6 @@ def mortal(territory, d, N, rng):
             territory.stop()
 
 
-def plain_by_rows(territory, d, N, rng):
-    x = np.zeros((N, d), np.int64)
-    while territory.visit(x):
-        for i in range(N):
-            k = int(2 * d * rng.random())
-            x[i, k // 2] += 2 * (k % 2) - 1
-
-
 def line_law(t):
     """Of S for one walker, from a chain in the territory's length and the place within it."""
     chances = np.zeros((t + 3, t + 3))

@@ -1,5 +1,6 @@
 """Stores in the states that a kill leaves, made without relying on luck."""
 
+import sweeps
 from sweeps.execution.batch import Batch, compute
 from sweeps.store.cell_trials import Span
 from sweeps.store.folder import Store
@@ -21,3 +22,13 @@ def interrupted(sweep, path, *ranges):
                 ledger.cells[cell].add(Span(ledger.source, trials.start, result.sums))
         writer.commit(ledger)
     return path
+
+
+def merged_from_batches(sweep, folder, cuts, random):
+    """The merge of two stores that share a sweep's trials, cut at these places and shuffled."""
+    ends = [0, *sorted(cuts), sweep.trials]
+    batches = list(map(range, ends, ends[1:]))
+    random.shuffle(batches)
+    parts = [interrupted(sweep, folder / str(k), *batches[k::2]) for k in range(2)]
+    sweeps.merge(parts, folder / "both")
+    return folder / "both"

@@ -19,17 +19,11 @@ from tests.benchmarks import baseline_walks as scripts
 from tests.benchmarks.race import ROOT, VERSION, median_ratio, release
 from tests.benchmarks.speed import command, row, table, verdict
 from tests.walkers.walks import plain
+from walkers.rare.tails.plain_walk import walk as by_sites
 
 T = 200
 STEPS = 4_000_000  # in one turn
 TURNS = 9
-
-
-def by_sites(territory, d, N, rng):
-    x = territory.start(N)
-    while territory.visit(x):
-        for i in range(N):
-            x[i] = territory.step(x[i], rng)
 
 
 # Each case's walk and script, and the least ratio that is wanted, by N. Sizes without one show

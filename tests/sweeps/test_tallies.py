@@ -25,7 +25,7 @@ from tests.commands import assert_same, call
 from tests.datasets import computed, empty
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
-from tests.stores import interrupted
+from tests.stores import merged_from_batches
 from tests.walkers.walks import histograms
 from tests.walkers.walks.files import written
 from walkers.rows.layout import Entries, Layout, Outcomes
@@ -275,12 +275,8 @@ def test_the_statistics_are_those_of_the_samples_which_change_no_trial(straight)
 @settings(max_examples=5)
 @given(st.lists(st.integers(1, 29), min_size=2, max_size=6, unique=True), st.randoms())
 def test_any_batching_and_merge_give_the_same_bits(straight, tmp_path_factory, cuts, random):
-    folder, ends = tmp_path_factory.mktemp("parts"), [0, *sorted(cuts), 30]
-    batches = list(map(range, ends, ends[1:]))
-    random.shuffle(batches)
-    parts = [interrupted(SWEEP, folder / str(k), *batches[k::2]) for k in range(2)]
-    sweeps.merge(parts, folder / "both")
-    assert_same(folder / "both", sweeps.open(straight))
+    merged = merged_from_batches(SWEEP, tmp_path_factory.mktemp("parts"), cuts, random)
+    assert_same(merged, sweeps.open(straight))
 
 
 @pytest.mark.slow

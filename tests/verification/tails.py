@@ -17,6 +17,7 @@ from tests import rare_laws as known
 from tests.datasets import computed
 from tests.oracles import LIMIT
 from tests.verification import conclude
+from tests.walkers.walks import plain
 
 TRIALS, SEEDS = 20, 100
 
@@ -73,7 +74,7 @@ def laws():
 
 def trap_rows():
     for d, N, t, c in ((1, 1, 200, 0.5), (2, 1, 200, 0.5), (2, 10, 50, 0.5), (3, 1, 150, 0.8)):
-        ours = computed(Sweep(d, N, t, TRIALS, 1, traps=c, walk=known.plain_by_rows)).squeeze()
+        ours = computed(Sweep(d, N, t, TRIALS, 1, traps=c, walk=plain.walk)).squeeze()
         if d == 1:
             value, error = analysis.exact_ln_survival(N, t, c), 0.0
         else:

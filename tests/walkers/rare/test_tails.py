@@ -14,6 +14,7 @@ from sweeps import Sweep
 from tests import rare_laws as laws
 from tests.datasets import computed
 from tests.oracles import LIMIT
+from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
 from walkers.rare import weights
 from walkers.rare.tails import moves
@@ -126,7 +127,7 @@ def test_traps_on_the_gasket_agree_with_the_sum_over_all_paths():
 def test_traps_for_a_walk_agree_with_those_of_the_plain_walks_own_annealer():
     ours, released = (
         computed(Sweep(2, 3, 30, trials, 1, traps=[0.1, 0.5], walk=walk)).squeeze()
-        for walk, trials in ((laws.plain_by_rows, TRIALS), (None, 400))
+        for walk, trials in ((plain.walk, TRIALS), (None, 400))
     )
     assert list(ours.data_vars) == list(released.data_vars)
     both = ours.assign(ln_survival_sem=np.hypot(ours.ln_survival_sem, released.ln_survival_sem))
