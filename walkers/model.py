@@ -15,7 +15,6 @@ from walkers.names import Record
 from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Quantity, Readings, built_in
 from walkers.traces import Progress, Trace
-from walkers.user_text import did_you_mean
 
 PLAIN = "plain"  # the walk, unless another is named
 
@@ -219,7 +218,6 @@ class Model(ABC):
                 f"The observable {lacking[0]} is not available for {self}, which has "
                 f"{', '.join(self.observables)}."
             )
-        self._require_bins(readings)
         if readings.cover and not self.is_finite:
             raise ValueError(
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
@@ -228,21 +226,6 @@ class Model(ABC):
             self.medium.require_distances()
         if self.follows_edges and (why := self.medium.unreachable(readings)):
             raise ValueError(why)
-
-    def _require_bins(self, readings: Readings) -> None:
-        tallied, binned = [each.name for each in self.layout(readings).tallies], dict(readings.bins)
-        if others := [name for name in binned if name not in tallied]:
-            hint = did_you_mean(others[0], tallied)
-            raise ValueError(
-                f"bins are given for {others[0][:80]!r}, and {self} tallies "
-                f"{', '.join(tallied) or 'nothing'}. {hint}".rstrip()
-            )
-        if lacking := [name for name in tallied if name not in binned]:
-            flags = " ".join(f'--bins "{name}=0, 1..10^4 log 40"' for name in lacking)
-            message = f"{self} tallies {', '.join(lacking)}. Give the bins' lower edges: {flags}"
-            if self.graph:
-                message += f". For a bin at each node, give --bins {lacking[0]}=nodes"
-            raise ValueError(f"{message}. In a sweep file or in Python, bins is a table of these.")
 
     def warnings(self, readings: Readings) -> list[str]:
         """What may be other than the user expects, though the sweep can be run."""

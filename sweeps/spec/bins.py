@@ -4,10 +4,11 @@ import numbers
 import re
 from collections.abc import Mapping
 
-from sweeps.spec import axes, notation, real_axes
+from sweeps.spec import axes, node_axes, notation, real_axes
 from sweeps.spec.parameters import of_flags
 from walkers.model import Model
-from walkers.rows.quantities import Points
+from walkers.rows.quantities import Points, Readings
+from walkers.user_text import did_you_mean
 
 NODES = "nodes"
 
@@ -62,14 +63,7 @@ def of_tails(given: object) -> dict[str, tuple[float, ...]] | None:
 
 
 def _nodes(model: Model, name: str) -> Points:
-    if not model.graph:
-        raise ValueError(f"bins.{name} = nodes needs one graph, given as --graph FILE.")
-    if (nodes := model.graph.facts.nodes) > axes.MAX_BINS:
-        raise ValueError(
-            f"bins.{name} = nodes asks for {nodes:,} bins, and the limit is {axes.MAX_BINS:,}. "
-            "Tally against a node's degree or distance."
-        )
-    return tuple(map(str, model.graph.arrays.names))
+    return node_axes.every_node(model, f"bins.{name} = nodes", "Tally a node's degree or distance.")
 
 
 def for_readings(model: Model, bins: Bins) -> tuple[tuple[str, Points], ...]:
@@ -77,6 +71,22 @@ def for_readings(model: Model, bins: Bins) -> tuple[tuple[str, Points], ...]:
         (name, _nodes(model, name) if isinstance(edges, str) else edges)
         for name, edges in bins.items()
     )
+
+
+def require_for_each_tally(model: Model, readings: Readings) -> None:
+    tallied, binned = [each.name for each in model.layout(readings).tallies], dict(readings.bins)
+    if others := [name for name in binned if name not in tallied]:
+        hint = did_you_mean(others[0], tallied)
+        raise ValueError(
+            f"bins are given for {others[0][:80]!r}, and {model} tallies "
+            f"{', '.join(tallied) or 'nothing'}. {hint}".rstrip()
+        )
+    if lacking := [name for name in tallied if name not in binned]:
+        flags = " ".join(f'--bins "{name}=0, 1..10^4 log 40"' for name in lacking)
+        message = f"{model} tallies {', '.join(lacking)}. Give the bins' lower edges: {flags}"
+        if model.graph:
+            message += f". For a bin at each node, give --bins {lacking[0]}=nodes"
+        raise ValueError(f"{message}. In a sweep file or in Python, bins is a table of these.")
 
 
 def spelled(points: Points) -> str | list[float]:

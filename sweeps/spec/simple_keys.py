@@ -5,6 +5,7 @@ from collections.abc import Set
 from cluster.settings import Table
 from sweeps.spec import real_axes
 from walkers import user_text
+from walkers.model import Model
 from walkers.rows.quantities import OBSERVABLES
 
 # The required keys, each with an example as a file's value and as a flag.
@@ -69,3 +70,9 @@ def require_given(values: Table, has_rel_error: object) -> None:
     if has_rel_error and "trials" in missing:
         message += " With rel_error, trials is the most that a cell may take."
     raise ValueError(message)
+
+
+def require_sums(key: str, model: Model) -> None:
+    """Refuse a key that is about plain trials, for a model that anneals."""
+    if model.keeps_rows:
+        raise ValueError(f"{key} does not go with {model}, whose trials are weights.")

@@ -166,8 +166,7 @@ class Sweep:
         """The quantity that `rel_error_of` names."""
         if given is None:
             return None
-        if self.model.keeps_rows:
-            raise ValueError(f"rel_error_of does not go with {self.model}.")
+        simple_keys.require_sums("rel_error_of", self.model)
         quantities, name = self.model.layout(self.readings).quantities, str(given).strip()
         if name not in quantities:
             hint = user_text.did_you_mean(name, quantities)
@@ -184,12 +183,12 @@ class Sweep:
 
     def _check(self) -> None:
         model, readings = self.model, self.readings
-        if model.keeps_rows:
-            given = vars(self) | {"observables": self.observables[1:]}  # S is always there
-            for key in ("rel_error", "samples", "observables", "passage_radii", "cover", "bins"):
-                if given[key]:
-                    raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
+        given = vars(self) | {"observables": self.observables[1:]}  # S is always there
+        for key in ("rel_error", "samples", "observables", "passage_radii", "cover", "bins"):
+            if given[key]:
+                simple_keys.require_sums(key, model)
         model.require_readings(readings)
+        bin_axes.require_for_each_tally(model, readings)
         parameter_axes.require_distinct_names(model, readings)
         check_size(model, self.grid, readings, self.trials)
         if model.keys:  # the plain walk on Z^d can run every cell

@@ -19,8 +19,9 @@ from sweeps.store.folder import Location, Store, is_store
 from sweeps.store.ledger import Ledger, checkpoint
 from sweeps.store.precision import Precision
 from sweeps.verbs import remarks
+from sweeps.verbs.trying_out import try_out
 from walkers.limits import LIMITS, machine_memory
-from walkers.model import Cell, require_memory, worker_bytes
+from walkers.model import Cell, worker_bytes
 from walkers.waiting import announced
 
 log = logging.getLogger(__name__)
@@ -153,13 +154,9 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     ledger, grid = _with_goals(sweep, store)
     model, readings = ledger.model, ledger.readings
     asked = [cell for cell in grid.cells if cell in ledger.cells]
-    if model.graph:
-        log.info("%s", model.graph.summary)
-    remarks.warn_of_model(ledger)
-    model.try_out(asked, readings, lambda: False)  # which shows what a user's code takes
+    remarks.introduce_model(ledger)
     if model.keys:  # for the plain walk on Z^d, a plan gives the memory even if it would not fit
-        for cell in asked:
-            require_memory(model, cell, readings, machine_memory())
+        try_out(ledger, asked, machine_memory())
     ratio, spread, sample_bytes = _measure(ledger, grid)
     left = [_left(ledger, cell, x) for cell, x in zip(grid.cells, spread.flat, strict=True)]
     trials = np.reshape(left, grid.shape)

@@ -15,7 +15,10 @@ from walkers.rows.quantities import Quantity
 log = logging.getLogger(__name__)
 
 
-def warn_of_model(ledger: Ledger) -> None:
+def introduce_model(ledger: Ledger) -> None:
+    """Say what was read of a graph, and what may be other than the user expects."""
+    if ledger.model.graph:
+        log.info("%s", ledger.model.graph.summary)
     for warning in ledger.model.warnings(ledger.readings):
         log.warning("Warning: %s", warning)
 

@@ -21,9 +21,10 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
+from sweeps.verbs.trying_out import try_out
 from walkers.choose import WalkChoice, shipped_family
 from walkers.graphs.graph import Arrays, Graph
-from walkers.model import Cell, require_memory
+from walkers.model import Cell
 from walkers.names import Record, graph_title
 
 log = logging.getLogger(__name__)
@@ -169,9 +170,7 @@ def reproduce(
     target = Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
-        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
-        for cell in cells:
-            require_memory(ledger.model, cell, ledger.readings, workers.memory)
+        try_out(ledger, cells, workers.memory, lambda: stop.reason)
         with Writer(target) as writer, workers.start() as client:
             writer.begin(_continued(ledger, wanted, target))
             own_seed = ledger.seed

@@ -23,6 +23,7 @@ from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger, software
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
+from sweeps.verbs.trying_out import try_out
 from walkers.limits import machine_memory
 from walkers.model import Cell, Model, require_memory
 
@@ -156,13 +157,13 @@ def _warn_of_versions(store: Store, ledger: Ledger) -> None:
 
 
 def _before_writing(
-    sweep: Asked, store: Store, ledger: Ledger, cells: list[Cell], stop: Stop
+    sweep: Asked, store: Store, ledger: Ledger, cells: list[Cell], memory: float, stop: Stop
 ) -> None:
     """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
     if ledger.model.graph:
         _ = ledger.model.graph.arrays  # loading them checks them
     if cells:
-        ledger.model.try_out(cells, ledger.readings, lambda: stop.reason)
+        try_out(ledger, cells, memory, lambda: stop.reason)
         _warn_of_versions(store, ledger)
         if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
             remarks.say_what_is_judged(ledger, cells)
@@ -181,9 +182,7 @@ def run_on(
     batch_seconds: float | None = None,
 ) -> xr.Dataset:
     ledger, cells, changed = prepare(sweep, store, workers.memory)
-    if ledger.model.graph:
-        log.info("%s", ledger.model.graph.summary)
-    remarks.warn_of_model(ledger)
+    remarks.introduce_model(ledger)
     if not ledger.done:
         for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
             log.info("%s", hint)
@@ -196,9 +195,7 @@ def run_on(
         running, client = stack.enter_context(contextlib.ExitStack()), None
         if cells and workers.are_local:  # they start up while a walk is tried out
             client = running.enter_context(workers.start())
-        _before_writing(sweep, store, ledger, cells, stop)
-        for cell in cells:  # again, now that a user's code has shown what it takes
-            require_memory(ledger.model, cell, ledger.readings, workers.memory)
+        _before_writing(sweep, store, ledger, cells, workers.memory, stop)
         writer = stack.enter_context(Writer(store))
         # Again, because another writer may have come and gone before the lock was taken.
         ledger, cells, _ = prepare(sweep, store, workers.memory)

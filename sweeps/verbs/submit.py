@@ -20,9 +20,9 @@ from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
 from sweeps.verbs.run import prepare, run_on
+from sweeps.verbs.trying_out import try_out
 from walkers import choose
 from walkers.limits import ulimit_memory
-from walkers.model import require_memory
 
 log = logging.getLogger(__name__)
 
@@ -41,13 +41,9 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
     order = {"store": str(store.path), "sweep": keys, "cluster": asdict(spec)}
     if sweep.walk or sweep.graph:
         order["walk" if sweep.walk else "model"] = sweep.model.record
-    if sweep.model.graph:
-        log.info("%s", sweep.model.graph.summary)
-    remarks.warn_of_model(ledger)
+    remarks.introduce_model(ledger)
     if unfinished:
-        ledger.model.try_out(unfinished, ledger.readings, lambda: False)
-        for cell in unfinished:  # again, now that a user's code has shown what it takes
-            require_memory(ledger.model, cell, ledger.readings, spec.worker_memory)
+        try_out(ledger, unfinished, spec.worker_memory)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
 
