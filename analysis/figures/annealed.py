@@ -11,7 +11,11 @@ from analysis.figures import style
 
 def without_parameters(ds: xr.Dataset) -> xr.Dataset:
     if several := [dim for dim in parameters(ds) if ds.sizes[dim] > 1]:
-        raise ValueError(f"This figure is for one value of {several[0]}. Select it first.")
+        name = several[0]
+        raise ValueError(
+            f"This figure is for one value of {name}. Select it first, as in "
+            f"ds.sel({name}={ds[name].values[-1]})."
+        )
     return ds.isel(dict.fromkeys(parameters(ds), 0))
 
 

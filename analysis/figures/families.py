@@ -87,18 +87,19 @@ def _at_places(ax: Axes, ds: xr.Dataset, x: str, variable: str) -> xr.Dataset:
 
 
 def _measured(
-    ax: Axes, ds: xr.Dataset, x: str, names: tuple[str, str], varying: list[str], joined: bool
-) -> list[xr.Dataset]:
-    """Draw the measured values. Returns each curve's data, in the order of the colours."""
+    ax: Axes,
+    curves: list[xr.Dataset],
+    x: str,
+    names: tuple[str, str],
+    varying: list[str],
+    joined: bool,
+) -> None:
     variable, error = names
-    curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
-    curves = [curves[place] for place in style.some(curves, len(style.COLOURS))]
     look: style.Look = style.POINTS | {"linestyle": "-" if joined else "none", "linewidth": 0.5}
     for k, curve in enumerate(curves):
         one = curve.dropna(x, subset=[variable])
         marks = style.marks(k, style.curve_label(one, varying))
         ax.errorbar(one[x], one[variable], one[error], **marks, **look)
-    return curves
 
 
 def _references(
@@ -158,22 +159,30 @@ def draw(
     else:
         ds = ds.sortby(x)
         _set_scales(ax, ds[x], ds[variable], ds[error])
+    across, hidden = f"${x}$" if len(x) == 1 else style.plain(x), []
     if ax.get_xscale() == "log":
+        if x != "t" and ds[variable].where(ds[x] == 0).count():  # nobody misses t = 0
+            hidden.append(f"{style.setting(x, 0)} not shown")
         ds = ds.isel({x: ds[x].values > 0})
     if ax.get_yscale() == "log":  # no line plunges to log 0
+        if (ds[variable] == 0).any():
+            hidden.append("values of 0 not shown")
         ds = ds.assign({name: ds[name].where(ds[name] > 0) for name in (variable, *lines)})
 
     exact = lines.get(_LINE + "exact")
     has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
-    curves = _measured(ax, ds, x, names, varying, joined=not (has_exact_curve or has_names))
+    curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
+    curves, notes = style.with_colours(curves)
+    _measured(ax, curves, x, names, varying, joined=not (has_exact_curve or has_names))
     keys = _references(ax, curves, x, variable, lines, varying, is_smooth)
     if curves:
         keys += guides(ax, [one.dropna(x, subset=[variable]) for one in curves])
 
     is_wordy = len(varying) > 1 or any(len(str(key.get_label())) > 16 for key in keys)
-    across = f"${x}$" if len(x) == 1 else style.plain(x)
     label, title = label or style.variable_label(variable), style.title(ds, *in_title)
-    return style.finish(ax, across, label, title, *keys, columns=2 if is_wordy else 3)
+    return style.finish(
+        ax, across, label, title, *keys, columns=2 if is_wordy else 3, notes=notes + hidden
+    )
 
 
 def _fractal_slope(ax: Axes, curves: list[xr.Dataset], ds: xr.Dataset, name: str) -> list[Artist]:
@@ -205,7 +214,8 @@ def plot_family(
     `variable` is any quantity's name, or its `_mean` or `_var`. One that has no t is drawn against
     its own axis, or the first coordinate that varies. That axis may hold names, as `target` does on
     a graph. Without other parameters the curves are for several N, unless one is given. N and t
-    are by default the largest. Dashed lines and rings show exact values.
+    are by default the largest. Choose other values with `ds.sel`. Dashed lines and rings show exact
+    values, and the legend says what is left out.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)

@@ -67,6 +67,12 @@ def some(values: Sized, most: int = 5) -> np.ndarray:
     return np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
 
 
+def with_colours(curves: list[xr.Dataset]) -> tuple[list[xr.Dataset], list[str]]:
+    """As many of the curves as there are colours, and a note for `finish` if that is not all."""
+    shown = [curves[k] for k in some(curves, len(COLOURS))]
+    return shown, [f"{len(shown)} of {len(curves):,} curves"] if len(shown) < len(curves) else []
+
+
 def each_N(ds: xr.Dataset) -> Iterator[tuple[xr.Dataset, Look]]:
     """A few cells of one d, each with its colour, marker and label."""
     for k, place in enumerate(some(ds.N)):
@@ -221,11 +227,19 @@ def finer(values: np.ndarray) -> np.ndarray:
 
 
 def finish(
-    ax: Axes, x: str, y: str, heading: str, *keys: Artist, columns: int = 3, lower: float = 0
+    ax: Axes,
+    x: str,
+    y: str,
+    heading: str,
+    *keys: Artist,
+    columns: int = 3,
+    lower: float = 0,
+    notes: Iterable[str] = (),
 ) -> Axes:
     """Label the axes, and put the legend below them, where it hides no data.
 
-    `lower` moves it down by so many lines, for tall labels on the ticks.
+    `lower` moves it down by so many lines, for tall labels on the ticks. `notes` head it, and say
+    what the figure leaves out.
     """
     _merge_equal_limits(ax)
     ax.set(xlabel=x, ylabel=y)
@@ -240,6 +254,8 @@ def finish(
             handles=handles,
             ncols=columns,
             fontsize="small",
+            title="; ".join(notes) or None,
+            title_fontsize="small",
             frameon=False,
             borderaxespad=4.4 + lower,
             **place,

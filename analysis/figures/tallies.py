@@ -124,7 +124,7 @@ def plot_tally(
     curves = [one for _, one in each_point(found, varying) if one[_Y].notnull().any()]
     if not curves:
         raise ValueError(f"{name} has nothing to draw: no bin with an upper edge has entries.")
-    curves = [curves[k] for k in style.some(curves, len(style.COLOURS))]
+    curves, notes = style.with_colours(curves)
 
     ax, is_weighted, edges = style.axes(ax), bool(bins.attrs["weighted"]), bins.values
     if is_by_node(bins):
@@ -163,4 +163,5 @@ def plot_tally(
     fixed = ["d", *(["N"] if "N" not in varying else []), *fixed, *style.scalar_parameters(ds)]
     lower = _name_nodes(ax, edges) if is_by_node(bins) and bins.size <= _MOST_NAMES else 0
     title = style.title(found, *fixed)
-    return style.finish(ax, *_labels(bins, name, about), title, *keys, columns=2, lower=lower)
+    labels = _labels(bins, name, about)
+    return style.finish(ax, *labels, title, *keys, columns=2, lower=lower, notes=notes)

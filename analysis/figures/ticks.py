@@ -15,8 +15,8 @@ def label_logarithmic(axis: Axis) -> None:
     if scale == "linear" or getattr(transform, "base", 10) != 10 or not low:
         return
     decades, is_plain = math.log10(high / low), _PLAIN[0] <= low and high <= _PLAIN[1]
-    if decades < 0.8:
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if decades < 0.8:  # with only two ticks it would pass for a linear axis
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
         axis.set_minor_locator(ticker.NullLocator())
         axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False, useMathText=True))
     elif decades < 2.2 and scale == "log":

@@ -71,9 +71,10 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
             if each.is_tally:
                 names.append(each.axis)
             if taken := next((name for name in names if name in owners), None):
+                verb = "tallies" if each.is_tally else "records"
                 raise ValueError(
-                    f"{model} records {each.name!r}, and {owners[taken]} uses the name {taken} "
-                    "already. Record it under another name."
+                    f"{model} {verb} {each.name!r}, and {owners[taken]} uses the name {taken} "
+                    "already. Give it another name."
                 )
             owners |= dict.fromkeys(names, f"the recorded {each.name!r}")
 

@@ -44,7 +44,8 @@ def torus():
 
 
 @pytest.mark.parametrize(
-    "limits", [(0.08, 0.3), (5, 20), (11, 95), (18, 210), (0.04, 2), (3e6, 9e7), (1.1e7, 2e7)]
+    "limits",
+    [(0.08, 0.3), (5, 20), (290, 1280), (11, 95), (18, 210), (0.04, 2), (3e6, 9e7), (1.1e7, 2e7)],
 )
 def test_a_logarithmic_axis_has_several_labels_in_one_notation(limits):
     ax = axes()
@@ -53,6 +54,7 @@ def test_a_logarithmic_axis_has_several_labels_in_one_notation(limits):
     ticks = ax.get_xticklabels(which="both")
     labels = [x.get_text() for x in ticks if limits[0] <= x.get_position()[0] <= limits[1]]
     assert len(labels := [label for label in labels if label]) >= 2
+    assert len(labels) >= 3 or len(ax.get_xticks(minor=True))  # so that it does not look linear
     assert len({"10^" in label or "e+" in label or "e−" in label for label in labels}) == 1
 
 
@@ -63,6 +65,20 @@ def test_a_curve_outside_the_axes_gets_no_legend_entry():
     ax.plot([0, 1], [np.nan] * 2, label="empty")
     ax.set_ylim(0, 1)
     assert legend(style.finish(ax, "x", "y", "")) == ["inside"]
+
+
+def test_the_legend_says_what_a_family_of_curves_leaves_out():
+    ds = computed(Sweep(1, 1, [0, 4, 90], 20, 1, lattice="torus", parameters={"L": "3..10"}))
+
+    def note(ds, **choices):
+        return analysis.plot_family(ds, ax=axes(), **choices).get_legend().get_title().get_text()
+
+    assert note(ds) == "6 of 8 curves"
+    assert note(ds.sel(L=[3, 4])) == ""
+    from_0 = ds.assign_coords(L=[0, *2 ** np.arange(7)]).isel(t=[1])
+    assert note(from_0, x="L", variable="S_var") == "$L = 0$ not shown"
+    steep = ds.assign(S_mean=ds.S_mean * 0 + (ds.L - 3) ** 3)
+    assert note(steep, x="L") == "values of 0 not shown"
 
 
 def test_one_walker_has_no_regime_and_the_legend_names_only_what_is_drawn(plane):
@@ -87,6 +103,7 @@ def test_an_exact_curve_is_computed_between_the_stored_points():
     assert np.allclose(exact, analysis.exact_ln_survival(N, 10, 0.1))
 
 
+@pytest.mark.slow
 def test_the_collapse_shows_its_limit_and_a_band_that_holds_the_points(gasket):
     fitted = analysis.fit(gasket)
     low, high = analysis.plot_collapse(fitted, ax=axes()).get_ylim()
