@@ -27,7 +27,7 @@ for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
         signal.signal(number, lambda *_: None)
 
 
-# Each model compiles for 5 to 10 s. One lattice, the two fractals and two walks stand for the rest.
+# Each model compiles for 5 to 15 s, so the quick tests let a few stand for the rest.
 _SELDOM = re.compile(r"\[.*(honeycomb|bcc|fcc|avoiding|exclusion)")
 
 

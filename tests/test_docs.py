@@ -25,7 +25,7 @@ from tests.datasets import computed
 ROOT = Path(__file__).parents[1]
 _PATHS = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {path.stem: path for path in _PATHS}
-_SLOW_PAGES = ("README", "analysis", "graphs", "media", "recipes", "tails", "trapping", "walks")
+_WITH_EXAMPLES = "README analysis graphs media recipes store tails trapping tutorial walks"
 
 
 def text(page):
@@ -66,13 +66,8 @@ def follow(page, address):
     pyplot.close("all")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        *("store", "tutorial"),
-        *(pytest.param(x, marks=pytest.mark.slow) for x in _SLOW_PAGES),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", _WITH_EXAMPLES.split())
 def test_the_examples_run(page, client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sweeps, "run", partial(sweeps.run, client=client))
@@ -100,6 +95,7 @@ def test_toml_examples_load(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_the_reference_names_everything(full):
     found = typer.main.get_command(app).commands
     names = [

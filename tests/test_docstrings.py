@@ -64,6 +64,7 @@ def stores(tmp_path_factory):
     return tmp_path_factory.mktemp("stores")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", cluster.__all__)
 def test_an_example_of_cluster_runs(name, site):
     run_example(cluster, name)
@@ -79,6 +80,7 @@ def test_an_example_of_walkers_runs(name):
     run_example(walkers, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", analysis.__all__)
 def test_an_example_of_analysis_runs(name, stores, own_workers, monkeypatch):
     monkeypatch.chdir(stores)

@@ -106,6 +106,7 @@ def clean(small):
     return {name: run(small) for name, run in ANALYSES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_random_reshaping_changes_no_result(small, clean, seed):
     rng, ds = np.random.default_rng(seed), small
@@ -210,6 +211,7 @@ def test_survival_refuses_samples_without_trials(small):
             analysis.survival(ds, 0.1)
 
 
+@pytest.mark.slow
 def test_a_table_read_back_gets_its_fit_check_and_report(small, tmp_path):
     ds = small[["S_mean", "S_var", "S_sem", "S_var_sem", "trials"]].sel(d=[1], t=[0, 12])
     table = pd.read_csv(io.StringIO(ds.to_dataframe().to_csv()))
@@ -243,6 +245,7 @@ def fit(small):
     return analysis.fit(small, [12, 24])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plot_delta", "plot_residuals", "plot_amplitude"])
 def test_a_reshaped_fit_draws_the_same(small, fit, name):
     run = partial(drawn, getattr(analysis, name))

@@ -24,6 +24,7 @@ def square(L=3, sites=1):
     return nx.grid_2d_graph(L, L)
 
 
+@pytest.mark.slow
 def test_cover_times_are_drawn_against_a_size_on_logarithmic_axes(ds):
     squares = computed(Sweep(**USUAL, graph=square, parameters={"L": [3, 4]}))
     torus = computed(Sweep(2, **USUAL, lattice="torus", parameters={"L": [5, 6]}))

@@ -19,6 +19,7 @@ from walkers.media.catalogue import MEDIA
 LATTICES = {"triangular": 2, "honeycomb": 2, "bcc": 3, "fcc": 3}
 
 
+@pytest.mark.slow
 def test_the_exact_mean_is_the_reference():
     rows = reference("media_mean")
     found = [analysis.exact_mean(x["d"], x["N"], x["t"], lattice=x["lattice"]) for x in rows]
@@ -120,6 +121,7 @@ def test_check_holds_trapping_against_the_line_and_sees_a_planted_error():
     assert analysis.check(ds.assign(ln_survival=ds.ln_survival * 1.1)).verdict == "disagrees"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [

@@ -42,6 +42,7 @@ class Stretched(Medium):
         return lattices.TRIANGULAR.sites(d, N, t, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("medium", "parameters", "figure"),
     [

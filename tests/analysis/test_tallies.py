@@ -42,6 +42,7 @@ def points(ax, k=0):
     return np.array(ax.containers[k].lines[0].get_data(), float)
 
 
+@pytest.mark.slow
 def test_a_density_and_its_error_are_those_of_the_jackknife():
     ds = tallied([1, 2, 4, 8])
     found = analysis.density(ds.drop_vars("x_samples"), "x")

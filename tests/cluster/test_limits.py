@@ -34,6 +34,7 @@ with cluster.local(1) as client:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(0 < resource.getrlimit(resource.RLIMIT_NOFILE)[1] < 4096, reason="few files")
 def test_the_limit_on_open_files_is_raised_and_a_low_hard_limit_is_named():
     done = subprocess.run([sys.executable, "-c", FILES], capture_output=True, text=True, check=True)

@@ -94,6 +94,7 @@ def test_workers_that_die_at_start_fail_the_run(tmp_path):
         sweeps.run(SWEEP, tmp_path, client=client)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
 def test_a_script_needs_no_guard_and_gets_the_cores_of_its_affinity(tmp_path):
     (tmp_path / "script.py").write_text(
@@ -112,6 +113,7 @@ def test_a_script_needs_no_guard_and_gets_the_cores_of_its_affinity(tmp_path):
     assert until(lambda: gone(workers))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opening", ["local(1)", "connect(sys.argv[1])"])
 def test_dask_keeps_its_remarks_to_itself_until_its_loop_has_stopped(opening, client):
     """Dask logs a traceback for a message that finds its connection closed, as a last one may."""

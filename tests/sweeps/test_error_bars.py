@@ -107,6 +107,7 @@ def stopped_at(sweep, rng=None):
     return cell.sums
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "rel_error", "least", "most"),
     [
@@ -159,6 +160,7 @@ def test_only_a_choice_that_version_1_2_lacks_needs_format_4():
     assert versions == [1, 4]
 
 
+@pytest.mark.slow
 def test_every_verb_keeps_the_choice_and_the_flags(client, tmp_path):
     sweep = replace(SWEEP, rel_error=0.01, rel_error_of="constant")
     assert sweeps.plan(sweep).trials.item() == 1000
@@ -203,6 +205,7 @@ def test_run_and_report_name_what_is_judged_and_what_is_not_reliable(
     assert marked == ["w", "rare", "constant", "seldom"]
 
 
+@pytest.mark.slow
 def test_a_store_that_version_1_2_stopped_too_early_stays_finished_until_it_is_asked_for(run):
     shutil.copytree(Path(__file__).parents[1] / "format3/unvaried.zarr", "old")
     ds, before = sweeps.open("old"), contents("old")

@@ -67,6 +67,7 @@ def run(client, tmp_path, monkeypatch):
     return lambda *words, status=0: call("run", *words, *where, status=status).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph",
     [sparse_graph, *(pytest.param(x, marks=pytest.mark.slow) for x in ("erdos_renyi", tree))],
@@ -104,6 +105,7 @@ def test_a_walk_tallies_and_records_on_each_graph(client):
     assert (ds.visits_samples.sum("visits_bin") == 27).all()
 
 
+@pytest.mark.slow
 def test_a_shipped_family_resumes_plans_and_stops_at_its_precision(run):
     run("--graph", "regular", "--set", "nodes=10,20", *FLAGS, "-o", "s")
     run("-o", "s", "--trials", 5000, "--rel-error", 0.04)

@@ -44,6 +44,7 @@ def run(client, tmp_path, monkeypatch):
     return lambda *words, status=0: call("run", *words, *where, status=status).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SWEEPS)
 def test_resumed_merged_and_kept_stores_equal_a_straight_run(name, client, tmp_path):
     sweep = SWEEPS[name]
@@ -96,6 +97,7 @@ def test_a_store_keeps_its_graph_and_refuses_another(run):
     assert "is complete" in call("status", "s").stdout
 
 
+@pytest.mark.slow
 def test_every_command_takes_a_graphs_store_and_names_stay_text(run):
     Path("g.csv").write_text(NAMED)
     flags = "--graph=g.csv", "-N1..3", "-t0..9", "--cover=0.5,1", "--trials=500", "--seed=1"
@@ -125,6 +127,7 @@ def test_rel_error_is_judged_on_the_largest_shares_time(client, tmp_path):
     assert sweeps.plan(sweep).trials.item() == pytest.approx(ds.trials.item(), rel=0.6)
 
 
+@pytest.mark.slow
 def test_a_worker_in_another_process_gets_the_graph_and_no_batch_carries_it(client, tmp_path):
     sweep = SWEEPS["graph"]
     with cluster.local(1) as other:
@@ -135,6 +138,7 @@ def test_a_worker_in_another_process_gets_the_graph_and_no_batch_carries_it(clie
     assert len(pickle.dumps(sweep.model)) < 700 < len(ds.graph_data)
 
 
+@pytest.mark.slow
 def test_the_cover_figure_draws_theory_where_there_is_one():
     ds = computed(
         Sweep(
@@ -182,6 +186,7 @@ def test_a_graph_whose_names_move_the_start_is_refused(carried, client, tmp_path
     assert again.equals(ds)
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_in_a_stores_graph_gives_another_graph_or_a_traceback(tmp_path):
     graph, file = SWEEPS["graph"].graph, tmp_path / "graph.npz"
     sound, refused = graph.arrays.encoded(), 0

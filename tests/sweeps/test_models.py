@@ -68,6 +68,7 @@ def test_the_kept_stores_of_format_2_open_whole_and_extend_with_the_same_trials(
     xr.testing.assert_equal(run(more), run(more, "again"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_command_takes_the_store(name, run, tmp_path):
     ds, store = run(SWEEPS[name]), tmp_path / "s"

@@ -85,6 +85,7 @@ def far_apart(territory, d, N, rng):
     territory.result("narrow", 10**9 + 2 * int(2 * rng.random()) - 1)
 
 
+@pytest.mark.slow
 def test_recorded_values_of_any_size_have_the_statistics_of_their_samples(client, tmp_path):
     sweep = Sweep(1, 1, 2, 500, 1, samples=True, walk=far_apart)
     ds = sweeps.run(sweep, tmp_path, client=client).squeeze()
@@ -131,6 +132,7 @@ def test_a_killed_run_resumes_to_the_same_bits(client, tmp_path):
     assert_same(tmp_path / "killed", sweeps.run(sweep, tmp_path / "calm", client=client))
 
 
+@pytest.mark.slow
 def test_the_kept_store_of_format_3_opens_whole_and_extends(straight, client, tmp_path):
     store = shutil.copytree(Path(__file__).parents[1] / "format3/recorded.zarr", tmp_path / "s")
     kept = sweeps.open(store)
@@ -151,6 +153,7 @@ def test_a_store_keeps_the_oldest_format_that_can_hold_it():
     assert version(walk="common") == version(walk="avoiding", lattice="honeycomb") == 3
 
 
+@pytest.mark.slow
 def test_every_command_takes_the_store(straight, tmp_path):
     ds = sweeps.open(straight)
     missing = int((ds.trials - ds.duration_count).sum())

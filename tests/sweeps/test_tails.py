@@ -47,6 +47,7 @@ def test_the_exact_law_is_that_of_all_paths_far_into_both_tails():
     assert exact(1, 9, [2.5, 4.0]).tolist() == exact(1, 9, [3, 4]).tolist()
 
 
+@pytest.mark.slow
 def test_check_compares_with_the_exact_law_also_after_a_selection(straight):
     ds = sweeps.open(straight)
     assert ds.format_version == 4
@@ -57,6 +58,7 @@ def test_check_compares_with_the_exact_law_also_after_a_selection(straight):
     assert caution(ds).startswith("No run reached 2 of the values")
 
 
+@pytest.mark.slow
 def test_any_batching_merge_and_extension_give_the_same_bits(straight, client, tmp_path):
     parts = [interrupted(SWEEP, tmp_path / "a", range(5, 24)), tmp_path / "b"]
     interrupted(SWEEP, parts[1], range(3), range(3, 9))

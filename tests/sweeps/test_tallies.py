@@ -76,6 +76,7 @@ def test_first_returns_on_the_line_have_their_law():
     assert not ds.back_reliable[::2].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["b", "random", "spread"])
 def test_a_long_walk_visits_nodes_in_proportion_to_their_degrees(start):
     ds = computed(Sweep(None, 2, 5000, 200, 1, **KEYS | {"start": start})).squeeze()
@@ -257,6 +258,7 @@ def straight(client, tmp_path_factory):
     return store
 
 
+@pytest.mark.slow
 def test_the_statistics_are_those_of_the_samples_which_change_no_trial(straight):
     ds = sweeps.open(straight)
     for name in BINS:
@@ -287,6 +289,7 @@ def test_a_killed_run_resumes_to_the_same_bits(client, tmp_path):
     assert_same(tmp_path / "killed", sweeps.run(sweep, tmp_path / "calm", client=client))
 
 
+@pytest.mark.slow
 def test_the_kept_store_of_format_4_opens_whole_and_extends(straight, client, tmp_path):
     store = shutil.copytree(Path(__file__).parents[1] / "format4/tallies.zarr", tmp_path / "s")
     assert_same(store, kept := sweeps.open(store))

@@ -16,6 +16,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests import graph_forms
+from tests.graph_readings import outcome
 from walkers.graphs import edges, reading
 
 GRAPHS = 100  # of each form
@@ -33,7 +34,7 @@ def random_graphs(folder):
         for seed in range(GRAPHS):
             written = write(graph_forms.drawn(seed, 8 if seed % 2 else 40))
             for weighted in {False, bool(written.weights)}:
-                found[result := graph_forms.outcome(written, weighted, folder)] += 1
+                found[result := outcome(written, weighted, folder)] += 1
                 if result == "wrong":
                     print(f"Misread: {form}, seed {seed}")
     print(f"{len(graph_forms.FORMS)} forms, {found.total():,} readings: {dict(found)}")

@@ -11,9 +11,19 @@ from walkers.media.catalogue import MEDIA
 from walkers.walks.catalogue import SHIPPED
 
 
+def is_quick(case):
+    """Whether it needs only kernels that other quick tests compile too."""
+    keys = {key: x for key, x in case.keys.items() if x is not None}
+    lattice, is_family = keys.get("lattice"), keys.get("graph") in list(families.SHIPPED)
+    if "walk" in keys:
+        return keys in ({"walk": "knight"}, {"walk": "discovery"})
+    if lattice is None:
+        return case.d <= 3 and not is_family and not case.is_costly
+    return lattice in ("percolation", "torus", "box") and case.d <= 2 and not case.is_costly
+
+
 def marked(case):
-    is_slow = case.is_costly or case.keys.get("walk") is pinned.exploring
-    return pytest.param(case, id=str(case), marks=[pytest.mark.slow] if is_slow else [])
+    return pytest.param(case, id=str(case), marks=[] if is_quick(case) else [pytest.mark.slow])
 
 
 @pytest.mark.parametrize("case", list(map(marked, pinned.CASES)))

@@ -61,6 +61,7 @@ def test_a_generic_cpu_without_a_writable_cache_gives_the_same_values():
     assert found == [walkers.simulate(*cell, 20, 2, 5).tolist() for cell in cells]
 
 
+@pytest.mark.slow
 def test_a_second_process_loads_the_kernel_and_does_not_compile():
     walkers.simulate(2, 4000, 1)
     log = python("import walkers; walkers.simulate(2, 5000, 50)", NUMBA_DEBUG_CACHE="1")

@@ -24,6 +24,7 @@ def test_the_mean_is_the_reference(d, t, rows):
     assert agrees(analysis.exact_mean, d, t, rows[:1], "mean", 1e-9)  # N = 1 has its own method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "t", "rows"), groups("variance", "t"))
 def test_the_variance_is_the_reference(d, t, rows):
     assert agrees(analysis.exact_variance, d, t, rows, "variance", 1e-6)

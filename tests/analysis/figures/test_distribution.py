@@ -43,6 +43,7 @@ def test_an_exponential_stays_linear_and_zeros_that_a_logarithm_hides_are_counte
     assert drawn(of_result(values), "x", log=True)[1] == ["1,000 trials (10% not shown)"]
 
 
+@pytest.mark.slow
 def test_the_gaussian_stands_only_beside_S_of_plain_walkers_in_three_dimensions(full):
     assert drawn(full)[1] == ["2,000 trials"]
     assert "standard deviation" in drawn(full, scaled=True)[0].get_xlabel()

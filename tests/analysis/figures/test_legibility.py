@@ -111,6 +111,7 @@ def test_the_collapse_shows_its_limit_and_a_band_that_holds_the_points(gasket):
     assert (abs(fitted.scaled - fitted.scaled_fit) < 2 * fitted.scaled_model_err).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("variable", "factor"), [("S", 3), ("R_outer", 2)])
 def test_growth_on_the_gasket_has_a_guide_with_theorys_slope(gasket, variable, factor):
     ax = analysis.plot_family(gasket, variable=variable, ax=axes())

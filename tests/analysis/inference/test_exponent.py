@@ -45,6 +45,7 @@ def test_errors_from_samples_cover_the_exact_slopes_and_the_bounds_are_larger():
         assert (ratio.sel(t=24) > 3).all()  # close times are strongly correlated
 
 
+@pytest.mark.slow
 def test_the_squared_displacement_grows_as_t_and_a_mean_of_zero_has_no_exponent():
     ds = measured(1, walk="displacement")
     found = analysis.local_exponent(ds, "msd")

@@ -54,6 +54,7 @@ def test_the_interval_covers_the_true_amplitude_68_times_in_100(d, model_error):
     assert error < fit.A_err if model_error else fit.A_err == pytest.approx(float(error[0]))
 
 
+@pytest.mark.slow
 def test_three_free_parameters_are_recovered_and_called_ill_conditioned():
     truth = {"A": 0.21, "mu": 1.1, "h1": -0.7}
     S = least_squares.model(least_squares.Points(2, 200, N, N, N), 2, truth)

@@ -13,6 +13,7 @@ from tests.oracles import LIMIT
 from tests.verification import fit as long
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "t", "window"),
     [
@@ -31,6 +32,7 @@ def test_on_exact_means_both_amplitudes_are_within_two_errors_of_theory(d, t, wi
     assert np.abs([list(long.pulls(fit)) for fit in fits]).max() < 2
 
 
+@pytest.mark.slow
 def test_over_seeds_theory_is_covered_and_the_scatter_is_as_stated():
     fits = long.fits_over_seeds([1], 24).isel(d=0)
     missed = int((abs(fits.A_finite_pull) > 2).sum())
@@ -41,6 +43,7 @@ def test_over_seeds_theory_is_covered_and_the_scatter_is_as_stated():
         assert abs(stats.norm.isf(stats.chi2.sf(chi2, 23))) < LIMIT
 
 
+@pytest.mark.slow
 def test_noise_moves_the_finite_fit_as_stated_and_another_size_would_show():
     rng, runs, ds = np.random.default_rng(1), 300, paper_means(3)
     S, error = ds.S_mean.values.ravel(), ds.S_sem.values.ravel()
@@ -66,6 +69,7 @@ def test_means_of_the_wrong_shape_get_a_note():
     assert ["finite-t curve misses" in note for note in notes] == [False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_the_bias_is_where_exact_means_put_the_series_and_errors_cover_it(d):
     fit = analysis.fit(paper_means(d))

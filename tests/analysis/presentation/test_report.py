@@ -104,6 +104,7 @@ def test_a_walks_report_leads_with_its_records_and_one_that_stops_has_no_S_again
         assert ("plain walk" in legend[-1].get_text()) == has_plain_walk
 
 
+@pytest.mark.slow
 def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path, monkeypatch):
     submit = files.Writers.submit
 
@@ -131,6 +132,7 @@ def test_someone_elses_page_is_left_alone(full, tmp_path):
     assert (tmp_path / "index.html").read_text() == "mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in analysis.__all__ if name.startswith("plot_")])
 def test_a_figure_draws_on_the_given_axes_or_on_new_ones(full, name):
     first = {
@@ -209,6 +211,7 @@ def _saved_by_writers(draw, path, kill=False):
     return said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
     draw = partial(files.alone, analysis.plot_integrand, (5, 4))
@@ -218,6 +221,7 @@ def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
     assert (tmp_path / "here.png").read_bytes() == (tmp_path / "there.png").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "is_by_writer"),
     [
@@ -246,6 +250,7 @@ def test_a_figure_is_written_when_a_patched_interface_has_changed(
     assert (tmp_path / f"here.{kind}").read_bytes() == (tmp_path / f"there.{kind}").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_writers_failure_is_raised_with_its_cause(tmp_path):
     draw = partial(files.alone, analysis.plot_integrand, (5, 4))
     with pytest.raises(ValueError, match="'doc' is not supported"):

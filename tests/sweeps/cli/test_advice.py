@@ -20,6 +20,7 @@ def test_an_unchecked_store_is_told_only_what_can_help():
     assert "trials" not in no_time
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("times", "hinted"), [([7, 52], True), ([10, 50], False)])
 def test_a_run_on_the_gasket_says_which_pair_of_times_it_lacks(tmp_path, caplog, times, hinted):
     with caplog.at_level(logging.INFO, "sweeps"):
@@ -27,6 +28,7 @@ def test_a_run_on_the_gasket_says_which_pair_of_times_it_lacks(tmp_path, caplog,
     assert ("t = 10 and 50" in caplog.text) == hinted
 
 
+@pytest.mark.slow
 def test_fit_is_brief_on_a_terminal_and_whole_in_a_pipe(tmp_path, capsys, monkeypatch):
     store = tmp_path / "a.zarr"
     sweeps.run(Sweep(1, "2^7..2^10", 40, 100, 1), store, workers=1)

@@ -15,6 +15,7 @@ from tests.commands import call, territory
 from tests.datasets import paper_means
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "verdict"), [(1, "agrees"), (1.01, "DISAGREES")])
 def test_fit_opens_with_a_verdict_from_the_finite_fit_alone(monkeypatch, factor, verdict):
     ds = paper_means(3).assign_attrs(status="complete")
@@ -75,6 +76,7 @@ def test_the_report_needs_no_latex_and_no_backend_and_takes_a_tilde_as_it_is(cli
     assert (done.returncode, done.stderr) == (0, "")
 
 
+@pytest.mark.slow
 def test_results_of_every_kind_can_be_saved_to_netcdf(full, full_store, tmp_path):
     results = analysis.fit(full), analysis.check(full), sweeps.plan(full_store)
     for k, ds in enumerate(results):

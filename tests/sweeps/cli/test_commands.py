@@ -24,6 +24,7 @@ def test_a_users_own_modules_break_neither_the_command_nor_its_workers(tmp_path)
     assert "Warning" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
@@ -74,6 +75,7 @@ def test_a_mistake_exits_2_with_its_cause_and_makes_nothing(tmp_path, monkeypatc
     assert (done.stdout, list(tmp_path.iterdir())) == ("", [])
 
 
+@pytest.mark.slow
 def test_fit_prints_tables_or_json(full_store):
     text = call("fit", full_store, "--free", "A,mu", "--n-min", "2^5", "-t", 20).stdout
     assert all(words in text for words in ("d = 2, t = 20", "order 0", "μ", "without the model"))
@@ -109,11 +111,13 @@ def test_plan_adds_up_its_cells():
     assert "Core-hours" in call(*flags).stdout
 
 
+@pytest.mark.slow
 def test_snapshot_writes_a_picture(tmp_path):
     call("snapshot", "-d2", "-N50", "-t10,40", "-o", tmp_path / "a.png")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
     with started("snapshot", "-d2", "-N10^6", "-t10^5", "-o", tmp_path / "a.png") as process:
         assert re.search(r"t = 100,000: about \d+ min", process.stderr.readline())

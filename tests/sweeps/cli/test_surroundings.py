@@ -31,6 +31,7 @@ def test_trouble_with_stderr_costs_no_result(client, tmp_path, redirection):
     assert sweeps.open(tmp_path).status == "complete"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["status", "--version"])
 def test_a_closed_pipe_ends_the_command_quietly(full_store, command):
     reader, writer = os.pipe()
@@ -41,6 +42,7 @@ def test_a_closed_pipe_ends_the_command_quietly(full_store, command):
     assert (done.returncode, done.stderr) == (1, b"")
 
 
+@pytest.mark.slow
 def test_results_that_cannot_be_written_are_an_error(full_store):
     done = shell('"$0" status "$1" >/dev/full', full_store)
     assert (done.returncode, done.stderr) == (1, "Error: [Errno 28] No space left on device\n")
@@ -101,6 +103,7 @@ def test_trials_in_a_process_without_a_compiler_are_refused_by_name():
     assert done.stderr.splitlines()[-1].startswith("ValueError: NUMBA_DISABLE_JIT is set")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [("run", "-o", "s"), ("plan",)])
 def test_a_cell_that_cannot_fit_under_ulimit_is_refused(command, tmp_path):
     def limit():

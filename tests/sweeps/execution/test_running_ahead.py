@@ -44,6 +44,7 @@ def all_there_is(batches):
     return list(iter(lambda: batches.take(500), None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("borrowed", [0, 37, 130])
 def test_any_order_and_any_kill_stop_at_the_same_trial(borrowed):
     expected, rng = in_step(ledger_of(SWEEP, borrowed)), random.Random(borrowed)
@@ -105,6 +106,7 @@ def test_a_store_holds_the_trials_up_to_its_checkpoint_whatever_lies_beyond(
         sweeps.run(replace(sweep, rel_error=1e-4), tmp_path / "b", client=client)
 
 
+@pytest.mark.slow
 def test_samples_are_those_of_a_run_that_never_ran_ahead(client, tmp_path, monkeypatch):
     monkeypatch.setattr(driver, "IN_FLIGHT", 20)
     ds = sweeps.run(SWEEP, tmp_path / "ahead", client=client)

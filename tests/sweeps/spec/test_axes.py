@@ -72,6 +72,7 @@ def test_mistakes_are_refused_by_name(name, value, cause):
 PIECES = ["0", "1", "2", "10", "999999", "^", "**", "..", ".", ",", " ", "by", "log", "e", "-", "_"]
 
 
+@pytest.mark.slow
 @settings(max_examples=800)
 @given(
     st.text() | st.lists(st.sampled_from(PIECES)).map("".join), st.sampled_from(list(MAX_VALUES))

@@ -64,6 +64,7 @@ def test_an_observable_that_a_medium_lacks_is_refused_by_name():
         Sweep(3, 1, 1, 1, observables="R_inner", lattice="bcc")
 
 
+@pytest.mark.slow
 def test_no_parameter_may_take_a_name_of_the_dataset_or_the_fit(full, full_store):
     fractal = analysis.fit(computed(Sweep(2, 2, 2, 2, 1, lattice="sierpinski")))
     results = full, sweeps.status(full_store), analysis.fit(full), fractal

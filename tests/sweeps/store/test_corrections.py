@@ -19,6 +19,7 @@ RELEASED = Path(__file__).parents[2] / "format3"
 WRONG = {"wrapped": "msd counts a step", "unweighted": "ignored the graph's", "thirds": "too many"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRONG)
 def test_a_wrong_store_opens_whole_says_so_and_is_never_pooled(tmp_path, name):
     store = shutil.copytree(RELEASED / f"{name}.zarr", tmp_path / "old")

@@ -75,6 +75,7 @@ def rewrite_claim(store, **changes):
     (store.path / LOCK).write_text(json.dumps(claim | changes))
 
 
+@pytest.mark.slow
 def test_another_hosts_lock_is_taken_over_once_it_stops_beating_and_it_never_commits(
     store, monkeypatch
 ):
@@ -96,6 +97,7 @@ def test_another_hosts_lock_is_taken_over_once_it_stops_beating_and_it_never_com
     assert lock.holder(store) is None
 
 
+@pytest.mark.slow
 def test_a_paused_writer_on_this_host_keeps_the_store(store, monkeypatch):
     def unsupported(*_):
         raise OSError("no locks on this file system")

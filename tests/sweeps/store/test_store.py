@@ -153,6 +153,7 @@ def test_a_second_writer_is_refused_by_name_while_readers_go_on(store):
     assert sweeps.status(store).status == "complete"
 
 
+@pytest.mark.slow
 def test_without_file_locks_the_heartbeat_tells_the_living_from_the_dead(store, monkeypatch):
     def unsupported(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
@@ -176,6 +177,7 @@ def test_a_writer_that_was_taken_for_dead_writes_no_more(store):
             writer.commit(Store(store).read())
 
 
+@pytest.mark.slow
 def test_a_read_only_store_can_be_read_and_found_finished(store):
     code = "import sweeps, sys, analysis; s = sys.argv[1]; analysis.fit(sweeps.run(None, s)); "
     code += "print(sweeps.status(s).status)"

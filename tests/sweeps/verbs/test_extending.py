@@ -73,6 +73,7 @@ def test_flags_extend_the_stores_own_cells(client, tmp_path):
     assert_same(tmp_path / "s", again)
 
 
+@pytest.mark.slow
 def test_any_store_is_computed_again_from_its_export(client, tmp_path):
     sweep = Sweep([1, 2], [2, 9], [3, 8], 20, 1, samples=True)
     sweeps.run(sweep, tmp_path / "a", client=client)

@@ -133,6 +133,7 @@ def test_a_cell_beyond_a_workers_memory_is_refused_before_anything_is_made(tmp_p
     assert not (tmp_path / "a").exists()
 
 
+@pytest.mark.slow
 def test_rel_error_stops_at_the_first_checkpoint_that_meets_it(client, tmp_path):
     sweep = replace(SWEEP, trials=1500, rel_error=0.004)
     ds = sweeps.run(sweep, tmp_path / "a", client=client)

@@ -28,6 +28,7 @@ def cluster_size(rule, most):
     return len(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "most"), [(2, 20_000), (3, 50_000)])
 def test_a_verdict_is_never_wrong_and_seldom_missing(d, most):
     medium, search, undecided = MEDIA["percolation"], flood.empty(2 * d), 0

@@ -63,6 +63,7 @@ def drawn_again(rng):
     return np.array(EDGES)[rng.permutation(len(EDGES))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", [None, "weight"])
 @pytest.mark.parametrize("component", [None, "largest"])
@@ -79,6 +80,7 @@ def test_each_form_of_a_graph_is_read_as_one_graph_is(directed, weights, compone
     assert (np.array(found) == found[0]).all()  # side by side, and each on a graph of its own
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("walk", WALKS)
 @pytest.mark.parametrize("start", [3, "random", "spread"])
 def test_trials_have_the_law_of_those_on_the_one_graph(walk, start):
@@ -127,6 +129,7 @@ def test_the_most_walkers_take_as_many_steps_as_the_farthest_node_has_hops(start
     assert (found["t_cover"] == (0 if start == "spread" else found["size"] // 2)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{}, {"walk": "avoiding"}, {"N": 10**6}])
 def test_a_trial_does_not_depend_on_the_graphs_before_it(keys):
     N, parameters = keys.pop("N", 3), {"nodes": 60, "degree": 1.5}

@@ -57,6 +57,7 @@ def over_all_graphs(nodes, p, N, t):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [1, 3, 10**12])
 def test_erdos_renyi_agrees_with_the_sum_over_all_graphs(N):
     parameters = {"nodes": 5, "degree": 1.6}
@@ -82,6 +83,7 @@ def test_erdos_renyi_has_binomial_degrees_and_edges(degree):
     assert abs(mean_pull(found.mean(axis=1), degree)) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters", "count"),
     [

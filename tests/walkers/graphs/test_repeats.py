@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from tests.graph_forms import arcs_of
+from tests.graph_readings import arcs_of
 from walkers.graphs import reading
 
 

@@ -99,6 +99,7 @@ def test_an_emptied_file_is_mended(cached):
         assert "saved" not in cache_log(cached)
 
 
+@pytest.mark.slow
 def test_machine_code_with_a_zeroed_block_is_never_run(cached):
     path = next(cached.rglob("*.nbc"))
     data = path.read_bytes()
@@ -109,6 +110,7 @@ def test_machine_code_with_a_zeroed_block_is_never_run(cached):
     assert "saved" not in cache_log(cached)
 
 
+@pytest.mark.slow
 def test_with_no_writable_folder_the_cache_beside_the_install_still_serves(cached):
     script = 'mount --bind -o ro "$1" "$1"; cd "$1"; '
     script += 'XDG_CACHE_HOME="$1/home" NUMBA_DEBUG_CACHE=1 "$2" caller.py'
@@ -116,6 +118,7 @@ def test_with_no_writable_folder_the_cache_beside_the_install_still_serves(cache
     assert "data loaded" in log and log.endswith("1\n")
 
 
+@pytest.mark.slow
 def test_a_read_only_install_uses_the_cache_beside_it(cached, tmp_path_factory):
     script = 'mount --bind -o ro "$1" "$1"; cd "$1"; '
     script += 'XDG_CACHE_HOME="$3" NUMBA_DEBUG_CACHE=1 "$2" caller.py'

@@ -73,6 +73,7 @@ def ln_survival_in_fields(d, N, t, c, fields, rng):
         return N * np.log(P.reshape(fields, -1).sum(axis=1, dtype=float))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "N", "t", "c"), [(2, 6, 14, 0.2), (3, 4, 6, 0.25)])
 def test_a_moderate_density_gives_the_average_over_fields_of_traps(d, N, t, c):
     expected = ln_mean(ln_survival_in_fields(d, N, t, c, 10_000, np.random.default_rng(1)))

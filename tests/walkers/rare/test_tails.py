@@ -42,6 +42,7 @@ def edges_of(ds):
     return ds[ds.ln_probability.dims[-1]].values
 
 
+@pytest.mark.slow
 def test_both_tails_of_S_on_the_line_have_their_law_and_sum_to_1():
     ds = tails("S=2..19", 18)
     assert_agrees(ds, laws.in_bins(laws.line_law(18), edges_of(ds)))
@@ -155,6 +156,7 @@ def by_the_middle(territory, d, N, rng):
         x[0, 0] += 1 if 0.2 < rng.random() < 0.7 else -1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", range(moves.RESTART))
 def test_each_kind_of_move_keeps_the_law_within_a_constraint(kind):
     """From states with that law, since one kind alone need not reach all."""

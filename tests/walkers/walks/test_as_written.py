@@ -35,6 +35,7 @@ def warnings_of(monkeypatch, caplog):
     return tried_out
 
 
+@pytest.mark.slow
 def test_a_slow_try_out_names_both_causes_once_and_goes_on(warnings_of, monkeypatch, caplog):
     monkeypatch.setattr("walkers.walks.checking.try_out._QUIET_SECONDS", 0)
     monkeypatch.setattr(model, "_tried_out", {})
@@ -95,6 +96,7 @@ def test_a_sound_walk_gets_no_warning(warnings_of, tmp_path, name):
     assert warnings_of(walk, **keys) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "d"),
     [

@@ -32,6 +32,7 @@ def test_an_environment_without_disorder_gives_the_plain_walk(d, N, t, trials):
     assert as_plain(in_environment(d, N[-1], t, trials // 4, 1)).verdict == "disagrees"
 
 
+@pytest.mark.slow
 def test_one_walker_feels_no_disorder_on_a_torus():
     ds = in_environment(2, 1, [3, 20], 3000, 1, lattice="torus", parameters={"L": 4})
     assert as_plain(ds).verdict == "agrees"

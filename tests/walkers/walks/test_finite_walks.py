@@ -18,6 +18,7 @@ from tests.walkers.engines.finite.test_finite import MEDIA, weighted
 STARTS = ["origin", "random", "spread"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize("lattice", ["torus", "box"])
 def test_the_displacement_is_exact_from_each_start(lattice, start):
@@ -32,6 +33,7 @@ def test_the_displacement_is_exact_from_each_start(lattice, start):
         assert analysis.check(ds.assign({name: factor * ds[name]})).verdict == "disagrees"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["fixed", "random", "spread"])
 @pytest.mark.parametrize("medium", ["torus", "box", "both"])
 def test_common_sites_are_exact_from_each_start(medium, start):
@@ -62,6 +64,7 @@ def histories(choices, start, t):
     return sizes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("name", ["avoiding", "resetting"])
 def test_a_shipped_walk_follows_a_graphs_weights(name, directed):
@@ -93,6 +96,7 @@ def chances(territory, d, N, rng, k=0):
         territory.record("home", x[0] == x[0])
 
 
+@pytest.mark.slow
 def test_chances_on_a_graph_are_its_weights_over_their_sum():
     graph = weighted(True)
     weights = [graph[0][other]["w"] for other in sorted(graph[0])]
@@ -121,6 +125,7 @@ def test_chances_on_a_lattice_leave_out_the_moves_that_fail(lattice, start, dire
 FORK = {"graph": nx.DiGraph([("root", "x"), ("root", "y")]), "start": "root", "N": 1, "cover": 1}
 
 
+@pytest.mark.slow
 def test_a_walk_that_jumps_may_cover_what_the_plain_walk_cannot():
     sweep = Sweep(**FORK, trials=20_000, seed=1, walk="resetting", parameters={"rate": 0.5})
     ds = computed(sweep)

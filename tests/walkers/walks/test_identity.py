@@ -128,6 +128,7 @@ def sign(rng, signs=SIGNS):
     return signs[int(2 * rng.random())]
 
 
+@pytest.mark.slow
 def test_a_helper_may_have_an_array_for_a_default():
     def walk(territory, d, N, rng):
         x = np.zeros((N, d), np.int64)

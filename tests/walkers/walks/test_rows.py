@@ -22,6 +22,7 @@ def knights_mean(L, N, t):
     return (1 - (1 - met) ** N).sum()
 
 
+@pytest.mark.slow
 def test_the_knight_on_a_torus_has_its_exact_mean():
     keys = {"lattice": "torus", "walk": "knight", "parameters": {"L": [2, 5, 8]}}
     ds = computed(Sweep(2, [1, 3], [1, 4, 30], 5000, 1, **keys)).squeeze("d")
@@ -33,6 +34,7 @@ def test_the_knight_on_a_torus_has_its_exact_mean():
     assert ds.format_version == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "L"), [(1, 7), (3, 2), (5, 3)])
 def test_a_walk_for_the_endless_lattice_is_the_plain_walk_on_a_torus(d, L):
     keys = {"lattice": "torus", "parameters": {"L": L}, "walk": plain.walk}
@@ -52,6 +54,7 @@ def looking(territory, d, N, rng, a=0, b=0):
         x[0] = territory.neighbour(x[0], 1)  # up the first axis
 
 
+@pytest.mark.slow
 def test_a_row_is_the_site_with_those_coordinates():
     def kept(lattice, a, b):
         values = {"L": 5, "a": a, "b": b}
@@ -80,6 +83,7 @@ def test_a_walk_by_sites_on_a_torus_keeps_its_format():
     assert empty(Sweep(2, 1, 1, 1, lattice="torus", walk="avoiding")).format_version == 3
 
 
+@pytest.mark.slow
 def test_a_snapshot_of_rows_on_a_torus_is_wrapped():
     keys = {"lattice": "torus", "walk": "knight", "parameters": {"L": 5}, "seed": 1}
     ds = analysis.snapshot(2, 2, 300, **keys)

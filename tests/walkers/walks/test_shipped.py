@@ -83,6 +83,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_distribution_is_that_of_all_histories_and_of_no_other_rule(name):
     values, start, t, *rules = CASES[name]
@@ -115,6 +116,7 @@ def test_exclusion_starts_on_the_nearest_sites_and_never_shares_one():
     assert analysis.snapshot(3, 200, 30, walk="exclusion").walker_count.values.tolist() == [1] * 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("strength", "S"), [(1e9, 21), (-1e9, 2)])
 def test_avoiding_holds_at_any_strength(strength, S):
     found = walkers.simulate(1, 1, 20, 50, 1, walk="avoiding", parameters={"strength": strength})

@@ -36,6 +36,7 @@ def by_steps(territory, d, N, rng):
         territory.record("distance", territory.distance(x[0]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lattice", "d"), EXACT)
 def test_a_plain_walk_by_neighbours_has_the_exact_mean(lattice, d):
     S = walkers.simulate(d, 5, 20, 20_000, 1, lattice=lattice, walk=by_neighbours)
@@ -71,6 +72,7 @@ def test_on_percolation_steps_are_those_of_the_plain_walk_and_distances_are_hops
     assert moving.S_mean.item() == 2  # its neighbours are the open sites
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lattice", "d"), EXACT)
 def test_the_displacement_and_the_chance_to_be_at_the_start_are_exact(lattice, d):
     ds = computed(Sweep(d, [1, 7], "0..12", 4000, 1, lattice=lattice, walk="displacement"))
@@ -87,6 +89,7 @@ def test_the_displacement_and_the_chance_to_be_at_the_start_are_exact(lattice, d
         assert analysis.check(ds.assign({name: factor * ds[name]})).verdict == "disagrees"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "shared"), [(1, 9.399), (2, 9.751), (3, 3.970)])
 def test_common_sites_are_exact(d, shared):
     assert analysis.exact_visited_by(d, 2, 100) == pytest.approx(shared, abs=5e-4)
@@ -112,6 +115,7 @@ def keeping(territory, d, N, rng):
         x[0, int(2 * rng.random())] += N * (2 * int(2 * rng.random()) - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stride", [1, 10**5])
 def test_a_number_stays_at_its_site_for_one_trial(stride):
     assert walkers.simulate(2, stride, 3000, 300, 1, walk=keeping).min() > 256
@@ -128,6 +132,7 @@ def test_a_trial_that_would_not_fit_is_stopped_with_a_message():
         memory_limit.reset(token)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lattice", ["hypercubic", "triangular", "sierpinski", "percolation"])
 def test_a_snapshot_is_of_the_trial_that_a_sweep_counts(lattice):
     shot = analysis.snapshot(2, 6, 40, 3, 2, lattice=lattice, walk=by_neighbours)
@@ -201,6 +206,7 @@ def test_the_parameters_of_a_walk_and_its_medium_combine_and_may_not_clash(tmp_p
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("walk", ["displacement", "common", "knight"])
 def test_a_snapshot_on_the_hypercubic_lattice_has_the_radius_of_its_sites(walk):
     shot = analysis.snapshot(2, 5, 60, walk=walk)

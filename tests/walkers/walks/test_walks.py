@@ -55,6 +55,7 @@ class Listing:
         return tuple(site.tolist()) in self.sites
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3, 5])
 def test_sites_anywhere_are_counted_as_a_set_counts_them(d):
     model = Walk.of_function(flights)

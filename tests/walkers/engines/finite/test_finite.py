@@ -32,6 +32,7 @@ def weighted(directed):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "N", "share", "mean"),
     [
@@ -71,6 +72,7 @@ def agreement(ds, *names, planted=1.04):
         assert analysis.check(ds.assign({name: planted * ds[name]}), 60).verdict == "disagrees"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["fixed", "random", "spread"])
 @pytest.mark.parametrize("medium", MEDIA)
 def test_means_and_cover_times_are_exact_for_each_start(medium, start):
@@ -97,6 +99,7 @@ def test_a_crowd_takes_rare_edges_as_often_as_it_should():
     agreement(ds, "S_mean")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["random", "spread"])
 @pytest.mark.parametrize(
     "keys",
@@ -126,6 +129,7 @@ def test_until_it_wraps_a_torus_is_the_lattice(d):
     assert (ds.t_passage_mean == 1).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [1, 5, 100, 10**5])
 @pytest.mark.parametrize("medium", ["box", "both"])
 def test_batches_lanes_times_and_observables_change_no_trial(medium, N, monkeypatch):
@@ -144,6 +148,7 @@ def test_batches_lanes_times_and_observables_change_no_trial(medium, N, monkeypa
     assert np.array_equal(rows(0, 9, cover=[0.5, 1])("t_cover"), whole("t_cover")[:9])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["random", "spread"])
 @pytest.mark.parametrize("medium", ["box", "both"])
 def test_a_users_walk_covers_as_the_plain_walk_does(medium, start):
@@ -167,6 +172,7 @@ def test_on_a_graph_distances_are_hops_from_the_start_and_there_are_no_positions
         walkers.simulate(N=1, t=1, graph=keys["graph"], walk="displacement")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("walk", [None, by_neighbours])
 @pytest.mark.parametrize("N", [3, 10**6])
 def test_a_snapshot_of_a_box_is_of_the_trial_that_a_sweep_counts(walk, N):
@@ -275,6 +281,7 @@ def test_a_share_of_k_in_n_is_k_sites():
     assert sites_to_cover(0.9, 10**9 - 1) == 900_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("walk", [None, "common"])
 @pytest.mark.parametrize("cover", [2 / 3, "2/3"])
 def test_two_thirds_of_a_ring_of_six_take_six_steps(cover, walk):

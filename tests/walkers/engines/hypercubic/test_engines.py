@@ -83,6 +83,7 @@ def test_the_mean_is_the_reference_in_higher_dimensions(d, N, t):
     assert abs(mean_pull(S, exact("mean", d, N, t=t)["mean"])) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", affordable(reference("variance"), 1000), ids=label)
 def test_the_variance_is_the_reference(row):
     count = int(np.clip(0.2 / cost.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
@@ -117,6 +118,7 @@ def test_the_positive_side_holds_half_the_sites(engine):
     assert abs(mean_pull(plus, (exact("mean", 1, 100, t=50)["mean"] - 1) / 2)) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [1, 3, 5, 17, 32, 4000])
 def test_both_engines_on_both_visited_sets_give_the_same_values(N):
     ask = {"observables": OBSERVABLES, "radii": [3, 9, 50]}
@@ -139,6 +141,7 @@ def test_single_walkers_have_the_flocks_radii_at_any_times(N, observables):
     assert all(np.array_equal(flock, each) for each in singles)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sparse", [False, True])
 @pytest.mark.parametrize("N", [1, 3, 16, 20])
 def test_single_walkers_read_the_same_whether_or_not_they_skip_times(N, sparse):
@@ -166,6 +169,7 @@ def test_a_grid_is_as_good_as_new_after_its_stamps_run_out():
         assert np.array_equal(late, trials(2, N, [3, 30], 50, first=count - 50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "N", "crowd_steps", "cramped"),
     [
@@ -210,6 +214,7 @@ def test_few_walkers_on_a_grid_take_the_steps_of_the_other_engines(d, t, N):
     assert np.array_equal(few, other)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [5, 16])
 def test_few_walkers_on_a_large_grid_notice_its_walls_and_agree_with_trails(N):
     times, reach = (0, 7, 10**4, 10**4 + 1, 3 * 10**6), 2048

@@ -40,6 +40,7 @@ def test_each_site_has_distinct_neighbours_a_bond_away_that_have_it_too(lattice,
     assert (back == np.repeat(sites, z)[:, None]).any(axis=1).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", reference("media_mean"), ids=label)
 def test_the_mean_is_the_reference(row):
     model, (d, N, t) = choose.model(row["lattice"]), (row[key] for key in "dNt")
@@ -48,6 +49,7 @@ def test_the_mean_is_the_reference(row):
     assert abs(mean_pull(S, row["mean"])) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize(("lattice", "d"), FIXED)
 def test_every_engine_has_the_exact_mean_radius_and_passage_time(lattice, d, engine):
@@ -100,6 +102,7 @@ def blind_ants(d, N, t, p, least, rng):
     return len(seen), max(hops[site] for site in seen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "p"), [(2, CRITICAL[2]), (2, 0.75), (3, CRITICAL[3]), (3, 0.5)])
 def test_percolation_is_that_of_a_plain_walker_on_a_dict(d, p):
     rng, ask = random.Random(1), {"observables": ("S", "R_outer")}
@@ -119,6 +122,7 @@ def test_percolation_is_that_of_a_plain_walker_on_a_dict(d, p):
         assert abs(two_sample_pull(other, plain[:, :1])) > LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "N", "t"), [(2, 8, 50), (2, 2**30, 30), (3, 1024, 20)])
 def test_percolation_with_every_site_open_is_the_hypercubic_lattice(d, N, t):
     values = {"p": 1, "min_cluster": 10}
@@ -126,6 +130,7 @@ def test_percolation_with_every_site_open_is_the_hypercubic_lattice(d, N, t):
     assert abs(mean_pull(S, analysis.exact_mean(d, N, t))) < LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [3, 700, 2**40])
 @pytest.mark.parametrize("lattice", ["triangular", "sierpinski", "percolation"])
 def test_times_observables_room_and_other_trials_change_no_trial(lattice, N):
@@ -145,6 +150,7 @@ def test_a_parameter_at_its_default_gives_the_same_trials_and_another_value_othe
     assert S() == S(p=CRITICAL[2], min_cluster=10_000) != S(min_cluster=9_999)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
@@ -169,6 +175,7 @@ def test_bad_input_is_refused_by_its_cause(keys, cause):
         walkers.simulate(**{"d": 2, "N": 1, "t": 1} | keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lattice", ["triangular", "honeycomb", "bcc", "fcc"])
 @pytest.mark.parametrize("N", [1, 13, 290])
 @pytest.mark.parametrize("times", [range(301), (0,), (2,), (1, 8, 9, 299)])
@@ -179,6 +186,7 @@ def test_a_grid_gives_the_trials_of_the_graph_also_if_it_must_grow(lattice, N, t
     assert np.array_equal(on_grid, on_medium(lattice, medium.d, N, times, 20, first=5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lattice", ["triangular", "honeycomb"])
 def test_leaps_over_deep_sites_miss_no_visit(lattice):
     cell, readings = Cell(2, 9000), Readings(tuple(range(400)))

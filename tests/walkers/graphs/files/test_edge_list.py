@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from tests.graph_forms import arcs_of
+from tests.graph_readings import arcs_of
 
 PATH = {("a", "b"): 1, ("b", "c"): 1}
 

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from tests.graph_forms import arcs_of, zipped
+from tests.graph_forms import zipped
+from tests.graph_readings import arcs_of
 from walkers.graphs import edges
 
 

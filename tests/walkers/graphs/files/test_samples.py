@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests import graph_forms
-from tests.graph_forms import arcs_of
+from tests.graph_readings import arcs_of, outcome
 
 SAMPLES = Path(__file__).with_name("samples")
 # Each file's edges: a-b is undirected, a>b is an arc.
@@ -93,6 +93,7 @@ def test_what_is_merged_or_left_out_is_remarked_on(read):
     assert "The first of 2 networks" in read(sample("pajek_project.paj")).summary
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:igraph")  # on what a format cannot hold
 @pytest.mark.parametrize("form", graph_forms.FORMS)
 def test_a_random_graph_in_any_form_is_read_rightly_or_refused(form, tmp_path):
@@ -102,11 +103,11 @@ def test_a_random_graph_in_any_form_is_read_rightly_or_refused(form, tmp_path):
     for seed in range(10):
         written = graph_forms.FORMS[form](graph_forms.drawn(seed))
         for weighted in {False, bool(written.weights)}:
-            assert graph_forms.outcome(written, weighted, tmp_path) in allowed, seed
+            assert outcome(written, weighted, tmp_path) in allowed, seed
 
 
 def test_a_lost_edge_and_a_changed_weight_would_be_noticed(tmp_path):
     written = graph_forms.READ["source and target"](graph_forms.drawn(0))
     for data in (written.data.rstrip().rpartition("\n")[0], written.data + "\n"):
         data = data.replace("\n\n", "1\n")
-        assert graph_forms.outcome(written._replace(data=data), True, tmp_path) == "wrong"
+        assert outcome(written._replace(data=data), True, tmp_path) == "wrong"
