@@ -212,7 +212,7 @@ def _annealed(
         raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
     if ordinary.medium.has_members:
         raise ValueError(
-            f"Traps and tails need one medium, and {ordinary.medium.title} is a family. Save one "
+            f"Traps and tails need one medium, and {ordinary.medium.title} has many. Save one "
             "of its graphs, and give that as --graph FILE."
         )
     if tails:
