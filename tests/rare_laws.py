@@ -59,6 +59,24 @@ def mortal(territory, d, N, rng):
             territory.stop()
 
 
+def first_return(territory, d, N, rng, gives_up=0):
+    """From site 1 to the origin. A trial may reach its last t first."""
+    x = np.ones((1, 1), np.int64)
+    while territory.visit(x):
+        x[0, 0] += 1 if rng.random() < 0.5 else -1
+        if x[0, 0] == 0:
+            territory.result("life", territory.t)
+            territory.stop()
+    if gives_up:
+        territory.stop()
+
+
+def first_return_law(t):
+    """Of the lives up to t."""
+    ks = range(1, (t + 1) // 2 + 1)
+    return {2 * k - 1: math.comb(2 * k, k) / (2 * k - 1) / 4**k for k in ks}
+
+
 def line_law(t):
     """Of S for one walker, from a chain in the territory's length and the place within it."""
     chances = np.zeros((t + 3, t + 3))

@@ -78,6 +78,21 @@ def test_a_walk_needs_no_change_however_it_draws(walk, t, edges, exact):
     assert ds.ln_probability.min() < -14
 
 
+@pytest.mark.slow
+def test_a_trial_that_ends_without_its_result_is_in_no_bin_only_if_it_stops_itself():
+    edges = "life=1,21,41,61,81"
+    with pytest.raises(ValueError, match=r"reached t = 100 without its result life.*a later t"):
+        tails(edges, 100, walk=laws.first_return)
+    ds = tails(edges, 100, walk=laws.first_return, parameters={"gives_up": 1})
+    assert_agrees(ds, laws.in_bins(laws.first_return_law(100), edges_of(ds)))
+
+
+@pytest.mark.slow
+def test_a_trial_without_its_result_is_refused_although_no_plain_trial_is_one():
+    with pytest.raises(ValueError, match="reached t = 70 without its result life"):
+        tails("life=1..81 by 20", 70, walk=laws.mortal)
+
+
 def mostly_zero(territory, d, N, rng):
     x, total = np.zeros((1, 1), np.int64), 0
     while territory.visit(x):

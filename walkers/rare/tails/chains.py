@@ -11,7 +11,7 @@ from walkers.model import Cell
 from walkers.names import RANDOM, SPREAD
 from walkers.rare.tails import moves, stepping
 from walkers.rare.tails.moves import Tracks
-from walkers.rare.tails.stepping import DONE, LONGEST, STEPS, Work
+from walkers.rare.tails.stepping import COUNTERS, DONE, LONGEST, STEPS, UNFINISHED, Work
 from walkers.rows.quantities import Readings
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
@@ -43,7 +43,7 @@ class TapeRunner:
     """Runs one cell's walk, to one t, on tapes. `quantity` is S, or one of the walk's results."""
 
     def __init__(self, code: Code, medium: Medium, cell: Cell, t: int, quantity: str) -> None:
-        self.cell, self.t, self._medium = cell, t, medium
+        self.cell, self.t, self._medium, self._quantity = cell, t, medium, quantity
         self._spread = cell.N if medium.start == SPREAD else 0
         self._runner = Runner(code, medium, cell, Readings((t,)), 0, start_words=self._spread)
         layout = self._runner.layout
@@ -90,6 +90,8 @@ class TapeRunner:
             self.head[tape.CLOCK] = state.counters[T:].ctypes.data
             self._call(work, count)
             done = left - (total - work.counters[DONE])
+            if work.counters[UNFINISHED]:
+                raise self._unfinished()
             if done < count:
                 self._runner.enlarge()
             if work.counters[DONE]:
@@ -97,6 +99,15 @@ class TapeRunner:
             self.on_moves(int(done))
             if done == left:
                 return
+
+    def _unfinished(self) -> ValueError:
+        name = self._quantity
+        return ValueError(
+            f"With {self.cell}, a trial reached t = {self.t:,} without its result {name}. It could "
+            f"belong to any bin, so the tails of {name} are unknown. Give a later t, or no t if "
+            f"the walk stops itself. Or say after the loop what such a trial counts as: "
+            f'territory.result("{name}", ...) puts it in a bin, and territory.stop() in none.'
+        )
 
     def _call(self, work: Work, count: int) -> None:
         def replay() -> tuple:
@@ -139,7 +150,7 @@ class Chains:
             0,
             self.values,
             self.verdicts,
-            np.zeros(3, np.int64),
+            np.zeros(COUNTERS, np.int64),
         )
 
     def _run(self, first: int, count: int) -> tuple[Work, np.ndarray]:
@@ -148,7 +159,7 @@ class Chains:
             first=first,
             values=np.empty(size),
             verdicts=np.empty(size, np.int16),
-            counters=np.zeros(3, np.int64),
+            counters=np.zeros(COUNTERS, np.int64),
         )
         ends = np.append(self._begins[1:], 0)
         drawn, quick_ends = np.zeros_like(ends), ends if first >= 0 else np.zeros_like(ends)

@@ -1,5 +1,6 @@
 """The compiled loops of the chains: making moves, and finding their tapes again."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,13 @@ from walkers.rare.tails import moves
 from walkers.rare.tails.moves import Tracks
 from walkers.walks.running import measuring, tape
 from walkers.walks.running.program import the_walk
-from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, S, T
+from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, STOPPING, S, T
 from walkers.walks.running.tape import stream_word, unwritten_word
 from walkers.walks.running.territory_type import Territory, opened
 
 DONE, STEPS, LONGEST = range(3)  # the moves made, their time steps, and the most in one
+UNFINISHED = 3  # whether a trial has reached the last t without its result
+COUNTERS = 4
 
 
 class Work(NamedTuple):
@@ -57,12 +60,15 @@ def _propose(territory: Territory, work: Work, is_new_chain: bool) -> None:
 
 @inlined
 def _decide(territory: Territory, work: Work) -> bool:
-    """Accept or reject the move. Returns False if the walk has returned too early."""
+    """Accept or reject the move. Returns False if the walk has not given its quantity in time."""
     state, counters = opened(territory), work.counters
     if not state.counters[ENDED]:
         return False
     chain, move = divmod(counters[DONE], work.values.shape[1])
     value = float(state.counters[S]) if work.result < 0 else state.reals[work.result]
+    if math.isnan(value) and not state.counters[STOPPING]:
+        counters[UNFINISHED] = 1
+        return False
     is_accepted = work.low <= value <= work.high or work.low > work.high
     if is_accepted:
         _copy(work.words, work.tapes[chain])
