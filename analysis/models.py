@@ -262,7 +262,7 @@ def model_of(ds: xr.Dataset) -> ModelKind:
 
 def stops_itself(ds: xr.Dataset) -> bool:
     """Whether the walk calls `stop`, so that its S is a final territory. Its text is only read."""
-    record = {"source": str(ds.attrs.get("walk_source", "")), "parameters": {}}
+    record = {"source": str(ds.attrs.get("walk_source", "")), "parameters": {}, "values": {}}
     return Code.of_record("", record).may_stop
 
 

@@ -1,6 +1,7 @@
 """Running the real command, and watching what it leaves."""
 
 import contextlib
+import re
 import shutil
 import subprocess
 import sys
@@ -74,10 +75,16 @@ def assert_same(store, expected):
 
 
 def assert_opens_whole(store):
-    """A released store has all that it published, and besides only the flags of its error bars."""
+    """A released store still has every value that it published."""
     ds, published = sweeps.open(store), xr.open_zarr(store)
-    flags = [name for name in ds.data_vars if name.endswith("_reliable")]
-    xr.testing.assert_identical(ds.drop_vars(flags), published)
+    for name, values in published.variables.items():
+        quantity = re.sub("_(mean|var_sem|var|sem|reliable)$", "", name)
+        if f"{quantity}_given_mean" in ds:  # which is what the release called the mean
+            name = name.replace(quantity, f"{quantity}_given", 1)
+        assert ds[name].variable.equals(values), name
+    changed = {"format_version", "walk_source", "graph_source", "graph_data", "sweep", "status"}
+    for name in published.attrs.keys() - changed:
+        assert ds.attrs[name] == published.attrs[name], name
 
 
 def call(*args, status=0):

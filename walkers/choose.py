@@ -228,7 +228,7 @@ def _annealed(
 def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
     """The model that a record describes. A user's code cannot be run, unless it is `trusted`."""
     if "graph" in record:
-        facts = Facts(**record["graph"], columns=column_pair(record.get("columns")))
+        facts = Facts(**record["graph"] | {"columns": column_pair(record["graph"]["columns"])})
         graph = Graph.kept_in(graph_file, facts)
         on: Medium = UserGraph(
             graph, record["start"], record["start_node"], record.get("names_digest")

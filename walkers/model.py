@@ -100,18 +100,6 @@ class Model(ABC):
         return self.medium.attributes
 
     @property
-    def features(self) -> frozenset[str]:
-        """What a program must understand to run it. A store's format follows from these."""
-        found = set()
-        if self.keys:
-            found.add("a model")
-        if self.is_finite:
-            found.add("a finite medium")
-        if self.medium.has_members:
-            found.add("a family of graphs")
-        return frozenset(found)
-
-    @property
     def libraries(self) -> tuple[str, ...]:
         """The libraries whose versions may change its trials."""
         return self.medium.libraries
@@ -246,10 +234,6 @@ class Model(ABC):
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""
         return self.medium.hints(dimensions, readings.t)
-
-    def caution(self, releases: Collection[str]) -> str | None:
-        """A warning about trials that these versions of lattice-territory computed, if any."""
-        return None
 
     def preparing(self) -> AbstractContextManager[None]:
         """A context within which a `try_out` takes less time, since it has been prepared."""

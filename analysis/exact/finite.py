@@ -5,9 +5,7 @@ elsewhere H_A(·, t + 1) = P H_A(·, t). The mean of S needs it for each single 
 needs it for every set of sites, by inclusion and exclusion, which is affordable up to 16 sites.
 """
 
-import base64
 import functools
-import io
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
@@ -21,12 +19,14 @@ from analysis.exact import wedge
 from analysis.exact.wedge import Term
 from analysis.exact.within_budget import BUDGET
 from analysis.models import ModelKind, model_of
+from walkers.graphs import naming
 from walkers.graphs.edges import node_name
-from walkers.graphs.graph import Arrays
+from walkers.graphs.graph import Arrays, Graph
 from walkers.media.torus_and_box import Walls
 from walkers.names import ANY_SITE, EACH_ITS_OWN, RANDOM, SPREAD
 
 _MOST_SITES, _MOST_TO_COVER = 3 * 10**6, 16
+_LARGEST_GRAPH = 3 * 10**8  # nodes times edges
 _BLOCK_VALUES = 2**20  # of H at a time
 _NEGLIGIBLE = 1e-14
 
@@ -44,7 +44,8 @@ class MediumKey(NamedTuple):
     model: ModelKind
     d: int = 0
     L: int = 0
-    graph_data: str | None = None  # a dataset carries only a small graph
+    graph: Graph | None = None
+    names: str = ""  # a hash of the graph's names, since graphs are equal if their edges are
 
 
 def _of_box(medium: MediumKey) -> Chain:
@@ -62,8 +63,7 @@ def _of_box(medium: MediumKey) -> Chain:
     return Chain(P, start, box.period(parameters) > 0, lambda r: row + (int(r) + L // 2) % L)
 
 
-def _of_graph(data: str, start: str) -> Chain:
-    arrays = Arrays.decoded(io.BytesIO(base64.b64decode(data)))
+def _of_graph(arrays: Arrays, start: str) -> Chain:
     weights = arrays.matrix().astype(float)
     weights += sparse.diags_array(1.0 * (weights.sum(axis=1) == 0))  # a dead end keeps its walkers
     nodes = {name: k for k, name in enumerate(arrays.names)}
@@ -78,8 +78,22 @@ def _of_graph(data: str, start: str) -> Chain:
 def chain_of(medium: MediumKey) -> Chain | None:
     """None for a medium that is too large."""
     if medium.model.is_graph:
-        return _of_graph(medium.graph_data, medium.model.start) if medium.graph_data else None
+        return _of_graph(medium.graph.arrays, medium.model.start) if medium.graph else None
     return _of_box(medium) if medium.L**medium.d <= _MOST_SITES else None
+
+
+def _why_no_graph(ds: xr.Dataset) -> str:
+    """Why a dataset's graph gives no exact values, as a clause. Empty if it does."""
+    graph = ds.encoding.get("graph")
+    if not (graph and graph.has_arrays):
+        return "the dataset lacks its graph. Check the store, or call analysis.check(ds, graph=...)"
+    if graph.facts.nodes * graph.facts.edges > _LARGEST_GRAPH:
+        return f"exact values are known for up to {_LARGEST_GRAPH:,} nodes times edges only"
+    try:
+        _ = graph.arrays
+    except ValueError:
+        return "the store's copy of its graph is missing or damaged"
+    return ""
 
 
 def too_large(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
@@ -88,8 +102,8 @@ def too_large(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
     if not model.is_finite:
         return xr.DataArray(False), ""
     most = _MOST_TO_COVER if variable == "t_cover_mean" else _MOST_SITES
-    if model.is_graph and "graph_data" not in ds.attrs:
-        return xr.DataArray(True), "the dataset carries only a small graph, and lacks this one"
+    if model.is_graph and (why := _why_no_graph(ds)):
+        return xr.DataArray(True), why
     name = variable.removesuffix("_mean")
     return sites(ds) > most, f"the exact mean of {name} is known on up to {most:,} sites only"
 
@@ -181,8 +195,9 @@ def on_each_medium(
         return xr.DataArray(np.broadcast_to(values, (ds.N.size, x.size)), coords, list(coords))
 
     if model.is_graph:
-        graph = MediumKey(model, graph_data=ds.attrs.get("graph_data"))
-        return on(graph, budget).expand_dims(d=[0])
+        graph = None if _why_no_graph(ds) else ds.encoding["graph"]
+        names = naming.digest(graph.arrays.names) if graph else ""
+        return on(MediumKey(model, graph=graph, names=names), budget).expand_dims(d=[0])
     if "L" not in ds.coords:
         raise ValueError("The dataset has no coordinate L. Select without drop=True.")
     sides, rows = np.ravel(ds.L), []

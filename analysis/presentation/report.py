@@ -43,7 +43,7 @@ from walkers.user_text import expanded
 log = logging.getLogger(__name__)
 
 _MOST_WRITERS = 6
-_LONG = ("walk_source", "graph_source", "graph_data")  # attributes that the page does not list
+_LONG = ("walk_source", "graph_source")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
 

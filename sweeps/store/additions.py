@@ -7,6 +7,7 @@ from pathlib import Path
 from sweeps.store import dataset
 from sweeps.store.folder import RECORD, Json, Store, node_metadata
 from sweeps.store.ledger import Ledger
+from sweeps.store.migration import RETIRED_ATTRIBUTES
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +25,7 @@ class Additions:
         self._store = store
         self.own = dataset.array_names(ledger)  # the arrays that the store derives from its record
         for name in dataset.reliable_names(ledger):
-            # Under version 1.2.0 this name was free, so a variable of the user's may have it.
+            # A variable of the user's that has this name already is kept.
             node = node_metadata(store.path / name)
             if node and not str(node["attributes"].get("long_name")).endswith(dataset.RELIABLE):
                 self.own.remove(name)
@@ -34,7 +35,8 @@ class Additions:
     def attributes(self, name: str) -> Json:
         """The attributes on disk of an array, or without a name those of the root group."""
         found = node_metadata(self._store.path / name).get("attributes", {})
-        return {key: value for key, value in found.items() if key != "_FillValue"}
+        left_out = "_FillValue", *RETIRED_ATTRIBUTES
+        return {key: value for key, value in found.items() if key not in left_out}
 
     def require_room(self, sizes: Mapping[str, int]) -> None:
         """Refuse to give dimensions these sizes if a variable would no longer fit them."""

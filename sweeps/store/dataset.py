@@ -9,11 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.spec.sweep import named
-from sweeps.store import cautions, versions
+from sweeps.store import cautions
 from sweeps.store.cell_trials import CellTrials
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
+from sweeps.store.ledger_format import FORMAT
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from walkers.model import Cell, Estimate
@@ -76,6 +77,8 @@ def summary(ledger: Ledger) -> xr.Dataset:
     if ledger.readings.targets:
         ds[HIT.axis].attrs["long_name"] = TARGET_LABEL
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
+    if ledger.model.graph:  # for analysis.check. No writer saves a dataset's encoding
+        ds.encoding["graph"] = ledger.model.graph
     return cautions.noted(_named(ds), ledger)
 
 
@@ -199,7 +202,7 @@ def _attributes(ledger: Ledger) -> dict[str, int | str]:
     sources = _sources(ledger)
     stream_versions = [entry["stream_version"] for entry in sources]
     return {
-        "format_version": versions.format_of(ledger),
+        "format_version": FORMAT,
         "status": "complete" if ledger.complete else "incomplete",
         "lattice": lattice_attribute(ledger),
         "sweep": json.dumps(named(ledger.sweep_keys, ledger.model)),

@@ -55,11 +55,7 @@ class Ledger:
     software: list[dict[str, str]] = field(default_factory=list)
     sample_bytes: int = 0  # the committed length of the samples' file
     named: set[str] = field(default_factory=set)  # the parameters that are dimensions
-    format_as_read: int = 1
-    wrong_results: tuple[str, ...] = ()  # what an earlier release got wrong in its trials
-    # Version 1.2.0 stopped on a cover time whose error bar was not reliable. A store that it
-    # finished stays finished, until a sweep is run into it again.
-    stops_unreliable: bool = False
+    wrong_results: list[str] = field(default_factory=list)  # what is wrong in its trials
 
     @classmethod
     def new(cls, sweep: Sweep) -> "Ledger":
@@ -116,17 +112,13 @@ class Ledger:
             replace(stored, trials=sweep.trials, rel_error=sweep.rel_error, rel_error_of=judged)
             for stored in old
         ]
-        self.stops_unreliable = False
         if not all(map(self.finished, old + new)):  # asking for less changes nothing
             self.cells.update(zip(cells, new, strict=True))
         self.check_size()
         return before != (self.seed, self.cells, self.named)
 
     def aligned(self, sweep: Sweep) -> Sweep:
-        """The sweep with the store's own value for 0, where that is rounding noise.
-
-        Stores of version 1.1.0 hold the likes of -1.1e-16 from `np.linspace`.
-        """
+        """The sweep with the store's own value for 0, where that is noise such as -1.1e-16."""
         replaced = {}
         for name, values in sweep.parameters.items():
             held = {dict(cell.parameters).get(name, 0) for cell in self.cells}
@@ -152,14 +144,9 @@ class Ledger:
     def check_size(self) -> None:
         check_size(self.model, self.grid, self.readings, self._most_trials)
 
-    def caution(self) -> str | None:
-        """A warning about the stored trials, if they need one."""
-        releases = {entry["lattice-territory"] for entry in self.software}
-        return self.model.caution(releases) if self.done else None
-
     @property
     def what_is_wrong(self) -> str:
-        return f"wrong results of version 1.2.0: {'; '.join(self.wrong_results)}"
+        return f"wrong results: {'; '.join(self.wrong_results)}"
 
     def note_software(self) -> None:
         if (versions := software(self.model)) not in self.software:
@@ -176,8 +163,7 @@ class Ledger:
         if self.model.keeps_rows:
             rel_error = self.model.precision(self.readings, stored.sums.rows)
             return Precision(stored.done, stored.done, rel_error, 0)
-        found = Precision.of(stored.sums, self.layout, self.judged(stored))
-        return found._replace(least_values=0) if self.stops_unreliable else found
+        return Precision.of(stored.sums, self.layout, self.judged(stored))
 
     def is_precise(self, stored: CellTrials) -> bool:
         """Whether a cell has reached its `rel_error`, or has none."""

@@ -48,8 +48,6 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     pooled.check_size()
     for ledger in ledgers:
         pooled.software += [entry for entry in ledger.software if entry not in pooled.software]
-    if caution := pooled.caution():
-        log.warning("Warning: %s: %s", target, caution)
     with Writer(target) as writer:
         _require_blank(target)
         for block in _all_blocks(inputs):

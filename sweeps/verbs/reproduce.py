@@ -1,9 +1,6 @@
 """Computing a published dataset's trials again."""
 
-import base64
-import io
 import json
-import logging
 import os
 from collections import defaultdict
 from typing import Any
@@ -23,11 +20,9 @@ from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from sweeps.verbs.trying_out import try_out
 from walkers.choose import WalkChoice, shipped_family
-from walkers.graphs.graph import Arrays, Graph
+from walkers.graphs.graph import Graph
 from walkers.model import Cell
 from walkers.names import Record, graph_title
-
-log = logging.getLogger(__name__)
 
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
 
@@ -35,14 +30,6 @@ _NEVER_RUN = (
     "A dataset never runs the code that it records. Read its attribute {0}_source, save that as a "
     "file, import its function, and give that as {0}."
 )
-
-
-def _start_node(ds: xr.Dataset, graph: Graph, start: str) -> int | None:
-    """The place of the node that the dataset calls `start`, if its attributes tell."""
-    if "graph_data" in ds.attrs:
-        data = io.BytesIO(base64.b64decode(ds.attrs["graph_data"]))
-        return Graph(graph.facts, lambda: Arrays.decoded(data)).node(start)
-    return int(ds.attrs["graph_start"]) if "graph_start" in ds.attrs else None
 
 
 def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
@@ -54,20 +41,10 @@ def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
             f"{graph.facts.name} has the dataset's edges under other names, and its trials know "
             "nodes by name. Give the graph with its original names."
         )
-    if record["start_node"] is None:
-        return
-    start = record["start"]
-    published = _start_node(ds, graph, start)
-    if published is None:
-        log.warning(
-            "Warning: the dataset does not say which node it calls %s. Its trials are reproduced "
-            "only if %s names the nodes as the dataset's graph did.",
-            *(start, graph.facts.name),
-        )
-    elif published != record["start_node"]:
+    if ds.attrs.get("graph_start") not in (None, str(record["start_node"])):
         raise ValueError(
-            f"{graph.facts.name} has the dataset's edges under other names, so start = {start} is "
-            "another node. Give the graph with its original names."
+            f"{graph.facts.name} has the dataset's edges under other names, so start = "
+            f"{record['start']} is another node. Give the graph with its original names."
         )
 
 

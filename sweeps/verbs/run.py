@@ -143,8 +143,6 @@ def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
 
 
 def _warn_of_versions(store: Store, ledger: Ledger) -> None:
-    if caution := ledger.caution():
-        log.warning("Warning: %s: %s", store, caution)
     if ledger.done and ledger.software:
         before, now = ledger.software[-1], software(ledger.model)
         known = [name for name in ledger.model.libraries if name in before and name in now]

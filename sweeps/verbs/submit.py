@@ -39,8 +39,7 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
         raise lock.in_use(store, writer)
     keys = named(to_table(sweep), sweep.model)
     order = {"store": str(store.path), "sweep": keys, "cluster": asdict(spec)}
-    if sweep.walk or sweep.graph:
-        order["walk" if sweep.walk else "model"] = sweep.model.record
+    order["model"] = sweep.model.record
     remarks.introduce_model(ledger)
     if unfinished:
         try_out(ledger, unfinished, spec.worker_memory)
@@ -88,8 +87,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), min(spec.worker_memory, ulimit_memory()))
     # The command line that submitted this job named the walk and the family.
-    record = order.get("walk") or order.get("model", {})
-    keys = choose.from_record(record, trusted=True, graph_file=store.path / GRAPH).keys
+    keys = choose.from_record(order["model"], trusted=True, graph_file=store.path / GRAPH).keys
     try:
         run_on(workers, Sweep(**order["sweep"] | keys), store, stop, progress)
     except Stopped:

@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 import uuid
 from pathlib import Path
@@ -22,7 +21,6 @@ from cluster.runtime.credentials import Credentials
 from sweeps import Sweep
 from tests import pinned
 from tests.commands import assert_same, committed, started, territory, until
-from tests.walkers.walks import plain
 from walkers.families.family import Family
 from walkers.walks.catalogue import SHIPPED
 from walkers.walks.model import Walk
@@ -233,19 +231,6 @@ def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, loc
     assert not re.search("^SLURM_(MEM_PER_NODE|CPU_BIND|STEP)", Path("inherited").read_text(), re.M)
     assert log.read_text().endswith("holds the whole sweep.\n")
     assert_same(site.store, local_result(Sweep(**SHORT)))
-
-
-@pytest.mark.parametrize(
-    ("release", "walk"),
-    [("1.0.0", None), ("1.1.0", plain.__file__), ("1.2.0", plain.__file__)],
-    ids=["1.0.0", "1.1.0", "1.2.0"],
-)
-def test_a_job_that_a_release_submitted_still_runs(site, local_result, release, walk):
-    Path("territory-logs").mkdir()
-    script = Path(__file__).with_name("released_jobs") / f"{release}.sh"
-    slurm("sbatch", "--job-name", site.name, f"--export=ALL,PYTHON={sys.executable}", script)
-    until(lambda: not site.jobs(), 240)
-    assert_same("store", local_result(Sweep(**SHORT, walk=walk and Walk.of_file(walk))))
 
 
 @pytest.mark.slow

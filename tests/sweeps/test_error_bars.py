@@ -154,12 +154,6 @@ def test_a_quantity_that_cannot_be_judged_is_refused(keys, cause):
         replace(SWEEP, **keys)
 
 
-def test_only_a_choice_that_version_1_2_lacks_needs_format_4():
-    plain = Sweep(1, 1, 9, 100, 1, 0.1, "R_outer")
-    versions = [computed(replace(plain, rel_error_of=x)).format_version for x in ("S", "R_outer")]
-    assert versions == [1, 4]
-
-
 @pytest.mark.slow
 def test_every_verb_keeps_the_choice_and_the_flags(client, tmp_path):
     sweep = replace(SWEEP, rel_error=0.01, rel_error_of="constant")
@@ -211,7 +205,7 @@ def test_a_store_that_version_1_2_stopped_too_early_stays_finished_until_it_is_a
     ds, before = sweeps.open("old"), contents("old")
     assert (ds.status, ds.trials.item(), ds.t_cover_sem.item()) == ("complete", 100, 0)
     assert not ds.t_cover_reliable.item()
-    assert sweeps.status("old").state.item() == "done"
+    assert sweeps.status("old").state.item() == "capped"
     assert sweeps.plan("old").trials.item() == 0
     assert "t_cover is not reliable" in run("-o", "old")
     assert contents("old") == before
@@ -222,7 +216,7 @@ def test_a_store_that_version_1_2_stopped_too_early_stays_finished_until_it_is_a
         assert "ran out of trials before t_cover reached rel_error" in said
     ds = sweeps.open("new")
     assert ds.equals(sweeps.open("old"))
-    assert (ds.trials.item(), ds.format_version, ds.t_cover_reliable.item()) == (2000, 3, False)
+    assert (ds.trials.item(), ds.t_cover_reliable.item()) == (2000, False)
     assert ds.t_cover_var.item() > 0
 
 

@@ -76,7 +76,6 @@ def test_resumed_merged_and_reproduced_stores_equal_a_straight_run(graph, client
     sweep = Sweep(**USUAL, graph=graph)
     straight = sweeps.run(sweep, tmp_path / "straight", client=client)
     assert straight.S_mean.dims == ("N", "nodes", "t")
-    assert straight.format_version == 4
     assert straight.size_samples.mean("trial").values == pytest.approx(straight.size_mean.values)
     interrupted(replace(sweep, N=2, trials=20), tmp_path / "s", range(3, 9))
     sweeps.run(sweep, tmp_path / "s", client=client)

@@ -131,11 +131,11 @@ def test_rel_error_is_judged_on_the_largest_shares_time(client, tmp_path):
 def test_a_worker_in_another_process_gets_the_graph_and_no_batch_carries_it(client, tmp_path):
     sweep = SWEEPS["graph"]
     with cluster.local(1) as other:
-        ds = sweeps.run(sweep, tmp_path / "far", client=other)
+        sweeps.run(sweep, tmp_path / "far", client=other)
         kept = other.cluster.scheduler.task_metadata
         assert [value for key, value in kept.items() if "graph" in key] == [None]
     assert_same(tmp_path / "far", sweeps.run(sweep, tmp_path / "near", client=client))
-    assert len(pickle.dumps(sweep.model)) < 700 < len(ds.graph_data)
+    assert len(pickle.dumps(sweep.model)) < 800 < len(sweep.graph.arrays.encoded())
 
 
 @pytest.mark.slow

@@ -16,7 +16,17 @@ import sweeps
 import walkers
 from sweeps import Sweep
 from sweeps.store import ledger
-from tests.commands import assert_same, call, children, contents, gone, started, territory, until
+from tests.commands import (
+    assert_opens_whole,
+    assert_same,
+    call,
+    children,
+    contents,
+    gone,
+    started,
+    territory,
+    until,
+)
 from tests.kills import grown_under_kills
 from tests.stores import interrupted
 from tests.walkers.walks import plain
@@ -45,7 +55,7 @@ def run(client, tmp_path):
 def test_resumed_extended_and_merged_stores_equal_a_straight_run(name, run, tmp_path):
     sweep = SWEEPS[name]
     straight = run(sweep, "straight")
-    assert (straight.format_version, straight.status) == (2, "complete")
+    assert straight.status == "complete"
     interrupted(replace(sweep, N=40, trials=20), tmp_path / "s", range(3, 9))
     run(None)
     run(sweep)
@@ -62,7 +72,7 @@ def test_the_kept_stores_of_format_2_open_whole_and_extend_with_the_same_trials(
 ):
     shutil.copytree(Path(__file__).parents[1] / "format2" / f"{name}.zarr", tmp_path / "s")
     kept = sweeps.open(tmp_path / "s")
-    xr.testing.assert_identical(kept, xr.open_zarr(tmp_path / "s"))
+    assert_opens_whole(tmp_path / "s")
     xr.testing.assert_equal(kept, run(SWEEPS[name], "again"))
     more = replace(SWEEPS[name], trials=35)
     xr.testing.assert_equal(run(more), run(more, "again"))

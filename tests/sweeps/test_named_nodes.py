@@ -8,7 +8,7 @@ import pytest
 
 import walkers
 from sweeps import Sweep
-from tests.datasets import computed, empty
+from tests.datasets import computed
 from tests.oracles import LIMIT
 from tests.sweeps.test_hitting_times import NAMED
 
@@ -37,7 +37,6 @@ def test_a_walk_finds_nodes_by_text_and_by_number():
         Sweep(**keys | {"t": 1, "graph": nx.path_graph(3)})
     with pytest.raises(ValueError, match=r"line \d+: write a text out in the call"):
         walkers.simulate(N=1, t=1, graph=graph, walk=by_variable)
-    assert empty(Sweep(t=1, **keys)).format_version == 4
 
 
 def rings(rng, loss=0.0):

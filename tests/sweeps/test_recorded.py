@@ -18,7 +18,7 @@ import analysis
 import sweeps
 from sweeps import Sweep
 from tests.commands import assert_opens_whole, assert_same, call
-from tests.datasets import computed, empty, real_statistics, real_sums_of
+from tests.datasets import computed, real_statistics, real_sums_of
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
 from tests.stores import merged_from_batches
@@ -142,15 +142,6 @@ def test_the_kept_store_of_format_3_opens_whole_and_extends(straight, client, tm
         sweeps.run(replace(SWEEP, trials=35), x, client=client) for x in (store, tmp_path / "t")
     ]
     xr.testing.assert_equal(*more)
-    assert kept.format_version == 3
-
-
-def test_a_store_keeps_the_oldest_format_that_can_hold_it():
-    def version(**keys):
-        return empty(Sweep(2, 1, 1, 1, **keys)).format_version
-
-    assert [version(), version(walk="exclusion"), version(lattice="sierpinski")] == [1, 2, 2]
-    assert version(walk="common") == version(walk="avoiding", lattice="honeycomb") == 3
 
 
 @pytest.mark.slow

@@ -50,7 +50,6 @@ def test_the_exact_law_is_that_of_all_paths_far_into_both_tails():
 @pytest.mark.slow
 def test_check_compares_with_the_exact_law_also_after_a_selection(straight):
     ds = sweeps.open(straight)
-    assert ds.format_version == 4
     assert analysis.check(ds).verdict == "agrees"
     assert analysis.check(ds.isel(S_bin=[0, 3], t=1)).verdict == "agrees"
     assert analysis.check(ds.assign(ln_probability=ds.ln_probability - 0.1)).verdict == "disagrees"

@@ -22,7 +22,7 @@ from sweeps.spec import bins
 from sweeps.store.sums import Sums
 from sweeps.verbs.export import export
 from tests.commands import assert_same, call
-from tests.datasets import computed, empty
+from tests.datasets import computed
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
 from tests.stores import merged_from_batches
@@ -296,7 +296,6 @@ def test_the_kept_store_of_format_4_opens_whole_and_extends(straight, client, tm
     xr.testing.assert_equal(kept, sweeps.open(straight))
     more = [sweeps.run(replace(SWEEP, trials=35), x, client=client) for x in (store, None)]
     xr.testing.assert_equal(*more)
-    assert kept.format_version == empty(Sweep.load("discovery")).format_version == 4
 
 
 def test_bins_are_fixed_for_a_stores_life(straight):

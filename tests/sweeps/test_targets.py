@@ -33,7 +33,6 @@ def test_a_walk_without_targets_may_keep_their_names_for_its_own(client, tmp_pat
     keys = ring(9) | {"parameters": {"target": [1, 2]}, "walk": own_names}
     sweep = Sweep(N=1, t=2, trials=30, samples=True, **keys)
     ds = sweeps.run(sweep, tmp_path / "s", client=client)
-    assert ds.format_version == 3
     assert parameters(gridded(ds, "t_hit_mean")) == ["target"]
     export(ds, tmp_path / "a.csv")
     assert pd.read_csv(tmp_path / "a.results.samples.csv").t_hit_samples.dtype == float
@@ -48,7 +47,6 @@ KEPT = Path(__file__).parents[1] / "format4/targets.zarr"
 def test_the_kept_store_opens_whole_extends_merges_and_reproduces(client, tmp_path):
     kept = sweeps.open(store := shutil.copytree(KEPT, tmp_path / "kept"))
     xr.testing.assert_equal(kept, sweeps.run(SWEEP, client=client))
-    assert kept.format_version == 4
     assert kept.target.values.tolist() == ["7", "007", "=Cy", "Ann", "Bo"]
     assert np.allclose(kept.t_hit_samples.mean("trial"), kept.t_hit_mean)
     more = [sweeps.run(replace(SWEEP, trials=55), x, client=client) for x in (store, None)]

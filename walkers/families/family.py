@@ -19,6 +19,7 @@ from walkers.families.catalogue import SHIPPED
 from walkers.names import Record, family_title
 from walkers.walks.reading import capture, files, loading, values
 from walkers.walks.reading.essentials import meaning
+from walkers.walks.reading.pruning import pruned
 from walkers.walks.reading.source import WalkText, imported, parsed
 
 _USAGE = "graph(rng, nodes=1000), or leave out rng if there is one graph for each cell"
@@ -42,7 +43,7 @@ class Family:
     def of_file(cls, path: str | os.PathLike[str]) -> "Family":
         text = files.text_of(Path(path), "family")
         name = Path(path).name.encode(errors="replace").decode()
-        return cls._of_source(name, WalkText(text, ((1, os.fspath(path), 1),)))
+        return cls._of_source(name, pruned(WalkText(text, ((1, os.fspath(path), 1),)), "graph"))
 
     @classmethod
     def of_function(cls, function: Callable[..., object]) -> "Family":

@@ -1,7 +1,5 @@
 """A user's graph as a medium. Distances are hops from the node on which a trial starts."""
 
-import base64
-import contextlib
 import math
 import operator
 from collections.abc import Sequence
@@ -23,8 +21,6 @@ from walkers.rows.quantities import Points, Readings
 NO_POSITIONS = "a graph has no positions. territory.distance gives a node's hops from the start"
 
 CACHED_EDGES = 2**17  # a graph with fewer fits the processor's cache
-# A dataset carries a graph with up to so many nodes times edges, for exact values.
-_CARRIED = 3 * 10**8
 _SEARCHED, _QUEUED = range(2)  # places in `search`
 _TABLES = operator.itemgetter("offsets", "targets", "thresholds", "aliases")
 
@@ -165,14 +161,8 @@ class UserGraph(OnGraphs):
 
     @property
     def record(self) -> Record:
-        facts = self.graph.facts._asdict()
-        record: Record = {"graph": facts, "start": self.start, "start_node": self.start_node}
-        # Release 1.2.0 ignores a further key beside the facts, and fails on one among them.
-        if columns := facts.pop("columns"):
-            record["columns"] = list(columns)
-        if self.names_digest:
-            record["names_digest"] = self.names_digest
-        return record
+        own = {"start": self.start, "start_node": self.start_node}
+        return {"graph": self.graph.facts._asdict(), "names_digest": self.names_digest} | own
 
     @property
     def labels(self) -> dict[str, object]:
@@ -182,10 +172,7 @@ class UserGraph(OnGraphs):
     def attributes(self) -> dict[str, str]:
         facts: Facts = self.graph.facts
         found = {"graph_summary": self.graph.summary, "graph_digest": facts.digest}
-        if facts.nodes * facts.edges <= _CARRIED:
-            with contextlib.suppress(ValueError):  # a damaged copy leaves a store its results
-                found["graph_data"] = base64.b64encode(self.graph.arrays.encoded(True)).decode()
-        if "graph_data" not in found and self.start_node is not None:
+        if self.start_node is not None:
             found["graph_start"] = str(self.start_node)  # the digest leaves out the nodes' names
         if self.names_digest:
             found["graph_names_digest"] = self.names_digest

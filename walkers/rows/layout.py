@@ -86,6 +86,8 @@ class Layout:
         self.reals = sum(each.size for each in quantities if each.real) - self.bins
         self.integers = self.width - self.reals
         self.sampled = [each for each in quantities if each.sampled]
+        # Whether it has a result or a tally, whose value depends on when the trial ends.
+        self.spans_the_trial = any(each.real and not each.axis for each in quantities)
         self.sample_width = sum(each.size for each in self.sampled)
 
     def values(self, name: str) -> range:

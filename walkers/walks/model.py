@@ -3,7 +3,7 @@
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,6 +22,7 @@ from walkers.walks.catalogue import NEVER_JUMPING, SHIPPED, shipped_code
 from walkers.walks.reading import capture, files
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning
+from walkers.walks.reading.pruning import pruned
 from walkers.walks.reading.source import WalkText
 
 log = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ class Walk(Model):
     def of_file(cls, path: str | os.PathLike[str]) -> "Walk":
         name = Path(path).name.encode(errors="replace").decode()
         source = WalkText(files.text_of(Path(path)), ((1, os.fspath(path), 1),))
-        return cls(name if "." in name else f"./{name}", Code.of_source(source))
+        return cls(name if "." in name else f"./{name}", Code.of_source(pruned(source, "walk")))
 
     @classmethod
     def of_function(cls, function: Callable[..., object]) -> "Walk":
@@ -119,19 +120,6 @@ class Walk(Model):
         return {"walk": self.name, **self.code.record, **self.medium.record}
 
     @property
-    def features(self) -> frozenset[str]:
-        found = set(super().features)
-        if self.medium.keys:
-            found.add("a walk on another medium")
-        if self.is_finite and self.has_d and not self._takes_start:
-            found.add("rows on a finite medium")
-        if self.is_shipped:  # every release runs its own copy, whatever a store records
-            found.add(f"the walk {self.name}")
-        else:
-            found |= self.code.features
-        return frozenset(found)
-
-    @property
     def libraries(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(("numpy", "numba", *super().libraries)))
 
@@ -182,9 +170,9 @@ class Walk(Model):
         if not isinstance(recorded, Walk):
             return recorded
         medium = self.medium.in_place_of(recorded.medium)
-        if recorded.is_shipped or self.code.values is None:
+        if recorded.is_shipped:
             return replace(recorded, medium=medium)
-        code = self.code.with_values_of(recorded.code)
+        code = replace(self.code, values=recorded.code.values | self.code.values)
         return replace(self, name=recorded.name, code=code, medium=medium)
 
     def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Model:
@@ -192,15 +180,6 @@ class Walk(Model):
         if name not in SHIPPED and meaning(text) != meaning(self.source.text):
             raise ValueError(f"{self} is not the walk in the dataset's attribute walk_source.")
         return replace(self, name=name, medium=self.medium.as_published(keys, attributes))
-
-    def caution(self, releases: Collection[str]) -> str | None:
-        if not self.code.options or "1.1.0" not in releases:
-            return None
-        return (
-            f"The earlier trials, of lattice-territory 1.1.0, ignored the "
-            f"{' and '.join(self.code.options)} that {self} gives to Numba. New trials do not, so "
-            "the store may pool two different walks. Run the sweep into a new store."
-        )
 
     def preparing(self) -> AbstractContextManager[None]:
         from walkers.walks.checking.try_out import child_in_waiting

@@ -14,7 +14,6 @@ from zarr.storage import MemoryStore
 
 from sweeps.store.additions import Additions
 from sweeps.store.chunks import chunk_places, chunk_shape
-from sweeps.store.dataset import RELIABLE
 from sweeps.store.folder import RECORD, ROOT, Json, Store
 
 File = tuple[str, bytes]  # a path within the store, and its content
@@ -41,20 +40,6 @@ def unfinished_root(store: Store, lattice: str) -> bytes:
     return _encoded(root)
 
 
-def _for_its_folder(metadata: bytes) -> bytes:
-    """An array's metadata. `NAME_reliable` has its long name in the root's listing only.
-
-    Version 1.2.0 takes an unknown array that has attributes for a user's. It would refuse to extend
-    the store, and would go on listing the array when that is out of date.
-    """
-    node = json.loads(metadata)
-    attributes = node["attributes"]
-    if attributes.keys() == {"long_name"} and str(attributes["long_name"]).endswith(RELIABLE):
-        del node["attributes"]
-        return _encoded(node)
-    return metadata
-
-
 def _array(name: str, variable: xr.Variable, attributes: Json) -> Generator[File, None, Json]:
     """An array's files, a chunk at a time. Returns its metadata."""
     memory: dict[str, Buffer] = {}
@@ -70,7 +55,7 @@ def _array(name: str, variable: xr.Variable, attributes: Json) -> Generator[File
         config={"write_empty_chunks": True},
     )
     metadata = memory.pop(ROOT).to_bytes()
-    yield f"{name}/{ROOT}", _for_its_folder(metadata)
+    yield f"{name}/{ROOT}", metadata
     for place in chunk_places(variable.shape):
         array[place] = variable[place].to_base_variable().compute(scheduler="synchronous").values
         key, chunk = memory.popitem()

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import sweeps
 from sweeps import Sweep
+from tests.commands import assert_opens_whole
 
 SWEEP = Sweep(
     d=[1, 2],
@@ -30,7 +30,7 @@ def old(tmp_path):
 
 def test_the_finished_store_opens_whole(old):
     ds = sweeps.open(old / "finished.zarr")
-    xr.testing.assert_identical(ds, xr.open_zarr(old / "finished.zarr"))
+    assert_opens_whole(old / "finished.zarr")
     assert (ds.status, len(ds.data_vars), int(ds.trials.sum())) == ("complete", 23, 160)
     assert ds.S_mean.sel(t=20).values.tolist() == [[12.6, 28.075], [38.15, 252.675]]
     assert sweeps.status(old / "finished.zarr").stale_files == []

@@ -136,11 +136,11 @@ def test_damage_that_cannot_be_repaired_is_reported(store):
 
 
 @pytest.mark.parametrize(
-    ("name", "old"), [(LEDGER, b"ledger 1\n"), ("zarr.json", b'"format_version": 1')]
+    ("name", "old"), [(LEDGER, b"ledger 5\n"), ("zarr.json", b'"format_version": 5')]
 )
 def test_a_newer_format_is_refused_by_name(store, name, old):
-    (store / name).write_bytes((store / name).read_bytes().replace(old, old.replace(b"1", b"5")))
-    with pytest.raises(ValueError, match=r"store format 5.*Upgrade"):
+    (store / name).write_bytes((store / name).read_bytes().replace(old, old.replace(b"5", b"6")))
+    with pytest.raises(ValueError, match=r"store format 6.*Upgrade"):
         sweeps.open(store)
 
 

@@ -32,7 +32,7 @@ def test_plain_xarray_finds_names_types_and_the_recipe(full_store):
         ds = xr.open_zarr(full_store, consolidated=consolidated)
         assert all("long_name" in variable.attrs for variable in ds.variables.values())
         assert {ds[name].dtype for name in [*ds.coords, "trials"]} == {np.dtype(np.int64)}
-    assert (ds.status, ds.format_version, ds.seed, ds.stream_version) == ("complete", 1, 11, 1)
+    assert (ds.status, ds.format_version, ds.seed, ds.stream_version) == ("complete", 5, 11, 1)
     assert tuple(ds.N.values) == Sweep(**json.loads(ds.sweep)).N
     assert ds.S_samples.dims == ("d", "N", "trial", "t")
     assert ds.S_samples.chunks

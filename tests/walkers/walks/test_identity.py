@@ -3,7 +3,6 @@
 import functools
 import importlib
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -71,17 +70,6 @@ def test_changed_data_are_refused_on_a_resume_and_in_a_merge(tmp_path, monkeypat
         interrupted(Sweep(1, 1, 9, 20, int(jump), walk=Walk.of_file(READS)), jump, range(5))
     for words in (("run", "--walk", READS, "-o", "1"), ("merge", "0", "1", "-o", "both")):
         assert "the value of JUMP" in call(*words, status=2).stderr
-
-
-@pytest.mark.slow
-def test_a_store_whose_trials_ignored_a_signature_extends_with_a_warning(client, tmp_path):
-    store = shutil.copytree(Path(__file__).parents[2] / "format2/signature.zarr", tmp_path / "s")
-    assert sweeps.open(store).format_version == 2
-    where = "--scheduler", client.scheduler.address
-    done = call("run", "--walk", dropped_cast.__file__, "--trials=40", "-o", store, *where)
-    assert "1.1.0, ignored the signature" in done.stderr
-    assert (sweeps.open(store).trials.item(), sweeps.open(store).format_version) == (40, 3)
-    assert "ignored the signature" in call("merge", store, store, "-o", tmp_path / "m").stderr
 
 
 def test_a_function_whose_file_was_edited_is_refused_unless_it_is_the_same(tmp_path, monkeypatch):

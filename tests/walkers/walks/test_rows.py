@@ -6,7 +6,7 @@ import pytest
 import analysis
 import walkers
 from sweeps import Sweep
-from tests.datasets import computed, empty
+from tests.datasets import computed
 from tests.oracles import LIMIT
 from tests.walkers.walks import plain
 
@@ -31,7 +31,6 @@ def test_the_knight_on_a_torus_has_its_exact_mean():
     limit = LIMIT * ds.S_sem + 1e-3
     assert (abs(ds.S_mean - exact(L, N, t)) < limit).all()
     assert (abs(ds.S_mean - exact(L + 1, N, t)) > limit).sel(t=30).all()
-    assert ds.format_version == 4
 
 
 @pytest.mark.slow
@@ -77,10 +76,6 @@ def test_rows_take_no_start_and_never_overlap_by_wrapping():
     assert walkers.simulate(2, 9, [0, 9], **keys).tolist() == [[9, 9]]
     with pytest.raises(ValueError, match="reach around this torus"):
         walkers.simulate(2, 10, 1, **keys)
-
-
-def test_a_walk_by_sites_on_a_torus_keeps_its_format():
-    assert empty(Sweep(2, 1, 1, 1, lattice="torus", walk="avoiding")).format_version == 3
 
 
 @pytest.mark.slow

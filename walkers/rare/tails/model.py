@@ -77,10 +77,6 @@ class Annealed(Model):
         return self.model.attributes
 
     @property
-    def features(self) -> frozenset[str]:
-        return self.model.features | {"annealing on a tape"}
-
-    @property
     def libraries(self) -> tuple[str, ...]:
         return self.model.libraries
 

@@ -46,7 +46,7 @@ def of_text(code: Code, cells: Sequence[Cell]) -> Iterator[str]:
             yield _warning(
                 code, walk.lineno, f"{name} is never used, so every N runs the same walk."
             )
-    if "fastmath" in code.options:
+    if "fastmath" in code.source.text:
         yield _warning(code, None, "with fastmath, trials may differ between kinds of processor.")
 
 

@@ -2,16 +2,16 @@
 
 import ast
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from walkers.names import Record
 from walkers.rows.quantities import Quantity, Readings, total_of
-from walkers.walks.reading import idioms, loading, usage, values
+from walkers.walks.reading import loading, usage, values
 from walkers.walks.reading.essentials import meaning, tree
-from walkers.walks.reading.helpers import WithOptions, own_function
+from walkers.walks.reading.helpers import own_function
 from walkers.walks.reading.recorded import Recorded, recorded
-from walkers.walks.reading.source import WalkText, has_foreign_imports, require_rules
+from walkers.walks.reading.source import WalkText, require_rules
 
 _ONE_BIN = (-math.inf,)  # for a caller that wants no tallies, such as `simulate`
 
@@ -21,11 +21,7 @@ class Code:
     source: WalkText
     arguments: dict[str, float]  # the parameters in their order, with their defaults
     recorded: Recorded
-    # Fingerprints of what its names stand for; a store of version 1.1.0 has none.
-    values: dict[str, str] | None
-    # The names of the Numba options, given in the file, that can change a value.
-    options: tuple[str, ...] = ()
-    has_lists: bool = False  # among its constants
+    values: dict[str, str]  # fingerprints of what its names stand for
 
     @classmethod
     def of_source(cls, source: WalkText) -> "Code":
@@ -34,9 +30,7 @@ class Code:
         module, names = tree(source.text), recorded(source)
         namespace = loading.run(source, _without_side_effects(module))
         arguments = loading.parameters(source, own_function(namespace["walk"]))  # type: ignore[arg-type]
-        fingerprints = values.fingerprints(module, namespace)
-        has_lists = any(isinstance(namespace.get(name), list) for name in fingerprints)
-        return cls(source, arguments, names, fingerprints, _numba_options(namespace), has_lists)
+        return cls(source, arguments, names, values.fingerprints(module, namespace))
 
     @classmethod
     def of_record(cls, name: str, record: Record) -> "Code":
@@ -44,30 +38,19 @@ class Code:
             WalkText(record["source"], ((1, name, 1),)),
             record["parameters"],
             Recorded(*(tuple(record.get(key, ())) for key in Recorded._fields)),
-            record.get("values"),
-            tuple(record.get("options", ())),
-            record.get("has_lists", False),
+            record["values"],
         )
 
     @property
     def record(self) -> Record:
-        record: Record = {"source": self.source.text, "parameters": self.arguments}
-        if self.values is not None:
-            record["values"] = self.values
-        rest = self.recorded._asdict() | {"options": self.options, "has_lists": self.has_lists}
-        return record | {key: value for key, value in rest.items() if value}
+        record = {"source": self.source.text, "parameters": self.arguments, "values": self.values}
+        return record | self.recorded._asdict()
 
     def difference(self, other: "Code") -> str | None:
         """How two walks differ, as a noun phrase. Comments and layout do not count."""
-        # Version 1.1.0 ignored Numba's options, and did not record them all.
-        options = self.values is not None and other.values is not None
-        if meaning(self.source.text, options) != meaning(other.source.text, options):
+        if meaning(self.source.text) != meaning(other.source.text):
             return "the code"
-        return values.differing(self.values or {}, other.values or {})
-
-    def with_values_of(self, other: "Code") -> "Code":
-        """This code with the fingerprints of an equal one too, which may know more names."""
-        return replace(self, values=(other.values or {}) | (self.values or {}))
+        return values.differing(self.values, other.values)
 
     def quantities(self, readings: Readings) -> list[Quantity]:
         each = Quantity(
@@ -106,36 +89,11 @@ class Code:
         """Whether it keeps numbers at sites, which takes memory."""
         return "set" in self.uses
 
-    @cached_property
-    def features(self) -> frozenset[str]:
-        """What a program must understand to run it."""
-        found = {f"territory.{name}" for name in self.uses}
-        found |= {f"parameter {name}" for name in self.arguments}
-        if self.options:
-            found.add("Numba's options")
-        if self.has_lists:
-            found.add("lists as constants")
-        if idioms.has_idioms(self._tree()):
-            found.add("NumPy's idioms")
-        if has_foreign_imports(self.source.text):
-            found.add("imports for annotations")
-        return frozenset(found)
-
     def _tree(self) -> ast.Module:
         try:
             return tree(self.source.text)
         except (SyntaxError, ValueError, RecursionError):  # as recorded by a newer Python
             return ast.Module([], [])
-
-
-def _numba_options(namespace: loading.Namespace) -> tuple[str, ...]:
-    found: set[str] = set()
-    for value in namespace.values():
-        if isinstance(value, WithOptions):
-            found.update(value.options)
-            if value.signatures:
-                found.add("signature")
-    return tuple(sorted(found))
 
 
 def _without_side_effects(module: ast.Module) -> ast.Module:

@@ -10,8 +10,7 @@ VALUE_OPTIONS = ("signature_or_function", "locals", "fastmath", "error_model")
 
 
 class _Essentials(ast.NodeTransformer):
-    def __init__(self, options: bool) -> None:
-        self._options = options
+    def __init__(self) -> None:
         self.in_annotations = {"annotations"}  # names; this one is of `from __future__ import`
 
     def _note(self, *dropped: ast.AST | None) -> None:
@@ -23,8 +22,6 @@ class _Essentials(ast.NodeTransformer):
 
     def visit_If(self, node: ast.If) -> ast.AST | None:
         test = ast.unparse(node.test)
-        if test == "__name__ == '__main__'" and not node.orelse:
-            return None
         if re.fullmatch(r"(\w+\.)?TYPE_CHECKING", test) and not node.orelse:
             return self._note(node.test)  # type: ignore[func-returns-value]
         return self.generic_visit(node)
@@ -42,7 +39,7 @@ class _Essentials(ast.NodeTransformer):
         """
         if not COMPILERS.match(ast.unparse(decorator)):
             return True
-        if not self._options or not isinstance(decorator, ast.Call):
+        if not isinstance(decorator, ast.Call):
             return False
         decorator.keywords = [x for x in decorator.keywords if x.arg in (*VALUE_OPTIONS, None)]
         return bool(decorator.args or decorator.keywords)
@@ -92,21 +89,21 @@ def _drop_unused_imports(module: ast.Module, among: set[str] | None = None) -> a
     return module
 
 
-def tree(text: str, options: bool = True) -> ast.Module:
-    """The tree that is run. Without `options`, all of Numba's decorators are dropped."""
-    essentials = _Essentials(options)
+def tree(text: str) -> ast.Module:
+    """The tree that is run."""
+    essentials = _Essentials()
     module = essentials.visit(ast.parse(text))
     return ast.fix_missing_locations(_drop_unused_imports(module, essentials.in_annotations))
 
 
 @functools.lru_cache(64)
-def meaning(text: str, options: bool = True) -> str:
+def meaning(text: str) -> str:
     """A text that is equal for walks that differ only in comments and layout.
 
     It varies with Python's version.
     """
     try:
-        return ast.dump(_drop_unused_imports(tree(text, options)))
+        return ast.dump(_drop_unused_imports(tree(text)))
     except (SyntaxError, ValueError, RecursionError):  # as recorded by a newer Python
         return text
 

@@ -81,9 +81,7 @@ def builtins() -> dict[str, object]:
         has_decorators = module in (numba, numba.extending)
         return _stand_in(module) if has_decorators else module
 
-    # A text that version 1.1.0 made of a function has its decorators without their imports.
-    modules = dict.fromkeys(("numba", "nb"), _stand_in(numba))
-    return {"__import__": importing, **modules, **dict.fromkeys(_DECORATORS, _noting)}
+    return {"__import__": importing}
 
 
 def _constant(values: list) -> object:

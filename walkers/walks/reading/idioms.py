@@ -17,7 +17,6 @@ class _Idioms(ast.NodeTransformer):
         self._own = methods_of_classes(module)
         stored = (x for x in ast.walk(module) if isinstance(getattr(x, "ctx", None), ast.Store))
         self._rebound = {getattr(node, "id", "") for node in stored}
-        self.needed = False  # whether Numba would have failed on the text as it stood
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
@@ -30,27 +29,17 @@ class _Idioms(ast.NodeTransformer):
             return node
         keywords = {keyword.arg for keyword in node.keywords}
         if name == "integers" and len(node.args) == 1 and "high" not in keywords:
-            node.args, self.needed = [ast.Constant(0), *node.args], True
+            node.args = [ast.Constant(0), *node.args]
         elif name == "choice" or (name == "random" and not node.args and not keywords):
-            node.args, self.needed = [node.func.value, *node.args], self.needed or name == "choice"
+            node.args = [node.func.value, *node.args]
             node.func = ast.Name(CHOICE if name == "choice" else RANDOM, ast.Load())
         return node
 
     def _dtype(self, node: ast.expr) -> ast.expr:
         if not isinstance(node, ast.Name) or node.id not in TYPES.keys() - self._rebound:
             return node
-        self.needed = self.needed or node.id != "float"
         return ast.Name(TYPES[node.id], ast.Load())
 
 
 def rewritten(module: ast.Module) -> ast.Module:
     return ast.fix_missing_locations(_Idioms(module).visit(module))
-
-
-def has_idioms(module: ast.Module) -> bool:
-    """Whether any of the tree's functions needs rewriting. This changes the tree."""
-    idioms = _Idioms(module)
-    for node in module.body:
-        if isinstance(node, ast.FunctionDef):
-            idioms.visit(node)
-    return idioms.needed

@@ -45,15 +45,6 @@ def _is_foreign(name: str) -> bool:
     return name.partition(".")[0] not in (*LIBRARIES, "__future__")
 
 
-def has_foreign_imports(text: str) -> bool:
-    """Whether its top level imports other libraries. A sound walk does so only for annotations."""
-    try:
-        names = [name for node in ast.parse(text).body for name in imported(node)]
-    except (SyntaxError, ValueError, RecursionError):
-        return False
-    return any(_is_foreign(name) or "random" in name.split(".") for name in names)
-
-
 def parsed(source: WalkText, parse: Callable[[str], ast.Module] = ast.parse) -> ast.Module:
     """The text's tree, or a ValueError with the line of its syntax error."""
     try:

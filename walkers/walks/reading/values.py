@@ -105,22 +105,13 @@ def fingerprints(module: ast.Module, namespace: Namespace, exact: bool = False) 
         found[name] = _digest(_data(namespace[name], exact))
         choices = _choices(namespace[name], definitions)
         found[name + _CHOICE] = _digest(f"{each};".encode() for each in choices)
-    return {name: digest for name, digest in found.items() if digest}
+    return found
 
 
 def differing(mine: dict[str, str], theirs: dict[str, str]) -> str | None:
-    """The first name that stands for something else, as a noun phrase.
-
-    A side that has no fingerprint of any function is of version 1.2.0, and is compared by its data.
-    """
-    if "walk" + _CHOICE in mine.keys() & theirs.keys():
-        shared = {key.removesuffix(_CHOICE) for key in mine}
-        shared &= {key.removesuffix(_CHOICE) for key in theirs}
-        keys = [name + end for name in sorted(shared) for end in ("", _CHOICE)]
-    else:
-        keys = [key for key in mine if key in theirs]
-    for key in keys:
-        if mine.get(key) == theirs.get(key):
+    """The first name that both know, and that stands for something else, as a noun phrase."""
+    for key in sorted(mine.keys() & theirs.keys()):
+        if mine[key] == theirs[key]:
             continue
         if key.endswith(_CHOICE):
             return f"what {key.removesuffix(_CHOICE)} stands for"

@@ -55,7 +55,7 @@ def _around(loop: Compiled, code: Code) -> tuple[FunctionType, str]:
     # While the file itself runs, these names stand for plain Python.
     plain = {idioms.RANDOM: lambda rng: rng.random(), idioms.CHOICE: choice.choice}
     namespace = loading.run(source, module, _DTYPES | plain)
-    if changed := values.differing(code.values or {}, values.fingerprints(module, namespace)):
+    if changed := values.differing(code.values, values.fingerprints(module, namespace)):
         raise source.mistake(
             None,
             f"on {socket.gethostname()}, {changed} is not what it was when the sweep read this "

@@ -1,0 +1,184 @@
+"""What earlier releases wrote, in today's form. No other file knows that there were any.
+
+Format 1 is of version 1.0.0, format 2 of 1.1.0, format 3 of 1.2.0, and format 4 of 1.3.0. A release
+wrote the oldest format that could hold a store, so a format may also be of any later release.
+"""
+
+import base64
+import contextlib
+import io
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sweeps.store.ledger import Ledger, checkpoint
+from walkers.graphs import naming
+from walkers.graphs.graph import Arrays
+from walkers.model import Cell
+from walkers.names import ORIGIN, RANDOM, SPREAD, Record
+from walkers.rows.layout import sites_to_cover
+from walkers.walks.catalogue import SHIPPED
+from walkers.walks.model import Walk
+from walkers.walks.reading.essentials import meaning
+from walkers.walks.reading.pruning import pruned
+from walkers.walks.reading.source import WalkText
+
+# Attributes that earlier releases published, and that must not outlive the next run.
+RETIRED_ATTRIBUTES = ("graph_data",)
+
+
+# The ledger's line of JSON.
+
+
+def _used_part(text: str, function: str) -> str:
+    """Earlier releases kept a user's whole file."""
+    try:
+        return pruned(WalkText(text, ((1, function, 1),)), function).text
+    except ValueError:  # the syntax of a newer Python
+        return text
+
+
+def _migrate_code(record: Record, function: str) -> None:
+    whole, values = record["source"], record.get("values", {})
+    record["source"] = _used_part(whole, function)
+    if "walk()" in values:  # a fingerprint of nothing was left out
+        names = {key.removesuffix("()") for key in values}
+        values = {name + end: values.get(name + end, "") for name in names for end in ("", "()")}
+    if meaning(whole) != meaning(record["source"]):  # these count the functions of the whole file
+        values = {key: value for key, value in values.items() if not key.endswith("()")}
+    record["values"] = values
+
+
+def migrated_header(header: Record) -> Record:
+    model = dict(header.get("model", {}))
+    if model.get("walk") in SHIPPED:  # whose text is public, and never run from a store
+        model["values"] = {}
+    elif "source" in model:
+        _migrate_code(model, "walk")
+    if "family" in model:
+        _migrate_code(model["family"], "graph")
+    if "graph" in model:
+        model["graph"]["columns"] = model.get("columns")
+    return {"named": [], "wrong_results": []} | header | {"model": model}
+
+
+# The results that a release got wrong, as far as a store's record shows them.
+
+# A signature, or another of Numba's options that can change a value.
+_OPTIONS = re.compile(r"jit\(\s*(?!\w+\s*=|\))|\b(locals|fastmath|error_model)\s*=")
+
+
+def _walk(ledger: Ledger) -> Walk | None:
+    model = ledger.model.ordinary
+    return model if isinstance(model, Walk) else None
+
+
+def _ignored_options(ledger: Ledger, cell: Cell) -> bool:
+    walk = _walk(ledger)
+    is_by_it = any(entry["lattice-territory"] == "1.1.0" for entry in ledger.software)
+    return bool(walk and is_by_it and _OPTIONS.search(walk.source.text))
+
+
+def _wrapped(ledger: Ledger, cell: Cell) -> bool:
+    labels = ledger.model.labels
+    if (labels["walk"], labels["lattice"]) != ("displacement", "torus"):
+        return False
+    farthest = dict(cell.parameters)["L"] // 2 if labels["start"] == ORIGIN else 0
+    return ledger.readings.t[-1] > farthest
+
+
+def _ignored_weights(ledger: Ledger, cell: Cell) -> bool:
+    graph = ledger.model.graph
+    if ledger.model.labels["walk"] != "avoiding" or not graph or not graph.facts.weights:
+        return False
+    try:
+        return bool(np.ptp(graph.arrays.weights))  # type: ignore[arg-type]
+    except ValueError:  # the store's copy of the graph is damaged
+        return True
+
+
+def _covered_one_more(ledger: Ledger, cell: Cell) -> bool:
+    size = ledger.model.sites(cell) if ledger.readings.cover else 0
+    return any(
+        math.ceil(Fraction(str(share)) * size) != sites_to_cover(share, size)
+        for share in ledger.readings.cover
+    )
+
+
+def _dropped_the_open_wait(ledger: Ledger, cell: Cell) -> bool:
+    return ledger.model.labels["walk"] == "discovery" and not ledger.model.keeps_rows
+
+
+def _ran_on(ledger: Ledger, cell: Cell) -> bool:
+    readings = ledger.readings
+    return readings.has_first_times and readings.t != (0,) and ledger.layout.spans_the_trial
+
+
+def _measured_from_elsewhere(ledger: Ledger, cell: Cell) -> bool:
+    walk, start = _walk(ledger), ledger.model.medium.start
+    if not (ledger.readings.needs_distances or (walk and "distance" in walk.code.uses)):
+        return False
+    if ledger.model.has_d:
+        return start != ORIGIN
+    return start == SPREAD or (start == RANDOM and bool(walk and "start" not in walk.code.uses))
+
+
+class _Fault(NamedTuple):
+    last_format: int  # that can hold it
+    is_in: Callable[[Ledger, Cell], bool]
+    what: str
+
+
+_FAULTS = (
+    _Fault(4, _ignored_options, "version 1.1.0 ignored the options that the walk gives to Numba"),
+    _Fault(3, _wrapped, "msd counts a step around the torus as a jump of L - 1"),
+    _Fault(3, _ignored_weights, "the walk avoiding ignored the graph's weights"),
+    _Fault(3, _covered_one_more, "a cover time is the time for one site too many"),
+    _Fault(4, _dropped_the_open_wait, "tau and wait lack the wait that the last t cut short"),
+    _Fault(4, _ran_on, "the walk's results and tallies are of trials that ran beyond the last t"),
+    _Fault(4, _measured_from_elsewhere, "distances are not from where the walkers started"),
+)
+
+
+def _keep_goals(ledger: Ledger, stopped_when_reliable: bool) -> None:
+    """Let each cell that met its `rel_error` by the rule of its day stay finished."""
+    for stored in ledger.cells.values():
+        if stored.rel_error is None or not stored.done:
+            continue
+        found = ledger.precision(stored)
+        has_stopped = stored.done == checkpoint(stored.done) and found.rel_error <= stored.rel_error
+        if has_stopped and not stopped_when_reliable and not ledger.is_precise(stored):
+            stored.trials = stored.done
+
+
+def migrate(ledger: Ledger, version: int, header: Record) -> None:
+    """Complete the ledger that has been read from a `migrated_header`."""
+    begun = [cell for cell, stored in ledger.cells.items() if stored.done]
+    ledger.wrong_results = [
+        fault.what
+        for fault in _FAULTS
+        if version <= fault.last_format and any(fault.is_in(ledger, cell) for cell in begun)
+    ]
+    _keep_goals(ledger, "stops_reliable" in header["model"])
+
+
+# A dataset that was exported or copied.
+
+
+def migrated_copy(ds: xr.Dataset) -> xr.Dataset:
+    """The dataset without what earlier releases published of a user's files."""
+    attributes = dict(ds.attrs)
+    for function in ("walk", "graph"):
+        if (key := f"{function}_source") in attributes:
+            attributes[key] = _used_part(attributes[key], function)
+    if data := attributes.pop("graph_data", None):
+        with contextlib.suppress(ValueError, KeyError):
+            names = Arrays.decoded(io.BytesIO(base64.b64decode(data))).names
+            if (start := naming.nodes(names, [ds.start.item()])[0]) >= 0:
+                attributes["graph_start"] = str(start)
+    return ds.drop_attrs(deep=False).assign_attrs(attributes)
