@@ -100,6 +100,14 @@ def test_every_command_takes_a_store_of_a_users_walk(client, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_walk_that_often_lacks_its_result_is_refused_before_there_is_a_store(client, tmp_path):
+    sweep = Sweep(1, 1, 100, 16, 1, walk=laws.first_return, tails="life=1,21,41")
+    with pytest.raises(ValueError, match="It could belong to any bin"):
+        sweeps.run(sweep, tmp_path / "s", client=client)
+    assert not (tmp_path / "s").exists()
+
+
+@pytest.mark.slow
 def test_a_report_of_traps_on_a_random_medium_says_what_to_do(tmp_path):
     keys = {"lattice": "percolation", "parameters": {"p": [0.7, 0.9], "min_cluster": 20}}
     ds = computed(Sweep(2, 1, [5, 12], 20, 1, traps=[0.1, 0.8], **keys))

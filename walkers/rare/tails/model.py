@@ -5,6 +5,7 @@ then each run's estimates and their errors within that run, as the bits of float
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 _USUAL_MOVES = 10**6  # until a pilot has run
 _LEAST_MOVES = 10**4  # that even common values take
+_TRIED_STEPS = 10**8
 _VARIABLES = ("ln_weight_spread", "moves_needed", "bin_end", "ln_floor")  # beside reserved names
 
 
@@ -109,7 +111,13 @@ class Annealed(Model):
     def try_out(
         self, cells: Sequence[Cell], readings: Readings, stopped: Callable[[], object]
     ) -> None:
+        """It also looks for a trial without its result, before there is a store."""
         self.model.try_out(cells, readings, stopped)
+        if self.aim.quantity != "S":
+            for cell, t in itertools.product(cells, readings.t):
+                steps = constants.CHAINS * len(cells) * len(readings.t) * (cell.N * t + 1)
+                if (count := min(constants.PLAIN_TRIALS, _TRIED_STEPS // steps)) and not stopped():
+                    self._runs(cell, t, 0).try_out(count)
 
     # What is refused, or remarked on.
 
@@ -169,7 +177,7 @@ class Annealed(Model):
 
     def piloted_seconds(self, cell: Cell, readings: Readings, seed: int) -> float:
         runs = [self._runs(cell, t, seed) for t in readings.t]
-        runs[0].compile()
+        runs[0].try_out(0)
         pilots = [each.pilot() for each in runs]
         return sum((self.moves or plan.moves) * seconds for plan, seconds in pilots)
 
@@ -187,7 +195,7 @@ class Annealed(Model):
             for k, t in enumerate(readings.t):
                 runs = self._runs(cell, t, seed)
                 if not count:
-                    runs.compile()
+                    runs.try_out(0)
                     break
                 usual, _ = runs.pilot()
                 plan = usual.with_moves(self.moves) if self.moves else usual

@@ -10,6 +10,7 @@ from walkers.model import Cell
 from walkers.rare import limits
 from walkers.rare.tails.aims import Aim
 from walkers.rare.tails.chains import TapeRunner
+from walkers.rare.tails.constants import CHAINS
 from walkers.rare.tails.levels import Annealer, Plan
 from walkers.rare.tails.pilot import Pilot
 from walkers.waiting import report_progress
@@ -42,8 +43,9 @@ class Runs:
             *self._key,
         )
 
-    def compile(self) -> None:
-        Annealer(self._runner, 1, self._bits(0)).plain().extend(0)
+    def try_out(self, count: int) -> None:
+        """Compile the walk, and run so many plain trials in each chain."""
+        Annealer(self._runner, CHAINS, self._bits(0)).plain().extend(count)
 
     def pilot(self) -> tuple[Plan, float]:
         """The plan of a trial with the default moves, and the seconds that one move takes here."""
