@@ -13,11 +13,13 @@ Table = dict[str, Setting]
 
 MAX_BYTES = 4 * 10**6
 
-# What word processors and web pages put in place of plain characters.
-_PLAIN = str.maketrans(
-    {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "\u202f": " ", "\u3000": " "}
-    | dict.fromkeys("\u200b\ufeff\x1a", "")
-)
+# What word processors and web pages put in place of plain characters, and what to do about it.
+_NOT_PLAIN = {
+    "[“”„‘’]": 'a curly quote. Type a plain " in its place',
+    "[\xa0\u202f\u3000]": "a no-break or wide space. Type a plain space in its place",
+    "[\u200b\ufeff\x1a]": "an invisible character. Delete it",
+    "\0": "a zero byte, as in UTF-16 without its mark. Save the file as UTF-8",
+}
 
 
 def _other_format(text: str, failing_line: str) -> str | None:
@@ -27,21 +29,20 @@ def _other_format(text: str, failing_line: str) -> str | None:
 
 
 def _parse(text: str) -> Table:
-    text = re.sub("\r+\n?", "\n", text)
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        text = text.translate(_PLAIN)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        number = int(place[1]) if place else text.rstrip().count("\n") + 1
+        line = text.split("\n")[number - 1]
         if other := _other_format(text, line):
             raise ValueError(
                 f"this looks like {other}, and must be TOML: one `key = value` to a line, with no "
                 'braces or colons, as in N = "2^0..2^14".'
             ) from None
+        for characters, cause in _NOT_PLAIN.items():
+            if found := re.search(characters, line):
+                raise ValueError(f"line {number} has {found[0]!r}, {cause}.") from None
         raise ValueError(
             f"{error}, in {line.strip()[:80]!r}. Write each `key = value` once, on its own line, "
             'with quotes around anything but a plain number, as in N = "2^0..2^14".'
@@ -57,15 +58,10 @@ def read_table(path: Path) -> Table:
         raise ValueError(f"cannot be read ({error.strerror}).") from None
     if len(data) > MAX_BYTES:
         raise ValueError(f"is over {MAX_BYTES:,} bytes long, too long for a settings file.")
-    text, certain = user_text.decode(data)
     try:
-        table = _parse(text)
+        return _parse(user_text.decode(data))
     except RecursionError:
         raise ValueError("its lists are nested too deeply.") from None
-    doubtful = [key for key, value in table.items() if not repr(value).isascii()]
-    if doubtful and not certain:
-        raise ValueError(f"{doubtful[0]} holds letters in an unknown encoding. Save it as UTF-8.")
-    return table
 
 
 def _holds_keys(value: Setting, names: Collection[str]) -> bool:

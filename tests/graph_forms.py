@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import random
+import re
 import tempfile
 import zipfile
 from pathlib import Path
@@ -25,13 +26,15 @@ class Drawn(NamedTuple):
 class Written(NamedTuple):
     data: str | bytes
     truth: Drawn
-    weights: str | None = None  # the key that finds them, if the form has any
+    weighted: bool = False  # whether the truth's weights are meant, or each pair counts once
     says_direction: bool = False
     two_way: frozenset = frozenset()  # the undirected edges of a directed graph
     name: str = "graph"
 
 
 _SYLLABLES = ["an", "bo", "cy", "di", "ed", "flo", "gus", "hal", "ivy", "jo", "kim", "lu"]
+
+_ABOVE = ["# Böhm's data\n", "% of 2020\n", "\n", "Friends\n", "Who knows whom in the town of Ys\n"]
 
 
 def drawn(seed, most_nodes=40):
@@ -87,11 +90,11 @@ def rows(g, form):
     return "".join(lines)
 
 
-def _table(top, form, weights=None):
-    return lambda g: Written(top + rows(g, form), g, weights)
+def _table(top, form):
+    return lambda g: Written(top + rows(g, form), g, "{w}" in form)
 
 
-def _mixed(top, arc, edge, bottom="", weights=None):
+def _mixed(top, arc, edge, bottom=""):
     def write(g):
         g = g._replace(
             directed=True, edges=list(as_networkx(g).to_undirected().edges.data("weight"))
@@ -99,20 +102,75 @@ def _mixed(top, arc, edge, bottom="", weights=None):
         g.rng.shuffle(g.edges)
         two_way = frozenset(g.rng.sample(g.edges, g.rng.randrange(len(g.edges))))
         lines = (rows(g._replace(edges=[x]), edge if x in two_way else arc) for x in g.edges)
-        return Written(top + "".join(lines) + bottom, g, weights, True, two_way)
+        return Written(top + "".join(lines) + bottom, g, "{w}" in arc, True, two_way)
 
     return write
 
 
-def _contacts(top, form):
-    """Nothing tells `time i j` from `i j weight` unless many nodes are in both of its columns."""
+def varied(g, may_mirror=True):
+    """With or without weights, loops and repeats. Also its rows, which may list it both ways."""
+    rng, edges = g.rng, list(g.edges)
+    if rng.random() < 0.3:
+        edges += [(node, node, rng.randint(1, 9)) for node in rng.sample(g.nodes, 2)]
+    if rng.random() < 0.4:
+        for a, b, _ in rng.choices(edges, k=3):
+            is_turned = not g.directed and rng.random() < 0.3
+            edges.append((b, a, rng.randint(1, 9)) if is_turned else (a, b, rng.randint(1, 9)))
+    has_weights = rng.random() < 0.5
+    if not has_weights:
+        edges = [(a, b, 1) for a, b, _ in edges]
+    listed = list(edges)
+    if may_mirror and not g.directed and rng.random() < 0.3:
+        listed += [(b, a, w) for a, b, w in edges if a != b]
+    rng.shuffle(listed)
+    return g._replace(edges=edges), g._replace(edges=listed), has_weights
+
+
+def _is_repeated(listed):
+    return len({edge[:2] for edge in listed.edges}) < len(listed.edges)
+
+
+def _edge_list(headings, values):
+    """In these columns, and as people save it. Weights may follow, under any heading."""
 
     def write(g):
-        while True:
-            sources, targets = ({edge[k] for edge in g.edges} for k in (0, 1))
-            if len(sources & targets) >= len(g.nodes) / 4 and len(g.edges) > 4:
-                return Written(top + rows(g, form), g)
-            g = drawn(g.rng.random())
+        rng = g.rng
+        truth, listed, has_weights = varied(g)
+        name = rng.choice(["weight", "weight", "strength"])
+        separator = rng.choice(",;\t" if "" in (headings or ()) else ",;\t |")
+        header = separator.join([*(headings or ()), *[name] * has_weights])
+        header = rng.choice([str.lower, str.title, str.upper])(header) + "\n" if headings else ""
+        body = rows(listed, separator.join([*values, *["{w}"] * has_weights]))
+        if separator == ";" and rng.random() < 0.5:
+            body = re.sub(r"(\.\d+)", r"\g<1>0", body).replace(".", ",")
+        says = rng.random() < 0.25
+        above = [f"# {'Directed' if g.directed else 'Undirected'} graph\n"] * says
+        above += rng.sample(_ABOVE, rng.randrange(3))
+        text = "".join(above) + header + body + rng.choice(["", "\n\n", "# the end\n"])
+        text = text.replace("\n", rng.choice(["\n", "\r\n", "\r"]))
+        data = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+        if has_weights:  # numbers under another name may be meant as weights, or not
+            weighted = bool(headings and name == "weight") or rng.random() < 0.7
+        else:
+            weighted = _is_repeated(listed) and rng.random() < 0.5
+        return Written(data, truth, weighted, says)
+
+    return write
+
+
+def _format(top, edge, weight, bottom=""):
+    """A format that says whether it is directed. In its texts, «a|b» is a if it is, and else b."""
+
+    def write(g):
+        truth, listed, has_weights = varied(numbered(g, 1), may_mirror=False)
+        nodes = "".join(f"node [ id {node} ]\n" for node in truth.nodes)
+        sizes = {"n": len(truth.nodes), "m": len(listed.edges), "nodes": nodes}
+        line = edge.replace("WEIGHT", weight if has_weights else "")
+        text = top.format(**sizes) + rows(listed, line) + bottom
+        text = re.sub(r"«(.*?)\|(.*?)»", r"\1" if g.directed else r"\2", text)
+        text = text.replace("FIELD", "real" if has_weights else "pattern")
+        weighted = has_weights or (_is_repeated(listed) and g.rng.random() < 0.5)
+        return Written(text, truth, weighted, True)
 
     return write
 
@@ -120,14 +178,14 @@ def _contacts(top, form):
 def _commented(g):
     kind = "Directed" if g.directed else g.rng.choice(["Undirected", "Not directed"])
     comment = g.rng.choice(["# {}, weighted", "% a network ({})", "// {} edges", "# {} graph: x"])
-    return Written(f"{comment.format(kind)}\n{rows(g, '{a} {b} {w}')}", g, "3", True)
+    return Written(f"{comment.format(kind)}\n{rows(g, '{a} {b} {w}')}", g, True, True)
 
 
 def _repeated(g):
     g = g._replace(edges=[(a, b, g.rng.randint(1, 3)) for a, b, _ in g.edges])
     listed = [edge for edge in g.edges for _ in range(edge[2])]
     g.rng.shuffle(listed)
-    return Written("source,target\n" + rows(g._replace(edges=listed), "{a},{b}"), g, "repeats")
+    return Written("source,target\n" + rows(g._replace(edges=listed), "{a},{b}"), g, True)
 
 
 def _first_weight_missing(g):
@@ -167,7 +225,7 @@ def _dimacs(problem):
     def write(g):
         g, kind = numbered(g, 1), "a" if g.directed else "e"
         top = problem.format(len(g.nodes), len(g.edges))
-        return Written(top + rows(g, kind + " {a} {b} {w}"), g, "weight", True)
+        return Written(top + rows(g, kind + " {a} {b} {w}"), g, True, True)
 
     return write
 
@@ -183,7 +241,7 @@ def _metis(g):
         fields = (f"{b} {w}" if weighted else str(b) for _, b, w in graph.edges(node, "weight"))
         lines.append(" ".join(fields))
     truth = Drawn(list(graph), list(graph.edges.data("weight")), False, g.rng)
-    return Written("\n".join(lines) + "\n", truth, "weight" if weighted else None, True)
+    return Written("\n".join(lines) + "\n", truth, weighted, True)
 
 
 def _sif(g):
@@ -196,13 +254,13 @@ def _market(g):
     g, kind = numbered(g, 1), "general" if g.directed else "symmetric"
     banner = g.rng.choice(["%MatrixMarket", "%%matrixmarket", "%%MATRIXMARKET", "%matrixMarket"])
     top = f"{banner} matrix coordinate real {kind}\n{len(g.nodes)} {len(g.nodes)} {len(g.edges)}\n"
-    return Written(top + rows(g, "{a} {b} {w}"), g, "weight", True)
+    return Written(top + rows(g, "{a} {b} {w}"), g, True, True)
 
 
 def _of_scipy(save):
     def write(g):
         save(file := io.BytesIO(), sparse.csr_array(_dense(g)))
-        return Written(file.getvalue(), numbered(g, int(save is scipy.io.mmwrite)), "weight")
+        return Written(file.getvalue(), numbered(g, int(save is scipy.io.mmwrite)), True, True)
 
     return write
 
@@ -214,7 +272,7 @@ def _vertices(g):
 
 def _pajek_matrix(g):
     cells = "".join(" ".join(map(str, row)) + "\n" for row in _dense(g))
-    return Written(f"{_vertices(g)}*Matrix\n{cells}", g, "weight", True)
+    return Written(f"{_vertices(g)}*Matrix\n{cells}", g, True, True)
 
 
 def _pajek_project(g):
@@ -222,13 +280,13 @@ def _pajek_project(g):
     partition = f"*Partition kinds\n*Vertices {len(g.nodes)}\n" + "1\n" * len(g.nodes)
     parts = [f"*Network one\n{_vertices(g)}{edges}", "*Network two\n*Vertices 2\n*Arcs\n1 2\n"]
     parts.insert(g.rng.randrange(3), partition)
-    return Written("\n".join(parts), g, "weight", True)
+    return Written("\n".join(parts), g, True, True)
 
 
 def _gml(g):
     nodes = "".join(f'node [ id {k} label "{x}" _pos "1, 2" ]\n' for k, x in enumerate(g.nodes))
     edges = rows(numbered(g, 0), "edge [ source {a} target {b} weight {w} graphics [ x 1 x 2 ] ]")
-    return Written(f"graph [\ndirected {int(g.directed)}\n{nodes}{edges}]\n", g, "weight", True)
+    return Written(f"graph [\ndirected {int(g.directed)}\n{nodes}{edges}]\n", g, True, True)
 
 
 _GRAPHML = '<?xml version="1.0"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
@@ -247,7 +305,7 @@ def _graphml(g):
     graph = f'<graph edgedefault="{"directed" if g.directed else "undirected"}">'
     inner = f'<node id="{g.nodes[0]}">{graph}{"".join(nodes[1:cut] + edges[:cut])}</graph></node>'
     body = inner + "".join(nodes[cut:] + edges[cut:])
-    return Written(f"{_GRAPHML}{keys}{graph}{body}</graph></graphml>", g, "weight", True)
+    return Written(f"{_GRAPHML}{keys}{graph}{body}</graph></graphml>", g, True, True)
 
 
 def _gexf(g):
@@ -260,7 +318,7 @@ def _gexf(g):
     text = '<gexf xmlns="http://gexf.net/1.3"><graph mode="dynamic"><attributes class="node">'
     text += '<attribute id="0" title="x" type="listbigdecimal"/></attributes>'
     text += f"<nodes>{nodes}</nodes><edges>{edges}</edges></graph></gexf>"
-    return Written(text, g, "weight", True)
+    return Written(text, g, True, True)
 
 
 def _saved(save, name):
@@ -269,15 +327,15 @@ def _saved(save, name):
         return path.read_bytes()
 
 
-def _of_networkx(save, weights, says_direction):
+def _of_networkx(save, weighted, says_direction):
     def write(g):
         data = _saved(lambda path: save(as_networkx(g), path), "graph")
-        return Written(data, g, weights, says_direction)
+        return Written(data, g, weighted, says_direction)
 
     return write
 
 
-def _of_igraph(kind, weights="weight", says_direction=True, first=None):
+def _of_igraph(kind, weighted=True, says_direction=True, first=None):
     def write(g):
         import igraph
 
@@ -288,7 +346,7 @@ def _of_igraph(kind, weights="weight", says_direction=True, first=None):
         more = {"source": 0, "target": 1} if kind == "dimacs" else {}
         data = _saved(lambda path: graph.write(path, kind, **more), "graph")
         truth = g if first is None else numbered(g, first)
-        return Written(data, truth, weights, says_direction, name=f"graph.{kind}")
+        return Written(data, truth, weighted, says_direction, name=f"graph.{kind}")
 
     return write
 
@@ -302,26 +360,25 @@ def zipped(members):
 
 def _packed(pack):
     def write(g):
-        return Written(pack(("# source, target, w\n" + rows(g, "{a},{b},{w}")).encode()), g, "w")
+        return Written(
+            pack(("# source, target, weight\n" + rows(g, "{a},{b},{w}")).encode()), g, True
+        )
 
     return write
 
 
-# The forms that are always read.
+# The forms that are read with no flag, unless they are directed and do not say so.
 READ = {
-    "source and target": _table("source,target,w\n", "{a},{b},{w}", "w"),
-    "other headings": _table("w\tdst\tsrc\n", "{w}\t{b}\t{a}", "w"),
-    "numbered headings": _table("node1;node2;weight\n", "{a};{b};{w}", "weight"),
-    "pandas' index": _table(",a,b,weight\n", "{k},{a},{b},{w}", "weight"),
-    "R's row names": _table('"from" "to" "w"\n', '"{k}" "{a}" "{b}" {w}', "w"),
-    "titles": _table("Friends,,\nby,year,2020\n\nfrom,to,w\n", "{a},{b},{w}", "w"),
-    "source, target and times": _table("source,target,start,end\n", "{a},{b},{t},{later}"),
+    "source and target": _table("source,target,weight\n", "{a},{b},{w}"),
+    "other headings": _table("Weight\tdst\tsrc\n", "{w}\t{b}\t{a}"),
+    "numbered headings": _table("node1;node2;weight\n", "{a};{b};{w}"),
+    "pandas' index": _table(",a,b,weight\n", "{k},{a},{b},{w}"),
+    "R's row names": _table('"from" "to" "weight"\n', '"{k}" "{a}" "{b}" {w}'),
+    "titles": _table("Friends,,\nby,year,2020\n\nfrom,to,weight\n", "{a},{b},{w}"),
     "numbered names": _numbered_names,
-    "repeats": _repeated,
-    "arrows": _mixed("", "{a} -> {b} {w}", "{a} <-> {b} {w}", weights="4"),
     "arrows to the left": _mixed("", "{b} <- {a}", "{a} -- {b}"),
     "Gephi": _mixed(
-        "Source,Target,Type,W\n", "{a},{b},Directed,{w}", "{a},{b},Undirected,{w}", "", "w"
+        "Source,Target,Type,Id,Weight\n", "{a},{b},Directed,7,{w}", "{a},{b},Undirected,8,{w}"
     ),
     "mixed GraphML": _mixed(
         _GRAPHML + '<graph edgedefault="undirected">',
@@ -329,8 +386,6 @@ READ = {
         '<edge source="{a}" target="{b}"/>',
         "</graph></graphml>",
     ),
-    "DIMACS": _dimacs("c a graph\np edge {} {}\n"),
-    "DIMACS, commented": _dimacs("# p edge {} {}\n"),
     "METIS": _metis,
     "Matrix Market": _market,
     "Pajek's matrix": _pajek_matrix,
@@ -345,43 +400,93 @@ READ = {
     "Netzschleuder": _packed(lambda data: zipped({"nodes.csv": "0\n", "edges.csv": data})),
     "SciPy's npz": _of_scipy(sparse.save_npz),
     "SciPy's mtx": _of_scipy(scipy.io.mmwrite),
-    "NetworkX's GraphML": _of_networkx(nx.write_graphml, "weight", True),
-    "NetworkX's GML": _of_networkx(nx.write_gml, "weight", True),
-    "NetworkX's GEXF": _of_networkx(nx.write_gexf, "weight", True),
-    "NetworkX's Pajek": _of_networkx(nx.write_pajek, "weight", True),
+    "NetworkX's GraphML": _of_networkx(nx.write_graphml, True, True),
+    "NetworkX's GML": _of_networkx(nx.write_gml, True, True),
+    "NetworkX's GEXF": _of_networkx(nx.write_gexf, True, True),
+    "NetworkX's Pajek": _of_networkx(nx.write_pajek, True, True),
+    "NetworkX's edge list": _of_networkx(nx.write_edgelist, True, False),
     "igraph's GraphML": _of_igraph("graphml"),
     "igraph's GraphMLz": _of_igraph("graphmlz"),
     "igraph's GML": _of_igraph("gml"),
     "igraph's Pajek": _of_igraph("pajek"),
-    "igraph's DIMACS": _of_igraph("dimacs", first=1),
 }
-# Those of which some or all files are refused with a remedy that is a flag or a header.
-READ_OR_ADVISED = {
-    "pairs": _table("", "{a} {b}"),
-    "triples": _table("", "{a}\t{b}\t{w}", "3"),
-    "unknown headings": _table("who,whom\n", "{a},{b}"),
+# Those that come with and without weights, loops, repeats and direction.
+VARIED = {
+    "bare list": _edge_list(None, ["{a}", "{b}"]),
+    "headed list": _edge_list(["source", "target"], ["{a}", "{b}"]),
+    "target first": _edge_list(["to", "from"], ["{b}", "{a}"]),
+    "headed list with ids": _edge_list(["id", "src", "dst", "kind"], ["{k}", "{a}", "{b}", "{db}"]),
+    "headed list with times": _edge_list(["source", "target", "time"], ["{a}", "{b}", "{t}"]),
+    "indexed list": _edge_list(["", "who", "whom"], ["{k}", "{a}", "{b}"]),
+    "unknown headings": _edge_list(["who", "whom"], ["{a}", "{b}"]),
+    "unknown headings and words": _edge_list(["how", "who", "whom"], ["{db}", "{a}", "{b}"]),
+    "contacts": _edge_list(None, ["{t}", "{a}", "{b}"]),
+    "contacts with a header": _edge_list(["time", "ego", "alter"], ["{t}", "{a}", "{b}"]),
+    "layers": _edge_list(None, ["{layer}", "{a}", "{b}"]),
+    "row numbers": _edge_list(None, ["{k}", "{a}", "{b}"]),
+    "start and end times": _edge_list(
+        ["caller", "callee", "start", "end"], ["{a}", "{b}", "{t}", "{later}"]
+    ),
+    "source is a database": _edge_list(
+        ["tf", "target", "kind", "source"], ["{a}", "{b}", "{db}", "{db}"]
+    ),
+    "tail and head": _edge_list(["tail", "head"], ["{a}", "{b}"]),
+    "head and tail": _edge_list(["head", "tail"], ["{a}", "{b}"]),
+    "arrows": _format("", "{a} «->|--» {b}WEIGHT", " {w}"),
+    "varied Pajek": _format("*Vertices {n}\n*«Arcs|Edges»\n", "{a} {b}WEIGHT", " {w}"),
+    "varied DIMACS": _format("p edge {n} {m}\n", "«a|e» {a} {b}WEIGHT", " {w}"),
+    "varied GML": _format(
+        "graph [ directed «1|0»\n{nodes}", "edge [ source {a} target {b}WEIGHT ]", " value {w}", "]"
+    ),
+    "varied GraphML": _format(
+        _GRAPHML + '<graph edgedefault="«directed|undirected»">',
+        '<edge source="{a}" target="{b}">WEIGHT</edge>',
+        '<data key="Weight">{w}</data>',
+        "</graph></graphml>",
+    ),
+    "varied GEXF": _format(
+        '<gexf><graph defaultedgetype="«directed|undirected»"><edges>',
+        '<edge id="{k}" source="{a}" target="{b}"WEIGHT/>',
+        ' weight="{w}"',
+        "</edges></graph></gexf>",
+    ),
+    "varied Matrix Market": _format(
+        "%%MatrixMarket matrix coordinate FIELD «general|symmetric»\n{n} {n} {m}\n",
+        "{a} {b}WEIGHT",
+        " {w}",
+    ),
+}
+# Those of which some or all files are in doubt.
+READ_OR_ADVISED = VARIED | {
+    "repeats": _repeated,
+    "mixed arrows": _mixed("", "{a} -> {b} {w}", "{a} <-> {b} {w}"),
     "commented direction": _commented,
     "first weight missing": _first_weight_missing,
-    "contacts": _contacts("", "{t}\t{a}\t{b}"),
-    "contacts with a header": _contacts("time,ego,alter\n", "{t},{a},{b}"),
-    "row numbers": _contacts("", "{k} {a} {b}"),
-    "start and end times": _table("caller,callee,start,end\n", "{a},{b},{t},{later}"),
-    "source is a database": _table("tf\ttarget\tw\tsource\n", "{a}\t{b}\t{w}\t{db}", "w"),
-    "tail and head": _table("tail,head,weight\n", "{a},{b},{w}", "weight"),
     "SIF": _sif,
-    "NetworkX's edge list": _of_networkx(nx.write_edgelist, "weight", False),
-    "NetworkX's weighted list": _of_networkx(nx.write_weighted_edgelist, "3", False),
-    "igraph's edge list": _of_igraph("edgelist", None, False, first=0),
-    "igraph's NCOL": _of_igraph("ncol", "3", False),
+    "DIMACS, commented": _dimacs("c a graph\n# p edge {} {}\n"),
+    "NetworkX's weighted list": _of_networkx(nx.write_weighted_edgelist, True, False),
+    "igraph's DIMACS": _of_igraph("dimacs", first=1),
+    "igraph's edge list": _of_igraph("edgelist", False, False, first=0),
+    "igraph's NCOL": _of_igraph("ncol", True, False),
 }
 # And those that are not read.
 REFUSED = {
     "adjacency matrix": _matrix,
-    "NetworkX's adjacency list": _of_networkx(nx.write_adjlist, None, False),
-    "NetworkX's multiline list": _of_networkx(nx.write_multiline_adjlist, None, False),
-    "igraph's matrix": _of_igraph("adjacency", None),
+    "NetworkX's adjacency list": _of_networkx(nx.write_adjlist, False, False),
+    "NetworkX's multiline list": _of_networkx(nx.write_multiline_adjlist, False, False),
+    "igraph's matrix": _of_igraph("adjacency", False),
     "igraph's LGL": _of_igraph("lgl"),
     "igraph's DOT": _of_igraph("dot"),
     "igraph's LEDA": _of_igraph("leda"),
 }
 FORMS = READ | READ_OR_ADVISED | REFUSED
+
+
+def allowed(form, written):
+    """The sound outcomes of reading a file of this form."""
+    if form in REFUSED:
+        return {"refused", "right", "convention"}  # a tiny one is an edge list
+    if form not in READ:
+        return {"right", "convention", "flags", "header"}
+    is_unsaid = written.truth.directed and not written.says_direction
+    return {"right", "convention", "flags"} if is_unsaid else {"right"}

@@ -297,6 +297,10 @@ def current(case):
     keys = dict(case.keys)
     if isinstance(keys.get("graph"), Ring):
         keys["graph"] = keys["graph"].matrix(keys.get("directed"))
+    if isinstance(case.keys.get("graph"), Ring | Path) and not keys.get("weights"):
+        keys["weights"] = "none"
+    if case.keys.get("graph") == GRAPH:
+        keys["directed"] = False
     model = choose.model(**keys)
     cell = choose.one_cell(model, case.d, case.N, case.parameters)
     times = (case.t,) if model.keeps_rows else tuple(range(case.t + 1))

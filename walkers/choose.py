@@ -12,7 +12,7 @@ from walkers.engines.unbounded.model import PlainOnUnbounded
 from walkers.families import catalogue as families
 from walkers.families.family import Family
 from walkers.families.medium import FamilyMedium
-from walkers.graphs.edges import ReadOptions, column_pair
+from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, column_pair
 from walkers.graphs.graph import Facts, Graph
 from walkers.limits import real, whole
 from walkers.media.catalogue import MEDIA
@@ -30,6 +30,8 @@ from walkers.walks.catalogue import SHIPPED
 from walkers.walks.model import Walk
 
 WalkChoice: TypeAlias = str | Callable[..., object] | Walk | None
+
+READ_BY = ("directed", "weights", "component", "columns")  # the keys that say how to read a graph
 
 _ALSO_CALLED = {"square": HYPERCUBIC, "cubic": HYPERCUBIC, "sc": HYPERCUBIC, "gasket": "sierpinski"}
 _ALSO_CALLED |= {"ring": "torus", "periodic": "torus"}
@@ -106,41 +108,37 @@ def _family(given: object) -> Family | None:
     return found if isinstance(found, Family) else None
 
 
-def _on_graphs(
-    given: object,
-    start: object,
-    directed: bool | None,
-    weights: object,
-    component: object,
-    columns: object,
-) -> Medium:
+def _read_options(
+    directed: bool | None, weights: object, component: object, columns: object
+) -> tuple[ReadOptions, bool]:
+    """How to read a graph, and whether to keep only its largest component."""
     if component is not None and str(component).strip().lower() != "largest":
         raise ValueError(f"component must be largest, or be left out, not {component!r}.")
     if isinstance(weights, bool):
-        weights = "weight" if weights else None
-    column, pair = None if weights is None else str(weights).strip(), column_pair(columns)
+        weights = WEIGHT if weights else NONE
+    name = None if weights is None else str(weights).strip()
+    if name and name.casefold() == NONE:
+        name = NONE
+    return ReadOptions(directed, name or None, column_pair(columns)), component is not None
+
+
+def _on_graphs(given: object, start: object, options: ReadOptions, largest: bool) -> Medium:
     if not (family := _family(given)):
-        return UserGraph.of(_graph(given, directed, column, component, pair), start)
-    if pair:
+        return UserGraph.of(_graph(given, options, largest), start)
+    if options.columns:
         raise ValueError("columns is for a file that is an edge list. Leave it out.")
-    options = ReadOptions(directed, column)
-    return FamilyMedium(family, options, component is not None, start_text(start))
+    if family.is_shipped and options.weights == NONE:  # it has none anyway
+        options = options._replace(weights=None)
+    return FamilyMedium(family, options, largest, start_text(start))
 
 
-def _graph(
-    given: object,
-    directed: bool | None,
-    column: str | None,
-    component: object,
-    pair: tuple[str, str] | None,
-) -> Graph:
+def _graph(given: object, options: ReadOptions, largest: bool) -> Graph:
     """The graph that is given, read with these options unless it has been read already."""
     if not isinstance(given, Graph):
         from walkers.graphs import reading
 
-        return reading.read(given, directed, column, component is not None, pair)
-    options = {"directed": directed, "weights": column, "component": component, "columns": pair}
-    for key, value in options.items():
+        return reading.read(given, options.directed, options.weights, largest, options.columns)
+    for key, value in (options._asdict() | {"component": "largest" if largest else None}).items():
         if (
             value is not None
             and str(value).lower() != str(fact := getattr(given.facts, key)).lower()
@@ -150,6 +148,30 @@ def _graph(
                 "which is fixed for a store's life. Give its file, and run into a new store."
             )
     return given
+
+
+def graph_again(source: object, keys: Record, digest: str | None) -> Graph | None:
+    """The source's graph, if it is the one that was run with these keys, and has this digest."""
+    from walkers.graphs import reading
+
+    if not digest or isinstance(source, Graph) or _family(source):
+        return None
+    return reading.read_again(source, *_read_options(*map(keys.get, READ_BY)), digest)
+
+
+def as_recorded(keys: Record, stored: Medium | None) -> Record:
+    """A sweep's keys, with its graph read by the choices that a store recorded for its medium.
+
+    Keys that are given go first. If the source does not then hold the store's graph, none changes.
+    """
+    given, recorded = keys.get("graph"), stored.keys if stored else {}
+    if given is None or "graph" not in recorded:
+        return keys
+    chosen = {key: recorded.get(key) if keys.get(key) is None else keys[key] for key in READ_BY}
+    if isinstance(stored, FamilyMedium):
+        return keys | chosen if _family(given) else keys
+    graph = graph_again(given, chosen, recorded["graph"].facts.digest)
+    return keys | chosen | {"graph": graph} if graph else keys
 
 
 def medium(
@@ -166,7 +188,7 @@ def medium(
             raise ValueError(
                 f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
             )
-        return _on_graphs(graph, start, directed, weights, component, columns)
+        return _on_graphs(graph, start, *_read_options(directed, weights, component, columns))
     options = {"directed": directed, "weights": weights, "component": component, "columns": columns}
     for key, value in options.items():
         if value is not None:

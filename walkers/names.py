@@ -13,12 +13,12 @@ ORIGIN, RANDOM, SPREAD = "origin", "random", "spread"
 ANY_SITE, EACH_ITS_OWN = -1, -2
 
 # What a graph is called that was given in Python, and so has no file's name.
-NETWORKX_GRAPH, SCIPY_MATRIX = "a NetworkX graph", "a SciPy matrix"
+NETWORKX_GRAPH, SCIPY_MATRIX, NUMPY_ARRAY = "a NetworkX graph", "a SciPy matrix", "a NumPy array"
 
 
 def graph_title(name: str) -> str:
     """The graph of this name, as a sentence would call it."""
-    if name in (NETWORKX_GRAPH, SCIPY_MATRIX):
+    if name in (NETWORKX_GRAPH, SCIPY_MATRIX, NUMPY_ARRAY):
         return name
     return f"the graph {name}"
 

@@ -1,39 +1,35 @@
 """Text as people save and type it: its encoding, paths, and names that are nearly right.
 
 `cluster/user_text.py` is a link to this file, so that neither package imports the other. It may
-therefore import only the standard library.
+therefore import nothing of the project.
 """
 
-import codecs
 import difflib
+import math
 import os
 import re
 from collections.abc import Collection
 from pathlib import Path
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-LEGACY_ENCODING = "cp1252"  # the likeliest, where a file is not in the encoding that it seems
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 
 
-def likely_encoding(beginning: bytes) -> str:
-    """From a file's first bytes."""
-    marked = next((name for mark, name in _MARKS if beginning.startswith(mark)), None)
-    if not marked and 0 in beginning[:2]:
-        return "utf-16-le" if beginning[0] else "utf-16-be"
-    return marked or "utf-8-sig"
+def encoding(data: bytes) -> str:
+    """The first of the usual encodings that these bytes can be in."""
+    from charset_normalizer import from_bytes
+
+    # Not the library's `best`, which goes by looks, and takes the UTF-8 of "a → b" for cp1252.
+    matches = from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
+    if not matches:
+        raise ValueError("it is not text, or is in an unknown encoding. Save it as UTF-8.")
+    return min((match.encoding for match in matches), key=_ENCODINGS.index)
 
 
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text of a whole file, and whether its encoding is certain."""
-    try:
-        return data.decode(likely_encoding(data)), True
-    except UnicodeDecodeError:
-        return data.decode(LEGACY_ENCODING, errors="replace"), False
+def decode(data: bytes) -> str:
+    """The text of a whole file, with plain line ends."""
+    return re.sub("\r*\n|\r", "\n", data.decode(encoding(data)).removeprefix("\ufeff"))
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from sweeps.spec.sweep import Sweep
+    from walkers.model import Model
 
 log = logging.getLogger(__name__)
 
@@ -123,7 +124,7 @@ Directed = Annotated[
     ),
 ]
 Weights = Annotated[
-    str | None, _text("--weights", "NAME|n", "The graph's column or attribute, or repeats.")
+    str | None, _text("--weights", "NAME|n", "The graph's column or attribute, repeats, or none.")
 ]
 Component = Annotated[
     str | None, _text("--component", "largest", "Keep only the graph's largest component.")
@@ -226,10 +227,10 @@ def given(arguments: Table) -> Table:
     return flags
 
 
-def sweep(source: str | None, flags: Table) -> "Sweep":
-    from sweeps.spec.sweep import Sweep
+def sweep(source: str | None, flags: Table, stored: "Model | None" = None) -> "Sweep":
+    from sweeps.spec.sweep import from_file, from_table
 
-    return Sweep(**flags) if source is None else Sweep.load(source, **flags)
+    return from_table(flags, stored=stored) if source is None else from_file(source, flags, stored)
 
 
 def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
@@ -241,10 +242,10 @@ def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
     from sweeps.spec.sweep import Extension
     from sweeps.store.folder import Store
 
-    partial = source is None and not set(REQUIRED) <= set(flags)
-    if partial and (ledger := Store(store).read_if_begun()):
-        return Extension(ledger.sweep_keys, ledger.cells, flags) if flags else None
-    return sweep(source, flags)
+    ledger = Store(store).read_if_begun()
+    if ledger and source is None and not set(REQUIRED) <= set(flags):
+        return Extension(ledger.sweep_keys, ledger.cells, flags, ledger.model) if flags else None
+    return sweep(source, flags, ledger.model if ledger else None)
 
 
 def opened(store: str) -> "xr.Dataset":

@@ -52,7 +52,7 @@ class Sweep:
     each name that the walk tallies its bins' lower edges, or "nodes". For a walk that calls `stop`,
     `t` may be left out. It is then the limit, 10^9, and S is the final territory.
 
-    In place of a lattice, `graph` is a file, a NetworkX graph or a SciPy sparse matrix, which is
+    In place of a lattice, `graph` is a file, a NetworkX graph or a matrix, dense or sparse. It is
     read as `columns`, `directed`, `weights` and `component` say. Or it is a family of graphs, with
     parameters of its own: a function, or a shipped family's name. On graphs, on the torus and in
     the box, `start` places the walkers, and `cover` asks for the times to visit these shares of
@@ -140,6 +140,7 @@ class Sweep:
         vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
             _chosen_by(model),
             model=model,
+            given_graph=of_medium,
             cover=shares,
             targets=targets,
             parameters=parameter_axes.checked(model, parameters),
@@ -198,14 +199,7 @@ class Sweep:
     @classmethod
     def load(cls, source: str | os.PathLike[str], **overrides: object) -> "Sweep":
         """The sweep in a file or a preset, with some keys replaced."""
-        path = sweep_file.find(source)
-        try:
-            table = sweep_file.read(path, KEYS)
-            if isinstance(graph := table.get("graph"), str) and "graph" not in overrides:
-                table["graph"] = choose.graph_in(path.parent, graph)
-            return from_table(table, settings.known_keys(overrides, KEYS))
-        except ValueError as error:
-            raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
+        return from_file(source, overrides)
 
     @property
     def readings(self) -> Readings:
@@ -254,22 +248,44 @@ def _overridden(table: Table, overrides: Table) -> Table:
     return both
 
 
-def from_table(table: Table, overrides: Table | None = None) -> Sweep:
-    """A sweep from a table of keys, with some replaced.
+def _as_stored(keys: Table, stored: Model | None) -> Table:
+    """The keys, with a graph read as it was for the store that has this model."""
+    if keys.get("directed") is not None:
+        keys = keys | {"directed": simple_keys.switch("directed", keys["directed"])}
+    return choose.as_recorded(keys, stored.medium if stored else None)
+
+
+def from_table(table: Table, overrides: Table | None = None, stored: Model | None = None) -> Sweep:
+    """A sweep from a table of keys, with some replaced. `stored` is its store's model, if any.
 
     A parameter, or a tally's bins, is replaced only if it is named again.
     """
-    return Sweep(**_overridden(table, overrides or {}))
+    return Sweep(**_as_stored(_overridden(table, overrides or {}), stored))
+
+
+def from_file(
+    source: str | os.PathLike[str], overrides: Table, stored: Model | None = None
+) -> Sweep:
+    path = sweep_file.find(source)
+    try:
+        table = sweep_file.read(path, KEYS)
+        if isinstance(graph := table.get("graph"), str) and "graph" not in overrides:
+            table["graph"] = choose.graph_in(path.parent, graph)
+        return from_table(table, settings.known_keys(overrides, KEYS), stored)
+    except ValueError as error:
+        raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None
 
 
 class Extension(Sweep):
     """A store's own cells, with some keys replaced. Its grid may have holes, which stay empty."""
 
-    def __init__(self, store_keys: Table, cells: Collection[Cell], overrides: Table) -> None:
+    def __init__(
+        self, store_keys: Table, cells: Collection[Cell], overrides: Table, stored: Model
+    ) -> None:
         names = {"d", "N", *store_keys.get("parameters", ())}
         self._kept_axes = names - overrides.keys() - set(overrides.get("parameters", ()))
         self._places = {self._place(cell) for cell in cells}
-        super().__init__(**_overridden(store_keys, overrides))
+        super().__init__(**_overridden(store_keys, _as_stored(overrides, stored)))
 
     @property
     def asked(self) -> list[Cell]:
@@ -282,11 +298,15 @@ class Extension(Sweep):
         return tuple(x if abs(x) > 1e-12 else 0 for x in values)
 
 
-def as_sweep(given: Sweep | Table | str | os.PathLike[str]) -> Sweep:
+def as_sweep(given: Sweep | Table | str | os.PathLike[str], stored: Model | None = None) -> Sweep:
     """A sweep from itself, a dict of its keys, a file or a preset's name."""
     if isinstance(given, Mapping):
-        return from_table(settings.known_keys(dict(given), KEYS))
-    return given if isinstance(given, Sweep) else Sweep.load(given)
+        return from_table(settings.known_keys(dict(given), KEYS), stored=stored)
+    if not isinstance(given, Sweep):
+        return from_file(given, {}, stored)
+    if given.graph is None or not stored or given.model.medium == stored.medium:
+        return given
+    return dataclasses.replace(given, **_as_stored(vars(given)["given_graph"], stored))
 
 
 def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:

@@ -11,6 +11,7 @@ from sweeps.errors import StoreError
 from sweeps.spec.sweep_file import presets
 from sweeps.store import ledger_format
 from sweeps.store.ledger import Ledger
+from walkers.model import Model
 from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
@@ -73,6 +74,10 @@ class Store:
         """Whether the disk takes `t` and `T` for one name. The record's folder must exist."""
         record, shouted = self.path / RECORD, self.path / RECORD.upper()
         return shouted.exists() and shouted.samefile(record)
+
+    def model_if_begun(self) -> Model | None:
+        ledger = self.read_if_begun()
+        return ledger.model if ledger else None
 
     def read_if_begun(self) -> Ledger | None:
         """The ledger, or None where a new store may be made. Any other folder is refused."""

@@ -7,6 +7,7 @@ wrote the oldest format that could hold a store, so a format may also be of any 
 import base64
 import contextlib
 import io
+import json
 import math
 import re
 from collections.abc import Callable
@@ -17,7 +18,9 @@ import numpy as np
 import xarray as xr
 
 from sweeps.store.ledger import Ledger, checkpoint
+from walkers.families import catalogue as families
 from walkers.graphs import naming
+from walkers.graphs.edges import NONE
 from walkers.graphs.graph import Arrays
 from walkers.model import Cell
 from walkers.names import ORIGIN, RANDOM, SPREAD, Record
@@ -54,6 +57,11 @@ def _migrate_code(record: Record, function: str) -> None:
     record["values"] = values
 
 
+def _weights_of_family(name: str, weights: str | None) -> str | None:
+    """Without the key, earlier releases ignored a graph's weights."""
+    return weights if weights or name in families.SHIPPED else NONE
+
+
 def migrated_header(header: Record) -> Record:
     model = dict(header.get("model", {}))
     if model.get("walk") in SHIPPED:  # whose text is public, and never run from a store
@@ -61,7 +69,8 @@ def migrated_header(header: Record) -> Record:
     elif "source" in model:
         _migrate_code(model, "walk")
     if "family" in model:
-        _migrate_code(model["family"], "graph")
+        _migrate_code(family := model["family"], "graph")
+        family["weights"] = _weights_of_family(family["name"], family["weights"])
     if "graph" in model:
         model["graph"]["columns"] = model.get("columns")
     return {"named": [], "wrong_results": []} | header | {"model": model}
@@ -176,6 +185,10 @@ def migrated_copy(ds: xr.Dataset) -> xr.Dataset:
     for function in ("walk", "graph"):
         if (key := f"{function}_source") in attributes:
             attributes[key] = _used_part(attributes[key], function)
+    if "graph_source" in attributes and "sweep" in attributes:
+        keys = json.loads(attributes["sweep"])
+        if weights := _weights_of_family(keys["graph"], keys.get("weights")):
+            attributes["sweep"] = json.dumps(keys | {"weights": weights})
     if data := attributes.pop("graph_data", None):
         with contextlib.suppress(ValueError, KeyError):
             names = Arrays.decoded(io.BytesIO(base64.b64decode(data))).names

@@ -117,7 +117,7 @@ def _with_goals(sweep: Sweep | Table | Location, store: Location | None) -> tupl
     if store is None and isinstance(sweep, str | os.PathLike) and is_store(sweep):
         ledger = Store(sweep).read()
         return ledger, ledger.grid
-    sweep = as_sweep(sweep)
+    sweep = as_sweep(sweep, None if store is None else Store(store).model_if_begun())
     ledger = Ledger.new(sweep) if store is None else Store(store).read()
     sweep = ledger.aligned(sweep)
     ledger.ask(sweep)

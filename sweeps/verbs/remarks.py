@@ -17,8 +17,8 @@ log = logging.getLogger(__name__)
 
 def introduce_model(ledger: Ledger) -> None:
     """Say what was read of a graph, and what may be other than the user expects."""
-    if ledger.model.graph:
-        log.info("%s", ledger.model.graph.summary)
+    if ledger.model.graph:  # as a warning, since Python shows no lower level unless it is asked to
+        log.warning("%s", ledger.model.graph.summary)
     for warning in ledger.model.warnings(ledger.readings):
         log.warning("Warning: %s", warning)
 

@@ -19,7 +19,7 @@ from sweeps.store.ledger import Ledger
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from sweeps.verbs.trying_out import try_out
-from walkers.choose import WalkChoice, shipped_family
+from walkers.choose import WalkChoice, graph_again, shipped_family
 from walkers.graphs.graph import Graph
 from walkers.model import Cell
 from walkers.names import Record, graph_title
@@ -71,6 +71,7 @@ def _trials_of(
     keys |= {"graph": graph, "trials": 1}
     if columns is not None or not isinstance(graph, str | os.PathLike):
         keys["columns"] = columns
+    keys["graph"] = graph_again(graph, keys, ds.attrs.get("graph_digest")) or graph
     if walk:
         keys["walk"] = walk
     sweep = Sweep(**keys)

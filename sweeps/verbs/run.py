@@ -70,7 +70,8 @@ def run(
         raise ValueError("client must be a distributed.Client. Give an address as scheduler.")
     if sweep is None and store is None:
         raise ValueError("Give a sweep to run, or a store to resume.")
-    sweep = None if sweep is None else as_sweep(sweep)
+    if sweep is not None:
+        sweep = as_sweep(sweep, None if store is None else Store(store).model_if_begun())
     with (
         Stop(max_time).listening() as stop,
         ClusterChoice(client, workers, scheduler, cluster).opened() as chosen,

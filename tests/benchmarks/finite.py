@@ -47,9 +47,11 @@ GRAPHS = [
 
 @functools.cache
 def edge_file(nodes, weighted=False):
-    """A ring with random chords, of mean degree 10."""
+    """A ring with random chords, of mean degree 10. No pair of nodes is listed twice."""
     rng, ring = np.random.default_rng(1), np.arange(nodes)
     ends = np.vstack([np.c_[ring, (ring + 1) % nodes], rng.integers(nodes, size=(4 * nodes, 2))])
+    firsts = np.unique(ends.min(axis=1) * nodes + ends.max(axis=1), return_index=True)[1]
+    ends = ends[np.sort(firsts)]
     frame, path = pd.DataFrame(ends), Path(FOLDER.name, f"{nodes}{'w' * weighted}.txt")
     if weighted:
         frame[2] = rng.integers(1, 1000, len(frame)) / 10

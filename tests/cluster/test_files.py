@@ -81,9 +81,12 @@ def test_a_mistake_names_the_file_and_the_cause(spec_of, old, new, cause):
         spec_of(TEXT.replace(old, new))
 
 
-def test_a_value_in_an_unknown_encoding_is_not_guessed(spec_of):
+def test_a_value_is_read_in_the_encoding_that_it_was_saved_in(spec_of):
+    text = TEXT.replace("load python", "load böhm")
+    assert spec_of(text.encode("cp1252")) == spec_of(text) != spec_of(TEXT)
+    assert "a → b" in repr(spec_of(TEXT.replace("load python", "a → b")))
     with pytest.raises(ValueError, match="Save it as UTF-8"):
-        spec_of(TEXT.replace("load python", "load böhm").encode("latin-1"))
+        spec_of(TEXT.encode() + b"# \x81")
 
 
 @pytest.mark.parametrize(

@@ -236,6 +236,7 @@ def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, loc
 @pytest.mark.slow
 def test_a_graph_needs_no_shared_file_and_outlives_kills(site, local_result):
     keys = {"N": [1, 40], "cover": "0.5, 1", "trials": 150_000, "seed": 1, "weights": "w"}
+    keys["directed"] = False
     expected = local_result(Sweep(**keys, graph=pinned.GRAPH))
     flag = f"--graph={shutil.copy(pinned.GRAPH, site.folder)}"
     # The jobs start in an empty folder, and the file is gone before they do.

@@ -32,7 +32,7 @@ USUAL = {
 }
 SWEEPS = {
     "torus": Sweep(**USUAL, d=2, lattice="torus", start="spread", parameters={"L": [3, 8]}),
-    "graph": Sweep(**USUAL, graph=pinned.GRAPH, weights="w", start=7),
+    "graph": Sweep(**USUAL, graph=pinned.GRAPH, weights="w", directed=False, start=7),
 }
 NAMED = 'from,to\n"=1+1",<b>\n<b>,"c, d"\n"c, d","=1+1"\n"c, d",e\n'
 

@@ -19,7 +19,7 @@ from tests import graph_forms
 from tests.graph_readings import outcome
 from walkers.graphs import edges, reading
 
-GRAPHS = 100  # of each form
+GRAPHS, OF_VARIED = 100, 450  # of each form, and of each that varies
 SLOW = 20  # seconds for one small file, after which the check ends with a traceback
 _PIECES = [
     *(x.encode() for x in "\n \t,;|:\"'#%*[]{}<>&-.e0\0\r\\²٣→"),
@@ -29,16 +29,17 @@ _PIECES = [
 
 
 def random_graphs(folder):
-    found = Counter()
+    """The number of files that are misread, or refused without the right remedy."""
+    found, faults = Counter(), 0
     for form, write in graph_forms.FORMS.items():
-        for seed in range(GRAPHS):
+        for seed in range(OF_VARIED if form in graph_forms.VARIED else GRAPHS):
             written = write(graph_forms.drawn(seed, 8 if seed % 2 else 40))
-            for weighted in {False, bool(written.weights)}:
-                found[result := outcome(written, weighted, folder)] += 1
-                if result == "wrong":
-                    print(f"Misread: {form}, seed {seed}")
-    print(f"{len(graph_forms.FORMS)} forms, {found.total():,} readings: {dict(found)}")
-    return found["wrong"]
+            found[result := outcome(written, folder, form not in graph_forms.REFUSED)] += 1
+            if result not in graph_forms.allowed(form, written):
+                faults += 1
+                print(f"{form}, seed {seed}: {result}")
+    print(f"{len(graph_forms.FORMS)} forms, {found.total():,} files: {dict(found)}")
+    return faults
 
 
 def damaged(data, rng):
@@ -60,7 +61,7 @@ def fuzz(folder, seconds, seed):
         for _ in range(10):
             (path := Path(folder, written.name)).write_bytes(damaged(data, rng))
             directed, largest = rng.choice([None, None, True, False]), rng.random() < 0.2
-            weights = rng.choice([None, written.weights, "repeats"])
+            weights = rng.choice([None, None, "weight", "3", "none", "repeats"])
             columns = rng.choice([None] * 8 + [("2", "1"), ("source", "3")])
             faulthandler.dump_traceback_later(SLOW, exit=True)
             try:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from walkers.families.catalogue import SHIPPED
-from walkers.graphs.edges import Edges, ReadOptions, require_size, weight
+from walkers.graphs.edges import WEIGHT, Edges, ReadOptions, require_size, weight
 from walkers.graphs.graph import Arrays, Facts, Graph, Tables
 
 _RETURNS = "a NetworkX graph, a SciPy sparse matrix, or an integer array with a row for each edge"
@@ -49,12 +49,12 @@ def _of_rows(rows: np.ndarray, nodes: object, options: ReadOptions) -> Edges:
     else:
         require_size(int(nodes), len(rows))
         names = np.arange(nodes)
-    if options.wants_values:
+    if options.names_values:
         if rows.shape[1] < 3:
             raise ValueError("its edges have no third column, and so no weights.")
         if (weights := rows[:, 2].astype(float)).min(initial=0) < 0:
             weight(weights.min(), f"row {weights.argmin()}")  # raises the error
-    return Edges(names, (ends[:, 0], ends[:, 1]), weights, has_weights=rows.shape[1] > 2)
+    return Edges(names, (ends[:, 0], ends[:, 1]), weights, directed=False)
 
 
 def _edges(returned: Any, options: ReadOptions) -> Edges:
@@ -75,11 +75,12 @@ def graph_of(returned: object, name: str, options: ReadOptions, largest: bool) -
 
 
 def _of_edges(edges: Edges, name: str, options: ReadOptions, largest: bool) -> DrawnGraph:
-    from walkers.graphs import canonical
+    from walkers.graphs import canonical, meaning
 
     if not len(edges.names):
         raise ValueError("it has no nodes.")
-    graph = canonical.graph_of(edges, name, options, largest, is_drawn=True)
+    edges, options = meaning.settled(edges, options, is_drawn=True)
+    graph = canonical.graph_of(edges, name, options, largest)
     return DrawnGraph(graph.facts, graph.arrays)
 
 
@@ -87,25 +88,30 @@ def quickly(returned: Any, name: str, options: ReadOptions, largest: bool) -> Dr
     """The arrays of `graph_of`, without its remarks. The usual graphs take a tenth of its time."""
     from walkers.graphs import adjacency
 
-    if options.directed or options.weights:
+    if options.directed or options.names_values or options.counts_repeats:
         return graph_of(returned, name, options, largest)
     if name in SHIPPED:  # which needs no checks
         rows, nodes = returned
         return DrawnGraph(*adjacency.of_edges(rows, nodes, name, largest))
-    edges = _edges(_as_rows(returned), options)
+    edges = _edges(_as_rows(returned, options), options)
     names = edges.names  # those in an array are in order
-    if edges.directed or isinstance(names, list) or not len(names):
+    if edges.directed or edges.weights is not None or isinstance(names, list) or not len(names):
         return _of_edges(edges, name, options, largest)
     facts, arrays = adjacency.of_edges(np.stack(edges.ends, axis=1), len(names), name, largest)
     return DrawnGraph(facts, arrays._replace(names=names[np.asarray(arrays.names)]))
 
 
-def _as_rows(returned: Any) -> Any:
-    """An undirected NetworkX graph of the nodes 0, 1, 2, ... as an array. Anything else stays."""
+def _as_rows(returned: Any, options: ReadOptions) -> Any:
+    """A NetworkX graph of the nodes 0, 1, 2, ... as an array, unless it has arcs or weights."""
     if not hasattr(returned, "is_multigraph") or returned.is_directed():
         return returned
     nodes = len(returned)
     if not all(type(node) is int and 0 <= node < nodes for node in returned):
         return returned
+    if options.weights is None:
+        attributes = (data for *_, data in returned.edges(data=True))
+        keys = set(returned.graph.get("edge_default", ())).union(*attributes)
+        if returned.is_multigraph() or any(str(key).casefold() == WEIGHT for key in keys):
+            return returned
     ends = itertools.chain.from_iterable(returned.edges())
     return np.fromiter(ends, np.int64).reshape(-1, 2), nodes

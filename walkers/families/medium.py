@@ -181,7 +181,7 @@ class FamilyMedium(OnGraphs):
             raise ValueError(f"There is no {self.family}{draw.place}: {error}.") from None
         try:
             require_size(own["nodes"], own["nodes"] * own["degree"] / 2)
-            if self.options.wants_values:
+            if self.options.names_values:
                 raise ValueError("its edges have no weights. Leave weights out.")
             if self.start not in (RANDOM, SPREAD) and not _is_below(self.start, own["nodes"]):
                 raise ValueError(
@@ -220,7 +220,7 @@ class FamilyMedium(OnGraphs):
                 return
             if count < _SUMMARIES and not self.family.is_shipped:
                 kind = "An example" if self.is_random else "The graph"
-                log.info("%s%s, of %s", kind, place, self.examples.graph(draw).summary)
+                log.warning("%s%s, of %s", kind, place, self.examples.graph(draw).summary)
             if not self.is_random:
                 self._only(draw, readings, follows_edges)
             if may_warn and (doubt := self._doubt(draw, readings, follows_edges)):

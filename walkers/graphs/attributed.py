@@ -1,12 +1,23 @@
 """Graphs whose edges have named attributes, as in NetworkX, GraphML, GEXF and GML."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from walkers import user_text
-from walkers.graphs.edges import Edges, Numbering, ReadOptions, node_name, require_size, weight
+from walkers.graphs.edges import (
+    NONE,
+    WEIGHT,
+    Edges,
+    Numbering,
+    ReadOptions,
+    is_amount,
+    is_id,
+    node_name,
+    require_size,
+    weight,
+)
 
 Attributes = Mapping[str, object]
 
@@ -14,7 +25,7 @@ Attributes = Mapping[str, object]
 class ListedEdge(NamedTuple):
     source: Hashable
     target: Hashable
-    attributes: Attributes  # only the one that holds the weight is ever interpreted
+    attributes: Attributes
     directed: bool
 
 
@@ -35,19 +46,26 @@ def labelled(nodes: Mapping[Hashable, Attributes]) -> dict[Hashable, object]:
     return {node: node for node in nodes}
 
 
-def _weight_key(keys: Iterable[str], options: ReadOptions) -> str | None:
-    """The attribute that `weights` names, in any letter case."""
-    if options.weights is None:
+def weight_key(keys: Collection[str], options: ReadOptions) -> str | None:
+    """The attribute that `weights` names, or else the one called weight, in any letter case."""
+    wanted = options.weights or WEIGHT
+    if wanted.casefold() == NONE:
         return None
-    known = sorted(keys, key=lambda key: (key != options.weights, key))
-    for key in known:
-        if key.casefold() == options.weights.casefold():
-            return key
-    if options.counts_repeats:
+    found = [key for key in keys if key.casefold() == wanted.casefold()]
+    if len(found) == 1:
+        return found[0]
+    if not options.names_values:
         return None
-    if not known:
+    if wanted in found:
+        return wanted
+    if not keys:
         raise ValueError("its edges have no attributes, and so no weights.")
-    raise user_text.unknown("attribute", options.weights, known)
+    raise user_text.unknown("attribute", wanted, sorted(keys))
+
+
+def _other_numbers(carriers: list[Attributes]) -> tuple[str, ...]:
+    found = {str(key) for each in carriers for key, value in each.items() if is_amount(str(value))}
+    return tuple(sorted(key for key in found if not is_id(key)))
 
 
 def edges_of(
@@ -63,14 +81,20 @@ def edges_of(
     numbers = dict(zip(names, numbering.of(map(str, names.values())), strict=True))
     sources = np.array([numbers[edge.source] for edge in listed], np.int32)
     targets = np.array([numbers[edge.target] for edge in listed], np.int32)
-    keys = {str(key) for edge in listed for key in edge.attributes} - {"id", "label"}
+    carriers = [defaults, *(edge.attributes for edge in listed)]
+    keys = {str(key) for attributes in carriers for key in attributes}
     weights = None
-    if listed and (key := _weight_key(keys | set(defaults), options)) is not None:
+    if listed and (key := weight_key(keys, options)) is not None:
         weights = np.empty(len(listed))
         for k, edge in enumerate(listed):
             place = f"the edge from {names[edge.source]} to {names[edge.target]}"
             weights[k] = weight(edge.attributes.get(key, defaults.get(key)), place)
     is_arc = np.array([edge.directed for edge in listed], bool)
-    directed = directed or bool(is_arc.any())
-    two_way = ~is_arc if directed else None
-    return Edges(list(numbering.names), (sources, targets), weights, directed, two_way, bool(keys))
+    return Edges(
+        names=list(numbering.names),
+        ends=(sources, targets),
+        weights=weights,
+        directed=directed or bool(is_arc.any()),
+        two_way=~is_arc,
+        other_numbers=_other_numbers(carriers) if weights is None and not options.weights else (),
+    )

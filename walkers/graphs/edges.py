@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from walkers.graphs.doubts import Question
 from walkers.limits import machine_memory
 
 MAX_NODES, MAX_EDGES = 3 * 10**7, 15 * 10**7
@@ -18,7 +19,12 @@ _BYTES_PER_EDGE = 70  # while a graph is read
 Name = int | str
 Names = np.ndarray | list[Name]  # an array if all are numbers that fit int64
 
+WEIGHT = "weight"  # what a source calls its weights
+NONE, REPEATS = "none", "repeats"  # the values of the key `weights` that name nothing in the source
+
 _NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,400})(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
+_AMOUNT = re.compile(r"\s*[-+$€£]?(\.?[0-9][0-9.,' ]*+([eE][-+]?[0-9]+)?|0x\S+)\s?[%€]?\s*")
+_ID = re.compile(r"(?i:(.*[\W_]|edge)?id|index|key|.*_key|row|n[or]\.?|edge|#)|.*[a-z]I[dD]")
 
 
 class ReadOptions(NamedTuple):
@@ -31,12 +37,17 @@ class ReadOptions(NamedTuple):
     @property
     def counts_repeats(self) -> bool:
         """Whether an edge weighs as much as it is listed, unless a column is named "repeats"."""
-        return self.weights is not None and self.weights.casefold() == "repeats"
+        return self.weights is not None and self.weights.casefold() == REPEATS
+
+    @property
+    def names_values(self) -> bool:
+        """Whether `weights` names values of the source. Any name serves for those without one."""
+        return self.weights is not None and self.weights.casefold() not in (NONE, REPEATS)
 
     @property
     def wants_values(self) -> bool:
-        """Whether to weigh by a format's one unnamed value, for which any name serves."""
-        return self.weights is not None and not self.counts_repeats
+        """Whether to take values that are weights by their format, as a matrix's entries are."""
+        return self.weights is None or self.names_values
 
 
 def column_pair(given: object) -> tuple[str, str] | None:
@@ -61,13 +72,19 @@ def column_pair(given: object) -> tuple[str, str] | None:
 
 
 class Edges(NamedTuple):
+    """What a source lists and says. `meaning.py` tells which graph that is."""
+
     names: Names
     ends: tuple[np.ndarray, np.ndarray]  # each edge's two nodes, as indices into `names`
-    weights: np.ndarray | None = None  # if they were asked for, and are not counts of repeats
-    directed: bool = False  # as far as the source says
-    two_way: np.ndarray | None = None  # which edges of a directed source are undirected
-    has_weights: bool = False  # whether there is anything that might be weights
+    weights: np.ndarray | None = None  # those that the key names, or else the source calls so
+    directed: bool | None = None  # None if the source does not say
+    two_way: np.ndarray | None = None  # which edges it marks as undirected, one by one
+    other_numbers: tuple[str, ...] = ()  # what `weights` could name, if there are no weights
+    is_multigraph: bool = False
     remarks: tuple[str, ...] = ()  # sentences on how the source was read
+    questions: tuple[Question, ...] = ()  # what its reader could not tell
+    if_directed: tuple[Question, ...] = ()  # the same, where it matters only to arcs
+    first_lines: str = ""  # as they were split, to be shown with any question
 
 
 def node_name(given: object) -> Name:
@@ -114,8 +131,21 @@ def weight(given: object, place: str) -> float:
     if not 0 <= value < 1e300:
         cause = "is negative" if value < 0 else "is no finite number"
         what = f"the weight {text[:40]!r} {cause}" if text else "the weight is empty"
-        raise ValueError(f"{place}: {what}. A weight is a number from 0 on.")
+        raise ValueError(
+            f"{place}: {what}. A weight is a number from 0 on. To count each pair of nodes once, "
+            "give --weights none."
+        )
     return value
+
+
+def is_amount(text: str) -> bool:
+    """Whether a value is a number to its reader, as 7, 1e-3, 1.234,5 and 12% are."""
+    return bool(_AMOUNT.fullmatch(text))
+
+
+def is_id(name: str) -> bool:
+    """Whether a column or an attribute of this name numbers the edges, and so is no weight."""
+    return bool(_ID.fullmatch(name))
 
 
 def require_size(nodes: float, edges: float) -> None:

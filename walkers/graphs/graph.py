@@ -17,7 +17,7 @@ import numpy as np
 
 from walkers import user_text
 from walkers.graphs import naming
-from walkers.graphs.edges import Names
+from walkers.graphs.edges import NONE, Names
 
 Tables = dict[str, np.ndarray]  # what a trial needs
 
@@ -41,6 +41,10 @@ class Facts(NamedTuple):
     largest_degree: int
     remark: str
     columns: tuple[str, str] | None = None
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.weights not in (None, NONE)
 
 
 class Arrays(NamedTuple):
@@ -123,7 +127,7 @@ class Graph:
 
     def __repr__(self) -> str:
         facts = self.facts
-        kind = "directed " * facts.directed + "weighted " * bool(facts.weights)
+        kind = "directed " * facts.directed + "weighted " * facts.is_weighted
         size = f"{facts.nodes:,} nodes, {facts.edges:,} {kind}edges"
         return f"{facts.name} ({size}, digest {facts.digest[:8]})"
 
@@ -206,7 +210,7 @@ class Graph:
     def summary(self) -> str:
         """A sentence on what was read: nodes, edges, direction, weights and components."""
         facts = self.facts
-        weights = f"weights from {facts.weights}" if facts.weights else "weights ignored"
+        weights = f"weights from {facts.weights}" if facts.is_weighted else "weights ignored"
         return (
             f"{facts.name}: {facts.nodes:,} nodes, {facts.edges:,} edges, "
             f"{'directed' if facts.directed else 'undirected'}, {weights}; {self.components}; "

@@ -18,6 +18,25 @@ def _components(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
     return labels, is_closed[labels]
 
 
+def _ends(
+    matrix: sparse.csr_array, start: int | None, labels: np.ndarray, is_closed: np.ndarray
+) -> np.ndarray:
+    """The closed components in which walkers from this node, or from any, may end."""
+    if start is None:
+        return np.unique(labels[is_closed])
+    reached = csgraph.breadth_first_order(matrix, start, return_predecessors=False)
+    return np.unique(labels[reached[is_closed[reached]]])
+
+
+def in_largest_component(labels: np.ndarray) -> np.ndarray:
+    """Whether each node is in it. Among components of one size, it has the first node."""
+    return labels == labels[np.bincount(labels)[labels].argmax()]
+
+
+def kept_by_largest(graph: Graph) -> np.ndarray:
+    return in_largest_component(_components(graph.arrays.matrix())[0])
+
+
 def sure_reach(graph: Graph, start: int | None) -> int:
     """The number of nodes that walkers from this node, or from the worst node, surely visit.
 
@@ -33,15 +52,7 @@ def first_avoidable(graph: Graph, start: int | None, targets: np.ndarray) -> int
     """The index of the first target that walkers from this node, or from any, may never visit."""
     matrix = graph.arrays.matrix()
     labels, is_closed = _components(matrix)
-
-    def ends() -> np.ndarray:
-        """The closed components in which walkers may end."""
-        if start is None:
-            return np.unique(labels[is_closed])
-        reached = csgraph.breadth_first_order(matrix, start, return_predecessors=False)
-        return np.unique(labels[reached[is_closed[reached]]])
-
-    usual = ends()
+    usual = _ends(matrix, start, labels, is_closed)
     for k, target in enumerate(targets):
         if target == start or (len(usual) == 1 and labels[target] == usual[0]):
             continue
@@ -50,7 +61,14 @@ def first_avoidable(graph: Graph, start: int | None, targets: np.ndarray) -> int
         # It is sure only if every way to an end leads through it. So turn its edges into loops.
         edges = matrix.indices[matrix.indptr[target] : matrix.indptr[target + 1]]
         kept, edges[:] = edges.copy(), target
-        if len(ends()):
+        if len(_ends(matrix, start, labels, is_closed)):
             return k
         edges[:] = kept
     return None
+
+
+def holds_every_end(graph: Graph, start: int | None, targets: np.ndarray) -> bool:
+    """Whether there is a target wherever walkers may end, as in a gambler's ruin."""
+    matrix = graph.arrays.matrix()
+    labels, is_closed = _components(matrix)
+    return bool(np.isin(_ends(matrix, start, labels, is_closed), labels[targets]).all())

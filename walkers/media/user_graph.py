@@ -226,22 +226,38 @@ class UserGraph(OnGraphs):
             return None
         from walkers.graphs import reach
 
-        cause = f"{facts.name} has {self.graph.components}. Give --component largest, or"
+        cause, start = f"{facts.name} has {self.graph.components}", self.start_node
         for share in readings.cover[-1:]:
-            sure = reach.sure_reach(self.graph, self.start_node)
+            sure = reach.sure_reach(self.graph, start)
             if (needed := sites_to_cover(share, facts.nodes)) > sure:
                 return (
                     f"cover = {share:g} takes {needed:,} nodes, and a trial from start = "
-                    f"{self.start} may reach only {sure:,}: {cause} a smaller share."
+                    f"{self.start} may reach only {sure:,}: {cause}. Give "
+                    f"{self._if_largest_serves(readings)}a smaller share."
                 )
-        if readings.targets:
-            sites = self.target_sites(0, {}, readings.targets)
-            if (k := reach.first_avoidable(self.graph, self.start_node, sites)) is not None:
-                return (
-                    f"a trial from start = {self.start} may never reach the target "
-                    f"{readings.targets[k][:80]}: {cause} other targets."
-                )
-        return None
+        sites = self.target_sites(0, {}, readings.targets)
+        if not len(sites) or (k := reach.first_avoidable(self.graph, start, sites)) is None:
+            return None
+        merged = ""
+        if reach.holds_every_end(self.graph, start, sites):
+            merged = " To time the first arrival at any of them, give them one name in the graph."
+        return (
+            f"a trial from start = {self.start} may never reach the target "
+            f"{readings.targets[k][:80]}: {cause}. Give {self._if_largest_serves(readings)}only "
+            f"targets that every trial reaches.{merged}"
+        )
+
+    def _if_largest_serves(self, readings: Readings) -> str:
+        """The advice to keep the largest component, unless that would drop a node that is named."""
+        from walkers.graphs import reach
+
+        is_kept = reach.kept_by_largest(self.graph)
+        if is_kept.sum() == 1 or not (self.start_node is None or is_kept[self.start_node]):
+            return ""
+        sites = self.target_sites(0, {}, readings.targets)
+        if len(sites) == len(is_kept):
+            return "--component largest with --targets all, or "
+        return "--component largest, or " if is_kept[sites].all() else ""
 
     def size(self, d: int, parameters: Parameters) -> int:
         return self.graph.facts.nodes
@@ -256,7 +272,7 @@ class UserGraph(OnGraphs):
 
     def own_bytes(self, with_chances: bool = False) -> float:
         facts, per_arc = self.graph.facts, 4
-        if facts.weights:
+        if facts.is_weighted:
             per_arc = 20 if with_chances else 12
         arcs = facts.edges if facts.directed else 2 * facts.edges
         return 12 * facts.nodes + per_arc * arcs

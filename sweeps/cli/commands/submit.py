@@ -21,13 +21,14 @@ def submit(
     **flags: object,
 ) -> None:
     """Send a sweep to Slurm, as a job that requeues itself."""
-    sweep = options.sweep(source, options.given(flags))
+    flags = options.given(flags)
     from cluster.queues import allocation
     from cluster.queues.cluster_file import ClusterSpec
     from sweeps.cli.printing import say
     from sweeps.store.folder import Store
     from sweeps.verbs.submit import job_script, leave_graph, send
 
+    sweep = options.sweep(source, flags, Store(output).model_if_begun())
     spec = ClusterSpec.from_file(cluster)
     script = job_script(sweep, Store(output), spec, "sweeps.cli.job")
     if script is None:

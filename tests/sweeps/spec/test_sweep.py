@@ -20,7 +20,7 @@ def load(tmp_path, data, **overrides):
 @pytest.mark.parametrize(
     "data",
     [
-        *(TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1")),
+        *(TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "latin-1")),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r"),
         TEXT.replace("trials", "Trials").replace("N =", "n =").replace("t =", "T ="),
@@ -29,7 +29,6 @@ def load(tmp_path, data, **overrides):
         TEXT.replace("10000", '"10000"'),
         TEXT.replace("..", " .. "),
         TEXT.replace("[1, 2]", '[2, "1", 2]'),
-        TEXT.replace('"0..20"', "“0..20”").replace(" = ", "\xa0=\xa0"),
     ],
 )
 def test_a_file_as_people_save_it_gives_the_clean_sweep(tmp_path, data):
@@ -46,6 +45,9 @@ def test_a_file_as_people_save_it_gives_the_clean_sweep(tmp_path, data):
         ("---\n" + TEXT.replace(" =", ":"), "looks like YAML"),
         ('{"d": 2,\n "N": 4}', "looks like JSON"),
         (TEXT.replace("trials = 10000", "rel_error = 0.01"), "trials = 1000 in .* the most"),
+        (TEXT.replace('"0..20"', "“0..20”"), "line 3 has '“', a curly quote"),
+        (TEXT.replace(" = ", "\xa0=\xa0"), "line 1 has .*a no-break or wide space"),
+        (TEXT.encode("utf-16-be"), "UTF-16 without its mark"),
         (TEXT + "n = 3", "N is given twice"),
         (TEXT + 'observables = ["R_outr"]', "Did you mean R_outer"),
         (TEXT + "rel_error = 0", "rel_error must be"),

@@ -65,7 +65,7 @@ def drawn_again(rng):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("weights", [None, "weight"])
+@pytest.mark.parametrize("weights", ["none", "weight"])
 @pytest.mark.parametrize("component", [None, "largest"])
 def test_each_form_of_a_graph_is_read_as_one_graph_is(directed, weights, component):
     keys = {"directed": directed, "weights": weights, "component": component}

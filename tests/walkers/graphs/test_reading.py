@@ -28,7 +28,7 @@ def lines(form, rows=EDGES):
 
 
 def expected(weights, kind=nx.Graph):
-    return reading.read(network(kind), None, "weight" if weights else None, False)
+    return reading.read(network(kind), None, "weight" if weights else "none", False)
 
 
 CSV = "source,target,weight\n" + lines("{},{},{}")
@@ -50,12 +50,18 @@ LISTS = {
     "unknown header": ("person,friend,years\n" + lines("{},{},{}"), "years"),
     "pandas' index": (",a,b,w\n" + lines("{k},{},{},{}"), "w"),
     "R's index": ('"from" "to" "w"\n' + lines('"{k}" {} {} {}'), "w"),
-    "id column": ("id,a,b,w\n" + lines("{k},{},{},{}"), "4"),
+    "id column": ("id,from,to,w\n" + lines("{k},{},{},{}"), "4"),
     "columns in any order": ("w,note,target,source\n" + lines('{2},"x, y",{1},{0}'), "w"),
     "floats and quotes": (lines('{}.0,"{}",{}'), "3"),
     "attributes": (lines("{} {} {{'colour': 'dark red', 'weight': {}}}"), "weight"),
     "dashes": (lines("{} -- {} {}"), "4"),
     "names": ("who,whom,w\n" + lines('"{}","{}",{}', NAMED), "w"),
+    "arrows in UTF-8": (lines("{} ↔ {} {}"), "4"),
+    "a late letter of cp1252": (
+        ("#\n" * 10**3 + CSV + "# \n" * 10**5 + "# é").encode("cp1252"),
+        None,
+    ),
+    "quoted attributes": (lines('{},{},"{{""weight"": {}}}"'), None),
     "names, cp1252": (lines("{}\t{}\t{}", NAMED).encode("cp1252"), "3"),
     "huge numbers": (
         lines("{:030}1 {:030}1 {}")
@@ -64,18 +70,14 @@ LISTS = {
         .replace("0", "9", 1),
         "3",
     ),
-    "halves, both ways": (
-        lines("{0} {1} {2}\n{1} {0} {2}", [(a, b, w / 2) for a, b, w in EDGES]),
-        "3",
-    ),
+    "both ways": (lines("{} {} {}") + lines("{1} {0} {2}", EDGES[:-1]), "3"),
 }
 
 
-@pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("form", LISTS)
-def test_an_edge_list_in_any_form_is_the_same_graph(read, form, weighted):
+def test_an_edge_list_in_any_form_is_the_same_graph(read, form):
     text, column = LISTS[form]
-    assert read(text, column if weighted else None) == expected(weighted)
+    assert read(text, column) == expected(True)
 
 
 WRITERS = {
@@ -99,7 +101,7 @@ def test_every_format_with_shuffled_rows_gives_the_same_trials(tmp_path, suffix,
     WRITERS[suffix](graph, path := tmp_path / f"g.{suffix}")
     matrix = nx.to_scipy_sparse_array(graph, sorted(graph))
     said = kind is nx.DiGraph or None if "edgelist" in suffix else None
-    for weights in (None, "weight"):
+    for weights in ("none", "weight", None):
         found = [
             walkers.simulate(
                 N=2, t=9, trials=50, seed=1, graph=each, weights=weights, directed=said
@@ -108,15 +110,15 @@ def test_every_format_with_shuffled_rows_gives_the_same_trials(tmp_path, suffix,
         ]
         assert np.array_equal(found[0], found[1])
         assert np.array_equal(found[0], found[2])
-        assert reading.read(path, said, weights, False) == expected(weights, kind)
+        assert reading.read(path, said, weights, False) == expected(weights != "none", kind)
 
 
 def test_blocks_may_end_anywhere_and_may_hold_numbers_or_names(read, monkeypatch):
     rows = [(k, (7 * k + 3) % 500, 1 + k % 5) for k in range(500)] + [("x", 3, 2)]
     text = "source,target,w\n" + lines("{},{},{}", rows)
-    whole = read(text, "w")
+    whole = read(text, "w", True)
     monkeypatch.setattr(graph_file, "_BLOCK", 300)
-    assert read(text, "w") == whole
+    assert read(text, "w", True) == whole
     with pytest.raises(ValueError, match="line 503: the weight '-1' is negative"):
         read(text + "4,5,-1\n", "w")
 
@@ -127,7 +129,7 @@ def test_names_are_kept_apart_or_together_as_people_mean_them(read):
 
 
 def test_what_was_read_is_stated(read):
-    graph = read("% asym\n1 2 5\n2 1 5\n2 3 5\n2 3 5\n8 9 5\n")
+    graph = read("% asym\n1 2 5\n2 1 5\n2 3 5\n2 3 5\n8 9 5\n", "none", columns="1,2")
     assert graph.summary.startswith(
         "g: 5 nodes, 4 edges, directed, weights ignored; 4 strong components of 2, 1, 1, 1 nodes; "
         "2 dead ends."
@@ -155,19 +157,19 @@ REFUSED = {
         None,
         "adjacency list",
     ),
-    "matrix": (lines("{} {} {} {} {}", SQUARE), None, "adjacency matrix"),
+    "matrix": (lines("{} {} {} {} {}", SQUARE), None, "matrix is not read"),
     "labelled matrix": (pd.DataFrame(SQUARE, *[list("abcde")] * 2).to_csv(), None, "matrix"),
     "numbered matrix": (pd.DataFrame(SQUARE).to_csv(), None, "matrix"),
     "matrix under a header": (pd.DataFrame(SQUARE).to_csv(index=False), None, "matrix"),
-    "counts": ("5 5 7\n" + lines("{} {}"), None, "line 1 .*line of counts"),
-    "two counts": ("5 7\n" + lines("{} {}"), None, "line 1 may count"),
-    "two counts that are nodes": ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", None, "line 1 may count"),
-    "header or edge": ("person,friend\nann,bob\nbob,cy\n", None, "line 1 may be a header"),
+    "counts": ("5 5 7\n" + lines("{} {}"), None, "line 1 count"),
+    "two counts": ("5 7\n" + lines("{} {}"), None, "line 1 count"),
+    "two counts that are nodes": ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", None, "line 1 count"),
+    "header or edge": ("person,friend\nann,bob\nbob,cy\n", None, "line 1 a header, or an edge"),
     "hashtag": ("source,target\na,b\n#c,a\n", None, "line 3 may be a comment"),
     "empty node": ("source,target\na,b\nb,\n", None, "line 3"),
     "missing node": ("1,2\n2,NA\n3,NA\n", None, "'NA' stands where a node should"),
-    "second header": (CSV + CSV, None, "looks like a second header"),
-    "late second header": (CSV + lines("{},{},{}") * 3 + CSV, None, "'source' stands where"),
+    "second header": (CSV + CSV, "none", "looks like a header"),
+    "late second header": (CSV + lines("{},{},{}") * 3 + CSV, "none", "'source' stands where"),
     "late first header": (lines("{},{}") * 5 + "from,to\n1,2\n", None, "'from' stands where"),
     "total": (CSV + "Total,7,18\n", None, "'Total' stands where"),
     "rounded": ("1.23457E+17,5\n5,6\n", None, "a spreadsheet has rounded"),
@@ -176,7 +178,11 @@ REFUSED = {
     "text": (CSV.replace(",7", ",nan"), "weight", "line 5: .* no finite number"),
     "no such column": (CSV, "wieght", "Did you mean weight"),
     "a node's column": (CSV, "2", "cannot hold the weights"),
-    "negative entry": (MARKET + "2 2 2\n1 2 1\n2 1 -1\n", "w", "line 4: .*negative"),
+    "negative entry": (
+        MARKET + "2 2 2\n1 2 1\n2 1 -1\n",
+        None,
+        "row 2, column 1: .*negative.*--weights none",
+    ),
     "not square": (MARKET + "2 3 1\n1 2 1\n", None, "is square"),
     "claims nodes": (MARKET + f"{10**11} {10**11} 1\n1 2 1\n", None, "more than .* nodes"),
     "claims entries": (MARKET + f"9 9 {10**8}\n1 2 1\n", None, "claims 100,000,000 entries"),
@@ -186,6 +192,8 @@ REFUSED = {
     "cut short": (gzip.compress(CSV.encode())[:-9], None, "cannot be read"),
     "workbook": (b"\xd0\xcf\x11\xe0\0", None, "Save the sheet as CSV"),
     "json": ('{"nodes": [1, 2]}', None, "format is not read"),
+    "UTF-16 without its mark": (CSV.encode("utf-16-le"), None, "Save it as UTF-8"),
+    "open quote": ('a,b\nb,"c\nc,d\nd,"e\ne,a\n', None, "several lines in one pair of quotes"),
     "nothing": ("source,target\n", None, "no edges"),
 }
 
@@ -193,7 +201,7 @@ REFUSED = {
 @pytest.mark.parametrize("form", REFUSED)
 def test_what_could_be_misread_is_refused_by_its_cause(read, form):
     text, weights, cause = REFUSED[form]
-    with pytest.raises(ValueError, match=f"/g: .*{cause}"):
+    with pytest.raises(ValueError, match=f"(?s)/g: .*{cause}"):
         read(text, weights)
 
 

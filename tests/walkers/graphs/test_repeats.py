@@ -31,7 +31,7 @@ def read_matrix(request, read):
 def test_repeated_entries_are_summed_before_their_signs_are_judged(read_matrix):
     entries = [(0, 1, 3.0), (0, 1, -1.0), (1, 0, 2.0), (1, 2, 5.0), (1, 2, -5.0)]
     assert read_matrix(entries, "weight") == [[0, 2, 0], [2, 0, 0], [0, 0, 0]]
-    assert read_matrix(entries, None) == [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
+    assert read_matrix(entries, "none") == [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
     with pytest.raises(ValueError, match=r"'-2\.0' is negative"):
         read_matrix([(0, 1, 1.0), (0, 1, -3.0)], "weight")
 
@@ -48,7 +48,7 @@ def test_small_integers_do_not_overflow_and_the_matrix_is_left_alone():
 
 
 def test_repeats_counts_listings_unless_a_column_has_that_name(read):
-    counted = read("a b\nb a\na b\nb c\n", "repeats")
+    counted = read("a b\nb a\na b\nb c\n", "repeats", directed=False)
     assert (arcs_of(counted)["b", "a"], arcs_of(counted)["b", "c"]) == (3, 1)
     assert counted == read("from,to,Repeats\na,b,3\nb,c,1\n", "repeats")
     assert counted == read("a b {'repeats': 3}\nb c {'repeats': 1}\n", "repeats")
@@ -60,17 +60,3 @@ def test_repeats_counts_listings_unless_a_column_has_that_name(read):
 def test_a_mixed_file_read_as_undirected_has_each_edge_once(read):
     graph = read("*Vertices 3\n*Arcs\n1 2 5\n*Edges\n2 3 7\n", "weight", directed=False)
     assert graph.arrays.weights.tolist() == [5, 5, 7, 7]
-
-
-@pytest.mark.parametrize(
-    ("text", "directed", "warns"),
-    [
-        ("a b 0.1\nb a 0.5\n", None, True),
-        ("a b 0.1\nb a 0.5\n", True, False),
-        ("a b 0.1\na b 0.5\n", None, False),
-        ("a b 0.1\na b 0.2\nb a 0.3\nb b 1\nb b 2\n", None, False),
-    ],
-)
-def test_adding_unequal_opposite_edges_is_warned_of(read, warnings_logged, text, directed, warns):
-    read(text, "3", directed)
-    assert ("give --directed" in warnings_logged()) == warns

@@ -101,10 +101,11 @@ def test_chances_on_a_graph_are_its_weights_over_their_sum():
     graph = weighted(True)
     weights = [graph[0][other]["w"] for other in sorted(graph[0])]
     keys = {"graph": graph, "start": 0, "walk": chances, "parameters": {"k": "0..3"}}
-    for key, expected in (("w", np.divide(weights, sum(weights))), (None, 0.25)):
+    for key, expected in (("w", np.divide(weights, sum(weights))), ("none", 0.25)):
         ds = computed(Sweep(N=1, t=1, trials=2, weights=key, **keys)).squeeze()
         assert ds.one_mean.values == pytest.approx(expected, rel=1e-15)
     assert (ds.home_mean == 1).all()  # a truth value
+    keys["weights"] = "none"
     for k in (-1, 4):
         with pytest.raises(ValueError, match=r"line \d+: neighbour.*chance.* take a k from 0"):
             walkers.simulate(N=1, t=1, **keys | {"parameters": {"k": k}})

@@ -24,7 +24,7 @@ def steps_per_word(medium: FiniteMedium, d: int) -> int:
     if not medium.graph:
         return frozen.STEPS_PER_WORD_ON_TORUS[d]
     facts = medium.graph.facts
-    return frozen.steps_per_word_on_graph(facts.largest_degree, bool(facts.weights))
+    return frozen.steps_per_word_on_graph(facts.largest_degree, facts.is_weighted)
 
 
 def side_by_side(medium: FiniteMedium, cell: Cell, readings: Readings) -> int:

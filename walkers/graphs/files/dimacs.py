@@ -1,8 +1,8 @@
-"""DIMACS files: a line "p KIND NODES EDGES", and then edges "e 1 2" or arcs "a 1 2 WEIGHT"."""
+"""DIMACS files: a line "p KIND NODES EDGES", and then edges "e 1 2" or arcs "a 1 2 VALUE"."""
 
 import re
 
-from walkers.graphs.edges import Edges, ReadOptions
+from walkers.graphs.edges import NONE, Edges, ReadOptions
 from walkers.graphs.files.graph_file import GraphFile
 from walkers.graphs.files.numbered import NumberedEdges
 
@@ -23,7 +23,8 @@ def recognises(file: GraphFile) -> bool:
 
 def read(file: GraphFile, options: ReadOptions) -> Edges:
     nodes, claimed = map(int, _PROBLEM.findall(file.head)[0])
-    found = NumberedEdges(nodes, options)
+    # The values may be lengths or capacities, so they are weights only if the key says so.
+    found = NumberedEdges(nodes, options._replace(weights=options.weights or NONE))
     for first, block in file.blocks(0):
         for line, text in enumerate(block.split("\n"), first):
             fields = text.split()
@@ -31,7 +32,7 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
                 found.add(line, fields[1:], is_arc=fields[0] == "a")
             elif fields and not fields[0].startswith(_NO_EDGE):
                 raise ValueError(f"line {line} begins with neither e nor a, as edges of DIMACS do.")
-    edges = found.edges()
+    edges = found.edges()._replace(other_numbers=("value",) if found.has_values else ())
     listed = len(edges.ends[0])
     if claimed not in (listed, 2 * listed, listed / 2):  # some count an edge from both its ends
         remark = f"The file claims {claimed:,} edges and lists {listed:,}, so it may be cut short."

@@ -41,6 +41,8 @@ def _edges(file: GraphFile, options: ReadOptions) -> Edges:
                 f"it looks like {name}, and that format is not read. Give an edge list, or one of "
                 f"{', '.join(_READERS)}."
             )
+    if ".lgl" in file.suffixes:  # whose lines pass for comments and edges
+        raise ValueError("it is LGL, and that format is not read. Save one edge on each line.")
     return edge_list.read(file, options)
 
 

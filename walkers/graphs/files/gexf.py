@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from xml.etree.ElementTree import Element
 
 from walkers.graphs.attributed import Attributes, ListedEdge, edges_of, labelled
-from walkers.graphs.edges import Edges, ReadOptions
+from walkers.graphs.edges import WEIGHT, Edges, ReadOptions
 from walkers.graphs.files import xml_tree
 from walkers.graphs.files.graph_file import GraphFile
 from walkers.graphs.files.xml_tree import required
@@ -50,8 +50,10 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
     for edge in graph.iter("edge"):
         source, target = required(edge, "source"), required(edge, "target")
         is_arc = edge.get("type", usual_type).lower() == "directed"
-        listed.append(ListedEdge(source, target, _attributes(edge, edge_titles, "weight"), is_arc))
+        listed.append(ListedEdge(source, target, _attributes(edge, edge_titles, WEIGHT), is_arc))
         nodes.setdefault(source, {})
         nodes.setdefault(target, {})
-    defaults = {"weight": 1, **defaults}
+    # The format's own default, where weights are meant at all.
+    if options.weights or any(WEIGHT in edge.attributes for edge in listed):
+        defaults = {WEIGHT: 1, **defaults}
     return edges_of(labelled(nodes), listed, defaults, usual_type == "directed", options)

@@ -90,6 +90,7 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
             raise ValueError(f"the source or the target of its edge number {number} is no node.")
         listed.append(ListedEdge(source, target, edge, directed))
     edges = edges_of(labelled(nodes), listed, {}, directed, options)
+    edges = edges._replace(is_multigraph=("multigraph", "1") in graphs[0])  # as NetworkX writes
     if len(graphs) > 1:
         return edges._replace(remarks=(f"The first of {len(graphs)} graphs was read.",))
     return edges

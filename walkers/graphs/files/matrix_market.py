@@ -1,10 +1,7 @@
-"""Matrix Market files, whose entries SciPy parses."""
+"""Matrix Market files, which SciPy reads."""
 
 import io
-import itertools
 import re
-from collections.abc import Iterator
-from functools import partial
 
 import scipy.io
 from scipy import sparse
@@ -36,36 +33,6 @@ def recognises(file: GraphFile) -> bool:
     return banner[1] == "%%" or "coordinate" not in banner[2].lower() or len(_sizes(file)) != 2
 
 
-class _AsBytes(io.RawIOBase):
-    """Blocks of text as SciPy wants them: an ASCII stream, with no blank or indented lines."""
-
-    def __init__(self, blocks: Iterator[str]) -> None:
-        self._blocks, self._left = blocks, memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        while not self._left:
-            if (block := next(self._blocks, None)) is None:
-                return 0
-            text = re.sub(r"\n\s+", "\n", block + "\n").lstrip()
-            self._left = memoryview(text.encode("ascii", "replace"))
-        size = min(len(buffer), len(self._left))
-        buffer[:size], self._left = self._left[:size], self._left[size:]
-        return size
-
-
-def _place(file: GraphFile, row: int, column: int) -> str:
-    """Where an entry stands that is no weight."""
-    entry = re.compile(rf"(?im)^[ \t]*({row}[ \t]+{column}|{column}[ \t]+{row})[ \t]+(-|nan|inf)")
-    for line, block in file.blocks(0):
-        if found := entry.search(block):
-            number = line + block.count("\n", 0, found.start())
-            return f"line {number}"
-    return f"row {row}, column {column}"
-
-
 def _require_sound_sizes(file: GraphFile) -> None:
     """Refuse sizes for which SciPy would take more memory than the file can fill."""
     fields = _sizes(file)
@@ -87,14 +54,22 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
     assert banner
     kind = banner[2].lower()
     _require_sound_sizes(file)
-    if options.wants_values and "pattern" in kind:
+    if options.names_values and "pattern" in kind:
         raise ValueError("it is a pattern, which has no weights.")
-    if comma := re.search(r"(?m)^[^%#\n]*[0-9],[0-9].*", file.head):
-        raise ValueError(f"{comma[0][:60]!r} has a comma, which Matrix Market does not allow.")
-    below = (block for _, block in file.blocks(file.head.count("\n", 0, banner.end()) + 1))
-    stream = io.BufferedReader(_AsBytes(itertools.chain([f"%%MatrixMarket {kind}"], below)))
+    # SciPy wants its own spelling of the banner, no comment with #, and no blank or indented line.
+    text = io.BytesIO()
+    text.write(f"%%MatrixMarket {kind}\n".encode())
+    for _, block in file.blocks(file.head.count("\n", 0, banner.end()) + 1):
+        if "%" in block or "#" in block:
+            block = re.sub(r"(?m)^[ \t]*[%#].*", "", block)
+        if "," in block:  # at which SciPy would end a number
+            raise ValueError("it has a comma, which Matrix Market does not allow. Use a point.")
+        text.write(re.sub(r"\n\s+", "\n", block + "\n").lstrip().encode())
+    text.seek(0)
     try:
-        matrix = sparse.coo_array(scipy.io.mmread(stream))
+        with text:
+            matrix = sparse.coo_array(scipy.io.mmread(text))
     except (ValueError, OverflowError, RuntimeError) as error:
         raise ValueError(f"it is no sound Matrix Market file: {error}") from None
-    return of_matrix(matrix, options, 1, partial(_place, file))
+    edges = of_matrix(matrix, options, first=1)
+    return edges._replace(weights=None) if "pattern" in kind else edges

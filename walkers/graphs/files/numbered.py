@@ -14,7 +14,7 @@ def is_count(field: str) -> bool:
 class NumberedEdges:
     def __init__(self, nodes: int, options: ReadOptions) -> None:
         require_size(nodes, 0)
-        self.nodes, self._options, self._has_values = nodes, options, False
+        self.nodes, self._options, self.has_values = nodes, options, False
         self._ends, self._weights, self._is_arc = array("i"), array("d"), array("b")
 
     def index(self, field: str, line: int) -> int:
@@ -31,18 +31,17 @@ class NumberedEdges:
             raise ValueError(f"line {line} is no edge, which takes two vertices.")
         self._ends.extend((self.index(fields[0], line), self.index(fields[1], line)))
         self._is_arc.append(is_arc)
-        self._has_values = self._has_values or fields[2:3] not in ([], ["1"])
+        self.has_values = self.has_values or len(fields) > 2
         if self._options.wants_values:
             self._weights.append(weight(fields[2], f"line {line}") if fields[2:] else 1.0)
 
     def edges(self) -> Edges:
         ends, is_arc = np.array(self._ends, np.int32), np.array(self._is_arc, bool)
-        directed = bool(is_arc.any())
+        has_weights = self._options.names_values or (self._options.wants_values and self.has_values)
         return Edges(
             names=1 + np.arange(self.nodes),
             ends=(ends[0::2], ends[1::2]),
-            weights=np.array(self._weights) if self._options.wants_values else None,
-            directed=directed,
-            two_way=~is_arc if directed else None,
-            has_weights=self._has_values,
+            weights=np.array(self._weights) if has_weights else None,
+            directed=bool(is_arc.any()),
+            two_way=~is_arc,
         )

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.graphs.attributed import are_names
+from walkers.graphs.doubts import Question
 from walkers.graphs.edges import Edges, ReadOptions, node_name
 from walkers.graphs.files.graph_file import GraphFile
 from walkers.graphs.files.numbered import NumberedEdges, is_count
+from walkers.graphs.objects import if_transposed
 
 _OF_EDGES = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # Data on the nodes, each with a *Vertices of its own.
@@ -62,8 +64,11 @@ def _networks(sections: list[PajekSection]) -> list[list[PajekSection]]:
 
 def _add_matrix(
     found: NumberedEdges, section: PajekSection, first_mode: int, options: ReadOptions
-) -> None:
-    """In a network of two modes, the rows are its first nodes, and the columns are the others."""
+) -> tuple[Question, ...]:
+    """Add its entries, and return any doubt about them.
+
+    In a network of two modes, the rows are its first nodes, and the columns are the others.
+    """
     height, width = first_mode or found.nodes, found.nodes - first_mode
     cells = [(line, field) for line, fields in section.rows.items() for field in fields]
     try:
@@ -78,6 +83,7 @@ def _add_matrix(
         if are_arcs or first_mode or row <= column:
             line, value = cells[row * width + column]
             found.add(line, [str(row + 1), str(first_mode + column + 1), value], are_arcs)
+    return if_transposed(matrix, options) if are_arcs else ()
 
 
 def read(file: GraphFile, options: ReadOptions) -> Edges:
@@ -86,17 +92,19 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
     counts = [int(field) if is_count(field) else 0 for field in vertices.arguments]
     nodes, first_mode = [*counts, 0, 0][:2]
     found = NumberedEdges(nodes, options)
+    questions: tuple[Question, ...] = ()
     for section in sections:
         if section.kind == "matrix":
-            _add_matrix(found, section, first_mode, options)
+            questions += _add_matrix(found, section, first_mode, options)
             continue
         for line, fields in section.rows.items():
             if section.kind.endswith("list"):
                 for other in fields[1:]:
                     found.add(line, [fields[0], other], is_arc=section.kind == "arcslist")
             else:
-                found.add(line, fields, is_arc=section.kind == "arcs")
-    edges = found.edges()
+                is_drawing = len(fields) > 3 and fields[2].isalpha()  # as in 1 2 c Blue
+                found.add(line, fields[:2] if is_drawing else fields, section.kind == "arcs")
+    edges = found.edges()._replace(questions=questions)
     labels = {found.index(row[0], line): row[1] for line, row in vertices.rows.items() if row[1:]}
     if len(labels) == nodes and are_names(list(labels.values())):
         edges = edges._replace(names=[node_name(labels[k]) for k in range(nodes)])

@@ -19,7 +19,7 @@ from walkers.walks.running.territory_type import PackedState, Territory, Territo
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
 _DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
-_CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL, _NODE, _NODE_BY_TEXT = range(16, 22)
+_CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL, _NODE, _NODE_BY_TEXT, _SITE = range(16, 23)
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -48,6 +48,8 @@ def _call(
         tallying.tally_whole(territory, a, b, real)
     elif method == _TALLY_REAL:
         tallying.tally_real(territory, a, np.int64(b).view(np.float64), real)  # type: ignore[arg-type]
+    elif method == _SITE:
+        answer = moving.site_by_number(territory, a)
     elif method == _NODE:
         answer = moving.node_by_number(territory, a)
     elif method == _NODE_BY_TEXT:
@@ -197,6 +199,9 @@ class Interpreted:
         sites = np.empty(_whole(N, "the number of walkers"), np.int64)
         self._call(_START, x=sites)
         return sites
+
+    def site(self, k: int) -> int:
+        return self._call(_SITE, _whole(k, "the site's number k"))[0]
 
     def node(self, name: object) -> int:
         if isinstance(name, str):

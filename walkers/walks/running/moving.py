@@ -27,6 +27,7 @@ NO_NEIGHBOUR = (
     "neighbour(site, k) and chance(site, k) take a k from 0 to territory.degree(site) - 1"
 )
 NO_NODE = "the graph has no node of this name"
+NO_SUCH_SITE = "territory.site(k) takes a k from 0 to territory.size - 1, on a finite medium"
 NO_AXIS = "territory.position(site, axis) takes an axis from 0 to d - 1"
 TOO_FAR_FOR_SITES = (
     "this number is no site, or a walker has gone beyond what one int64 can hold: 10^6 bonds in "
@@ -88,6 +89,14 @@ def fill_start(territory: Territory, sites: np.ndarray) -> None:
     state = opened(territory)
     for i in range(len(sites)):
         sites[uint64(i)] = state.bias + _start_of(state, i)
+
+
+@inlined
+def site_by_number(territory: Territory, k: int) -> int:
+    state = opened(territory)
+    if not 0 <= k < state.size:
+        raise ValueError(NO_SUCH_SITE)
+    return state.bias + k
 
 
 @inlined

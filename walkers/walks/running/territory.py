@@ -127,6 +127,14 @@ def _starting_sites(territory: Type, N: int) -> np.ndarray:
     return sites
 
 
+@_method("site")
+def _site(territory: Type, k: Type) -> Compiled | None:
+    if not _whole(k):
+        return None
+    site = kept_inline(moving.site_by_number, territory, types.int64)
+    return lambda territory, k: site(territory, k)
+
+
 @_method("node")
 def _node(territory: Type, name: Type) -> Compiled | None:
     if not _whole(name):

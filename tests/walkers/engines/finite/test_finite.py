@@ -59,7 +59,7 @@ MEDIA = {
     "box": {"lattice": "box", "d": 2, "parameters": {"L": [2, 3]}},
     "graph": {"graph": nx.lollipop_graph(4, 5)},
     "weighted": {"graph": weighted(False), "weights": "w"},
-    "directed": {"graph": weighted(True)},
+    "directed": {"graph": weighted(True), "weights": "none"},
     "both": {"graph": weighted(True), "weights": "w"},
 }
 
@@ -243,7 +243,7 @@ def test_binomials_of_any_chance_have_their_distribution(n, p):
         ({"graph": nx.path_graph(["ann", "bob"]), "start": "anne"}, "Did you mean ann"),
         ({"graph": nx.Graph([(0, 1), (2, 3), (3, 4)]), "cover": 0.5}, "only 2: .* of 3, 2 nodes"),
         ({"graph": nx.DiGraph([(0, 1), (0, 2), (1, 2)]), "cover": 1, "start": 0}, "reach only 2"),
-        ({"graph": np.eye(3)}, "SciPy sparse matrix, not a ndarray"),
+        ({"graph": [[0, 1]]}, "array of floats, not a list"),
     ],
 )
 def test_bad_input_is_refused_by_its_cause(keys, cause):

@@ -36,7 +36,7 @@ def test_gexf_has_defaults_nested_nodes_and_mutual_edges(read):
     assert arcs_of(graph) == {("a", "b"): 0.002, ("b", "a"): 0.002, ("b", "b"): 5}
     assert graph.facts.nodes == 3
     changing = text.replace("<attvalues>", '<attvalues><attvalue for="0" value="6" end="1"/>')
-    assert read(changing) == read(text)
+    assert read(changing, "none") == read(text, "none")
     with pytest.raises(ValueError, match=r"from b to b.*changing with time"):
         read(changing, "flow")
 
@@ -64,6 +64,33 @@ def test_metis_and_dimacs_keep_isolated_nodes(read):
 def test_an_archives_graph_is_chosen_and_named(read):
     graph = read(zipped({"karate.txt": "Cite this", "karate.edges": "1 2\n"}))
     assert "only karate.edges was read" in graph.summary
+
+
+def test_gexf_has_weights_only_where_an_edge_gives_one(read):
+    text = '<gexf><graph><edges><edge source="a" target="b"{}/><edge source="b" target="c"/>'
+    text += "</edges></graph></gexf>"
+    assert read(text.format(' weight="4"')).arrays.weights.tolist() == [4, 4, 1, 1]
+    value = '><attvalues><attvalue for="flow" value="3"/></attvalues></edge><x'
+    with pytest.raises(ValueError, match="--weights flow"):
+        read(text.format(value))
+
+
+def test_the_values_of_pajek_and_metis_are_weights_and_those_of_dimacs_are_in_doubt(read):
+    pajek = read("*Vertices 3\n*Edges\n1 2 4\n2 3 c Blue\n")
+    assert pajek.arrays.weights.tolist() == [4, 4, 1, 1]
+    assert read("3 2 1\n2 4\n1 4 3 1\n2 1\n") == pajek
+    dimacs = "p edge 3 2\ne 1 2 4\ne 2 3 1\n"
+    with pytest.raises(ValueError, match="--weights value"):
+        read(dimacs)
+    assert read(dimacs, "value") == pajek
+
+
+def test_a_comma_is_refused_wherever_it_stands_in_matrix_market(read):
+    rows = "".join(f"{k} {k + 1} 2.5\n" for k in range(1, 40_000))
+    text = f"%%MatrixMarket matrix coordinate real general\n40000 40000 40000\n{rows}1 3 1,5\n"
+    assert arcs_of(read(text.replace(",", ".")))["1", "3"] == 1.5
+    with pytest.raises(ValueError, match="comma"):
+        read(text)
 
 
 CSR = {"format": "csr", "shape": [2, 2], "data": [1], "indptr": [0, 1, 1]}

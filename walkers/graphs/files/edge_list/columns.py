@@ -1,74 +1,120 @@
-"""Which columns hold the nodes, and which the weights."""
+"""Which columns hold the nodes, and which the weights. No statistic of the values decides."""
 
+import itertools
 import re
 
 from walkers import user_text
-from walkers.graphs.edges import ReadOptions
-from walkers.graphs.files.edge_list import headings
-from walkers.graphs.files.edge_list.direction import has_arrows
-from walkers.graphs.files.edge_list.header import TableTop
-from walkers.graphs.files.edge_list.lines import is_number
+from walkers.graphs import doubts
+from walkers.graphs.doubts import Answer, Question
+from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, is_amount, is_id
+from walkers.graphs.files.edge_list import direction, headings
+from walkers.graphs.files.edge_list.header import Table
+from walkers.graphs.files.edge_list.headings import Pair
 
-_ROW_NUMBERS = ("id", "index", "row", "no", "nr", "edge", "edgeid", "unnamed0")
+_MOST_OFFERED = 15
+# Start and end may be times. An arc runs from tail to head in graph theory, and from head to tail
+# in knowledge graphs.
+_AMBIGUOUS = (["start", "end"], ["head", "tail"])
 
 
-def _column(top: TableTop, key: str, given: str) -> int:
+def _column(table: Table, key: str, given: str) -> int:
     """The column of this number from 1, or of this name."""
     if re.fullmatch(r"[0-9]{1,9}", given):
-        if not 1 <= int(given) <= top.width:
+        if not 1 <= int(given) <= table.width:
             raise ValueError(
-                f"{key} names column {given}, and there are {top.width} columns, counted from 1."
+                f"{key} names column {given}, and there are {table.width} columns, counted from 1."
             )
         return int(given) - 1
-    if (found := headings.named(top.header, given)) is not None:
+    if (found := headings.named(table.header, given)) is not None:
         return found
-    if top.header:
-        raise user_text.unknown("column", given, [name for name in top.header[:50] if name])
-    raise ValueError(f"it has no header, so give {key} as a column's number, not {given!r}.")
+    if table.header:
+        raise user_text.unknown("column", given, [name for name in table.header[:50] if name])
+    raise ValueError(
+        f"it has no header with a word for each column, so give {key} as a column's number, not "
+        f"{given!r}."
+    )
 
 
-def counts_rows(column: list[str]) -> bool:
-    return any(column == [str(first + k) for k in range(len(column))] for first in (0, 1))
+def title(table: Table, k: int) -> str:
+    """A column as a key would take it: by its heading if that is a plain word."""
+    heading = table.heading(k)
+    is_plain = re.fullmatch(r"[^\W\d][\w.-]{0,40}", heading) and heading.casefold() != NONE
+    return heading if is_plain and table.header.count(heading) == 1 else str(k + 1)
 
 
-def first_two(top: TableTop) -> tuple[int, int]:
-    """The first two columns, passing over empty ones, row numbers and an arrow."""
-    filled = [k for k in range(top.width) if any(top.column(k))]
-    if len(filled) < 2:
-        raise ValueError(f"line {top.first_line} is no edge, which takes the names of two nodes.")
-    if len(filled) == 2:
-        return filled[0], filled[1]
-    first, second, third = filled[:3]
-    if has_arrows(top, second):
-        return first, third
-    heading = headings.word(top.header[first]) if top.has_header_line else None
-    are_names = not any(map(is_number, top.column(second) + top.column(third)))
-    if heading == "" or (counts_rows(top.column(first)) and (heading in _ROW_NUMBERS or are_names)):
-        return second, third
-    return first, second
+def of_weights(table: Table, options: ReadOptions) -> int | None:
+    """The column that `weights` names, or else the one that is headed weight."""
+    wanted = options.weights or WEIGHT
+    found = [k for k, x in enumerate(table.header) if x.casefold() == wanted.casefold()]
+    if options.names_values and found:  # a heading may be a number
+        return headings.named(table.header, wanted)
+    if options.names_values and options.weights:
+        return _column(table, "weights", options.weights)
+    return found[0] if len(found) == 1 and wanted.casefold() != NONE else None
 
 
-def node_columns(top: TableTop, options: ReadOptions) -> tuple[int, int]:
-    """Those that `columns` names, else those with known headings, else the first two."""
-    if not options.columns:
-        return headings.headed_ends(top.header) or first_two(top)
-    source, target = (_column(top, "columns", given) for given in options.columns)
-    if source == target:
-        raise ValueError(f"columns names column {source + 1} twice. An edge has two nodes.")
-    return source, target
+def _is_index(table: Table, k: int) -> bool:
+    """Whether it is an unheaded index, as pandas and R write one."""
+    return k == 0 and bool(table.header) and table.header[0] in ("", "Unnamed: 0")
 
 
-def weight_column(top: TableTop, ends: tuple[int, int], options: ReadOptions) -> int | None:
-    if options.weights is None:
+def free(table: Table, weights: int | None) -> list[int]:
+    """The columns that may hold nodes."""
+    return [
+        k
+        for k in range(table.width)
+        if set(table.column(k)) - {"", "{}"}
+        and k != weights
+        and table.heading(k).casefold() != WEIGHT
+        and not _is_index(table, k)
+        and not direction.is_given_in(table, k)
+    ]
+
+
+def is_ambiguous(table: Table, ends: Pair) -> bool:
+    return [headings.word(table.heading(k)) for k in ends] in _AMBIGUOUS
+
+
+def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
+    """Those that `columns` names, else those with known headings, else the only two."""
+    if options.columns:
+        source, target = (_column(table, "columns", given) for given in options.columns)
+        if source == target:
+            raise ValueError(f"columns names column {source + 1} twice. An edge has two nodes.")
+        return source, target
+    found, known = free(table, weights), headings.known_pairs(table.header)
+    if len(known) == 1:
+        source, target = known[0]
+        # A source that stands well after the target may be where the data are from.
+        is_sure = source <= target + 1 and not is_ambiguous(table, known[0])
+        if len(found) <= 2 or (is_sure and len(table.header) == table.width):
+            return source, target
+    if len(found) > 2:
         return None
-    column = headings.named(top.header, options.weights)  # a heading may be a number
-    if column is None and options.counts_repeats:
-        return None
-    if column is None:
-        column = _column(top, "weights", options.weights)
-    if column in ends:
-        raise ValueError(
-            f"column {column + 1} cannot hold the weights, since columns {ends[0] + 1} and "
-            f"{ends[1] + 1} hold the nodes. If the nodes are in others, name those with --columns."
-        )
-    return column
+    return (found[0], found[1]) if len(found) == 2 else (0, 1)
+
+
+def may_be_weights(table: Table, k: int) -> bool:
+    return not _is_index(table, k) and not is_id(table.heading(k))
+
+
+def answer(table: Table, ends: Pair) -> Answer:
+    source, target = (repr(table.rows[0][k][:30]) for k in ends)
+    value = ",".join(title(table, k) for k in ends)
+    return Answer("columns", value, f"line {table.first_line} leads from {source} to {target}")
+
+
+def likely_pairs(table: Table, weights: int | None) -> list[Pair]:
+    """The pairs of columns that a refusal offers: headed ones, neighbours, and then the rest."""
+    known, found = headings.known_pairs(table.header), free(table, weights)[:30]
+    turned = [pair[::-1] for pair in known if is_ambiguous(table, pair)]
+    pairs = [*known, *turned, *itertools.pairwise(found), *itertools.combinations(found, 2)]
+    full = [pair for pair in pairs if all(all(table.column(k)) for k in pair)]
+    return list(dict.fromkeys(full or pairs))[:_MOST_OFFERED]
+
+
+def about_weights(table: Table) -> Question:
+    """The question while the nodes' columns are unknown."""
+    numeric = [k for k in range(table.width) if any(map(is_amount, table.column(k)))]
+    names = [title(table, k) for k in numeric if may_be_weights(table, k)]
+    return doubts.about_weights("", names[:_MOST_OFFERED], may_repeat=True)

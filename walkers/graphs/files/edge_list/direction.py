@@ -5,9 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from walkers.graphs.files.edge_list import headings
-from walkers.graphs.files.edge_list.header import TableTop
-from walkers.graphs.files.edge_list.lines import FirstLines
+from walkers.graphs.files.edge_list.header import Table
+from walkers.graphs.files.edge_list.headings import Pair
 
 FORWARD, BACKWARD, TWO_WAY, UNSAID = 1, -1, 0, 2
 _ARROWS = {"->": FORWARD, "-->": FORWARD, "=>": FORWARD, "→": FORWARD}
@@ -21,10 +20,12 @@ _UNDIRECTED = re.compile(r"(?i)\b(un|non|not)[ -]?directed\b|directed\W{1,4}(fal
 _DIRECTED = re.compile(r"(?i)(?<![^\W_])directed\b(?! by\b)")
 
 
-def of_comments(lines: FirstLines, top: TableTop) -> tuple[bool, tuple[str, ...]]:
-    """Whether the comments above the edges call the graph directed, and a remark on that."""
-    comments = {line: text for line, text in lines.comments.items() if line < top.first_line}
-    if not top.has_header_line and headings.worded_ends(top.header):
+def of_comments(table: Table) -> tuple[bool | None, tuple[str, ...]]:
+    """Whether the comments and titles above the edges call the graph directed, and a remark."""
+    top, above = table.header_line or table.first_line, table.lines.comments | table.lines.texts
+    comments = {k: text for k, text in above.items() if k < top}
+    comments |= {k: text for k, text in table.lines.comments.items() if k < table.first_line}
+    if table.header and not table.header_line:
         del comments[max(comments)]  # it is the header
     said: dict[bool, int] = {}
     for line, text in comments.items():
@@ -40,26 +41,32 @@ def of_comments(lines: FirstLines, top: TableTop) -> tuple[bool, tuple[str, ...]
             said.setdefault(False, line)
         if _DIRECTED.search(_UNDIRECTED.sub("", text)):
             said.setdefault(True, line)
-    if len(said) == 2:
-        return False, ("Its comments say both directed and undirected; --directed settles that.",)
-    if True in said:
-        return True, (f"Line {said[True]} calls the graph directed.",)
-    return False, ()
+    if len(said) != 1:
+        return None, ()
+    ((directed, line),) = said.items()
+    return directed, (f"Line {line} calls the graph {'directed' if directed else 'undirected'}.",)
 
 
-def has_arrows(top: TableTop, column: int) -> bool:
-    return set(top.column(column)) <= _ARROWS.keys()
+def _has_arrows(table: Table, k: int) -> bool:
+    return 0 < k < table.width - 1 and set(table.column(k)) <= _ARROWS.keys()
 
 
-def kind_column(top: TableTop, ends: tuple[int, int]) -> int | None:
+def _has_types(table: Table, k: int) -> bool:
+    if table.heading(k).casefold() != "type":
+        return False
+    types = {value.lower() for value in table.column(k)}
+    return types <= _TYPES.keys() and any(types)
+
+
+def is_given_in(table: Table, k: int) -> bool:
+    return _has_arrows(table, k) or _has_types(table, k)
+
+
+def kind_column(table: Table, ends: Pair) -> int | None:
     """The column that gives each edge's kind: arrows between the nodes, or Gephi's type."""
-    if abs(ends[0] - ends[1]) == 2 and has_arrows(top, min(ends) + 1):
+    if abs(ends[0] - ends[1]) == 2 and _has_arrows(table, min(ends) + 1):
         return min(ends) + 1
-    column = headings.named(top.header, "type")
-    if column is None or column in ends:
-        return None
-    types = {value.lower() for value in top.column(column)}
-    return column if types <= _TYPES.keys() and any(types) else None
+    return next((k for k in range(table.width) if _has_types(table, k)), None)
 
 
 def kinds(column: pd.Series) -> np.ndarray:
@@ -75,11 +82,8 @@ def kinds(column: pd.Series) -> np.ndarray:
     return found.to_numpy(np.int8)
 
 
-def require_plain_order(top: TableTop, ends: tuple[int, int]) -> None:
-    """An arc runs from tail to head in graph theory, and from head to tail in knowledge graphs."""
-    if top.header and [headings.word(top.header[k]) for k in ends] == ["head", "tail"]:
-        left, right = sorted(ends)
-        raise ValueError(
-            "head and tail are used both ways round. Name the column in which an arc starts "
-            f"first: give {top.flag((left, right))}, or else {top.flag((right, left))}."
-        )
+def turn(pairs: np.ndarray, kinds: np.ndarray, usual: bool | None) -> tuple[bool, np.ndarray]:
+    """Turn the backward pairs round. Return whether any is an arc, and which are not."""
+    kinds[kinds == UNSAID] = FORWARD if usual else TWO_WAY
+    pairs[kinds == BACKWARD] = pairs[kinds == BACKWARD, ::-1]
+    return bool((kinds != TWO_WAY).any()), kinds == TWO_WAY

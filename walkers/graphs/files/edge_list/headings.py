@@ -4,6 +4,8 @@ import re
 
 from walkers.graphs.files.edge_list.lines import Row
 
+Pair = tuple[int, int]  # the columns of the source and of the target
+
 _SOURCES = ("source", "from", "src", "origin", "start", "head", "u", "i")
 _TARGETS = ("target", "to", "dst", "dest", "destination", "end", "tail", "v", "j")
 _NUMBERED = re.compile(r"(node|vertex|id|v|n|x|user|gene|protein)(id)?[012ab]")
@@ -16,22 +18,21 @@ def word(heading: str) -> str:
     return stem if stem in _SOURCES + _TARGETS else letters
 
 
-def worded_ends(row: Row) -> tuple[int, int] | None:
+def worded_pairs(row: Row) -> list[Pair]:
     """The columns that are headed source and target, or else by words that mean the same."""
-    words = [word(heading) for heading in row]
-    if "source" in words and "target" in words:
-        return words.index("source"), words.index("target")
-    sources = [k for k, each in enumerate(words) if each in _SOURCES]
-    targets = [k for k, each in enumerate(words) if each in _TARGETS]
-    return (sources[0], targets[0]) if sources and targets else None
+    words = [word(heading) for heading in row[:100]]
+    for first, second in ((("source",), ("target",)), (_SOURCES, _TARGETS)):
+        sources = [k for k, each in enumerate(words) if each in first]
+        targets = [k for k, each in enumerate(words) if each in second]
+        if sources and targets:
+            return [(source, target) for source in sources for target in targets]
+    return []
 
 
-def headed_ends(row: Row) -> tuple[int, int] | None:
+def known_pairs(row: Row) -> list[Pair]:
     """The same, or else those of a numbered pair such as node1 and node2."""
-    if ends := worded_ends(row):
-        return ends
     numbered = [k for k, heading in enumerate(row) if _NUMBERED.fullmatch(word(heading))]
-    return (numbered[0], numbered[1]) if len(numbered) == 2 else None
+    return worded_pairs(row) or ([(numbered[0], numbered[1])] if len(numbered) == 2 else [])
 
 
 def named(row: Row, name: str) -> int | None:

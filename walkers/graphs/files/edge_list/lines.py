@@ -1,8 +1,7 @@
-"""The first lines of an edge list, split into rows of fields."""
+"""The first lines of an edge list, split into rows of values."""
 
 import csv
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from walkers.graphs.files.graph_file import GraphFile
@@ -11,77 +10,80 @@ Row = list[str]
 
 SPACES = " "  # as a separator, this stands for any run of blanks
 COMMENT = r"[ \t]*(?:#|%|//)"
-# A line that ends in an edge's attributes as NetworkX writes them: the fields, and the attributes.
-ATTRIBUTES = re.compile(r"(?m)^(?>(.*?[ \t,;])\{)(.*)\}[ \t]*$")
-MISSING = {"NA", "NaN", "nan", "N/A", "#N/A", "NULL", "null", "None"}
+REMARK = re.compile(r'(?m)^([^"\n]*?)[ \t]#(?: .*|$)')  # which may end a line of blanks and values
+# A line that ends in an edge's attributes as NetworkX writes them: the values, and the attributes.
+ATTRIBUTES = re.compile(r"""(?m)^(?>(.*?[ \t,;|])"?\{)((?:['"].*)?)\}"?[ \t]*$""")
+MISSING = {"NA", "NaN", "nan", "N/A", "n/a", "#N/A", "NULL", "null", "None", "?", "-", ""}
 
-_SAMPLE = 2000  # lines
-_REAL = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SAMPLE, _SHOWN = 2000, 4  # lines
+_MOST_VALUES = 10_000
+_REAL = re.compile(r"[+-]?([0-9]++([.,][0-9]*+)?|\.[0-9]++)([eE][+-]?[0-9]++)?")
 # Blanks between numbers separate them, whatever else there is, as in "1 2 0,5".
-_BLANKS = re.compile(r"\s*+(\S*[0-9] +[0-9][0-9.,eE+\s-]*+|[^\s,;]+ +[^\s,;]+ +[0-9]+,[0-9]+\s*)")
+_BLANKS = re.compile(r"\s*+(\S*[0-9]|[^\s,;]++ +[^\s,;]++) +[0-9][0-9.,eE+\s-]*+")
 
 
 class FirstLines(NamedTuple):
     separator: str
-    width: int  # the number of fields that most rows have
-    rows: dict[int, Row]  # by their lines' numbers; attributes stand as the one field "{}"
-    comments: dict[int, str]  # likewise, and with their marks
-    is_whole: bool  # whether the file has no more
+    rows: dict[int, Row]  # by their lines' numbers; attributes stand as the one value "{}"
+    texts: dict[int, str]  # the same lines before they were split
+    comments: dict[int, str]  # with their marks
+
+    def shown(self) -> str:
+        """The first rows as they were split."""
+        found = []
+        for line, row in list(self.rows.items())[:_SHOWN]:
+            values = " | ".join(repr(value[:30])[1:-1] for value in row[:10])
+            found.append(f"    line {line}:  {values}{' | ...' * (len(row) > 10)}")
+        return "\n".join(found)
 
 
 def is_number(text: str) -> bool:
     return bool(_REAL.fullmatch(text))
 
 
-def is_no_value(text: str) -> bool:
-    """Whether a field stands for a number that is missing or infinite."""
-    return text in MISSING or bool(
-        re.fullmatch(r"(?i)[-+#<]?(na|nan|n/a|inf|infinity)>?|[-?.]?|∞", text)
-    )
+def is_word(text: str) -> bool:
+    return not is_number(text) and text not in MISSING
+
+
+def _fields(line: str, separator: str) -> Row:
+    if separator == SPACES:
+        line = REMARK.sub(r"\1", line.replace("\t", " ").strip())
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:  # a field of over 131,072 characters
+        return [line]
 
 
 def split(line: str, separator: str) -> Row:
-    if separator == SPACES:
-        line = line.replace("\t", " ").strip()
-        if '"' not in line:
-            line = line.partition(" #")[0].rstrip()
-    try:
-        fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:  # a field of over 131,072 characters
-        fields = [line]
-    return [field.strip() for field in fields]
-
-
-def ragged(line: int, found: int, width: int) -> ValueError:
-    return ValueError(
-        f"line {line} has {found} value(s), and most lines have {width}. An edge list has one edge "
-        "on each line, with no value left out, and quotes around a name that holds the separator. "
-        "An adjacency list is not read, nor a METIS file whose counts are wrong. If this is a "
-        "title or a line of counts, put # and a space before it."
-    )
+    """A line's values, up to the last that is not empty."""
+    row = [field.strip() for field in _fields(line, separator)]
+    while row and not row[-1]:
+        row.pop()
+    return row
 
 
 def _separator(lines: list[str]) -> str:
     for separator in "\t;,|":
-        if sum(len(split(line, separator)) > 1 for line in lines) > 0.8 * len(lines):
+        if sum(len(_fields(line, separator)) > 1 for line in lines) > len(lines) / 2:
             return SPACES if all(map(_BLANKS.fullmatch, lines)) else separator
     has_colons = all(len(split(line, SPACES)) == 1 and ":" in line for line in lines)
     return ":" if has_colons else SPACES
 
 
 def first_lines(file: GraphFile) -> FirstLines:
-    lines = file.head.replace("\x1a", "").split("\n")
-    is_whole = len(file.head) == file.characters and len(lines) <= _SAMPLE
-    data, comments = {}, {}
-    for number, line in enumerate(lines[:_SAMPLE], 1):
+    texts, comments = {}, {}
+    for number, line in enumerate(file.head.split("\n")[:_SAMPLE], 1):
         if re.match(COMMENT, line):
             comments[number] = line.strip()
-        elif re.search(r"[^\s,;|]", line):
-            data[number] = ATTRIBUTES.sub(r"\1{}", line)
-    if not data:
+        elif re.search(r'[^\s,;|"]', line):
+            texts[number] = ATTRIBUTES.sub(r"\1{}", line)
+    if not texts:
         raise ValueError("it has no edges.")
-    below_titles = list(data.values())[min(len(data) // 2, 20) :]
-    separator = _separator(below_titles)
-    widths = Counter(len(split(line, separator)) for line in reversed(below_titles))
-    rows = {number: split(line, separator) for number, line in data.items()}
-    return FirstLines(separator, widths.most_common(1)[0][0], rows, comments, is_whole)
+    separator = _separator(list(texts.values())[min(len(texts) // 2, 20) :])  # below any title
+    rows = {number: row for number, line in texts.items() if (row := split(line, separator))}
+    if not 1 < (width := max(map(len, rows.values()), default=0)) <= _MOST_VALUES:
+        raise ValueError(
+            f"its lines have up to {width:,} value(s). An edge list has one edge on each line, "
+            "with blanks, tabs, commas or semicolons between its two nodes."
+        )
+    return FirstLines(separator, rows, texts, comments)
