@@ -189,7 +189,7 @@ def gridded(
     The model's labels stay, as scalars.
     """
     require(ds, (*needed, "trials"))
-    model = model_of(ds)
+    model, encoding = model_of(ds), ds.encoding
     labels = {}
     if model.names or "lattice" in ds:
         labels = {"lattice": model.lattice, "walk": model.walk}
@@ -220,7 +220,9 @@ def gridded(
     dims = {dim for values in found.values() for dim in values.dims}
     ds = ds.drop_vars([*names, "trial"], errors="ignore")  # no analysis reads the trials' labels
     ds = ds.drop_dims(set(ds.dims) - dims).assign(found)
-    return ds.drop_vars(["lattice", "walk", *labels], errors="ignore").assign_coords(labels)
+    ds = ds.drop_vars(["lattice", "walk", *labels], errors="ignore").assign_coords(labels)
+    ds.encoding = encoding  # which may hold a graph
+    return ds
 
 
 def described(variables: Mapping[str, tuple[xr.DataArray, str]]) -> xr.Dataset:

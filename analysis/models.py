@@ -54,7 +54,6 @@ class KnownTally(NamedTuple):
     meaning: str = ""  # for a report
     x: str = ""  # the labels of a figure's axes
     y: str = ""
-    is_by_S: bool = False  # whether it has one entry for each S that a trial gets beyond
     law: Theory | None = None
 
 
@@ -91,18 +90,16 @@ _OF_WALK = {
 _TALLIES = {
     "discovery": {
         "tau": KnownTally(
-            "It is the time from one new site to the next. All of a trial's times up to the last t "
-            "are pooled, so the longest are cut off. On the line an even time needs a crossing "
-            "of the territory, and is rare, so narrow bins zigzag.",
+            "It is the time from one new site to the next. All of a trial's waits that begin by "
+            "the last t are pooled. On the line an even time needs a crossing of the territory, "
+            "and is rare, so narrow bins zigzag.",
             r"time between new sites, $\tau$",
             law=Theory.WAITING_TIMES,
         ),
         "wait": KnownTally(
-            "It is the time from the S-th site to the next. Its mean is drawn only well below the "
-            "final S, since from later bins the slow trials are missing.",
+            "It is the time from the S-th site to the next, as far as every trial got.",
             "sites visited, $S$",
             r"mean waiting time, $\langle \tau_S \rangle$",
-            is_by_S=True,
             law=Theory.MEAN_WAIT,
         ),
     },

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import xarray as xr
 
 from analysis.models import model_of
-from walkers.rows.quantities import BUILT_IN, HIT, SIZE, TARGET_LABEL, Quantity
+from walkers.rows.quantities import BUILT_IN, GIVEN, HIT, SIZE, TARGET_LABEL, Quantity
 
 CELL = ("d", "N")
 _DIAGNOSTICS = ("effective_trials", "moves_needed", "ln_weight_spread")
@@ -97,13 +97,24 @@ def giving_way(ds: xr.Dataset, names: Collection[str]) -> dict[str, str]:
 
 
 def recorded_names(ds: xr.Dataset) -> list[str]:
-    """The quantities that a dataset's walk has recorded or tallied, without the tallies' totals."""
+    """What a dataset's walk has recorded or tallied, and NAME_given wherever that differs."""
     stems = (str(name).removesuffix("_count") for name in ds if str(name).endswith("_count"))
     found = [
         x for x in stems if all(f"{x}_{end}" in ds.data_vars for end in ("mean", "var", "sem"))
     ]
     totals = [f"{name}_total" for name in tally_names(ds)]
-    return [name for name in found if name not in totals]
+    return [name for name in found if name not in totals and not _is_same_as_own(ds, name)]
+
+
+def given_of(ds: xr.Dataset, name: str) -> str | None:
+    """If this is NAME_given, and the dataset has NAME too, that name."""
+    own = name.rstrip("_").removesuffix(GIVEN)
+    return own if own != name.rstrip("_") and f"{own}_mean" in ds.data_vars else None
+
+
+def _is_same_as_own(ds: xr.Dataset, name: str) -> bool:
+    own = given_of(ds, name)
+    return bool(own) and ds[f"{name}_mean"].equals(ds[f"{own}_mean"])
 
 
 def quantities(ds: xr.Dataset) -> list[Quantity]:
@@ -157,6 +168,20 @@ def reliable_flags(ds: xr.Dataset) -> dict[str, str]:
         if flag in ds.data_vars:
             flags[name] = flag
     return flags
+
+
+def with_flag(ds: xr.Dataset, variable: str) -> list[str]:
+    """What `doubtful` needs for the quantity of this `_mean` or `_var`, if it has a flag."""
+    name = variable.rpartition("_")[0]
+    return [f"{name}_mean", flags[name]] if name in (flags := reliable_flags(ds)) else []
+
+
+def doubtful(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """Where a quantity has a mean, and its error bar is marked as not reliable."""
+    has_mean, flag = ds[f"{name}_mean"].notnull(), reliable_flags(ds).get(name)
+    if flag is None:
+        return xr.zeros_like(has_mean)
+    return has_mean & (ds[flag] == 0)
 
 
 def statistic(ds: xr.Dataset, variable: str) -> tuple[str, str]:

@@ -1,8 +1,9 @@
 """Which model the keys of a sweep choose."""
 
+import json
 import numbers
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -157,6 +158,18 @@ def graph_again(source: object, keys: Record, digest: str | None) -> Graph | Non
     if not digest or isinstance(source, Graph) or _family(source):
         return None
     return reading.read_again(source, *_read_options(*map(keys.get, READ_BY)), digest)
+
+
+def published_graph(source: object, attributes: Mapping[Hashable, Any]) -> Graph:
+    """The source's graph, if it is the one behind a dataset with these attributes."""
+    keys, digest = json.loads(attributes.get("sweep", "{}")), attributes.get("graph_digest")
+    graph = graph_again(source, keys, digest) or _graph(
+        source, *_read_options(*map(keys.get, READ_BY))
+    )
+    if digest:  # which a table has lost
+        on = UserGraph.of(graph, keys.get("start")).naming((), "")
+        on.as_published(keys, attributes)
+    return graph
 
 
 def as_recorded(keys: Record, stored: Medium | None) -> Record:

@@ -1,11 +1,15 @@
 """The limits of what can be simulated, and of the machine."""
 
+import contextlib
+import functools
 import math
 import numbers
 import os
 import resource
 import secrets
+from collections.abc import Iterator
 from contextvars import ContextVar
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
@@ -24,6 +28,7 @@ _OF_PARAMETERS = (-(2**53), 2**53)  # the whole numbers that a float holds exact
 
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 _UNUSED_ADDRESSES = 400 * 10**6  # what its libraries and threads reserve besides
+_LIMIT_FILES = {"cgroup": ["memory.limit_in_bytes"], "cgroup2": ["memory.max", "memory.high"]}
 
 # What a process may use, where that is less than the machine has. A worker sets it.
 memory_limit: ContextVar[float] = ContextVar("memory_limit", default=math.inf)
@@ -77,6 +82,38 @@ def real(name: str, value: object) -> float:
     return float(f"{float(value):.12g}") + 0.0  # type: ignore[arg-type]
 
 
+def _limit_files(process: Path) -> Iterator[Path]:
+    """The memory-limit files of a process's control groups, and of all groups above those."""
+    groups = {}
+    for line in (process / "cgroup").read_text().splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(group)
+    for line in (process / "mountinfo").read_text(errors="replace").splitlines():
+        mount, _, source = line.partition(" - ")
+        (root, folder), kind = mount.split()[3:5], source.split()[0]
+        if kind in groups and groups[kind].is_relative_to(root):
+            inner = groups[kind].relative_to(root)
+            for level in (inner, *inner.parents):
+                yield from (Path(folder, level, name) for name in _LIMIT_FILES[kind])
+
+
+@functools.cache
+def shared_memory(process: Path = Path("/proc/self")) -> int:
+    """The bytes for this process and its children together.
+
+    Queues and login nodes limit a control group that is far below the topmost one.
+    """
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    if (resident := resource.getrlimit(resource.RLIMIT_RSS)[1]) > 0:
+        limits.append(resident)
+    with contextlib.suppress(OSError):  # not Linux
+        for path in _limit_files(process):
+            with contextlib.suppress(OSError, ValueError):  # no such file, or "max"
+                limits.append(int(path.read_text()))
+    return min(limits)
+
+
 def ulimit_memory() -> float:
     """The bytes that `ulimit -v` and `ulimit -d` leave to this process, and to each child."""
     allowed = math.inf
@@ -87,8 +124,8 @@ def ulimit_memory() -> float:
 
 
 def machine_memory() -> int:
-    """The bytes of this machine, or fewer under `ulimit -v` or `ulimit -d`."""
-    return int(min(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), ulimit_memory()))
+    """The bytes that this process may use."""
+    return int(min(shared_memory(), ulimit_memory()))
 
 
 def new_seed() -> int:

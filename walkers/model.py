@@ -218,18 +218,12 @@ class Model(ABC):
     def warnings(self, readings: Readings) -> list[str]:
         """What may be other than the user expects, though the sweep can be run."""
         found = []
-        if (origin := self.medium.distance_warning) and (names := self._distances(readings)):
-            found.append(f"Distances ({', '.join(names)}) count from {origin}.")
         if not self.follows_edges and (why := self.medium.unreachable(readings)):
             found.append(
                 f"For walkers that never jump, {why} A trial that cannot get there runs on to "
                 "t = 10^9, and is censored."
             )
         return found
-
-    def _distances(self, readings: Readings) -> list[str]:
-        """The names of what it measures as a distance."""
-        return [x.name for x in self.quantities(readings) if x.is_radius or x.axis == "r"]
 
     def hints(self, dimensions: Collection[int], readings: Readings) -> list[str]:
         """How a new store's times could be better chosen. They cannot be changed later."""

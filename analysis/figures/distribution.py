@@ -18,7 +18,7 @@ def selected(ds: xr.Dataset, name: str, d: int | None, at: dict[str, object]) ->
     Along any other axis it takes the last point at which the trials differ.
     """
     variable = f"{name}_samples"
-    ds = style.one_d(ds, d, variable, optional=[f"{name}_censored"]).isel(d=0)
+    ds = style.one_d(ds, d, variable, optional=[f"{name}_censored", f"{name}_count"]).isel(d=0)
     ds = histograms.chosen(ds, variable, at, "trial")
     others = [dim for dim in ds[variable].dims if dim != "trial"]
     for place in np.ndindex(*(ds.sizes[dim] for dim in others)):
@@ -71,6 +71,8 @@ def _censored(one: xr.Dataset, name: str) -> int:
     """How many trials of the sample ended before they had a value."""
     samples = one[f"{name}_samples"]
     censored = one.data_vars.get(f"{name}_censored", xr.DataArray(0)).fillna(0)
+    if f"{name}_count" in one.data_vars:
+        censored = (one.trials.max() - one[f"{name}_count"]).fillna(0)
     return min(int(censored), int(samples.isnull().sum()))
 
 

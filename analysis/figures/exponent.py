@@ -37,7 +37,10 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
     found = local_exponent(ds.isel(t=log_spaced(ds.t, _TIMES)), variable)
     # These are no names of parameters, which can therefore have their own names back.
     names = families.EXPONENT, "its error"
-    found = found.drop_vars("is_upper_bound").rename(exponent=names[0], exponent_err=names[1])
+    found[families.DOUBTFUL] = ~found.reliable
+    found = found.drop_vars(["is_upper_bound", "reliable"]).rename(
+        exponent=names[0], exponent_err=names[1]
+    )
     found = found.rename({new: old for old, new in giving_way(ds, VARIABLES).items()})
     label = f"local exponent of {style.symbol(variable)}"
     found = found.assign_coords(t=np.sqrt(found.t_from.values * 1.0 * found.t.values))

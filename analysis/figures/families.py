@@ -12,13 +12,14 @@ from analysis.exact.expected import expected, territory
 from analysis.figures import style
 from analysis.models import model_of, stops_itself
 from analysis.theory import fractals
-from analysis.variables import statistic
+from analysis.variables import doubtful, reliable_flags, statistic
 
 References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
 # Draws what theory expects of the curves, and returns its keys for the legend.
 Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
 
 EXPONENT = "local exponent"  # the one variable that is always drawn on a linear scale
+DOUBTFUL = "is doubtful"  # where the variable that is drawn is not reliable
 
 _SIZES = ("L", "nodes")  # the parameters that give a medium its size
 _MOST_NAMES, _NAME_LENGTH = 24, 16  # on an axis
@@ -93,13 +94,25 @@ def _measured(
     names: tuple[str, str],
     varying: list[str],
     joined: bool,
-) -> None:
+) -> list[Artist]:
+    """A value that is not reliable gets an open marker. Returns the key for that, if it is used."""
     variable, error = names
     look: style.Look = style.POINTS | {"linestyle": "-" if joined else "none", "linewidth": 0.5}
+    keys: list[Artist] = []
     for k, curve in enumerate(curves):
         one = curve.dropna(x, subset=[variable])
         marks = style.marks(k, style.curve_label(one, varying))
         ax.errorbar(one[x], one[variable], one[error], **marks, **look)
+        if (doubts := one.isel({x: one[DOUBTFUL].values == 1})).sizes[x]:
+            open_marks: style.Look = style.marks(k, None) | {
+                "mfc": "white",
+                "ms": 4.5,
+                "mew": 0.7,
+                "zorder": 3,
+            }
+            ax.plot(doubts[x], doubts[variable], linestyle="none", **open_marks)
+            keys = [style.key_of_doubt()]
+    return keys
 
 
 def _references(
@@ -144,6 +157,9 @@ def draw(
 ) -> Axes:
     """Draw a variable and its error, named by `names`, from a gridded dataset of one d."""
     variable, error = names
+    if DOUBTFUL not in ds:
+        name, none = variable.rpartition("_")[0], xr.zeros_like(ds[variable], bool)
+        ds = ds.assign({DOUBTFUL: doubtful(ds, name) if name in reliable_flags(ds) else none})
     ds, varying = _selected(ds, x, variable, N, t)
     fixed = ["d", *(str(dim) for dim in ds[variable].dims if dim not in ("d", x, *varying))]
     if is_smooth := _is_smooth(ds, x, variable):
@@ -173,8 +189,8 @@ def draw(
     has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
     curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
     curves, notes = style.with_colours(curves)
-    _measured(ax, curves, x, names, varying, joined=not (has_exact_curve or has_names))
-    keys = _references(ax, curves, x, variable, lines, varying, is_smooth)
+    keys = _measured(ax, curves, x, names, varying, joined=not (has_exact_curve or has_names))
+    keys += _references(ax, curves, x, variable, lines, varying, is_smooth)
     if curves:
         keys += guides(ax, [one.dropna(x, subset=[variable]) for one in curves])
 
@@ -215,7 +231,7 @@ def plot_family(
     its own axis, or the first coordinate that varies. That axis may hold names, as `target` does on
     a graph. Without other parameters the curves are for several N, unless one is given. N and t
     are by default the largest. Choose other values with `ds.sel`. Dashed lines and rings show exact
-    values, and the legend says what is left out.
+    values. An open marker's value is not reliable, and the legend says what is left out.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)

@@ -16,7 +16,7 @@ from analysis.datasets import gridded
 from analysis.figures import ticks
 from analysis.labels import power_label, value_label
 from analysis.models import model_of
-from analysis.variables import own_axes
+from analysis.variables import own_axes, with_flag
 from walkers.names import ORIGIN
 from walkers.rows.quantities import BUILT_IN, HIT
 
@@ -47,7 +47,8 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 def one_d(ds: xr.Dataset, d: int | None, *needed: str, optional: Iterable[str] = ()) -> xr.Dataset:
     """The cells that have trials in one d, by default the highest with any."""
-    ds = gridded(ds, *needed, optional=optional)
+    flags = [name for variable in needed[:1] for name in with_flag(ds, variable)]
+    ds = gridded(ds, *needed, optional=[*optional, *flags])
     ds = ds.sel(d=[pick(ds.trials.where(ds.trials > 0), "d", d)])
     measured = ds.trials.any([dim for dim in ds.trials.dims if dim != "N"])
     return ds.isel(N=measured.values) if measured.any() else ds
@@ -170,6 +171,10 @@ def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
     return Line2D(
         [], [], **{"color": GREY, "linewidth": 1.1, **options}, linestyle=linestyle, label=label
     )
+
+
+def key_of_doubt() -> Line2D:
+    return key("not reliable", "none", marker="o", mfc="white", ms=3.5, mew=0.7)
 
 
 def is_in_view(ax: Axes, artist: object) -> bool:

@@ -11,32 +11,25 @@ from analysis.inference.density import is_by_node, is_reliable, shares, variable
 from analysis.models import KnownTally, Theory, model_of
 from analysis.theory import tail
 from analysis.theory.distributions import waits_at_least
-from analysis.variables import reliable_flags
 
-_OF_S = ("S_mean", "S_var")
 _MOST_NAMES, _LONGEST_NAME = 40, 16  # on an axis
 _Y, _ERROR, _SURE, _SHARE = "its value", "its error", "is sure", "its share"  # no parameter's names
 
 
 def known(ds: xr.Dataset, name: str) -> KnownTally:
-    """What is known of a tally. One by S is like any other if a table lost S or its weights."""
-    found = model_of(ds).tallies.get(name, KnownTally())
-    is_whole = set(_OF_S) <= set(ds.data_vars) and ds[f"{name}_bin"].attrs.get("weighted")
-    return KnownTally() if found.is_by_S and not is_whole else found
+    return model_of(ds).tallies.get(name, KnownTally())
 
 
 def heights(ds: xr.Dataset, name: str) -> xr.Dataset:
     """What to draw of a tally in a gridded dataset, with NaN in the bins that are left out."""
     axis, width, mean = f"{name}_bin", widths(ds, name), ds[f"{name}_mean"]
     if ds[axis].attrs["weighted"]:
-        if known(ds, name).is_by_S:
-            width = width.where(ds[axis] + width <= _safe_S(ds))
         y, error = mean / width, ds[f"{name}_sem"] / width
     else:
         y, error = (each / width for each in shares(ds, name))
     if not is_by_node(ds[axis]):  # an empty bin would only stretch the axis
         y = y.where((mean != 0) | (ds[f"{name}_var"] > 0))
-    sure = is_reliable(ds, name) | (ds[f"{name}_var"] == 0)
+    sure = is_reliable(ds, name)
     values = {_Y: y, _ERROR: error, _SURE: sure, _SHARE: shares(ds, name)[0]}
     dims = mean.sizes
     return mean.coords.to_dataset().assign({x: values[x].variable.set_dims(dims) for x in values})
@@ -44,12 +37,6 @@ def heights(ds: xr.Dataset, name: str) -> xr.Dataset:
 
 def has_points(ds: xr.Dataset, name: str) -> xr.DataArray:
     return heights(ds, name)[_Y].notnull()
-
-
-def _safe_S(ds: xr.Dataset) -> xr.DataArray:
-    """An S that nearly all trials reach. On the line, 1 in 9,000 ends below 0.4 of the mean."""
-    mean, variance = (ds[name].isel(t=-1, drop=True) for name in _OF_S)
-    return (mean - 10 * variance**0.5).fillna(0).clip(min=0.4 * mean)
 
 
 def _is_logarithmic(edges: np.ndarray, one: xr.Dataset, is_weighted: bool) -> bool:
@@ -115,8 +102,7 @@ def plot_tally(
     """A curve for up to six of the cells that `at` leaves open."""
     axis, about = f"{name}_bin", known(ds, name)
     needed = [*variables_of(ds, name), f"{name}_sem"]
-    needed += _OF_S if about.is_by_S else ()
-    ds = style.one_d(ds, d, *needed, optional=reliable_flags(ds).values())
+    ds = style.one_d(ds, d, *needed)
     bins, cells = ds[axis], [str(dim) for dim in ds[f"{name}_mean"].dims if dim != axis]
     found = histograms.chosen(heights(ds, name), _Y, at, axis)
     varying = [dim for dim in cells if found.sizes.get(dim, 1) > 1]
@@ -144,7 +130,7 @@ def plot_tally(
         drawn = np.isfinite(x * y) & ((y > 0) | (ax.get_yscale() == "linear"))
         label = style.curve_label(one, varying)
         if not is_weighted:
-            label = histograms.with_hidden(label, share[~drawn].sum())
+            label = histograms.with_hidden(label, 1 - share[drawn].sum())
         if not (log or is_by_node(bins) or bins.size > 1000):
             ax.stairs(
                 np.where(drawn, y, np.nan)[:-1],
@@ -155,9 +141,7 @@ def plot_tally(
             )
         histograms.points(ax, k, label, x[drawn], y[drawn], error[drawn], sure[drawn])
         if not sure[drawn].all():
-            keys = [
-                style.key("error not reliable", "none", marker="o", mfc="white", ms=3.5, mew=0.7)
-            ]
+            keys = [style.key_of_doubt()]
     _theory(ax, curves[0], edges, x, about.law)
     fixed = [dim for dim in cells if dim not in varying and dim not in ("d", "N")]
     fixed = ["d", *(["N"] if "N" not in varying else []), *fixed, *style.scalar_parameters(ds)]

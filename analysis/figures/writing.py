@@ -18,6 +18,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+MAKER = "A figure of lattice-territory"  # in the metadata of each file
 _DPI = 200
 
 
@@ -41,9 +42,10 @@ def rendered(figure: Figure, formats: Sequence[str]) -> list[bytes]:
         for kind in formats:
             file = io.BytesIO()
             if kind == "pdf":
-                figure.savefig(file, format=kind, dpi=2 * _DPI, metadata={"CreationDate": None})
+                metadata = {"Creator": MAKER, "CreationDate": None}
+                figure.savefig(file, format=kind, dpi=2 * _DPI, metadata=metadata)
             else:
-                figure.savefig(file, format=kind, dpi=_DPI)
+                figure.savefig(file, format=kind, dpi=_DPI, metadata={"Creator": MAKER})
             contents.append(file.getvalue())
     return contents
 

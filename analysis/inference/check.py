@@ -15,9 +15,11 @@ from analysis.inference import pulls
 from analysis.labels import value_label
 from analysis.models import ModelKind, model_of
 from analysis.variables import annealed_values, giving_way, is_tally, quantities
+from walkers import choose
 from walkers.names import SPREAD
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
+_NEVER = 1e-6  # an expected total over all trials, below which none will show any
 NEEDED = ("S_mean", "S_var", "S_var_sem")
 # A result's variables over `quantity`, and its attributes, which stand beside them in JSON.
 _OWN_NAMES = (
@@ -30,6 +32,7 @@ class Comparison(NamedTuple):
     variable: str
     exact: xr.DataArray
     pull: xr.DataArray
+    is_fixed: xr.DataArray | bool = False  # where no trial could have given another value
 
 
 def _of_mean(ds: xr.Dataset, variable: str, exact: Expected) -> Comparison:
@@ -43,9 +46,12 @@ def _of_mean(ds: xr.Dataset, variable: str, exact: Expected) -> Comparison:
     pull = pulls.of_mean(
         n * ds[variable], n**2 * ds[variance], trials, n * exact.mean, n**2 * exact.variance
     )
-    if variable == "S_mean" and model_of(ds).start not in ("", SPREAD):
-        pull = pull.where(ds.t > 0)
-    return Comparison(variable, exact.mean, pull)
+    # A comparison of 0 with 0 tests nothing, and nor does one of what the start alone decides.
+    is_fixed = (ds[variable] == 0) & (trials * exact.mean < _NEVER)
+    if "t" in exact.mean.dims:
+        has_chance = (ds.N > 1) & (variable.startswith("S_") and model_of(ds).start == SPREAD)
+        is_fixed = is_fixed | ((ds.t == 0) & ~has_chance)
+    return Comparison(variable, exact.mean, pull.where(~is_fixed | (pull != 0)), is_fixed)
 
 
 def _of_survival(ds: xr.Dataset, budget: float) -> Comparison:
@@ -121,6 +127,8 @@ def _remedy(ds: xr.Dataset, budget: float, comparisons: list[Comparison]) -> str
     skipped = list(_skipped(ds, comparisons))
     if not _beyond_start(ds, comparisons):
         return "Run a store with a time above 0."
+    if all(np.all(each.is_fixed) for each in comparisons):
+        return "The start alone decides every value here. Ask for a later t, or another target."
     remedies = []
     if any("to save time" in line for line in skipped):
         remedies.append(f"Raise the budget above {budget:g} s, or check a smaller or shorter run.")
@@ -151,7 +159,7 @@ def _summary(pull: xr.DataArray) -> dict[str, object]:
 
 def _left_out(ds: xr.Dataset, comparison: Comparison) -> Iterator[str]:
     """Which values of a variable were not compared, though an exact value exists."""
-    name, exact, pull = comparison
+    name, exact, pull, is_fixed = comparison
     stored, x = ds[name], str(pull.dims[-1])
     costly, cells = stored.notnull() & exact.isnull(), set(pull.dims) - {"d", x}
     too_large, limit = finite.too_large(ds, name)
@@ -170,7 +178,7 @@ def _left_out(ds: xr.Dataset, comparison: Comparison) -> Iterator[str]:
             extent = f"{x} up to {max(places)}"
         which, count = f"{name} in d = {d}" if d else name, int(costly.sel(d=d).sum())
         yield f"{which}: left out {count:,} of the values to save time. Covered: {extent}."
-    may_vary = exact > 0 if x == "target" else pull[x] > 0
+    may_vary = (exact > 0 if x == "target" else pull[x] > 0) & np.logical_not(is_fixed)
     if thin := int((stored.notnull() & exact.notnull() & pull.isnull() & may_vary).sum()):
         yield f"{name}: left out {thin:,} of the values, for too few trials or too rare a change."
 
@@ -203,7 +211,7 @@ def _skipped(ds: xr.Dataset, comparisons: list[Comparison]) -> Iterator[str]:
 def _tested(comparisons: list[Comparison]) -> xr.Dataset:
     """The exact values and pulls, with a row of tests for each variable, and the verdict."""
     result = xr.Dataset()
-    for name, exact, pull in comparisons:
+    for name, exact, pull, _ in comparisons:
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
     result = result.drop_attrs().assign_coords(quantity=[each.variable for each in comparisons])
     rows = [_summary(each.pull) for each in comparisons]
@@ -223,7 +231,7 @@ def _tested(comparisons: list[Comparison]) -> xr.Dataset:
     return result.assign_attrs(verdict=verdict, threshold=float(threshold))
 
 
-def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
+def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = None) -> xr.Dataset:
     """Compare a store with exact values, spending about `budget` seconds per d and quantity.
 
     Each compared variable gets `_exact` and `_pull`, and a row over `quantity`. Two kinds of test
@@ -231,6 +239,8 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     the correlation across t, and the χ² and the drift of the cells' independent last pulls. The
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
     compared. An unchecked store gets a `remedy`, and `no_exact_value` if nothing can help.
+
+    An export or a copy holds no edges of its `graph`, so give that: a file, or an object.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
@@ -241,6 +251,11 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     'disagrees'
     """
     budget, model = positive("budget", budget), model_of(ds)
+    if graph is not None:
+        if not model.is_graph or model.is_family:
+            raise ValueError(f"graph is for a dataset of one graph, and this one holds {model}.")
+        ds = ds.copy()
+        ds.encoding["graph"] = choose.published_graph(graph, ds.attrs)
     names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
     moments = [f"{name}_{end}" for name in names for end in ("mean", "var")]
     ds = gridded(ds, *(annealed_values(ds) if model.annealed else NEEDED), optional=moments)
@@ -249,8 +264,8 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.Dataset:
     if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing
         ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))
     comparisons = [
-        Comparison(name, exact, pull.transpose("d", "N", *parameters(pull), ...))
-        for name, exact, pull in _comparisons(ds, budget)
+        each._replace(pull=each.pull.transpose("d", "N", *parameters(each.pull), ...))
+        for each in _comparisons(ds, budget)
     ]
     result = _tested(comparisons).assign_attrs(skipped=list(_skipped(ds, comparisons)))
     if result.attrs["verdict"] == "unchecked":

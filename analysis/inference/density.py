@@ -31,7 +31,10 @@ def widths(ds: xr.Dataset, name: str) -> xr.DataArray:
     if is_by_node(bins):
         return xr.ones_like(bins, float)
     missing = ds[f"{name}_total_mean"] - mean.sum(bins.dims)
-    if (abs(missing) > _ROUNDING * abs(mean).sum(bins.dims)).any():
+    is_whole = abs(missing) <= _ROUNDING * abs(mean).sum(bins.dims)
+    # A trial's bins from a cut on have no values, so there the total cannot tell.
+    is_cut = mean.isnull().any(bins.dims) | missing.isnull()
+    if not (is_whole | is_cut).all() or bins.attrs.get("edges", bins.size) != bins.size:
         raise ValueError(
             f"Some bins of {name} are missing, and a bin's width needs the next edge. Give all of "
             f"{bins.name}, and select from the result, or set the figure's limits."

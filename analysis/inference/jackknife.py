@@ -3,7 +3,6 @@
 With θ_k the function's value without the k-th of B blocks, error² = (B - 1)/B Σ (θ_k - mean θ)².
 """
 
-import warnings
 from collections.abc import Callable
 
 import dask
@@ -13,10 +12,12 @@ import xarray as xr
 from analysis.arguments import count
 from analysis.datasets import described
 from analysis.variables import giving_way, require
+from walkers.rows.quantities import GIVEN
 
 Function = Callable[[xr.Dataset], xr.DataArray]
 
 _MOST_BLOCKS = 10_000
+_HUGE = 1e18
 
 
 def _samples(ds: xr.Dataset) -> xr.Dataset:
@@ -79,31 +80,56 @@ def _applied(function: Function, samples: xr.Dataset) -> xr.DataArray:
     return result
 
 
-def _warn_of_censored(
-    ds: xr.Dataset, samples: xr.Dataset, function: Function, value: xr.DataArray
-) -> None:
-    """Warn if the value changes when censored times are taken for very late ones."""
-    for name in map(str, samples.data_vars):
-        censored = ds.data_vars.get(name.removesuffix("_samples") + "_censored")
-        if censored is None or not (censored > 0).any():
-            continue
-        late = samples[name].where(samples[name].notnull() | ~(censored > 0), 1e18)
-        other = _applied(function, samples.assign({name: late})).compute(scheduler="synchronous")
-        if not np.allclose(other.reindex_like(value), value, rtol=1e-9, atol=0, equal_nan=True):
-            warnings.warn(
-                f"The value depends on censored times, which are NaN in {name}. A mean or a "
-                "quantile skips them, and is then of the trials that finished only. Run the sweep "
-                "to a later t, or fill them in first.",
-                stacklevel=3,
-            )
+def _differs(value: xr.DataArray, other: xr.DataArray) -> np.ndarray:
+    return ~np.isclose(other.reindex_like(value), value, rtol=1e-9, atol=0, equal_nan=True)
 
 
-def jackknife(ds: xr.Dataset, function: Function, blocks: int = 100) -> xr.Dataset:
+def _require_padding_ignored(samples: xr.Dataset, function: Function, value: xr.DataArray) -> None:
+    """Refuse a function whose value changes when every cell gets more padding."""
+    size = samples.sizes["trial"]
+    if "trials" not in samples or (samples.trials == size).all():
+        return
+    numbers = np.append(samples.trial, samples.trial.max().item() + 1 + np.arange(size))
+    padded = samples.pad(trial=(0, size)).assign_coords(trial=numbers)
+    if _differs(value, _applied(function, padded).compute(scheduler="synchronous")).any():
+        fewest = int(samples.trials.where(samples.trials > 0).min())
+        raise ValueError(
+            f"The cells have from {int(samples.trials.min()):,} to {size:,} trials, and the "
+            "function counts the NaN that pad the shorter ones as trials. Give it cells with "
+            f"equally many: one cell, or ds.isel(trial=slice({fewest})) of those that have any. Or "
+            "write a chance as (ds.S_samples > 50).sum('trial') / ds.trials."
+        )
+
+
+def _guesses(ds: xr.Dataset, samples: xr.Dataset) -> list[xr.Dataset]:
+    """The samples with a large, a small and a typical number wherever a trial gave no value."""
+    is_trial = xr.DataArray(True)
+    if "trials" in samples:
+        is_trial = samples.trial.argsort().argsort() < samples.trials
+    guesses = [samples.copy() for _ in range(3)]
+    for name in samples.data_vars.keys() - {"trials"}:
+        values = samples[name]
+        stem = str(name).removesuffix("_samples")
+        typical = ds.get(f"{stem}{GIVEN}_mean", xr.DataArray(0)).fillna(0)
+        numbers = [_HUGE, -_HUGE, typical]
+        if f"{stem}_censored" in ds.data_vars:
+            numbers = [_HUGE] * 3  # such a time is known to be late
+        for guess, number in zip(guesses, numbers, strict=True):
+            guess[name] = values.where(values.notnull() | ~is_trial, number)
+    return guesses
+
+
+def jackknife(
+    ds: xr.Dataset, function: Function, blocks: int = 100, given: bool = False
+) -> xr.Dataset:
     """The `value` of `function(ds)`, and its standard `error`.
 
     The function reduces the `_samples` variables over `trial`, and must be smooth in them, as
-    ratios, moments and fits are and a maximum is not. It gets only the samples and `trials`. A
-    sample is NaN where it is censored, or where its cell has fewer trials than another.
+    ratios, moments and fits are and a maximum is not. It gets only the samples and `trials`.
+
+    A sample is NaN where its trial gave no value. A result that depends on such a sample is NaN,
+    unless `given` is true: then a mean is over the trials that gave one. NaN also pads a cell that
+    has fewer trials than another, and a function that counts those as trials is refused.
 
     Trial i is in block i mod `blocks`, so that a cell with fewer trials has some in every block.
     Only the samples that the function uses are read.
@@ -123,12 +149,17 @@ def jackknife(ds: xr.Dataset, function: Function, blocks: int = 100) -> xr.Datas
     block = np.arange(samples.sizes["trial"]) % B
     whole = _applied(function, samples)
     without = [_applied(function, _of_trials(samples, block != k)) for k in range(B)]
-    # Computed together, so that each chunk of lazy samples is read once.
-    value, without = dask.compute(whole, without, scheduler="synchronous")
-    _warn_of_censored(ds, samples, function, value)
+    with np.errstate(all="ignore"):  # the guesses may overflow
+        others = [] if given else [_applied(function, each) for each in _guesses(ds, samples)]
+        # Computed together, so that each chunk of lazy samples is read once.
+        value, without, others = dask.compute(whole, without, others, scheduler="synchronous")
+    _require_padding_ignored(samples, function, value)
+    is_unknown = np.any([_differs(value, other) for other in others], axis=0)
+    if np.any(is_unknown):
+        value = value.where(~is_unknown)
     theta = np.array([each.reindex_like(value) for each in without], float)
     with np.errstate(invalid="ignore"):  # an infinite value has the error NaN
-        error = value.copy(data=np.sqrt((B - 1) * theta.var(axis=0)))
+        error = value.copy(data=np.sqrt((B - 1) * theta.var(axis=0))).where(~is_unknown)
     names = giving_way(value.coords.to_dataset(), ("value", "error"))
     return described(
         {

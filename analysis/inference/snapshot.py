@@ -10,6 +10,7 @@ from rich.progress import Progress
 
 from walkers import choose
 from walkers.limits import whole
+from walkers.names import SPREAD
 from walkers.rows.quantities import Readings
 from walkers.waiting import announced
 
@@ -71,6 +72,8 @@ def snapshot(
     title = f"Snapshot of N = {cell.N:,} at t = {t:,}"
     with _progress(title, model.trace_seconds(cell, t)) as show:
         state = model.trace(cell, t, seed, trial, show)
+    if model.medium.start == SPREAD:  # the walkers have no common start to measure from
+        state = state._replace(R_outer=np.nan)
     variables = {
         "position": (("site", "axis"), state.sites, "coordinates of a visited site"),
         "first_visit": ("site", state.first_visit, "time of the first visit"),

@@ -9,10 +9,10 @@ from analysis.figures.cover import plot_cover
 from analysis.figures.families import plot_coverage, plot_family
 from analysis.labels import power_label, value_label
 from analysis.models import model_of, stops_itself
-from analysis.presentation.reliability import doubtful, marked
+from analysis.presentation.reliability import marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
-from analysis.variables import has_targets
+from analysis.variables import doubtful, has_targets
 
 ABOUT = (
     "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "

@@ -12,12 +12,12 @@ from analysis.figures.families import plot_family
 from analysis.inference.exponent import NO_SAMPLES
 from analysis.labels import power_label, value_label
 from analysis.models import Theory, model_of, stops_itself
-from analysis.presentation.reliability import doubtful, marked
+from analysis.presentation.reliability import marked
 from analysis.presentation.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, number, with_error
 from analysis.theory.distributions import expected_law
-from analysis.variables import is_tally, quantities, recorded_names
-from walkers.rows.quantities import SIZE
+from analysis.variables import doubtful, given_of, is_tally, quantities, recorded_names
+from walkers.rows.quantities import GIVEN, SIZE
 
 _FEWEST_TRIALS = 20  # for a histogram
 _FEWEST_TIMES = 5  # for a curve of exponents
@@ -66,27 +66,28 @@ def _table(ds: xr.Dataset, name: str) -> Table:
     return Table(title, [*shown, "mean", "variance", "trials with a value"], rows)
 
 
-def _left_out(ds: xr.Dataset, name: str) -> str:
+def _about(ds: xr.Dataset, name: str) -> str:
+    if own := given_of(ds, name):
+        return f"This is {own} over only those trials that gave a value. They are no fair sample."
     count = ds[f"{name}_count"]
     if "t" in count.dims:
-        if (count < ds.trials).any():
-            return "At some times only some trials gave a value, and the mean is over those."
-        return ""
-    trials = ds.trials.max("t")
-    if not (missing := int((trials - count).sum())):
-        return ""
-    return (
-        f"{missing:,} of {int(trials.sum()):,} trials gave no {name}, and its mean leaves them out."
-    )
+        text = f"The walk records {name} at each time step."
+        if ((count > 0) & (count < ds.trials)).any():
+            text += " At times at which only some trials gave a value, it has no mean."
+        return text
+    trials, text = ds.trials.max("t"), f"The walk records {name} once in a trial."
+    if missing := int((trials - count).sum()):
+        text += (
+            f" {missing:,} of {int(trials.sum()):,} trials gave none, and their cells have no mean."
+        )
+    return text
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
     """A section for each quantity that the walk records, for a gridded dataset."""
     for name in [name for name in recorded_names(ds) if not is_tally(ds, name)]:
-        when = "at each time step" if "t" in ds[f"{name}_mean"].dims else "once in a trial"
-        text = f"The walk records {name} {when}. {_left_out(ds, name)}".strip()
         figures = families(ds, name, f"recorded_{file_word(name)}")
-        yield Section(name, text, figures + _histograms(ds, name), [_table(ds, name)])
+        yield Section(name, _about(ds, name), figures + _histograms(ds, name), [_table(ds, name)])
 
 
 def sizes(ds: xr.Dataset) -> Iterator[Section]:
@@ -119,7 +120,7 @@ def _histograms(ds: xr.Dataset, name: str) -> list[LazyFigure]:
     """Histograms of a quantity that has samples, in the last cell whose trials differ."""
     if not {f"{name}_samples", f"{name}_var"} <= ds.data_vars.keys():
         return []
-    present = (ds[f"{name}_var"] > 0) & (ds.trials >= _FEWEST_TRIALS)
+    present = (ds.get(f"{name}{GIVEN}_var", ds[f"{name}_var"]) > 0) & (ds.trials >= _FEWEST_TRIALS)
     figures, file = [], f"distribution_{file_word(name)}"
     for d in [d for d in ds.d.values if present.sel(d=d).any()]:
         at: dict[str, object] = {}

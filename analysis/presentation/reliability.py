@@ -2,15 +2,8 @@
 
 import xarray as xr
 
-from analysis.variables import is_tally, reliable_flags
-
-
-def doubtful(ds: xr.Dataset, name: str) -> xr.DataArray:
-    """Where a quantity has a mean, and its error bar is marked as not reliable."""
-    has_mean, flag = ds[f"{name}_mean"].notnull(), reliable_flags(ds).get(name)
-    if flag is None:
-        return xr.zeros_like(has_mean)
-    return has_mean & (ds[flag] == 0)
+from analysis.variables import doubtful, is_tally, reliable_flags
+from walkers.rows.quantities import SKEWED
 
 
 def marked(value: str, is_doubtful: bool) -> str:
@@ -22,7 +15,9 @@ def caution(ds: xr.Dataset) -> str:
     """Which results, and which values at the last t, are not reliable. Empty if all are."""
     found = []
     # A histogram's tail is always thin, so its figure marks such bins, and no banner does.
-    for name in [name for name in reliable_flags(ds) if not is_tally(ds, name)]:
+    for name in [
+        name for name in reliable_flags(ds) if not is_tally(ds, name.removesuffix("_total"))
+    ]:
         mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
         if "t" in mean.dims:
             mean, where = mean.isel(t=-1), where.isel(t=-1)
@@ -33,6 +28,5 @@ def caution(ds: xr.Dataset) -> str:
         return ""
     return (
         f"These error bars are not reliable: {'; '.join(found)}. Each sample is too small for its "
-        "skewness, or has never varied. Unless such a value is a constant, it may be off by many "
-        "errors: run more trials."
+        f"skewness, or has never varied, which is harmless for a constant. {SKEWED}"
     )

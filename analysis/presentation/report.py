@@ -43,6 +43,7 @@ from walkers.user_text import expanded
 log = logging.getLogger(__name__)
 
 _MOST_WRITERS = 6
+_KINDS = ("pdf", "png")
 _LONG = ("walk_source", "graph_source")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
 
@@ -56,7 +57,7 @@ def _draw_all(figures: list[LazyFigure], writers: files.Writers) -> dict[str, fl
 
     for lazy in figures:
         figure = files.drawn(lazy.draw)
-        writers.submit(figure, ("pdf", "png"), partial(say, lazy.name))
+        writers.submit(figure, _KINDS, partial(say, lazy.name))
         widths[lazy.name] = figure.get_figwidth()
     return widths
 
@@ -101,17 +102,19 @@ def _gridded(ds: xr.Dataset) -> xr.Dataset:
     return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
 
 
-def _new_page(folder: str | os.PathLike[str]) -> Path:
-    """The page's path, in a folder that exists. Only an older report may stand there."""
-    page = expanded(folder) / "index.html"
-    if page.parent.exists() and not page.parent.is_dir():
-        raise ValueError(f"{folder} is a file. Give a folder for the report.")
-    if page.exists() and _MARK.encode() not in page.read_bytes():
+def _require_own(page: Path, figures: list[LazyFigure]) -> None:
+    """Refuse to replace any file but an older report, and the figures that it lists."""
+    older = page.read_text("utf-8", "replace") if page.is_file() else ""
+    names = [f"{lazy.name}.{kind}" for lazy in figures for kind in _KINDS]
+    if _MARK in older:
+        names = [name for name in names if f'<a href="{name}">' not in older]
+    else:
+        names.insert(0, page.name)
+    if others := [name for name in names if os.path.lexists(page.with_name(name))]:
         raise ValueError(
-            f"{page} exists and is not a report, so it is left alone. Give another folder."
+            f"{page.with_name(others[0])} is in the way, and is not a report's. Nothing was "
+            "written. Give another folder, or --overwrite (overwrite=True) to replace it."
         )
-    page.parent.mkdir(parents=True, exist_ok=True)
-    return page
 
 
 def _html(ds: xr.Dataset, checked: xr.Dataset, **parts: object) -> str:
@@ -134,8 +137,12 @@ def _html(ds: xr.Dataset, checked: xr.Dataset, **parts: object) -> str:
     )
 
 
-def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep") -> Path:
+def report(
+    ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep", overwrite: bool = False
+) -> Path:
     """Write `index.html` and each figure as PDF and PNG, and return the page's path.
+
+    Without `overwrite`, it replaces no file but an older report and its figures.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N=1, t=1, trials=100, seed=1)
@@ -145,21 +152,28 @@ def report(ds: xr.Dataset, folder: str | os.PathLike[str], title: str = "Sweep")
     True
     """
     ds = _gridded(ds)
-    page = _new_page(folder)
+    page = expanded(folder) / "index.html"
+    if page.parent.exists() and not page.parent.is_dir():
+        raise ValueError(f"{folder} is a file. Give a folder for the report.")
     # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and
     # nothing else behind.
     with contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers:
         fitted, opening = _opening(ds)
         found = sections.sections(ds, fitted)
         figures = [lazy for each in found for lazy in each.figures]
+        if not overwrite:
+            _require_own(page, figures)
         widths = _draw_all(figures, writers)
         checked = check.check(ds)  # last, so that the writers have work meanwhile
         contents = writers.contents()
-    images = {}
-    for lazy, (pdf, png) in zip(figures, contents, strict=True):
-        page.with_name(f"{lazy.name}.pdf").write_bytes(pdf)
-        page.with_name(f"{lazy.name}.png").write_bytes(png)
-        images[lazy.name] = {"data": base64.b64encode(png).decode(), "inches": widths[lazy.name]}
+    images = {
+        lazy.name: {"data": base64.b64encode(png).decode(), "inches": widths[lazy.name]}
+        for lazy, (_, png) in zip(figures, contents, strict=True)
+    }
     text = _html(ds, checked, title=plain(title), sections=found, images=images, **opening)
-    page.write_text(text, encoding="utf-8", errors="replace")
+    page.parent.mkdir(parents=True, exist_ok=True)
+    page.write_text(text, encoding="utf-8", errors="replace")  # first, since it lists the rest
+    for lazy, own in zip(figures, contents, strict=True):
+        for kind, content in zip(_KINDS, own, strict=True):
+            page.with_name(f"{lazy.name}.{kind}").write_bytes(content)
     return page

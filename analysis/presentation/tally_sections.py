@@ -10,10 +10,10 @@ from analysis.figures import tallies
 from analysis.figures.distribution import plot_distribution
 from analysis.inference.density import is_by_node
 from analysis.labels import power_label, value_label
-from analysis.presentation.reliability import doubtful, marked
+from analysis.presentation.reliability import marked
 from analysis.presentation.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, with_error
-from analysis.variables import is_tally, tally_names
+from analysis.variables import doubtful, is_tally, tally_names
 
 _MOST_NODES = 10  # of a cell, in a table
 _OPEN = "An open marker's bin has too few entries for its error bar to be trusted."
@@ -51,7 +51,8 @@ def _table(ds: xr.Dataset, name: str) -> Table:
         else:
             error = np.sqrt(one[f"{name}_total_var"] / one[f"{name}_count"].max())
             total = with_error(one[f"{name}_total_mean"], float(error))
-            rows.append([*place, total, with_error(mean[-1], sem[-1])])
+            last = marked(with_error(mean[-1], sem[-1]), bool(is_doubtful[-1]))
+            rows.append([*place, marked(total, bool(doubtful(one, f"{name}_total"))), last])
     title, header = "A trial's total", ["in all bins", f"from {value_label(bins[-1].item())} on"]
     if is_by_node(bins):
         title, header = "The nodes with the most", ["node", "a trial's total"]

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from dask.system import cpu_count
 from distributed import Client
 
-from cluster.runtime import memory, tuning
+from cluster.runtime import tuning
 from cluster.runtime.credentials import Credentials
 from cluster.runtime.processes import Processes
 from cluster.runtime.supervisor import supervised
+from walkers.limits import shared_memory
 
 MAX_WORKERS = 1024
 
@@ -22,7 +23,7 @@ def resources(workers: int | None) -> tuple[int, int]:
     count = cpu_count() if workers is None else operator.index(workers)
     if not 1 <= count <= MAX_WORKERS:
         raise ValueError(f"workers must be between 1 and {MAX_WORKERS:,}, not {count:,}.")
-    return count, memory.available() // count
+    return count, shared_memory() // count
 
 
 @contextlib.contextmanager

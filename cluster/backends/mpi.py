@@ -16,10 +16,11 @@ import psutil
 from distributed import Client
 
 from cluster.errors import ClusterError
-from cluster.runtime import memory, network, open_files, tls_workaround, tuning
+from cluster.runtime import network, open_files, tls_workaround, tuning
 from cluster.runtime.credentials import Credentials
 from cluster.runtime.signals import stop_signals
 from cluster.runtime.supervisor import SILENT_SECONDS
+from walkers.limits import shared_memory
 
 log = logging.getLogger(__name__)
 
@@ -115,7 +116,7 @@ def _take_role(interface: str | None, hosts: list[str]) -> bool:
         protocol="tls",
         dashboard=False,
         dashboard_address=tuning.HTTP_ADDRESS,
-        memory_limit=memory.available() // neighbours,
+        memory_limit=shared_memory() // neighbours,
         worker_options={"dashboard_address": tuning.HTTP_ADDRESS, "death_timeout": 60},
         exit=False,
     )

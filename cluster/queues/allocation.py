@@ -5,11 +5,13 @@ import logging
 import math
 import os
 import shlex
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from distributed import Client
 
+from cluster.errors import ClusterError
 from cluster.queues import commands, scripts, walltime
 from cluster.queues.cluster_file import ClusterSpec
 from cluster.queues.queue_systems import QUEUE_SYSTEMS, JobId
@@ -22,6 +24,7 @@ log = logging.getLogger(__name__)
 
 WARNING_SECONDS = 120  # Slurm may send the warning up to a minute early, never late
 SPARE_CORE_FROM = 32  # from this many cores on, one is left to the driver
+_LOOKS = 5  # at a new job, a second apart
 
 # A worker ends, with status 0, when it has been cut off for 30 s. Slurm takes ten times as long to
 # give up on a node, and never restarts a task. So this loop restarts the worker, or its core would
@@ -85,9 +88,22 @@ def script(spec: ClusterSpec, module: str, text: str) -> str:
 
 
 def submit(spec: ClusterSpec, text: str) -> JobId:
-    """Queue a script."""
+    """Queue a script, unless Slurm says at once that it can never start."""
     log_path(spec, "").parent.mkdir(parents=True, exist_ok=True)
-    return QUEUE_SYSTEMS["slurm"].job_id(commands.demand(["sbatch"], "Slurm refused", text))
+    slurm = QUEUE_SYSTEMS["slurm"]
+    job = slurm.job_id(commands.demand(["sbatch"], "Slurm refused", text))
+    for _ in range(_LOOKS):
+        status = slurm.statuses([job])[0].get(job)
+        if not status or status.words != "PENDING None":  # its scheduler has yet to see the job
+            break
+        time.sleep(1)
+    try:
+        if status:
+            spec.require_possible(job, status)
+    except ClusterError:
+        cancel(job)
+        raise
+    return job
 
 
 def cancel(job: JobId) -> None:

@@ -17,8 +17,9 @@ import dask
 from dask.utils import format_bytes, parse_bytes
 
 from cluster import settings, user_text
+from cluster.errors import ClusterError
 from cluster.queues import walltime
-from cluster.runtime.memory import under_nanny
+from cluster.queues.queue_systems import JobId, State, Status
 from cluster.settings import Setting, Table
 from cluster.user_text import expanded
 
@@ -97,6 +98,19 @@ class ClusterSpec:
         """An option's value from the file, or else from the user's jobqueue.yaml."""
         return _setting(self.scheduler, self.options, key)
 
+    def require_possible(self, job: JobId, status: Status) -> None:
+        """Raise a ClusterError if the queue says that this job can never start."""
+        # Of several partitions Slurm gives one's reason. And without accounting, it says
+        # InvalidAccount of jobs that it then starts.
+        is_idle_word = "InvalidAccount" in status.words and not self.setting("account")
+        has_several = "," in str(self.setting("queue"))
+        if status.state is State.IMPOSSIBLE and not (is_idle_word or has_several):
+            raise ClusterError(
+                f"Job {job.id} can never start, and is cancelled. The queue says: {status.words}. "
+                "In the cluster file, ask for less walltime, cores or memory, or for another queue "
+                "or account."
+            )
+
     def explain_walltime(self) -> None:
         """Say how a short form was read, since "02:00" is two minutes here and two hours there."""
         given = self.options.get("walltime")
@@ -137,6 +151,11 @@ class ClusterSpec:
         rest = {key: value for key, value in options.items() if key not in _FIELDS}
         jobs = _count("jobs", options.get("jobs", 1))
         return cls(scheduler, jobs, _count("cores", cores), _bytes(memory), rest)
+
+
+def under_nanny(limit: float) -> float:
+    """The bytes at which a nanny kills a worker that has this limit."""
+    return limit * (dask.config.get("distributed.worker.memory.terminate") or 1)
 
 
 def _setting(scheduler: str, options: Table, key: str) -> Setting:

@@ -17,6 +17,7 @@ class State(Enum):
     RUNNING = auto()
     HELD = auto()  # held by a person, until someone releases it
     STUCK = auto()  # held by the queue itself, after a failure
+    IMPOSSIBLE = auto()  # waiting, with a request that the queue will never grant
     OVER = auto()
 
 
@@ -125,6 +126,9 @@ QUEUE_SYSTEMS = {
             State.RUNNING: "RUNNING",
             State.STUCK: "SPECIAL_EXIT|.*(requeued.held|NeverSatisfied|JobHoldMaxRequeue)",
             State.HELD: "(?i).*(held|hold)",
+            # Limits on one job. Those on a user or a group end when other jobs do.
+            State.IMPOSSIBLE: r"PENDING (Partition(Time|Node)Limit|PartitionConfig|BadConstraints"
+            r"|Invalid(Account|QOS)|\w+NotAllowed|MaxMemPerLimit|QOSMin|(QOS|Assoc)Max\w+Per(Job|Node))",
         },
         unknown="Invalid job id",
     ),

@@ -70,6 +70,8 @@ class Jobs:
                 "job is replaced only if its workers have come and gone.",
                 complaint,
             )
+        for job, status in self._statuses.items():
+            self._spec.require_possible(job, status)
         reasons = {name: self._why_over(self._jobs[name], name in deserted) for name in names}
         over = {name: reason for name, reason in reasons.items() if reason}
         # Cancel every job, even those that seem to have ended, so that none can be left behind.

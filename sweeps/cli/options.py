@@ -36,6 +36,7 @@ _OBSERVABLES = "What to measure besides S: {}.".format(
 SweepFile = Annotated[str | None, Argument(metavar="SWEEP", help=_SWEEP, show_default=False)]
 Store = Annotated[str, Argument(metavar="STORE", help="A store's folder.", show_default=False)]
 Output = Annotated[str, Option("-o", "--output", metavar="STORE", help="The store to write.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace any file that is in the way.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Budget = Annotated[
     float, Option(metavar="SECONDS", help="Time to spend on exact values, per d and quantity.")

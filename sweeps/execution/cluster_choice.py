@@ -25,7 +25,7 @@ class Workers:
 def _running(client: "Client") -> Workers:
     if client.status != "running":
         raise ValueError(f"The client is {client.status}. Give one that is connected.")
-    from cluster.runtime.memory import under_nanny
+    from cluster.queues.cluster_file import under_nanny
 
     # Not scheduler_info(), which in some versions of Dask lists five workers.
     workers = client.sync(client.scheduler.identity, n_workers=-1)["workers"].values()

@@ -58,6 +58,8 @@ def _tails(keys: dict[str, Any]) -> str:
 
 def _by_key(readings: Readings) -> dict[str, Any]:
     found = {key: value for key, value in vars(readings).items() if key != "bins"}
+    if found.pop("open_ended"):
+        found["t"] = ()
     return found | {axes.BINS_OF + name: points for name, points in readings.bins}
 
 
@@ -79,6 +81,8 @@ def difference(mine: Trials, theirs: Trials) -> str | None:
 def _shown(value: bool | tuple) -> str:
     if isinstance(value, bool):
         return str(value).lower()
+    if not value:
+        return "left out"
     is_whole = all(isinstance(item, int) for item in value)
     text = axes.spelled(value) if is_whole else ", ".join(map(str, value))
     return f'"{text}"' if len(text) < 70 else f'"{text[:40]} ... {text[-20:]}"'

@@ -132,7 +132,8 @@ class Sweep:
             choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
         if d is None and len(model.dimensions) == 1:
             d = model.dimensions
-        if t is None and (shares or targets):
+        open_ended = bool(shares or targets) and (t is None or (isinstance(t, tuple) and not t))
+        if open_ended:
             t = 0
         elif t is None and model.may_stop:
             t = LAST_T
@@ -159,7 +160,11 @@ class Sweep:
         )
         asked = self.t, self.observables, self.passage_radii, self.samples, self.cover
         binned = bin_axes.for_readings(model, self.bins)
-        vars(self).update(readings=Readings(*asked, binned, self.targets))
+        readings = Readings(*asked, binned, self.targets)
+        if open_ended and model.layout(readings).spans_the_trial:
+            readings = dataclasses.replace(readings, open_ended=True)
+            vars(self).update(t=())
+        vars(self).update(readings=readings)
         vars(self).update(rel_error_of=self._judged(rel_error_of))
         self._check()
 
@@ -168,7 +173,7 @@ class Sweep:
         if given is None:
             return None
         simple_keys.require_sums("rel_error_of", self.model)
-        quantities, name = self.model.layout(self.readings).quantities, str(given).strip()
+        quantities, name = self.model.layout(self.readings).with_given, str(given).strip()
         if name not in quantities:
             hint = user_text.did_you_mean(name, quantities)
             raise ValueError(
@@ -317,6 +322,8 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
     values = {"d": grid.axes["d"], "N": grid.axes["N"], **vars(readings), **goals}
     if not grid.model.has_d:
         del values["d"]
+    if readings.open_ended:
+        del values["t"]
     table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
     table |= {"observables": list(readings.observables)} | grid.model.keys

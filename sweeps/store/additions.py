@@ -24,10 +24,9 @@ class Additions:
     def __init__(self, store: Store, ledger: Ledger) -> None:
         self._store = store
         self.own = dataset.array_names(ledger)  # the arrays that the store derives from its record
-        for name in dataset.reliable_names(ledger):
-            # A variable of the user's that has this name already is kept.
+        for name, long_name in dataset.giving_way(ledger).items():
             node = node_metadata(store.path / name)
-            if node and not str(node["attributes"].get("long_name")).endswith(dataset.RELIABLE):
+            if node and node["attributes"].get("long_name") != long_name:
                 self.own.remove(name)
         names = {path.name for path in store.path.glob("*")} - {*self.own, RECORD}
         self.nodes = dict(node for name in sorted(names) for node in _nodes(store.path, name))

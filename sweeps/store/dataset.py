@@ -1,6 +1,7 @@
 """The dataset that a ledger stands for."""
 
 import json
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -14,11 +15,11 @@ from sweeps.store.cell_trials import CellTrials
 from sweeps.store.chunks import chunk_shape
 from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.ledger import Ledger
-from sweeps.store.ledger_format import FORMAT
+from sweeps.store.migration import FORMAT
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from walkers.model import Cell, Estimate
-from walkers.rows.quantities import HIT, TARGET_LABEL, Quantity
+from walkers.rows.quantities import GIVEN, HIT, TARGET_LABEL, Quantity
 
 _NAMES = {
     "d": "lattice dimension",
@@ -35,7 +36,7 @@ _STATISTICS = {
     "sem": "standard error of the mean",
     "var_sem": "standard error of the variance",
 }
-RELIABLE = "whether the sample supports the standard error of the mean"
+_RELIABLE = "whether the sample supports the standard error of the mean"
 _CHUNK_VALUES = 2**20
 
 
@@ -72,14 +73,22 @@ def summary(ledger: Ledger) -> xr.Dataset:
     for tally in ledger.layout.tallies:
         label = "node" if isinstance(tally.points[0], str) else "lower edge of the bin"
         ds[tally.axis].attrs.update(
-            long_name=f"{tally.name}: {label}", weighted=int(tally.weighted)
+            long_name=f"{tally.name}: {label}", weighted=int(tally.weighted), edges=tally.size
         )
     if ledger.readings.targets:
         ds[HIT.axis].attrs["long_name"] = TARGET_LABEL
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
     if ledger.model.graph:  # for analysis.check. No writer saves a dataset's encoding
         ds.encoding["graph"] = ledger.model.graph
-    return cautions.noted(_named(ds), ledger)
+    return cautions.noted(
+        _named(ds),
+        ledger,
+        [
+            given_name(ledger, x.name) if x.has_given else x.name
+            for x in ledger.layout.quantities.values()
+            if x.real
+        ],
+    )
 
 
 def array_names(ledger: Ledger) -> set[str]:
@@ -97,19 +106,32 @@ def sample_names(ledger: Ledger) -> list[str]:
     return [f"{each.name}_samples" for each in ledger.layout.sampled if ledger.readings.samples]
 
 
-def reliable_name(ledger: Ledger, quantity: str) -> str:
-    """NAME_reliable, with a further underscore for as long as a parameter has that name."""
+def _free(ledger: Ledger, name: str) -> str:
+    """The name, with a further underscore for as long as the user's code has taken it."""
     # Each is a folder, and some disks ignore letter case.
-    taken = {parameter.casefold() for parameter in ledger.model.parameters}
-    name = f"{quantity}_reliable"
+    taken = [each.casefold() for each in ledger.model.parameters]
+    if name.endswith(GIVEN):  # which begins the names of several variables
+        taken += [each.casefold() for each in ledger.layout.quantities]
+        taken += [re.sub("_(mean|var|sem|var_sem|count)$", "", each) for each in taken]
     while name.casefold() in taken:
         name += "_"
     return name
 
 
-def reliable_names(ledger: Ledger) -> list[str]:
-    quantities = ledger.layout.quantities.values()
-    return [reliable_name(ledger, each.name) for each in quantities if each.has_reliable]
+def reliable_name(ledger: Ledger, quantity: str) -> str:
+    return _free(ledger, f"{quantity}_reliable")
+
+
+def given_name(ledger: Ledger, quantity: str) -> str:
+    return _free(ledger, quantity + GIVEN)
+
+
+def giving_way(ledger: Ledger) -> dict[str, str]:
+    """The variables that give way to a user's own of the same name, with their long names."""
+    given = tuple(given_name(ledger, name) for name in ledger.layout.quantities)
+    tables = _tables(ledger, {min(ledger.cells): CellTrials(0)})
+    names = [x for x in tables if x.startswith(given) or tables[x].long_name.endswith(_RELIABLE)]
+    return {name: tables[name].long_name for name in names}
 
 
 def lattice_attribute(ledger: Ledger) -> str:
@@ -152,15 +174,10 @@ def _variables(
     for i, (cell, stored) in enumerate(by_cell.items()):
         if stored.done and quantity.only_d in (None, cell.d):
             counts[i], table[i] = zip(*stored.sums.of_quantity(ledger.layout, name), strict=True)
-    statistics = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
-    found = {
-        f"{name}_{end}": (statistics[end], f"{quantity.long_name}: {words}")
-        for end, words in _STATISTICS.items()
-    }
-    if quantity.real:
-        found[f"{name}_count"] = counts, f"{quantity.long_name}: trials that gave a value"
+    trials = np.array([[stored.done] for stored in by_cell.values()], np.int64)
+    of_all = np.where((counts == trials)[..., None], table, np.nan)
+    found = _statistics(ledger, quantity, counts, of_all)
     if quantity.censored:
-        trials = np.array([[stored.done] for stored in by_cell.values()], np.int64)
         found[f"{name}_censored"] = trials - counts, quantity.censored
     if quantity.is_tally:
         covariances = np.full(shape, np.nan)
@@ -168,9 +185,25 @@ def _variables(
             if stored.done:
                 covariances[i] = stored.sums.covariances(ledger.layout, name)
         found[f"{name}_total_cov"] = covariances, f"{name}: covariance with the total over all bins"
+    if quantity.has_given:
+        long_name = f"{name}, over the trials that gave a value"
+        given = quantity._replace(name=given_name(ledger, name), long_name=long_name)
+        found |= _statistics(ledger, given, counts, table)
+    return found
+
+
+def _statistics(
+    ledger: Ledger, quantity: Quantity, counts: np.ndarray, table: np.ndarray
+) -> dict[str, tuple[np.ndarray, str]]:
+    """The variables that `Statistics` over (cell, point, field) give, with their long names."""
+    name, long_name = quantity.name, quantity.long_name
+    fields = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
+    found = {f"{name}_{end}": (fields[end], f"{long_name}: {x}") for end, x in _STATISTICS.items()}
+    if quantity.real:
+        found[f"{name}_count"] = counts, f"{long_name}: trials that gave a value"
     if quantity.has_reliable:
-        is_reliable = counts >= statistics["least_values"]
-        found[reliable_name(ledger, name)] = is_reliable, f"{quantity.long_name}: {RELIABLE}"
+        is_reliable = counts >= fields["least_values"]
+        found[reliable_name(ledger, name)] = is_reliable, f"{long_name}: {_RELIABLE}"
     return found
 
 

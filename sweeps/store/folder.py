@@ -1,11 +1,13 @@
 """A store's folder: recognising it, and reading its record."""
 
+import errno
 import json
 import logging
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sweeps.errors import StoreError
 from sweeps.spec.sweep_file import presets
@@ -31,6 +33,9 @@ UNBOUNDED, FINITE = ", unbounded", ", finite"
 
 Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]
+T = TypeVar("T")
+
+_REOPENINGS = 5
 
 
 # What file managers, version control, notebooks and file systems leave in an empty folder.
@@ -41,10 +46,24 @@ _LITTER = re.compile(
 )
 
 
+def reopening(read: Callable[[], T]) -> T:
+    """Read a file, and open it again if its handle is stale.
+
+    On NFS that happens when another host has just replaced the file.
+    """
+    for _ in range(_REOPENINGS):
+        try:
+            return read()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+    return read()
+
+
 def node_metadata(folder: Path) -> Json:
     """The metadata of a Zarr group or array, or nothing if it is missing or damaged."""
     try:
-        node = json.loads((folder / ROOT).read_bytes())
+        node = json.loads(reopening((folder / ROOT).read_bytes))
         return node if isinstance(node["attributes"], dict) else {}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
@@ -128,7 +147,8 @@ class Store:
     def _first_sound_ledger(self) -> Ledger | None:
         for name in (LEDGER, SPARE):
             try:
-                ledger = ledger_format.decode((self.path / name).read_bytes(), self.path / GRAPH)
+                data = reopening((self.path / name).read_bytes)
+                ledger = ledger_format.decode(data, self.path / GRAPH)
             except (FileNotFoundError, NotADirectoryError, ledger_format.Damaged):
                 continue
             if name == SPARE:

@@ -10,13 +10,12 @@ from typing import Any
 from sweeps.store import migration
 from sweeps.store.cell_trials import CellTrials, Source, Span
 from sweeps.store.ledger import Ledger
+from sweeps.store.migration import FORMAT
 from sweeps.store.sums import KeptRows, Sums
 from walkers import choose
 from walkers.model import Cell
 from walkers.names import Record
 from walkers.rows.quantities import Readings
-
-FORMAT = 5
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32

@@ -20,7 +20,7 @@ import psutil
 
 from sweeps.errors import StoreError
 from sweeps.store.durable_writes import fsync
-from sweeps.store.folder import LOCK, PENDING, Json, Store
+from sweeps.store.folder import LOCK, PENDING, Json, Store, reopening
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ _CLAIM_BYTES = 512  # fixed, so that a heartbeat overwrites in place and needs n
 def _claim(store: Store) -> Json:
     try:
         # The file is opened anew each time, which makes NFS fetch its current content.
-        claim = json.loads((store.path / LOCK).read_bytes())
+        claim = json.loads(reopening((store.path / LOCK).read_bytes))
         return claim if {"host", "pid", "token", "since", "beat"} <= set(claim) else {}
     except (FileNotFoundError, ValueError, TypeError):
         return {}

@@ -5,18 +5,21 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from sweeps.store.folder import MANIFEST, Store
+from sweeps.store.folder import MANIFEST, Store, reopening
 
 
 def _checksum(path: Path) -> int | None:
-    crc = 0
-    try:
+    def read() -> int:
+        crc = 0
         with path.open("rb") as file:
             while piece := file.read(2**22):
                 crc = zlib.crc32(piece, crc)
+        return crc
+
+    try:
+        return reopening(read)
     except OSError:
         return None
-    return crc
 
 
 def encode(store: Store, names: Iterable[str]) -> bytes:
@@ -29,7 +32,7 @@ def stale_files(store: Store) -> list[str]:
     If there are none, plain xarray sees the latest results.
     """
     try:
-        listed = dict(json.loads((store.path / MANIFEST).read_bytes()))
+        listed = dict(json.loads(reopening((store.path / MANIFEST).read_bytes)))
     except (OSError, ValueError, TypeError):
         listed = {}
     changed = [name for name, crc in listed.items() if _checksum(store.path / name) != crc]

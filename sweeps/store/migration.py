@@ -11,6 +11,7 @@ import json
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -25,11 +26,14 @@ from walkers.graphs.graph import Arrays
 from walkers.model import Cell
 from walkers.names import ORIGIN, RANDOM, SPREAD, Record
 from walkers.rows.layout import sites_to_cover
+from walkers.rows.quantities import GIVEN
 from walkers.walks.catalogue import SHIPPED
 from walkers.walks.model import Walk
 from walkers.walks.reading.essentials import meaning
 from walkers.walks.reading.pruning import pruned
 from walkers.walks.reading.source import WalkText
+
+FORMAT = 5  # in which every store is written
 
 # Attributes that earlier releases published, and that must not outlive the next run.
 RETIRED_ATTRIBUTES = ("graph_data",)
@@ -103,7 +107,7 @@ def _wrapped(ledger: Ledger, cell: Cell) -> bool:
 
 def _ignored_weights(ledger: Ledger, cell: Cell) -> bool:
     graph = ledger.model.graph
-    if ledger.model.labels["walk"] != "avoiding" or not graph or not graph.facts.weights:
+    if ledger.model.labels["walk"] != "avoiding" or not graph or not graph.facts.is_weighted:
         return False
     try:
         return bool(np.ptp(graph.arrays.weights))  # type: ignore[arg-type]
@@ -125,7 +129,7 @@ def _dropped_the_open_wait(ledger: Ledger, cell: Cell) -> bool:
 
 def _ran_on(ledger: Ledger, cell: Cell) -> bool:
     readings = ledger.readings
-    return readings.has_first_times and readings.t != (0,) and ledger.layout.spans_the_trial
+    return readings.has_first_times and not readings.open_ended and ledger.layout.spans_the_trial
 
 
 def _measured_from_elsewhere(ledger: Ledger, cell: Cell) -> bool:
@@ -159,6 +163,9 @@ def _keep_goals(ledger: Ledger, stopped_when_reliable: bool) -> None:
     for stored in ledger.cells.values():
         if stored.rel_error is None or not stored.done:
             continue
+        judged = ledger.layout.quantities[ledger.judged(stored)]
+        if judged.has_given and not ledger.precision(stored).values:  # its mean left trials out
+            stored.rel_error_of = judged.name + GIVEN
         found = ledger.precision(stored)
         has_stopped = stored.done == checkpoint(stored.done) and found.rel_error <= stored.rel_error
         if has_stopped and not stopped_when_reliable and not ledger.is_precise(stored):
@@ -167,6 +174,9 @@ def _keep_goals(ledger: Ledger, stopped_when_reliable: bool) -> None:
 
 def migrate(ledger: Ledger, version: int, header: Record) -> None:
     """Complete the ledger that has been read from a `migrated_header`."""
+    readings = ledger.readings
+    if readings.has_first_times and readings.t == (0,) and ledger.layout.spans_the_trial:
+        ledger.readings = replace(readings, open_ended=True)
     begun = [cell for cell, stored in ledger.cells.items() if stored.done]
     ledger.wrong_results = [
         fault.what
@@ -179,16 +189,38 @@ def migrate(ledger: Ledger, version: int, header: Record) -> None:
 # A dataset that was exported or copied.
 
 
+def _over_all_trials(ds: xr.Dataset) -> xr.Dataset:
+    """The dataset with each record's and result's statistics under NAME_given."""
+    for name in [str(x).removesuffix("_count") for x in ds if str(x).endswith("_count")]:
+        if (
+            f"{name.removesuffix('_total')}_total_cov" in ds
+            or f"{name}{GIVEN}_mean" in ds.variables
+        ):
+            continue
+        has_all = ds[f"{name}_count"] == ds.trials
+        for end in ("mean", "var", "sem", "var_sem", "count", "reliable"):
+            if (own := f"{name}_{end}") in ds.data_vars:
+                ds = ds.assign({f"{name}{GIVEN}_{end}": ds[own]})
+                if end != "count":
+                    ds[own] = ds[own].where(has_all, False if end == "reliable" else np.nan)
+    return ds
+
+
 def migrated_copy(ds: xr.Dataset) -> xr.Dataset:
-    """The dataset without what earlier releases published of a user's files."""
-    attributes = dict(ds.attrs)
+    """An export or a copy as this release would have made it, as far as it shows that."""
+    if ds.attrs.get("format_version", FORMAT) >= FORMAT:
+        return ds
+    ds, attributes = _over_all_trials(ds), dict(ds.attrs)
+    keys = json.loads(attributes.get("sweep", "{}"))
+    if keys.get("t") == "0" and keys.keys() & {"cover", "targets"}:
+        del keys["t"]  # which was left out
     for function in ("walk", "graph"):
         if (key := f"{function}_source") in attributes:
             attributes[key] = _used_part(attributes[key], function)
-    if "graph_source" in attributes and "sweep" in attributes:
-        keys = json.loads(attributes["sweep"])
-        if weights := _weights_of_family(keys["graph"], keys.get("weights")):
-            attributes["sweep"] = json.dumps(keys | {"weights": weights})
+    if "graph_source" in attributes and "graph" in keys:
+        keys["weights"] = _weights_of_family(keys["graph"], keys.get("weights"))
+    if keys:
+        attributes["sweep"] = json.dumps({key: x for key, x in keys.items() if x is not None})
     if data := attributes.pop("graph_data", None):
         with contextlib.suppress(ValueError, KeyError):
             names = Arrays.decoded(io.BytesIO(base64.b64decode(data))).names

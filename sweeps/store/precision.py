@@ -33,8 +33,9 @@ class Precision(NamedTuple):
 
     @classmethod
     def of(cls, sums: Sums, layout: Layout, name: str) -> "Precision":
-        values, found = sums.at_last_point(layout, name)
-        if layout.quantities[name].censored and values < sums.trials:
+        own = layout.with_given[name].name
+        values, found = sums.at_last_point(layout, own)
+        if name == own and values < sums.trials:
             return cls(sums.trials, 0, 1.0, 0)  # there is no mean, and there never will be
         if found.mean == 0:
             rel_error = math.inf if found.sem > 0 else found.sem

@@ -11,7 +11,7 @@ import numpy as np
 
 from sweeps.errors import StoreError
 from sweeps.store.cell_trials import Source
-from sweeps.store.folder import SAMPLES, Store
+from sweeps.store.folder import SAMPLES, Store, reopening
 from sweeps.store.ledger import Ledger
 from walkers.model import Cell
 
@@ -69,10 +69,13 @@ def payload(store: Store, block: Block) -> bytes:
 
 
 def _read(store: Store, offset: int, size: int) -> bytes:
-    try:
+    def read() -> bytes:
         with (store.path / SAMPLES).open("rb") as file:
             file.seek(offset)
-            data = file.read(size)
+            return file.read(size)
+
+    try:
+        data = reopening(read)
     except FileNotFoundError:
         raise damaged(store) from None
     if len(data) < size:

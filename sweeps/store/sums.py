@@ -99,15 +99,22 @@ class Sums:
     def of_quantity(
         self, layout: Layout, name: str, points: slice = slice(None)
     ) -> list[tuple[int, Statistics]]:
-        """At each of a quantity's points: how many trials gave a value, and the statistics."""
+        """At each of a quantity's points: how many trials gave a value, and the statistics.
+
+        Those of a record or a result are over the trials that gave one. Any other quantity has
+        none unless all did, since the others are no fair sample.
+        """
         quantity, columns = layout.quantities[name], layout.values(name)[points]
         if quantity.real:
-            return [(sums[0], _of_reals(sums)) for sums in self._reals(layout, name, points)]
+            least = 0 if quantity.has_given else self.trials
+            return [
+                (sums[0], _of_reals(sums) if sums[0] >= least else NO_STATISTICS)
+                for sums in self._reals(layout, name, points)
+            ]
         statistics = self.statistics(columns, quantity.scale)
         if not quantity.censored:
             return [(self.trials, each) for each in statistics]
         censored = [powers[0] for powers in self.powers(layout.flags(name)[points])]
-        # Where a trial was censored, those that have a value are no fair sample.
         return [
             (self.trials - lost, NO_STATISTICS if lost else each)
             for lost, each in zip(censored, statistics, strict=True)
@@ -116,11 +123,13 @@ class Sums:
     def covariances(self, layout: Layout, tally: str) -> list[float]:
         """The sample covariance of each of a tally's bins with the total over all its bins."""
         (total,), n = self._reals(layout, total_of(tally)), self.trials
-        if n < 2:
+        if n < 2 or total[0] < n:
             return [math.nan] * layout.quantities[tally].size
         return [
             (n * (x["product"] - x["-product"]) - (x[1] - x[-1]) * (total[1] - total[-1]))
             / (n * (n - 1) * 4**REAL_BITS)
+            if x[0] == n
+            else math.nan
             for x in self._reals(layout, tally)
         ]
 

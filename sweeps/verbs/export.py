@@ -20,23 +20,34 @@ from walkers.user_text import expanded
 log = logging.getLogger(__name__)
 
 
-def export(ds: xr.Dataset, output: Location) -> list[Path]:
+def export(ds: xr.Dataset, output: Location, overwrite: bool = False) -> list[Path]:
     """Write FILE.nc or FILE.csv, and return the files written. No file is left half written.
 
     A tidy table has one kind of row, so passage times go to FILE.passage.csv, a walk's results to
     FILE.results.csv, a tally to FILE.NAME_bin.csv, and samples to FILE.samples.csv and the like.
+    Without `overwrite`, only files that an export has written are replaced.
     """
-    path, outdated = expanded(output), []
+    path = expanded(output)
+    is_own: dict[Path, Callable[[Path], bool]] = {}
     writers: dict[Path, Callable[[Path, Callable[[], None]], None]] = {}
     if path.suffix.lower() == ".nc":
         writers[path] = partial(netcdf.write, ds)
+        is_own[path] = netcdf.is_export
     elif path.suffix.lower() == ".csv":
         for infix, table in csv_tables.split(ds).items():
             target = path.with_name(path.stem + infix + path.suffix)
             writers[target] = partial(csv_tables.write, table)
-        outdated = [table for table in csv_tables.exported(path) if table not in writers]
+            is_own[target] = partial(csv_tables.has_heading_of, table)
     else:
         raise ValueError(f"Cannot tell the format of {output}. End its name in .csv or .nc.")
+    for target in filter(Path.is_file, writers):
+        if Path(source := ds.encoding.get("source", "")).is_file() and target.samefile(source):
+            raise ValueError(f"{target} is the file that is being read. Give another name.")
+        if not (overwrite or is_own[target](target)):
+            raise ValueError(
+                f"{target} is in the way, and is no such export. Nothing was written. Give another "
+                "name, or --overwrite to replace it."
+            )
     with Stop().listening() as stop, contextlib.ExitStack() as replacements:
 
         def check() -> None:
@@ -45,9 +56,6 @@ def export(ds: xr.Dataset, output: Location) -> list[Path]:
 
         for target, write in writers.items():
             write(replacements.enter_context(_replacing(target)), check)
-    for target in outdated:
-        target.unlink()
-        log.warning("Removed %s, which was part of the export that this one replaces.", target)
     return list(writers)
 
 

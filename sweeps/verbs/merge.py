@@ -46,6 +46,12 @@ def merge(stores: Sequence[Location], output: Location) -> xr.Dataset:
     for cell in sorted({cell for ledger in ledgers for cell in ledger.cells}):
         _pool_cell(pooled, cell, ledgers)
     pooled.check_size()
+    if duplicates := sum(ledger.done for ledger in ledgers) - pooled.done:
+        log.warning(
+            "%s trials were duplicates, and count once: stores of one seed hold the same trials. "
+            "For independent trials, give each store its own seed.",
+            f"{duplicates:,}",
+        )
     for ledger in ledgers:
         pooled.software += [entry for entry in ledger.software if entry not in pooled.software]
     with Writer(target) as writer:

@@ -5,7 +5,6 @@ import xarray as xr
 from sweeps.store import cautions, migration
 from sweeps.store.dataset import summary, with_samples
 from sweeps.store.folder import Location, Store
-from sweeps.store.ledger_format import FORMAT
 
 
 def open(store: Location) -> xr.Dataset:
@@ -46,5 +45,4 @@ def _copy(place: Store) -> xr.Dataset:
         raise ValueError(f"xarray cannot read {place}: {error}") from error
     if "trials" not in ds:
         raise ValueError(f"{place} holds no results of a sweep: it has no variable trials.")
-    is_old = ds.attrs.get("format_version", FORMAT) < FORMAT
-    return migration.migrated_copy(ds) if is_old else ds
+    return migration.migrated_copy(ds)

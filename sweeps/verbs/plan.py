@@ -59,12 +59,12 @@ def _spread(ledger: Ledger, cell: Cell, found: Probe) -> float:
     # A first time that the probe cut short tells nothing.
     run = found.readings.without_first_times() if found.readings.cut_short else found.readings
     sums, layout = found.result.sums, ledger.model.layout(found.readings)
-    if sums.trials > 3 and judged in ledger.model.layout(run).quantities:
+    if sums.trials > 3 and judged in ledger.model.layout(run).with_given:
         trials = Precision.of(sums, layout, judged).trials_to_reach(rel_error)
         return rel_error * math.sqrt(min(trials, LIMITS["trials"][1]))
     # A few trials estimate the spread badly, so these are typical values. Trials this costly have a
     # large territory, whose relative spread is small.
-    quantity = ledger.layout.quantities[judged]
+    quantity = ledger.layout.with_given[judged]
     if quantity.real:
         return 1.0
     return 0.15 if quantity.censored else 0.02

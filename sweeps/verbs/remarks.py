@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from sweeps.store import cautions
-from sweeps.store.dataset import reliable_name
+from sweeps.store.dataset import given_name, reliable_name
 from sweeps.store.ledger import Ledger
 from walkers.model import Cell
-from walkers.rows.quantities import Quantity
+from walkers.rows.quantities import SKEWED, Quantity
 
 log = logging.getLogger(__name__)
 
@@ -42,18 +42,19 @@ def say_what_is_judged(ledger: Ledger, cells: Sequence[Cell]) -> None:
 
 
 def warn_of_results(ds: xr.Dataset, ledger: Ledger) -> None:
-    """Warn of means that leave trials out, and of error bars that are unreliable or too wide."""
+    """Say which means are NaN, and warn of error bars that are unreliable or too wide."""
     cautions.warn_of(ds)
     for quantity in ledger.layout.quantities.values():
         # On a finite medium a trial runs until it has such a value, so none should be censored.
         if quantity.censored and quantity.needs_finite:
             _warn_of_censored(ds, quantity)
-        if quantity.real and not quantity.axis:
-            _warn_of_missing(ds, quantity.name)
         if quantity.is_tally:
             _say_which_bins(ds, quantity.name, reliable_name(ledger, quantity.name))
-        elif quantity.has_reliable:
-            _warn_of_unreliable(ds, quantity, reliable_name(ledger, quantity.name))
+        elif quantity.has_reliable and quantity.sampled:  # a tally's total is often a constant
+            shown = quantity.name
+            if quantity.has_given and _warn_of_missing(ds, shown, given_name(ledger, shown)):
+                shown = given_name(ledger, shown)
+            _warn_of_unreliable(ds, shown, reliable_name(ledger, shown))
     _warn_of_capped(ledger)
 
 
@@ -76,17 +77,29 @@ def _warn_of_censored(ds: xr.Dataset, quantity: Quantity) -> None:
         )
 
 
-def _warn_of_missing(ds: xr.Dataset, name: str) -> None:
-    if missing := int((ds.trials - ds[f"{name}_count"]).sum()):
+def _warn_of_missing(ds: xr.Dataset, name: str, given: str) -> bool:
+    """Returns whether some trial gave no value."""
+    count = ds[f"{name}_count"]
+    lacking = count < ds.trials
+    if "t" in count.dims:  # a walk may record from a later time on, or only now and then
+        lacking &= (count > 0) | (count.t == count.t[-1])
+    if lacking.any():
         log.warning(
-            "Warning: %s of %s trials gave no %s, and its mean leaves them out. If they ran "
-            "out of time, that biases it: run a new store to a later t.",
-            *(f"{missing:,}", f"{int(ds.trials.sum()):,}", name),
+            "Warning: %s_mean is NaN %s, since a mean is over all trials, and some gave no %s. If "
+            "they ran out of time, ask for a later t, or leave t out. If they had stopped, go on "
+            "without territory.stop. %s_mean is over the trials that gave one.",
+            *(name, _places(lacking, count.size), name, given),
         )
+    return bool(lacking.any())
 
 
 def _say_which_bins(ds: xr.Dataset, name: str, flag: str) -> None:
     """A histogram's tail always has bins with few entries, so this is no warning."""
+    if (is_cut := ds[f"{name}_count"] < ds.trials).any():
+        log.info(
+            "%s_mean is NaN %s, since some trial was cut off there. A later t gets further.",
+            *(name, _places(is_cut, is_cut.size)),
+        )
     has_varied = ds[f"{name}_var"] > 0
     if few := int((has_varied & ~ds[flag]).sum()):
         log.info(
@@ -95,15 +108,13 @@ def _say_which_bins(ds: xr.Dataset, name: str, flag: str) -> None:
         )
 
 
-def _warn_of_unreliable(ds: xr.Dataset, quantity: Quantity, flag: str) -> None:
-    name = quantity.name
-    if quantity.axis == "t":
+def _warn_of_unreliable(ds: xr.Dataset, name: str, flag: str) -> None:
+    if "t" in ds[flag].dims:
         ds = ds.isel(t=[-1])
     has_mean = ds[f"{name}_mean"].notnull()
     doubtful, unvaried = has_mean & ~ds[flag], ds[f"{name}_var"] == 0
     causes = {
-        "The sample is too small for its skewness, so the mean may be off by many errors. Run "
-        "more trials.": doubtful & ~unvaried,
+        f"The sample is too small for its skewness. {SKEWED}": doubtful & ~unvaried,
         "Every trial gave the same value. Unless it is a constant, a rare event has been missed, "
         "which needs more trials.": doubtful & unvaried,
     }

@@ -16,11 +16,11 @@ from sweeps.spec.sweep import Sweep
 from sweeps.store.cell_trials import CellTrials
 from sweeps.store.folder import Location, Store
 from sweeps.store.ledger import Ledger
+from sweeps.store.migration import migrated_copy
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from sweeps.verbs.trying_out import try_out
 from walkers.choose import WalkChoice, graph_again, shipped_family
-from walkers.graphs.graph import Graph
 from walkers.model import Cell
 from walkers.names import Record, graph_title
 
@@ -30,22 +30,6 @@ _NEVER_RUN = (
     "A dataset never runs the code that it records. Read its attribute {0}_source, save that as a "
     "file, import its function, and give that as {0}."
 )
-
-
-def _require_same_graph(ds: xr.Dataset, graph: Graph, record: Record) -> None:
-    """Refuse a graph with other edges, or on which the start's name means another node."""
-    if graph.facts.digest != ds.attrs.get("graph_digest"):
-        raise ValueError(f"{graph} is not the dataset's graph.")
-    if ds.attrs.get("graph_names_digest") not in (None, record.get("names_digest")):
-        raise ValueError(
-            f"{graph.facts.name} has the dataset's edges under other names, and its trials know "
-            "nodes by name. Give the graph with its original names."
-        )
-    if ds.attrs.get("graph_start") not in (None, str(record["start_node"])):
-        raise ValueError(
-            f"{graph.facts.name} has the dataset's edges under other names, so start = "
-            f"{record['start']} is another node. Give the graph with its original names."
-        )
 
 
 def _trials_of(
@@ -75,8 +59,6 @@ def _trials_of(
     if walk:
         keys["walk"] = walk
     sweep = Sweep(**keys)
-    if sweep.model.graph:
-        _require_same_graph(ds, sweep.model.graph, sweep.model.record)
     ledger = Ledger.new(sweep)
     ledger.model = sweep.model.as_published(table, ds.attrs)
     ledger.named = set(table.get("parameters", ()))
@@ -143,7 +125,7 @@ def reproduce(
     >>> sweeps.reproduce(published, "again.zarr").equals(published)
     True
     """
-    ds = results if isinstance(results, xr.Dataset) else open_store(results)
+    ds = migrated_copy(results) if isinstance(results, xr.Dataset) else open_store(results)
     ledger, wanted = _trials_of(ds, walk, graph, columns)
     target = Store(store)
     cells = sorted(_continued(ledger, wanted, target).cells)

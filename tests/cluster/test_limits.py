@@ -9,11 +9,12 @@ import pytest
 from distributed import Client, LocalCluster
 
 import sweeps
+import walkers
 from cluster.queues.cluster_file import ClusterSpec
-from cluster.runtime import memory, tuning
+from cluster.runtime import tuning
 from sweeps import Sweep
 from sweeps.execution.cluster_choice import ClusterChoice
-from walkers.limits import PROCESS_BYTES
+from walkers.limits import PROCESS_BYTES, shared_memory
 
 FILES = """
 import os, resource, sys
@@ -60,7 +61,7 @@ def test_the_tightest_control_group_above_a_process_counts(tmp_path, entry, kind
     (tmp_path / "cgroup").write_text(f"9:pids:/slurm/other\n{entry}\n")
     mount = f"33 32 0:30 {root} {tmp_path} rw shared:9 - {kind} cgroup rw\n"
     (tmp_path / "mountinfo").write_text("1 0 8:1 / / rw - ext4 /dev/sda1 rw\n" + mount)
-    assert memory.available(tmp_path) == 2000
+    assert shared_memory(tmp_path) == 2000
 
 
 def test_a_cell_that_the_nanny_would_kill_is_refused(tmp_path):
@@ -87,3 +88,9 @@ def test_the_least_of_all_workers_counts_and_not_of_the_first_five():
             with ClusterChoice(client).opened() as chosen:
                 assert chosen.memory == 0.95e9
             worker.nanny = None
+
+
+def test_simulate_judges_memory_by_its_control_group(monkeypatch):
+    monkeypatch.setattr("walkers.limits.shared_memory", lambda: 5 * 10**8)
+    with pytest.raises(ValueError, match=r"0\.5 GB is available"):
+        walkers.simulate(1, 1, range(1000), 10**5)

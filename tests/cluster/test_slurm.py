@@ -330,3 +330,21 @@ def test_a_walk_from_a_file_killed_and_extended_gives_the_local_store(site, loca
     Path("mine.py").unlink()  # the job has it by value
     until(lambda: not site.jobs(), 240)
     assert_same(site.store, expected)
+
+
+@pytest.fixture
+def short_partition():
+    name = f"short{uuid.uuid4().hex[:8]}"
+    slurm("scontrol", "create", f"PartitionName={name}", "Nodes=ALL", "MaxTime=1")
+    yield name
+    slurm("scontrol", "delete", f"PartitionName={name}")
+
+
+@pytest.mark.parametrize("command", ["run", "submit"])
+def test_a_job_that_can_never_start_ends_the_command_with_slurms_reason(
+    site, short_partition, command
+):
+    done = territory(*site.arguments(command, SHORT, queue=short_partition))
+    assert done.returncode == 1
+    assert "can never start" in done.stderr and "PartitionTimeLimit" in done.stderr
+    until(lambda: not site.jobs())

@@ -4,6 +4,7 @@ Inside it: python -m tests.sites.gridengine TROUBLE
 """
 
 import re
+import shutil
 import sys
 
 from tests.commands import until
@@ -61,7 +62,19 @@ def error_state():
     return "jobs in Eqw were deleted, and the fourth stopped the run"
 
 
-TROUBLES = {each.__name__: each for each in (cancel, rejection, error_state)}
+def example():
+    """The shipped cluster file, as it stands. The host has room for one of its jobs."""
+    runs.prepare(**USUAL)
+    shutil.copy(runs.ROOT / "cluster/examples/sge.toml", "cluster.toml")
+    with runs.driver(COMMAND) as driver:
+        open_gates("early", "late")
+        assert driver.wait(PATIENCE) == 0
+    assert "replaced" not in logs()
+    until(lambda: not _jobs())
+    return "the example ran as it stands"
+
+
+TROUBLES = {each.__name__: each for each in (cancel, rejection, error_state, example)}
 
 if __name__ == "__main__":
     print(TROUBLES[sys.argv[1]]())

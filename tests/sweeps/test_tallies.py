@@ -128,7 +128,9 @@ def sums_of(table):
     layout = Layout([Quantity("x_total", "", "", real=True), bins_])
     sums, (trials, places) = RowSums(layout), np.nonzero(table)
     ends = np.cumsum(np.count_nonzero(table, axis=1))
-    entries = Entries(ends, places.astype(np.uint32), table[trials, places])
+    entries = Entries(
+        ends, places.astype(np.uint32), table[trials, places], np.full(len(table), table.shape[1])
+    )
     sums.add(Outcomes(table.sum(axis=1, keepdims=True).view(np.int64), {"x": entries}))
     return Sums.of(sums.trials, sums.pieces()), layout
 

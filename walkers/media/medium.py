@@ -109,13 +109,13 @@ class Medium(ABC):
     def require(self, d: int, parameters: Parameters) -> None:  # noqa: B027
         """Raise a ValueError for parameters that give no medium."""
 
-    def require_distances(self) -> None:  # noqa: B027
-        """Raise a ValueError if it cannot give radii and passage times."""
-
-    @property
-    def distance_warning(self) -> str | None:
-        """What distances count from, if that is not where the walkers start."""
-        return None
+    def require_distances(self) -> None:
+        """Raise a ValueError if it cannot give radii, passage times and `territory.distance`."""
+        if self.start == SPREAD:
+            raise ValueError(
+                "R_outer, passage times and territory.distance count from the walkers' common "
+                "start, and with start = spread they have none. Give another start."
+            )
 
     def naming(self, nodes: Sequence[str], key: str) -> Self:
         """The same medium, for trials that know nodes by name. A graph must have these `nodes`."""

@@ -27,6 +27,7 @@ class Walls(NamedTuple):
     strides: Coordinates
     below: int  # where a step down from the first place of an axis ends
     above: int  # and a step up from the last
+    origin: np.ndarray  # the coordinates from which distances count
 
 
 def neighbour(rule: Walls, site: int, k: int) -> int:
@@ -60,14 +61,17 @@ def site_of_row(rule: Walls, row: np.ndarray) -> int:
     return site
 
 
-def distance(rule: Walls, site: int) -> float:
-    """The distance from the origin.
+def set_origin(rule: Walls, site: int) -> None:
+    for axis in range(rule.d):
+        rule.origin[axis] = coordinate(rule, site, axis)
 
-    It holds on the torus too, where no periodic image of a site is nearer.
-    """
+
+def distance(rule: Walls, site: int) -> float:
+    """From the trial's start, and on the torus to the nearest periodic image of the site."""
     r2 = 0.0
     for axis in range(rule.d):
-        r2 += float(coordinate(rule, site, axis)) ** 2
+        x = abs(coordinate(rule, site, axis) - rule.origin[axis])
+        r2 += float(x if rule.above else min(x, rule.L - x)) ** 2
     return math.sqrt(r2)
 
 
@@ -89,7 +93,14 @@ class Box(FiniteMedium):
     title = "the box"
     dimensions = range(1, 6)
     functions = SiteFunctions(
-        Walls, neighbour, distance, contains, (coordinate,), locate=own_number, position=position
+        Walls,
+        neighbour,
+        distance,
+        contains,
+        (coordinate,),
+        locate=own_number,
+        position=position,
+        set_origin=set_origin,
     )
     has_rows = True
     may_block = True
@@ -128,17 +139,11 @@ class Box(FiniteMedium):
     def size(self, d: int, parameters: Parameters) -> int:
         return int(parameters["L"]) ** d
 
-    @property
-    def distance_warning(self) -> str | None:
-        if self.start == ORIGIN:
-            return None
-        return f"the origin of {self.title}, and with start = {self.start} walkers begin elsewhere"
-
     def rule(self, d: int, parameters: Parameters) -> Walls:  # type: ignore[override]
         L = int(parameters["L"])
         strides = tuple(L ** min(axis, d) for axis in range(5))
         below, above = (0, L - 1) if self.may_block else (L - 1, 0)
-        return Walls(L, d, L**d, strides, below, above)  # type: ignore[arg-type]
+        return Walls(L, d, L**d, strides, below, above, np.zeros(d, int64))  # type: ignore[arg-type]
 
     def basis(self, d: int) -> np.ndarray:
         return np.eye(d)

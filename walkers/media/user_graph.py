@@ -2,9 +2,9 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy import int64, uint64
@@ -116,19 +116,6 @@ class OnGraphs(FiniteMedium):
     has_positions = False
     counts_hops = True
 
-    def require_distances(self) -> None:
-        if self.start == SPREAD:
-            raise ValueError(
-                "On a graph, R_outer and passage times count hops from the walkers' common start, "
-                "and with start = spread they have none."
-            )
-
-    @property
-    def distance_warning(self) -> str | None:
-        if self.start != SPREAD:
-            return None
-        return "the first walker's start, and with start = spread the others begin elsewhere"
-
     def basis(self, d: int) -> np.ndarray:
         return np.eye(0)
 
@@ -194,6 +181,22 @@ class UserGraph(OnGraphs):
         if self.graph == other.graph and len({self.names_digest, theirs} - {None}) > 1:
             return "trials know nodes by name, and this graph has the same edges under other names"
         return None
+
+    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
+        name = self.graph.facts.name
+        if self.graph.facts.digest != attributes.get("graph_digest"):
+            raise ValueError(f"{self.graph} is not the dataset's graph.")
+        if attributes.get("graph_names_digest") not in (None, self.names_digest):
+            raise ValueError(
+                f"{name} has the dataset's edges under other names, and its trials know nodes by "
+                "name. Give the graph with its original names."
+            )
+        if attributes.get("graph_start") not in (None, str(self.start_node)):
+            raise ValueError(
+                f"{name} has the dataset's edges under other names, so start = {self.start} is "
+                "another node. Give the graph with its original names."
+            )
+        return self
 
     def naming(self, nodes: Sequence[str], key: str) -> Self:
         self._nodes(nodes, key)

@@ -89,8 +89,8 @@ def accumulate(
 
 
 @kernel
-def finish(sums: np.ndarray, waiting: np.ndarray, trials: int) -> None:
-    """Complete the sums' bytes. Every trial counts, also where it has left a bin at 0."""
+def finish(sums: np.ndarray, waiting: np.ndarray, counts: np.ndarray) -> None:
+    """Complete the sums' bytes. A trial counts also where it has left a bin at 0."""
     for k in range(len(sums)):
-        add_at(sums[uint64(k)], 0, trials)
+        add_at(sums[uint64(k)], 0, counts[uint64(k)])
         _settle(sums[uint64(k)], waiting[uint64(k)])

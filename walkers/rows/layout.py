@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from walkers.rows.quantities import BUILT_IN, Quantity
+from walkers.rows.quantities import BUILT_IN, GIVEN, Quantity
 from walkers.rows.sum_fields import BIN_FIELDS, POWER_WORDS, REAL_FIELDS
 
 # Indices into `Columns.starts`.
@@ -45,12 +45,14 @@ class Entries(NamedTuple):
     ends: np.ndarray  # for each trial, the place after its last entry
     bins: np.ndarray
     values: np.ndarray
+    cuts: np.ndarray  # for each trial, the number of leading bins in which it has a value
 
     def table(self, bins: int) -> np.ndarray:
         """The values over (trial, bin)."""
         table = np.zeros((len(self.ends), bins))
         trials = np.repeat(np.arange(len(self.ends)), np.diff(self.ends, prepend=0))
         table[trials, self.bins] = self.values
+        table[np.arange(bins) >= self.cuts[:, None]] = np.nan
         return table
 
 
@@ -89,6 +91,12 @@ class Layout:
         # Whether it has a result or a tally, whose value depends on when the trial ends.
         self.spans_the_trial = any(each.real and not each.axis for each in quantities)
         self.sample_width = sum(each.size for each in self.sampled)
+
+    @property
+    def with_given(self) -> dict[str, Quantity]:
+        """The quantities by name, and each record and result also as NAME_given."""
+        given = {name + GIVEN: each for name, each in self.quantities.items() if each.has_given}
+        return self.quantities | {x: given[x] for x in given if x not in self.quantities}
 
     def values(self, name: str) -> range:
         return range(self._starts[name], self._starts[name] + self.quantities[name].size)

@@ -6,6 +6,15 @@ from typing import Any, NamedTuple
 # Radii are summed as whole multiples of 1 / RADIUS_SCALE, so that their sums are exact too.
 RADIUS_SCALE = 2**32
 
+GIVEN = "_given"  # after a quantity's name: that quantity over the trials that gave it a value
+
+# What to do about a mean that is not reliable, although its values differ.
+SKEWED = (
+    "Rare large values carry such a mean, so it may be off by many errors. More trials help only "
+    "if they can catch those values. If the mean grows with the trials, it may be infinite or out "
+    "of reach: record a logarithm, tally a histogram, or use --tails."
+)
+
 Points = tuple[Any, ...]  # of an axis: ascending numbers, or the names of nodes
 
 
@@ -20,7 +29,9 @@ class Readings:
     cover: tuple[float, ...] = ()  # shares of the sites, ascending
     bins: tuple[tuple[str, Points], ...] = ()  # of each tallied name, in the order of the names
     targets: Points = ()  # the names of nodes, or steps along the first axis; sorted
-    cut_short: bool = False  # for timing: whether a trial awaits no first time beyond the last t
+    # Whether t was left out, so that a walk's results and tallies wait for the first times too.
+    open_ended: bool = False
+    cut_short: bool = False  # whether a trial awaits no first time beyond the last t
 
     @property
     def has_first_times(self) -> bool:
@@ -67,6 +78,11 @@ class Quantity(NamedTuple):
     # A tally is real, and mostly 0. So it is not in the row, but in a list of `Entries`.
     is_tally: bool = False
     weighted: bool = False  # whether a tally adds other weights than 1
+
+    @property
+    def has_given(self) -> bool:
+        """Whether it is a record or a result, whose trials with a value are a quantity too."""
+        return self.real and self.sampled and not self.is_tally
 
     @property
     def size(self) -> int:

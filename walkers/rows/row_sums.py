@@ -43,14 +43,18 @@ class _Bins:
 
     def __init__(self, bins: int) -> None:
         self._sums, self._waiting = bin_sums.zeros(bins)
+        self._cuts = np.zeros(bins + 1, np.int64)  # the trials that were cut off at each bin
 
     def add(self, entries: Entries, totals: np.ndarray) -> None:
-        bin_sums.accumulate(self._sums, self._waiting, *entries, np.ascontiguousarray(totals))
+        *listed, cuts = entries
+        bin_sums.accumulate(self._sums, self._waiting, *listed, np.nan_to_num(totals))
+        np.add.at(self._cuts, cuts, 1)
 
     def pieces(self, trials: int) -> Iterator[np.ndarray]:
+        counts = trials - self._cuts.cumsum()
         for first in range(0, len(self._sums), _PIECE):
             part = slice(first, first + _PIECE)
-            bin_sums.finish(sums := self._sums[part].copy(), self._waiting[part], trials)
+            bin_sums.finish(sums := self._sums[part].copy(), self._waiting[part], counts[part])
             yield sums
 
 
@@ -74,7 +78,8 @@ class RowSums:
             (columns := _RealColumns(range(1))).add(no_rows)
             list(columns.pieces(0))
         if layout.tallies:
-            none = Entries(np.zeros(0, np.int64), np.zeros(0, np.uint32), np.zeros(0))
+            no_trials = np.zeros(0, np.int64)
+            none = Entries(no_trials, np.zeros(0, np.uint32), np.zeros(0), no_trials)
             (bins := _Bins(1)).add(none, np.zeros(0))
             list(bins.pieces(0))
 

@@ -14,7 +14,7 @@ from walkers.graphs.graph import Tables
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
 from walkers.model import Cell, Model, Pieces, Rows
-from walkers.names import ORIGIN, Record, walk_title
+from walkers.names import ORIGIN, RANDOM, Record, walk_title
 from walkers.rows.quantities import Quantity, Readings
 from walkers.traces import Progress, Trace
 from walkers.walks import cost
@@ -81,6 +81,8 @@ class Walk(Model):
                 f"{moved} never calls territory.start, so start = {medium.start} would not place "
                 "its walkers. Leave start out, or take the walkers' sites from that call."
             )
+        if "distance" in self.code.uses:
+            moved._require_distances()
         return replace(moved, code=moved.running_code) if self.runnable else moved
 
     def difference(self, other: "Walk") -> str | None:
@@ -143,18 +145,18 @@ class Walk(Model):
     def tables(self) -> Tables:
         return self.medium.tables(with_chances=True)
 
-    def warnings(self, readings: Readings) -> list[str]:
-        found = super().warnings(readings)
-        if not (self.has_d or self._takes_start) and (names := self._distances(readings)):
-            found.append(
-                f"Distances ({', '.join(names)}) count from start = {self.medium.start}, and this "
-                "walk never calls territory.start."
-            )
-        return found
+    def require_readings(self, readings: Readings) -> None:
+        super().require_readings(readings)
+        if readings.needs_distances:
+            self._require_distances()
 
-    def _distances(self, readings: Readings) -> list[str]:
-        own = ["territory.distance"] if "distance" in self.code.uses else []
-        return super()._distances(readings) + own
+    def _require_distances(self) -> None:
+        self.medium.require_distances()
+        if self.medium.start == RANDOM and not self._takes_start:
+            raise ValueError(
+                f"Distances count from the sweep's start, which is a random node, and {self} never "
+                "calls territory.start. Name the node to count from, as --start NAME."
+            )
 
     @property
     def attributes(self) -> dict[str, str]:

@@ -23,6 +23,7 @@ def snapshot(
     walk: options.Walk = None,
     parameters: options.Settings = None,
     start: options.Start = None,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Draw the sites that one trial has visited.
 
@@ -46,7 +47,13 @@ def snapshot(
     if len(times) > MAX_PANELS:
         raise ValueError(f"t gives {len(times):,} pictures, and one figure holds {MAX_PANELS}.")
     from analysis.figures.snapshot import save_snapshots
+    from analysis.figures.writing import MAKER
 
+    if path.is_file() and not overwrite and MAKER.encode() not in path.read_bytes():
+        raise ValueError(
+            f"{output} is in the way, and is no snapshot. Give another name, or --overwrite to "
+            "replace it."
+        )
     sweep.model.try_out([cell], sweep.readings, lambda: False)
     model: Table = {"lattice": sweep.lattice, "walk": sweep.walk, "start": start}
     model |= {"parameters": dict(cell.parameters)}

@@ -1,10 +1,9 @@
 """A dataset as tidy CSV tables."""
 
-import glob
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -75,27 +74,6 @@ def _place(infix: str) -> tuple[bool, int]:
     return kind != infix, known.index(kind) if kind in known else len(known)
 
 
-def exported(path: Path) -> list[Path]:
-    """The tables that an earlier export to this name has left."""
-    found = []
-    for other in sorted(path.parent.glob(f"{glob.escape(path.stem)}.*{path.suffix}")):
-        infix = other.stem.removeprefix(path.stem)
-        kind = infix.removesuffix(".samples")
-        if (kind in _INFIXES.values() or _BIN.fullmatch(kind[1:])) and _is_table(other, infix):
-            found.append(other)
-    return found
-
-
-def _is_table(path: Path, infix: str) -> bool:
-    """Whether this file is a table of that kind."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        columns = file.readline(100_000).strip().split(b",")
-    end = b"_samples" if infix.endswith(".samples") else b"_mean"
-    return b"N" in columns and any(column.endswith(end) for column in columns)
-
-
 def _as_text(value: object) -> object:
     """Keep a spreadsheet from taking text for a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
@@ -119,22 +97,33 @@ def _rank(dim: str, ds: xr.Dataset) -> int:
     return _ORDER.get(dim, _OF_PARAMETERS)
 
 
-def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
-    """One row per point. Floats get the digits that read back exactly. `check` may raise."""
+def _pieces(ds: xr.Dataset, rows: int) -> Iterator[pd.DataFrame]:
+    """The table, so many rows at a time."""
     ds = ds.expand_dims([name for name in ("d", "N") if name in ds.coords and name not in ds.dims])
     dims = sorted(ds.dims, key=lambda dim: _rank(str(dim), ds))
+    for place in chunk_places(tuple(ds.sizes[dim] for dim in dims), rows):
+        piece = ds.isel(dict(zip(dims, place, strict=True))).compute(scheduler="synchronous")
+        table = piece.to_dataframe(dim_order=dims).reset_index().rename(columns=_as_text)
+        if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
+            names = [*BUILT_IN, HIT.name] if _is_of_hits(ds) else BUILT_IN
+            whole = [f"{name}_samples" for name in names if f"{name}_samples" in sampled]
+            table = table.dropna(how="all", subset=sampled).astype(dict.fromkeys(whole, "Int64"))
+        for name, column in table.items():
+            if not pd.api.types.is_numeric_dtype(column):
+                table[name] = column.map(_as_text)
+        yield table
+
+
+def has_heading_of(ds: xr.Dataset, path: Path) -> bool:
+    """Whether the file begins with the line that `write` would write first."""
+    heading = next(_pieces(ds, 1), pd.DataFrame()).head(0).to_csv(index=False).encode()
+    with path.open("rb") as file:
+        return file.read(len(heading)) == heading
+
+
+def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:
+    """One row per point. Floats get the digits that read back exactly. `check` may raise."""
     with path.open("w", newline="", encoding="utf-8") as file:
-        for place in chunk_places(tuple(ds.sizes[dim] for dim in dims), _ROWS):
+        for table in _pieces(ds, _ROWS):
             check()
-            piece = ds.isel(dict(zip(dims, place, strict=True))).compute(scheduler="synchronous")
-            table = piece.to_dataframe(dim_order=dims).reset_index().rename(columns=_as_text)
-            if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
-                names = [*BUILT_IN, HIT.name] if _is_of_hits(ds) else BUILT_IN
-                whole = [f"{name}_samples" for name in names if f"{name}_samples" in sampled]
-                table = table.dropna(how="all", subset=sampled).astype(
-                    dict.fromkeys(whole, "Int64")
-                )
-            for name, column in table.items():
-                if not pd.api.types.is_numeric_dtype(column):
-                    table[name] = column.map(_as_text)
             table.to_csv(file, header=file.tell() == 0, index=False)

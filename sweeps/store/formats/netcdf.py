@@ -6,6 +6,7 @@ from pathlib import Path
 
 import dask
 import dask.array
+import h5py
 import pandas as pd
 import xarray as xr
 from dask.callbacks import Callback
@@ -52,6 +53,14 @@ class _Unfailing(io.FileIO):
         except OSError as error:
             self.failure = error
             return size or 0
+
+
+def is_export(path: Path) -> bool:
+    try:
+        with h5py.File(path) as file:
+            return {"format_version", "sweep", "sources"} <= file.attrs.keys()
+    except OSError:
+        return False
 
 
 def write(ds: xr.Dataset, path: Path, check: Callable[[], None]) -> None:

@@ -1,7 +1,5 @@
 """The jackknife's values and errors. Their coverage is in tests/verification/distributions.py."""
 
-import warnings
-
 import dask.array
 import numpy as np
 import pytest
@@ -70,12 +68,41 @@ def test_a_covariance_between_times_agrees_with_the_exact_variance_on_its_diagon
     assert abs(found.error / full.S_var_sem.sel(d=2, N=4, t=24) - 1) < LIMIT / 98**0.5
 
 
-def test_it_warns_only_of_a_value_that_depends_on_censored_times():
+def test_padding_never_counts_as_a_trial():
+    x = np.full((2, 100), 50.0)
+    x[1, 10:] = np.nan
+    ds = of_samples(x)
+    (name,) = ds.data_vars.keys() - {"trials"}
+    with pytest.raises(ValueError, match=r"from 10 to 100 trials.*isel\(trial=slice\(10\)\)"):
+        analysis.jackknife(ds, lambda ds: (ds[name] > 45).mean("trial"))
+    for given, function in (
+        (ds.isel(trial=slice(10)), lambda ds: (ds[name] > 45).mean("trial")),
+        (ds, lambda ds: (ds[name] > 45).sum("trial") / ds.trials),
+        (ds, lambda ds: ds[name].mean("trial") / 50),
+    ):
+        assert analysis.jackknife(given, function).value.values.tolist() == [1, 1]
+
+
+def test_where_a_trial_has_no_value_the_result_is_nan_unless_the_given_ones_are_meant():
+    x = np.random.default_rng(1).random((2, 50))
+    x[1, 7] = np.nan
+    ds = of_samples(x, [50, 50])
+    (name,) = ds.data_vars.keys() - {"trials"}
+    for function in (
+        mean,
+        *(lambda ds, k=k: (k * ds[name] > k / 2).mean("trial") for k in (1, -1)),
+    ):
+        found = analysis.jackknife(ds, function)
+        assert (
+            found.value.isnull().values.tolist() == found.error.isnull().values.tolist() == [0, 1]
+        )
+    assert np.allclose(analysis.jackknife(ds, mean, given=True).value, np.nanmean(x, axis=1))
+
+
+def test_a_censored_time_counts_as_a_late_one():
     ds = censored_cover_times()
-    with pytest.warns(UserWarning, match="censored times"):
-        analysis.jackknife(ds, lambda ds: ds.t_cover_samples.mean("trial"), 5)
-    with warnings.catch_warnings(action="error"):
-        found = analysis.jackknife(ds, lambda ds: (ds.t_cover_samples <= 30).mean("trial"), 5)
+    assert analysis.jackknife(ds, lambda ds: ds.t_cover_samples.mean("trial"), 5).value.isnull()
+    found = analysis.jackknife(ds, lambda ds: (ds.t_cover_samples <= 30).mean("trial"), 5)
     assert found.value.item() == pytest.approx(1 - ds.t_cover_censored.item() / 200)
 
 

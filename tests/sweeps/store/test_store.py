@@ -5,7 +5,9 @@ import json
 import os
 import shutil
 import sys
+from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -244,3 +246,18 @@ def test_a_writer_that_is_taken_over_in_the_middle_of_a_commit_changes_nothing(s
         with pytest.raises(StoreError, match="taken over"):
             writer.commit(ledger)
     assert (store / LEDGER).read_bytes() == before
+
+
+def test_a_reader_that_meets_a_stale_handle_opens_the_file_again(store, monkeypatch, caplog):
+    expected, opened, usual = sweeps.open(store), Counter(), Path.open
+
+    def stale_at_first(path, *args, **options):
+        opened[path] += 1
+        if opened[path] % 3:
+            raise OSError(errno.ESTALE, "Stale file handle")
+        return usual(path, *args, **options)
+
+    monkeypatch.setattr(Path, "open", stale_at_first)
+    assert sweeps.status(store).stale_files == []
+    xr.testing.assert_identical(sweeps.open(store), expected)
+    assert not caplog.text

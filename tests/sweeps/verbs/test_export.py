@@ -1,4 +1,5 @@
 import resource
+import shutil
 import signal
 
 import numpy as np
@@ -37,17 +38,53 @@ def test_a_replaced_file_is_named_and_a_link_stays_a_link(full_store, tmp_path, 
     target.chmod(0o640)
     link.symlink_to(target)
     sweeps.open(full_store).isel(trial=slice(2)).to_netcdf(tmp_path / "small.nc")
-    assert f"Replaced {link}" in call("export", tmp_path / "small.nc", "-o", link).stderr
+    assert (
+        f"Replaced {link}"
+        in call("export", tmp_path / "small.nc", "-o", link, "--overwrite").stderr
+    )
     assert link.is_symlink()
     assert (target.stat().st_size > 1000, target.stat().st_mode & 0o777) == (True, 0o640)
 
 
-def test_tables_of_an_earlier_export_go_and_other_files_stay(full, plain, tmp_path):
-    assert len(export(full.isel(trial=slice(2)), tmp_path / "o.csv")) == 3
-    (tmp_path / "o.passage.csv").write_text("my notes")
+def test_an_export_replaces_its_own_files_and_removes_no_other(full, plain, tmp_path):
+    small = full.isel(trial=slice(2))
+    shutil.copy(export(plain, tmp_path / "mine.csv")[0], tmp_path / "o.results.csv")
+    for name in ("o.csv", "o.nc"):
+        export(small, tmp_path / name)
+    before = contents(tmp_path)
     (tmp_path / f".o.csv.pending{2**22 + 1}").write_text("of a killed export")
-    export(plain, tmp_path / "o.csv")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["o.csv", "o.passage.csv"]
+    for name in ("o.csv", "o.nc"):
+        export(small.isel(N=[0]), tmp_path / name)
+    after = contents(tmp_path)
+    assert after.keys() == before.keys()
+    kept = sorted(path.name for path in after if after[path] == before[path])
+    assert kept == ["mine.csv", "o.results.csv"]
+
+
+@pytest.mark.parametrize("name", ["o.csv", "o.passage.csv", "o.samples.csv", "o.nc"])
+@pytest.mark.parametrize("text", ["source,target\n0,1\n", "d,N,t,trials,S_mean\n1,1,1,1,2\n", ""])
+def test_another_file_in_the_way_is_refused_before_anything_is_written(full, tmp_path, name, text):
+    (mine := tmp_path / name).write_text(text)
+    small, output = full.isel(trial=slice(2)), tmp_path / f"o{mine.suffix}"
+    with pytest.raises(ValueError, match=f"{name} is in the way.*--overwrite"):
+        export(small, output)
+    assert contents(tmp_path) == {mine: text.encode()}
+    assert mine in export(small, output, overwrite=True)
+
+
+def test_a_users_own_netcdf_file_and_the_input_are_never_taken_for_an_export(plain, tmp_path):
+    plain.drop_attrs().to_netcdf(tmp_path / "mine.nc")
+    export(plain, tmp_path / "a.nc")
+    (tmp_path / "link.nc").symlink_to("a.nc")
+    before = contents(tmp_path)
+    assert (
+        "in the way"
+        in call("export", tmp_path / "a.nc", "-o", tmp_path / "mine.nc", status=2).stderr
+    )
+    for name in ("a.nc", "link.nc"):
+        words = "export", tmp_path / "a.nc", "-o", tmp_path / name, "--overwrite"
+        assert "is being read" in call(*words, status=2).stderr
+    assert contents(tmp_path) == before
 
 
 @pytest.mark.slow
@@ -56,7 +93,12 @@ def test_an_export_that_cannot_be_written_changes_nothing(full_store, tmp_path, 
     (tmp_path / name).write_text("old")
     limit = resource.RLIMIT_FSIZE, (size, size)
     done = territory(
-        "export", full_store, "-o", tmp_path / name, preexec_fn=lambda: resource.setrlimit(*limit)
+        "export",
+        full_store,
+        "-o",
+        tmp_path / name,
+        "--overwrite",
+        preexec_fn=lambda: resource.setrlimit(*limit),
     )
     assert done.returncode == 1
     assert done.stderr.startswith("Error: Cannot write")

@@ -5,7 +5,7 @@ import math
 from walkers import frozen
 from walkers.media.medium import FiniteMedium
 from walkers.model import Cell
-from walkers.names import ORIGIN, SPREAD
+from walkers.names import ORIGIN, RANDOM, SPREAD
 from walkers.rows.layout import sites_to_cover
 from walkers.rows.quantities import Points, Readings
 
@@ -30,10 +30,10 @@ def steps_per_word(medium: FiniteMedium, d: int) -> int:
 def side_by_side(medium: FiniteMedium, cell: Cell, readings: Readings) -> int:
     """The number of trials that run at once.
 
-    Distances on a graph need a search for each trial, and so allow only one. So does a graph that
-    each trial draws anew.
+    The medium counts distances from one start at a time. So starts that differ allow only one
+    trial, and so does a graph that each trial draws anew.
     """
-    if medium.is_random or (medium.graph and readings.needs_distances):
+    if medium.is_random or (readings.needs_distances and (medium.graph or medium.start == RANDOM)):
         return 1
     size = medium.size(cell.d, dict(cell.parameters))
     return max(1, min(_WALKERS // cell.N, _STAMP_BYTES // size))

@@ -62,7 +62,7 @@ class Code:
         totals, tallies = [], []
         for name in self.recorded.tallies:
             long_name = f"{name}, over all bins"
-            totals.append(Quantity(total_of(name), long_name, "", key="walk", real=True))
+            totals.append(once._replace(name=total_of(name), long_name=long_name, sampled=False))
             tallies.append(
                 each._replace(
                     name=name,

@@ -1,6 +1,7 @@
 """The names that a walk spells out, of its values and of nodes. They are read before it runs."""
 
 import ast
+import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,7 +17,9 @@ _ARGUMENTS = {
     "record": ("name", "value"),
     "result": ("name", "value"),
     "tally": ("name", "x", "weight"),
+    "cut_off": ("name", "x", "weight"),
 }
+_WEIGHTS = {"tally": 1.0, "cut_off": math.nan}  # where the call gives none
 _REQUIRED = 2
 
 
@@ -76,18 +79,25 @@ def _name(source: WalkText, method: str, call: ast.Call) -> str:
 
 def recorded(source: WalkText) -> Recorded:
     found: dict[str, str] = {}
-    weighted = set()
+    weighted, cut_off = set(), {}
     for method, call in sorted(_calls(tree(source.text)), key=lambda pair: pair[1].lineno):
         name = _name(source, method, call)
+        if method == "cut_off":
+            cut_off[name] = call.lineno
+            continue
         if found.setdefault(name, method) != method:
             both = " and a ".join(sorted([found[name], method]))
             raise source.mistake(call.lineno, f"{name} is both a {both}. Rename one.")
         if len(call.args) > _REQUIRED:
             weighted.add(name)
+    for name, line in cut_off.items():
+        if found.get(name) != "tally":
+            raise source.mistake(line, f"cut_off is for a tally, and nothing tallies {name}.")
     if len(found) > MAX_NAMES:
         raise source.mistake(None, f"a walk may record {MAX_NAMES} names, not {len(found)}.")
     records, results, tallies = (
-        tuple(name for name in found if found[name] == method) for method in _ARGUMENTS
+        tuple(name for name in found if found[name] == method)
+        for method in ("record", "result", "tally")
     )
     nodes = sorted({text for text, _ in _named_nodes(tree(source.text))})
     return Recorded(records, results, tallies, tuple(sorted(weighted)), tuple(nodes))
@@ -99,7 +109,7 @@ def numbered(module: ast.Module, names: Recorded) -> ast.Module:
         number = names.number(call.args[0].value)  # type: ignore[attr-defined]
         call.args[0] = ast.copy_location(ast.Constant(number), call.args[0])
         if len(call.args) < len(_ARGUMENTS[method]):
-            call.args.append(ast.copy_location(ast.Constant(1.0), call))
+            call.args.append(ast.copy_location(ast.Constant(_WEIGHTS[method]), call))
     for text, call in _named_nodes(module):
         call.func.attr, call.keywords = NODE_BY_TEXT, []  # type: ignore[attr-defined]
         call.args = [ast.copy_location(ast.Constant(names.nodes.index(text)), call)]

@@ -6,7 +6,7 @@ from walkers.walks.reading.essentials import definition_of_walk, methods_of_clas
 
 # No array, generator or dict has methods of these names.
 _ONLY_OF_TERRITORY = {
-    *("visit", "seen", "set", "record", "result", "tally", "stop"),
+    *("visit", "seen", "set", "record", "result", "tally", "cut_off", "stop"),
     *("start", "node", "step", "degree", "neighbour", "chance", "distance", "position"),
 }
 

@@ -26,7 +26,8 @@ FIRST_ENTRY, NEXT_ENTRY, LAST_ENTRY = 7, 8, 9  # no trial begins beyond the last
 LOWEST_WHOLE = 10  # the x of its table's first entry
 WHOLES = 11  # the entries of that table that are in use
 WAITING_BIN, WAITING_WEIGHT = 12, 13  # of the last call. At first END_BIN, which is no bin
-FACTS = 14
+CUT_BIN, CUT_WEIGHT = 14, 15  # the trial's first bin without a value, and what it lacks in all
+FACTS = 16
 TABLE = 2**17  # entries for each tally
 
 MOST_TRIALS = 4096  # whose entries are held at once
@@ -47,6 +48,7 @@ class Bins(NamedTuple):
     entry_bins: np.ndarray
     entry_values: np.ndarray
     ends: np.ndarray  # over (tally, trial)
+    cuts: np.ndarray  # likewise
     refused: np.ndarray  # a tally's number, and its x
 
 
@@ -109,13 +111,15 @@ def empty(tallies: Sequence[Quantity], first_site: int) -> Bins:
         entry_bins=np.zeros(entries, np.uint32),
         entry_values=np.zeros(entries),
         ends=np.zeros((len(tallies), MOST_TRIALS), np.int64),
+        cuts=np.zeros((len(tallies), MOST_TRIALS), np.int64),
         refused=np.zeros(2),
     )
 
 
 def clear(bins: Bins) -> None:
     bins.facts[NEXT_ENTRY::FACTS] = bins.facts[FIRST_ENTRY::FACTS]
-    bins.facts[WAITING_BIN::FACTS] = bins.facts[END_BIN::FACTS]
+    bins.facts[WAITING_BIN::FACTS] = bins.facts[CUT_BIN::FACTS] = bins.facts[END_BIN::FACTS]
+    bins.facts[CUT_WEIGHT::FACTS] = 0
     bins.values.fill(UNUSED)
     bins.values[bins.facts[END_BIN::FACTS]] = 0  # so that it is never listed
 
@@ -124,7 +128,7 @@ def entries(bins: Bins, tally: int, trials: int) -> Entries:
     """The entries of the trials that have ended since `clear`."""
     ends, first = bins.ends[tally, :trials], bins.facts[tally * FACTS + FIRST_ENTRY]
     own = slice(first, first + (ends[-1] if trials else 0))
-    return Entries(ends, bins.entry_bins[own], bins.entry_values[own])
+    return Entries(ends, bins.entry_bins[own], bins.entry_values[own], bins.cuts[tally, :trials])
 
 
 def refusal(bins: Bins, tallies: Sequence[Quantity]) -> ValueError:

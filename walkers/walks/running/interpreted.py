@@ -192,6 +192,11 @@ class Interpreted:
         except bins.NoBin:
             raise bins.refusal(self._state.bins, self._tallies) from None
 
+    def cut_off(self, name: int, x: object, weight: object) -> None:
+        _real(weight)
+        if np.isnan(_real(x)):
+            raise ValueError(f"{self._tallies[name].name} is cut off at x = NaN")
+
     def stop(self) -> None:
         measuring.stop(self._state.counters)
 

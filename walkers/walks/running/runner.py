@@ -1,6 +1,8 @@
 """The trials of one cell of a walk, with arrays that grow when a trial needs more room."""
 
+import copy
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -62,6 +64,11 @@ class Runner:
         name = f"walk on {medium.stream_name}" if medium.keys else "walk"
         self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
         self.layout = Layout([*built_in(readings), *medium.quantities, *code.quantities(readings)])
+        # With t, results and tallies are those of the trial that ends at the last t.
+        is_changed = readings.has_first_times and self.layout.spans_the_trial
+        self._runs_twice = is_changed and not (readings.open_ended or readings.cut_short)
+        if self._runs_twice:
+            readings = replace(readings, cut_short=True)
         self._asked = Asked(code, cell, readings, self.layout)
         self._rng = np.random.Generator(np.random.SFC64(0))
         self._programs: dict[Compiled, Compiled] = {}
@@ -80,9 +87,8 @@ class Runner:
     def rows(self, first: int, count: int) -> np.ndarray:
         """The rows of `count` trials, from trial number `first` on."""
         out = np.empty((count, self.layout.width), np.int64)
-        done = self._fill(first, out)
-        while done < count:
-            done += self._fill(first + done, out[done:])
+        self._fill_all(first, out)
+        self._await_first_times(first, out)
         return out
 
     def outcomes(self, first: int, count: int) -> Iterator[Outcomes]:
@@ -94,9 +100,40 @@ class Runner:
                 tally.name: bins.entries(self.state.bins, number, more)
                 for number, tally in enumerate(self.layout.tallies)
             }
+            if self._runs_twice:  # which takes the place of these entries
+                tallies = copy.deepcopy(tallies)
+                interruptibly(partial(self._await_first_times, first + done, out[done:][:more]))
             yield Outcomes(out[done : done + more], tallies)
             if (done := done + more) == count:
                 return
+
+    def _await_first_times(self, first: int, rows: np.ndarray) -> None:
+        """Run trials that ended at the last t a second time, for the first times that they lack."""
+        if not self._runs_twice:
+            return
+        names = [each.name for each in self.layout.quantities.values() if each.needs_finite]
+        flags = [column for name in names for column in self.layout.flags(name)]
+        columns = [column for name in names for column in self.layout.values(name)] + flags
+        if not len(lacking := np.flatnonzero(rows[:, flags].any(axis=1))):
+            return
+        own = rows[lacking[0] : lacking[-1] + 1]
+        self._cut_short(False)
+        try:
+            self._fill_all(first + int(lacking[0]), longer := np.empty_like(own))
+        finally:
+            self._cut_short(True)
+        own[:, columns] = longer[:, columns]
+
+    def _cut_short(self, cut_short: bool) -> None:
+        readings = replace(self._asked.readings, cut_short=cut_short)
+        self._asked = self._asked._replace(readings=readings)
+        self.state = self.state._replace(targets=self.state.targets._replace(limit=readings.limit))
+        self._packed.replace(self.state)
+
+    def _fill_all(self, first: int, out: np.ndarray) -> None:
+        done = self._fill(first, out)
+        while done < len(out):
+            done += self._fill(first + done, out[done:])
 
     def _fill(self, first: int, out: np.ndarray) -> int:
         """Fill some leading rows of `out`, at least one if it has any, and return their number."""

@@ -8,6 +8,8 @@ from walkers.jit.bits import prefetch
 from walkers.jit.options import inlined
 from walkers.rows.sum_fields import LARGEST_REAL
 from walkers.walks.running.bins import (
+    CUT_BIN,
+    CUT_WEIGHT,
     DROPPED_BITS,
     END_BIN,
     FACTS,
@@ -130,6 +132,18 @@ def tally_whole(territory: Territory, name: int, x: int, weight: float) -> None:
     _add(bins, name, at, weight)  # type: ignore[arg-type]
 
 
+@kept_apart(types.int64, types.float64, types.float64)
+def cut_off(territory: Territory, name: int, x: float, weight: float) -> None:
+    """The weight is what the trial's total still lacks, or NaN if the walk does not know."""
+    bins = opened(territory).bins
+    at = _fact(bins, name, FIRST_BIN)
+    if np.isnan(x) or x >= bins.edges[uint64(at)]:
+        at = _search(territory, name, x)
+    lacking = int64(_fact(bins, name, CUT_WEIGHT)).view(np.float64) + weight
+    bins.facts[uint64(name * FACTS + CUT_BIN)] = min(at, _fact(bins, name, CUT_BIN))
+    bins.facts[uint64(name * FACTS + CUT_WEIGHT)] = np.float64(lacking).view(int64)
+
+
 @inlined
 def close_trial(state: WalkState, trial: int) -> bool:
     """List the trial's entries, and write its totals. Returns whether another trial has room."""
@@ -148,6 +162,10 @@ def close_trial(state: WalkState, trial: int) -> bool:
             bins.values[used[uint64(k)]] = UNUSED
         for k in range(len(used)):
             used[uint64(k)] -= first_bin
+        total += int64(_fact(bins, name, CUT_WEIGHT)).view(np.float64)
+        bins.cuts[name, trial] = _fact(bins, name, CUT_BIN) - first_bin
+        bins.facts[uint64(name * FACTS + CUT_BIN)] = _fact(bins, name, END_BIN)
+        bins.facts[uint64(name * FACTS + CUT_WEIGHT)] = 0
         if not are_light or abs(total) > LARGEST_REAL:
             raise ValueError(TOO_HEAVY)
         bins.ends[name, trial] = end - first

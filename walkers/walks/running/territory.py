@@ -108,6 +108,13 @@ def _tally(territory: Type, name: Type, x: Type, weight: Type) -> Compiled | Non
     return lambda territory, name, x, weight: tally(territory, name, x, weight)
 
 
+@_method("cut_off")
+def _cut_off(territory: Type, name: Type, x: Type, weight: Type) -> Compiled | None:
+    if not (_whole(name) and _is_real(x) and _is_real(weight)):
+        return None
+    return lambda territory, name, x, weight: tallying.cut_off(territory, name, x, weight)
+
+
 @_method("stop")
 def _stop(territory: Type) -> Compiled:
     return lambda territory: measuring.stop(opened(territory).counters)
