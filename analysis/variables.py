@@ -5,7 +5,16 @@ from collections.abc import Collection, Iterable
 import xarray as xr
 
 from analysis.models import model_of
-from walkers.rows.quantities import BUILT_IN, GIVEN, HIT, SIZE, TARGET_LABEL, Quantity
+from walkers.rows.quantities import (
+    BUILT_IN,
+    GIVEN,
+    HIT,
+    PASSAGE,
+    RADIUS_LABEL,
+    SIZE,
+    TARGET_LABEL,
+    Quantity,
+)
 
 CELL = ("d", "N")
 _DIAGNOSTICS = ("effective_trials", "moves_needed", "ln_weight_spread")
@@ -28,6 +37,14 @@ def annealed_axis(ds: xr.Dataset) -> str:
     return f"{name}_bin" if (name := model_of(ds).tails) else "c"
 
 
+def _has_axis_of(ds: xr.Dataset, quantity: Quantity, label: str) -> bool:
+    """Whether a coordinate is this quantity's axis, and not a parameter with the same name."""
+    if quantity.axis not in ds.variables:
+        return False
+    is_labelled = ds.variables[quantity.axis].attrs.get("long_name") == label
+    return is_labelled or f"{quantity.name}_censored" in ds.data_vars  # a table has no attributes
+
+
 def has_targets(ds: xr.Dataset) -> bool:
     """Whether the names `t_hit` and `target` are those of hitting times.
 
@@ -35,14 +52,19 @@ def has_targets(ds: xr.Dataset) -> bool:
     """
     if (model := model_of(ds)).is_plain and not model.is_family:
         return model.is_finite
-    if HIT.axis not in ds.variables:
-        return False
-    is_labelled = ds.variables[HIT.axis].attrs.get("long_name") == TARGET_LABEL
-    return is_labelled or f"{HIT.name}_censored" in ds.data_vars  # a table has no attributes
+    return _has_axis_of(ds, HIT, TARGET_LABEL)
+
+
+def _has_parameter_r(ds: xr.Dataset) -> bool:
+    model = model_of(ds)
+    may_have_it = (model.is_family or not model.is_plain) and PASSAGE.axis in ds.variables
+    has_times = any(name in ds.data_vars for name in PASSAGE.variables)
+    return may_have_it and not (has_times or _has_axis_of(ds, PASSAGE, RADIUS_LABEL))
 
 
 def _built_in(ds: xr.Dataset) -> list[Quantity]:
-    return [*BUILT_IN.values(), HIT] if has_targets(ds) else list(BUILT_IN.values())
+    found = [each for each in BUILT_IN.values() if each != PASSAGE or not _has_parameter_r(ds)]
+    return [*found, HIT] if has_targets(ds) else found
 
 
 def _built_in_with(ds: xr.Dataset, variable: str) -> Quantity | None:

@@ -15,7 +15,7 @@ from walkers.families.family import Family
 from walkers.families.medium import FamilyMedium
 from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, column_pair
 from walkers.graphs.graph import Facts, Graph
-from walkers.limits import real, whole
+from walkers.limits import real, truth, whole
 from walkers.media.catalogue import MEDIA
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import FiniteMedium, Medium
@@ -304,7 +304,7 @@ def one_cell(model: Model, d: object, N: object, parameters: Mapping[str, float]
     if not isinstance(parameters, Mapping | None):
         raise ValueError(f"parameters must be a dict such as {{'p': 0.6}}, not {parameters!r}.")
     values = {
-        name: (whole if parameter_type(model, name) is int else real)(name, value)
+        name: {int: whole, float: real, bool: truth}[parameter_type(model, name)](name, value)
         for name, value in (parameters or {}).items()
     }
     return model.cell({"d": dimension(model, d), "N": whole("N", N), **values})

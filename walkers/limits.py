@@ -25,6 +25,7 @@ LIMITS = {
     "moves": (1, 10**12),
 }
 _OF_PARAMETERS = (-(2**53), 2**53)  # the whole numbers that a float holds exactly
+_TRUTHS = {"false": 0, "no": 0, "0": 0, "true": 1, "yes": 1, "1": 1}
 
 PROCESS_BYTES = 250 * 10**6  # an idle worker, with Python, Dask and Numba loaded
 _UNUSED_ADDRESSES = 400 * 10**6  # what its libraries and threads reserve besides
@@ -66,6 +67,14 @@ def whole(name: str, value: object, most: int | None = None) -> int:
         limit = f"{high:,}" if high < 10**24 else f"{high:.0e}"
         raise ValueError(f"{name} must be between {low} and {limit}, not {shown}.")
     return number
+
+
+def truth(name: str, value: object) -> int:
+    """Return a truth value as 0 or 1, or raise a ValueError."""
+    text = str(_scalar(value)).strip().lower()
+    if text not in _TRUTHS:
+        raise ValueError(f"{name} must be true or false, not {value!r}.")
+    return _TRUTHS[text]
 
 
 def _is_finite(value: numbers.Real) -> bool:

@@ -149,7 +149,10 @@ class Model(ABC):
         return self.medium.dimensions
 
     def defaults(self, d: int) -> dict[str, float]:
-        """The model's parameters, with their defaults. One with an int default takes only ints."""
+        """The model's parameters, with their defaults. One with an int default takes only ints.
+
+        A truth value stands in a cell as 0 or 1.
+        """
         return self.medium.defaults(d)
 
     @property
@@ -159,7 +162,8 @@ class Model(ABC):
 
     def cell(self, coordinates: Mapping[str, float]) -> Cell:
         """The cell with defaults for the parameters that are not named."""
-        return Cell.at({**self.defaults(int(coordinates["d"])), **coordinates})
+        values = {**self.defaults(int(coordinates["d"])), **coordinates}
+        return Cell.at({name: int(x) if isinstance(x, bool) else x for name, x in values.items()})
 
     # What it measures.
 

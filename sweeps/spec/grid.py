@@ -30,7 +30,7 @@ class Grid:
         """For xarray. Any model but the plain one adds its labels and its other parameters."""
         coords: dict[str, object] = {name: list(self.axes[name]) for name in self.dims}
         for name in sorted(self.model.parameters.keys() - self.axes.keys()):
-            values = [self.model.defaults(int(d))[name] for d in self.axes["d"]]
+            values = [self.model.cell({"d": d, "N": 1}).coordinates[name] for d in self.axes["d"]]
             coords[name] = values[0] if len(set(values)) == 1 else ("d", values)
         return coords | (self.model.labels if self.model.keys else {})
 

@@ -5,10 +5,13 @@ import logging
 import re
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from sweeps.spec import axes, real_axes
 from walkers import choose
+from walkers.limits import truth
 from walkers.model import Model
-from walkers.rows.quantities import BUILT_IN, HIT, Readings
+from walkers.rows.quantities import BUILT_IN, HIT, PASSAGE, Readings
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +24,6 @@ _RESERVED = re.compile(
     r"d|N|t|c|n|m|s|Q|trials?|lattice|walk|moves|record|order|parameter|other|quantity|site|axis"
     r"|position|occupied|unvisited|bond|pair|end|first_visit|walker_(position|count)|t_from"
     r"|state|seconds|memory|rel_error|seed|status|sweep|sources|software|writer|dims|notes"
-    rf"|{'|'.join(each.axis for each in _EVERYWHERE)}"
     rf"|({'|'.join(each.name for each in _EVERYWHERE)}"
     r"|A|K|h1|s|delta|chi2|dof|used|t_exponent|scaled|survival)"
     r"(_(mean|var|sem|samples|censored|err|theory|fit|finite|stat|model|bias|only|spread"
@@ -58,6 +60,8 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
     owners = dict.fromkeys(("d", "N", "trial", "trials", *model.labels), "the dataset")
     for each in BUILT_IN.values() if model.is_finite else _EVERYWHERE:
         owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
+    if not readings.passage_radii:
+        del owners[PASSAGE.axis]
     if readings.targets:
         owners |= dict.fromkeys([HIT.name, HIT.axis, *HIT.variables], "the dataset")
     for each in model.medium.quantities:
@@ -79,6 +83,18 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
             owners |= dict.fromkeys(names, f"the recorded {each.name!r}")
 
 
+def _truths(name: str, given: object) -> tuple[int, ...]:
+    texts = ",".join(map(str, np.ravel(given)))  # type: ignore[call-overload]
+    return tuple(sorted({truth(name, text) for text in texts.replace("..", ",").split(",")}))
+
+
+_READERS: dict[type, Callable[[str, object], tuple[float, ...]]] = {
+    int: axes.axis,
+    float: real_axes.axis,
+    bool: _truths,
+}
+
+
 def checked(model: Model, given: object) -> Values:
     """The values of each parameter that is named, by name."""
     _refuse_taken(model, is_reserved)
@@ -93,7 +109,7 @@ def checked(model: Model, given: object) -> Values:
     for name, value in (given or {}).items():
         if name not in model.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
             raise ValueError(f"{name} is no parameter. In a file, put it above [parameters].")
-        read = axes.axis if choose.parameter_type(model, name) is int else real_axes.axis
+        read = _READERS[choose.parameter_type(model, name)]
         try:
             values[name] = read(name, value)
         except ValueError as error:

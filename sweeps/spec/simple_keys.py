@@ -5,6 +5,7 @@ from collections.abc import Set
 from cluster.settings import Table
 from sweeps.spec import real_axes
 from walkers import user_text
+from walkers.limits import truth
 from walkers.model import Model
 from walkers.rows.quantities import OBSERVABLES
 
@@ -39,10 +40,7 @@ def observables(value: object) -> tuple[str, ...]:
 
 
 def switch(name: str, value: object) -> bool:
-    text = str(value).strip().lower()
-    if text not in ("true", "yes", "1", "false", "no", "0"):
-        raise ValueError(f"{name} must be true or false, not {value!r}.")
-    return text in ("true", "yes", "1")
+    return bool(truth(name, value))
 
 
 def shares(value: object) -> tuple[float, ...]:

@@ -19,13 +19,12 @@ from sweeps.store.migration import FORMAT
 from sweeps.store.samples import Samples
 from sweeps.store.sums import Statistics
 from walkers.model import Cell, Estimate
-from walkers.rows.quantities import GIVEN, HIT, TARGET_LABEL, Quantity
+from walkers.rows.quantities import GIVEN, HIT, PASSAGE, RADIUS_LABEL, TARGET_LABEL, Quantity
 
 _NAMES = {
     "d": "lattice dimension",
     "N": "number of walkers",
     "t": "time in steps",
-    "r": "passage radius",
     "c": "density of traps",
     "trial": "trial",
     "trials": "trials behind the values",
@@ -75,6 +74,8 @@ def summary(ledger: Ledger) -> xr.Dataset:
         ds[tally.axis].attrs.update(
             long_name=f"{tally.name}: {label}", weighted=int(tally.weighted), edges=tally.size
         )
+    if ledger.readings.passage_radii:
+        ds[PASSAGE.axis].attrs["long_name"] = RADIUS_LABEL
     if ledger.readings.targets:
         ds[HIT.axis].attrs["long_name"] = TARGET_LABEL
     ds["trials"] = grid.dims, trials.reshape(grid.shape)

@@ -4,6 +4,7 @@ Format 1 is of version 1.0.0, format 2 of 1.1.0, format 3 of 1.2.0, and format 4
 wrote the oldest format that could hold a store, so a format may also be of any later release.
 """
 
+import ast
 import base64
 import contextlib
 import io
@@ -141,6 +142,35 @@ def _measured_from_elsewhere(ledger: Ledger, cell: Cell) -> bool:
     return start == SPREAD or (start == RANDOM and bool(walk and "start" not in walk.code.uses))
 
 
+def _draws_by_poisson(call: ast.Call, parameters: dict[str, float]) -> bool:
+    """Whether this may draw from Poisson's law with a mean of 10 or more."""
+    method = getattr(call.func, "attr", "")
+    if method != "poisson":
+        return method in ("negative_binomial", "noncentral_chisquare", "noncentral_f")
+    given = [*call.args, *(each.value for each in call.keywords if each.arg == "lam")]
+    mean = given[0] if given else ast.Constant(1)
+    known = mean.value if isinstance(mean, ast.Constant) else parameters.get(ast.unparse(mean))
+    return not (isinstance(known, int | float) and known < 10)
+
+
+def _drew_wrongly(ledger: Ledger, cell: Cell) -> bool:
+    if not (walk := _walk(ledger)):
+        return False
+    nodes = list(ast.walk(walk.code.tree()))
+    stored = [x for x in nodes if isinstance(getattr(x, "ctx", None), ast.Store)]
+    rebound = {x.id for x in stored if isinstance(x, ast.Name)}
+    parameters = {name: x for name, x in cell.parameters if name not in rebound}
+    written = {ast.unparse(x.value) for x in stored if isinstance(x, ast.Subscript)}
+    for node in nodes:
+        if isinstance(node, ast.Call) and _draws_by_poisson(node, parameters):
+            return True
+        text = ast.unparse(node) if isinstance(node, ast.Assign | ast.Call) else ""
+        chosen = re.fullmatch(r"(\w+) = \w+\.choice\((\w+)(, p=.*)?\)", text)  # a row, as a view
+        if (chosen and chosen[1] in written) or re.fullmatch(r"\w+\.integers\(\*\w+\)", text):
+            return True
+    return False
+
+
 class _Fault(NamedTuple):
     last_format: int  # that can hold it
     is_in: Callable[[Ledger, Cell], bool]
@@ -155,6 +185,7 @@ _FAULTS = (
     _Fault(4, _dropped_the_open_wait, "tau and wait lack the wait that the last t cut short"),
     _Fault(4, _ran_on, "the walk's results and tallies are of trials that ran beyond the last t"),
     _Fault(4, _measured_from_elsewhere, "distances are not from where the walkers started"),
+    _Fault(4, _drew_wrongly, "the walk makes a draw from rng that did not follow NumPy's"),
 )
 
 

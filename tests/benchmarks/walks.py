@@ -127,7 +127,7 @@ def tallies():
 
 def run_edited(source):
     """The wall time of a whole `territory run` of a walk that no cache holds."""
-    text = Path(plain.__file__).read_text() + f"\nEDITED = {time.time_ns()}\n"
+    text = Path(plain.__file__).read_text() + f"        edited = {time.time_ns()}\n"
     with tempfile.TemporaryDirectory() as folder:
         walk = Path(folder, "walk.py")
         walk.write_text(text)

@@ -21,6 +21,19 @@ from walkers.jit.hints import Compiled
 from walkers.jit.options import OPTIONS
 
 _PACKAGE = Path(__file__).parents[1]
+# Numba's settings that change machine code. Code of one setting must not serve under another.
+_SETTINGS = (
+    *("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE"),
+    *(
+        "USING_SVML",
+        "BOUNDSCHECK",
+        "FULL_TRACEBACKS",
+        "DEBUGINFO_DEFAULT",
+        "DEBUG_JIT",
+        "DEBUG_NRT",
+    ),
+    *("EXTEND_VARIABLE_LIFETIMES", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS", "JIT_COVERAGE"),
+)
 _DISPATCHERS: list[object] = []  # machine code may refer to objects that its dispatcher keeps alive
 
 
@@ -56,6 +69,9 @@ def _kind(value: object) -> Hashable:
 @contextlib.contextmanager
 def compiling() -> Iterator[None]:
     """Pause the garbage collector, which would take a quarter of the time of compiling."""
+    numba.config.reload_config()
+    if numba.config.BOUNDSCHECK == 0:  # which would overrule the checks that a walk asks for
+        numba.config.BOUNDSCHECK = None
     if numba.config.DISABLE_JIT:
         raise ValueError(
             "NUMBA_DISABLE_JIT is set, and lattice-territory's kernels run only when compiled. "
@@ -109,14 +125,14 @@ def cached(function: Compiled, types: tuple, key: str = "", **options: object) -
     Its files are named after the function, so a name that covers all of this avoids both.
     """
     options = OPTIONS | options
-    cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = cpu, numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    versions = sys.version_info[:2], numba.__version__, np.__version__
-    facts = repr((key, types, options, target, versions)).encode()
-    sources = _sources(Path(function.__code__.co_filename))
-    copy = FunctionType(function.__code__, function.__globals__)
-    copy.__qualname__ += "_" + hashlib.sha256(facts + sources).hexdigest()[:16]
     with compiling():
+        cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+        settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+        versions = sys.version_info[:2], numba.__version__, np.__version__
+        facts = repr((key, types, options, cpu, settings, versions)).encode()
+        sources = _sources(Path(function.__code__.co_filename))
+        copy = FunctionType(function.__code__, function.__globals__)
+        copy.__qualname__ += "_" + hashlib.sha256(facts + sources).hexdigest()[:16]
         try:
             dispatcher = _through_cache(copy, types, options)
         except OSError:

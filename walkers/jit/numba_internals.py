@@ -102,6 +102,13 @@ def counting_references(is_on: bool) -> dict[str, object]:
     return {"_nrt": is_on}
 
 
+def _bit_generator(context: Target, builder: Builder, rng: ir.Value) -> Any:
+    outer = types.NumPyRandomGeneratorType("generator")
+    inner = types.NumPyRandomBitGeneratorType("bit_generator")
+    generator = cgutils.create_struct_proxy(outer)(context, builder, rng)
+    return cgutils.create_struct_proxy(inner)(context, builder, generator.bit_generator)
+
+
 def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Value:
     """A pointer to the words of a NumPy Generator's state.
 
@@ -109,11 +116,16 @@ def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Valu
     12% less time.
     """
     with _needed_to("find a generator's state"):
-        outer = types.NumPyRandomGeneratorType("generator")
-        inner = types.NumPyRandomBitGeneratorType("bit_generator")
-        generator = cgutils.create_struct_proxy(outer)(context, builder, rng)
-        bits = cgutils.create_struct_proxy(inner)(context, builder, generator.bit_generator)
-        return builder.inttoptr(bits.state, ir.IntType(64).as_pointer())
+        state = _bit_generator(context, builder, rng).state
+    return builder.inttoptr(state, ir.IntType(64).as_pointer())
+
+
+def bit_generator_for_c(context: Target, builder: Builder, rng: ir.Value) -> ir.Value:
+    """A pointer to a Generator's `bitgen_t`, with which NumPy's own functions can draw."""
+    with _needed_to("give a generator to NumPy"):
+        bits = _bit_generator(context, builder, rng)
+        draws = [getattr(bits, f"fnptr_next_{x}") for x in ("uint64", "uint32", "double", "uint64")]
+    return cgutils.alloca_once_value(builder, cgutils.pack_array(builder, [bits.state, *draws]))
 
 
 def represent_as_generator(kind: type) -> None:

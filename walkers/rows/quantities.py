@@ -140,8 +140,8 @@ BUILT_IN = {
     )
 }
 OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
-# Older stores may give these names to a walk's records and parameters. So they are not in BUILT_IN,
-# and are claimed only by a sweep that has targets.
+PASSAGE, RADIUS_LABEL = BUILT_IN["t_passage"], "passage radius"
+# A walk may have these names for its own records and parameters, unless the sweep has targets.
 HIT = BUILT_IN["t_cover"]._replace(
     name="t_hit",
     long_name="first time at which a walker stands on this target",

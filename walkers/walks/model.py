@@ -1,6 +1,5 @@
 """A walk given as Python, as the sweep machinery sees it."""
 
-import logging
 import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -25,10 +24,8 @@ from walkers.walks.reading.essentials import meaning
 from walkers.walks.reading.pruning import pruned
 from walkers.walks.reading.source import WalkText
 
-log = logging.getLogger(__name__)
-
-# The warnings and footprints of each try-out so far.
-_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], tuple[list[str], dict]] = {}
+# The footprints of each try-out so far.
+_tried_out: dict[tuple[str, tuple[Cell, ...], Readings], dict] = {}
 # The latest footprints of each walk's text on each medium.
 _footprints: dict[tuple[str, str], dict[Cell, float | None]] = defaultdict(dict)
 
@@ -199,10 +196,8 @@ class Walk(Model):
         if (found := _tried_out.get(case)) is None:
             found = try_out(str(self), task, self.tables(), stopped)
         if found is not None:
-            _tried_out[case] = warnings, footprints = found
-            self._footprints.update(footprints)
-            for warning in warnings:
-                log.warning("Warning: %s", warning)
+            _tried_out[case] = found
+            self._footprints.update(found)
 
     def measure_memory(self, cell: Cell, readings: Readings) -> None:
         if cell.N > cost.FEW_WALKERS and self._bytes_per_walker(cell) is None:

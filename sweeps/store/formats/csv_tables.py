@@ -86,7 +86,7 @@ def _is_of_hits(ds: xr.Dataset) -> bool:
 
 def _rank(dim: str, ds: xr.Dataset) -> int:
     """Where a dimension's column stands in a table."""
-    if dim == "share" and "t" in ds.dims:  # a table has one axis, so this is a parameter
+    if dim in ("share", "r") and "t" in ds.dims:  # a table has one axis, so this is a parameter
         return _OF_PARAMETERS
     if dim in _bins_of_tails(ds):
         return _ORDER["c"]

@@ -72,8 +72,8 @@ def test_no_parameter_may_take_a_name_of_the_dataset_or_the_fit(full, full_store
     assert [name for name in names if not parameters.is_reserved(name)] == []
     assert not any(map(parameters.is_reserved, ["rate", "p", "T", "alpha", "k", "sigma", "mu"]))
 
-    def walk(territory, d, N, rng, r=0.1):
+    def walk(territory, d, N, rng, n=0.1):
         pass
 
-    with pytest.raises(ValueError, match="has a parameter r, and the dataset or the fit uses"):
+    with pytest.raises(ValueError, match="has a parameter n, and the dataset or the fit uses"):
         Sweep(2, 1, 1, 1, walk=walk)

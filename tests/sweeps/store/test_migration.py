@@ -10,9 +10,12 @@ import xarray as xr
 import analysis
 import sweeps
 from sweeps import Sweep
+from sweeps.store import migration
+from sweeps.store.ledger import Ledger
 from tests.commands import assert_opens_whole, call, contents
 from tests.datasets import computed
 from tests.stores import interrupted
+from tests.walkers.walks.files import written
 
 RELEASED = Path(__file__).parents[2]
 STORES = sorted(RELEASED.glob("format*/*.zarr"))
@@ -23,6 +26,7 @@ WRONG = {
     "format3/thirds": "too many",
     "format4/discovery": "lack the wait",
     "format4/ran_on": "ran beyond the last t",
+    "format4/poisson": "did not follow NumPy's",
     "format4/elsewhere": "distances are not from",
 }
 
@@ -89,3 +93,24 @@ def test_values_that_are_too_small_to_keep_are_not_taken_for_0(digits):
         assert np.isnan(ds.alive_mean) and np.isnan(ds.alive_sem)
     else:
         assert abs(ds.alive_mean - 0.3 * 10.0**-digits) < 4.5 * ds.alive_sem
+
+
+@pytest.mark.parametrize(
+    ("line", "is_wrong"),
+    [
+        ("k = rng.poisson(3)", False),
+        ("k = rng.poisson(lam=low)", False),
+        ("k = rng.poisson(high)", True),
+        ("low = 50; k = rng.poisson(low)", True),
+        ("k = rng.poisson(2 * N)", True),
+        ("k = rng.negative_binomial(3, 0.1)", True),
+        ("k = rng.integers(*bounds)", True),
+        ("k = rng.integers(0, 5)", False),
+        ("child = rng.choice(x); child[0] += 1", True),
+        ("k = rng.choice(x); k += 1", False),
+    ],
+)
+def test_an_old_walk_is_marked_if_its_draws_may_have_been_wrong(tmp_path, line, is_wrong):
+    text = f"def walk(territory, d, N, rng, low=2.0, high=10.0):\n    {line}\n"
+    sweep = Sweep(1, 1, 1, 1, walk=written(tmp_path, text))
+    assert migration._drew_wrongly(Ledger.new(sweep), sweep.asked[0]) == is_wrong

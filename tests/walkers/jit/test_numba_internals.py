@@ -11,7 +11,7 @@ import pytest
 
 import walkers
 from walkers.jit import numba_internals
-from walkers.walks.running import quick_random
+from walkers.walks.running import generator
 
 
 def test_no_later_numba_than_was_tested_can_be_installed():
@@ -42,15 +42,15 @@ def test_a_missing_interface_gives_an_error_that_names_the_versions(monkeypatch)
 
 
 def test_the_inlined_generator_is_numpys():
-    assert quick_random.require_numpys_numbers.__wrapped__() is None
+    assert generator.require_numpys_numbers.__wrapped__() is None
 
 
 @pytest.mark.slow
 def test_a_generator_with_another_layout_is_refused(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(Path(walkers.__file__).parent, tmp_path / "walkers", ignore=ignored)
-    path = copy / "walks/running/quick_random.py"
-    path.write_text(path.read_text().replace("[_WORD(k)]", "[_WORD(k ^ (k < 2))]"))
+    path = copy / "walks/running/generator.py"
+    path.write_text(path.read_text().replace("_SPARE = 4", "_SPARE = 3"))
     code = "import walkers; walkers.simulate(2, 1, 5, walk='knight')"
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True

@@ -1,4 +1,4 @@
-"""Walks as people write them give the right value, or a warning or an error that names the line."""
+"""Walks as people write them give the right value, or an error that names the line."""
 
 import logging
 import shutil
@@ -15,6 +15,7 @@ from tests.walkers.walks import plain
 from tests.walkers.walks.files import line_with, written
 from walkers.walks import model
 from walkers.walks.catalogue import SHIPPED
+from walkers.walks.checking import try_out
 from walkers.walks.model import Walk
 
 FOLDER = Path(__file__).with_name("as_written")
@@ -23,8 +24,8 @@ PLAIN = Path(plain.__file__).read_text()
 
 @pytest.fixture
 def warnings_of(monkeypatch, caplog):
-    monkeypatch.setattr(model.log, "handlers", [caplog.handler])
-    monkeypatch.setattr(model.log, "propagate", False)
+    monkeypatch.setattr(try_out.log, "handlers", [caplog.handler])
+    monkeypatch.setattr(try_out.log, "propagate", False)
 
     def tried_out(walk, d=2, N=1, t=100, **keys):
         sweep = Sweep(d, N, t, 1, walk=walk, **keys)
@@ -42,33 +43,6 @@ def test_a_slow_try_out_names_both_causes_once_and_goes_on(warnings_of, monkeypa
     assert warnings_of("knight") == []
     (said,) = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
     assert "compiling" in said and "endless loop" in said
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "keys", "line", "words"),
-    [
-        ("negative_power", {"parameters": {"alpha": "1..3"}}, "-alpha for", "negative power is 0"),
-        ("unset_heading", {"N": 10}, "np.empty", "read before it is set"),
-        ("far_flight", {"t": 1000, "parameters": {"alpha": [0.1, 0.2]}}, "visit", "passed 2^53"),
-        ("predrawn", {"t": [2000, 5000]}, "visit", "past the end of an array"),
-        ("one_walker", {"d": 1, "N": [1, 100]}, "def walk", "N is never used"),
-        ("float_into_int", {}, "def walk", "S is 1 in every trial"),
-    ],
-    ids=lambda value: value if isinstance(value, str) and value.isidentifier() else "",
-)
-def test_a_slip_gets_a_warning_with_its_line(warnings_of, name, keys, line, words):
-    path = FOLDER / f"{name}.py"
-    place = f"{path}, line {line_with(path, line)}: "
-    found = warnings_of(Walk.of_file(path), **keys)
-    assert [text for text in found if place in text and words in text], found
-
-
-@pytest.mark.slow
-def test_an_overflow_is_caught_by_the_run_in_python(warnings_of, tmp_path):
-    text = PLAIN.replace("2 * d * rng.random())", "2 * d * rng.random()) * (N + 6) ** 40 % 7 % 4")
-    (found,) = warnings_of(written(tmp_path, text), N=3)
-    assert "another result in plain Python" in found
 
 
 SOUND = """
@@ -89,7 +63,7 @@ def walk(territory, d, N, rng, alpha=-2):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["sound", "dropped_cast", "dtype_int", *SHIPPED])
-def test_a_sound_walk_gets_no_warning(warnings_of, tmp_path, name):
+def test_a_sound_walk_passes_the_try_out(warnings_of, tmp_path, name):
     walk = written(tmp_path, SOUND) if name == "sound" else name
     walk = Walk.of_file(path) if (path := FOLDER / f"{name}.py").exists() else walk
     keys = {"bins": {"tau": 1, "wait": 1}} if name == "discovery" else {"N": [1, 12]}
@@ -125,14 +99,6 @@ def test_steps_that_are_drawn_beforehand_can_last_to_the_last_t(tmp_path):
     assert abs(mean_pull(S, analysis.exact_mean(2, 1, 5000))) < LIMIT
 
 
-def test_adding_floats_to_an_array_of_integers_names_the_line_and_the_cause():
-    path = FOLDER / "float_step.py"
-    with pytest.raises(
-        ValueError, match=f"line {line_with(path, '+=')}: .*adds floats to an array"
-    ):
-        walkers.simulate(2, 1, 9, walk=Walk.of_file(path))
-
-
 CHOICES = """
 import numpy as np
 
@@ -148,8 +114,8 @@ def walk(territory, d, N, rng):
 
 
 @pytest.mark.slow
-def test_choice_draws_what_numpy_does(warnings_of, tmp_path):
-    assert warnings_of(written(tmp_path, CHOICES), N=5) == []
+def test_choice_takes_lists_and_names_the_way_to_draw_without_replacement(tmp_path):
+    assert walkers.simulate(2, 5, 9, walk=written(tmp_path, CHOICES)) > 5
     wrong = written(tmp_path, CHOICES.replace("size=N", "size=2, replace=False"))
     with pytest.raises(ValueError, match=r"write rng\.permutation"):
         walkers.simulate(2, 2, 9, walk=wrong)

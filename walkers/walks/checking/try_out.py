@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import logging
-import math
 import os
 import pickle
 import select
@@ -27,7 +26,6 @@ log = logging.getLogger(__name__)
 
 _STEPS = 10**7  # the steps of single walkers that a try-out takes, in all cells together
 _TRIALS = 20  # at most, in each cell
-_COMPARED_CELLS, _COMPARED_STEPS, _COMPARED_WALKERS = 6, 2000, 100
 _COVER_STEPS = 10**4
 _QUIET_SECONDS = 30
 _STILL_TRYING = (
@@ -63,15 +61,6 @@ def _cases(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readin
     return sorted(cases.values(), key=lambda case: case[0].N)
 
 
-def _compared(cells: Sequence[Cell], readings: Readings) -> list[tuple[Cell, Readings]]:
-    """A few cells with few walkers, for as many steps as plain Python can afford."""
-    largest = {}  # for each combination of the other coordinates
-    for cell in sorted(cells, key=lambda cell: min(cell.N, _COMPARED_WALKERS)):
-        largest[cell._replace(N=0)] = cell._replace(N=min(cell.N, _COMPARED_WALKERS))
-    some = list(largest.values())[:: math.ceil(len(largest) / _COMPARED_CELLS)]
-    return [(cell, _until(readings, _COMPARED_STEPS // cell.N)) for cell in some]
-
-
 def footprints(code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings) -> Footprints:
     """The bytes for each walker, wherever there are many."""
     from walkers.walks.checking.footprint import bytes_per_walker
@@ -80,27 +69,15 @@ def footprints(code: Code, medium: Medium, cells: Sequence[Cell], readings: Read
     return {key: bytes_per_walker(code, medium, cell, readings) for key, cell in largest.items()}
 
 
-def _warnings(
-    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings, *, each: Footprints
-) -> Iterator[str]:
-    from walkers.walks.checking import slips
+def _take_steps(
+    code: Code, medium: Medium, cells: Sequence[Cell], readings: Readings, each: Footprints
+) -> None:
     from walkers.walks.running.runner import Runner
 
-    yield from slips.of_text(code, cells)
-    largest = 0
     for cell, short, trials in _cases(cells, readings):
-        if cell.N * (each.get(cell._replace(N=0)) or 0) > machine_memory() / 4:
-            continue  # whether a worker has the memory is for the caller to judge
-        runner = Runner(code, medium.example(dict(cell.parameters)), cell, short, 0, watched=True)
-        largest = max(largest, runner.layout.part(runner.rows(0, trials), "S").max())
-        yield from slips.of_compiled_run(runner)
-    if largest == 1 and (readings.t[-1] or readings.has_first_times):
-        yield slips.never_moved(code)
-    for cell, short in _compared(cells, readings):
-        with contextlib.suppress(ValueError):  # the walk may refuse an N that nobody asked for
-            on = medium.example(dict(cell.parameters))
-            runner = Runner(code, on, cell, short, 0, watched=True, walkers=cell.N)
-            yield from slips.of_comparison(runner)
+        # Whether a worker has the memory is for the caller to judge.
+        if cell.N * (each.get(cell._replace(N=0)) or 0) <= machine_memory() / 4:
+            Runner(code, medium.example(dict(cell.parameters)), cell, short, 0).rows(0, trials)
 
 
 def _new_child() -> subprocess.Popen:
@@ -130,8 +107,8 @@ def try_out(
     task: tuple[Code, Medium, Sequence[Cell], Readings],
     tables: Tables,
     stopped: Callable[[], object],
-) -> tuple[list[str], Footprints] | None:
-    """Raise the walk's first mistake, or return its warnings and `footprints`.
+) -> Footprints | None:
+    """Raise the walk's first mistake, or return its `footprints`.
 
     It returns None if it was `stopped()`.
     """
@@ -161,11 +138,11 @@ def try_out(
 
 def _load_numba() -> None:
     from walkers.jit.cache import compiling
-    from walkers.walks.running import quick_random
+    from walkers.walks.running import generator
 
     # The try-out itself reports any failure.
     with contextlib.suppress(ValueError, RuntimeError), compiling():
-        quick_random.require_numpys_numbers()
+        generator.require_numpys_numbers()
 
 
 def _child() -> None:
@@ -182,7 +159,8 @@ def _child() -> None:
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:
         each = footprints(*task)
-        pickle.dump((list(dict.fromkeys(_warnings(*task, each=each))), each), answer)
+        _take_steps(*task, each)  # type: ignore[call-arg]
+        pickle.dump(each, answer)
     except ValueError as error:
         pickle.dump(str(error), answer)
     answer.flush()

@@ -11,7 +11,7 @@ from walkers.walks.reading import loading, usage, values
 from walkers.walks.reading.essentials import meaning, tree
 from walkers.walks.reading.helpers import own_function
 from walkers.walks.reading.recorded import Recorded, recorded
-from walkers.walks.reading.source import WalkText, require_rules
+from walkers.walks.reading.source import WalkText, has_generator, require_rules
 
 _ONE_BIN = (-math.inf,)  # for a caller that wants no tallies, such as `simulate`
 
@@ -30,7 +30,16 @@ class Code:
         module, names = tree(source.text), recorded(source)
         namespace = loading.run(source, _without_side_effects(module))
         arguments = loading.parameters(source, own_function(namespace["walk"]))  # type: ignore[arg-type]
-        return cls(source, arguments, names, values.fingerprints(module, namespace))
+        fingerprints = values.fingerprints(module, namespace)
+        if has_generator(module):
+            again = loading.run(source, _without_side_effects(module))
+            if changed := values.differing(fingerprints, values.fingerprints(module, again)):
+                raise source.mistake(
+                    None,
+                    f"{changed} differs each time that the file is run, so its generator has no "
+                    "seed. Give it one, as in np.random.default_rng(1).",
+                )
+        return cls(source, arguments, names, fingerprints)
 
     @classmethod
     def of_record(cls, name: str, record: Record) -> "Code":
@@ -78,7 +87,7 @@ class Code:
     @cached_property
     def uses(self) -> frozenset[str]:
         """The names of what it takes from `territory`."""
-        return usage.of_territory(self._tree())
+        return usage.of_territory(self.tree())
 
     @property
     def may_stop(self) -> bool:
@@ -89,7 +98,7 @@ class Code:
         """Whether it keeps numbers at sites, which takes memory."""
         return "set" in self.uses
 
-    def _tree(self) -> ast.Module:
+    def tree(self) -> ast.Module:
         try:
             return tree(self.source.text)
         except (SyntaxError, ValueError, RecursionError):  # as recorded by a newer Python

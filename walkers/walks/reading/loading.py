@@ -11,6 +11,8 @@ import traceback
 from types import FunctionType, ModuleType
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from walkers.limits import real, whole
 from walkers.walks.reading import helpers
 from walkers.walks.reading.essentials import line_of_walk
@@ -26,10 +28,14 @@ def line_of(error: BaseException) -> int | None:
     return next((frame.lineno for frame in reversed(frames) if frame.filename == FILE), None)
 
 
-def explained(source: WalkText, error: BaseException, advice: str = "") -> ValueError:
+def in_words(error: BaseException, advice: str = "") -> str:
     text = str(error).strip().partition("\n")[0]
     kind = "" if type(error) is ValueError and text else f"{type(error).__name__}: "
-    return source.mistake(line_of(error), f"{kind}{text}".rstrip(": .") + f". {advice}".rstrip())
+    return f"{kind}{text}".rstrip(": .") + f". {advice}".rstrip()
+
+
+def explained(source: WalkText, error: BaseException) -> ValueError:
+    return source.mistake(line_of(error), in_words(error))
 
 
 def executed(source: WalkText, module: ast.Module, given: Namespace, flags: int = 0) -> Namespace:
@@ -78,13 +84,14 @@ def defaults(
     found: dict[str, float] = {}
     for each in arguments:
         name, value = each.name, each.default
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, numbers.Real)
-            or not math.isfinite(value)
-        ):
+        if isinstance(value, bool | np.bool):
+            found[name] = bool(value)
+        elif isinstance(value, numbers.Real) and math.isfinite(value):
+            found[name] = (whole if isinstance(value, numbers.Integral) else real)(name, value)
+        else:
             raise source.mistake(
-                line, f"the parameter {name} needs an int or a float for a default, as in {name}=1."
+                line,
+                f"the parameter {name} needs an int, a float or a truth value for a default, as in "
+                f"{name}=1.",
             )
-        found[name] = (whole if isinstance(value, numbers.Integral) else real)(name, value)
     return found

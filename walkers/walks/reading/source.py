@@ -11,9 +11,13 @@ ARGUMENTS = "territory, d, N, rng"
 LIBRARIES = ("numpy", "math", "numba")
 
 USE_RNG = (
-    "random numbers that do not come from rng would differ from run to run. Write rng.random() "
-    "for a number in [0, 1), and int(n * rng.random()) for a whole number below n."
+    "a trial's random numbers must come from rng, so that its seed gives them again. Write "
+    "rng.random() or rng.integers(n). For a table that all trials share, draw it at the top of the "
+    "file from a seeded generator, as in np.random.default_rng(1).random(100)."
 )
+# What a file may take from numpy.random: the parts of a generator of its own.
+_OF_GENERATORS = {"default_rng", "Generator", "RandomState", "SeedSequence"}
+_OF_GENERATORS |= {"PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"}
 
 Origin = tuple[int, str, int]  # a line of the text, and the file and line that it was taken from
 
@@ -62,7 +66,10 @@ def require_rules(source: WalkText) -> None:
     for node in nodes:
         line = getattr(node, "lineno", None)
         for name in imported(node):
-            if "random" in name.split("."):
+            if (
+                "random" in name.split(".")
+                and name.removeprefix("numpy.random.") not in _OF_GENERATORS
+            ):
                 raise source.mistake(line, USE_RNG)
             if _is_foreign(name):
                 raise source.mistake(
@@ -74,13 +81,21 @@ def require_rules(source: WalkText) -> None:
         raise source.mistake(use.lineno, USE_RNG)
 
 
+def has_generator(module: ast.Module) -> bool:
+    """Whether the file makes a generator of its own."""
+    names = (getattr(node, "attr", getattr(node, "name", "")) for node in ast.walk(module))
+    return not _OF_GENERATORS.isdisjoint(names)
+
+
 def _use_of_numpys_random(nodes: list[ast.AST]) -> ast.Attribute | None:
-    """The first `np.random`, or the first `random.x` as it may follow `from numpy import *`."""
+    """The first use of NumPy's shared generator, also as it may follow `from numpy import *`."""
     aliases = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     numpy = {alias.asname or "numpy" for alias in aliases if alias.name.startswith("numpy")}
     own = {node.arg for node in nodes if isinstance(node, ast.arg)}
     own |= {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)}
-    for node in nodes:
+    allowed = [x for x in nodes if isinstance(x, ast.Attribute) and x.attr in _OF_GENERATORS]
+    allowed_parts = {*allowed, *(each.value for each in allowed)}
+    for node in [node for node in nodes if node not in allowed_parts]:
         if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
             owner = node.value.id
             if node.attr == "random" and owner in numpy:

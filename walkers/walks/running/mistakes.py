@@ -1,10 +1,10 @@
 """What is wrong with a walk, and on which line.
 
-Compiled code knows no line for an index out of range, and Numba takes a page for a typing error.
-So the trial is run again in plain Python, whose errors are short and have a line.
+Numba takes a page for a typing error, and does not say which index was out of range. So the trial
+is first run again in plain Python, whose errors are short and have a line. Where that does not get
+to the error in time, or takes it for none, compiled code finds the line.
 """
 
-import ast
 import contextlib
 import io
 import re
@@ -15,22 +15,21 @@ from collections.abc import Callable
 import numpy as np
 
 from walkers.jit import numba_internals
+from walkers.walks.language.arithmetic import AMBIGUOUS
+from walkers.walks.language.integers import Refused
 from walkers.walks.reading import loading, recorded
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk, tree
 from walkers.walks.reading.helpers import FILE
-from walkers.walks.reading.source import WalkText
+from walkers.walks.reading.source import USE_RNG, WalkText
 from walkers.walks.running.interpreted import Enough
+from walkers.walks.running.program import failing_line
 from walkers.walks.running.state import NoRoom
 
 # What to write instead, by a pattern in the error's text.
 _ADVICE = {
-    r"Cannot cast ufunc .* from dtype\('float": (
-        "This adds floats to an array of integers. Keep the positions as floats, and give "
-        "territory.visit np.rint(x).astype(np.int64)."
-    ),
     r"attribute 'multinomial'": "Draw each count in turn with rng.binomial.",
-    r"attribute 'vonmises'": "Draw the angle by rejection, with rng.random().",
+    r"default_rng|RandomState|Generator\(|constant of type 'NumPyRandom": USE_RNG,
     r"Untyped global name .*(list|dict|set)|reflected (list|set)": (
         "A constant outside the walk must be a number, a tuple, an array, or a list of numbers or "
         "of equally long rows. Build anything else inside the walk."
@@ -64,6 +63,8 @@ def _of_compiler(source: WalkText, error: Exception) -> ValueError:
         line: int | None = int(places[0])
     else:
         line = numba_internals.line_being_lowered(error, FILE) or line_of_walk(source.text)
+    if AMBIGUOUS in text:
+        return source.mistake(line, f"{AMBIGUOUS}.")
     return source.mistake(line, f"Numba cannot compile this. {reason}. {_advice(error)}".rstrip())
 
 
@@ -76,31 +77,29 @@ def _protect(constant: object) -> None:
             _protect(item)
 
 
-def in_python(
-    code: Code, module: ast.Module | None = None, **extras: object
-) -> Callable[..., object]:
-    """The walk as a plain Python function, from its own syntax tree or from the one given."""
-    module = recorded.numbered(module or tree(code.source.text), code.recorded)
-    namespace = loading.run(code.source, module, extras)
+def _error_in_python(code: Code, arguments: tuple) -> Exception | None:
+    namespace = loading.run(code.source, recorded.numbered(tree(code.source.text), code.recorded))
     _protect(tuple(namespace.values()))
-    walk = namespace["walk"]
-
-    def quietly(*arguments: object) -> None:
+    try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-            walk(*arguments)
-
-    return quietly
+            namespace["walk"](*arguments)
+    except (Enough, NoRoom):
+        pass
+    except Exception as error:
+        return error
+    return None
 
 
 def mistake(code: Code, error: Exception, arguments: Callable[[], tuple]) -> ValueError:
     """A message for an error in compiling a walk, or in the trial with these arguments."""
-    compiling = is_of_compiler(error)
-    try:
-        in_python(code)(*arguments())
-    except (Enough, NoRoom):
-        pass
-    except Exception as found:
-        # The interpreter is stricter in places. Another kind of error is not the one sought.
-        if compiling or isinstance(error, type(found)):
-            return loading.explained(code.source, found, _advice(found))
-    return _of_compiler(code.source, error) if compiling else loading.explained(code.source, error)
+    compiling, source = is_of_compiler(error), code.source
+    is_ours = isinstance(error, Refused) or AMBIGUOUS in str(error)
+    found = None if is_ours else _error_in_python(code, arguments())
+    # The interpreter is stricter in places. Another kind of error is not the one sought.
+    if found and (compiling or isinstance(error, type(found))):
+        return source.mistake(loading.line_of(found), loading.in_words(found, _advice(found)))
+    if compiling:
+        return _of_compiler(source, error)
+    territory, *rest = arguments()
+    words = f"{error}." if is_ours else loading.in_words(error)
+    return source.mistake(failing_line(code, territory._packed, *rest), words)

@@ -11,18 +11,20 @@ from types import FunctionType, ModuleType
 import numba
 import numpy as np
 
-from walkers.jit.cache import specialised
+from walkers.jit.cache import compiling, specialised
 from walkers.jit.hints import Compiled
-from walkers.jit.options import ALLOCATING
-from walkers.walks.reading import helpers, idioms, loading, recorded, values
+from walkers.jit.options import ALLOCATING, OPTIONS
+from walkers.walks.language import lines, rewriting
+from walkers.walks.reading import helpers, loading, recorded, values
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import meaning, tree
-from walkers.walks.running import choice, measuring, precompiled, quick_random
+from walkers.walks.running import choice as _choice  # noqa: F401 (it registers a method)
+from walkers.walks.running import distributions as _laws  # noqa: F401 (it registers them)
+from walkers.walks.running import generator, measuring, precompiled
 from walkers.walks.running import territory as _methods  # noqa: F401 (it registers them)
 from walkers.walks.running.territory_type import Territory
 
 _ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
-_DTYPES = dict(zip(idioms.TYPES.values(), (np.int64, np.float64, np.bool), strict=True))
 
 
 def the_walk(*arguments: object) -> None:
@@ -42,19 +44,18 @@ def run_trials(
     """Fill one row of `out` per trial, until the walk returns too early or its tallies are full."""
     for i in range(len(out)):
         measuring.begin(territory, first + i)
-        quick_random.restart(rng, stream)
+        generator.restart(rng, stream)
         the_walk(territory, d, N, rng, *parameters)
         if not measuring.hand_over(territory, out, i):
             return
 
 
-def _around(loop: Compiled, code: Code) -> tuple[FunctionType, str]:
+def _around(loop: Compiled, code: Code, notes_lines: bool = False) -> tuple[FunctionType, str]:
     """The loop for this walk, and a key for all that its machine code depends on."""
     source = code.source
-    module = idioms.rewritten(recorded.numbered(tree(source.text), code.recorded))
-    # While the file itself runs, these names stand for plain Python.
-    plain = {idioms.RANDOM: lambda rng: rng.random(), idioms.CHOICE: choice.choice}
-    namespace = loading.run(source, module, _DTYPES | plain)
+    module = recorded.numbered(tree(source.text), code.recorded)
+    needed = rewriting.rewrite(module) | (lines.note_lines(module) if notes_lines else {})
+    namespace = loading.run(source, module, needed)
     if changed := values.differing(code.values, values.fingerprints(module, namespace)):
         raise source.mistake(
             None,
@@ -66,7 +67,6 @@ def _around(loop: Compiled, code: Code) -> tuple[FunctionType, str]:
     name = f"_territory_walk_{key}"
     sys.modules.setdefault(name, ModuleType(name))  # Numba imports it as it loads the cache
     twin = helpers.Compiler(namespace, name).namespace
-    twin[idioms.RANDOM] = quick_random.random
     return FunctionType(loop.__code__, loop.__globals__ | {"the_walk": twin["walk"]}), key
 
 
@@ -84,9 +84,27 @@ def program(loop: Compiled, code: Code, *arguments: object) -> Compiled:
     with _ONE_AT_A_TIME:
         known = _programs(repr((meaning(code.source.text), code.values, loop)))
         if kinds not in known:
-            quick_random.require_numpys_numbers()
+            generator.require_numpys_numbers()
             precompiled.load(kinds[0])
             own, key = _around(loop, code)
             with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
                 known[kinds] = specialised(own, arguments, key, **ALLOCATING)
         return known[kinds]
+
+
+def _once(
+    territory: Territory, d: int, N: int, rng: np.random.Generator, *parameters: float
+) -> None:
+    the_walk(territory, d, N, rng, *parameters)
+
+
+def failing_line(code: Code, *arguments: object) -> int | None:
+    """The line at which the walk fails, in a trial that has just begun with these arguments."""
+    with _ONE_AT_A_TIME, compiling(), warnings.catch_warnings(action="ignore"):
+        noting = numba.njit(**OPTIONS | ALLOCATING)(_around(_once, code, notes_lines=True)[0])
+        lines.LATEST[0] = 0
+        try:
+            noting(*arguments)
+        except Exception:
+            return int(lines.LATEST[0]) or None
+    return None

@@ -19,7 +19,7 @@ from walkers.rows.quantities import Readings, built_in
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk
-from walkers.walks.running import bins, mistakes, quick_random, site_maps
+from walkers.walks.running import bins, generator, mistakes, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import (
@@ -36,13 +36,13 @@ from walkers.walks.running.state import (
 )
 from walkers.walks.running.territory_type import PackedState
 
-REPLAY_SECONDS = 10
+REPLAY_SECONDS = 2
 
 
 class Runner:
     """Runs one cell's trials.
 
-    With `watched` it also keeps what a try-out or a picture needs, as far as `room` allows.
+    With `watched` it also keeps what a picture needs, as far as `room` allows.
     """
 
     state: WalkState
@@ -70,7 +70,7 @@ class Runner:
         if self._runs_twice:
             readings = replace(readings, cut_short=True)
         self._asked = Asked(code, cell, readings, self.layout)
-        self._rng = np.random.Generator(np.random.SFC64(0))
+        self._rng = generator.WalkGenerator()
         self._programs: dict[Compiled, Compiled] = {}
         # Room for the least cluster. The table grows if the walk asks for distances.
         self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
@@ -178,7 +178,7 @@ class Runner:
     ) -> tuple:
         """The walk's arguments for this trial in plain Python, by default with its own stream."""
         territory = Interpreted(self._packed, self._asked, trial, seconds)
-        quick_random.restart_in_python(self._rng, self.state.stream)
+        generator.restart_in_python(self._rng, self.state.stream)
         return territory, self.cell.d, self.cell.N, rng or self._rng, *self._parameters
 
     def _explained(self, error: Exception, replay: Callable[[], tuple]) -> ValueError:

@@ -32,9 +32,7 @@ STOPPING, ENDED = 9, 10
 ROWS = 11  # the walkers of the last visit
 DONE = 12  # the trials that have ended in this call
 START = 13  # the trial's first site, or the key from which each walker's own follows
-WENT_FAR, RAN_OFF = 14, 15  # what the try-out watches for
-KEEPS_MEDIUM = 16  # whether a trial on a tape is to run on the random medium of the one before
-LAST_END = 17  # the address at which the last visit's array ended
+KEEPS_MEDIUM = 14  # whether a trial on a tape is to run on the random medium of the one before
 
 
 class NoRoom(Exception):
@@ -182,7 +180,7 @@ def state(
         maps=site_maps(medium, d, size, room.tiles, room.far_values),
         quick_rows=-1 if is_watched else row_length,
         quick_axes=0 if is_watched else packing.axes,
-        counters=np.zeros(LAST_END + 1, np.int64),
+        counters=np.zeros(KEEPS_MEDIUM + 1, np.int64),
         farthest=np.zeros(1),
         columns=columns,
         targets=asked.targets(medium),

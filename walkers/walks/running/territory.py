@@ -14,7 +14,7 @@ from numba.extending import overload_attribute, overload_method
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
 from walkers.walks.reading.recorded import NODE_BY_TEXT
-from walkers.walks.running import measuring, moving, quick_random, tallying, visiting
+from walkers.walks.running import generator, measuring, moving, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
 from walkers.walks.running.state import S, T
 from walkers.walks.running.territory_type import TerritoryType, opened
@@ -161,7 +161,7 @@ def _step(territory: Type, site: Type, rng: Type) -> Compiled | None:
     if not _whole(site):
         return None
     step = kept_inline(moving.step, territory, _SITE, types.float64)
-    return lambda territory, site, rng: step(territory, site, quick_random.random(rng))
+    return lambda territory, site, rng: step(territory, site, generator.uniform(rng))
 
 
 @_method("degree")

@@ -25,11 +25,8 @@ from walkers.walks.running.site_maps import SiteMaps
 from walkers.walks.running.state import (
     BLOCK_END,
     HIT,
-    LAST_END,
     PASSED,
-    RAN_OFF,
     ROWS,
-    WENT_FAR,
     NoRoom,
     S,
     T,
@@ -110,7 +107,6 @@ def _mark(state: WalkState, walker: int, x: Coordinates) -> bool:
         is_new = site_maps.mark_far(state.maps, x)
         if site_maps.tiles_are_full(state.maps):
             raise NoRoom
-        state.counters[WENT_FAR] |= not site_maps.within(x, 2**53)
     if is_new and len(state.journal):
         _keep(state.journal, state.counters[S], x)
     state.counters[S] += is_new
@@ -144,9 +140,9 @@ def _mark_site(territory: Territory, walker: int, site: int) -> None:
             counters[BLOCK_END] = 0
 
 
-@kept_apart(types.int64, types.int64, types.int64)
-def _watch(territory: Territory, walkers: int, address: int, stride: int) -> None:
-    """Note the radius after a visit, and the array that `visit` was given."""
+@kept_apart(types.int64)
+def _watch(territory: Territory, walkers: int) -> None:
+    """Note the radius after a visit, and the number of walkers."""
     state = opened(territory)
     counters, t = state.counters, state.counters[T]
     state.block_radii[measuring.slot_of(t)] = writing.scaled_radius(state.farthest[0])
@@ -154,9 +150,7 @@ def _watch(territory: Territory, walkers: int, address: int, stride: int) -> Non
         counters[PASSED] = writing.pass_radii(
             state.columns, state.row, counters[PASSED], state.farthest[0], t
         )
-    # An empty array that begins where the one before ended is likely a slice past the end.
-    counters[RAN_OFF] |= walkers == 0 and counters[ROWS] > 0 and address == counters[LAST_END]
-    counters[ROWS], counters[LAST_END] = walkers, address + walkers * stride
+    counters[ROWS] = walkers
 
 
 # Marking all walkers. A quick loop stops at the first one that needs the general way.
@@ -224,7 +218,7 @@ def _mark_any_rows(territory: TerritoryType, x: types.Array) -> Compiled:
 def visit_rows(territory: Territory, x: np.ndarray) -> bool:
     found = _mark_any_rows(territory, x)
     if opened(territory).is_watched:
-        _watch(territory, len(x), x.ctypes.data, x.strides[0])
+        _watch(territory, len(x))
     return measuring.close_step(territory, found)
 
 
@@ -254,7 +248,7 @@ def visit_sites(territory: Territory, sites: np.ndarray) -> bool:
         _mark_site(territory, done, sites[uint64(done)])
         done += 1
     if state.is_watched:
-        _watch(territory, len(sites), sites.ctypes.data, sites.strides[0])
+        _watch(territory, len(sites))
     return measuring.close_step(territory, found)
 
 
