@@ -72,4 +72,4 @@ def real_statistics(sums, columns=1, points=slice(None)):
 
 
 def _real_columns(count):
-    return Layout([Quantity("x", "", points=tuple(range(count)), real=True)])
+    return Layout([Quantity("x", "", points=tuple(range(count)), real=True, sampled=True)])

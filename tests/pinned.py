@@ -15,15 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-try:
-    from walkers import choose
-    from walkers.rows.quantities import Readings
-except ImportError:  # version 1.2.0
-    from walkers.observables import Readings
-
-    from walkers import models as choose
-
-    choose.model = choose.choose
+from walkers import choose
+from walkers.rows.quantities import Readings
 
 FILE = Path(__file__).with_suffix(".json")
 GRAPH = Path(__file__).with_name("reference") / "graph.csv"
@@ -133,7 +126,15 @@ _MODELS = [
     ),
     *(Case({"walk": x, "lattice": "percolation"}, 3, 5, 60) for x in ("avoiding", "resetting")),
     *(
-        Case({"lattice": x, "start": start}, d, N, 70, {"L": L}, N == 3, (0.5, 1))
+        Case(
+            {"lattice": x, "start": start},
+            d,
+            N,
+            70,
+            {"L": L},
+            N == 3 and start == "origin",
+            (0.5, 1),
+        )
         for x, start in (("torus", "origin"), ("box", "random"), ("torus", "spread"))
         for d, L in ((1, 40), (2, 9), (3, 12), (4, 3), (5, 3))
         for N in (1, 3, 100, 5000, 2**40)
@@ -151,7 +152,9 @@ _MODELS = [
         for start, weights in (("random", None), ("7", "w"), ("spread", "w"))
         for N, walk in [(1, {}), (100, {}), (5000, {}), (2**40, {}), (3, {"walk": "common"})]
     ),
-    Case({"lattice": "box", "start": "spread", "walk": "avoiding"}, 2, 3, 70, {"L": 9}, True, (1,)),
+    Case(
+        {"lattice": "box", "start": "spread", "walk": "avoiding"}, 2, 3, 70, {"L": 9}, False, (1,)
+    ),
     # These go beyond the window of sites around the origin.
     *(Case({"walk": x}, 5, 3, 3000) for x in ("avoiding", "exclusion")),
     *(Case({"traps": (0.05, 0.3), "moves": 3000}, d, N, 40) for d, N in ((1, 1), (2, 5), (3, 2))),
@@ -180,8 +183,8 @@ _MODELS += [
             ({}, 2, None),
             ({}, 4, None),
             ({"lattice": "percolation"}, 2, None),
-            ({"lattice": "box", "start": "random"}, 2, {"L": 30}),
-            (_SPREAD, 3, {"L": 9}),
+            ({"lattice": "box"}, 2, {"L": 30}),
+            (_TORUS, 3, {"L": 9}),
             ({"graph": _LARGE, "start": "random", "weights": "w", "directed": True}, 0, None),
         )
         for N in (1, 3, 70)
@@ -193,7 +196,20 @@ _MODELS += [
         for d, N, t, disorder in ((1, 2**52, 200, 1.0), (2, 10**12, 30, 0.5), (3, 5, 60, 1.0))
     ),
     Case({"walk": "knight", **_TORUS}, 2, 3, 70, {"L": 9}, True, (1,)),
-    *(Case({"walk": "discovery"}, d, 1, 300) for d in (1, 3)),
+    # Version 1.3.0 had wrong tallies and distances for these, in trials that were right.
+    *(Case({"walk": "discovery"}, d, 1, 300, only_S=True) for d in (1, 3)),
+    *(
+        Case(
+            {"walk": exploring, "lattice": "box", "start": "random"},
+            2,
+            N,
+            300,
+            {"L": 30},
+            trials=6,
+            only_S=True,
+        )
+        for N in (1, 3, 70)
+    ),
     # Version 1.2.0 recorded a wrong displacement on a torus, in trials that were right.
     *(
         Case({"walk": "displacement", **_SPREAD}, d, 3, 70, {"L": L}, only_S=True)

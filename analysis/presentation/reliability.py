@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from analysis.variables import doubtful, is_tally, reliable_flags
+from analysis.variables import doubtful, is_tally, quantities, reliable_flags
 from walkers.rows.quantities import SKEWED
 
 
@@ -15,9 +15,8 @@ def caution(ds: xr.Dataset) -> str:
     """Which results, and which values at the last t, are not reliable. Empty if all are."""
     found = []
     # A histogram's tail is always thin, so its figure marks such bins, and no banner does.
-    for name in [
-        name for name in reliable_flags(ds) if not is_tally(ds, name.removesuffix("_total"))
-    ]:
+    names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
+    for name in [name for name in names if name in reliable_flags(ds)]:
         mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
         if "t" in mean.dims:
             mean, where = mean.isel(t=-1), where.isel(t=-1)

@@ -248,5 +248,5 @@ def test_reading_a_cluster_file_leaves_ctrl_c_alone():
 
 def test_cluster_loads_no_other_package():
     code = "import sys, cluster; cluster.queue, cluster.local, cluster.connect\n"
-    code += "print(sorted({'analysis', 'sweeps', 'walkers'} & sys.modules.keys()))"
+    code += "print(sorted({'analysis', 'sweeps', 'walkers.model', 'numba'} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -81,6 +81,11 @@ def test_few_values_are_both_reliable_and_far_off_and_mild_laws_are_reliable(law
 def test_recorded_quantities_and_cover_times_say_if_they_are_reliable():
     ds = computed(replace(SWEEP, trials=200)).squeeze()
     found = {name: ds[flag].values.tolist() for name, flag in reliable_flags(ds).items()}
+    assert all(
+        found.pop(f"{name}_given") == found[name]
+        for name in ("w", "mild", "rare", "constant", "centred")
+    )
+    assert found.pop("seldom_given") is False
     assert found == {
         **{"w": [False, False], "mild": True, "rare": False},
         **{"constant": False, "centred": True, "seldom": False},
@@ -196,7 +201,7 @@ def test_run_and_report_name_what_is_judged_and_what_is_not_reliable(
     assert "w at t = 2 (1 of 1 values); rare (1 of 1 values); const" in reliability.caution(ds)
     rows = {x.title: str(x.tables[0].rows) for x in quantity_sections.sections(ds)}
     marked = [name for name, text in rows.items() if "not reliable" in text]
-    assert marked == ["w", "rare", "constant", "seldom"]
+    assert marked == ["w", "rare", "constant", "seldom_given"]
 
 
 @pytest.mark.slow

@@ -138,7 +138,7 @@ def test_a_store_never_runs_its_family_and_compares_its_text(run):
     with pytest.raises(ValueError, match="attribute graph_source, save"):
         sweeps.reproduce("s", "again")
     with pytest.raises(ValueError, match="not that of the dataset"):
-        sweeps.reproduce("s", "again", graph=Family.of_file(_written(GEOMETRIC + "x = 1")))
+        sweeps.reproduce("s", "again", graph=Family.of_file(_written(GEOMETRIC + "    x = 1")))
 
 
 def _written(text):
@@ -147,7 +147,7 @@ def _written(text):
 
 
 def test_only_the_command_line_runs_a_file_of_code(run):
-    family = Family.of_file(_written(f"open('ran', 'w')\n{GEOMETRIC}"))
+    family = Family.of_file(_written(f"{GEOMETRIC}open('ran', 'w'), graph"))
     interrupted(Sweep(N=1, cover=0.01, trials=5, graph=family), "s", range(2))
     Path("ran").unlink()
     Path("sweep.toml").write_text('graph = "written.py"\nN = 1\nt = 1\ntrials = 1')

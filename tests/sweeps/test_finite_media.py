@@ -20,7 +20,6 @@ from tests.commands import assert_opens_whole, assert_same, call, contents
 from tests.datasets import computed
 from tests.stores import interrupted
 from walkers.graphs.graph import Graph
-from walkers.media import user_graph
 
 USUAL = {
     "N": [2, 5000],
@@ -163,10 +162,7 @@ def test_the_cover_figure_draws_theory_where_there_is_one():
     assert estimate == pytest.approx(ds.t_cover_mean.sel(L=12).values.ravel(), rel=0.15)
 
 
-@pytest.mark.parametrize("carried", [True, False])
-def test_a_graph_whose_names_move_the_start_is_refused(carried, client, tmp_path, monkeypatch):
-    if not carried:  # as for a large graph
-        monkeypatch.setattr(user_graph, "_CARRIED", 0)
+def test_a_graph_whose_names_move_the_start_is_refused(client, tmp_path):
     paths = {"first": "a,b\nb,c", "moved": "b,c\nc,d", "renamed": "A,b\nb,z"}
     found = {}
     for name, edges in paths.items():

@@ -103,7 +103,8 @@ def test_the_gamblers_ruin_has_its_mean_duration_and_a_stopped_territory_stays()
     assert abs(ds.duration_mean - 4**2) < LIMIT * ds.duration_sem < 0.5
     assert abs(ds.x_count[2] - 20_000 * 7 / 8) < LIMIT * np.sqrt(20_000 * 7 / 64)
     assert ds.x_count.values[[0, 1, 3]].tolist() == [0, 20_000, 0]
-    assert ds.x_mean.isnull().values.tolist() == [True, False, False, True, True]
+    assert ds.x_mean.isnull().values.tolist() == [True, False, True, True, True]
+    assert ds.x_given_mean.isnull().values.tolist() == [True, False, False, True, True]
     assert ds.S_mean[-1] == ds.S_mean[-2] > 5
     assert ds.R_outer_mean[-1] == 4
 

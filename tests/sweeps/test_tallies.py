@@ -51,8 +51,8 @@ def test_on_the_line_the_wait_after_n_sites_has_the_mean_n():
     inner = ds.isel(wait_bin=slice(1, -1))
     assert abs(pulls(inner, "wait", inner.wait_bin)).max() < LIMIT
     assert abs(pulls(inner, "wait", inner.wait_bin + 1)).max() > LIMIT
-    # Every site but the first has ended one wait, also at the last step.
-    assert ds.tau_total_mean == pytest.approx(ds.S_mean.item() - 1, rel=1e-14)
+    # Every site has begun one wait, also at the last step.
+    assert ds.tau_total_mean == pytest.approx(ds.S_mean.item(), rel=1e-14)
     assert ds.tau_total_var == ds.S_var
 
 

@@ -60,7 +60,7 @@ def test_there_must_be_a_sweep_or_a_store():
 
 def test_only_a_walk_that_stops_needs_no_t():
     assert Sweep(d=1, N=1, trials=1, walk=walk).t == (10**9,)
-    assert Sweep(d=1, N=1, trials=1, walk=walk, lattice="torus", cover=1).t == (0,)
+    assert Sweep(d=1, N=1, trials=1, walk=walk, lattice="torus", cover=1).t == ()
     for never_stops in (None, plain.walk):
         with pytest.raises(ValueError, match="t must be given"):
             Sweep(d=1, N=1, trials=1, walk=never_stops)

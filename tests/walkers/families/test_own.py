@@ -195,10 +195,10 @@ HEAD = "import networkx as nx\nimport numpy as np\n"
     ("text", "line", "cause"),
     [
         ("def graph(rng:\n", 3, "syntax error"),
-        ("import no_such_library\n", 3, "ModuleNotFoundError"),
+        ("import no_such_library as graph\n", 3, "ModuleNotFoundError"),
         ("def family(rng): pass\n", None, "there is no function graph"),
-        ("def graph(rng, nodes): pass\n", 3, "nodes needs an int or a float for a default"),
-        ("def graph(rng, kind='a'): pass\n", 3, "kind needs an int or a float"),
+        ("def graph(rng, nodes): pass\n", 3, "nodes needs an int, a float for a default"),
+        ("def graph(rng, kind='a'): pass\n", 3, "kind needs an int, a float"),
         ("def graph(rng, **more): pass\n", 3, "only named arguments"),
         ("def graph(k=0):\n    x = 1\n    return x / k\n", 5, "ZeroDivision(?s:.*)with k = 0"),
         ("def graph(rng):\n    return nx.random_regular_graph(3, 5)\n", 4, "must be even"),
@@ -237,7 +237,7 @@ def test_a_function_that_uses_a_generator_from_outside_is_refused():
     def graph(rng):
         return outside.integers(9, size=(9, 2))
 
-    with pytest.raises(ValueError, match="graph uses outside, and random numbers"):
+    with pytest.raises(ValueError, match="graph uses outside, and a trial's random numbers"):
         Family.of_function(graph)
 
 

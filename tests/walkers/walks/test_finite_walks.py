@@ -1,6 +1,5 @@
 """The shipped walks on the torus, in the box and on graphs, against exact values."""
 
-import itertools
 import math
 from collections import Counter
 
@@ -138,26 +137,12 @@ def test_a_walk_that_jumps_may_cover_what_the_plain_walk_cannot():
             Sweep(**FORK, trials=1, walk=walk)
 
 
-def measuring(territory, d, N, rng):
-    x = territory.start(N)
-    while territory.visit(x):
-        territory.record("far", territory.distance(x[-1]))
+def test_a_walk_that_never_takes_a_random_start_has_no_distances_from_it():
+    def from_a_node(territory, d, N, rng):
+        while territory.visit(np.array([territory.node(0)])):
+            pass
 
-
-def test_distances_from_elsewhere_than_the_start_get_a_warning():
-    def said(**keys):
-        sweep = Sweep(N=2, t=1, trials=1, **keys)
-        return " ".join(sweep.model.warnings(sweep.readings))
-
-    asked = {
-        "R_outer": {"observables": "R_outer"},
-        "t_passage": {"passage_radii": 1},
-        "territory.distance": {"walk": measuring},
-    }
-    for (name, keys), lattice in itertools.product(asked.items(), ["torus", "box"]):
-        found = [said(d=2, lattice=lattice, start=start, **keys) for start in STARTS]
-        assert [f"({name}) count from the origin" in text for text in found] == [False, True, True]
-    assert not said(d=2, lattice="torus", start="random")
-    graph = {"graph": nx.path_graph(5), "walk": measuring}
-    assert "first walker's start" in said(**graph, start="spread")
-    assert not said(**graph, start="random")
+    keys = {"N": 1, "t": 1, "trials": 1, "graph": nx.path_graph(5), "walk": from_a_node}
+    assert Sweep(start=0, observables="R_outer", **keys).readings.needs_distances
+    with pytest.raises(ValueError, match="--start NAME"):
+        Sweep(observables="R_outer", **keys)

@@ -20,7 +20,7 @@ from numba.extending import intrinsic, lower_builtin, type_callable
 from walkers.jit.cache import cached
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
 from walkers.jit.options import ALLOCATING, WITHOUT_WRAPPERS, inlined, typed
-from walkers.walks.language.integers import BY_ZERO, Integers, Refused
+from walkers.walks.language.integers import BY_ZERO, Integers, Undefined
 from walkers.walks.language.origins import Origin
 
 Type: TypeAlias = Any  # of Numba
@@ -94,7 +94,7 @@ def _common(one: Type, other: Type) -> Compiled:
 
     def shape(one: Any, other: Any) -> Any:
         if one[-1] != other[-1] and one[-1] != 1 and other[-1] != 1:
-            raise Refused(SHAPES)
+            raise Undefined(SHAPES)
         return _common(one[:-1], other[:-1]) + (other[-1] if one[-1] == 1 else one[-1],)  # noqa: RUF005
 
     return shape
@@ -145,7 +145,7 @@ def _with_number(a: np.ndarray, b: Any) -> np.ndarray:
 def _with_array(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Where the two overlap, as in x[1:] += x[:-1], NumPy takes the old values."""
     if _common(a.shape, b.shape) != a.shape:
-        raise Refused(SHAPES)
+        raise Undefined(SHAPES)
     (a_low, a_high), (b_low, b_high) = _span(a), _span(b)
     if a_low <= b_high and b_low <= a_high:
         b = b.copy()
@@ -278,7 +278,7 @@ def _itself(x: Any) -> Any:
 @inlined
 def _nonzero(x: int) -> int:
     if x == 0:
-        raise Refused(BY_ZERO)
+        raise Undefined(BY_ZERO)
     return x
 
 

@@ -33,7 +33,7 @@ _WORD = ir.IntType(64)
 _BITWISE = {"and": "and_", "or": "or_", "xor": "xor"}
 
 
-class Refused(ValueError):
+class Undefined(ValueError):
     """Compiled code has met an operation that it cannot give Python's meaning."""
 
 
@@ -46,7 +46,7 @@ class Integers:
 
     def refuse_if(self, condition: ir.Value, message: str) -> None:
         with cgutils.if_unlikely(self._builder, condition):
-            self._context.call_conv.return_user_exc(self._builder, Refused, (message,))
+            self._context.call_conv.return_user_exc(self._builder, Undefined, (message,))
 
     def widened(self, value: ir.Value, given: types.Type) -> ir.Value:
         """An integer or a truth value, which must fit the type."""

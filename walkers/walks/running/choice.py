@@ -8,7 +8,7 @@ from numba.extending import overload
 
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE, inlined
-from walkers.walks.language.integers import Refused
+from walkers.walks.language.integers import Undefined
 from walkers.walks.running.generator import Rng, Type, is_none, method
 
 WRONG_CHANCES = "rng.choice needs a p for each value, from 0 on and with a sum of 1"
@@ -29,7 +29,7 @@ def _total(p: Any, n: int) -> float:
     for k in range(len(p)):
         total, is_sound = total + p[k], is_sound & (p[k] >= 0)
     if not (is_sound and abs(total - 1) <= _SUM_TOLERANCE):
-        raise Refused(WRONG_CHANCES)
+        raise Undefined(WRONG_CHANCES)
     return total
 
 
@@ -63,7 +63,7 @@ def _choice(
 ) -> Compiled:
     def below(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]
         if not replace:
-            raise Refused(WITHOUT_REPLACEMENT)
+            raise Undefined(WITHOUT_REPLACEMENT)
         return _places(rng, a, size, p)
 
     def number(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]

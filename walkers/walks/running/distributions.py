@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 
 from walkers.jit import numba_internals
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
-from walkers.walks.language.integers import Refused
+from walkers.walks.language.integers import Undefined
 from walkers.walks.running.generator import Type, is_none, method, with_numbas_methods
 
 _MOST_EVENTS = 9.223372006484771e18  # the largest mean of a Poisson draw that fits an int64
@@ -75,7 +75,7 @@ _LAWS = {
 _METHODS = """
 def one(rng, {parameters}, size=None):
     if not ({domain}):
-        raise Refused("rng.{name} needs {domain}")
+        raise Undefined("rng.{name} needs {domain}")
     return draw(rng, ({in_c},))
 
 def many(rng, {parameters}, size=None):
@@ -121,7 +121,7 @@ def _register(name: str, law: _Law) -> None:
     in_c = law.in_c or ", ".join(f"float({each})" for each in names)
     text = _METHODS.format(name=name, names=", ".join(names), **law._asdict() | {"in_c": in_c})
     namespace: dict[str, Any] = {"draw": _in_c(name, law.kind), "kind": law.kind}
-    namespace |= {"np": np, "Refused": Refused, "is_none": is_none, "__name__": __name__}
+    namespace |= {"np": np, "Undefined": Undefined, "is_none": is_none, "__name__": __name__}
     exec(text, namespace)
     method(name)(namespace["choose"])
 
@@ -134,7 +134,7 @@ for _name, _law in _LAWS.items():
 def _standard_gamma(rng: Type, shape: Type, size: Type = None, dtype: Type = None) -> Compiled:
     def checked(rng, shape, size=None, dtype=np.float64):  # type: ignore[no-untyped-def]
         if not shape >= 0:
-            raise Refused("rng.standard_gamma needs shape >= 0")
+            raise Undefined("rng.standard_gamma needs shape >= 0")
         return with_numbas_methods(rng).standard_gamma(shape, size, dtype)
 
     return checked

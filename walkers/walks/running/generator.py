@@ -25,7 +25,7 @@ from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, T
 from walkers.jit.options import ALLOCATING, INLINE, inlined, typed
 from walkers.rng.streams import STATE_WORDS
 from walkers.walks.language import arithmetic
-from walkers.walks.language.integers import Refused
+from walkers.walks.language.integers import Undefined
 from walkers.walks.language.origins import Origin
 from walkers.walks.running import tape
 
@@ -183,7 +183,7 @@ def _integers(
     def bounds(low: int, high: int, endpoint: bool) -> tuple[int, int]:
         first, last = as_kind(low, low), as_kind(_minus(high, int(not endpoint)), low)
         if last < first or (high == 0 and low >= 0 and not endpoint):  # an unsigned 0 has wrapped
-            raise Refused(EMPTY_RANGE)
+            raise Undefined(EMPTY_RANGE)
         return first, last
 
     def one(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]

@@ -16,7 +16,7 @@ import numpy as np
 
 from walkers.jit import numba_internals
 from walkers.walks.language.arithmetic import AMBIGUOUS
-from walkers.walks.language.integers import Refused
+from walkers.walks.language.integers import Undefined
 from walkers.walks.reading import loading, recorded
 from walkers.walks.reading.code import Code
 from walkers.walks.reading.essentials import line_of_walk, tree
@@ -93,7 +93,7 @@ def _error_in_python(code: Code, arguments: tuple) -> Exception | None:
 def mistake(code: Code, error: Exception, arguments: Callable[[], tuple]) -> ValueError:
     """A message for an error in compiling a walk, or in the trial with these arguments."""
     compiling, source = is_of_compiler(error), code.source
-    is_ours = isinstance(error, Refused) or AMBIGUOUS in str(error)
+    is_ours = isinstance(error, Undefined) or AMBIGUOUS in str(error)
     found = None if is_ours else _error_in_python(code, arguments())
     # The interpreter is stricter in places. Another kind of error is not the one sought.
     if found and (compiling or isinstance(error, type(found))):
