@@ -61,7 +61,7 @@ def offered(message):
 
 def _with_header(data, header, message):
     """The file with that line above the first edge, which the refusal names."""
-    line = int(re.search(r"If line (\d+)", message)[1])
+    line = int(re.search(r"If line (\d+) is an edge", message)[1])
     encoding = "utf-16" if b"\0" in data else "latin-1"
     lines = data.removeprefix(b"\xef\xbb\xbf").decode(encoding).splitlines()
     return "\n".join([*lines[: line - 1], header, *lines[line - 1 :]]).encode()

@@ -15,7 +15,8 @@ import analysis
 import sweeps
 import walkers
 from sweeps import Sweep
-from sweeps.spec.sweep import named, to_table
+from sweeps.spec.sweep import as_sweep, named, to_table
+from sweeps.store.migration import migrated_header
 from tests.commands import assert_same, call
 from tests.graph_readings import arcs_of
 from walkers import choose
@@ -191,3 +192,51 @@ def test_the_largest_component_is_advised_exactly_where_it_serves():
             advised.append("--component largest" in str(error))
             assert advised[-1] == serves, seed
     assert 10 < sum(advised) < len(advised) - 10
+
+
+@pytest.mark.parametrize(
+    ("file", "weights", "digest"),
+    [
+        (
+            "weighted.csv",
+            None,
+            "d63b8b592e1f6326d988a43ba984e5bbc102f89bff3b63c0c4b80de851e14077",
+        ),
+        (
+            "chain.csv",
+            "probability",
+            "47fba04a6289797a65fec709af8965ca1920cc2ea6f643d09fa6e75de30d2b70",
+        ),
+        (
+            "all_both_ways.csv",
+            "weight",
+            "450be209258c86fcb6356679115d051eefbd93f5dd72a3c87ee91841aaa21ec6",
+        ),
+        (
+            "contacts.csv",
+            None,
+            "19bc7a1cdd249d8e4dc6f6b56e540c34d748fac81d364fadde144451540c7dbd",
+        ),
+        (
+            "repeated.csv",
+            None,
+            "abd5484910cf543c01e6d078e0bb0263b28c10277639def22adeb2543299b2ce",
+        ),
+    ],
+)
+def test_a_file_gives_the_graph_that_release_1_3_recorded_of_it(file, weights, digest):
+    keys = {"directed": False, "weights": weights}
+    assert choose.graph_again(file, keys, digest).facts.digest == digest
+    assert choose.graph_again("some_both_ways.txt", keys, digest) is None
+
+
+def heavy(rng):
+    return nx.Graph([(0, 1, {"weight": 9}), (1, 2, {"weight": 1}), (2, 0, {"weight": 1})])
+
+
+def test_a_family_of_an_earlier_store_goes_on_without_its_weights():
+    record = json.loads(json.dumps(choose.model(graph=heavy).record))
+    stored = choose.from_record(migrated_header({"model": record})["model"])
+    keys = {"N": 1, "t": 5, "trials": 9, "graph": heavy}
+    assert as_sweep(keys, stored).weights == as_sweep(Sweep(**keys), stored).weights == "none"
+    assert as_sweep(keys, choose.model(graph=heavy)).weights is None

@@ -130,6 +130,8 @@ def weight(given: object, place: str) -> float:
         value = math.nan
     if not 0 <= value < 1e300:
         cause = "is negative" if value < 0 else "is no finite number"
+        if re.fullmatch(r"[0-9]{1,3}([,.'\s][0-9]{3})+[.,]?[0-9]*", text):
+            cause = "has separators of thousands. Leave those out"
         what = f"the weight {text[:40]!r} {cause}" if text else "the weight is empty"
         raise ValueError(
             f"{place}: {what}. A weight is a number from 0 on. To count each pair of nodes once, "

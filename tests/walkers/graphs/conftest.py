@@ -1,3 +1,6 @@
+import io
+import logging
+
 import pytest
 
 from walkers.graphs import reading
@@ -11,3 +14,10 @@ def read(tmp_path):
         return reading.read(tmp_path / "g", directed, weights, largest, column_pair(columns))
 
     return read
+
+
+@pytest.fixture
+def warnings_logged(monkeypatch):
+    handler = logging.StreamHandler(io.StringIO())
+    monkeypatch.setattr(logging.getLogger("walkers.graphs"), "handlers", [handler])
+    return handler.stream.getvalue

@@ -41,6 +41,7 @@ def test_other_numbers_are_in_doubt_and_ids_and_words_are_not(read):
     offers = [[("weights", "strength"), ("weights", "none")]]
     assert answers(lambda: given(network("strength"))) == offers
     assert answers(lambda: read("a b {'strength': 2, 'colour': 'red'}\n")) == offers
+    assert answers(lambda: read("a b {'colour': 'red', 'strength': 2}\n")) == offers
     assert answers(lambda: read("from,to,id,strength\na,b,1,12%\n")) == offers
     for name in ("id", "edge_id", "EdgeID", "index"):
         assert not given(network(name)).facts.weights

@@ -85,7 +85,10 @@ class GraphFile:
             archives.unpacked(self.path, self.member) as file,
             io.TextIOWrapper(file, self._encoding) as text,
         ):
-            yield text
+            try:
+                yield text
+            except UnicodeError:
+                raise ValueError("its text is cut short or damaged. Save it as UTF-8.") from None
 
     def _require_room_for_whole(self) -> None:
         if self.bytes > MAX_WHOLE:

@@ -18,6 +18,7 @@ PATH = {("a", "b"): 1, ("b", "c"): 1}
         "a,b,weight\na,b,1\nb,c,2\n",
         ",a,b\n,b,c\n",
         "Flights from Rome to Oslo\na b\nb c\n",
+        "a list of my friends\na b\nb c\n",
         "a,b,\nb,c,\n",
         "Unnamed: 0,x,y\n0,a,b\n1,b,c\n",
         "My graph\nsource target\na b\nb c\n",
@@ -107,7 +108,7 @@ def test_a_columns_other_weights_tell_what_its_commas_mean(read, values, right):
     assert read(text, directed=True).arrays.weights.tolist() == right
 
 
-@pytest.mark.parametrize("values", ["7 1,200", "1,5 1.200"])
+@pytest.mark.parametrize("values", ["7 1,200", "1,5 1.200", "300 1.200"])
 def test_a_weight_that_may_be_thousands_is_refused(read, values):
     with pytest.raises(ValueError, match=r"line 3: .*could be thousands"):
         read("source;target;weight\n1;2;{}\n2;3;{}\n".format(*values.split()))
@@ -139,8 +140,11 @@ def test_one_arc_far_down_makes_every_undirected_edge_two_arcs(read):
         read(text + "0 x 9\n")
 
 
-def test_names_that_look_alike_are_different_nodes(read):
-    assert read("Ann Bo\nBo ANN\nBo Ann.\n").facts.nodes == 4
+@pytest.mark.parametrize("slip", ["ANN", "Ann.", "Ａｎｎ"])
+def test_names_that_look_alike_stay_apart_with_a_warning(read, warnings_logged, slip):
+    assert (read("Ann Bo\nBo Anna\n").facts.nodes, warnings_logged()) == (3, "")
+    assert read(f"Ann Bo\nBo {slip}\n").facts.nodes == 3
+    assert f"'Ann' and '{slip}' are different nodes" in warnings_logged()
 
 
 MULTIPLEX = "".join(f"{1 + k % 2} {1 + k % 11} {1 + (5 * k + 1) % 11} 1\n" for k in range(40))
@@ -161,6 +165,12 @@ WIDE = "".join(f"n{k}," + ",".join("01"[j == k + 1] for j in range(600)) + "\n" 
         ("Inf 1 2\n3 Inf 4\n5 6 Inf\n", None, "matrix is not read"),
         pytest.param("," + ",".join(map(str, range(600))) + "\n" + WIDE, None, "matrix", id="wide"),
         pytest.param(("a," * 10**5 + "\n") * 2, "1,2", "100,000 value", id="too wide"),
+        (",2\n2,3\n3,1\n", None, "line 1 is no edge"),
+        (",2,0.5\n2,3,1\n3,1,2\n", "1,2", "line 1 is no edge"),
+        ("#DIV/0!,2\n2,3\n3,1\n", None, "line 1 may be a comment"),
+        ('from,to,weight\na,b,"1,200.25"\n', None, "line 2: .*separators of thousands"),
+        ("from,to,weight\na,b,1,5\nb,c,2\n", None, "more values than the header.*quotes"),
+        ("x y 0.8\na b\nb c\n", "1,2", "Is line 1 a header, or an edge"),
         ("a b\nb c\n", "1,3", "column 3, and there are 2"),
         ("a b\nb c\n", "0,1", "counted from 1"),
         ("a b\nb c\n", "2,2", "twice"),

@@ -1,17 +1,13 @@
 """Which columns hold the nodes, and which the weights. No statistic of the values decides."""
 
-import itertools
 import re
 
 from walkers import user_text
-from walkers.graphs import doubts
-from walkers.graphs.doubts import Answer, Question
-from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, is_amount, is_id
+from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, is_id
 from walkers.graphs.files.edge_list import direction, headings
 from walkers.graphs.files.edge_list.header import Table
 from walkers.graphs.files.edge_list.headings import Pair
 
-_MOST_OFFERED = 15
 # Start and end may be times. An arc runs from tail to head in graph theory, and from head to tail
 # in knowledge graphs.
 _AMBIGUOUS = (["start", "end"], ["head", "tail"])
@@ -45,12 +41,11 @@ def title(table: Table, k: int) -> str:
 def of_weights(table: Table, options: ReadOptions) -> int | None:
     """The column that `weights` names, or else the one that is headed weight."""
     wanted = options.weights or WEIGHT
-    found = [k for k, x in enumerate(table.header) if x.casefold() == wanted.casefold()]
-    if options.names_values and found:  # a heading may be a number
-        return headings.named(table.header, wanted)
-    if options.names_values and options.weights:
-        return _column(table, "weights", options.weights)
-    return found[0] if len(found) == 1 and wanted.casefold() != NONE else None
+    found = headings.named(table.header, wanted)  # a heading may be a number
+    if options.names_values:
+        return _column(table, "weights", wanted) if found is None else found
+    alike = [heading for heading in table.header if heading.casefold() == wanted.casefold()]
+    return found if len(alike) == 1 and wanted.casefold() != NONE else None
 
 
 def _is_index(table: Table, k: int) -> bool:
@@ -75,7 +70,7 @@ def is_ambiguous(table: Table, ends: Pair) -> bool:
     return [headings.word(table.heading(k)) for k in ends] in _AMBIGUOUS
 
 
-def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
+def _chosen(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
     """Those that `columns` names, else those with known headings, else the only two."""
     if options.columns:
         source, target = (_column(table, "columns", given) for given in options.columns)
@@ -94,27 +89,15 @@ def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | 
     return (found[0], found[1]) if len(found) == 2 else (0, 1)
 
 
+def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
+    """The columns of the nodes, or None if they are in doubt."""
+    if (ends := _chosen(table, weights, options)) and weights in ends:
+        raise ValueError(
+            f"columns {ends[0] + 1} and {ends[1] + 1} hold the nodes, and so cannot hold the "
+            "weights. If the nodes are in others, name those with --columns."
+        )
+    return ends
+
+
 def may_be_weights(table: Table, k: int) -> bool:
     return not _is_index(table, k) and not is_id(table.heading(k))
-
-
-def answer(table: Table, ends: Pair) -> Answer:
-    source, target = (repr(table.rows[0][k][:30]) for k in ends)
-    value = ",".join(title(table, k) for k in ends)
-    return Answer("columns", value, f"line {table.first_line} leads from {source} to {target}")
-
-
-def likely_pairs(table: Table, weights: int | None) -> list[Pair]:
-    """The pairs of columns that a refusal offers: headed ones, neighbours, and then the rest."""
-    known, found = headings.known_pairs(table.header), free(table, weights)[:30]
-    turned = [pair[::-1] for pair in known if is_ambiguous(table, pair)]
-    pairs = [*known, *turned, *itertools.pairwise(found), *itertools.combinations(found, 2)]
-    full = [pair for pair in pairs if all(all(table.column(k)) for k in pair)]
-    return list(dict.fromkeys(full or pairs))[:_MOST_OFFERED]
-
-
-def about_weights(table: Table) -> Question:
-    """The question while the nodes' columns are unknown."""
-    numeric = [k for k in range(table.width) if any(map(is_amount, table.column(k)))]
-    names = [title(table, k) for k in numeric if may_be_weights(table, k)]
-    return doubts.about_weights("", names[:_MOST_OFFERED], may_repeat=True)

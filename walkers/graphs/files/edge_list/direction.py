@@ -8,11 +8,11 @@ import pandas as pd
 from walkers.graphs.files.edge_list.header import Table
 from walkers.graphs.files.edge_list.headings import Pair
 
-FORWARD, BACKWARD, TWO_WAY, UNSAID = 1, -1, 0, 2
+FORWARD, BACKWARD, TWO_WAY = 1, -1, 0
 _ARROWS = {"->": FORWARD, "-->": FORWARD, "=>": FORWARD, "→": FORWARD}
 _ARROWS |= {"<-": BACKWARD, "<--": BACKWARD, "<=": BACKWARD, "←": BACKWARD}
 _ARROWS |= {"--": TWO_WAY, "-": TWO_WAY, "<->": TWO_WAY, "<=>": TWO_WAY, "↔": TWO_WAY}
-_TYPES = {"directed": FORWARD, "undirected": TWO_WAY, "mutual": TWO_WAY, "": UNSAID}  # of Gephi
+_TYPES = {"directed": FORWARD, "undirected": TWO_WAY, "mutual": TWO_WAY}  # of Gephi
 
 # How the collections KONECT and SNAP say it, which goes before whatever else their comments say.
 _OF_COLLECTIONS = re.compile(r"(?i)%\s*(asym|sym)\b|#\s*(directed|undirected) graph")
@@ -22,11 +22,10 @@ _DIRECTED = re.compile(r"(?i)(?<![^\W_])directed\b(?! by\b)")
 
 def of_comments(table: Table) -> tuple[bool | None, tuple[str, ...]]:
     """Whether the comments and titles above the edges call the graph directed, and a remark."""
-    top, above = table.header_line or table.first_line, table.lines.comments | table.lines.texts
-    comments = {k: text for k, text in above.items() if k < top}
-    comments |= {k: text for k, text in table.lines.comments.items() if k < table.first_line}
+    comments = {k: text for k, text in table.lines.comments.items() if k < table.first_line}
     if table.header and not table.header_line:
         del comments[max(comments)]  # it is the header
+    comments |= {line: table.lines.texts[line] for line in table.titles}
     said: dict[bool, int] = {}
     for line, text in comments.items():
         if re.match(r"%\s*bip\b", text):
@@ -54,8 +53,8 @@ def _has_arrows(table: Table, k: int) -> bool:
 def _has_types(table: Table, k: int) -> bool:
     if table.heading(k).casefold() != "type":
         return False
-    types = {value.lower() for value in table.column(k)}
-    return types <= _TYPES.keys() and any(types)
+    types = {value.lower() for value in table.column(k)} - {""}
+    return bool(types) and types <= _TYPES.keys()
 
 
 def is_given_in(table: Table, k: int) -> bool:
@@ -69,21 +68,14 @@ def kind_column(table: Table, ends: Pair) -> int | None:
     return next((k for k in range(table.width) if _has_types(table, k)), None)
 
 
-def kinds(column: pd.Series) -> np.ndarray:
-    """FORWARD, BACKWARD, TWO_WAY or UNSAID for each row."""
-    known = _ARROWS | _TYPES
-    found = column.map({text: known.get(str(text).strip().lower()) for text in column.unique()})
+def of_rows(column: pd.Series, usual: bool | None) -> np.ndarray:
+    """FORWARD, BACKWARD or TWO_WAY for each row. `usual` is what the comments say."""
+    known = _ARROWS | _TYPES | {"": FORWARD if usual else TWO_WAY}
+    found = column.map({text: known.get(text.strip().lower()) for text in column.unique()})
     if found.isna().any():
         line = found.isna().idxmax()
         raise ValueError(
-            f"line {line} has {str(column[line])[:40]!r}, where the lines above it give an edge's "
+            f"line {line} has {column[line][:40]!r}, where the lines above it give an edge's "
             "direction. Write it as they do."
         )
     return found.to_numpy(np.int8)
-
-
-def turn(pairs: np.ndarray, kinds: np.ndarray, usual: bool | None) -> tuple[bool, np.ndarray]:
-    """Turn the backward pairs round. Return whether any is an arc, and which are not."""
-    kinds[kinds == UNSAID] = FORWARD if usual else TWO_WAY
-    pairs[kinds == BACKWARD] = pairs[kinds == BACKWARD, ::-1]
-    return bool((kinds != TWO_WAY).any()), kinds == TWO_WAY

@@ -30,11 +30,15 @@ class Table(NamedTuple):
     first_line: int  # that of the first edge
     rows: list[Row]  # the first edges
     header_line: int | None
-    may_be_header: bool  # whether the first edge has a header's marks too
+    may_be_header: bool  # whether the first line after the titles has a header's marks
 
     @property
     def width(self) -> int:
         return len(self.rows[0])
+
+    @property
+    def titles(self) -> list[int]:
+        return [line for line in self.lines.rows if line < (self.header_line or self.first_line)]
 
     def column(self, k: int) -> list[str]:
         return [row[k] for row in self.rows]
@@ -55,83 +59,78 @@ def are_like_nodes(pair: Collection[str], nodes: Iterable[object]) -> bool:
     return bool(texts & set(pair)) or set(map(_pattern, pair)) <= set(map(_pattern, texts))
 
 
-class _Line:
-    """One of the first rows, which may be a title, the header or an edge."""
+def _begins_with_numbers(row: Row) -> bool:
+    return all(map(is_number, [value for value in row if value][:2]))
 
-    def __init__(self, lines: FirstLines, number: int, width: int) -> None:
-        """`width` is the number of values that most rows have."""
-        self.number, self.row = number, lines.rows[number]
-        self.below = [row for k, row in lines.rows.items() if k > number and row != self.row]
-        self.edges = [row for row in self.below if len(row) == width]
-        filled = [value for value in self.row if value]
-        self.has_shape_of_edge = len(self.row) == width and len(filled) > 1
-        self.has_words = not all(map(is_number, filled[:2]))
-        below = {value for row in self.edges for value in row}
-        self.names_a_node = any(is_word(value) and value in below for value in filled[:2])
-        # A sentence that holds the words from and to is no header.
-        self.fits = lines.separator != SPACES or len(self.row) <= max(
-            map(len, self.below or [filled])
-        )
 
-    def has_known_headings(self) -> bool:
-        if not self.fits or not (pairs := headings.known_pairs(self.row)):
-            return False
-        pair = [self.row[k] for k in pairs[0]]
-        nodes = {row[k] for row in self.below for k in pairs[0] if k < len(row)}
-        is_plain = [headings.word(heading) for heading in pair] in _PLAINEST
-        return is_plain or (bool(nodes) and not are_like_nodes(pair, nodes))
+def _names_a_node(row: Row, below: list[Row]) -> bool:
+    values = {value for other in below for value in other}
+    return any(is_word(value) and value in values for value in row[:2])
 
-    def is_named_by(self, options: ReadOptions) -> bool:
-        names = [*(options.columns or ()), options.weights if options.names_values else None]
-        return any(x and is_word(x) and headings.named(self.row, x) is not None for x in names)
 
-    def has_word_above_numbers(self) -> bool:
-        if len(self.row) < 2 or any(map(is_number, self.row)):
-            return False
-        columns = zip(*self.edges[len(self.edges) // 2 :], strict=True)
-        for heading, column in zip(self.row, columns, strict=False):
-            values = set(column) - MISSING
-            if is_word(heading) and values and all(map(is_number, values)):
-                return True
+def _has_known_headings(row: Row, below: list[Row]) -> bool:
+    if not (pairs := headings.known_pairs(row)):
         return False
-
-    def is_header(self) -> bool:
-        """Whether the row is a header, though its words are not known."""
-        if self.row[0] == "" and any(row[0] for row in self.below):  # as pandas heads its index
-            return True
-        has_weight = headings.named(self.row, WEIGHT) is not None
-        return self.has_word_above_numbers() and (has_weight or not self.names_a_node)
-
-    def is_title(self, following: "_Line") -> bool:
-        """Whether the row is a title, though no known headings stand below it."""
-        if not self.has_words or self.names_a_node:
-            return False
-        if following.has_shape_of_edge and following.is_header() and not following.names_a_node:
-            return True
-        if self.has_shape_of_edge:
-            return False
-        # Among names, it may be an edge that has a value more or less than the others.
-        may_be_edge = is_number(self.row[-1]) or len(following.edges) < len(following.below)
-        return len(self.row) < 2 or not (may_be_edge and any(map(is_word, self.below[-1][:2])))
+    pair = [row[k] for k in pairs[0]]
+    nodes = {other[k] for other in below for k in pairs[0] if k < len(other)}
+    is_plain = [headings.word(heading) for heading in pair] in _PLAINEST
+    return is_plain or (bool(nodes) and not are_like_nodes(pair, nodes))
 
 
-def _first_after_titles(lines: FirstLines, options: ReadOptions) -> tuple[_Line, bool]:
-    """The first row that is no title, and whether it is the header."""
-    rows = list(lines.rows.values())
-    width = statistics.mode(map(len, reversed(rows[min(len(rows) // 2, _MOST_TITLES) :])))
-    top = []
-    for number in list(lines.rows)[:_MOST_TITLES]:
-        top.append(line := _Line(lines, number, width))
-        if line.has_known_headings():
-            return line, True
-        if not line.has_words or (line.has_shape_of_edge and line.names_a_node):
+def _is_named_by(options: ReadOptions, row: Row) -> bool:
+    names = [*(options.columns or ()), options.weights if options.names_values else None]
+    return any(name and is_word(name) and headings.named(row, name) is not None for name in names)
+
+
+def _has_word_above_numbers(row: Row, below: list[Row]) -> bool:
+    columns = (set(column) - MISSING for column in zip(*below, strict=True))
+    return not any(map(is_number, row)) and any(
+        is_word(heading) and values and all(map(is_number, values))
+        for heading, values in zip(row, columns, strict=False)
+    )
+
+
+def _has_other_headings(row: Row, below: list[Row]) -> bool:
+    if row[0] == "" and row[2:] and any(other[0] for other in below):  # as pandas heads its index
+        return all(is_word(value) or value == str(k) for k, value in enumerate(row[1:]))
+    is_no_edge = headings.named(row, WEIGHT) is not None or not _names_a_node(row, below)
+    return bool(row[1:]) and is_no_edge and _has_word_above_numbers(row, below)
+
+
+def _is_title(row: Row, below: list[Row], usual: int, is_even: bool) -> bool:
+    """Whether a row is one, though no header follows. `is_even` if the edges have one length."""
+    if len(row) == usual or _begins_with_numbers(row):
+        return False
+    # A long sentence may begin with a node's name by chance, as "A graph of my friends" does.
+    is_sentence = len(row) > usual + 2 and not _names_a_node(row[1:], below)
+    if _names_a_node(row, below) and not is_sentence:
+        return False
+    # Among names, a row of another length may still be an edge.
+    may_be_edge = len(row) > 1 and (is_number(row[-1]) or not is_even)
+    return not (may_be_edge and below and is_word(below[0][0]))
+
+
+def _first_after_titles(lines: FirstLines, options: ReadOptions) -> tuple[int, list[Row], bool]:
+    """The first line that is no title, the usual rows below it, and whether it is the header."""
+    widths = [len(row) for row in lines.rows.values()]
+    widths = widths[min(len(widths) // 2, _MOST_TITLES) :]
+    usual, top = statistics.mode(reversed(widths)), {}
+    for line, row in list(lines.rows.items())[:_MOST_TITLES]:
+        below = [x for k, x in lines.rows.items() if k > line and len(x) == usual and x != row]
+        top[line] = row, below
+        if _begins_with_numbers(row) or (len(row) == usual and _names_a_node(row, below)):
             break
-    for line in top:
-        if line.fits and line.is_named_by(options):
-            return line, True
-    while top[1:] and top[0].is_title(top[1]):
-        del top[0]
-    return top[0], top[0].is_header()
+    # A sentence between blanks may hold any words, such as from and to.
+    fitting = [k for k in top if lines.separator != SPACES or len(top[k][0]) <= max(widths)]
+    known = [line for line in fitting if _has_known_headings(*top[line])]
+    named = [line for line in fitting if _is_named_by(options, top[line][0])]
+    wide_enough = [line for line in fitting if len(top[line][0]) >= usual - 1]
+    other = [line for line in wide_enough if _has_other_headings(*top[line])]
+    if headers := known or named or other[-1:]:
+        return headers[0], top[headers[0]][1], True
+    is_even = len(set(widths)) == 1
+    line = next((k for k in top if not _is_title(*top[k], usual, is_even)), max(top))
+    return line, top[line][1], False
 
 
 def _commented_header(lines: FirstLines, first: int, width: int, options: ReadOptions) -> Row:
@@ -140,28 +139,21 @@ def _commented_header(lines: FirstLines, first: int, width: int, options: ReadOp
     row = split(re.sub(f"^({COMMENT})+", "", above[-1]), lines.separator) if above else []
     if len(row) != width or not all(map(is_word, row)):
         return []
-    is_named = any(
-        headings.named(row, x or "") is not None
-        for x in (options.weights, *(options.columns or ()))
-    )
-    return row if is_named or headings.known_pairs(row) or row[-1].casefold() == WEIGHT else []
+    is_known = headings.known_pairs(row) or row[-1].casefold() == WEIGHT
+    return row if is_known or _is_named_by(options, row) else []
 
 
 def table_of(lines: FirstLines, options: ReadOptions) -> Table:
-    line, is_header = _first_after_titles(lines, options)
-    edges = {k: row for k, row in lines.rows.items() if k >= line.number + is_header}
+    line, below, is_header = _first_after_titles(lines, options)
+    first, edges = lines.rows[line], {k: x for k, x in lines.rows.items() if k >= line + is_header}
     if not edges:
         raise ValueError("it has a header, and no edges.")
     width = max(map(len, edges.values()))
-    header = line.row if is_header else _commented_header(lines, line.number, width, options)
+    header = first if is_header else _commented_header(lines, line, width, options)
     if is_header and len(header) < min(map(len, edges.values())):
         # R leaves out the heading of its row names. Otherwise no heading has a sure place.
         is_of_R = all(re.match(r'"[0-9]+"', lines.texts[k]) for k in edges)
         header = ["", *header] if is_of_R and len(header) == width - 1 else []
-    width = max(width, len(header))
-    rows = [row + [""] * (width - len(row)) for row in edges.values()]
-    is_marked = line.has_word_above_numbers() or bool(
-        line.below and headings.worded_pairs(line.row)
-    )
-    header_line = line.number if is_header else None
-    return Table(lines, header, min(edges), rows, header_line, is_marked and not is_header)
+    rows = [row + [""] * (max(width, len(header)) - len(row)) for row in edges.values()]
+    is_marked = _has_word_above_numbers(first, below) or bool(headings.worded_pairs(first))
+    return Table(lines, header, min(edges), rows, line if is_header else None, is_marked)

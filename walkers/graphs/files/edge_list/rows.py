@@ -1,7 +1,6 @@
 """The rows of an edge list, which pandas reads a block of lines at a time."""
 
 import io
-import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from walkers.graphs.edges import weight
+from walkers.graphs.edges import WEIGHT, is_amount, weight
 from walkers.graphs.files.edge_list.header import Table
 from walkers.graphs.files.edge_list.headings import Pair
 from walkers.graphs.files.edge_list.lines import ATTRIBUTES, COMMENT, REMARK, SPACES, split
 from walkers.graphs.files.graph_file import GraphFile
 
 _COMMENTS = re.compile(rf"(?m)^{COMMENT}.*")
-_ATTRIBUTE = r"""['"]({})['"]+: *(?:np\.\w+\()?['"]*([^,)'"\s]*)"""  # its key, and its value
+_HASHTAG = re.compile(r"(?m)^[ \t]*[#%]\w.*")
+_ATTRIBUTE = r"""['"]({})['"]+: *(?:np\.\w+\()?['"]*([^,)}}'"\s]*)"""  # its key, and its value
 _MOST_FIELDS = 10**8  # in a block, since pandas pads even a blank line to the full width
 _OF_NUMBERS = b"0123456789 \t\n,;|.:e+-"
 _AS_ONES = bytes.maketrans(b"23456789\t\n,;|:+-", b"11111111        ")
@@ -30,10 +30,14 @@ class Layout(NamedTuple):
     attribute: str | None  # their key, if that column is a dict as NetworkX writes it
 
 
-def attributes(file: GraphFile, table: Table) -> Iterator[tuple[str, str]]:
-    """The keys and values in the dicts that end the rows."""
-    for _, block in file.blocks(table.first_line - 1):
-        yield from set(re.findall(_ATTRIBUTE.format("[^'\"\n]{1,200}"), block))
+def numeric_keys(file: GraphFile) -> set[str]:
+    """The keys that have numbers in the dicts that end the rows."""
+    attribute = re.compile(_ATTRIBUTE.format("[^'\"\n]{1,200}"))
+    keys = set()
+    for _, block in file.blocks(0):
+        items = set(attribute.findall(block))
+        keys |= {key for key, value in items if is_amount(value) or key.casefold() == WEIGHT}
+    return keys
 
 
 def _with_one_attribute(block: str, key: str | None) -> str:
@@ -47,20 +51,24 @@ def _with_one_attribute(block: str, key: str | None) -> str:
     return ATTRIBUTES.sub(replaced, block)
 
 
-def _without_comments(block: str, line: int, table: Table) -> str:
-    """The text with its comments blanked. A row that may begin with a hashtag is refused."""
+def _without_comments(block: str, table: Table) -> str:
     if not any(mark in block for mark in "#%/"):
         return block
-    for comment in _COMMENTS.finditer(block):
-        text = comment[0].strip()
-        if re.match(r"[#%]\w", text) and len(split(text, table.lines.separator)) == table.width:
-            number = line + block.count("\n", 0, comment.start())
-            raise ValueError(
-                f"line {number} may be a comment, or an edge from a node whose name begins with "
-                f"{text[0]}. Put a space after a comment's mark, and quotes around such a name."
-            )
     block = _COMMENTS.sub("", block)
     return REMARK.sub(r"\1", block) if table.lines.separator == SPACES and "#" in block else block
+
+
+def _refuse_hashtags(block: str, first: int, table: Table) -> None:
+    """Refuse a comment that may be an edge. Above the edges, it must also name a node."""
+    for comment in _HASHTAG.finditer(block) if "#" in block or "%" in block else ():
+        if len(row := split(comment[0], table.lines.separator)) == table.width > 1:
+            line = first + block.count("\n", 0, comment.start())
+            names_a_node = not table.header and any(row[1] in edge[:2] for edge in table.rows)
+            if line > table.first_line or names_a_node:
+                raise ValueError(
+                    f"line {line} may be a comment, or an edge from the node {row[0][:40]}. Put a "
+                    "space after a comment's mark, and quotes around such a name."
+                )
 
 
 def _parsed(data: bytes, line: int, table: Table, types: dict[int, type]) -> pd.DataFrame:
@@ -110,14 +118,16 @@ def _as_texts(data: bytes, line: int, table: Table, layout: Layout) -> pd.DataFr
         if "".join(row).strip():
             raise ValueError(
                 f"line {number} is no edge, which takes the names of two nodes. An adjacency list "
-                "or matrix is not read. If this is a title or a note, put # and a space before it."
+                "or matrix is not read. Put # and a space before a title, a total or a note."
             )
     return frame[~lacks_node]
 
 
 def frames(file: GraphFile, table: Table, layout: Layout) -> Iterator[pd.DataFrame]:
+    _refuse_hashtags("\n".join(file.head.split("\n")[: table.first_line - 1]), 1, table)
     for line, block in file.blocks(table.first_line - 1):
-        block = _without_comments(block, line, table)
+        _refuse_hashtags(block, line, table)
+        block = _without_comments(block, table)
         if "{" in block:
             block = _with_one_attribute(block, layout.attribute)
         if block.count("\n") * table.width > _MOST_FIELDS:
@@ -129,16 +139,26 @@ def frames(file: GraphFile, table: Table, layout: Layout) -> Iterator[pd.DataFra
             yield _as_texts(data, line, table, layout) if frame is None else frame
 
 
+def _has_decimal_commas(column: pd.Series, table: Table) -> bool:
+    """Whether some weight has one, or semicolons and the weights' points suggest them."""
+    texts = table.column(column.name)
+    if "," in "".join(column.to_numpy()):
+        texts += [text.strip() for text in column]
+    if any(map(_DECIMAL_COMMA.fullmatch, texts)):
+        return True
+    pointed = [text for text in texts if not text.isdecimal()]
+    is_mixed = table.lines.separator == ";" and 0 < len(pointed) < len(texts)
+    return is_mixed and all(map(_THOUSANDS.fullmatch, pointed))
+
+
 def weights_in(column: pd.Series, table: Table) -> np.ndarray:
-    """Beside decimal commas, 1,200 is a fraction and 1.200 is refused."""
-    further = column if "," in "".join(column.to_numpy()) else ()
-    texts = itertools.chain(table.column(column.name), further)
-    if any(_DECIMAL_COMMA.fullmatch(text.strip()) for text in texts):
+    """In a file of decimal commas, 1,200 is a fraction and 1.200 is refused."""
+    if _has_decimal_commas(column, table):
         for line, text in column.items():
             if _THOUSANDS.fullmatch(text.strip()):
                 raise ValueError(
-                    f"line {line}: beside decimal commas, the weight {text} could be thousands or "
-                    f"a fraction. Write {text.replace('.', '')} or {text.replace('.', ',')}."
+                    f"line {line}: in this file the weight {text} could be thousands or a "
+                    f"fraction. Write {text.replace('.', '')} or {text.replace('.', ',')}."
                 )
         column = column.str.replace(",", ".")
     try:
