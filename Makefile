@@ -50,6 +50,7 @@ verify: install
 	$(BIN)/python -m tests.verification.distributions
 	$(BIN)/python -m tests.verification.trapping
 	$(BIN)/python -m tests.verification.tails
+	$(BIN)/python -m tests.verification.hard_cases
 	$(BIN)/python -m tests.verification.kills
 	$(BIN)/pip install --quiet --editable ".[mpi]" mpich
 	$(BIN)/python -m tests.verification.hosts

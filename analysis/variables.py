@@ -171,7 +171,7 @@ def axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     for quantity, flag in reliable_flags(ds).items():
         if name == flag:
             return axes_of(ds, f"{quantity}_mean")
-    if model_of(ds).annealed and name in annealed_variables(ds):
+    if model_of(ds).annealed and name in (*annealed_variables(ds), "doubt"):
         return (*CELL, "t", annealed_axis(ds))
     axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
     if axis := _axis_of(ds, name):

@@ -71,6 +71,14 @@ def _name(value):
     return getattr(value, "name", None) or getattr(value, "__name__", value)
 
 
+def leaping(territory, d, N, rng):
+    x, chance = np.zeros((1, 1), np.int64), 0.5 if rng.random() < 0.7 else 0.1
+    while territory.visit(x):
+        u = rng.random()
+        x[0, 0] += 7 if u < 1e-6 else u < chance
+    territory.result("x", x[0, 0])
+
+
 def exploring(territory, d, N, rng):
     """A walk that uses all that `territory` had in version 1.2.0, but positions."""
     x = territory.start(N)
@@ -164,6 +172,8 @@ _TORUS, _SPREAD = {"lattice": "torus"}, {"lattice": "torus", "start": "spread"}
 _LARGE = Ring(20_000, chords=4)  # over 2^17 arcs
 _MODELS += [
     Case({"traps": (0.1,)}, 2, 2, 30),  # with the default moves
+    Case({"tails": {"S": (2, 4, 9)}}, 1, 1, 12),
+    Case({"tails": {"x": (3, 6, 9)}, "walk": leaping}, 1, 1, 8),  # with kinds of trial
     Case({"lattice": "percolation"}, 2, 16, 200, trials=20),
     # From 2^17 arcs on, counting a spare one, a step on a graph has other loops.
     *(Case({"graph": Ring(n), "start": 5}, 0, 40, 300) for n in (2**16 - 1, 2**16)),

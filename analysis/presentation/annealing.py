@@ -1,5 +1,7 @@
 """A store with traps or tails as text."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -8,7 +10,8 @@ from analysis.labels import power_label, value_label
 from analysis.models import model_of
 from analysis.presentation.tables import Table, number, with_error
 from analysis.variables import annealed_axis
-from walkers.rare.weights import LEAST_EFFECTIVE, TRIALS_TO_ADVISE, WIDEST_SPREAD
+from walkers.rare.doubts import Doubt
+from walkers.rare.weights import LEAST_EFFECTIVE, WIDEST_SPREAD
 
 _OF_TRAPS = (
     "Φ is the chance that none of N walkers has met a trap by time t, where a share c of the sites "
@@ -17,13 +20,37 @@ _OF_TRAPS = (
 _OF_TAILS = "P is the chance that a trial's {} lies in a bin, which reaches up to the next edge."
 _OF_BOTH = (
     "It is the mean of the weights W of annealing runs. A value is reliable if at least "
-    f"{LEAST_EFFECTIVE} trials carry that mean, and ln W spreads by less than {WIDEST_SPREAD}. An "
-    "unreliable value is likely too low, and its error too small."
+    f"{LEAST_EFFECTIVE} trials carry that mean, ln W spreads by less than {WIDEST_SPREAD}, and "
+    "nothing shows that the runs have missed a part of it. An unreliable value is likely too low, "
+    "and its error too small."
 )
 _MOST_CELLS = 6  # the most cells that one piece of advice names
 _MOST_ROWS = 1000  # of a table
-# Each remedy but more moves, for which there stands their number.
-_MORE_TRIALS, _ONE_MEDIUM = 0, -1
+_NOTES = {
+    Doubt.FEW_TRIALS: "needs more trials",
+    Doubt.NEIGHBOUR: "beside a value that needs more moves",
+    Doubt.FEW_MOVES: "needs {:.2g} moves",
+    Doubt.SEARCH_ENDED: "the search ended early",
+    Doubt.LOST_KIND: "a kind of trial is lost",
+    Doubt.BELOW_FLOOR: "below ln_floor",
+}
+# What follows the number of values that neither more trials nor more moves will mend.
+_BEYOND_EFFORT = {
+    Doubt.SEARCH_ENDED: (
+        "may lack what lies beyond the point where the search found no way further. Neither trials "
+        "nor moves will help. Ask for less rare values, by a lower t or c."
+    ),
+    Doubt.LOST_KIND: (
+        "lie in a tail where the runs have lost a kind of trial, since another way finds more "
+        "there. Neither trials nor moves will help. If the walk makes a rare or lasting choice, "
+        "make it by one rng.random() < p, or make it a parameter and add up the results."
+    ),
+    Doubt.BELOW_FLOOR: (
+        "lie below ln_floor, where media or starts that no trial has drawn may carry them. More "
+        "trials lower that floor, but only in proportion. To get further, fix the medium with "
+        "--graph FILE, and the start with --start."
+    ),
+}
 
 
 def about(ds: xr.Dataset) -> str:
@@ -32,14 +59,8 @@ def about(ds: xr.Dataset) -> str:
     return f"This store holds {model}. {text}" if model.names else text
 
 
-def _remedy(ds: xr.Dataset) -> xr.DataArray:
-    """The moves that a new store needs, or another remedy."""
-    lacking = (ds.moves_needed > ds.get("moves", 0)) & (ds.trials >= TRIALS_TO_ADVISE)
-    is_wide = ds.get("ln_weight_spread", np.inf) >= WIDEST_SPREAD
-    remedy = ds.moves_needed.where(lacking & is_wide, _MORE_TRIALS)
-    if "ln_floor" in ds.data_vars:
-        return remedy.where(~(ds[model_of(ds).annealed] < ds.ln_floor), _ONE_MEDIUM)
-    return remedy
+def _doubts(ds: xr.Dataset) -> xr.DataArray:
+    return ds["doubt"] if "doubt" in ds.data_vars else Doubt.FEW_TRIALS.value * (ds.reliable != 1)
 
 
 def _shown(dim: object, value: object) -> str:
@@ -55,60 +76,61 @@ def _listed(cells: list[str]) -> str:
     return text
 
 
-def _advice(remedies: xr.DataArray) -> str:
-    """From each cell's remedy, which is NaN where it needs none."""
-    places, text = {}, ""
-    for place in np.argwhere(remedies.notnull().values):
-        one = remedies[tuple(place)]
-        dims = [dim for dim in remedies.dims if dim != "d" or one.d]  # on a graph, d is 0
-        places[", ".join(f"{x} = {_shown(x, one[x].item())}" for x in dims)] = int(one)
-    if cells := [place for place, count in places.items() if count == _MORE_TRIALS]:
-        text += f" Run more trials for {_listed(cells)}."
-    if cells := [f"{place} with --moves {count}" for place, count in places.items() if count > 0]:
-        text += f" More trials will not help these, so run each into a new store: {_listed(cells)}."
-    return text
+def _by_cell(values: xr.DataArray) -> dict[str, int]:
+    """The largest of each cell that has any, by the cell's name."""
+    found = {}
+    for place in np.argwhere(values.notnull().values):
+        one = values[tuple(place)]
+        dims = [dim for dim in values.dims if dim != "d" or one.d]  # on a graph, d is 0
+        found[", ".join(f"{x} = {_shown(x, one[x].item())}" for x in dims)] = int(one)
+    return found
+
+
+def _effort(ds: xr.Dataset, doubts: xr.DataArray) -> Iterator[str]:
+    """Which cells need more trials, and which more moves."""
+    in_cell = [dim for dim in ("t", annealed_axis(ds)) if dim in doubts.dims]
+    few_trials, few_moves = (
+        _by_cell(ds.moves_needed.where(doubts == doubt).max(in_cell))
+        for doubt in (Doubt.FEW_TRIALS, Doubt.FEW_MOVES)
+    )
+    if cells := [cell for cell in few_trials if cell not in few_moves]:
+        yield f"Run more trials for {_listed(cells)}."
+    if cells := [f"{cell} with --moves {moves}" for cell, moves in few_moves.items()]:
+        yield (
+            "Where the runs scatter widely, more trials will not help, so run each into a new "
+            f"store: {_listed(cells)}."
+        )
 
 
 def caution(ds: xr.Dataset) -> str:
-    """What to do about each cell's unreliable or missing values, or nothing if there are none."""
+    """Why values are unreliable or missing, and what to do, or nothing if there are none."""
     name, sentences = model_of(ds).annealed, []
-    doubtful = ds[name].notnull() & (ds.reliable != 1)
-    if doubtful.any():
-        remedies = _remedy(ds).where(doubtful)
-        counts = f"{int(doubtful.sum()):,} of {int(ds[name].count()):,}"
-        advice = _advice(remedies.where(remedies >= 0).max(["t", annealed_axis(ds)]))
-        sentences.append(f"{counts} values of {name} are unreliable.{advice}")
-        if below := int((remedies == _ONE_MEDIUM).sum()):
-            sentences.append(
-                f"{below:,} lie below ln_floor, where media or starts that no trial has drawn may "
-                "carry them. More trials lower that floor, but only in proportion. To get further, "
-                "fix the medium with --graph FILE, and the start with --start."
-            )
+    doubts = _doubts(ds).where(ds[name].notnull())
+    if count := int((doubts > 0).sum()):
+        sentences.append(f"{count:,} of {int(ds[name].count()):,} values of {name} are unreliable.")
+        sentences += _effort(ds, doubts)
+    for doubt, text in _BEYOND_EFFORT.items():
+        if count := int((doubts == doubt).sum()):
+            sentences.append(f"{count:,} {text}")
     if missed := int((ds[name].isnull() & (ds.trials > 0)).sum()):
         sentences.append(
             f"No run reached {missed:,} of the values, which are NaN. They cannot occur, or are "
-            "too rare: below 10^-150, or 10^4 times rarer than the nearest value that was reached."
+            "too rare: below 10^-150, or beyond a gap that the search could not cross."
         )
     return " ".join(sentences)
-
-
-def _note(remedy: float) -> str:
-    if remedy > 0:
-        return f"UNRELIABLE: needs {remedy:.2g} moves"
-    return "UNRELIABLE: " + ("needs more trials" if remedy == _MORE_TRIALS else "below ln_floor")
 
 
 def table(ds: xr.Dataset) -> Table:
     """The table of ln Φ or ln P, for a gridded dataset at one d."""
     model, dims = model_of(ds), ["N", *parameters(ds), "t", annealed_axis(ds)]
-    names = [model.annealed, f"{model.annealed}_sem", "effective_trials", "reliable"]
-    values = xr.broadcast(*(ds[name] for name in names), _remedy(ds))
+    names = [model.annealed, f"{model.annealed}_sem", "effective_trials", "moves_needed"]
+    values = xr.broadcast(*(ds[name] for name in names), _doubts(ds))
     arrays = [each.transpose(*dims).values for each in values]
     places, rows = np.argwhere(~np.isnan(arrays[0])), []
     for place in places[:_MOST_ROWS]:
-        value, error, carrying, reliable, remedy = (array[tuple(place)] for array in arrays)
+        value, error, carrying, moves, doubt = (array[tuple(place)] for array in arrays)
         labels = [_shown(dim, ds[dim].values[k].item()) for dim, k in zip(dims, place, strict=True)]
-        note = "" if reliable else _note(remedy)
+        note = f"UNRELIABLE: {_NOTES[doubt].format(moves)}" if doubt in _NOTES else ""
         rows.append([*labels, with_error(value, error), number(carrying, ".0f"), note])
     title = f"The first {_MOST_ROWS:,} of {len(places):,}" if len(places) > _MOST_ROWS else ""
     return Table(title, [*dims, "ln P" if model.tails else "ln Φ", "effective trials", ""], rows)

@@ -98,7 +98,7 @@ def _gridded(ds: xr.Dataset) -> xr.Dataset:
     optional += [f"{name}_{end}" for name in tally_names(ds) for end in TOTALS]
     needed: tuple[str, ...] = (*check.NEEDED, "S_sem")
     if model_of(ds).annealed:
-        needed, optional = (*annealed_variables(ds), "moves"), ["ln_floor"]
+        needed, optional = (*annealed_variables(ds), "moves"), ["ln_floor", "doubt"]
     return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
 
 

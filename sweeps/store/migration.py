@@ -20,12 +20,15 @@ import numpy as np
 import xarray as xr
 
 from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.store.sums import KeptRows
 from walkers.families import catalogue as families
 from walkers.graphs import naming
 from walkers.graphs.edges import NONE
 from walkers.graphs.graph import Arrays
-from walkers.model import Cell
-from walkers.names import ORIGIN, RANDOM, SPREAD, Record
+from walkers.model import PLAIN, Cell
+from walkers.names import HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
+from walkers.rare.tails.model import Annealed
+from walkers.rare.traps.model import Traps
 from walkers.rows.layout import sites_to_cover
 from walkers.rows.quantities import GIVEN
 from walkers.walks.catalogue import SHIPPED
@@ -171,6 +174,18 @@ def _drew_wrongly(ledger: Ledger, cell: Cell) -> bool:
     return False
 
 
+def _was_unguarded(ledger: Ledger, cell: Cell) -> bool:
+    """The plain walk on the line and in the plane has no kinds of trial to lose."""
+    labels = ledger.model.labels
+    is_simple = (labels["walk"], labels["lattice"]) == (PLAIN, HYPERCUBIC) and cell.d <= 2
+    return isinstance(ledger.model, Annealed) and not is_simple
+
+
+def _did_not_collapse(ledger: Ledger, cell: Cell) -> bool:
+    model = ledger.model
+    return isinstance(model, Traps) and bool(model.is_stuck(cell, ledger.readings).any())
+
+
 class _Fault(NamedTuple):
     last_format: int  # that can hold it
     is_in: Callable[[Ledger, Cell], bool]
@@ -186,7 +201,17 @@ _FAULTS = (
     _Fault(4, _ran_on, "the walk's results and tallies are of trials that ran beyond the last t"),
     _Fault(4, _measured_from_elsewhere, "distances are not from where the walkers started"),
     _Fault(4, _drew_wrongly, "the walk makes a draw from rng that did not follow NumPy's"),
+    _Fault(4, _was_unguarded, "rare values that are marked reliable may be far too low"),
+    _Fault(4, _did_not_collapse, "a survival at a density near 1 may be far too low"),
 )
+
+
+def _with_bounds(ledger: Ledger, kept: KeptRows) -> KeptRows:
+    """An annealing run had W and its error at each t. Its two bounds are not known, so 0."""
+    times = len(ledger.readings.t)
+    moves, runs = np.hsplit(kept.rows, [2 * times])
+    runs = runs.reshape(kept.trials, times, -1)
+    return KeptRows.of(np.hstack([moves, np.dstack([runs, 0 * runs]).reshape(kept.trials, -1)]))
 
 
 def _keep_goals(ledger: Ledger, stopped_when_reliable: bool) -> None:
@@ -208,6 +233,9 @@ def migrate(ledger: Ledger, version: int, header: Record) -> None:
     readings = ledger.readings
     if readings.has_first_times and readings.t == (0,) and ledger.layout.spans_the_trial:
         ledger.readings = replace(readings, open_ended=True)
+    if isinstance(ledger.model, Annealed):
+        for stored in ledger.cells.values():
+            stored.spans = [x._replace(sums=_with_bounds(ledger, x.sums)) for x in stored.spans]
     begun = [cell for cell, stored in ledger.cells.items() if stored.done]
     ledger.wrong_results = [
         fault.what

@@ -1,5 +1,6 @@
 """A store of tails, with each command."""
 
+import json
 import shutil
 import signal
 import time
@@ -8,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-import xarray as xr
 
 import analysis
 import sweeps
@@ -16,7 +16,7 @@ from analysis.exact import range_law
 from analysis.presentation.annealing import caution
 from sweeps import Sweep
 from tests import rare_laws as laws
-from tests.commands import assert_same, call, started, until
+from tests.commands import assert_opens_whole, assert_same, call, started, until
 from tests.datasets import computed, empty
 from tests.oracles import enumerate_S
 from tests.stores import interrupted
@@ -69,11 +69,13 @@ def test_any_batching_merge_and_extension_give_the_same_bits(straight, client, t
         sweeps.run(replace(SWEEP, tails="S=2..8"), straight)
 
 
-def test_the_kept_store_opens_whole_and_has_todays_trials(straight, tmp_path):
-    """Other trials need a new stream version."""
+@pytest.mark.slow
+def test_a_released_store_opens_whole_and_extends_with_trials_of_a_new_stream(client, tmp_path):
     store = shutil.copytree(Path(__file__).parents[1] / "format4/tails.zarr", tmp_path / "s")
-    assert_same(store, kept := sweeps.open(store))
-    xr.testing.assert_equal(kept, sweeps.open(straight))
+    assert_opens_whole(store)
+    ds = sweeps.run(replace(SWEEP, trials=30), store, client=client)
+    assert {source["stream_version"] for source in json.loads(ds.sources)} == {1, 2}
+    assert analysis.check(ds).verdict == "agrees"
 
 
 @pytest.mark.slow

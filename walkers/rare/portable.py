@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-_LN_2 = 0.6931471805599453
+LN_2 = 0.6931471805599453
 _EXPM1 = [0, *(1 / math.factorial(k) for k in range(1, 28))]
 _ARTANH = [1 / (2 * k + 1) for k in range(12)]
 
@@ -19,8 +19,8 @@ def expm1(x: np.ndarray) -> np.ndarray:
 
 
 def exp(x: np.ndarray) -> np.ndarray:
-    doublings = np.rint(x / _LN_2)
-    return np.ldexp(1 + expm1(x - doublings * _LN_2), doublings.astype(np.int32))
+    doublings = np.rint(x / LN_2)
+    return np.ldexp(1 + expm1(x - doublings * LN_2), doublings.astype(np.int32))
 
 
 def ln(x: np.ndarray) -> np.ndarray:
@@ -28,4 +28,4 @@ def ln(x: np.ndarray) -> np.ndarray:
     doublings = np.frexp(x * math.sqrt(2))[1] - 1
     near_one = np.ldexp(x, -doublings)
     z = (near_one - 1) / (near_one + 1)
-    return doublings * _LN_2 + 2 * z * polyval(z * z, _ARTANH)
+    return doublings * LN_2 + 2 * z * polyval(z * z, _ARTANH)

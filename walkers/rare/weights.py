@@ -6,6 +6,7 @@ import numpy as np
 
 from walkers.model import Estimate
 from walkers.rare import portable
+from walkers.rare.doubts import Doubt
 
 USUAL_SPREAD = 0.7  # of ln W, which the default moves aim at
 LEAST_EFFECTIVE = 10
@@ -18,6 +19,7 @@ _MEANINGS = {
     "ln_survival": "ln of the chance that no walker has met a trap",
     "ln_probability": "ln of the chance that a trial's value lies in this bin",
 }
+_DOUBTS = ", ".join(f"{doubt.value} {doubt.name.lower().replace('_', ' ')}" for doubt in Doubt)
 
 
 def two_digits(moves: float) -> int:
@@ -51,12 +53,17 @@ def statistics(
     # moves are needed.
     needed = np.maximum(default, moves * np.where(spread > 1, (spread / USUAL_SPREAD) ** 2, 1))
     advisable = (spread > 1) & (n >= TRIALS_TO_ADVISE)
+    is_wide = spread >= WIDEST_SPREAD
+    doubt = np.select(
+        [np.isnan(value) & (n > 0), is_wide & advisable, is_wide | ~(effective >= LEAST_EFFECTIVE)],
+        [Doubt.NOT_REACHED, Doubt.FEW_MOVES, Doubt.FEW_TRIALS],
+    )
     return {
         "value": value + 0.0,
         "error": error,
         "ln_weight_spread": spread,
         "effective_trials": effective,
-        "reliable": (effective >= LEAST_EFFECTIVE) & (spread < WIDEST_SPREAD),
+        "doubt": doubt,
         "moves_needed": np.where(advisable, np.vectorize(two_digits)(needed), moves),
     }
 
@@ -70,7 +77,8 @@ def estimates(
         f"{name}_sem": (found["error"], f"standard error of {name}"),
         "ln_weight_spread": (found["ln_weight_spread"], "standard deviation of ln W over trials"),
         "effective_trials": (found["effective_trials"], "trials that carry the average"),
-        "reliable": (found["reliable"], f"whether {name} and its error can be trusted"),
+        "reliable": (found["doubt"] == 0, f"whether {name} and its error can be trusted"),
+        "doubt": (found["doubt"], f"why it is not reliable: {_DOUBTS}"),
         "moves_needed": (
             found["moves_needed"],
             "moves with which a new store would be reliable, given enough trials",

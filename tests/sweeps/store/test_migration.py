@@ -27,6 +27,8 @@ WRONG = {
     "format4/discovery": "lack the wait",
     "format4/ran_on": "ran beyond the last t",
     "format4/poisson": "did not follow NumPy's",
+    "format4/leap": "marked reliable may be far too low",
+    "format4/collapsed": "density near 1",
     "format4/elsewhere": "distances are not from",
 }
 

@@ -17,9 +17,13 @@ from tests.oracles import LIMIT
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
 from walkers.rare import weights
+from walkers.rare.doubts import Doubt
 from walkers.rare.tails import moves
-from walkers.rare.tails.chains import Population, Shape, TapeRunner
-from walkers.rare.tails.levels import Annealer, Level
+from walkers.rare.tails.aims import Histogram
+from walkers.rare.tails.chains import Shape, TapeRunner
+from walkers.rare.tails.constants import UP
+from walkers.rare.tails.kinds import Kind
+from walkers.rare.tails.levels import PLAIN, Annealer, Level
 from walkers.walks.model import Walk
 
 TRIALS = 24
@@ -177,30 +181,21 @@ def test_each_kind_of_move_keeps_the_law_within_a_constraint(kind):
     """From states with that law, since one kind alone need not reach all."""
     walk, t = Walk.of_function(by_the_middle), 6
     runner = TapeRunner(walk.code, walk.medium, walk.cell({"d": 1, "N": 1}), t, "S")
-    annealer = Annealer(runner, 20_000, np.random.SFC64(1))
-    (plain := annealer.plain()).extend(1)
+    annealer = Annealer(runner, Histogram("S", (1,)), Kind(), 20_000, np.random.SFC64(1))
+    plain = annealer.at(annealer.drawn(), PLAIN._replace(moves=1))
     places = np.flatnonzero(plain.values >= 4)
     widths = np.array([0, *[1] * t, 0])
-    menu = kind * moves.SIZES + np.arange(4)
-    chains = annealer.constrained(
-        plain.population(places), 1, Level(4, 0, menu, Shape(widths, widths, 1))
-    )
-    chains.extend(12)
+    level = Level(4, 12, kind * moves.SIZES + np.arange(4), Shape(widths, widths, 1))
+    chains = annealer.at(plain.population(places), level, UP)
     law = {S: p for S, p in laws.line_law(t).items() if S >= 4 and p}
-    counts = Counter(chains.values[:, -1])
+    counts = Counter(np.floor(chains.values[:, -1]))
     expected = len(places) * np.array(list(law.values())) / sum(law.values())
     assert stats.chisquare([counts[S] for S in law], expected).pvalue > 1e-5
     assert (chains.values[:, -1] != plain.values.ravel()[places]).mean() > 0.05
 
     # The tapes that are found again without a walk give the values that their chains had.
     found = chains.population(np.arange(0, 2000, 7))
-    again = annealer.constrained(
-        Population(found.tapes, found.widths, 0 * found.values),
-        1,
-        Level(0, 0, np.array([moves.REVERSE * moves.SIZES]), Shape(widths, widths, 1)),
-    )
-    again.extend(1)  # a move that changes nothing
-    assert again.values.ravel().tolist() == found.values.tolist()
+    assert runner.values(found.tapes, found.widths).tolist() == found.values.tolist()
 
 
 def test_a_run_that_misses_a_bin_widens_the_spread_and_counts_in_the_mean():
@@ -209,7 +204,7 @@ def test_a_run_that_misses_a_bin_widens_the_spread_and_counts_in_the_mean():
     found = weights.statistics(ln_W, np.zeros(3), np.ones(1), np.ones(1))
     assert found["value"][:2] == pytest.approx(np.log([39 / 40, 1 / 2]))
     assert np.isnan(found["value"][2])
-    assert found["reliable"].tolist() == [True, False, False]
+    assert found["doubt"].tolist() == [Doubt.NONE, Doubt.FEW_MOVES, Doubt.NOT_REACHED]
 
 
 RARE_MISTAKE = """

@@ -1,4 +1,7 @@
-"""What annealing runs are to estimate. Each aim is a list of means of functions of one quantity."""
+"""What annealing runs are to estimate. Each aim is a list of means of functions of one quantity.
+
+The functions take S with a fraction that breaks ties, which they drop.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +11,6 @@ import numpy as np
 
 from walkers.rare import portable
 from walkers.rare.tails.constants import DOWN, UP
-
-_NEGLIGIBLE = 1e-3  # of the survival
 
 
 def _counts(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
@@ -40,22 +41,28 @@ class Histogram:
         """The value of its sweep key."""
         return {self.quantity: list(self.points)}
 
+    @property
+    def _edges(self) -> np.ndarray:
+        edges = np.array(self.points, float)
+        return np.ceil(edges) if self.quantity == "S" else edges
+
     def sums(self, values: np.ndarray) -> np.ndarray:
-        return _counts(values, np.array(self.points))
+        return _counts(values, self._edges)
 
     def end(self, side: int) -> float:
         """A level beyond this lies in the outermost bin."""
         if side == UP:
-            return self.points[-1]
-        return math.nextafter(self.points[1], -math.inf) if len(self.points) > 1 else math.inf
+            return self._edges[-1]
+        return math.nextafter(self._edges[1], -math.inf) if len(self.points) > 1 else math.inf
 
-    def is_found(self, means: np.ndarray, chance: float) -> bool:
-        """Whether what lies beyond a level with this chance cannot change the `means` so far."""
-        return False
+    def largest(self, side: int, level: float) -> np.ndarray:
+        """The most that each function can be beyond a level."""
+        ends = np.append(self._edges[1:], math.inf)
+        return 1.0 * (ends > level if side == UP else self._edges <= level)
 
-    def levels_needed(self, terms: list[np.ndarray]) -> int:
-        """How many of a pilot's levels a trial needs, given what each has added to the means."""
-        return len(terms) - 1
+    def cuts(self, top: int) -> list[int]:
+        """The values of S, from `top` down, below which the functions change."""
+        return sorted({int(edge) for edge in self._edges[1:] if 2 <= edge <= top}, reverse=True)
 
 
 @dataclass(frozen=True)
@@ -75,22 +82,21 @@ class Survival:
         return list(self.points)
 
     def sums(self, values: np.ndarray) -> np.ndarray:
-        sizes = np.unique(values[~np.isnan(values)])
+        sizes = np.unique(np.floor(values[~np.isnan(values)]))
         exponents = np.outer(portable.ln(1 - np.array(self.points)), sizes - 1)
         counts, chances = _counts(values, sizes), portable.exp(exponents.clip(-800))
         return np.column_stack([(counts * each).sum(axis=1) for each in chances])
 
     def end(self, side: int) -> float:
-        return 1
+        return math.nextafter(2, 0)
 
-    def is_found(self, means: np.ndarray, chance: float) -> bool:
-        # Even if all smaller territories were single sites. So the pilot cannot stop short of a
-        # second, collapsed kind of territory that carries the mean.
-        return chance < 10 * _NEGLIGIBLE * means[-1]
+    def largest(self, side: int, level: float) -> np.ndarray:
+        # As if all smaller territories were single sites. So a pilot cannot stop short of a second,
+        # collapsed kind of territory that carries the mean.
+        return np.ones(len(self.points))
 
-    def levels_needed(self, terms: list[np.ndarray]) -> int:
-        from_here_on = np.cumsum(terms[::-1], axis=0)[::-1]
-        return int((from_here_on > _NEGLIGIBLE * from_here_on[0]).any(axis=1).sum()) - 1
+    def cuts(self, top: int) -> list[int]:
+        return list(range(top, 1, -1))
 
 
 Aim: TypeAlias = Histogram | Survival

@@ -10,8 +10,9 @@ from walkers.media.medium import Medium
 from walkers.model import Cell
 from walkers.names import RANDOM, SPREAD
 from walkers.rare.tails import moves, stepping
+from walkers.rare.tails.kinds import Kind
 from walkers.rare.tails.moves import Tracks
-from walkers.rare.tails.stepping import COUNTERS, DONE, LONGEST, STEPS, UNFINISHED, Work
+from walkers.rare.tails.stepping import COUNTERS, DONE, LONGEST, STEPS, UNFINISHED, Marks, Work
 from walkers.rows.quantities import Readings
 from walkers.waiting import interruptibly
 from walkers.walks.reading.code import Code
@@ -20,6 +21,7 @@ from walkers.walks.running.runner import REPLAY_SECONDS, Runner
 from walkers.walks.running.state import T
 
 _STEPS_PER_CALL = 5 * 10**7  # between two reports of progress
+_NOTES = 64  # the times at which S is noted, to break ties
 
 
 class Shape(NamedTuple):
@@ -45,7 +47,9 @@ class TapeRunner:
     def __init__(self, code: Code, medium: Medium, cell: Cell, t: int, quantity: str) -> None:
         self.cell, self.t, self._medium, self._quantity = cell, t, medium, quantity
         self._spread = cell.N if medium.start == SPREAD else 0
-        self._runner = Runner(code, medium, cell, Readings((t,)), 0, start_words=self._spread)
+        times = {t * k // _NOTES for k in range(1, _NOTES + 1)} if quantity == "S" else {t}
+        self.notes, readings = len(times), Readings(tuple(sorted(times)))
+        self._runner = Runner(code, medium, cell, readings, 0, start_words=self._spread)
         layout = self._runner.layout
         self.result = -1 if quantity == "S" else layout.values(quantity).start - layout.integers
         self.head = np.zeros(tape.HEAD, np.int64)
@@ -78,9 +82,17 @@ class TapeRunner:
     def drawn(self, population: Population, parts: int) -> tuple[np.ndarray, int]:
         """The most words that its walks draw in each of the first parts, and the most parts."""
         widths = np.pad(population.widths, (0, max(0, parts - len(population.widths))))
-        menu = np.zeros(1, np.int64)
-        chains = Chains(self, population, Shape(widths, widths[:0], 1), menu, np.zeros(1, np.int64))
-        return chains.drawn()
+        work, drawn = self._standing(population, widths, Kind()).run(-1, 1)
+        return drawn, int(work.counters[LONGEST]) + 1
+
+    def values(self, tapes: np.ndarray, widths: np.ndarray, cap: float = math.inf) -> np.ndarray:
+        """The quantity of each tape."""
+        population = Population(tapes, widths, np.zeros(len(tapes)))
+        return self._standing(population, widths, Kind(cap=cap)).run(-1, 1)[0].values[:, 0]
+
+    def _standing(self, population: Population, widths: np.ndarray, kind: Kind) -> "Chains":
+        none = np.zeros(1, np.int64)
+        return Chains(self, population, Shape(widths, widths[:0], 1), none, none, kind)
 
     def run(self, work: Work) -> None:
         total = work.values.size
@@ -119,8 +131,15 @@ class TapeRunner:
         )
 
 
+def _marks(kind: Kind, begins: np.ndarray) -> Marks:
+    places = [np.zeros(0, np.int64), *(mark.words.places(begins) for mark in kind.marks)]
+    ends = np.cumsum([len(each) for each in places]).tolist()
+    rows = [(*ends[k : k + 2], *mark[1:]) for k, mark in enumerate(kind.marks)]
+    return Marks(np.concatenate(places), np.array(rows, np.uint64).view(np.int64).reshape(-1, 5))
+
+
 class Chains:
-    """A chain from each tape of a population. The bounds are inclusive, and by default none."""
+    """A chain from each tape of a population, which keeps a kind's marks and inclusive bounds."""
 
     def __init__(
         self,
@@ -129,7 +148,8 @@ class Chains:
         shape: Shape,
         menu: np.ndarray,
         keys: np.ndarray,
-        bounds: tuple[float, float] = (math.inf, -math.inf),
+        kind: Kind,
+        bounds: tuple[float, float] = (-math.inf, math.nan),
     ) -> None:
         self._runner, self._start = runner, runner.widened(population, shape.widths)
         self._begins, chains = runner.begins(shape.widths), len(population.tapes)
@@ -145,6 +165,9 @@ class Chains:
             np.resize(keys, chains),
             Tracks(units, ends, shape.unit, runner.starts, menu),
             runner.result,
+            runner.notes,
+            _marks(kind, self._begins),
+            float(kind.cap),
             float(bounds[0]),
             float(bounds[1]),
             0,
@@ -153,7 +176,8 @@ class Chains:
             np.zeros(COUNTERS, np.int64),
         )
 
-    def _run(self, first: int, count: int) -> tuple[Work, np.ndarray]:
+    def run(self, first: int, count: int) -> tuple[Work, np.ndarray]:
+        """Make these moves, or with -1 none. Only then does it count the words of each part."""
         size = len(self.values), count
         work = self._work._replace(
             first=first,
@@ -169,13 +193,9 @@ class Chains:
         self._runner.run(work)
         return work, drawn[:-1]
 
-    def drawn(self) -> tuple[np.ndarray, int]:
-        work, drawn = self._run(-1, 1)
-        return drawn, int(work.counters[LONGEST]) + 1
-
     def extend(self, count: int) -> None:
         """Make so many more moves in each chain."""
-        work, _ = self._run(self.values.shape[1], count)
+        work, _ = self.run(self.values.shape[1], count)
         self.values = np.hstack([self.values, work.values])
         self.verdicts = np.hstack([self.verdicts, work.verdicts])
         self.steps += int(work.counters[STEPS])

@@ -1,6 +1,6 @@
 """The constants of the annealer that its model needs too, which must not load Numba."""
 
-STREAM_VERSION = 1  # any change to the moves, the pilot or the levels needs a new one
+STREAM_VERSION = 2  # any change to the moves, the pilot or the levels needs a new one
 
 UP, DOWN = 1, -1  # the two tails
 CHAINS = 32  # of a pilot, and at least of a trial with the default moves

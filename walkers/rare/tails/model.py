@@ -1,7 +1,7 @@
 """Tails, and traps for any walk, as the sweep machinery sees them.
 
 A trial is one annealing run for each t. Its row has the moves of each run, the default moves, and
-then each run's estimates and their errors within that run, as the bits of float64.
+then `_ARRAYS` for each run, as the bits of float64.
 """
 
 import functools
@@ -19,7 +19,8 @@ from walkers.graphs.graph import Tables
 from walkers.media.medium import Medium
 from walkers.model import Cell, Estimate, Model, Rows
 from walkers.names import RANDOM, SPREAD, Record
-from walkers.rare import limits, portable, weights
+from walkers.rare import doubts, limits, portable, weights
+from walkers.rare.doubts import Doubt
 from walkers.rare.tails import constants
 from walkers.rare.tails.aims import Aim, Survival
 from walkers.rng.keys import stream_key
@@ -34,7 +35,10 @@ if TYPE_CHECKING:
 _USUAL_MOVES = 10**6  # until a pilot has run
 _LEAST_MOVES = 10**4  # that even common values take
 _TRIED_STEPS = 10**8
-_VARIABLES = ("ln_weight_spread", "moves_needed", "bin_end", "ln_floor")  # beside reserved names
+# Beside the reserved names.
+_VARIABLES = ("ln_weight_spread", "moves_needed", "doubt", "bin_end", "ln_floor")
+# A run's estimates, their errors within the run, and the two bounds of its plan.
+_ARRAYS = ("W", "error", "at least", "left out")
 
 
 @dataclass(frozen=True)
@@ -168,9 +172,7 @@ class Annealed(Model):
     def quantities(self, readings: Readings) -> list[Quantity]:
         moves = [Quantity(name, name, "t", readings.t) for name in ("moves", "default moves")]
         each = Quantity("", "the estimates of one run", self.aim.axis, self.aim.points)
-        return moves + [
-            each._replace(name=f"{x} at {t}") for t in readings.t for x in ("W", "error")
-        ]
+        return moves + [each._replace(name=f"{x} at {t}") for t in readings.t for x in _ARRAYS]
 
     def seconds(self, cell: Cell, readings: Readings) -> float:
         return (self.moves or _USUAL_MOVES) * self._seconds_of_moves(cell, readings)
@@ -191,7 +193,7 @@ class Annealed(Model):
         def run(first: int, count: int) -> np.ndarray:
             times = len(readings.t)
             moves = np.zeros((count, 2, times), np.int64)
-            means = np.zeros((count, times, 2, len(self.aim.points)))
+            means = np.zeros((count, times, len(_ARRAYS), len(self.aim.points)))
             for k, t in enumerate(readings.t):
                 runs = self._runs(cell, t, seed)
                 if not count:
@@ -213,7 +215,8 @@ class Annealed(Model):
     def estimates(self, cell: Cell, readings: Readings, rows: np.ndarray) -> dict[str, Estimate]:
         found, moves = self._statistics(readings, rows)
         floor = self._floor(cell, len(rows), moves)
-        found["reliable"] &= found["value"] >= floor[:, None]
+        is_below = found["value"] < floor[:, None]
+        found["doubt"] = doubts.added(found["doubt"], Doubt.BELOW_FLOOR, is_below)
         estimates = weights.estimates(self.aim.variable, self.aim.axis, found, moves)
         if not isinstance(self.aim, Survival):
             ends = np.broadcast_to([*self.aim.points[1:], np.inf], found["value"].shape)
@@ -233,16 +236,23 @@ class Annealed(Model):
         """The statistics over (t, point), and the moves at each t. Seeds differ in their pilots."""
         n, times = len(rows), len(readings.t)
         moves, usual = rows[:, : 2 * times].max(axis=0, initial=0).reshape(2, times, 1)
-        runs = rows[:, 2 * times :].view("<f8").reshape(n, times, 2, len(self.aim.points))
-        W, errors = runs[:, :, 0], runs[:, :, 1]
-        ln_W = np.where(W > 0, portable.ln(np.where(W > 0, W, 1)), -np.inf)
-        found = weights.statistics(ln_W, np.zeros(W.shape[1:]), moves, usual)
+        runs = rows[:, 2 * times :].view("<f8")
+        shape = n, times, len(_ARRAYS), len(self.aim.points)
+        W, errors, at_least, left_out = np.moveaxis(runs.reshape(shape), 2, 0)
+        found = weights.statistics(_ln(W), np.zeros(W.shape[1:]), moves, usual)
         with np.errstate(invalid="ignore", divide="ignore"):  # NaN where no run has a value
             # By chance, a few runs may scatter far less than the chains within them do.
             within = np.sqrt(((errors / W.sum(axis=0)) ** 2).sum(axis=0))
         # A chance near 1 may be the same in all runs, and still lack what none of them has seen.
         unseen = 1 / max(1, n) / np.clip(moves, 1, constants.CHAINS * constants.PLAIN_TRIALS)
-        found["error"] = np.maximum(found["error"], np.maximum(within, unseen))
+        value, error = found["value"], np.maximum(found["error"], np.maximum(within, unseen))
+        found["error"], bounds = error, _ln(np.max([at_least, left_out], axis=1, initial=0))
+        for doubt, holds in {
+            Doubt.NEIGHBOUR: doubts.of_neighbours(value, found["doubt"]),
+            Doubt.LOST_KIND: doubts.of_lost_kind(value, error, bounds[0]),
+            Doubt.SEARCH_ENDED: doubts.of_ended_search(value, error, bounds[1]),
+        }.items():
+            found["doubt"] = doubts.added(found["doubt"], doubt, holds)
         return found, moves[:, 0]
 
     @property
@@ -292,7 +302,11 @@ class Annealed(Model):
 
         name = f"{self.aim.key} of {self.aim.quantity} on {self.medium.stream_name}"
         key = stream_key(name, self.stream_version, [*dict(cell.parameters).values()])
-        return Runs(code, self.medium, self.aim, cell, t, (seed, key))
+        return Runs(code, self.medium, self.aim, cell, t, (seed, key), self._walk is not self.model)
+
+
+def _ln(chances: np.ndarray) -> np.ndarray:
+    return np.where(chances > 0, portable.ln(np.where(chances > 0, chances, 1)), -np.inf)
 
 
 @functools.cache

@@ -21,6 +21,9 @@ def shape_for(runner: TapeRunner, population: Population) -> Shape:
     moved = -(-moved // unit) * unit
     moved[np.cumsum(moved) > MOST_WORDS] = 0
     # A tape never loses words, for its walk may have drawn them.
-    size = max(len(moved), len(population.widths))
-    widths = np.maximum(*(np.pad(x, (0, size - len(x))) for x in (moved, population.widths)))
-    return Shape(widths.astype(np.int32), moved.astype(np.int32), unit)
+    return Shape(widest(moved, population.widths), moved.astype(np.int32), unit)
+
+
+def widest(*widths: np.ndarray) -> np.ndarray:
+    size = max(map(len, widths))
+    return np.max([np.pad(each, (0, size - len(each))) for each in widths], axis=0).astype(np.int32)

@@ -12,13 +12,20 @@ from walkers.rare.tails import moves
 from walkers.rare.tails.moves import Tracks
 from walkers.walks.running import measuring, tape
 from walkers.walks.running.program import the_walk
-from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, STOPPING, S, T
+from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, STOPPING, T
 from walkers.walks.running.tape import stream_word, unwritten_word
 from walkers.walks.running.territory_type import Territory, opened
 
 DONE, STEPS, LONGEST = range(3)  # the moves made, their time steps, and the most in one
 UNFINISHED = 3  # whether a trial has reached the last t without its result
 COUNTERS = 4
+
+
+class Marks(NamedTuple):
+    """Those of a kind of trial, as arrays."""
+
+    places: np.ndarray  # of their words, mark after mark
+    table: np.ndarray  # for each: its first and end among `places`, its threshold, least and most
 
 
 class Work(NamedTuple):
@@ -31,8 +38,11 @@ class Work(NamedTuple):
     keys: np.ndarray  # of each chain's random stream
     tracks: Tracks
     result: int  # the quantity's place among the row's reals, or -1 for S
+    notes: int  # the times at which S is noted
+    marks: Marks
+    cap: float
     low: float
-    high: float
+    high: float  # or NaN, for no bounds
     first: int  # the number of the first move, or -1 to run each tape as it stands
     values: np.ndarray  # over (chain, move): the quantity after the move
     verdicts: np.ndarray  # the move's entry of the menu, times 2, plus 1 if it was accepted
@@ -59,17 +69,42 @@ def _propose(territory: Territory, work: Work, is_new_chain: bool) -> None:
 
 
 @inlined
+def _has_marks(words: np.ndarray, marks: Marks) -> bool:
+    for k in range(len(marks.table)):
+        mark, count = marks.table[k], 0
+        for i in range(mark[0], mark[1]):
+            count += int(uint64(words[uint64(marks.places[uint64(i)])]) < uint64(mark[2]))
+        if not mark[3] <= count <= mark[4]:
+            return False
+    return True
+
+
+@inlined
+def _size(sizes: np.ndarray, cap: float) -> float:
+    """The last of S at even times, up to `cap`, plus the share of the times that it has had that.
+
+    S alone makes coarse levels. A territory that grew late is nearly a smaller one.
+    """
+    S, reached = int(min(sizes[-1], cap)), 0
+    for i in range(len(sizes)):
+        reached += sizes[uint64(i)] >= S
+    return S + (reached - 1) / len(sizes)
+
+
+@inlined
 def _decide(territory: Territory, work: Work) -> bool:
     """Accept or reject the move. Returns False if the walk has not given its quantity in time."""
     state, counters = opened(territory), work.counters
     if not state.counters[ENDED]:
         return False
     chain, move = divmod(counters[DONE], work.values.shape[1])
-    value = float(state.counters[S]) if work.result < 0 else state.reals[work.result]
+    is_size = work.result < 0  # S comes first in a row
+    value = _size(state.row[: work.notes], work.cap) if is_size else state.reals[work.result]
     if math.isnan(value) and not state.counters[STOPPING]:
         counters[UNFINISHED] = 1
         return False
-    is_accepted = work.low <= value <= work.high or work.low > work.high
+    is_within = work.low <= value <= work.high or math.isnan(work.high)
+    is_accepted = is_within and _has_marks(work.words, work.marks)
     if is_accepted:
         _copy(work.words, work.tapes[chain])
         work.present[chain] = value

@@ -11,8 +11,9 @@ from walkers.rare import limits
 from walkers.rare.tails.aims import Aim
 from walkers.rare.tails.chains import TapeRunner
 from walkers.rare.tails.constants import CHAINS
-from walkers.rare.tails.levels import Annealer, Plan
-from walkers.rare.tails.pilot import Pilot
+from walkers.rare.tails.kinds import Kind
+from walkers.rare.tails.levels import PLAIN, Annealer
+from walkers.rare.tails.survey import Plan, Survey
 from walkers.waiting import report_progress
 from walkers.walks import cost
 from walkers.walks.reading.code import Code
@@ -31,8 +32,16 @@ class Runs:
     """`keys` are the seed, and the key of the model's random streams."""
 
     def __init__(
-        self, code: Code, medium: Medium, aim: Aim, cell: Cell, t: int, keys: tuple[int, int]
+        self,
+        code: Code,
+        medium: Medium,
+        aim: Aim,
+        cell: Cell,
+        t: int,
+        keys: tuple[int, int],
+        is_plain: bool,
     ) -> None:
+        self._is_plain = is_plain  # then it draws nothing but steps, and has no forks
         self._medium, self._aim, self._cell, self._t = medium, aim, cell, t
         self._runner = TapeRunner(code, medium, cell, t, aim.quantity)
         self._key = [*keys, cell.d, cell.N, t]
@@ -45,7 +54,8 @@ class Runs:
 
     def try_out(self, count: int) -> None:
         """Compile the walk, and run so many plain trials in each chain."""
-        Annealer(self._runner, CHAINS, self._bits(0)).plain().extend(count)
+        annealer = Annealer(self._runner, self._aim, Kind(), CHAINS, self._bits(0))
+        annealer.at(annealer.drawn(), PLAIN._replace(moves=count))
 
     def pilot(self) -> tuple[Plan, float]:
         """The plan of a trial with the default moves, and the seconds that one move takes here."""
@@ -57,20 +67,24 @@ class Runs:
                 report_progress(0)
 
             self._runner.on_moves, began = note, time.perf_counter()
-            plan = Pilot(self._runner, self._aim, self._bits(0), self._require_steps).plan()
+            survey = Survey(self._runner, self._aim, self._bits(0), self._require_steps)
+            plan = survey.plan(has_forks=not self._is_plain)
             known.append((plan, (time.perf_counter() - began) / sum(counts)))
         return known[0]
 
     def run(self, plan: Plan, trial: int, share: float) -> np.ndarray:
-        """Unbiased estimates of the aim's means, and their least errors, over (2, point).
+        """Unbiased estimates of the aim's means, their least errors, and the plan's two bounds.
 
-        The run is this share of a whole trial.
+        They are over (4, point). The run is this share of a whole trial.
         """
-        moves = plan.moves
+        moves, bits = plan.moves, self._bits(1 + trial)
         self._runner.on_moves = lambda count: report_progress(share * count / moves)
-        annealer = Annealer(self._runner, plan.chains, self._bits(1 + trial))
-        means, variances = annealer.run(plan, self._aim.sums)
-        return np.array([means, np.sqrt(variances)])
+        parts = [
+            Annealer(self._runner, self._aim, route.kind, route.chains, bits).run(route)
+            for route in plan.routes
+        ]
+        means, variances = np.sum(parts, axis=0)
+        return np.array([means, np.sqrt(variances), plan.at_least, plan.left_out])
 
     def _bits(self, run: int) -> np.random.BitGenerator:
         words = np.array([*self._key, run], "<u8").view("<u4")

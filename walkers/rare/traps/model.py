@@ -10,11 +10,13 @@ from walkers.media import estimates
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.model import Cell, Estimate, Model, Rows
 from walkers.names import Record
-from walkers.rare import limits, weights
+from walkers.rare import doubts, limits, weights
+from walkers.rare.doubts import Doubt
 from walkers.rare.traps import schedule
 from walkers.rows.quantities import Quantity, Readings
 
 MAX_STEPS = 10**9  # N t, since counts of visits have 32 bits
+_SURE_TRIES = 1000  # up to this rarity, the scatter of the runs shows when moves are too few
 
 _default_moves = functools.lru_cache(2**16)(schedule.default_moves)
 _mean_stretch = functools.lru_cache(2**16)(schedule.mean_stretch)
@@ -112,7 +114,22 @@ class Traps(Model):
         moves = np.array([self.moves_at(cell, t) for t in readings.t])
         usual = [_default_moves(cell.d, cell.N, t, self.densities[-1]) for t in readings.t]
         found = self._statistics(readings, rows, moves[:, None], np.c_[usual])
+        is_stuck = self.is_stuck(cell, readings)
+        found["doubt"] = doubts.added(found["doubt"], Doubt.SEARCH_ENDED, is_stuck)
         return weights.estimates("ln_survival", "c", found, moves)
+
+    def is_stuck(self, cell: Cell, readings: Readings) -> np.ndarray:
+        """Over (t, c): whether the moves may fail to take the last sites from a territory.
+
+        At its best size, one site less is about 1 / (1 - c) times rarer. The paths must come upon
+        that by chance, and if they never do, all runs stay too large alike.
+        """
+        stuck = []
+        for t in readings.t:
+            tries = max(_SURE_TRIES, self.moves_at(cell, t) / cell.N / 10)
+            has_few_paths = (2 * cell.d) ** min(cell.N * t, 64) <= tries
+            stuck.append([c > 1 - 1 / tries and not has_few_paths for c in self.densities])
+        return np.array(stuck)
 
     def precision(self, readings: Readings, rows: np.ndarray) -> float:
         found = self._statistics(readings, rows, np.ones(1), np.ones(1))
