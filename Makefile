@@ -47,6 +47,7 @@ verify: install
 	$(BIN)/python -m tests.verification.media
 	$(BIN)/python -m tests.verification.graph_files
 	$(BIN)/python -m tests.verification.walks
+	$(BIN)/python -m tests.verification.meaning
 	$(BIN)/python -m tests.verification.distributions
 	$(BIN)/python -m tests.verification.trapping
 	$(BIN)/python -m tests.verification.tails

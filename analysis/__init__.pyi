@@ -6,8 +6,7 @@ from .exact.visited_by import exact_visited_by
 from .figures.cover import plot_cover
 from .figures.distribution import plot_distribution
 from .figures.families import plot_family
-from .figures.fitted import plot_amplitude, plot_delta, plot_residuals
-from .figures.fractal import plot_collapse, plot_exponent
+from .figures.fitted import plot_amplitude, plot_collapse, plot_delta, plot_exponent, plot_residuals
 from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
 from .figures.shape import plot_geometry, plot_passage
@@ -23,8 +22,13 @@ from .inference.jackknife import jackknife
 from .inference.snapshot import snapshot
 from .inference.survival import survival
 from .presentation.report import report
-from .theory.approximations import larralde, passage_estimate, sastry_agmon
-from .theory.continuum import continuum_mean, s_plus_moment
+from .theory.approximations import (
+    continuum_mean,
+    larralde,
+    passage_estimate,
+    s_plus_moment,
+    sastry_agmon,
+)
 from .theory.finite_time import finite_time_mean
 from .theory.regimes import crossover_times, regime
 from .theory.series import delta, expansion

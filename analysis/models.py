@@ -14,10 +14,8 @@ import xarray as xr
 from walkers import choose
 from walkers.media.catalogue import MEDIA
 from walkers.media.medium import Medium
-from walkers.model import PLAIN
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, walk_title
-from walkers.walks.catalogue import WITH_PLAIN_WALKERS
-from walkers.walks.reading.code import Code
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, walk_title
+from walkers.user_code.walk import WITH_PLAIN_WALKERS, Walk
 
 GASKET = "sierpinski"
 
@@ -162,7 +160,7 @@ class ModelKind(NamedTuple):
         """The parameters that an analysis may read: the medium's, and those of exact records."""
         names = [] if self.is_graph else list(self.medium.defaults(self.medium.dimensions[0]))
         if self.records.exact:
-            names += choose.model(walk=self.walk).parameters
+            names += choose.spec(walk=self.walk).parameters
         return names
 
     @property
@@ -259,8 +257,8 @@ def model_of(ds: xr.Dataset) -> ModelKind:
 
 def stops_itself(ds: xr.Dataset) -> bool:
     """Whether the walk calls `stop`, so that its S is a final territory. Its text is only read."""
-    record = {"source": str(ds.attrs.get("walk_source", "")), "parameters": {}, "values": {}}
-    return Code.of_record("", record).may_stop
+    own = {"walk": "", "source": str(ds.attrs.get("walk_source", "")), "parameters": {}}
+    return Walk.from_json(own | {"values": {}}, trusted=False, on_sites=False).may_stop
 
 
 def regular_lattice(ds: xr.Dataset) -> str:

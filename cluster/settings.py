@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from cluster import user_text
+from walkers import user_text
 
 Setting: TypeAlias = Any  # a value as a file gives it
 Table = dict[str, Setting]
@@ -45,7 +45,7 @@ def _parse(text: str) -> Table:
                 raise ValueError(f"line {number} has {found[0]!r}, {cause}.") from None
         raise ValueError(
             f"{error}, in {line.strip()[:80]!r}. Write each `key = value` once, on its own line, "
-            'with quotes around anything but a plain number, as in N = "2^0..2^14".'
+            'with quotes around anything but a plain number, true or false, as in N = "2^0..2^14".'
         ) from None
 
 

@@ -5,30 +5,29 @@ import xarray as xr
 
 import analysis
 from sweeps.execution.batch import Batch, compute
-from sweeps.store import dataset
-from sweeps.store.cell_trials import Span
-from sweeps.store.ledger import Ledger
-from sweeps.store.sums import Sums
+from sweeps.store import dataset, goals
+from sweeps.store.record import Record, Span
 from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Quantity
-from walkers.rows.row_sums import RowSums
+from walkers.stats.row_sums import RowSums
+from walkers.stats.sums import Sums
 
 PAPER_N = 2 ** np.arange(7, 15)
 
 
 def computed(sweep):
-    ledger = Ledger.new(sweep)
-    ledger.ask(sweep)
-    for cell, stored in ledger.cells.items():
-        result = compute(Batch.of(ledger, cell, range(sweep.trials)))
-        stored.add(Span(ledger.source, 0, result.sums))
-    return dataset.summary(ledger)
+    record = Record.new(sweep)
+    goals.ask(record, sweep)
+    for cell, stored in record.cells.items():
+        result = compute(Batch.of(record, cell, range(sweep.trials)))
+        stored.add(Span(record.source, 0, result.sums))
+    return dataset.summary(record)
 
 
 def empty(sweep):
-    ledger = Ledger.new(sweep)
-    ledger.ask(sweep)
-    return dataset.summary(ledger)
+    record = Record.new(sweep)
+    goals.ask(record, sweep)
+    return dataset.summary(record)
 
 
 def of_means(d, N, t, S, sem, trials=10**4):

@@ -2,8 +2,8 @@
 
 pinned.json holds what the release that introduced each model gave: the last S of two trials, and a
 checksum of their whole rows. `python -m tests.pinned` adds new cases, and never changes an entry.
-For a released model, run it with that release's `walkers` first on the path. Of the project, this
-file imports `walkers` alone, so that it runs on an emulated machine too.
+For a released model, add the case to that release's copy of this file, and run that. Of the
+project, this file imports `walkers` alone, so that it runs on an emulated machine too.
 """
 
 import json
@@ -327,11 +327,14 @@ def current(case):
         keys["weights"] = "none"
     if case.keys.get("graph") == GRAPH:
         keys["directed"] = False
-    model = choose.model(**keys)
-    cell = choose.one_cell(model, case.d, case.N, case.parameters)
-    times = (case.t,) if model.keeps_rows else tuple(range(case.t + 1))
-    readings = Readings(times, model.observables, (2, 9)) if case.radii else Readings(times)
-    rows = model.rows(cell, replace(readings, cover=case.cover), SEED)(0, case.trials)
+    spec = choose.spec(**keys)
+    cell = choose.one_cell(spec, case.d, case.N, case.parameters)
+    times = (case.t,) if spec.method else tuple(range(case.t + 1))
+    readings = Readings(times, cover=case.cover)
+    if case.radii:
+        observables = choose.model(spec).observables
+        readings = replace(readings, observables=observables, passage_radii=(2, 9))
+    rows = choose.model(spec.reading(readings)).sampler(cell, SEED).rows(0, case.trials)
     if case.only_S:
         rows = rows[:, : len(times)]
     return [*rows[:2, len(times) - 1].tolist(), zlib.crc32(rows.astype("<i8").tobytes())]

@@ -8,12 +8,11 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from walkers.model import Cell
 from walkers.rows.quantities import Readings
+from walkers.spec import Cell, Spec
+from walkers.user_code.source import WalkText
+from walkers.user_code.walk import Walk
 from walkers.walks.language.arithmetic import AMBIGUOUS
-from walkers.walks.model import Walk
-from walkers.walks.reading.code import Code
-from walkers.walks.reading.source import WalkText
 from walkers.walks.running.runner import Runner
 
 HEAD = """import math
@@ -104,7 +103,9 @@ def text_of(cases):
 def compiles(case):
     """Whether it is free of the one mixture of types that is refused before any value is known."""
     try:
-        runner(Code.of_source(WalkText(text_of([case]), ((1, "random.py", 1),))), 0).rows(0, 0)
+        runner(
+            Walk.of_source("random.py", WalkText(text_of([case]), ((1, "random.py", 1),))), 0
+        ).rows(0, 0)
     except ValueError as error:
         assert AMBIGUOUS in str(error), error
         return False
@@ -112,7 +113,7 @@ def compiles(case):
 
 
 def runner(code, case):
-    medium = Walk("random.py", code).medium
+    medium = Spec().medium
     return Runner(code, medium, Cell(1, 1, (("case", case),)), Readings((0,)), 1)
 
 
@@ -135,7 +136,7 @@ def compare(seed, cases=20, trials=30):
     drawn = [statements(chance) for _ in range(cases)]
     for attempt in range(2):
         text = text_of(drawn)
-        code = Code.of_source(WalkText(text, ((1, "random.py", 1),)))
+        code = Walk.of_source("random.py", WalkText(text, ((1, "random.py", 1),)))
         try:
             runner(code, 0).rows(0, 0)
             break

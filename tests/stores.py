@@ -2,25 +2,25 @@
 
 import sweeps
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Span
+from sweeps.store import goals
 from sweeps.store.folder import Store
-from sweeps.store.ledger import Ledger
+from sweeps.store.record import Record, Span
 from sweeps.store.writer import Writer
 
 
 def interrupted(sweep, path, *ranges):
     """A store in which each cell has just these trials."""
-    ledger = Ledger.new(sweep)
-    ledger.ask(sweep)
+    record = Record.new(sweep)
+    goals.ask(record, sweep)
     with Writer(Store(path)) as writer:
-        writer.begin(ledger)
+        writer.begin(record)
         for cell in sweep.grid.cells:
             for trials in ranges:
-                result = compute(batch := Batch.of(ledger, cell, trials))
+                result = compute(batch := Batch.of(record, cell, trials))
                 for block in result.encoded_samples(batch):
-                    writer.append_samples(ledger, block)
-                ledger.cells[cell].add(Span(ledger.source, trials.start, result.sums))
-        writer.commit(ledger)
+                    writer.append_samples(record, block)
+                record.cells[cell].add(Span(record.source, trials.start, result.sums))
+        writer.commit(record)
     return path
 
 

@@ -1,16 +1,17 @@
-"""Which model the keys of a sweep choose."""
+"""The spec that the keys of a sweep choose, and the model that runs it."""
 
 import json
 import numbers
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from walkers.engines.finite.model import PlainOnFinite
 from walkers.engines.hypercubic.model import PlainOnHypercubic
 from walkers.engines.unbounded.model import PlainOnUnbounded
-from walkers.families import catalogue as families
+from walkers.families import family as families
 from walkers.families.family import Family
 from walkers.families.medium import FamilyMedium
 from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, column_pair
@@ -18,17 +19,17 @@ from walkers.graphs.graph import Facts, Graph
 from walkers.limits import real, truth, whole
 from walkers.media.catalogue import MEDIA
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.media.medium import FiniteMedium, Medium
+from walkers.media.medium import Medium
 from walkers.media.user_graph import UserGraph, start_text
-from walkers.model import PLAIN, Cell, Model
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
+from walkers.model import Model, require_memory
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, RANDOM, SPREAD, Json
 from walkers.rare.limits import require_densities
-from walkers.rare.tails.aims import Histogram, Survival
-from walkers.rare.tails.model import Annealed
+from walkers.rare.tails.model import OnTapes
 from walkers.rare.traps.model import Traps
+from walkers.spec import Cell, Method, Spec
+from walkers.user_code.walk import SHIPPED, Walk
 from walkers.user_text import did_you_mean, expanded, unknown
-from walkers.walks.catalogue import SHIPPED
-from walkers.walks.model import Walk
+from walkers.walks.model import AnyWalk
 
 WalkChoice: TypeAlias = str | Callable[..., object] | Walk | None
 
@@ -151,7 +152,7 @@ def _graph(given: object, options: ReadOptions, largest: bool) -> Graph:
     return given
 
 
-def graph_again(source: object, keys: Record, digest: str | None) -> Graph | None:
+def graph_again(source: object, keys: Json, digest: str | None) -> Graph | None:
     """The source's graph, if it is the one that was run with these keys, and has this digest."""
     from walkers.graphs import reading
 
@@ -172,7 +173,7 @@ def published_graph(source: object, attributes: Mapping[Hashable, Any]) -> Graph
     return graph
 
 
-def as_recorded(keys: Record, stored: Medium | None) -> Record:
+def as_recorded(keys: Json, stored: Medium | None) -> Json:
     """A sweep's keys, with its graph read by the choices that a store recorded for its medium.
 
     Keys that are given go first. If the source does not then hold the store's graph, none changes.
@@ -213,98 +214,132 @@ def medium(
     return MEDIA[name].starting(where)
 
 
-def _plain_walk(on: Medium) -> Model:
-    if isinstance(on, FiniteMedium):
-        return PlainOnFinite(on)
-    return PlainOnHypercubic() if on == HYPERCUBIC_LATTICE else PlainOnUnbounded(on)
+def _placed(walk: Walk, on: Medium) -> Spec:
+    """The walk on a medium, which may now have to know its nodes by name."""
+    walk = replace(walk, on_sites=on != HYPERCUBIC_LATTICE).installed
+    if both := [x for x in on.defaults(on.dimensions[0]) if x in walk.arguments]:
+        raise ValueError(
+            f"{both[0]} is a parameter both of {walk.title} and of {on.title}. Rename it in the "
+            "walk."
+        )
+    found = Spec(on, walk)
+    if "node" in walk.uses:
+        if found.has_d:
+            raise ValueError(
+                f"{walk.title} calls territory.node, and {on.title} has no names. Give --graph, or "
+                "write the site as a row of coordinates."
+            )
+        found = Spec(on.naming(walk.recorded.nodes, "territory.node"), walk)
+    if found.has_d and on.start != ORIGIN and "start" not in walk.uses:
+        raise ValueError(
+            f"{found} never calls territory.start, so start = {on.start} would not place its "
+            "walkers. Leave start out, or take the walkers' sites from that call."
+        )
+    return found
 
 
-def model(
+def _method(
+    on: Medium,
+    traps: Sequence[float] | None,
+    tails: Mapping[str, Sequence[float]] | None,
+    moves: int | None,
+) -> Method | None:
+    if not traps and not tails:
+        if moves is not None:
+            raise ValueError("moves is the effort of an annealing run, and needs traps or tails.")
+        return None
+    if traps and tails:
+        raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
+    if on.has_members:
+        raise ValueError(
+            f"Traps and tails need one medium, and {on.title} has many. Save one of its graphs, "
+            "and give that as --graph FILE."
+        )
+    if tails:
+        ((name, edges),) = tails.items()
+        return Method(tuple(edges), name, moves)
+    require_densities(densities := tuple(traps or ()))
+    return Method(densities, None, moves)
+
+
+def spec(
     lattice: str | None = None,
     walk: WalkChoice = None,
     traps: Sequence[float] | None = None,
     moves: int | None = None,
     tails: Mapping[str, Sequence[float]] | None = None,
     **of_medium: Any,
-) -> Model:
-    """The model that these sweep keys choose. `of_medium` are further arguments of `medium`."""
-    on, rule = medium(lattice, **of_medium), _walk(walk)
-    return _annealed(rule.on(on) if rule else _plain_walk(on), traps, tails, moves)
+) -> Spec:
+    """The spec that these sweep keys choose. `of_medium` are further arguments of `medium`."""
+    on, code = medium(lattice, **of_medium), _walk(walk)
+    return replace(_placed(code, on) if code else Spec(on), method=_method(on, traps, tails, moves))
 
 
-def _annealed(
-    ordinary: Model,
-    traps: Sequence[float] | None,
-    tails: Mapping[str, Sequence[float]] | None,
-    moves: int | None,
-) -> Model:
-    """The model that seeks an ordinary one's rare trials, if the keys ask for that."""
-    if not traps and not tails:
-        if moves is not None:
-            raise ValueError("moves is the effort of an annealing run, and needs traps or tails.")
-        return ordinary
-    if traps and tails:
-        raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
-    if ordinary.medium.has_members:
-        raise ValueError(
-            f"Traps and tails need one medium, and {ordinary.medium.title} has many. Save one "
-            "of its graphs, and give that as --graph FILE."
-        )
-    if tails:
-        ((name, edges),) = tails.items()
-        return Annealed(ordinary, Histogram(name, tuple(edges)), moves)
-    densities = tuple(traps or ())
-    require_densities(densities)
-    return (
-        Annealed(ordinary, Survival(densities), moves) if ordinary.keys else Traps(densities, moves)
-    )
-
-
-def from_record(record: Record, trusted: bool = False, graph_file: Path | None = None) -> Model:
-    """The model that a record describes. A user's code cannot be run, unless it is `trusted`."""
-    if "graph" in record:
-        facts = Facts(**record["graph"] | {"columns": column_pair(record["graph"]["columns"])})
+def from_json(own: Json, trusted: bool = False, graph_file: Path | None = None) -> Spec:
+    """The spec that a store describes. A user's code cannot be run, unless it is `trusted`."""
+    if "graph" in own:
+        facts = Facts(**own["graph"] | {"columns": column_pair(own["graph"]["columns"])})
         graph = Graph.kept_in(graph_file, facts)
-        on: Medium = UserGraph(
-            graph, record["start"], record["start_node"], record.get("names_digest")
-        )
-    elif "family" in record:
-        on = FamilyMedium.recorded(record, trusted)
+        on: Medium = UserGraph(graph, own["start"], own["start_node"], own.get("names_digest"))
+    elif "family" in own:
+        on = FamilyMedium.from_json(own, trusted)
     else:
-        on = medium(record.get("lattice"), start=record.get("start"))
-    ordinary = Walk.recorded(record, on, trusted) if "source" in record else _plain_walk(on)
-    return _annealed(ordinary, record.get("traps"), record.get("tails"), record.get("moves"))
+        on = medium(own.get("lattice"), start=own.get("start"))
+    walk = Walk.from_json(own, trusted, on != HYPERCUBIC_LATTICE) if "source" in own else None
+    return Spec(on, walk, _method(on, own.get("traps"), own.get("tails"), own.get("moves")))
 
 
-def dimension(model: Model, d: object) -> int:
-    """A d that the model has. None stands for its only one."""
-    if not model.has_d:
+def model(spec: Spec) -> Model:
+    """The model that runs a spec's trials."""
+    is_papers = not spec.walk and spec.medium == HYPERCUBIC_LATTICE
+    if spec.method:
+        return Traps(spec) if is_papers and not spec.method.tails_of else OnTapes(spec)
+    if spec.walk:
+        return AnyWalk(spec)
+    if spec.medium.is_finite:
+        return PlainOnFinite(spec)
+    return PlainOnHypercubic(spec) if is_papers else PlainOnUnbounded(spec)
+
+
+def dimension(spec: Spec, d: object) -> int:
+    """A d that the spec has. None stands for its only one."""
+    if not spec.has_d:
         if d is not None and not (isinstance(d, numbers.Real) and d == 0):
             raise ValueError("A graph has no d. Leave it out.")
         return 0
-    allowed = model.dimensions
+    allowed = spec.medium.dimensions
     choices = " to ".join(map(str, sorted({allowed[0], allowed[-1]})))
     if d is None and len(allowed) > 1:
-        raise ValueError(f"d must be given: {model} has d = {choices}.")
+        raise ValueError(f"d must be given: {spec} has d = {choices}.")
     if (found := allowed[0] if d is None else whole("d", d)) not in allowed:
-        raise ValueError(f"There is no d = {found} for {model}, which has d = {choices}.")
+        raise ValueError(f"There is no d = {found} for {spec}, which has d = {choices}.")
     return found
 
 
-def parameter_type(model: Model, name: object) -> type:
-    if not model.parameters:
-        raise ValueError(f"unknown parameter {name!r}: {model} has none.")
-    if name not in model.parameters:
-        raise unknown("parameter", str(name), model.parameters)
-    return model.parameters[str(name)]
+def parameter_type(spec: Spec, name: object) -> type:
+    if not spec.parameters:
+        raise ValueError(f"unknown parameter {name!r}: {spec} has none.")
+    if name not in spec.parameters:
+        raise unknown("parameter", str(name), spec.parameters)
+    return spec.parameters[str(name)]
 
 
-def one_cell(model: Model, d: object, N: object, parameters: Mapping[str, float] | None) -> Cell:
+def one_cell(spec: Spec, d: object, N: object, parameters: Mapping[str, float] | None) -> Cell:
     """The cell that a caller in Python names, with one value for each parameter."""
     if not isinstance(parameters, Mapping | None):
         raise ValueError(f"parameters must be a dict such as {{'p': 0.6}}, not {parameters!r}.")
     values = {
-        name: {int: whole, float: real, bool: truth}[parameter_type(model, name)](name, value)
+        name: {int: whole, float: real, bool: truth}[parameter_type(spec, name)](name, value)
         for name, value in (parameters or {}).items()
     }
-    return model.cell({"d": dimension(model, d), "N": whole("N", N), **values})
+    return spec.cell({"d": dimension(spec, d), "N": whole("N", N), **values})
+
+
+def checked_model(spec: Spec, cell: Cell, extra_bytes: float = 0) -> Model:
+    """The model, unless this process cannot run the cell with so many bytes to spare."""
+    found = model(spec)
+    found.check()
+    found.check_cell(cell)
+    found.measure_memory(cell)
+    require_memory(found, cell, extra=extra_bytes)
+    return found

@@ -132,9 +132,19 @@ def ulimit_memory() -> float:
     return allowed
 
 
-def machine_memory() -> int:
+def memory() -> int:
     """The bytes that this process may use."""
-    return int(min(shared_memory(), ulimit_memory()))
+    return int(min(shared_memory(), ulimit_memory(), memory_limit.get()))
+
+
+def require_memory(what: str, needed: float, remedy: str, available: float | None = None) -> None:
+    """Refuse what needs more bytes than are `available`, by default to this process."""
+    available = memory() if available is None else available
+    if needed > available:
+        raise ValueError(
+            f"{what} needs about {needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is "
+            f"available. {remedy}"
+        )
 
 
 def new_seed() -> int:

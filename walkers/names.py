@@ -2,9 +2,10 @@
 
 from typing import Any, TypeAlias
 
-Record: TypeAlias = dict[str, Any]  # what JSON can hold
+Json: TypeAlias = dict[str, Any]  # an object as a JSON file holds it
 
 HYPERCUBIC = "hypercubic"  # the lattice, unless another is named
+PLAIN = "plain"  # the walk, likewise
 GRAPH = "graph"  # in place of a lattice's name
 
 # Where walkers start on a finite medium: at the origin, all on one random site, or each on its own.

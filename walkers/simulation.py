@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from walkers import choose
-from walkers.limits import LAST_T, machine_memory, new_seed, whole
-from walkers.model import Cell, Model, require_memory
+from walkers import choose, limits
+from walkers.limits import LAST_T, new_seed, whole
+from walkers.model import Model
 from walkers.rows.quantities import Readings
+from walkers.spec import Cell
 from walkers.user_text import did_you_mean
 from walkers.waiting import announced
 
 MAX_TIMES = 10**8
 _BYTES_PER_TIME = 150  # in Python's lists and sets
-_VALUES_PER_CALL = 2**20
 
 
 def _times(t: int | Iterable[int] | None) -> list[int]:
     """One time or several, as a list of ints. Too many are refused before they are expanded."""
     given = t if isinstance(t, Iterable) and np.iterable(t) and not isinstance(t, str) else [t]
-    most = min(MAX_TIMES, machine_memory() // _BYTES_PER_TIME)
+    most = min(MAX_TIMES, limits.memory() // _BYTES_PER_TIME)
     if isinstance(given, range):
         given = given[: most + 1]  # its length may be too large for `len`
     elif not isinstance(given, Sized):
@@ -50,30 +50,18 @@ def _of_medium(keywords: dict[str, object]) -> dict[str, Any]:
     return given
 
 
-def _require_room(trials: int, asked: list[int], times: list[int]) -> None:
-    columns = len(times) if asked == times else len(times) + len(asked)
-    if (size := 8 * trials * columns) > machine_memory():
-        raise ValueError(
-            f"trials = {trials:,} at {len(asked):,} time(s) make an array of {size / 1e9:,.1f} GB, "
-            f"and {machine_memory() / 1e9:,.1f} GB is available. Ask for fewer, or use sweeps.run, "
-            "which keeps sums in place of trials."
-        )
-
-
-def _territories(
-    model: Model, cell: Cell, readings: Readings, seed: int, trials: int
-) -> np.ndarray:
+def _territories(model: Model, cell: Cell, seed: int, trials: int) -> np.ndarray:
     """S over (trial, t), without what else a walk writes into its rows."""
-    run, layout = model.rows(cell, readings, seed), model.layout(readings)
-    with announced(f"Compiling {model}. Later calls find it in the cache."):
-        run(0, 0)
-    with announced(f"Running {trials:,} trial(s) of {model}, with {cell}. Ctrl-C stops it."):
-        if layout.width == len(readings.t):
-            return run(0, trials)
-        S = np.empty((trials, len(readings.t)), np.int64)
-        step = 1 + _VALUES_PER_CALL // layout.width
-        for first in range(0, trials, step):
-            S[first : first + step] = layout.part(run(first, min(step, trials - first)), "S")
+    sampler, times = model.sampler(cell, seed), len(model.readings.t)
+    with announced(f"Compiling {model.spec}. Later calls find it in the cache."):
+        sampler.compile()
+    with announced(f"Running {trials:,} trial(s) of {model.spec}, with {cell}. Ctrl-C stops it."):
+        if sampler.layout.width == times:
+            return sampler.rows(0, trials)
+        S, done = np.empty((trials, times), np.int64), 0
+        for rows, _ in sampler.outcomes(0, trials):
+            S[done : done + len(rows)] = sampler.layout.part(rows, "S")
+            done += len(rows)
         return S
 
 
@@ -101,15 +89,16 @@ def simulate(
     >>> walkers.simulate(d=2, N=16, t=[0, 200], trials=2, seed=2000).tolist()
     [[1, 647], [1, 673]]
     """
-    model = choose.model(lattice, walk, **_of_medium(of_medium))
-    cell, trials = choose.one_cell(model, d, N, parameters), whole("trials", trials)
+    spec = choose.spec(lattice, walk, **_of_medium(of_medium))
+    cell, trials = choose.one_cell(spec, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
-    asked = _times(LAST_T if t is None and model.may_stop else t)
+    asked = _times(LAST_T if t is None and spec.may_stop else t)
     times = sorted(set(asked))
-    readings = Readings(tuple(times))
-    model.require(cell, readings)
-    model.measure_memory(cell, readings)
-    require_memory(model, cell, readings, machine_memory())
-    _require_room(trials, asked, times)
-    S = _territories(model, cell, readings, seed, trials)
+    model = choose.checked_model(spec.reading(Readings(tuple(times))), cell)
+    limits.require_memory(
+        f"An array of {trials:,} trials at {len(asked):,} time(s)",
+        8 * trials * (len(times) if asked == times else len(times) + len(asked)),
+        "Ask for fewer, or use sweeps.run, which keeps sums in place of trials.",
+    )
+    S = _territories(model, cell, seed, trials)
     return S if asked == times else S[:, np.searchsorted(times, asked)]

@@ -10,13 +10,10 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-import numpy as np
-
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-_CALL_SECONDS = 0.3
 _QUIET_SECONDS = 2.0
 
 # What a trial that takes long calls with each further share of itself. It may raise, to end it.
@@ -61,21 +58,6 @@ def until(stopped: Callable[[], object]) -> Iterator[None]:
                     stack.callback(signal.signal, number, handler)
                     signal.signal(number, functools.partial(watched, handler))
         yield
-
-
-def in_short_calls(
-    fill: Callable[[int, np.ndarray], int], first: int, out: np.ndarray, trial_seconds: float
-) -> np.ndarray:
-    """Fill `out` with the rows of trials from number `first` on. Ctrl-C is seen between calls.
-
-    `fill(first, rows)` returns how many of the rows it has filled. If a trial lacked room, that is
-    fewer than all, and `fill` must make room before it returns. Without any rows it only compiles.
-    """
-    done, per_call = 0, 1 + int(_CALL_SECONDS / trial_seconds)
-    while True:
-        done += fill(first + done, out[done : done + per_call])
-        if done == len(out):
-            return out
 
 
 def interruptibly(work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T:

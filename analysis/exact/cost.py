@@ -32,7 +32,7 @@ class Cost(NamedTuple):
         return self.seconds <= seconds and self.bytes <= MAX_BYTES
 
 
-class Method(NamedTuple):
+class Solver(NamedTuple):
     """A way to get a table over (N, x), where x is t or r. Both come sorted and distinct."""
 
     name: str

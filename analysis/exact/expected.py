@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from analysis.exact import finite, finite_displacement, hitting, wedge, within_budget
-from analysis.exact.cost import Method
+from analysis.exact import displacement, finite, hitting, wedge, within_budget
+from analysis.exact.cost import Solver
 from analysis.exact.displacement import DISPLACEMENT
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.finite import MediumKey
@@ -43,7 +43,7 @@ def _S_plus(ds: xr.Dataset, budget: float) -> Expected | None:
     return Expected(((territory(ds, budget) - 1) / 2).where(ds.d == 1)) if 1 in ds.d else None
 
 
-def _extreme(method: Method, axis: str, ds: xr.Dataset, budget: float) -> Expected:
+def _extreme(method: Solver, axis: str, ds: xr.Dataset, budget: float) -> Expected:
     moments = within_budget.values(method, ds.d, ds.N, ds[axis], budget, model_of(ds).lattice)
     return Expected(moments.isel(moment=0), moments.isel(moment=1))
 
@@ -57,7 +57,7 @@ def _one_walker(ds: xr.Dataset, budget: float) -> list[xr.DataArray]:
 def _msd(ds: xr.Dataset, budget: float) -> Expected:
     def in_box(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
         from_origin = medium.model.start == ORIGIN
-        return finite_displacement.msd_in_box(medium.d, medium.L, from_origin, np.array(ts))
+        return displacement.msd_in_box(medium.d, medium.L, from_origin, np.array(ts))
 
     medium = model_of(ds).medium
     if medium.is_finite and medium.may_block:
@@ -77,7 +77,7 @@ def _at_start(ds: xr.Dataset, budget: float) -> Expected:
     def on_finite(medium: MediumKey, Ns: tuple, ts: tuple, budget: float) -> np.ndarray:
         is_periodic, from_origin = not model.medium.may_block, model.start == ORIGIN
         times = np.array(ts)
-        return finite_displacement.at_start(is_periodic, medium.d, medium.L, from_origin, times)
+        return displacement.at_start(is_periodic, medium.d, medium.L, from_origin, times)
 
     model = model_of(ds)
     if model.is_finite:

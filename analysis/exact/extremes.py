@@ -13,7 +13,7 @@ import numpy as np
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
 from analysis.exact.balls import Ball, Space
-from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 from analysis.theory import tail
 
 _MARGIN = 24
@@ -84,12 +84,12 @@ def _centred(moments: np.ndarray) -> np.ndarray:
     return moments
 
 
-OUTER_RADIUS = Method("outer radius at t", _radius_cost, _radius_table, 2, "R_outer_mean")
-PASSAGE_TIME = Method("passage time to r", _passage_cost, _passage_table, 2, "t_passage_mean")
+OUTER_RADIUS = Solver("outer radius at t", _radius_cost, _radius_table, 2, "R_outer_mean")
+PASSAGE_TIME = Solver("passage time to r", _passage_cost, _passage_table, 2, "t_passage_mean")
 
 
 def _mean(
-    method: Method, lattice: str | None, max_seconds: float, d: Argument | None, **rest: Argument
+    method: Solver, lattice: str | None, max_seconds: float, d: Argument | None, **rest: Argument
 ) -> Result:
     name, d = tail.chosen(lattice, d, method.variable)
     return broadcast(lambda *at: method.at(*at, max_seconds, name)[:, 0], [*rest], d=d, **rest)  # type: ignore[call-arg]

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import gasket, lone_walker, wedge
 from analysis.exact.balls import Space
-from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 from analysis.theory import tail
 
 _MARGIN = 30
@@ -59,7 +59,7 @@ def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     return sum_over_sites(space, Ns, ts, wedge.any_of)
 
 
-MEAN = Method("mean at t", _cost, _table)
+MEAN = Solver("mean at t", _cost, _table)
 
 
 def exact_mean(

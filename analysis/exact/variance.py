@@ -12,7 +12,7 @@ import numpy as np
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import wedge
 from analysis.exact.balls import Space
-from analysis.exact.cost import MAX_SECONDS, Cost, Method, tracked
+from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 
 _MARGIN = 20
 _BLOCK = 128  # offsets in one matrix product
@@ -93,7 +93,7 @@ def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
         return np.column_stack([_variance(space.d, Ns, t) for t in ts])
 
 
-VARIANCE = Method("variance at t", _cost, _table, variable="S_var")
+VARIANCE = Solver("variance at t", _cost, _table, variable="S_var")
 
 
 def exact_variance(

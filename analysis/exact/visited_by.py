@@ -10,7 +10,7 @@ from scipy import special
 
 from analysis.arguments import Argument, Result, broadcast
 from analysis.exact import mean
-from analysis.exact.cost import MAX_SECONDS, Method
+from analysis.exact.cost import MAX_SECONDS, Solver
 from analysis.exact.wedge import Term
 from analysis.theory import tail
 
@@ -31,9 +31,9 @@ def term_of(k: int | None) -> Term:
 
 
 @functools.cache
-def visited_by(k: int | None) -> Method:
+def visited_by(k: int | None) -> Solver:
     table = functools.partial(mean.sum_over_sites, term=term_of(k))
-    return Method("number of common sites at t", mean.cost_of_sum, table)
+    return Solver("number of common sites at t", mean.cost_of_sum, table)
 
 
 def exact_visited_by(

@@ -10,7 +10,7 @@ import xarray as xr
 from analysis.arguments import Argument, number
 from analysis.exact import survival
 from analysis.exact.balls import Space
-from analysis.exact.cost import Method
+from analysis.exact.cost import Solver
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
 from analysis.models import lattices_with, model_of
@@ -20,7 +20,7 @@ BUDGET = 10.0  # seconds, for each d and each quantity
 
 
 def _chosen(
-    method: Method, space: Space, Ns: np.ndarray, xs: np.ndarray, budget: float
+    method: Solver, space: Space, Ns: np.ndarray, xs: np.ndarray, budget: float
 ) -> np.ndarray:
     """The indices of the values in `xs` that the budget allows."""
 
@@ -41,12 +41,12 @@ def _chosen(
 
 
 @functools.lru_cache(32)
-def _computed(method: Method, space: Space) -> dict[int, list[tuple[np.ndarray, np.ndarray]]]:
+def _computed(method: Solver, space: Space) -> dict[int, list[tuple[np.ndarray, np.ndarray]]]:
     """By x: the sets of N that have been computed, each with its values over (N, moment)."""
     return defaultdict(list)
 
 
-def _column(method: Method, space: Space, N: np.ndarray, x: int) -> np.ndarray | None:
+def _column(method: Solver, space: Space, N: np.ndarray, x: int) -> np.ndarray | None:
     for Ns, values in _computed(method, space)[x]:
         places = np.searchsorted(Ns, N).clip(max=len(Ns) - 1)
         if (Ns[places] == N).all():
@@ -54,7 +54,7 @@ def _column(method: Method, space: Space, N: np.ndarray, x: int) -> np.ndarray |
     return None
 
 
-def _once(method: Method, space: Space, N: np.ndarray, xs: np.ndarray) -> np.ndarray:
+def _once(method: Solver, space: Space, N: np.ndarray, xs: np.ndarray) -> np.ndarray:
     """The values over (N, x, moment). The check, the fit and the figures share many of them."""
     if new := [x for x in xs if _column(method, space, N, x) is None]:
         table = method.table(space, N, np.array(new)).reshape(len(N), len(new), -1)
@@ -64,7 +64,7 @@ def _once(method: Method, space: Space, N: np.ndarray, xs: np.ndarray) -> np.nda
 
 
 @functools.lru_cache(32)
-def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
+def _table(method: Solver, space: Space, Ns: tuple, xs: tuple, budget: float) -> np.ndarray:
     N, x = np.array(Ns, float), np.array(xs)
     table = np.full((len(N), len(x), method.moments), np.nan)
     if space.lattice not in lattices_with(method.variable):
@@ -78,7 +78,7 @@ def _table(method: Method, space: Space, Ns: tuple, xs: tuple, budget: float) ->
 
 
 def values(
-    method: Method,
+    method: Solver,
     d: Argument,
     N: Argument,
     x: xr.DataArray,

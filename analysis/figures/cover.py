@@ -11,7 +11,7 @@ from analysis.datasets import parameters, sites
 from analysis.exact import finite
 from analysis.figures import families, style
 from analysis.models import Theory, model_of
-from analysis.theory.cover import leading_order, search_apart
+from analysis.theory.distributions import cover_time, search_apart
 
 
 def _theory(ds: xr.Dataset) -> families.References:
@@ -24,7 +24,7 @@ def _theory(ds: xr.Dataset) -> families.References:
         return {"exact": exact}
     d, n = int(ds.d[0]), sites(ds)
     holds = search_apart(ds).isel(d=0, drop=True)
-    estimate = (leading_order(d, n, ds.share) / ds.N).where(holds & exact.isnull())
+    estimate = (cover_time(d, n, ds.share) / ds.N).where(holds & exact.isnull())
     if d == 1:
         return {"exact": exact.fillna(estimate)}
     return {"exact": exact, "leading order in $\\ln n$": estimate}

@@ -1,23 +1,54 @@
-"""Drawing figures and saving them, one at a time or side by side."""
+"""Drawing figures and saving them. They look the same whatever the user's matplotlibrc says."""
 
 import contextlib
+import io
 import os
-import pickle
-import queue
-import subprocess
-import sys
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
-from subprocess import DEVNULL, PIPE
 
+import loky
+import matplotlib
+import psutil
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.figures import writing
-
 Draw = Callable[[], Figure]
 Plot = Callable[..., Axes]
+
+MAKER = "A figure of lattice-territory"  # in the metadata of each file
+_DPI = 200
+_MOST_WRITERS = 6
+
+
+@contextlib.contextmanager
+def _own_settings() -> Iterator[None]:
+    """Matplotlib's defaults. A user's text.usetex would fail on these labels, or without LaTeX."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams["pdf.fonttype"] = 42  # journals refuse Type 3 fonts
+        yield
+
+
+def rendered(figure: Figure, formats: Sequence[str]) -> list[bytes]:
+    """The content of a file in each format, such as "pdf"."""
+    contents = []
+    with _own_settings():
+        if engine := figure.get_layout_engine():  # once, where savefig would for each format
+            figure.set_dpi(_DPI)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for kind in formats:
+            file = io.BytesIO()
+            if kind == "pdf":
+                metadata = {"Creator": MAKER, "CreationDate": None}
+                figure.savefig(file, format=kind, dpi=2 * _DPI, metadata=metadata)
+            else:
+                figure.savefig(file, format=kind, dpi=_DPI, metadata={"Creator": MAKER})
+            contents.append(file.getvalue())
+    return contents
 
 
 def alone(plot: Plot, size: tuple[float, float]) -> Figure:
@@ -28,70 +59,40 @@ def alone(plot: Plot, size: tuple[float, float]) -> Figure:
 
 
 def drawn(draw: Draw) -> Figure:
-    with writing.own_settings():
+    with _own_settings():
         return draw()
 
 
 def save(draw: Draw, *paths: Path) -> Figure:
     """Draw a figure and write it to each path, in the format of its suffix."""
     figure, formats = drawn(draw), [path.suffix[1:].lower() for path in paths]
-    for path, content in zip(paths, writing.rendered(figure, formats), strict=True):
+    for path, content in zip(paths, rendered(figure, formats), strict=True):
         path.write_bytes(content)
     return figure
 
 
-class Writers:
-    """Processes that turn figures into files' contents, while this process draws the next ones.
+def _serve(parent: int) -> None:
+    """A writer leaves Ctrl-C to its parent, and ends with it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    Writing takes ten times as long as drawing, and holds the GIL. These are plain child processes,
-    since `multiprocessing` would run a user's script again unless it has a `__main__` guard.
+    def end_with_parent() -> None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+@contextlib.contextmanager
+def writers() -> Iterator[Executor]:
+    """Processes for `rendered`, which takes ten times as long as drawing, and holds the GIL.
+
+    Those of `multiprocessing` would run a user's script again, unless it has a `__main__` guard.
     """
-
-    def __init__(self, count: int) -> None:
-        self._threads = ThreadPoolExecutor(count)
-        self._processes: list[subprocess.Popen[bytes]] = []
-        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-        self._jobs: list[tuple[Future[list[bytes] | None], bytes, Callable[[], None]]] = []
-        command = [sys.executable, "-P", writing.__file__]
-        env = os.environ | {"MPLBACKEND": "agg"}
-        for _ in range(count):
-            process = subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=env)
-            self._processes.append(process)
-            self._idle.put(process)
-
-    def submit(self, figure: Figure, formats: Sequence[str], done: Callable[[], None]) -> None:
-        job = pickle.dumps((figure, formats))
-        self._jobs.append((self._threads.submit(self._send, job, done), job, done))
-
-    def _send(self, job: bytes, done: Callable[[], None]) -> list[bytes] | None:
-        process, contents = self._idle.get(), None
-        assert process.stdin and process.stdout
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):  # it has ended
-            process.stdin.write(job)
-            process.stdin.flush()
-            contents = pickle.load(process.stdout)
-        self._idle.put(process)
-        if contents is not None:
-            done()
-        return contents
-
-    def contents(self) -> list[list[bytes]]:
-        """Wait for each figure's contents, in the order of the figures and of their formats.
-
-        What a process failed to write is written here, so that the caller sees the cause.
-        """
-        found = []
-        for sent, job, done in self._jobs:
-            if (contents := sent.result()) is None:
-                contents = writing.rendered(*pickle.loads(job))
-                done()
-            found.append(contents)
-        return found
-
-    def close(self) -> None:
-        for process in self._processes:
-            process.kill()
-        self._threads.shutdown(cancel_futures=True)
-        for process in self._processes:
-            with contextlib.suppress(OSError), process:
-                pass  # leaving the block closes its pipes, and waits for it
+    count = min(loky.cpu_count(), _MOST_WRITERS)
+    pool = loky.ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
+    try:
+        pool.submit(int)  # so that they start while the first figure is drawn
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)

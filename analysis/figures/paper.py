@@ -14,8 +14,7 @@ from analysis.exact import within_budget
 from analysis.figures import style
 from analysis.models import ModelKind, Theory, model_of, regular_lattice
 from analysis.theory import series
-from analysis.theory.approximations import larralde, sastry_agmon
-from analysis.theory.continuum import continuum_mean
+from analysis.theory.approximations import continuum_mean, larralde, sastry_agmon
 from analysis.theory.finite_time import finite_time_mean
 from walkers.names import HYPERCUBIC
 

@@ -11,7 +11,7 @@ from analysis.exact import within_budget
 from analysis.figures import annealed, style
 from analysis.inference import survival
 from analysis.models import model_of
-from analysis.theory.trapping import long_time_form
+from analysis.theory.approximations import donsker_varadhan
 from analysis.variables import annealed_values
 
 _CURVES = 4
@@ -31,7 +31,7 @@ def _theories(ds: xr.Dataset) -> xr.Dataset:
     return xr.Dataset().assign(
         from_mean=first,
         from_variance=second.where(second < 0),
-        long_time=long_time_form(ds.d, ds.N, ds.t, ds.c),
+        long_time=donsker_varadhan(ds.d, ds.N, ds.t, ds.c),
         exact=within_budget.ln_survival(ds),
     )
 

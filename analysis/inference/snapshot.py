@@ -1,6 +1,7 @@
 """One trial's territory."""
 
 import contextlib
+import time
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -15,31 +16,38 @@ from walkers.rows.quantities import Readings
 from walkers.waiting import announced
 
 _LONG_SECONDS = 5
+_TIMED_SECONDS = 1  # after which the time is estimated
+_BYTES_PER_SITE, _BYTES_PER_TIME = 80, 24  # of a trace, with the copies that are made of it
 
 
 @contextlib.contextmanager
-def _progress(title: str, seconds: float) -> Iterator[Callable[[float], None]]:
+def _progress(title: str) -> Iterator[Callable[[float], None]]:
     """For long work, an estimate on stderr, and then a bar, or in a log a line for each tenth."""
-    if seconds < _LONG_SECONDS:
-        with announced(f"{title}. A first one of its kind compiles."):
-            yield lambda share: None
-        return
-    console, tenths = Console(stderr=True, highlight=False, soft_wrap=True), 0
-    estimate = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
-    console.print(f"{title}: about {estimate} on one core. Ctrl-C stops it.")
-    if console.is_interactive or console.is_jupyter:
-        with Progress(console=console, transient=True) as bar:
-            task = bar.add_task("", total=1)
-            yield lambda share: bar.update(task, completed=share)
-        return
+    console, began, tenths = Console(stderr=True, highlight=False, soft_wrap=True), 0.0, -1
+    bar = Progress(console=console, transient=True)
+    task, has_bar = bar.add_task("", total=1), console.is_interactive or console.is_jupyter
 
-    def line(share: float) -> None:
-        nonlocal tenths
-        if int(10 * share) > tenths:
-            tenths = int(10 * share)
+    def show(share: float) -> None:
+        nonlocal began, tenths
+        if not began:
+            began = time.monotonic()
+            compiling.close()
+        if tenths < 0:
+            spent = time.monotonic() - began
+            if spent < _TIMED_SECONDS or not share or (seconds := spent / share) < _LONG_SECONDS:
+                return
+            estimate = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+            console.print(f"{title}: about {estimate} on one core. Ctrl-C stops it.")
+            if has_bar:
+                stack.enter_context(bar)
+        bar.update(task, completed=share)
+        if not has_bar and int(10 * share) > max(0, tenths):
             console.print(f"{share:.0%} done")
+        tenths = int(10 * share)
 
-    yield line
+    with contextlib.ExitStack() as stack, contextlib.ExitStack() as compiling:
+        compiling.enter_context(announced(f"{title}. A first one of its kind compiles."))
+        yield show
 
 
 def snapshot(
@@ -65,14 +73,16 @@ def snapshot(
     >>> int(shot.S), int(shot.walker_count.sum())
     (647, 16)
     """
-    model = choose.model(lattice, walk, start=start)
-    cell = choose.one_cell(model, d, N, parameters)
+    spec = choose.spec(lattice, walk, start=start)
+    cell = choose.one_cell(spec, d, N, parameters)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
-    model.require(cell, Readings((t,)))
-    title = f"Snapshot of N = {cell.N:,} at t = {t:,}"
-    with _progress(title, model.trace_seconds(cell, t)) as show:
-        state = model.trace(cell, t, seed, trial, show)
-    if model.medium.start == SPREAD:  # the walkers have no common start to measure from
+    spec.medium.require(cell.d, dict(cell.parameters), ())
+    sites = spec.medium.sites(cell.d, cell.N, t, dict(cell.parameters))
+    extra = _BYTES_PER_SITE * sites + _BYTES_PER_TIME * t
+    model = choose.checked_model(spec.reading(Readings((t,))), cell, extra)
+    with _progress(f"Snapshot of N = {cell.N:,} at t = {t:,}") as show:
+        state = model.trace(cell, seed, trial, show)
+    if spec.medium.start == SPREAD:  # the walkers have no common start to measure from
         state = state._replace(R_outer=np.nan)
     variables = {
         "position": (("site", "axis"), state.sites, "coordinates of a visited site"),
@@ -91,7 +101,7 @@ def snapshot(
         {name: (dims, data, {"long_name": text}) for name, (dims, data, text) in variables.items()},
         {
             "axis": np.arange(cell.d),
-            **(model.labels if model.keys else {}),
+            **(spec.labels if spec.keys else {}),
             **dict(cell.parameters),
         },
         attributes | {"stream_version": model.stream_version},

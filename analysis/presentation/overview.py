@@ -8,8 +8,7 @@ from analysis.arguments import count, labelled
 from analysis.exact import within_budget
 from analysis.models import ModelKind, Theory
 from analysis.theory import series, tail
-from analysis.theory.approximations import larralde, sastry_agmon
-from analysis.theory.continuum import continuum_mean
+from analysis.theory.approximations import continuum_mean, larralde, sastry_agmon
 from analysis.theory.finite_time import finite_time_mean
 from analysis.theory.regimes import crossover_times, regime
 from walkers.names import HYPERCUBIC

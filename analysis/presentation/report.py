@@ -1,17 +1,13 @@
 """The report: one page that needs no network, and its figures as files."""
 
 import base64
-import contextlib
-import itertools
 import logging
 import os
-from functools import partial
 from importlib import metadata
 from pathlib import Path
 
 import jinja2
 import xarray as xr
-from dask.system import cpu_count
 
 from analysis.arguments import plain
 from analysis.datasets import gridded
@@ -20,46 +16,28 @@ from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
 from analysis.models import Theory, model_of, stops_itself
-from analysis.presentation import (
-    annealing,
-    finite_sections,
-    fit_tables,
-    fractal_tables,
-    reliability,
-    sections,
-    tables,
-)
-from analysis.presentation.section import LazyFigure
+from analysis.presentation import annealing, fit_tables, fractal_tables, tables
+from analysis.presentation.sections import finite
+from analysis.presentation.sections.contents import sections
+from analysis.presentation.sections.section import LazyFigure
 from analysis.variables import (
     TOTALS,
     annealed_variables,
+    doubtful,
+    is_tally,
     quantities,
     recorded_names,
     reliable_flags,
     tally_names,
 )
+from walkers.rows.quantities import SKEWED
 from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 
-_MOST_WRITERS = 6
 _KINDS = ("pdf", "png")
 _LONG = ("walk_source", "graph_source")  # attributes that the page does not list
 _MARK = '<meta name="generator" content="lattice-territory'
-
-
-def _draw_all(figures: list[LazyFigure], writers: files.Writers) -> dict[str, float]:
-    """Hand the figures to the writers. Returns each one's width in inches."""
-    numbers, widths = itertools.count(1), {}
-
-    def say(name: str) -> None:
-        log.info("Figure %d of %d: %s", next(numbers), len(figures), name)
-
-    for lazy in figures:
-        figure = files.drawn(lazy.draw)
-        writers.submit(figure, _KINDS, partial(say, lazy.name))
-        widths[lazy.name] = figure.get_figwidth()
-    return widths
 
 
 def _about(ds: xr.Dataset) -> str:
@@ -71,10 +49,30 @@ def _about(ds: xr.Dataset) -> str:
     if stops_itself(ds):
         sentences.append("The walk stops itself, so S is the territory at a trial's end.")
     elif model.is_finite:
-        sentences.append(finite_sections.ABOUT)
+        sentences.append(finite.ABOUT)
     elif not model.walks_plainly:
         sentences.append("Where the plain walk's exact mean is known, it is drawn as a reference.")
     return " ".join(sentences)
+
+
+def _caution(ds: xr.Dataset) -> str:
+    """Which results, and which values at the last t, are not reliable. Empty if all are."""
+    found = []
+    # A histogram's tail is always thin, so its figure marks such bins, and no banner does.
+    names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
+    for name in [name for name in names if name in reliable_flags(ds)]:
+        mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
+        if "t" in mean.dims:
+            mean, where = mean.isel(t=-1), where.isel(t=-1)
+            when = f" at t = {int(ds.t[-1]):,}"
+        if where.any():
+            found.append(f"{name}{when} ({int(where.sum()):,} of {int(mean.count()):,} values)")
+    if not found:
+        return ""
+    return (
+        f"These error bars are not reliable: {'; '.join(found)}. Each sample is too small for its "
+        f"skewness, or has never varied, which is harmless for a constant. {SKEWED}"
+    )
 
 
 def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
@@ -82,7 +80,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     if (model := model_of(ds)).annealed:
         return None, {"about": annealing.about(ds), "caution": annealing.caution(ds)}
     if model.is_finite or not model.is_plain:
-        return None, {"about": _about(ds), "caution": reliability.caution(ds)}
+        return None, {"about": _about(ds), "caution": _caution(ds)}
     if not (model.is_fitted_by(Theory.EXPANSION) or model.is_fitted_by(Theory.FRACTAL)):
         return None, {"about": f"This store holds {model}, for which there is no theory to fit."}
     within_budget.mean(ds)  # all at once, since the fits, figures and check each take a part
@@ -157,15 +155,21 @@ def report(
         raise ValueError(f"{folder} is a file. Give a folder for the report.")
     # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and
     # nothing else behind.
-    with contextlib.closing(files.Writers(min(cpu_count(), _MOST_WRITERS))) as writers:
+    with files.writers() as writers:
         fitted, opening = _opening(ds)
-        found = sections.sections(ds, fitted)
+        found = sections(ds, fitted)
         figures = [lazy for each in found for lazy in each.figures]
         if not overwrite:
             _require_own(page, figures)
-        widths = _draw_all(figures, writers)
-        checked = check.check(ds)  # last, so that the writers have work meanwhile
-        contents = writers.contents()
+        jobs, widths, contents = [], {}, []
+        for lazy in figures:
+            figure = files.drawn(lazy.draw)
+            widths[lazy.name] = figure.get_figwidth()
+            jobs.append(writers.submit(files.rendered, figure, _KINDS))
+        checked = check.check(ds)  # meanwhile
+        for number, (lazy, job) in enumerate(zip(figures, jobs, strict=True), 1):
+            contents.append(job.result())
+            log.info("Figure %d of %d: %s", number, len(figures), lazy.name)
     images = {
         lazy.name: {"data": base64.b64encode(png).decode(), "inches": widths[lazy.name]}
         for lazy, (_, png) in zip(figures, contents, strict=True)

@@ -1,11 +1,13 @@
 """Results as rows of text, for the terminal and the report alike."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, SupportsFloat
 
+import pandas as pd
 import xarray as xr
 
-from analysis.labels import power_label
+from analysis.labels import power_label, value_label
 from analysis.theory.regimes import NUMERALS
 
 ABOUT_PULLS = (
@@ -26,6 +28,26 @@ def number(value: SupportsFloat, form: str = ".5g") -> str:
     value = float(value) + 0.0  # turns -0.0 into 0.0
     form = ".3g" if form.endswith("f") and abs(value) >= 1e6 else form
     return "-" if math.isnan(value) else format(value, form)
+
+
+def marked(value: str, is_doubtful: bool) -> str:
+    return f"{value} (not reliable)" if is_doubtful else value
+
+
+def of_cells(
+    title: str, header: list[str], frame: pd.DataFrame, texts: Callable[..., list[str]]
+) -> Table:
+    """The first rows of a frame that is indexed by d, N and more. `texts` takes a row's values."""
+    if not frame.index.get_level_values("d").any():  # a graph has no d
+        frame = frame.droplevel("d")
+    dims, rows = list(map(str, frame.index.names)), []
+    for place, *values in frame[:MOST_ROWS].itertuples():
+        at = zip(dims, place if len(dims) > 1 else [place], strict=True)
+        rows.append([power_label(x) if dim == "N" else value_label(x) for dim, x in at])
+        rows[-1] += texts(*values)
+    if len(frame) > MOST_ROWS:
+        title = f"{title} (the first {MOST_ROWS} of {len(frame):,} rows)".strip()
+    return Table(title, [*dims, *header], rows)
 
 
 def with_error(value: SupportsFloat, error: SupportsFloat) -> str:

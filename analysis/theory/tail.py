@@ -35,7 +35,7 @@ def chosen(
         raise ValueError(f"There is no such formula on {name}. There is one on {', '.join(among)}.")
     if name == HYPERCUBIC and d is not None:
         return name, d
-    found = [choose.dimension(choose.model(name), one) for one in np.ravel(d)]  # type: ignore[arg-type]
+    found = [choose.dimension(choose.spec(name), one) for one in np.ravel(d)]  # type: ignore[arg-type]
     return name, found[0] if d is None else d
 
 

@@ -18,7 +18,7 @@ from cluster.queues.queue_systems import QUEUE_SYSTEMS, JobId
 from cluster.runtime.credentials import Credentials, on_disk
 from cluster.runtime.processes import Processes
 from cluster.runtime.supervisor import supervised
-from cluster.user_text import expanded
+from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
 

@@ -16,12 +16,13 @@ from unittest import mock
 import dask
 from dask.utils import format_bytes, parse_bytes
 
-from cluster import settings, user_text
+from cluster import settings
 from cluster.errors import ClusterError
 from cluster.queues import walltime
 from cluster.queues.queue_systems import JobId, State, Status
 from cluster.settings import Setting, Table
-from cluster.user_text import expanded
+from walkers import user_text
+from walkers.user_text import expanded
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import Job

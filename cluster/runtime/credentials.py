@@ -13,7 +13,7 @@ import psutil
 from distributed import Security
 
 from cluster.errors import ClusterError
-from cluster.user_text import expanded
+from walkers.user_text import expanded
 
 _ROLES = ("client", "scheduler", "worker")
 

@@ -5,21 +5,7 @@ from typing import Annotated
 import typer
 
 from sweeps.cli import exits
-from sweeps.cli.commands import (
-    check,
-    export,
-    fit,
-    graphs,
-    merge,
-    plan,
-    report,
-    run,
-    snapshot,
-    status,
-    submit,
-    theory,
-    walks,
-)
+from sweeps.cli.commands import analysing, copying, plan, running, shipped, snapshot, status
 
 app = typer.Typer(
     help="Measure S, the number of distinct sites that N random walkers visit by time t.\n\n"
@@ -52,18 +38,18 @@ def _options(
 
 
 for command in (
-    run.run,
+    running.run,
     plan.plan,
-    submit.submit,
+    running.submit,
     status.status,
-    merge.merge,
-    export.export,
-    fit.fit,
-    check.check,
-    report.report,
-    theory.theory,
+    copying.merge,
+    copying.export,
+    analysing.fit,
+    analysing.check,
+    analysing.report,
+    analysing.theory,
     snapshot.snapshot,
-    walks.walks,
-    graphs.graphs,
+    shipped.walks,
+    shipped.graphs,
 ):
     app.command()(exits.reported()(command))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from sweeps.spec.sweep import Sweep
-    from walkers.model import Model
+    from walkers.spec import Spec
 
 log = logging.getLogger(__name__)
 
@@ -191,9 +191,8 @@ def with_sweep_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def _walk(text: str) -> object:
     """A shipped walk's name, or the walk in a file."""
+    from walkers.user_code.walk import SHIPPED, Walk
     from walkers.user_text import expanded
-    from walkers.walks.catalogue import SHIPPED
-    from walkers.walks.model import Walk
 
     is_file = "." in text or "/" in text or (text not in SHIPPED and expanded(text).is_file())
     return Walk.of_file(expanded(text)) if is_file else text
@@ -228,7 +227,7 @@ def given(arguments: Table) -> Table:
     return flags
 
 
-def sweep(source: str | None, flags: Table, stored: "Model | None" = None) -> "Sweep":
+def sweep(source: str | None, flags: Table, stored: "Spec | None" = None) -> "Sweep":
     from sweeps.spec.sweep import from_file, from_table
 
     return from_table(flags, stored=stored) if source is None else from_file(source, flags, stored)
@@ -243,10 +242,10 @@ def sweep_for(store: str, source: str | None, flags: Table) -> "Sweep | None":
     from sweeps.spec.sweep import Extension
     from sweeps.store.folder import Store
 
-    ledger = Store(store).read_if_begun()
-    if ledger and source is None and not set(REQUIRED) <= set(flags):
-        return Extension(ledger.sweep_keys, ledger.cells, flags, ledger.model) if flags else None
-    return sweep(source, flags, ledger.model if ledger else None)
+    record = Store(store).read_if_begun()
+    if record and source is None and not set(REQUIRED) <= set(flags):
+        return Extension(record.sweep_keys, record.cells, flags, record.spec) if flags else None
+    return sweep(source, flags, record.spec if record else None)
 
 
 def opened(store: str) -> "xr.Dataset":

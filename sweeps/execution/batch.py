@@ -14,18 +14,15 @@ from distributed import get_worker
 from cluster.runtime import tls_workaround
 from sweeps.execution import long_trials
 from sweeps.store import samples
-from sweeps.store.cell_trials import Source
-from sweeps.store.ledger import Ledger
-from sweeps.store.sums import KeptRows, Sums, Totals
+from sweeps.store.record import Record, Source
+from walkers import choose
 from walkers.limits import memory_limit
-from walkers.model import Cell, Model
 from walkers.rows.layout import Layout, Outcomes
-from walkers.rows.quantities import Readings
+from walkers.spec import Cell, Spec
+from walkers.stats.stats import Stats
 from walkers.waiting import on_progress
 
-_VALUES_PER_CALL = 2**17  # the trials' rows stay in the cache, and memory is flat in the trials
 BLOCK_VALUES = 2**19  # of samples, roughly
-_GROWTH = 8  # a call runs at most this many times the trials that have been timed
 
 # The driver, the scheduler and the workers of a cluster that the user started all import this file.
 tls_workaround.install()
@@ -33,8 +30,7 @@ tls_workaround.install()
 
 @dataclass(frozen=True)
 class Batch:
-    model: Model
-    readings: Readings
+    spec: Spec
     cell: Cell
     source: Source
     first: int
@@ -43,8 +39,8 @@ class Batch:
     time_limit: float = math.inf
 
     @classmethod
-    def of(cls, ledger: Ledger, cell: Cell, trials: range) -> "Batch":
-        return cls(ledger.model, ledger.readings, cell, ledger.source, trials.start, len(trials))
+    def of(cls, record: Record, cell: Cell, trials: range) -> "Batch":
+        return cls(record.spec, cell, record.source, trials.start, len(trials))
 
     @property
     def trials(self) -> range:
@@ -63,10 +59,11 @@ class SampleBlock(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    sums: Totals  # of the batch's first trials: all of them, unless its time ran out
+    sums: Stats  # of the batch's first trials: all of them, unless its time ran out
     samples: tuple[SampleBlock, ...]  # of those trials in order, if they are asked for
     seconds: float  # of the whole batch, without compilation
     kernel_seconds: float  # the part of that which follows the number of trials
+    together: int = 1  # the trials that ran side by side
 
     @property
     def sample_bytes(self) -> int:
@@ -89,89 +86,49 @@ def _worker_memory() -> float:
     return 0.9 * (worker.memory_manager.memory_limit or math.inf) / worker.state.nthreads
 
 
-def _calls(batch: Batch) -> Iterator[range]:
-    """The trials for each call of the engine, which cannot be interrupted.
-
-    The time model can be off by a factor of 10^4. So under a time limit the calls start small, grow
-    with the pace that is measured, and end when the time is up.
-    """
-    layout = batch.model.layout(batch.readings)
-    values = max(layout.width, layout.sample_width) if batch.readings.samples else layout.width
-    most = max(1, _VALUES_PER_CALL // values)
-    together = batch.model.side_by_side(batch.cell, batch.readings)
-    count = most if batch.time_limit == math.inf else together
-    began, done = time.perf_counter(), 0
-    while done < batch.count:
-        trials = batch.trials[done : done + min(count, most)]
-        yield trials
-        done += len(trials)
-        seconds = max(time.perf_counter() - began, 1e-9)
-        if seconds >= batch.time_limit:
-            return
-        affordable = done * (batch.time_limit - seconds) / seconds
-        count = together * max(1, int(min(_GROWTH * done, affordable) / together))
-
-
-def compute(batch: Batch) -> Result:
-    """Run a batch. It needs no store, and no state from other batches."""
-    if batch.source.version != batch.model.stream_version:
-        raise RuntimeError(
-            f"A worker on {socket.gethostname()} has stream version {batch.model.stream_version}, "
-            f"and the driver {batch.source.version}. Install the same lattice-territory on both."
-        )
-    memory_limit.set(_worker_memory())
-    return _kept(batch) if batch.model.keeps_rows else _summed(batch)
-
-
-def _kept(batch: Batch) -> Result:
-    on_progress.set(long_trials.reporter())
-    run = batch.model.rows(batch.cell, batch.readings, batch.source.seed)
-    run(0, 0)  # compiles, off the clock
-    began = time.perf_counter()
-    rows = np.vstack([run(trials.start, len(trials)) for trials in _calls(batch)])
-    seconds = time.perf_counter() - began
-    return Result(KeptRows.of(rows), (), seconds, seconds)
-
-
 class _SampleBlocks:
     """Compresses a batch's samples as they come, in blocks that a reader can afford to unpack."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._waiting = layout, list[np.ndarray]()
-        self._blocks: list[SampleBlock] = []
+        self.blocks: list[SampleBlock] = []
 
     def add(self, outcomes: Outcomes) -> None:
         self._waiting.append(self._layout.samples(outcomes).astype("<i8", copy=False))
         if sum(part.size for part in self._waiting) >= BLOCK_VALUES:
-            self._close()
+            self.close()
 
-    def finished(self) -> tuple[SampleBlock, ...]:
+    def close(self) -> None:
         if self._waiting:
-            self._close()
-        return tuple(self._blocks)
-
-    def _close(self) -> None:
-        values, self._waiting = np.vstack(self._waiting), []
-        self._blocks.append(SampleBlock(len(values), zlib.compress(values.data, 1)))
+            values, self._waiting = np.vstack(self._waiting), []
+            self.blocks.append(SampleBlock(len(values), zlib.compress(values.data, 1)))
 
 
-def _summed(batch: Batch) -> Result:
-    # Imported here, since the scheduler reads this module too, and needs no Numba.
-    from walkers.rows.row_sums import RowSums
-
-    began, model, readings = time.perf_counter(), batch.model, batch.readings
-    run, layout = model.outcomes(batch.cell, readings, batch.source.seed), model.layout(readings)
-    sums, kept = RowSums(layout), _SampleBlocks(layout)
+def compute(batch: Batch) -> Result:
+    """Run a batch. It needs no store, and no state from other batches."""
+    began, model = time.perf_counter(), choose.model(batch.spec)
+    if batch.source.version != model.stream_version:
+        raise RuntimeError(
+            f"A worker on {socket.gethostname()} has stream version {model.stream_version}, and "
+            f"the driver {batch.source.version}. Install the same lattice-territory on both."
+        )
+    memory_limit.set(_worker_memory())
+    on_progress.set(long_trials.reporter())
+    sampler, kept = model.sampler(batch.cell, batch.source.seed), _SampleBlocks(model.layout)
     setup = time.perf_counter() - began
-    list(run(0, 0))  # compiles, off the clock
-    RowSums.compile(layout)
+    sampler.compile()  # off the clock
+    model.stats.compile(model.layout)
+    began, kernel_seconds = time.perf_counter(), 0.0
 
-    began = time.perf_counter()
-    for trials in _calls(batch):
-        for outcomes in run(trials.start, len(trials)):
-            sums.add(outcomes)
-            if readings.samples:
+    def pieces() -> Iterator[Outcomes]:
+        nonlocal kernel_seconds
+        for outcomes in sampler.outcomes(batch.first, batch.count, batch.time_limit):
+            yield outcomes
+            if model.readings.samples:
                 kept.add(outcomes)
-    blocks, kernel = kept.finished(), time.perf_counter() - began
-    totals = Sums.of(sums.trials, sums.pieces())
-    return Result(totals, blocks, setup + time.perf_counter() - began, kernel)
+        kept.close()
+        kernel_seconds = time.perf_counter() - began
+
+    stats = model.stats.over(model.layout, pieces())
+    seconds = setup + time.perf_counter() - began
+    return Result(stats, tuple(kept.blocks), seconds, kernel_seconds, sampler.together)

@@ -1,6 +1,7 @@
-"""Which trials to run next."""
+"""Which trials to run next, and the results that wait for earlier ones."""
 
 import bisect
+import heapq
 import itertools
 import math
 from collections import OrderedDict, defaultdict, deque
@@ -11,14 +12,61 @@ from typing import NamedTuple
 from cluster.errors import ClusterError
 from sweeps.execution.batch import Batch, Result
 from sweeps.execution.batch_sizes import BatchSizes
-from sweeps.execution.early_results import EarlyResults
-from sweeps.store.cell_trials import Span
-from sweeps.store.ledger import Ledger
-from walkers.model import Cell
+from sweeps.store.goals import Goal
+from sweeps.store.record import Record, Span
+from walkers.spec import Cell
 
+MAX_BYTES = 2**28  # of early results, which pile up for as long as one earlier batch is late
 PIECES = 16  # a batch is cut into this many when workers die while running it
 # How often Dask may give up on one trial (at four dead workers each) before the run stops.
 MAX_LOSSES = 4
+
+
+class Early(NamedTuple):
+    first: int
+    batch: Batch
+    result: Result | None  # None if the batch failed
+
+    @property
+    def size(self) -> int:
+        if self.result is None:
+            return 0
+        return len(self.result.sums.packed) + self.result.sample_bytes
+
+
+class EarlyResults:
+    """Results that wait, uncommitted, for the checkpoints before them to be decided."""
+
+    def __init__(self) -> None:
+        self._heaps: dict[Cell, list[Early]] = defaultdict(list)
+        self._failures: dict[Cell, int] = defaultdict(int)
+        self._bytes = 0
+
+    def has_room(self, cell: Cell) -> bool:
+        """Whether a cell may run further ahead."""
+        return self._bytes < MAX_BYTES and not self._failures[cell]
+
+    def add(self, batch: Batch, result: Result | None) -> None:
+        early = Early(batch.first, batch, result)
+        heapq.heappush(self._heaps[batch.cell], early)
+        if result is None:
+            self._failures[batch.cell] += 1
+        self._bytes += early.size
+
+    def pop(self, cell: Cell, before: float) -> Early | None:
+        """Remove and return a cell's earliest result, if it starts before this trial."""
+        heap = self._heaps[cell]
+        if not heap or heap[0].first >= before:
+            return None
+        early = heapq.heappop(heap)
+        if early.result is None:
+            self._failures[cell] -= 1
+        self._bytes -= early.size
+        return early
+
+    def discard(self, cell: Cell) -> None:
+        while self.pop(cell, before=float("inf")):
+            pass
 
 
 class _Retry(NamedTuple):
@@ -27,51 +75,40 @@ class _Retry(NamedTuple):
 
 
 class BatchQueue:
-    """Hands out the missing trials of some cells, and records the results in the ledger.
+    """Hands out the missing trials of some cells, and counts the results in the record.
 
     Once all trials that are certainly needed have been handed out, cells under `rel_error` run
     ahead of their checkpoints, as far as they are expected to go. No batch straddles a checkpoint,
-    and the ledger counts no batch until all checkpoints before it are decided. So a cell always
+    and the record counts no batch until all checkpoints before it are decided. So a cell always
     stops at the same trial.
     """
 
     def __init__(
         self,
-        ledger: Ledger,
+        record: Record,
         cells: Sequence[Cell],
         seconds: float | None = None,
         only: Mapping[Cell, Sequence[range]] | None = None,
     ) -> None:
         """`only` restricts each cell to the trial numbers in its ascending ranges."""
         self._only = only
-        self._ledger, self._sizes = ledger, BatchSizes(ledger, cells, seconds)
+        self._record, self.sizes = record, BatchSizes(record, cells, seconds)
         # Each cell's first trial that is neither stored nor handed out.
         self._next = dict.fromkeys(cells, 0)
         # Earlier trials that came back undone, from batches that ran out of time. They are sorted.
         self._undone: dict[Cell, list[range]] = defaultdict(list)
-        # One cell of each kernel comes first, so that workers compile different ones at once.
+        self._goals = {cell: Goal.of(record, cell) for cell in cells}
+        # The least and the largest N of each d come first. They likely run different code, which
+        # workers then compile at once.
         order = sorted(cells, key=lambda cell: (cell.N, cell))
-        firsts = {ledger.model.kernel(cell, ledger.readings): cell for cell in reversed(order)}
-        self._turns = OrderedDict.fromkeys([*sorted(firsts.values()), *order])
+        firsts = [{cell.d: cell for cell in each}.values() for each in (order[::-1], order)]
+        self._turns = OrderedDict.fromkeys([*sorted(firsts[0]), *sorted(firsts[1]), *order])
         # A cell moves here when it has no certain trials left. It leaves when it has no likely ones
         # either, until a result brings it back.
         self._turns_ahead: OrderedDict[Cell, None] = OrderedDict()
         self._early = EarlyResults()
         self._retries: deque[_Retry] = deque()
         self._retrying: _Retry | None = None
-
-    @property
-    def estimated(self) -> dict[Cell, float]:
-        """Each cell's seconds for a trial, by the model. Work is counted in these."""
-        return self._sizes.estimated
-
-    @property
-    def work_done(self) -> float:
-        return self._sizes.work_done
-
-    @property
-    def work_left(self) -> float:
-        return self._sizes.work_left
 
     def take(self, workers: int) -> Batch | None:
         """The next batch, or None if there is none before more results arrive."""
@@ -93,12 +130,11 @@ class BatchQueue:
 
     def is_ahead(self, batch: Batch) -> bool:
         """Whether a batch lies beyond its cell's goal, and so may never be needed."""
-        return batch.first >= self._ledger.end(self._ledger.cells[batch.cell])
+        return batch.first >= self._goals[batch.cell].end
 
     def overshot(self, cell: Cell) -> bool:
         """Whether a cell is finished, and later trials were handed out in vain."""
-        stored = self._ledger.cells[cell]
-        return self._next[cell] > self._ledger.end(stored) and self._ledger.finished(stored)
+        return self._next[cell] > self._goals[cell].end and self._goals[cell].is_met
 
     def finish(
         self,
@@ -106,23 +142,23 @@ class BatchQueue:
         result: Result,
         keep: Callable[[Batch, Result], None] = lambda batch, result: None,
     ) -> None:
-        """Take in a result. `keep` is given each result just before the ledger counts it."""
-        cell, stored = batch.cell, self._ledger.cells[batch.cell]
+        """Take in a result. `keep` is given each result just before the record counts it."""
+        cell, stored = batch.cell, self._record.cells[batch.cell]
         if self._retrying and self._retrying.batch is batch:
             self._retrying = None
         self._put_back(cell, batch.trials[result.sums.trials :])
         batch = replace(batch, count=result.sums.trials)
         stored.timed_trials += batch.count
         stored.seconds += result.seconds
-        self._sizes.note_time(batch, result)
+        self.sizes.note_time(batch, result)
         self._early.add(batch, result)
-        while due := self._early.pop(cell, before=self._ledger.end(stored)):
+        while due := self._early.pop(cell, before=self._goals[cell].end):
             if due.result is None:
                 self.retry(due.batch)
                 continue
             keep(due.batch, due.result)
             stored.add(Span(due.batch.source, due.batch.first, due.result.sums))
-            self._sizes.note_counted(due.batch)
+            self.sizes.note_counted(cell)
         if self.overshot(cell):
             self._early.discard(cell)
             self._undone[cell].clear()
@@ -156,14 +192,14 @@ class BatchQueue:
 
     def _hand_out(self, cell: Cell, gap: range, workers: int) -> Batch:
         """A batch from the start of a gap that `_sure` or `_likely` has found."""
-        trials = gap[: self._sizes.size(cell, workers)]
+        trials = gap[: self.sizes.size(cell, workers)]
         if gap.start < self._next[cell]:
             self._undone[cell].remove(gap)
             self._put_back(cell, gap[len(trials) :])
         else:
             self._next[cell] = trials.stop
-        batch = Batch.of(self._ledger, cell, trials)
-        return replace(batch, time_limit=self._sizes.time_limit(workers))
+        batch = Batch.of(self._record, cell, trials)
+        return replace(batch, time_limit=self.sizes.time_limit(workers))
 
     def _put_back(self, cell: Cell, trials: range) -> None:
         if trials:
@@ -171,9 +207,9 @@ class BatchQueue:
 
     def _sure(self, cell: Cell) -> range | None:
         undone = self._undone[cell]
-        if undone and undone[0].start < self._ledger.end(self._ledger.cells[cell]):
+        if undone and undone[0].start < self._goals[cell].end:
             return undone[0]
-        gaps = self._ledger.missing(self._ledger.cells[cell], self._next[cell])
+        gaps = self._goals[cell].missing(self._next[cell])
         if self._only:
             pairs = itertools.product(gaps, self._only[cell])
             gaps = (range(max(a.start, b.start), min(a.stop, b.stop)) for a, b in pairs)
@@ -184,5 +220,4 @@ class BatchQueue:
             return None
         if self._undone[cell]:
             return self._undone[cell][0]
-        stored = self._ledger.cells[cell]
-        return self._ledger.beyond(stored, self._next[cell], self._sizes.expected[cell])
+        return self._goals[cell].beyond(self._next[cell], self.sizes.expected[cell])

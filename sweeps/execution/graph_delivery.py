@@ -35,7 +35,7 @@ def _fetch(key: str, contents: Contents) -> dict[str, np.ndarray]:
 
 
 def _with_graph(compute: Compute, key: str, contents: Contents, batch: Batch) -> Result:
-    graph = batch.model.graph
+    graph = batch.spec.graph
     with _FETCHING:
         if graph and not graph.has_tables(contents):
             graph.take_tables(_fetch(key, contents))

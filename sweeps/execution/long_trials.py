@@ -19,25 +19,27 @@ def reporter() -> Callable[[float], None]:
         worker = get_worker()
     except ValueError:
         return lambda share: None
-    key, trials, told_at = worker.get_current_task(), 0.0, time.monotonic()
+    key, trials = worker.get_current_task(), 0.0
+    began = told_at = time.monotonic()
 
     def report(share: float) -> None:
-        nonlocal trials, told_at
-        trials += share
+        nonlocal trials, began, told_at
+        if not (trials := trials + share):  # in the pilot run
+            began = time.monotonic()
         if time.monotonic() - told_at >= _SECONDS:
             told_at = time.monotonic()
             if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
                 raise Abandoned
-            worker.log_event(_TOPIC, (key, trials))
+            worker.log_event(_TOPIC, (key, (trials, told_at - began)))
 
     return report
 
 
 class Reports:
-    """The trials that each running batch has got through, by its key."""
+    """The trials that each running batch has got through, with their seconds, by its key."""
 
     def __init__(self, client: Client) -> None:
-        self._client, self.trials = client, dict[str, float]()
+        self._client, self.trials = client, dict[str, tuple[float, float]]()
         client.subscribe_topic(_TOPIC, lambda event: self.trials.update([event[1]]))
 
     def close(self) -> None:

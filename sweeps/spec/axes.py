@@ -8,7 +8,11 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from sweeps.spec import notation
+from walkers.graphs import naming
+from walkers.graphs.edges import node_name
 from walkers.limits import nearly_whole, whole
+from walkers.rows.quantities import Points
+from walkers.spec import Spec
 
 log = logging.getLogger(__name__)
 
@@ -149,3 +153,23 @@ def spelled(values: Sequence[int]) -> str:
         if low.bit_count() == 1 and all(value == low << i for i, value in enumerate(values)):
             return f"2^{low.bit_length() - 1}..2^{high.bit_length() - 1}"
     return ", ".join(map(str, values))
+
+
+def _require_few(asked: str, count: int, remedy: str = "") -> None:
+    if count > MAX_BINS:
+        message = f"{asked} asks for {count:,} nodes, and the limit is {MAX_BINS:,}. {remedy}"
+        raise ValueError(message.rstrip())
+
+
+def every_node(spec: Spec, asked: str, remedy: str) -> Points:
+    """All nodes, in the graph's order. `asked` and `remedy` are for the refusal."""
+    if not spec.graph:
+        raise ValueError(f"{asked} needs one graph, given as --graph FILE. {remedy}")
+    _require_few(asked, spec.graph.facts.nodes, remedy)
+    return tuple(map(str, spec.medium.node_names()))
+
+
+def named_nodes(asked: str, names: Sequence[object]) -> Points:
+    """These nodes, each once, and in a graph's order."""
+    _require_few(asked, len(names))
+    return tuple(map(str, sorted(set(map(node_name, names)), key=naming.rank)))

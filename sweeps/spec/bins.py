@@ -4,10 +4,10 @@ import numbers
 import re
 from collections.abc import Mapping
 
-from sweeps.spec import axes, node_axes, notation, real_axes
+from sweeps.spec import axes, notation, real_axes
 from sweeps.spec.parameters import of_flags
-from walkers.model import Model
-from walkers.rows.quantities import Points, Readings
+from walkers.rows.quantities import Points
+from walkers.spec import Spec
 from walkers.user_text import did_you_mean
 
 NODES = "nodes"
@@ -62,29 +62,29 @@ def of_tails(given: object) -> dict[str, tuple[float, ...]] | None:
     return {name: edges}
 
 
-def _nodes(model: Model, name: str) -> Points:
-    return node_axes.every_node(model, f"bins.{name} = nodes", "Tally a node's degree or distance.")
+def _nodes(spec: Spec, name: str) -> Points:
+    return axes.every_node(spec, f"bins.{name} = nodes", "Tally a node's degree or distance.")
 
 
-def for_readings(model: Model, bins: Bins) -> tuple[tuple[str, Points], ...]:
+def for_readings(spec: Spec, bins: Bins) -> tuple[tuple[str, Points], ...]:
     return tuple(
-        (name, _nodes(model, name) if isinstance(edges, str) else edges)
+        (name, _nodes(spec, name) if isinstance(edges, str) else edges)
         for name, edges in bins.items()
     )
 
 
-def require_for_each_tally(model: Model, readings: Readings) -> None:
-    tallied, binned = [each.name for each in model.layout(readings).tallies], dict(readings.bins)
+def require_for_each_tally(spec: Spec) -> None:
+    tallied, binned = spec.walk.recorded.tallies if spec.walk else (), dict(spec.readings.bins)
     if others := [name for name in binned if name not in tallied]:
         hint = did_you_mean(others[0], tallied)
         raise ValueError(
-            f"bins are given for {others[0][:80]!r}, and {model} tallies "
+            f"bins are given for {others[0][:80]!r}, and {spec} tallies "
             f"{', '.join(tallied) or 'nothing'}. {hint}".rstrip()
         )
     if lacking := [name for name in tallied if name not in binned]:
         flags = " ".join(f'--bins "{name}=0, 1..10^4 log 40"' for name in lacking)
-        message = f"{model} tallies {', '.join(lacking)}. Give the bins' lower edges: {flags}"
-        if model.graph:
+        message = f"{spec} tallies {', '.join(lacking)}. Give the bins' lower edges: {flags}"
+        if spec.graph:
             message += f". For a bin at each node, give --bins {lacking[0]}=nodes"
         raise ValueError(f"{message}. In a sweep file or in Python, bins is a table of these.")
 

@@ -1,48 +1,36 @@
 """Why the trials of two sweeps cannot stand in one store."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from sweeps.spec import axes
-from walkers.model import Model
 from walkers.rows.quantities import Readings
-from walkers.walks.model import Walk
+from walkers.spec import Spec
 
 # The order in which keys are compared. One walk, or one way to read a graph, may have two names.
 _FIRST = {"lattice": -3, "graph": -2, "start": -1, "walk": 1}
+_OF_METHOD = ("traps", "tails", "moves")
 
 
-class Trials(Protocol):
-    @property
-    def model(self) -> Model: ...
-    @property
-    def readings(self) -> Readings: ...
-
-
-def of_models(mine: Model, theirs: Model) -> str | None:
-    if mine == theirs:
+def _of_trials(mine: Spec, theirs: Spec) -> str | None:
+    """The difference apart from the readings."""
+    if mine == theirs.reading(mine.readings):
         return None
-    is_annealed = mine is not mine.ordinary or theirs is not theirs.ordinary
-    if is_annealed and mine.ordinary != theirs.ordinary:
-        return of_models(mine.ordinary, theirs.ordinary)
-    if isinstance(mine, Walk) and isinstance(theirs, Walk) and (what := mine.difference(theirs)):
-        if what != "the code":
-            return f"walk {mine.name} ran with other data: {what} in {theirs.name} is different"
-        return (
-            f"walk is {mine.name} as its attribute walk_source records it, and the code of "
-            f"{theirs.name} is different (comments and layout do not count)"
-        )
+    if mine.walk and theirs.walk and (what := mine.walk.difference(theirs.walk)):
+        return mine.walk.refusal(theirs.walk, what)
     if what := mine.medium.difference(theirs.medium):
         return what
     ours, other = (
-        model.labels | model.keys | {"walk": model.labels["walk"]} for model in (mine, theirs)
+        spec.labels | spec.keys | {"walk": spec.labels["walk"]} for spec in (mine, theirs)
     )
     is_same_name = mine.graph == theirs.graph and ours.get("start") == other.get("start")
-    if is_same_name and mine.record.get("start_node") != theirs.record.get("start_node"):
+    if is_same_name and mine.as_json.get("start_node") != theirs.as_json.get("start_node"):
         return (
             f"start is the node {ours['start']}, and the other graph gives that name to a "
             "different node: it has the same edges under other names"
         )
     keys = sorted(ours | other, key=lambda key: _FIRST.get(key, 0))
+    if mine.medium == theirs.medium:  # though its keys may differ
+        keys = list(_OF_METHOD) if mine.walk == theirs.walk else ["walk"]
     for key in keys:
         if ours.get(key) != other.get(key):
             if key == "tails":
@@ -63,9 +51,9 @@ def _by_key(readings: Readings) -> dict[str, Any]:
     return found | {axes.BINS_OF + name: points for name, points in readings.bins}
 
 
-def difference(mine: Trials, theirs: Trials) -> str | None:
+def difference(mine: Spec, theirs: Spec) -> str | None:
     """The first difference, as "key is this, not that"."""
-    if found := of_models(mine.model, theirs.model):
+    if found := _of_trials(mine, theirs):
         return found
     others = _by_key(theirs.readings)
     for key, value in _by_key(mine.readings).items():

@@ -10,8 +10,8 @@ import numpy as np
 from sweeps.spec import axes, real_axes
 from walkers import choose
 from walkers.limits import truth
-from walkers.model import Model
-from walkers.rows.quantities import BUILT_IN, HIT, PASSAGE, Readings
+from walkers.rows.quantities import BUILT_IN, HIT, PASSAGE, Quantity
+from walkers.spec import Spec
 
 log = logging.getLogger(__name__)
 
@@ -47,29 +47,29 @@ def is_reserved(name: str) -> bool:
     return bool(_RESERVED.fullmatch(name))
 
 
-def _refuse_taken(model: Model, is_taken: Callable[[str], bool]) -> None:
-    if taken := list(filter(is_taken, model.parameters)):
+def _refuse_taken(spec: Spec, is_taken: Callable[[str], bool]) -> None:
+    if taken := list(filter(is_taken, spec.parameters)):
         raise ValueError(
-            f"{model} has a parameter {taken[0]}, and the dataset or the fit uses that name "
+            f"{spec} has a parameter {taken[0]}, and the dataset or the fit uses that name "
             "already. Rename the parameter."
         )
 
 
-def require_distinct_names(model: Model, readings: Readings) -> None:
+def require_distinct_names(spec: Spec, quantities: list[Quantity]) -> None:
     """Refuse a recorded name that is, or that gives, the name of a variable or a parameter."""
-    owners = dict.fromkeys(("d", "N", "trial", "trials", *model.labels), "the dataset")
-    for each in BUILT_IN.values() if model.is_finite else _EVERYWHERE:
+    owners = dict.fromkeys(("d", "N", "trial", "trials", *spec.labels), "the dataset")
+    for each in BUILT_IN.values() if spec.medium.is_finite else _EVERYWHERE:
         owners |= dict.fromkeys([each.name, each.axis, *each.variables], "the dataset")
-    if not readings.passage_radii:
+    if not spec.readings.passage_radii:
         del owners[PASSAGE.axis]
-    if readings.targets:
+    if spec.readings.targets:
         owners |= dict.fromkeys([HIT.name, HIT.axis, *HIT.variables], "the dataset")
-    for each in model.medium.quantities:
+    for each in spec.medium.quantities:
         owners |= dict.fromkeys(each.variables, "the dataset")
-    _refuse_taken(model, owners.__contains__)
+    _refuse_taken(spec, owners.__contains__)
     owners |= dict.fromkeys(BUILT_IN, "the dataset")
-    owners |= {name: f"the parameter {name}" for name in model.parameters}
-    for each in model.quantities(readings):
+    owners |= {name: f"the parameter {name}" for name in spec.parameters}
+    for each in quantities:
         if each.real:
             names = [each.name, *each.variables]
             if each.is_tally:
@@ -77,7 +77,7 @@ def require_distinct_names(model: Model, readings: Readings) -> None:
             if taken := next((name for name in names if name in owners), None):
                 verb = "tallies" if each.is_tally else "records"
                 raise ValueError(
-                    f"{model} {verb} {each.name!r}, and {owners[taken]} uses the name {taken} "
+                    f"{spec} {verb} {each.name!r}, and {owners[taken]} uses the name {taken} "
                     "already. Give it another name."
                 )
             owners |= dict.fromkeys(names, f"the recorded {each.name!r}")
@@ -95,10 +95,10 @@ _READERS: dict[type, Callable[[str, object], tuple[float, ...]]] = {
 }
 
 
-def checked(model: Model, given: object) -> Values:
+def checked(spec: Spec, given: object) -> Values:
     """The values of each parameter that is named, by name."""
-    _refuse_taken(model, is_reserved)
-    for name in _SEL_KEYWORDS & model.parameters.keys():
+    _refuse_taken(spec, is_reserved)
+    for name in _SEL_KEYWORDS & spec.parameters.keys():
         _warn_of_keyword(name)
     if not isinstance(given, Mapping | None):
         raise ValueError(
@@ -107,9 +107,9 @@ def checked(model: Model, given: object) -> Values:
         )
     values: Values = {}
     for name, value in (given or {}).items():
-        if name not in model.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
+        if name not in spec.parameters and name in (*axes.MAX_VALUES, "trials", "seed", "lattice"):
             raise ValueError(f"{name} is no parameter. In a file, put it above [parameters].")
-        read = _READERS[choose.parameter_type(model, name)]
+        read = _READERS[choose.parameter_type(spec, name)]
         try:
             values[name] = read(name, value)
         except ValueError as error:

@@ -6,8 +6,8 @@ from cluster.settings import Table
 from sweeps.spec import real_axes
 from walkers import user_text
 from walkers.limits import truth
-from walkers.model import Model
 from walkers.rows.quantities import OBSERVABLES
+from walkers.spec import Spec
 
 # The required keys, each with an example as a file's value and as a flag.
 REQUIRED = {
@@ -70,7 +70,7 @@ def require_given(values: Table, has_rel_error: object) -> None:
     raise ValueError(message)
 
 
-def require_sums(key: str, model: Model) -> None:
+def require_sums(key: str, spec: Spec) -> None:
     """Refuse a key that is about plain trials, for a model that anneals."""
-    if model.keeps_rows:
-        raise ValueError(f"{key} does not go with {model}, whose trials are weights.")
+    if spec.method:
+        raise ValueError(f"{key} does not go with {spec}, whose trials are weights.")

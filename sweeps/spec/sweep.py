@@ -14,22 +14,22 @@ from sweeps.spec import bins as bin_axes
 from sweeps.spec import parameters as parameter_axes
 from sweeps.spec import targets as target_axis
 from sweeps.spec.axes import Axis, Number
-from sweeps.spec.grid import Grid
-from sweeps.spec.size_limits import check_size
+from sweeps.spec.grid import Grid, check_size
 from walkers import choose, user_text
 from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.limits import LAST_T
-from walkers.model import Cell, Model
+from walkers.model import Model
 from walkers.rows.quantities import Points, Readings
+from walkers.spec import Cell, Spec
 
 _OF_MEDIUM = ("graph", "directed", "weights", "component", "start", "columns")
 
 
-def _chosen_by(model: Model) -> Table:
+def _chosen_by(spec: Spec) -> Table:
     """The keys from `lattice` on, as a sweep of this model has them."""
     keys: Table = dict.fromkeys(("walk", "moves", "tails", *_OF_MEDIUM), None)
-    keys |= {"lattice": model.labels["lattice"]} | model.keys
+    keys |= {"lattice": spec.labels["lattice"]} | spec.keys
     if keys["tails"]:
         keys["tails"] = {name: tuple(edges) for name, edges in keys["tails"].items()}
     return keys | {"traps": tuple(keys.get("traps", ())) or None}
@@ -125,27 +125,26 @@ class Sweep:
         directed = None if directed is None else simple_keys.switch("directed", directed)
         given = graph, directed, weights, component, start, columns
         of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
-        model = choose.model(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
+        spec = choose.spec(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
         shares = simple_keys.shares(cover)
-        model, targets = target_axis.checked(model, targets)
-        if not model.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
-            choose.dimension(model, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
-        if d is None and len(model.dimensions) == 1:
-            d = model.dimensions
+        spec, targets = target_axis.checked(spec, targets)
+        if not spec.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
+            choose.dimension(spec, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
+        if d is None and len(spec.medium.dimensions) == 1:
+            d = spec.medium.dimensions
         open_ended = bool(shares or targets) and (t is None or (isinstance(t, tuple) and not t))
         if open_ended:
             t = 0
-        elif t is None and model.may_stop:
+        elif t is None and spec.may_stop:
             t = LAST_T
         simple_keys.require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
         vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
-            _chosen_by(model),
-            model=model,
+            _chosen_by(spec),
             given_graph=of_medium,
             cover=shares,
             targets=targets,
-            parameters=parameter_axes.checked(model, parameters),
-            d=tuple(choose.dimension(model, x) for x in axes.axis("d", d)) if model.has_d else (0,),
+            parameters=parameter_axes.checked(spec, parameters),
+            d=tuple(choose.dimension(spec, x) for x in axes.axis("d", d)) if spec.has_d else (0,),
             N=axes.axis("N", N),
             t=axes.axis("t", t),
             trials=axes.number("trials", trials),
@@ -159,12 +158,12 @@ class Sweep:
             bins=bin_axes.checked(bins),
         )
         asked = self.t, self.observables, self.passage_radii, self.samples, self.cover
-        binned = bin_axes.for_readings(model, self.bins)
-        readings = Readings(*asked, binned, self.targets)
-        if open_ended and model.layout(readings).spans_the_trial:
-            readings = dataclasses.replace(readings, open_ended=True)
+        binned = bin_axes.for_readings(spec, self.bins)
+        spec = spec.reading(Readings(*asked, binned, self.targets))
+        if open_ended and choose.model(spec).layout.spans_the_trial:
+            spec = spec.reading(dataclasses.replace(spec.readings, open_ended=True))
             vars(self).update(t=())
-        vars(self).update(readings=readings)
+        vars(self).update(spec=spec)
         vars(self).update(rel_error_of=self._judged(rel_error_of))
         self._check()
 
@@ -172,8 +171,8 @@ class Sweep:
         """The quantity that `rel_error_of` names."""
         if given is None:
             return None
-        simple_keys.require_sums("rel_error_of", self.model)
-        quantities, name = self.model.layout(self.readings).with_given, str(given).strip()
+        simple_keys.require_sums("rel_error_of", self.spec)
+        quantities, name = self.model.layout.with_given, str(given).strip()
         if name not in quantities:
             hint = user_text.did_you_mean(name, quantities)
             raise ValueError(
@@ -188,18 +187,18 @@ class Sweep:
         return name
 
     def _check(self) -> None:
-        model, readings = self.model, self.readings
+        spec, model = self.spec, self.model
         given = vars(self) | {"observables": self.observables[1:]}  # S is always there
         for key in ("rel_error", "samples", "observables", "passage_radii", "cover", "bins"):
             if given[key]:
-                simple_keys.require_sums(key, model)
-        model.require_readings(readings)
-        bin_axes.require_for_each_tally(model, readings)
-        parameter_axes.require_distinct_names(model, readings)
-        check_size(model, self.grid, readings, self.trials)
-        if model.keys:  # the plain walk on Z^d can run every cell
+                simple_keys.require_sums(key, spec)
+        model.check()
+        bin_axes.require_for_each_tally(spec)
+        parameter_axes.require_distinct_names(spec, model.quantities())
+        check_size(self.grid, model.layout, self.trials)
+        if spec.keys:  # the plain walk on Z^d can run every cell
             for cell in self.asked:
-                model.require(cell, readings)
+                model.check_cell(cell)
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], **overrides: object) -> "Sweep":
@@ -207,16 +206,20 @@ class Sweep:
         return from_file(source, overrides)
 
     @property
+    def spec(self) -> Spec:
+        return vars(self)["spec"]
+
+    @property
     def readings(self) -> Readings:
-        return vars(self)["readings"]
+        return self.spec.readings
 
     @property
     def model(self) -> Model:
-        return vars(self)["model"]
+        return choose.model(self.spec)
 
     @property
     def grid(self) -> Grid:
-        return Grid(self.model, {"d": self.d, "N": self.N, **self.parameters})
+        return Grid(self.spec, {"d": self.d, "N": self.N, **self.parameters})
 
     @property
     def asked(self) -> list[Cell]:
@@ -238,7 +241,7 @@ class Sweep:
         return list(itertools.product(self.d, self.N))
 
     def __repr__(self) -> str:
-        keys = named(to_table(self), self.model)
+        keys = named(to_table(self), self.spec)
         return f"Sweep({', '.join(f'{key}={value!r}' for key, value in keys.items())})"
 
 
@@ -253,15 +256,15 @@ def _overridden(table: Table, overrides: Table) -> Table:
     return both
 
 
-def _as_stored(keys: Table, stored: Model | None) -> Table:
-    """The keys, with a graph read as it was for the store that has this model."""
+def _as_stored(keys: Table, stored: Spec | None) -> Table:
+    """The keys, with a graph read as it was for the store that has this spec."""
     if keys.get("directed") is not None:
         keys = keys | {"directed": simple_keys.switch("directed", keys["directed"])}
     return choose.as_recorded(keys, stored.medium if stored else None)
 
 
-def from_table(table: Table, overrides: Table | None = None, stored: Model | None = None) -> Sweep:
-    """A sweep from a table of keys, with some replaced. `stored` is its store's model, if any.
+def from_table(table: Table, overrides: Table | None = None, stored: Spec | None = None) -> Sweep:
+    """A sweep from a table of keys, with some replaced. `stored` is its store's spec, if any.
 
     A parameter, or a tally's bins, is replaced only if it is named again.
     """
@@ -269,7 +272,7 @@ def from_table(table: Table, overrides: Table | None = None, stored: Model | Non
 
 
 def from_file(
-    source: str | os.PathLike[str], overrides: Table, stored: Model | None = None
+    source: str | os.PathLike[str], overrides: Table, stored: Spec | None = None
 ) -> Sweep:
     path = sweep_file.find(source)
     try:
@@ -285,7 +288,7 @@ class Extension(Sweep):
     """A store's own cells, with some keys replaced. Its grid may have holes, which stay empty."""
 
     def __init__(
-        self, store_keys: Table, cells: Collection[Cell], overrides: Table, stored: Model
+        self, store_keys: Table, cells: Collection[Cell], overrides: Table, stored: Spec
     ) -> None:
         names = {"d", "N", *store_keys.get("parameters", ())}
         self._kept_axes = names - overrides.keys() - set(overrides.get("parameters", ()))
@@ -303,34 +306,35 @@ class Extension(Sweep):
         return tuple(x if abs(x) > 1e-12 else 0 for x in values)
 
 
-def as_sweep(given: Sweep | Table | str | os.PathLike[str], stored: Model | None = None) -> Sweep:
+def as_sweep(given: Sweep | Table | str | os.PathLike[str], stored: Spec | None = None) -> Sweep:
     """A sweep from itself, a dict of its keys, a file or a preset's name."""
     if isinstance(given, Mapping):
         return from_table(settings.known_keys(dict(given), KEYS), stored=stored)
     if not isinstance(given, Sweep):
         return from_file(given, {}, stored)
-    if given.graph is None or not stored or given.model.medium == stored.medium:
+    if given.graph is None or not stored or given.spec.medium == stored.medium:
         return given
     return dataclasses.replace(given, **_as_stored(vars(given)["given_graph"], stored))
 
 
-def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
+def covering_table(grid: Grid, goals: Table) -> Table:
     """The keys of the sweep over a grid. A walk is given as itself, and `named` spells it.
 
     They are not checked: a store's grid may have cells that were never asked for, and cannot run.
     """
+    readings = grid.spec.readings
     values = {"d": grid.axes["d"], "N": grid.axes["N"], **vars(readings), **goals}
-    if not grid.model.has_d:
+    if not grid.spec.has_d:
         del values["d"]
     if readings.open_ended:
         del values["t"]
     table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
-    table |= {"observables": list(readings.observables)} | grid.model.keys
+    table |= {"observables": list(readings.observables)} | grid.spec.keys
     if "tails" in table:
         table["tails"] = {name: bin_axes.spelled(edges) for name, edges in table["tails"].items()}
     if readings.targets:
-        table["targets"] = target_axis.spelled(grid.model, readings.targets)
+        table["targets"] = target_axis.spelled(grid.spec, readings.targets)
     if readings.bins:
         table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
     parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}
@@ -342,9 +346,9 @@ def covering_table(grid: Grid, readings: Readings, goals: Table) -> Table:
 def to_table(sweep: Sweep) -> Table:
     """The keys that give this sweep."""
     goals = {key: getattr(sweep, key) for key in ("trials", "seed", "rel_error", "rel_error_of")}
-    return covering_table(sweep.grid, sweep.readings, goals)
+    return covering_table(sweep.grid, goals)
 
 
-def named(table: Table, model: Model) -> Table:
+def named(table: Table, spec: Spec) -> Table:
     """A sweep's keys as a sweep file would have them, with names for its walk and its graph."""
-    return table | {key: model.labels[key] for key in ("walk", "graph") if key in table}
+    return table | {key: spec.labels[key] for key in ("walk", "graph") if key in table}

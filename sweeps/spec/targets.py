@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sweeps.spec import axes, node_axes, simple_keys
-from walkers.model import Model
+from sweeps.spec import axes, simple_keys
 from walkers.rows.quantities import Points
+from walkers.spec import Spec
 
 ALL = "all"
 
@@ -19,26 +19,26 @@ def _items(given: Any) -> list[object]:
     return list(given) if isinstance(given, Iterable) else [given]
 
 
-def checked(model: Any, given: object) -> tuple[Model, Points]:
-    """The model, which may now have to know its nodes by name, and the sorted targets."""
+def checked(spec: Spec, given: object) -> tuple[Spec, Points]:
+    """The spec, which may now have to know its nodes by name, and the sorted targets."""
     if given is None or not (items := _items(given)):
-        return model, ()
-    simple_keys.require_sums("targets", model)
-    if not model.is_finite:
+        return spec, ()
+    simple_keys.require_sums("targets", spec)
+    if not spec.medium.is_finite:
         raise ValueError(
             "targets needs a finite medium: --lattice torus or box, or --graph FILE. On one with "
             "no end, see --passage-radii."
         )
     if len(items) == 1 and str(items[0]).strip().lower() == ALL:
         remedy = "Name some nodes, or on a torus or in a box give steps along an axis, as in 1..5."
-        names = node_axes.every_node(model, "targets = all", remedy)
-    elif model.has_d:
-        return model, axes.axis("targets", items)
+        names = axes.every_node(spec, "targets = all", remedy)
+    elif spec.has_d:
+        return spec, axes.axis("targets", items)
     else:
-        names = node_axes.named("targets", items)
-    return replace(model, medium=model.medium.naming(names, "targets")), names
+        names = axes.named_nodes("targets", items)
+    return replace(spec, medium=spec.medium.naming(names, "targets")), names
 
 
-def spelled(model: Model, targets: Points) -> str | list[object]:
+def spelled(spec: Spec, targets: Points) -> str | list[object]:
     """What `checked` reads back as these targets."""
-    return ALL if model.graph and len(targets) == model.graph.facts.nodes else list(targets)
+    return ALL if spec.graph and len(targets) == spec.graph.facts.nodes else list(targets)

@@ -1,1 +1,1 @@
-"""Results on disk: the ledger, sums, samples, the lock, the writer and the Zarr view."""
+"""Results on disk: the record and its goals, samples, the lock, the writer and the Zarr view."""

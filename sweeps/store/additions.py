@@ -6,8 +6,8 @@ from pathlib import Path
 
 from sweeps.store import dataset
 from sweeps.store.folder import RECORD, Json, Store, node_metadata
-from sweeps.store.ledger import Ledger
 from sweeps.store.migration import RETIRED_ATTRIBUTES
+from sweeps.store.record import Record
 
 log = logging.getLogger(__name__)
 
@@ -21,10 +21,10 @@ def _nodes(folder: Path, name: str) -> Iterator[tuple[str, Json]]:
 
 
 class Additions:
-    def __init__(self, store: Store, ledger: Ledger) -> None:
+    def __init__(self, store: Store, record: Record) -> None:
         self._store = store
-        self.own = dataset.array_names(ledger)  # the arrays that the store derives from its record
-        for name, long_name in dataset.giving_way(ledger).items():
+        self.own = dataset.array_names(record)  # the arrays that the store derives from its record
+        for name, long_name in dataset.giving_way(record).items():
             node = node_metadata(store.path / name)
             if node and node["attributes"].get("long_name") != long_name:
                 self.own.remove(name)

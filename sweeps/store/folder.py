@@ -7,13 +7,14 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sweeps.errors import StoreError
 from sweeps.spec.sweep_file import presets
 from sweeps.store import ledger_format
-from sweeps.store.ledger import Ledger
-from walkers.model import Model
+from sweeps.store.record import Record
+from walkers.names import Json
+from walkers.spec import Spec
 from walkers.user_text import expanded
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,6 @@ PENDING = "record/pending"  # every file is written here, and then renamed
 # The endings of the attribute `lattice`, by which a store is recognised.
 UNBOUNDED, FINITE = ", unbounded", ", finite"
 
-Json = dict[str, Any]  # an object as a JSON file holds it
 Location = str | os.PathLike[str]
 T = TypeVar("T")
 
@@ -94,12 +94,12 @@ class Store:
         record, shouted = self.path / RECORD, self.path / RECORD.upper()
         return shouted.exists() and shouted.samefile(record)
 
-    def model_if_begun(self) -> Model | None:
-        ledger = self.read_if_begun()
-        return ledger.model if ledger else None
+    def spec_if_begun(self) -> Spec | None:
+        record = self.read_if_begun()
+        return record.spec if record else None
 
-    def read_if_begun(self) -> Ledger | None:
-        """The ledger, or None where a new store may be made. Any other folder is refused."""
+    def read_if_begun(self) -> Record | None:
+        """The record, or None where a new store may be made. Any other folder is refused."""
         # Test for a blank folder first, since a writer may finish creating the store between two
         # tests.
         if self._blank():
@@ -115,11 +115,11 @@ class Store:
         try:
             if ours and isinstance(version := attributes.get("format_version"), int):
                 ledger_format.require_known(version)
-            ledger = self._first_sound_ledger()
+            record = self._first_sound_ledger()
         except ValueError as error:
             raise ValueError(f"Cannot open {self}: {error}") from None
-        if ledger:
-            return ledger
+        if record:
+            return record
         if ours or (self.path / LEDGER).is_file() or (self.path / SPARE).is_file():
             raise StoreError(
                 f"{self} is damaged: neither {LEDGER} nor its spare can be read. Restore one from "
@@ -138,17 +138,17 @@ class Store:
         had_record = RECORD in listed or (self.path / RECORD).exists()
         return not had_record and any((self.path / name).is_dir() for name in ("S_mean", "trials"))
 
-    def read(self) -> Ledger:
-        ledger = self.read_if_begun()
-        if ledger is None:
+    def read(self) -> Record:
+        record = self.read_if_begun()
+        if record is None:
             raise ValueError(f"There is no store at {self}. territory run makes one.")
-        return ledger
+        return record
 
-    def _first_sound_ledger(self) -> Ledger | None:
+    def _first_sound_ledger(self) -> Record | None:
         for name in (LEDGER, SPARE):
             try:
                 data = reopening((self.path / name).read_bytes)
-                ledger = ledger_format.decode(data, self.path / GRAPH)
+                record = ledger_format.decode(data, self.path / GRAPH)
             except (FileNotFoundError, NotADirectoryError, ledger_format.Damaged):
                 continue
             if name == SPARE:
@@ -157,7 +157,7 @@ class Store:
                     "used. territory run repairs it, and computes any later trials again.",
                     *(self, LEDGER),
                 )
-            return ledger
+            return record
         return None
 
     def _blank(self) -> bool:

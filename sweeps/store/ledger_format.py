@@ -8,14 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from sweeps.store import migration
-from sweeps.store.cell_trials import CellTrials, Source, Span
-from sweeps.store.ledger import Ledger
 from sweeps.store.migration import FORMAT
-from sweeps.store.sums import KeptRows, Sums
+from sweeps.store.record import CellTrials, Record, Source, Span
 from walkers import choose
-from walkers.model import Cell
-from walkers.names import Record
+from walkers.names import Json
 from walkers.rows.quantities import Readings
+from walkers.spec import Cell
 
 _MAGIC = b"lattice-territory ledger "
 _DIGEST_BYTES = 32
@@ -33,24 +31,24 @@ def require_known(version: int) -> None:
         )
 
 
-def encode(ledger: Ledger) -> bytes:
-    cells = sorted(ledger.cells.items())
+def encode(record: Record) -> bytes:
+    cells = sorted(record.cells.items())
     header = {
-        "model": ledger.model.record,
-        "seed": ledger.seed,
-        "readings": vars(ledger.readings),
-        "named": sorted(ledger.named),
+        "model": record.spec.as_json,
+        "seed": record.seed,
+        "readings": vars(record.readings),
+        "named": sorted(record.named),
         "cells": [_cell_entry(cell, stored) for cell, stored in cells],
-        "software": ledger.software,
-        "sample_bytes": ledger.sample_bytes,
-        "wrong_results": ledger.wrong_results,
+        "software": record.software,
+        "sample_bytes": record.sample_bytes,
+        "wrong_results": record.wrong_results,
     }
     lines = b"%b%d\n%b\n" % (_MAGIC, FORMAT, json.dumps(header).encode())
     body = b"".join([lines, *(span.sums.packed for _, stored in cells for span in stored.spans)])
     return body + hashlib.sha256(body).digest()
 
 
-def _cell_entry(cell: Cell, stored: CellTrials) -> Record:
+def _cell_entry(cell: Cell, stored: CellTrials) -> Json:
     entry = vars(stored) | {"spans": [_entry(span) for span in stored.spans]}
     entry |= {"d": cell.d, "N": cell.N}
     if cell.parameters:
@@ -66,7 +64,7 @@ def _as_tuples(value: Any) -> Any:
     return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
 
 
-def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
+def decode(data: bytes, graph_file: Path | None = None) -> Record:
     stream = io.BytesIO(data)
     magic = re.fullmatch(_MAGIC + rb"([0-9]{1,6})\n", stream.readline())
     if magic:
@@ -76,18 +74,18 @@ def decode(data: bytes, graph_file: Path | None = None) -> Ledger:
     version, header = int(magic[1]), json.loads(stream.readline())
     if version < FORMAT:
         header = migration.migrated_header(header)
-    model, cells = choose.from_record(header["model"], graph_file=graph_file), {}
-    totals = KeptRows if model.keeps_rows else Sums
+    readings = Readings(**{key: _as_tuples(value) for key, value in header["readings"].items()})
+    spec = choose.from_json(header["model"], graph_file=graph_file).reading(readings)
+    facts = {key: header[key] for key in ("seed", "software", "sample_bytes", "wrong_results")}
+    record = Record(spec, named=set(header["named"]), **facts)
+    stats = record.model.stats
     for entry in header["cells"]:
         cell = Cell(entry.pop("d"), entry.pop("N"), tuple(entry.pop("parameters", {}).items()))
         entry["spans"] = [
-            Span(Source(seed, stream_version), first, totals(trials, stream.read(size)))
+            Span(Source(seed, stream_version), first, stats(trials, stream.read(size)))
             for seed, stream_version, first, trials, size in entry["spans"]
         ]
-        cells[cell] = CellTrials(**entry)
-    readings = Readings(**{key: _as_tuples(value) for key, value in header["readings"].items()})
-    read = {"model": model, "readings": readings, "cells": cells, "named": set(header["named"])}
-    ledger = Ledger(**header | read)
+        record.cells[cell] = CellTrials(**entry)
     if version < FORMAT:
-        migration.migrate(ledger, version, header)
-    return ledger
+        migration.migrate(record, version, header)
+    return record

@@ -14,28 +14,31 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from sweeps.store.ledger import Ledger, checkpoint
-from sweeps.store.sums import KeptRows
-from walkers.families import catalogue as families
+from sweeps.store.goals import Goal, checkpoint
+from sweeps.store.record import Record
+from walkers.families import family as families
 from walkers.graphs import naming
 from walkers.graphs.edges import NONE
 from walkers.graphs.graph import Arrays
-from walkers.model import PLAIN, Cell
-from walkers.names import HYPERCUBIC, ORIGIN, RANDOM, SPREAD, Record
-from walkers.rare.tails.model import Annealed
+from walkers.names import HYPERCUBIC, ORIGIN, PLAIN, RANDOM, SPREAD, Json
+from walkers.rare.model import KeptRows
+from walkers.rare.tails.model import OnTapes
 from walkers.rare.traps.model import Traps
 from walkers.rows.layout import sites_to_cover
 from walkers.rows.quantities import GIVEN
-from walkers.walks.catalogue import SHIPPED
-from walkers.walks.model import Walk
-from walkers.walks.reading.essentials import meaning
-from walkers.walks.reading.pruning import pruned
-from walkers.walks.reading.source import WalkText
+from walkers.spec import Cell
+from walkers.stats.stats import Stats
+from walkers.user_code.essentials import meaning
+from walkers.user_code.pruning import pruned
+from walkers.user_code.source import WalkText
+from walkers.user_code.walk import SHIPPED
+
+if TYPE_CHECKING:  # workers import this file too, and need no xarray
+    import xarray as xr
 
 FORMAT = 5  # in which every store is written
 
@@ -54,7 +57,7 @@ def _used_part(text: str, function: str) -> str:
         return text
 
 
-def _migrate_code(record: Record, function: str) -> None:
+def _migrate_code(record: Json, function: str) -> None:
     whole, values = record["source"], record.get("values", {})
     record["source"] = _used_part(whole, function)
     if "walk()" in values:  # a fingerprint of nothing was left out
@@ -70,7 +73,7 @@ def _weights_of_family(name: str, weights: str | None) -> str | None:
     return weights if weights or name in families.SHIPPED else NONE
 
 
-def migrated_header(header: Record) -> Record:
+def migrated_header(header: Json) -> Json:
     model = dict(header.get("model", {}))
     if model.get("walk") in SHIPPED:  # whose text is public, and never run from a store
         model["values"] = {}
@@ -78,6 +81,7 @@ def migrated_header(header: Record) -> Record:
         _migrate_code(model, "walk")
     if "family" in model:
         _migrate_code(family := model["family"], "graph")
+        family["examples"] = {key: [*x[:3], x[4]] for key, x in family["examples"].items()}
         family["weights"] = _weights_of_family(family["name"], family["weights"])
     if "graph" in model:
         model["graph"]["columns"] = model.get("columns")
@@ -90,28 +94,23 @@ def migrated_header(header: Record) -> Record:
 _OPTIONS = re.compile(r"jit\(\s*(?!\w+\s*=|\))|\b(locals|fastmath|error_model)\s*=")
 
 
-def _walk(ledger: Ledger) -> Walk | None:
-    model = ledger.model.ordinary
-    return model if isinstance(model, Walk) else None
-
-
-def _ignored_options(ledger: Ledger, cell: Cell) -> bool:
-    walk = _walk(ledger)
-    is_by_it = any(entry["lattice-territory"] == "1.1.0" for entry in ledger.software)
+def _ignored_options(record: Record, cell: Cell) -> bool:
+    walk = record.spec.walk
+    is_by_it = any(entry["lattice-territory"] == "1.1.0" for entry in record.software)
     return bool(walk and is_by_it and _OPTIONS.search(walk.source.text))
 
 
-def _wrapped(ledger: Ledger, cell: Cell) -> bool:
-    labels = ledger.model.labels
+def _wrapped(record: Record, cell: Cell) -> bool:
+    labels = record.spec.labels
     if (labels["walk"], labels["lattice"]) != ("displacement", "torus"):
         return False
     farthest = dict(cell.parameters)["L"] // 2 if labels["start"] == ORIGIN else 0
-    return ledger.readings.t[-1] > farthest
+    return record.readings.t[-1] > farthest
 
 
-def _ignored_weights(ledger: Ledger, cell: Cell) -> bool:
-    graph = ledger.model.graph
-    if ledger.model.labels["walk"] != "avoiding" or not graph or not graph.facts.is_weighted:
+def _ignored_weights(record: Record, cell: Cell) -> bool:
+    graph = record.spec.graph
+    if record.spec.labels["walk"] != "avoiding" or not graph or not graph.facts.is_weighted:
         return False
     try:
         return bool(np.ptp(graph.arrays.weights))  # type: ignore[arg-type]
@@ -119,30 +118,30 @@ def _ignored_weights(ledger: Ledger, cell: Cell) -> bool:
         return True
 
 
-def _covered_one_more(ledger: Ledger, cell: Cell) -> bool:
-    size = ledger.model.sites(cell) if ledger.readings.cover else 0
+def _covered_one_more(record: Record, cell: Cell) -> bool:
+    size = record.spec.medium.size(cell.d, dict(cell.parameters)) if record.readings.cover else 0
     return any(
         math.ceil(Fraction(str(share)) * size) != sites_to_cover(share, size)
-        for share in ledger.readings.cover
+        for share in record.readings.cover
     )
 
 
-def _dropped_the_open_wait(ledger: Ledger, cell: Cell) -> bool:
-    return ledger.model.labels["walk"] == "discovery" and not ledger.model.keeps_rows
+def _dropped_the_open_wait(record: Record, cell: Cell) -> bool:
+    return record.spec.labels["walk"] == "discovery" and not record.spec.method
 
 
-def _ran_on(ledger: Ledger, cell: Cell) -> bool:
-    readings = ledger.readings
-    return readings.has_first_times and not readings.open_ended and ledger.layout.spans_the_trial
+def _ran_on(record: Record, cell: Cell) -> bool:
+    readings = record.readings
+    return readings.has_first_times and not readings.open_ended and record.layout.spans_the_trial
 
 
-def _measured_from_elsewhere(ledger: Ledger, cell: Cell) -> bool:
-    walk, start = _walk(ledger), ledger.model.medium.start
-    if not (ledger.readings.needs_distances or (walk and "distance" in walk.code.uses)):
+def _measured_from_elsewhere(record: Record, cell: Cell) -> bool:
+    walk, start = record.spec.walk, record.spec.medium.start
+    if not (record.readings.needs_distances or (walk and "distance" in walk.uses)):
         return False
-    if ledger.model.has_d:
+    if record.spec.has_d:
         return start != ORIGIN
-    return start == SPREAD or (start == RANDOM and bool(walk and "start" not in walk.code.uses))
+    return start == SPREAD or (start == RANDOM and bool(walk and "start" not in walk.uses))
 
 
 def _draws_by_poisson(call: ast.Call, parameters: dict[str, float]) -> bool:
@@ -156,10 +155,10 @@ def _draws_by_poisson(call: ast.Call, parameters: dict[str, float]) -> bool:
     return not (isinstance(known, int | float) and known < 10)
 
 
-def _drew_wrongly(ledger: Ledger, cell: Cell) -> bool:
-    if not (walk := _walk(ledger)):
+def _drew_wrongly(record: Record, cell: Cell) -> bool:
+    if not (walk := record.spec.walk):
         return False
-    nodes = list(ast.walk(walk.code.tree()))
+    nodes = list(ast.walk(walk.tree()))
     stored = [x for x in nodes if isinstance(getattr(x, "ctx", None), ast.Store)]
     rebound = {x.id for x in stored if isinstance(x, ast.Name)}
     parameters = {name: x for name, x in cell.parameters if name not in rebound}
@@ -174,21 +173,21 @@ def _drew_wrongly(ledger: Ledger, cell: Cell) -> bool:
     return False
 
 
-def _was_unguarded(ledger: Ledger, cell: Cell) -> bool:
+def _was_unguarded(record: Record, cell: Cell) -> bool:
     """The plain walk on the line and in the plane has no kinds of trial to lose."""
-    labels = ledger.model.labels
+    labels = record.spec.labels
     is_simple = (labels["walk"], labels["lattice"]) == (PLAIN, HYPERCUBIC) and cell.d <= 2
-    return isinstance(ledger.model, Annealed) and not is_simple
+    return isinstance(record.model, OnTapes) and not is_simple
 
 
-def _did_not_collapse(ledger: Ledger, cell: Cell) -> bool:
-    model = ledger.model
-    return isinstance(model, Traps) and bool(model.is_stuck(cell, ledger.readings).any())
+def _did_not_collapse(record: Record, cell: Cell) -> bool:
+    model = record.model
+    return isinstance(model, Traps) and bool(model.is_stuck(cell).any())
 
 
 class _Fault(NamedTuple):
     last_format: int  # that can hold it
-    is_in: Callable[[Ledger, Cell], bool]
+    is_in: Callable[[Record, Cell], bool]
     what: str
 
 
@@ -206,49 +205,51 @@ _FAULTS = (
 )
 
 
-def _with_bounds(ledger: Ledger, kept: KeptRows) -> KeptRows:
+def _with_bounds(record: Record, kept: Stats) -> KeptRows:
     """An annealing run had W and its error at each t. Its two bounds are not known, so 0."""
-    times = len(ledger.readings.t)
-    moves, runs = np.hsplit(kept.rows, [2 * times])
+    times = len(record.readings.t)
+    moves, runs = np.hsplit(np.frombuffer(kept.packed, "<i8").reshape(kept.trials, -1), [2 * times])
     runs = runs.reshape(kept.trials, times, -1)
-    return KeptRows.of(np.hstack([moves, np.dstack([runs, 0 * runs]).reshape(kept.trials, -1)]))
+    rows = np.hstack([moves, np.dstack([runs, 0 * runs]).reshape(kept.trials, -1)])
+    return KeptRows(kept.trials, rows.astype("<i8").tobytes())
 
 
-def _keep_goals(ledger: Ledger, stopped_when_reliable: bool) -> None:
+def _keep_goals(record: Record, stopped_when_reliable: bool) -> None:
     """Let each cell that met its `rel_error` by the rule of its day stay finished."""
-    for stored in ledger.cells.values():
+    for stored in record.cells.values():
         if stored.rel_error is None or not stored.done:
             continue
-        judged = ledger.layout.quantities[ledger.judged(stored)]
-        if judged.has_given and not ledger.precision(stored).values:  # its mean left trials out
+        goal = Goal(record, stored)
+        judged = record.layout.quantities[goal.judged]
+        if judged.has_given and not goal.precision.values:  # its mean left trials out
             stored.rel_error_of = judged.name + GIVEN
-        found = ledger.precision(stored)
+        found = goal.precision
         has_stopped = stored.done == checkpoint(stored.done) and found.rel_error <= stored.rel_error
-        if has_stopped and not stopped_when_reliable and not ledger.is_precise(stored):
+        if has_stopped and not stopped_when_reliable and not goal.is_precise:
             stored.trials = stored.done
 
 
-def migrate(ledger: Ledger, version: int, header: Record) -> None:
-    """Complete the ledger that has been read from a `migrated_header`."""
-    readings = ledger.readings
-    if readings.has_first_times and readings.t == (0,) and ledger.layout.spans_the_trial:
-        ledger.readings = replace(readings, open_ended=True)
-    if isinstance(ledger.model, Annealed):
-        for stored in ledger.cells.values():
-            stored.spans = [x._replace(sums=_with_bounds(ledger, x.sums)) for x in stored.spans]
-    begun = [cell for cell, stored in ledger.cells.items() if stored.done]
-    ledger.wrong_results = [
+def migrate(record: Record, version: int, header: Json) -> None:
+    """Complete the record that has been read from a `migrated_header`."""
+    readings = record.readings
+    if readings.has_first_times and readings.t == (0,) and record.layout.spans_the_trial:
+        record.spec = record.spec.reading(replace(readings, open_ended=True))
+    if isinstance(record.model, OnTapes):
+        for stored in record.cells.values():
+            stored.spans = [x._replace(sums=_with_bounds(record, x.sums)) for x in stored.spans]
+    begun = [cell for cell, stored in record.cells.items() if stored.done]
+    record.wrong_results = [
         fault.what
         for fault in _FAULTS
-        if version <= fault.last_format and any(fault.is_in(ledger, cell) for cell in begun)
+        if version <= fault.last_format and any(fault.is_in(record, cell) for cell in begun)
     ]
-    _keep_goals(ledger, "stops_reliable" in header["model"])
+    _keep_goals(record, "stops_reliable" in header["model"])
 
 
 # A dataset that was exported or copied.
 
 
-def _over_all_trials(ds: xr.Dataset) -> xr.Dataset:
+def _over_all_trials(ds: "xr.Dataset") -> "xr.Dataset":
     """The dataset with each record's and result's statistics under NAME_given."""
     for name in [str(x).removesuffix("_count") for x in ds if str(x).endswith("_count")]:
         if (
@@ -265,7 +266,7 @@ def _over_all_trials(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
-def migrated_copy(ds: xr.Dataset) -> xr.Dataset:
+def migrated_copy(ds: "xr.Dataset") -> "xr.Dataset":
     """An export or a copy as this release would have made it, as far as it shows that."""
     if ds.attrs.get("format_version", FORMAT) >= FORMAT:
         return ds

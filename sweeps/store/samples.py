@@ -1,4 +1,4 @@
-"""Every trial's values: blocks appended to one file, of which the ledger commits a length."""
+"""Every trial's values: blocks appended to one file, of which the record commits a length."""
 
 import struct
 import zlib
@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sweeps.errors import StoreError
-from sweeps.store.cell_trials import Source
 from sweeps.store.folder import SAMPLES, Store, reopening
-from sweeps.store.ledger import Ledger
-from walkers.model import Cell
+from sweeps.store.record import Record, Source
+from walkers.spec import Cell
 
 
 def _fields(parameters: int) -> struct.Struct:
@@ -47,10 +46,10 @@ def damaged(store: Store) -> StoreError:
     )
 
 
-def blocks(store: Store, ledger: Ledger) -> Iterator[Block]:
-    offset, names = 0, sorted(ledger.model.parameters)
+def blocks(store: Store, record: Record) -> Iterator[Block]:
+    offset, names = 0, sorted(record.spec.parameters)
     fields = _fields(len(names))
-    while offset < ledger.sample_bytes:
+    while offset < record.sample_bytes:
         header = _read(store, offset, fields.size + 4)
         if header[-4:] != struct.pack("<I", zlib.crc32(header[:-4])):
             raise damaged(store)
@@ -91,11 +90,11 @@ class Samples:
 
     dtype = np.dtype(np.float64)
 
-    def __init__(self, store: Store, ledger: Ledger, name: str) -> None:
-        self._layout, self._name = ledger.layout, name
-        self._store, self._ledger, grid = store, ledger, ledger.grid
+    def __init__(self, store: Store, record: Record, name: str) -> None:
+        self._layout, self._name = record.layout, name
+        self._store, self._record, grid = store, record, record.grid
         self._cells = np.fromiter(grid.cells, object).reshape(grid.shape)
-        most = max(stored.done for stored in ledger.cells.values())
+        most = max(stored.done for stored in record.cells.values())
         self.shape = (*grid.shape, most, self._layout.quantities[name].size)
         self.ndim = len(self.shape)
 
@@ -112,16 +111,16 @@ class Samples:
     @cached_property
     def _blocks(self) -> dict[tuple[Cell, Source], list[Block]]:
         found = defaultdict(list)
-        for block in blocks(self._store, self._ledger):
+        for block in blocks(self._store, self._record):
             found[block.cell, block.source].append(block)
         return found
 
     def _fill(self, out: np.ndarray, cell: Cell, rows: range) -> None:
         """Write these rows of a cell's samples into `out`."""
-        if cell not in self._ledger.cells:
+        if cell not in self._record.cells:
             return
         row = 0
-        for span in self._ledger.cells[cell].spans:
+        for span in self._record.cells[cell].spans:
             shift = row - span.first - rows.start  # from a trial's number to its row of `out`
             for block in self._blocks[cell, span.source]:
                 low = max(block.trials.start, span.first, -shift)

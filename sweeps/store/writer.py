@@ -23,8 +23,8 @@ from sweeps.store.folder import (
     node_metadata,
 )
 from sweeps.store.formats import zarr_view
-from sweeps.store.ledger import Ledger
 from sweeps.store.lock import Lock
+from sweeps.store.record import Record, software
 from walkers.graphs.graph import Graph
 
 # A run that is told to stop has only seconds. With more samples than this, it does not copy them
@@ -62,18 +62,19 @@ class Writer:
     def __exit__(self, *_: object) -> None:
         self._lock.release()
 
-    def begin(self, ledger: Ledger) -> None:
+    def begin(self, record: Record) -> None:
         """Commit new goals. First the status that plain xarray sees stops saying `complete`."""
-        lattice = dataset.lattice_attribute(ledger)
+        lattice = dataset.lattice_attribute(record)
         with _explained(self.store):
-            self._require_distinct_folders(dataset.array_names(ledger) | {RECORD})
-            if ledger.readings.samples:
-                self._check_samples(ledger)
+            self._require_distinct_folders(dataset.array_names(record) | {RECORD})
+            if record.readings.samples:
+                self._check_samples(record)
             if (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
-            self.keep_graph(ledger.model.graph)
-            ledger.note_software()
-            self.commit(ledger)
+            self.keep_graph(record.spec.graph)
+            if (versions := software(record.spec)) not in record.software:
+                record.software.append(versions)
+            self.commit(record)
             if not (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
 
@@ -83,40 +84,40 @@ class Writer:
             with _explained(self.store):
                 self._replace(GRAPH, graph.arrays.encoded())
 
-    def append_samples(self, ledger: Ledger, block: bytes) -> None:
-        """Write a block after the ledger's last. It counts from the next commit."""
+    def append_samples(self, record: Record, block: bytes) -> None:
+        """Write a block after the record's last. It counts from the next commit."""
         self._lock.verify()
         path = self.store.path / SAMPLES
-        with _explained(self.store), path.open("r+b" if ledger.sample_bytes else "wb") as file:
-            file.seek(ledger.sample_bytes)
+        with _explained(self.store), path.open("r+b" if record.sample_bytes else "wb") as file:
+            file.seek(record.sample_bytes)
             file.write(block)
-        ledger.sample_bytes += len(block)
+        record.sample_bytes += len(block)
         self._unsynced = True
 
-    def commit(self, ledger: Ledger) -> None:
-        """Make the ledger durable, all at once."""
+    def commit(self, record: Record) -> None:
+        """Make the record durable, all at once."""
         with _explained(self.store):
             if self._unsynced:
                 durable_writes.sync(self.store.path / SAMPLES)
                 self._unsynced = False
-            self._replace(LEDGER, ledger_format.encode(ledger))
+            self._replace(LEDGER, ledger_format.encode(record))
 
-    def publish(self, ledger: Ledger, promptly: bool = False) -> xr.Dataset:
-        """Derive the Zarr arrays from the committed ledger."""
-        summary = dataset.summary(ledger)
-        ds = dataset.with_samples(summary, self.store, ledger)
-        sampled = dataset.sample_names(ledger)
+    def publish(self, record: Record, promptly: bool = False) -> xr.Dataset:
+        """Derive the Zarr arrays from the committed record."""
+        summary = dataset.summary(record)
+        ds = dataset.with_samples(summary, self.store, record)
+        sampled = dataset.sample_names(record)
         size = sum(ds[name].size for name in sampled)
-        deferred = promptly and size > 0 and size + _CELL_COST * len(ledger.cells) > PROMPT_SAMPLES
+        deferred = promptly and size > 0 and size + _CELL_COST * len(record.cells) > PROMPT_SAMPLES
         shown = ds if size and not deferred else summary
         names = [LEDGER, SPARE] if deferred else [LEDGER, SPARE, SAMPLES]  # for the manifest
-        if ledger.model.graph:
+        if record.spec.graph:
             names.append(GRAPH)
         with _explained(self.store):
-            added = Additions(self.store, ledger)
+            added = Additions(self.store, record)
             shown = shown.drop_vars(shown.data_vars.keys() - added.own)
             added.unlist_outgrown({str(dim): size for dim, size in shown.sizes.items()})
-            self._replace(SPARE, ledger_format.encode(ledger))
+            self._replace(SPARE, ledger_format.encode(record))
             self._clear_way(added.own, shown, sampled)
             for name, content in zarr_view.files(shown, added):
                 self._replace(name, content)
@@ -147,13 +148,13 @@ class Writer:
                 f"{' and '.join(alike)}. Rename yours in the walk, or use another disk."
             )
 
-    def _check_samples(self, ledger: Ledger) -> None:
+    def _check_samples(self, record: Record) -> None:
         """Find damage while the published copy still stands, and drop uncommitted blocks."""
-        for block in samples.blocks(self.store, ledger):
+        for block in samples.blocks(self.store, record):
             samples.payload(self.store, block)
         self._lock.verify()
         with (self.store.path / SAMPLES).open("ab") as file:
-            file.truncate(ledger.sample_bytes)
+            file.truncate(record.sample_bytes)
 
     def _replace(self, name: str, content: bytes) -> None:
         self._lock.verify()

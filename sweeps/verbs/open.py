@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from sweeps.store import cautions, migration
+from sweeps.store import dataset, migration
 from sweeps.store.dataset import summary, with_samples
 from sweeps.store.folder import Location, Store
 
@@ -23,9 +23,9 @@ def open(store: Location) -> xr.Dataset:
     if place.is_copy():
         ds = _copy(place)
     else:
-        ledger = place.read()
-        ds = with_samples(summary(ledger), place, ledger)
-    cautions.warn_of(ds)
+        record = place.read()
+        ds = with_samples(summary(record), place, record)
+    dataset.warn_of_caution(ds)
     return ds
 
 

@@ -6,65 +6,67 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from sweeps.store import cautions
-from sweeps.store.dataset import given_name, reliable_name
-from sweeps.store.ledger import Ledger
-from walkers.model import Cell
+from sweeps.store import dataset
+from sweeps.store.goals import Goal
+from sweeps.store.record import Record
 from walkers.rows.quantities import SKEWED, Quantity
+from walkers.spec import Cell
 
 log = logging.getLogger(__name__)
 
 
-def introduce_model(ledger: Ledger) -> None:
+def introduce_model(record: Record) -> None:
     """Say what was read of a graph, and what may be other than the user expects."""
-    if ledger.model.graph:  # as a warning, since Python shows no lower level unless it is asked to
-        log.warning("%s", ledger.model.graph.summary)
-    for warning in ledger.model.warnings(ledger.readings):
+    if record.spec.graph:  # as a warning, since Python shows no lower level unless it is asked to
+        log.warning("%s", record.spec.graph.summary)
+    for warning in record.model.warnings():
         log.warning("Warning: %s", warning)
 
 
-def say_what_is_judged(ledger: Ledger, cells: Sequence[Cell]) -> None:
+def say_what_is_judged(record: Record, cells: Sequence[Cell]) -> None:
     """Name the quantity that `rel_error` judges by default, if there are others to choose."""
     by_default = [
         stored
-        for stored in (ledger.cells[cell] for cell in cells)
+        for stored in (record.cells[cell] for cell in cells)
         if stored.rel_error is not None and stored.rel_error_of is None
     ]
     if not by_default:
         return
-    judged = ledger.judged(by_default[0])
-    if others := [name for name in ledger.layout.quantities if name != judged]:
+    judged = record.layout.usually_judged
+    if others := [name for name in record.layout.quantities if name != judged]:
         log.info(
             "rel_error is judged on %s, at the last %s, and not on %s. --rel-error-of NAME chooses "
             "another.",
-            *(judged, ledger.layout.quantities[judged].axis, ", ".join(others)),
+            *(judged, record.layout.quantities[judged].axis, ", ".join(others)),
         )
 
 
-def warn_of_results(ds: xr.Dataset, ledger: Ledger) -> None:
+def warn_of_results(ds: xr.Dataset, record: Record) -> None:
     """Say which means are NaN, and warn of error bars that are unreliable or too wide."""
-    cautions.warn_of(ds)
-    for quantity in ledger.layout.quantities.values():
+    dataset.warn_of_caution(ds)
+    layout = record.layout
+    for quantity in layout.quantities.values():
         # On a finite medium a trial runs until it has such a value, so none should be censored.
         if quantity.censored and quantity.needs_finite:
             _warn_of_censored(ds, quantity)
         if quantity.is_tally:
-            _say_which_bins(ds, quantity.name, reliable_name(ledger, quantity.name))
+            _say_which_bins(ds, quantity.name, layout.reliable_name(quantity.name))
         elif quantity.has_reliable and quantity.sampled:  # a tally's total is often a constant
             shown = quantity.name
-            if quantity.has_given and _warn_of_missing(ds, shown, given_name(ledger, shown)):
-                shown = given_name(ledger, shown)
-            _warn_of_unreliable(ds, shown, reliable_name(ledger, shown))
-    _warn_of_capped(ledger)
+            if quantity.has_given and _warn_of_missing(ds, shown, layout.given_name(shown)):
+                shown = layout.given_name(shown)
+            _warn_of_unreliable(ds, shown, layout.reliable_name(shown))
+    _warn_of_capped(record)
 
 
-def _warn_of_capped(ledger: Ledger) -> None:
-    capped = [x for x in ledger.cells.values() if ledger.finished(x) and not ledger.is_precise(x)]
+def _warn_of_capped(record: Record) -> None:
+    goals = (Goal(record, stored) for stored in record.cells.values())
+    capped = [goal for goal in goals if goal.is_met and not goal.is_precise]
     if capped:
         log.warning(
             "Warning: %s of %s cells ran out of trials before %s reached rel_error. territory "
             "status lists them.",
-            *(f"{len(capped):,}", f"{len(ledger.cells):,}", ledger.judged(capped[0])),
+            *(f"{len(capped):,}", f"{len(record.cells):,}", capped[0].judged),
         )
 
 

@@ -13,16 +13,16 @@ from sweeps.execution.driver import Driver
 from sweeps.execution.stopping import Stop
 from sweeps.spec.differences import difference
 from sweeps.spec.sweep import Sweep
-from sweeps.store.cell_trials import CellTrials
 from sweeps.store.folder import Location, Store
-from sweeps.store.ledger import Ledger
+from sweeps.store.goals import Goal
 from sweeps.store.migration import migrated_copy
+from sweeps.store.record import CellTrials, Record
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
-from sweeps.verbs.trying_out import try_out
+from sweeps.verbs.run import try_out
 from walkers.choose import WalkChoice, graph_again, shipped_family
-from walkers.model import Cell
-from walkers.names import Record, graph_title
+from walkers.names import Json, graph_title
+from walkers.spec import Cell
 
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
 
@@ -34,8 +34,8 @@ _NEVER_RUN = (
 
 def _trials_of(
     ds: xr.Dataset, walk: WalkChoice, graph: object, columns: object
-) -> tuple[Ledger, Wanted]:
-    """An empty ledger of the dataset's kind, and the trials that its attributes list."""
+) -> tuple[Record, Wanted]:
+    """An empty record of the dataset's kind, and the trials that its attributes list."""
     if not {"sweep", "sources"} <= ds.attrs.keys():
         raise ValueError("The dataset has lost its attributes sweep and sources.")
     table, sources = json.loads(ds.attrs["sweep"]), json.loads(ds.attrs["sources"])
@@ -59,13 +59,13 @@ def _trials_of(
     if walk:
         keys["walk"] = walk
     sweep = Sweep(**keys)
-    ledger = Ledger.new(sweep)
-    ledger.model = sweep.model.as_published(table, ds.attrs)
-    ledger.named = set(table.get("parameters", ()))
-    return ledger, _listed(sources, ledger.model.stream_version)
+    record = Record.new(sweep)
+    record.spec = sweep.spec.as_published(table, ds.attrs)
+    record.named = set(table.get("parameters", ()))
+    return record, _listed(sources, record.model.stream_version)
 
 
-def _listed(sources: list[Record], stream_version: int) -> Wanted:
+def _listed(sources: list[Json], stream_version: int) -> Wanted:
     """The trials in a dataset's attribute `sources`."""
     wanted: Wanted = defaultdict(lambda: defaultdict(list))
     for source in sources:
@@ -81,8 +81,8 @@ def _listed(sources: list[Record], stream_version: int) -> Wanted:
     return wanted
 
 
-def _holds_only(ledger: Ledger, wanted: Wanted) -> bool:
-    for cell, stored in ledger.cells.items():
+def _holds_only(record: Record, wanted: Wanted) -> bool:
+    for cell, stored in record.cells.items():
         for span in stored.spans:
             ranges = wanted.get(span.source.seed, {}).get(cell, ())
             if not any(span.first in trials and span.end <= trials.stop for trials in ranges):
@@ -90,16 +90,20 @@ def _holds_only(ledger: Ledger, wanted: Wanted) -> bool:
     return True
 
 
-def _continued(ledger: Ledger, wanted: Wanted, store: Store) -> Ledger:
-    """The ledger with the trials that an earlier call has left in the store."""
+def _continued(record: Record, wanted: Wanted, store: Store) -> Record:
+    """The record with the trials that an earlier call has left in the store."""
     if begun := store.read_if_begun():
-        if not _holds_only(begun, wanted) or begun.wrong_results or difference(begun, ledger):
+        if (
+            not _holds_only(begun, wanted)
+            or begun.wrong_results
+            or difference(begun.spec, record.spec)
+        ):
             raise ValueError(f"{store} holds other trials. Give a new store.")
-        ledger.cells, ledger.sample_bytes = begun.cells, begun.sample_bytes
+        record.cells, record.sample_bytes = begun.cells, begun.sample_bytes
     for cells in wanted.values():
         for cell in cells:
-            ledger.cells.setdefault(cell, CellTrials(1))
-    return ledger
+            record.cells.setdefault(cell, CellTrials(1))
+    return record
 
 
 def reproduce(
@@ -126,24 +130,25 @@ def reproduce(
     True
     """
     ds = migrated_copy(results) if isinstance(results, xr.Dataset) else open_store(results)
-    ledger, wanted = _trials_of(ds, walk, graph, columns)
+    record, wanted = _trials_of(ds, walk, graph, columns)
     target = Store(store)
-    cells = sorted(_continued(ledger, wanted, target).cells)
+    cells = sorted(_continued(record, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
-        try_out(ledger, cells, workers.memory, lambda: stop.reason)
+        try_out(record, cells, workers.memory, lambda: stop.reason)
         with Writer(target) as writer, workers.start() as client:
-            writer.begin(_continued(ledger, wanted, target))
-            own_seed = ledger.seed
+            writer.begin(_continued(record, wanted, target))
+            own_seed = record.seed
             for seed, trials in wanted.items():
-                ledger.seed = seed
+                record.seed = seed
                 for cell, spans in trials.items():
-                    ledger.aim_at(cell, max(span.stop for span in spans))
-                batches = BatchQueue(ledger, sorted(trials), only=trials)
-                Driver(client, writer, ledger, batches).run(stop, lambda done, total: None)
+                    end = max(span.stop for span in spans)
+                    record.cells[cell].trials = Goal.of(record, cell).borrowed + end
+                batches = BatchQueue(record, sorted(trials), only=trials)
+                Driver(client, writer, record, batches).run(stop, lambda done, total: None)
             if stop.reason:
                 raise stop.error(f"The same call goes on with {target}.")
-            ledger.seed = own_seed
-            for stored in ledger.cells.values():
+            record.seed = own_seed
+            for stored in record.cells.values():
                 stored.trials = stored.done
-            writer.commit(ledger)
-            return writer.publish(ledger)
+            writer.commit(record)
+            return writer.publish(record)

@@ -17,21 +17,21 @@ from sweeps.execution.cluster_choice import ClusterChoice, Workers
 from sweeps.execution.driver import Driver, Progress
 from sweeps.execution.stopping import Stop
 from sweeps.spec.sweep import Sweep, as_sweep
-from sweeps.store import dataset, manifest
+from sweeps.store import dataset, goals, manifest
 from sweeps.store.additions import Additions
 from sweeps.store.folder import Location, Store
-from sweeps.store.ledger import Ledger, software
+from sweeps.store.record import Record, software
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
-from sweeps.verbs.trying_out import try_out
-from walkers.limits import machine_memory
-from walkers.model import Cell, Model, require_memory
+from walkers import limits
+from walkers.model import IsStopped, require_memory
+from walkers.spec import Cell, Spec
 
 log = logging.getLogger(__name__)
 
-# What to run: a sweep, or None to resume the store. A model resumes it too, with the code of the
+# What to run: a sweep, or None to resume the store. A spec resumes it too, with the code of the
 # user's walk or family.
-Asked = Sweep | Model | None
+Asked = Sweep | Spec | None
 
 
 def run(
@@ -71,7 +71,7 @@ def run(
     if sweep is None and store is None:
         raise ValueError("Give a sweep to run, or a store to resume.")
     if sweep is not None:
-        sweep = as_sweep(sweep, None if store is None else Store(store).model_if_begun())
+        sweep = as_sweep(sweep, None if store is None else Store(store).spec_if_begun())
     with (
         Stop(max_time).listening() as stop,
         ClusterChoice(client, workers, scheduler, cluster).opened() as chosen,
@@ -89,13 +89,10 @@ def _run_in_memory(
     batch_seconds: float | None,
 ) -> xr.Dataset:
     """Run into a temporary store, and return all that it holds."""
-    values = len(sweep.grid.cells) * sweep.trials * sweep.model.layout(sweep.readings).sample_width
-    room = machine_memory() / 2  # loading holds each value twice
-    if sweep.samples and 8 * values > room:
-        raise ValueError(
-            f"The samples may take {8 * values / 1e9:,.1f} GB, and there is room for "
-            f"{room / 1e9:,.1f} GB. Give a store, from which they are read as they are needed."
-        )
+    if sweep.samples:
+        values = len(sweep.grid.cells) * sweep.trials * sweep.model.layout.sample_width
+        remedy = "Give a store, from which they are read as they are needed."
+        limits.require_memory("Loading the samples", 2 * 8 * values, remedy)  # each is held twice
     with tempfile.TemporaryDirectory(prefix="territory-") as folder:
         try:
             ds = run_on(workers, sweep, Store(Path(folder, "store")), stop, progress, batch_seconds)
@@ -106,66 +103,75 @@ def _run_in_memory(
         return ds.load(scheduler="synchronous")  # a client's workers may not see the folder
 
 
-def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Ledger, list[Cell], bool]:
-    """The ledger with the sweep's goals, its unfinished cells, and whether the goals are new.
+def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Record, list[Cell], bool]:
+    """The record with the sweep's goals, its unfinished cells, and whether the goals are new.
 
     This writes nothing, and refuses what cannot be done.
     """
     if isinstance(sweep, Sweep):
-        ledger = store.read_if_begun() or Ledger.new(sweep)
+        record = store.read_if_begun() or Record.new(sweep)
     else:
-        ledger = store.read()
-    cells, changed = sorted(ledger.cells), False
+        record = store.read()
+    cells, changed = sorted(record.cells), False
     try:
         if isinstance(sweep, Sweep):
-            cells, changed = ledger.aligned(sweep).asked, ledger.ask(sweep)
+            cells, changed = goals.aligned(record, sweep).asked, goals.ask(record, sweep)
         elif sweep:
-            ledger.take_code(sweep)
+            goals.take_code(record, sweep.reading(record.readings))
     except ValueError as error:
         raise ValueError(f"Cannot extend {store}: {error}") from None
-    cells = [cell for cell in cells if not ledger.finished(ledger.cells[cell])]
-    if ledger.wrong_results and (cells or changed):
+    cells = goals.unfinished(record, cells)
+    if record.wrong_results and (cells or changed):
         raise ValueError(
-            f"Cannot extend {store}: it holds {ledger.what_is_wrong}. Run into a new store."
+            f"Cannot extend {store}: it holds {record.what_is_wrong}. Run into a new store."
         )
     for cell in cells:
-        require_memory(ledger.model, cell, ledger.readings, memory)
-    _require_room(store, ledger, cells)
-    return ledger, cells, changed
+        require_memory(record.model, cell, memory)
+    _require_room(store, record, cells)
+    return record, cells, changed
 
 
-def _require_room(store: Store, ledger: Ledger, unfinished: list[Cell]) -> None:
+def try_out(
+    record: Record, cells: list[Cell], memory: float | None, stopped: IsStopped = lambda: False
+) -> None:
+    """Refuse faulty code of a user's, and a cell that it then shows not to fit in `memory`."""
+    record.model.try_out(cells, stopped)
+    for cell in cells:
+        require_memory(record.model, cell, memory)
+
+
+def _require_room(store: Store, record: Record, unfinished: list[Cell]) -> None:
     """Refuse to grow a dimension along which a user has added a variable."""
-    sizes = dict(zip(ledger.grid.dims, ledger.grid.shape, strict=True))
-    if ledger.readings.samples:
-        goals = (ledger.cells[cell].trials for cell in unfinished)
-        sizes["trial"] = max([*goals, *(stored.done for stored in ledger.cells.values())])
-    Additions(store, ledger).require_room(sizes)
+    sizes = dict(zip(record.grid.dims, record.grid.shape, strict=True))
+    if record.readings.samples:
+        asked = (record.cells[cell].trials for cell in unfinished)
+        sizes["trial"] = max([*asked, *(stored.done for stored in record.cells.values())])
+    Additions(store, record).require_room(sizes)
 
 
-def _warn_of_versions(store: Store, ledger: Ledger) -> None:
-    if ledger.done and ledger.software:
-        before, now = ledger.software[-1], software(ledger.model)
-        known = [name for name in ledger.model.libraries if name in before and name in now]
+def _warn_of_versions(store: Store, record: Record) -> None:
+    if record.done and record.software:
+        before, now = record.software[-1], software(record.spec)
+        known = [name for name in record.spec.libraries if name in before and name in now]
         for name in [name for name in known if before[name] != now[name]]:
             log.warning(
                 "Warning: %s was written with %s %s, and this is %s. New trials of %s are as "
                 "valid, but may differ from those of the same seed there.",
-                *(store, name, before[name], now[name], ledger.model),
+                *(store, name, before[name], now[name], record.spec),
             )
 
 
 def _before_writing(
-    sweep: Asked, store: Store, ledger: Ledger, cells: list[Cell], memory: float, stop: Stop
+    sweep: Asked, store: Store, record: Record, cells: list[Cell], memory: float, stop: Stop
 ) -> None:
     """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
-    if ledger.model.graph:
-        _ = ledger.model.graph.arrays  # loading them checks them
+    if record.spec.graph:
+        _ = record.spec.graph.arrays  # loading them checks them
     if cells:
-        try_out(ledger, cells, memory, lambda: stop.reason)
-        _warn_of_versions(store, ledger)
+        try_out(record, cells, memory, lambda: stop.reason)
+        _warn_of_versions(store, record)
         if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
-            remarks.say_what_is_judged(ledger, cells)
+            remarks.say_what_is_judged(record, cells)
 
 
 def _unshown(done: float, total: float) -> None:
@@ -180,38 +186,38 @@ def run_on(
     progress: Progress | None = None,
     batch_seconds: float | None = None,
 ) -> xr.Dataset:
-    ledger, cells, changed = prepare(sweep, store, workers.memory)
-    remarks.introduce_model(ledger)
-    if not ledger.done:
-        for hint in ledger.model.hints({cell.d for cell in cells}, ledger.readings):
+    record, cells, changed = prepare(sweep, store, workers.memory)
+    remarks.introduce_model(record)
+    if not record.done and not record.spec.method:
+        for hint in record.spec.medium.hints({cell.d for cell in cells}, record.readings.t):
             log.info("%s", hint)
     if not cells and not changed and not manifest.stale_files(store):
         log.info("%s already holds these trials.", store)
-        ds = dataset.with_samples(dataset.summary(ledger), store, ledger)
-        remarks.warn_of_results(ds, ledger)
+        ds = dataset.with_samples(dataset.summary(record), store, record)
+        remarks.warn_of_results(ds, record)
         return ds
     with contextlib.ExitStack() as stack:
         running, client = stack.enter_context(contextlib.ExitStack()), None
         if cells and workers.are_local:  # they start up while a walk is tried out
             client = running.enter_context(workers.start())
-        _before_writing(sweep, store, ledger, cells, workers.memory, stop)
+        _before_writing(sweep, store, record, cells, workers.memory, stop)
         writer = stack.enter_context(Writer(store))
         # Again, because another writer may have come and gone before the lock was taken.
-        ledger, cells, _ = prepare(sweep, store, workers.memory)
-        writer.begin(ledger)
+        record, cells, _ = prepare(sweep, store, workers.memory)
+        writer.begin(record)
         try:
             with running:
                 if cells and not stop.reason:
                     client = client or running.enter_context(workers.start())
-                    batches = BatchQueue(ledger, cells, batch_seconds)
-                    Driver(client, writer, ledger, batches).run(stop, progress or _unshown)
+                    batches = BatchQueue(record, cells, batch_seconds)
+                    Driver(client, writer, record, batches).run(stop, progress or _unshown)
         except BaseException:
             with contextlib.suppress(StoreError):
                 writer.publish(store.read(), promptly=True)
             raise
-        unfinished = not all(ledger.finished(ledger.cells[cell]) for cell in cells)
-        ds = writer.publish(ledger, promptly=unfinished)
+        unfinished = bool(goals.unfinished(record, cells))
+        ds = writer.publish(record, promptly=unfinished)
     if unfinished:
-        raise stop.error(f"{store} holds {ledger.done:,} trials, and the same command resumes it.")
-    remarks.warn_of_results(ds, ledger)
+        raise stop.error(f"{store} holds {record.done:,} trials, and the same command resumes it.")
+    remarks.warn_of_results(ds, record)
     return ds

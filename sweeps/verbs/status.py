@@ -7,8 +7,9 @@ import xarray as xr
 
 from sweeps.store import lock, manifest
 from sweeps.store.folder import Location, Store
-from sweeps.store.ledger import Ledger
-from walkers.model import Cell
+from sweeps.store.goals import Goal, unfinished
+from sweeps.store.record import Record
+from walkers.spec import Cell
 
 log = logging.getLogger(__name__)
 
@@ -16,7 +17,7 @@ _NAMES = {
     "trials": "trials committed",
     "trials_expected": "trials that the cell will likely end with",
     "rel_error": "relative standard error of the judged quantity, at its last point",
-    "seconds_left": "core-seconds still needed",
+    "seconds_left": "core-seconds still needed; NaN until a trial of the cell has been timed",
     "state": "done, capped (at the trials' cap, short of rel_error), unfinished, or not asked",
 }
 
@@ -34,20 +35,16 @@ class _Status(xr.Dataset):
         return xr.Dataset.to_netcdf(self.assign_attrs(plain), *args, **options)  # type: ignore[call-overload]
 
 
-def _row(ledger: Ledger, cell: Cell, slowness: float) -> tuple[object, ...]:
-    if (stored := ledger.cells.get(cell)) is None:
+def _row(record: Record, cell: Cell) -> tuple[object, ...]:
+    if (stored := record.cells.get(cell)) is None:
         return 0, 0, np.nan, 0.0, "not asked"
-    expected = ledger.expected(stored)
-    modelled = slowness * ledger.model.seconds(cell, ledger.readings)
-    cost = stored.seconds / stored.timed_trials if stored.timed_trials else modelled
-    if not ledger.finished(stored):
-        state = "unfinished"
-    elif ledger.is_precise(stored):
-        state = "done"
+    goal = Goal(record, stored)
+    if goal.is_met:
+        state, seconds = "done" if goal.is_precise else "capped", 0.0
     else:
-        state = "capped"
-    rel_error = ledger.precision(stored).rel_error
-    return stored.done, expected, rel_error, (expected - stored.done) * cost, state
+        cost = stored.seconds / stored.timed_trials if stored.timed_trials else np.nan
+        state, seconds = "unfinished", (goal.expected - stored.done) * cost
+    return stored.done, goal.expected, goal.precision.rel_error, seconds, state
 
 
 def status(store: Location) -> xr.Dataset:
@@ -65,33 +62,29 @@ def status(store: Location) -> xr.Dataset:
     ('complete', ['done', 'done'])
     """
     place = Store(store)
-    ledger, writer = place.read(), lock.holder(place)
-    spent = sum(stored.seconds for stored in ledger.cells.values())
-    modelled = sum(
-        stored.timed_trials * ledger.model.seconds(cell, ledger.readings)
-        for cell, stored in ledger.cells.items()
-    )
-    grid, slowness = ledger.grid, spent / modelled if modelled else 1.0
-    rows = [_row(ledger, cell, slowness) for cell in grid.cells]
+    record, writer = place.read(), lock.holder(place)
+    spent = sum(stored.seconds for stored in record.cells.values())
+    grid = record.grid
+    rows = [_row(record, cell) for cell in grid.cells]
     ds = _Status(coords=grid.coords)
     for (name, long_name), column in zip(_NAMES.items(), zip(*rows, strict=True), strict=True):
         ds[name] = (grid.dims, np.reshape(column, grid.shape), {"long_name": long_name})
-    if ledger.wrong_results:
-        log.warning("Warning: %s holds %s.", place, ledger.what_is_wrong)
+    if record.wrong_results:
+        log.warning("Warning: %s holds %s.", place, record.what_is_wrong)
     recorded = [
-        each.name for each in ledger.layout.quantities.values() if each.real and each.sampled
+        each.name for each in record.layout.quantities.values() if each.real and each.sampled
     ]
     if recorded:
         ds.attrs["recorded"] = recorded
-    if len(ledger.layout.quantities) > 1 and not ledger.model.keeps_rows:
-        judged = {ledger.judged(stored) for stored in ledger.cells.values()}
+    if len(record.layout.quantities) > 1 and not record.spec.method:
+        judged = {Goal(record, stored).judged for stored in record.cells.values()}
         ds.attrs["rel_error_of"] = " or ".join(sorted(judged))
-    state = "complete" if ledger.complete else "incomplete"
+    state = "incomplete" if unfinished(record) else "complete"
     return ds.assign_attrs(
         status="running" if writer else state,
         writer=writer,
-        seed=ledger.seed,
+        seed=record.seed,
         core_hours_spent=spent / 3600,
-        core_hours_left=float(ds.seconds_left.sum()) / 3600,
+        core_hours_left=float(ds.seconds_left.sum(skipna=False)) / 3600,
         stale_files=[] if writer else manifest.stale_files(place),
     )

@@ -19,8 +19,7 @@ from sweeps.store import lock
 from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer
 from sweeps.verbs import remarks
-from sweeps.verbs.run import prepare, run_on
-from sweeps.verbs.trying_out import try_out
+from sweeps.verbs.run import prepare, run_on, try_out
 from walkers import choose
 from walkers.limits import ulimit_memory
 
@@ -34,24 +33,24 @@ def job_script(sweep: Sweep, store: Store, spec: ClusterSpec, module: str) -> st
 
     It holds the sweep, its code and the cluster file by value, so later edits do not reach it.
     """
-    ledger, unfinished, _ = prepare(sweep, store, spec.worker_memory)
+    record, unfinished, _ = prepare(sweep, store, spec.worker_memory)
     if writer := lock.holder(store):
         raise lock.in_use(store, writer)
-    keys = named(to_table(sweep), sweep.model)
+    keys = named(to_table(sweep), sweep.spec)
     order = {"store": str(store.path), "sweep": keys, "cluster": asdict(spec)}
-    order["model"] = sweep.model.record
-    remarks.introduce_model(ledger)
+    order["model"] = sweep.spec.as_json
+    remarks.introduce_model(record)
     if unfinished:
-        try_out(ledger, unfinished, spec.worker_memory)
+        try_out(record, unfinished, spec.worker_memory)
     text = allocation.script(spec, module, json.dumps(order, default=str))
     return text if unfinished else None
 
 
 def leave_graph(sweep: Sweep, store: Store) -> None:
     """Put the sweep's graph into the store, where its job finds it."""
-    if sweep.model.graph:
+    if sweep.spec.graph:
         with Writer(store) as writer:
-            writer.keep_graph(sweep.model.graph)
+            writer.keep_graph(sweep.spec.graph)
 
 
 def send(spec: ClusterSpec, script: str) -> JobId:
@@ -66,8 +65,8 @@ def send(spec: ClusterSpec, script: str) -> JobId:
 
 def _count_start(notes: Path, store: Store) -> None:
     """Refuse to go on if the earlier starts of this job got nowhere, however they ended."""
-    ledger = store.read_if_begun()
-    trials = str(ledger.done if ledger else 0)
+    record = store.read_if_begun()
+    trials = str(record.done if record else 0)
     starts = notes.read_text().split() if notes.exists() else []
     if starts[-MAX_STALLS:] == [trials] * MAX_STALLS:
         raise ClusterError(
@@ -87,7 +86,7 @@ def carry_out(order: Json, stop: Stop, progress: Progress) -> None:
     _count_start(notes, store)
     workers = Workers(lambda: allocation.allocated(spec), min(spec.worker_memory, ulimit_memory()))
     # The command line that submitted this job named the walk and the family.
-    keys = choose.from_record(order["model"], trusted=True, graph_file=store.path / GRAPH).keys
+    keys = choose.from_json(order["model"], trusted=True, graph_file=store.path / GRAPH).keys
     try:
         run_on(workers, Sweep(**order["sweep"] | keys), store, stop, progress)
     except Stopped:

@@ -14,7 +14,7 @@ from walkers.media import lattices
 from walkers.media.catalogue import MEDIA
 from walkers.media.medium import Medium
 from walkers.names import GRAPH
-from walkers.walks.catalogue import WITH_PLAIN_WALKERS
+from walkers.user_code.walk import WITH_PLAIN_WALKERS
 
 
 class Stretched(Medium):

@@ -6,7 +6,7 @@ import pytest
 import analysis
 import sweeps
 from analysis.datasets import gridded
-from analysis.presentation.quantity_sections import distributions
+from analysis.presentation.sections.recorded import distributions
 from sweeps import Sweep
 from tests.commands import call
 

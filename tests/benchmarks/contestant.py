@@ -9,19 +9,18 @@ from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
 
 try:
+    from sweeps.store.record import Source
+except ImportError:  # in the release
     from sweeps.store.cell_trials import Source
-except ImportError:  # version 1.2.0
-    from sweeps.store.tally import Source
 
 
 def batch(sweep):
-    return Batch(sweep.model, sweep.readings, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
+    trials = [sweep.spec] if hasattr(sweep, "spec") else [sweep.model, sweep.readings]
+    return Batch(*trials, *sweep.grid.cells, Source(1, 1), 0, sweep.trials)
 
 
 def unpacked(samples):
-    if isinstance(samples, bytes):  # version 1.2.0 has one block
-        return zlib.decompress(samples)
-    return b"".join(zlib.decompress(block.payload) for block in samples or ())
+    return b"".join(zlib.decompress(block.payload) for block in samples)
 
 
 def peak():

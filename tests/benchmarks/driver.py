@@ -33,11 +33,11 @@ def per_batch(sweep):
 def per_commit(sweep):
     with tempfile.TemporaryDirectory() as store:
         sweeps.run(sweep, store)
-        ledger = Store(store).read()
+        record = Store(store).read()
         with Writer(Store(store)) as writer:
             began = time.perf_counter()
             for _ in range(20):
-                writer.commit(ledger)
+                writer.commit(record)
         cost = (time.perf_counter() - began) / 20
         return (
             f"A commit of {len(sweep.cells):,} cells with {len(sweep.t)} times: {cost * 1e3:.1f} ms"

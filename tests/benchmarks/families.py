@@ -33,7 +33,7 @@ def microseconds(work, count):
 def trials_to_time_0(name, **keys):
     """Such a trial draws its graph, readies it, starts the engine on it and writes its row."""
     sweep = Sweep(N=1, t=0, trials=1, graph=name, **keys)
-    run = sweep.model.rows(*sweep.asked, sweep.readings, 1)
+    run = sweep.model.sampler(*sweep.asked, 1).rows
     run(0, 1)  # compiles
     return lambda count: run(0, count)
 

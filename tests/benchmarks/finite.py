@@ -20,7 +20,7 @@ import cluster
 import sweeps
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Source
+from sweeps.store.record import Source
 from tests.benchmarks.baselines import built
 from tests.benchmarks.race import median_ratio
 from tests.benchmarks.speed import row, table, verdict
@@ -85,14 +85,14 @@ def _igraph(edges):
 def race(name, edges, sweep, t, target):
     """`t` is the mean number of time steps in a trial."""
     (cell,) = sweep.grid.cells
-    batch = Batch(sweep.model, sweep.readings, cell, Source(1, 1), 0, sweep.trials)
+    batch = Batch(sweep.spec, cell, Source(1, 1), 0, sweep.trials)
     compute(batch)  # compiles
     turns = [
         (
             in_c(edges, cell.N, 0 if sweep.readings.cover else t, sweep.trials),
             1e9 * compute(batch).kernel_seconds / (sweep.trials * cell.N * t),
         )
-        for _ in range(3 if sweep.model.memory(cell, sweep.readings) > 1e8 else 7)
+        for _ in range(3 if sweep.model.memory(cell) > 1e8 else 7)
     ]
     theirs, ours = zip(*turns, strict=True)
     ratio, step = median_ratio(theirs, ours), statistics.median(ours)
@@ -106,8 +106,8 @@ def walking():
     for L, N, _, target in TORI:
         trials = max(128, STEPS // (30 * L * L))
         sweep = Sweep(2, N, trials=trials, lattice="torus", parameters={"L": L}, cover=1)
-        rows = sweep.model.rows(*sweep.asked, sweep.readings, 1)(0, trials)
-        t = sweep.model.layout(sweep.readings).part(rows, "t_cover").mean()
+        rows = sweep.model.sampler(*sweep.asked, 1).rows(0, trials)
+        t = sweep.model.layout.part(rows, "t_cover").mean()
         race(f"{L} × {L} torus, until covered", L, sweep, t, target)
     for nodes, N, t, target in GRAPHS:
         # On the small graph t is short, since our trials would stop once they have covered it.
@@ -127,7 +127,7 @@ def race_with_targets(name, wanted, **keys):
     (cell,), readings = sweep.grid.cells, sweep.readings
     trials = max(64, STEPS // (cell.N * sweep.t[-1]))
     batches = [
-        Batch(sweep.model, each, cell, Source(1, 1), 0, trials)
+        Batch(sweep.spec.reading(each), cell, Source(1, 1), 0, trials)
         for each in (replace(readings, cut_short=True), readings.without_first_times())
     ]
     turns = [[compute(batch).kernel_seconds for batch in batches] for _ in range(12)]

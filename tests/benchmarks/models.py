@@ -6,7 +6,8 @@ import time
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Source
+from sweeps.execution.probe import probe
+from sweeps.store.record import Source
 from tests.benchmarks.baselines import baseline
 from tests.benchmarks.race import median_ratio
 from tests.benchmarks.speed import named, row, table, verdict
@@ -32,11 +33,8 @@ def seconds(N, **model):
     """Of one trial in d = 2 with t = 0..200 and exact sums."""
     sweep = Sweep(2, N, "0..200", 1, **model)
     (cell,) = sweep.grid.cells
-    count = 1 + int(0.1 / sweep.model.seconds(cell, sweep.readings))
-    return (
-        compute(Batch(sweep.model, sweep.readings, cell, Source(1, 1), 0, count)).kernel_seconds
-        / count
-    )
+    count = 1 + int(0.1 / probe(sweep.model, cell).seconds)
+    return compute(Batch(sweep.spec, cell, Source(1, 1), 0, count)).kernel_seconds / count
 
 
 def race(in_c, N, **model):

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sweeps import Sweep
+from sweeps.execution.probe import probe
 
-RELEASE, VERSION = "4ecf541", "1.2.0"
+RELEASE, VERSION = "7b25e93", "1.3.0"
 ROOT = Path(__file__).parents[2]
 
 
@@ -50,8 +51,8 @@ def times(t):
 def estimate(d, N, t, lattice=None, walk=None):
     """The seconds and the bytes of one trial."""
     sweep = Sweep(d, N, times(t), 1, lattice=lattice, walk=walk)
-    at = *sweep.grid.cells, sweep.readings
-    return sweep.model.seconds(*at), sweep.model.memory(*at)
+    (cell,) = sweep.grid.cells
+    return probe(sweep.model, cell).seconds, sweep.model.memory(cell)
 
 
 @contextlib.contextmanager

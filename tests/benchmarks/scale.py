@@ -30,10 +30,12 @@ from cluster.runtime.supervisor import supervised
 from sweeps import Sweep, run
 from sweeps.execution import driver
 from sweeps.execution.batch_queue import BatchQueue
-from sweeps.store.cell_trials import Span
+from sweeps.store import goals
 from sweeps.store.folder import Store
-from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.store.goals import checkpoint
+from sweeps.store.record import Record, Span
 from sweeps.store.writer import Writer
+from tests import costs
 from tests.benchmarks import sleepers
 
 MAX_BYTES = 8e9
@@ -65,9 +67,9 @@ def sleeping_cluster(workers):
 
 
 def sweep_of(core_seconds, rel_error):
-    """A sweep of about so much work, by the model's estimate."""
+    """A sweep of about so much work."""
     sweep = Sweep(2, [2**12, 2**13, 2**14], TIMES, 1, seed=1) if rel_error else Sweep.load("paper")
-    each = sum(sweep.model.seconds(cell, sweep.readings) for cell in sweep.grid.cells)
+    each = sum(costs.seconds(*cell[:2], sweep.t[-1]) for cell in sweep.grid.cells)
     trials = max(1, round(core_seconds / each))
     if not rel_error:
         return replace(sweep, trials=trials)
@@ -146,14 +148,14 @@ def measure(workers, seconds, rel_error, slowness, jitter):
 
 def commit(cells):
     sweep = Sweep(2, f"1..{cells}", "1..200", 1000, seed=1)
-    ledger, sums = Ledger.new(sweep), sleepers.sums(1000, len(sweep.t))
-    ledger.ask(sweep)
-    for stored in ledger.cells.values():
-        stored.add(Span(ledger.source, 0, sums))
+    record, sums = Record.new(sweep), sleepers.sums(1000, len(sweep.t))
+    goals.ask(record, sweep)
+    for stored in record.cells.values():
+        stored.add(Span(record.source, 0, sums))
     with tempfile.TemporaryDirectory() as store, Writer(Store(store)) as writer:
         moments = [time.monotonic()]
         for _ in range(5):
-            writer.commit(ledger)
+            writer.commit(record)
             moments.append(time.monotonic())
     seconds = statistics.median(map(float.__sub__, moments[1:], moments))
     size = cells * len(sums.packed) / 1e6

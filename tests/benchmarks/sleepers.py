@@ -16,8 +16,9 @@ from distributed import Worker
 from cluster.runtime import open_files, tuning
 from cluster.runtime.credentials import Credentials
 from sweeps.execution.batch import Result
-from sweeps.store.sums import Sums
-from walkers.rows.sum_fields import POWER_WORDS
+from tests import costs
+from walkers.rows.layout import POWER_WORDS
+from walkers.stats.sums import Sums
 
 SPREAD = 0.1  # of S from trial to trial, relative to its mean
 
@@ -42,11 +43,11 @@ def sums(trials, columns):
 
 
 def sleep(batch, slowness, jitter):
-    """Take `slowness` times as long as the model expects, give or take the share `jitter`."""
-    seconds = batch.count * batch.model.seconds(batch.cell, batch.readings) * slowness
+    """Take `slowness` times as long as a trial usually does, give or take the share `jitter`."""
+    seconds = batch.count * costs.seconds(*batch.cell[:2], batch.spec.readings.t[-1]) * slowness
     seconds *= random.Random(str(batch)).uniform(1 - jitter, 1 + jitter)
     time.sleep(seconds)
-    return Result(sums(batch.count, len(batch.readings.t)), (), seconds, seconds)
+    return Result(sums(batch.count, len(batch.spec.readings.t)), (), seconds, seconds)
 
 
 async def _serve(name, address, count, credentials):

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Source
+from sweeps.store.record import Source
 from tests.benchmarks import baseline_walks as scripts
 from tests.benchmarks.race import ROOT, VERSION, median_ratio, release
 from tests.benchmarks.speed import command, row, table, verdict
@@ -51,7 +51,7 @@ def race(name, script, medium, N, target, **keys):
     sweep = Sweep(N=N, t=f"0..{T}", trials=1, **keys)
     (cell,) = sweep.grid.cells
     trials = STEPS // (N * T)
-    batch = Batch(sweep.model, sweep.readings, cell, Source(1, 1), 0, trials)
+    batch = Batch(sweep.spec, cell, Source(1, 1), 0, trials)
     rng, sums = np.random.Generator(np.random.SFC64(1)), np.zeros((T + 1, 6))
     turns = [
         (cpu_seconds(script, rng, N, T, trials, medium(), sums), cpu_seconds(compute, batch))
@@ -116,9 +116,7 @@ def tallies():
         trials, batches = (3 * 10**8 if bins > 40 else 10**7) // (N * 1000), []
         for keys in ({"walk": by_sites}, {"walk": walk, "bins": {"v": BINS[bins]}}):
             sweep = Sweep(2, N, 1000, 1, **keys)
-            batches.append(
-                Batch(sweep.model, sweep.readings, *sweep.asked, Source(1, 1), 0, trials)
-            )
+            batches.append(Batch(sweep.spec, *sweep.asked, Source(1, 1), 0, trials))
             compute(replace(batches[-1], count=1))
         turns = [[cpu_seconds(compute, x) for x in batches] for _ in range(1 if bins > 40 else 5)]
         ratio = 1 / median_ratio(*zip(*turns, strict=True))

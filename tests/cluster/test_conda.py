@@ -39,15 +39,17 @@ def surviving(*arguments, prefix=()):
     return json.loads(printed.splitlines()[-1])
 
 
-def test_this_python_has_the_tls_fault():
-    if surviving("bare")["driver"]:
-        pytest.skip("this Python is mended, so the next test shows nothing")
+@functools.cache
+def has_the_tls_fault():
+    return not surviving("bare")["driver"]
 
 
 @pytest.mark.parametrize(
     ("way", "processes"), [("connect", 1), ("local", 3), ("mpi", 3), ("queue", 4)]
 )
 def test_in_every_process_a_connection_outlives_a_failed_write_to_another(way, processes, client):
+    if not has_the_tls_fault():
+        pytest.skip("this Python is mended, so the test would show nothing")
     runs.write("cluster.toml", {"scheduler": "slurm", "cores": 1, "memory": "2GB"})
     arguments = {"connect": [client.scheduler.address], "queue": ["cluster.toml"]}.get(way, [])
     mpi = [*runs.ISOLATED, conda.MPIEXEC, *runs.MPI_OPTIONS, "-n", "3"]

@@ -66,11 +66,11 @@ def test_the_tightest_control_group_above_a_process_counts(tmp_path, entry, kind
 
 def test_a_cell_that_the_nanny_would_kill_is_refused(tmp_path):
     sweep = Sweep(1, 2, 9, 1)
-    needed = sweep.model.memory(sweep.grid.cells[0], sweep.readings) + PROCESS_BYTES
+    needed = sweep.model.memory(sweep.grid.cells[0]) + PROCESS_BYTES
     path = tmp_path / "c.toml"
     path.write_text(f'scheduler = "slurm"\ncores = 2\nmemory = "{2 * needed / 0.97 / 1e6:.0f}MB"')
     assert ClusterSpec.from_file(path).worker_memory == pytest.approx(needed * 0.95 / 0.97, 0.005)
-    with pytest.raises(ValueError, match="GB per worker"):
+    with pytest.raises(ValueError, match=r"A worker for .* GB"):
         sweeps.run(sweep, tmp_path / "store", cluster=path)
 
 
@@ -92,5 +92,5 @@ def test_the_least_of_all_workers_counts_and_not_of_the_first_five():
 
 def test_simulate_judges_memory_by_its_control_group(monkeypatch):
     monkeypatch.setattr("walkers.limits.shared_memory", lambda: 5 * 10**8)
-    with pytest.raises(ValueError, match=r"0\.5 GB is available"):
+    with pytest.raises(ValueError, match=r"0\.50 GB is available"):
         walkers.simulate(1, 1, range(1000), 10**5)

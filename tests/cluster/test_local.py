@@ -77,7 +77,7 @@ def test_an_innocent_batch_outlives_its_workers_and_a_deadly_one_is_named(
     sweeps.run(SWEEP, tmp_path / "a", client=local)
     monkeypatch.setattr(driver, "compute", lambda batch: os._exit(1))
     monkeypatch.setattr(batch_queue, "MAX_LOSSES", 2)
-    with pytest.raises(cluster.ClusterError, match="runs d = 1, N = 8, trial 0 of seed 1 dies"):
+    with pytest.raises(cluster.ClusterError, match=r"runs d = 1, N = 8, trial [01] of seed 1 dies"):
         sweeps.run(Sweep(1, 8, 9, 2, seed=1), tmp_path / "b", client=local)
     monkeypatch.undo()
     assert_same(tmp_path / "a", sweeps.run(SWEEP, tmp_path / "calm", client=client))

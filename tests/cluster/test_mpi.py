@@ -15,7 +15,7 @@ from sweeps import Sweep
 from tests.commands import assert_same, children, committed, gone, started, until
 from tests.sites.runs import ISOLATED, MPI_OPTIONS, MPI_TRANSPORT
 from tests.walkers.walks import plain
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 # The driver fails while its launcher is paused, which then finds the output and the abort together.
 SLOW_LAUNCHER = """

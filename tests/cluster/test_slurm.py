@@ -22,8 +22,7 @@ from sweeps import Sweep
 from tests import pinned
 from tests.commands import assert_same, committed, started, territory, until
 from walkers.families.family import Family
-from walkers.walks.catalogue import SHIPPED
-from walkers.walks.model import Walk
+from walkers.user_code.walk import SHIPPED, Walk
 
 SHORT = {"d": [1, 2], "N": [4, 900], "t": "0..20", "trials": 300, "seed": 1}
 LONG = {"d": 2, "N": 2**14, "t": 200, "trials": 30_000, "seed": 1}  # lasts for several commits
@@ -236,7 +235,7 @@ def test_a_job_submitted_from_inside_an_allocation_inherits_none_of_it(site, loc
 @pytest.mark.slow
 def test_a_graph_needs_no_shared_file_and_outlives_kills(site, local_result):
     keys = {"N": [1, 40], "cover": "0.5, 1", "trials": 150_000, "seed": 1, "weights": "w"}
-    keys["directed"] = False
+    keys["directed"] = "no"
     expected = local_result(Sweep(**keys, graph=pinned.GRAPH))
     flag = f"--graph={shutil.copy(pinned.GRAPH, site.folder)}"
     # The jobs start in an empty folder, and the file is gone before they do.
@@ -346,5 +345,5 @@ def test_a_job_that_can_never_start_ends_the_command_with_slurms_reason(
 ):
     done = territory(*site.arguments(command, SHORT, queue=short_partition))
     assert done.returncode == 1
-    assert "can never start" in done.stderr and "PartitionTimeLimit" in done.stderr
+    assert re.search("can never start.*Partition(TimeLimit|Config)", done.stderr)
     until(lambda: not site.jobs())

@@ -17,13 +17,14 @@ from hypothesis import strategies as st
 import analysis
 import sweeps
 from analysis.datasets import gridded
-from analysis.presentation import quantity_sections, reliability
+from analysis.presentation import reliability
+from analysis.presentation.sections import recorded
 from analysis.variables import reliable_flags
 from sweeps import Sweep
 from sweeps.execution.batch import compute
 from sweeps.execution.batch_queue import BatchQueue
-from sweeps.store import ledger_format
-from sweeps.store.ledger import Ledger
+from sweeps.store import goals, ledger_format
+from sweeps.store.record import Record
 from sweeps.verbs import remarks
 from tests.commands import assert_same, call, contents
 from tests.datasets import computed
@@ -97,18 +98,18 @@ def test_recorded_quantities_and_cover_times_say_if_they_are_reliable():
 
 def stopped_at(sweep, rng=None):
     """The finished cell's sums. With `rng`, in any order and with many kills."""
-    ledger = Ledger.new(sweep)
-    ledger.ask(sweep)
-    while not ledger.complete:
-        batches, flying = BatchQueue(ledger, sweep.grid.cells, 1e-4 if rng else None), []
+    record = Record.new(sweep)
+    goals.ask(record, sweep)
+    while goals.unfinished(record):
+        batches, flying = BatchQueue(record, sweep.grid.cells, 1e-4 if rng else None), []
         for _ in range(rng.randrange(1, 9) if rng else 1):
             flying += filter(None, [batches.take(20) for _ in range(6 if rng else 1)])
             if flying:
                 batch = flying.pop(rng.randrange(len(flying)) if rng else 0)
                 batches.finish(batch, compute(batch))
-        ledger = ledger_format.decode(ledger_format.encode(ledger))
-        ledger.take_code(sweep.model)
-    (cell,) = ledger.cells.values()
+        record = ledger_format.decode(ledger_format.encode(record))
+        goals.take_code(record, sweep.spec)
+    (cell,) = record.cells.values()
     return cell.sums
 
 
@@ -199,7 +200,7 @@ def test_run_and_report_name_what_is_judged_and_what_is_not_reliable(
     assert "mild is not" not in caplog.text
     ds = gridded(ds, *map(str, ds.data_vars))
     assert "w at t = 2 (1 of 1 values); rare (1 of 1 values); const" in reliability.caution(ds)
-    rows = {x.title: str(x.tables[0].rows) for x in quantity_sections.sections(ds)}
+    rows = {x.title: str(x.tables[0].rows) for x in recorded.sections(ds)}
     marked = [name for name, text in rows.items() if "not reliable" in text]
     assert marked == ["w", "rare", "constant", "seldom_given"]
 

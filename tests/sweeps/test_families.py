@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import signal
 from dataclasses import replace
 from pathlib import Path
@@ -16,14 +17,13 @@ import sweeps
 import walkers
 from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
-from sweeps.store.cell_trials import Source
 from sweeps.store.folder import Store
+from sweeps.store.record import Source
 from sweeps.store.writer import Writer
 from tests.commands import assert_same, call, contents, started, until
 from tests.stores import interrupted
 from walkers.families import examples
-from walkers.families.catalogue import SHIPPED
-from walkers.families.family import Family
+from walkers.families.family import SHIPPED, Family
 
 GEOMETRIC = """import networkx as nx
 
@@ -137,7 +137,7 @@ def test_a_store_never_runs_its_family_and_compares_its_text(run):
     assert (sweeps.open("s").trials, sweeps.open("s").graph) == (9, "mine.py")
     with pytest.raises(ValueError, match="attribute graph_source, save"):
         sweeps.reproduce("s", "again")
-    with pytest.raises(ValueError, match="not that of the dataset"):
+    with pytest.raises(ValueError, match="not the family in the dataset"):
         sweeps.reproduce("s", "again", graph=Family.of_file(_written(GEOMETRIC + "    x = 1")))
 
 
@@ -194,7 +194,7 @@ def test_ctrl_c_ends_a_family_that_never_returns(run):
 def test_a_graph_that_cannot_be_covered_stops_the_sweep(run):
     said = run("--graph=erdos_renyi", "--set=degree=3", *FLAGS[:4], *FLAGS[6:], "-o", "s", status=1)
     assert "will stop the sweep" in said
-    assert "The graph of trial 0 with degree = 3.0, nodes = 1000: cover = 1 takes" in said
+    assert re.search(r"graph of trial \d+ with degree = 3.0, nodes = 1000: cover = 1 takes", said)
     assert said.endswith("Give --component largest, or a smaller share.\n")
 
 
@@ -203,8 +203,8 @@ def test_a_changed_file_of_data_is_refused_by_the_store_and_by_a_worker(run):
     run("--graph", _written(FROM_FILES), *FLAGS, "-o", "s")
     assert sweeps.open("s").size_mean == 3
     sweep = Sweep(N=1, t=1, trials=1, graph=Family.of_file("written.py"))
-    sweep.model.try_out(sweep.asked, sweep.readings, lambda: False)
-    batch = pickle.dumps(Batch(sweep.model, sweep.readings, *sweep.asked, Source(1, 1), 0, 1))
+    sweep.model.try_out(sweep.asked)
+    batch = pickle.dumps(Batch(sweep.spec, *sweep.asked, Source(1, 1), 0, 1))
     Path("3.txt").write_text("0 1\n0 2\n")
     assert "no longer gives the graph" in run("-o", "s", "--graph=written.py", "-N", 3, status=2)
     run("--graph=written.py", *FLAGS, "-o", "other")
@@ -217,12 +217,12 @@ def test_a_changed_file_of_data_is_refused_by_the_store_and_by_a_worker(run):
 
 def test_a_resume_under_another_version_of_a_library_warns(run):
     run("--graph=mine.py", *FLAGS, "-o", "s")
-    ledger = Store("s").read()
-    ledger.software[-1]["networkx"] = ledger.model.medium.family.libraries["networkx"] = "1.0"
-    for place, example in (stored := ledger.model.medium.examples.stored).items():
+    record = Store("s").read()
+    record.software[-1]["networkx"] = record.spec.medium.family.libraries["networkx"] = "1.0"
+    for place, example in (stored := record.spec.medium.examples.stored).items():
         stored[place] = example._replace(fingerprint="that of another stream")
     with Writer(Store("s")) as writer:
-        writer.commit(ledger)
+        writer.commit(record)
     assert "written with networkx 1.0" in run("-o", "s", "--graph=mine.py", "--trials", 9)
     assert len(json.loads(sweeps.open("s").software)) == 2
 

@@ -134,7 +134,7 @@ def test_a_worker_in_another_process_gets_the_graph_and_no_batch_carries_it(clie
         kept = other.cluster.scheduler.task_metadata
         assert [value for key, value in kept.items() if "graph" in key] == [None]
     assert_same(tmp_path / "far", sweeps.run(sweep, tmp_path / "near", client=client))
-    assert len(pickle.dumps(sweep.model)) < 800 < len(sweep.graph.arrays.encoded())
+    assert len(pickle.dumps(sweep.spec)) < 800 < len(sweep.graph.arrays.encoded())
 
 
 @pytest.mark.slow

@@ -65,10 +65,8 @@ def test_simulate_takes_columns():
 
 def test_a_record_keeps_the_keys_by_which_its_graph_was_read():
     sweep = Sweep(N=1, t=5, trials=9, graph="tij.dat", columns="2,3", weights="none")
-    record, table = json.loads(
-        json.dumps([sweep.model.record, named(to_table(sweep), sweep.model)])
-    )
-    assert Sweep(**table | choose.from_record(record).keys) == sweep  # as a submitted job does
+    record, table = json.loads(json.dumps([sweep.spec.as_json, named(to_table(sweep), sweep.spec)]))
+    assert Sweep(**table | choose.from_json(record).keys) == sweep  # as a submitted job does
 
 
 def test_parallel_bridges_weighed_by_repeats_have_their_exact_cover_time(client):
@@ -235,8 +233,8 @@ def heavy(rng):
 
 
 def test_a_family_of_an_earlier_store_goes_on_without_its_weights():
-    record = json.loads(json.dumps(choose.model(graph=heavy).record))
-    stored = choose.from_record(migrated_header({"model": record})["model"])
+    record = json.loads(json.dumps(choose.spec(graph=heavy).as_json))
+    stored = choose.from_json(migrated_header({"model": record})["model"])
     keys = {"N": 1, "t": 5, "trials": 9, "graph": heavy}
     assert as_sweep(keys, stored).weights == as_sweep(Sweep(**keys), stored).weights == "none"
-    assert as_sweep(keys, choose.model(graph=heavy)).weights is None
+    assert as_sweep(keys, choose.spec(graph=heavy)).weights is None

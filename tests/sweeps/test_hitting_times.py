@@ -134,8 +134,8 @@ def test_check_says_what_its_budget_and_its_size_limit_leave_out():
 def rows_of(sweep, trials=150):
     (cell,) = sweep.asked
     rows, layout = (
-        sweep.model.rows(cell, sweep.readings, 1)(0, trials),
-        sweep.model.layout(sweep.readings),
+        sweep.model.sampler(cell, 1).rows(0, trials),
+        sweep.model.layout,
     )
     return {name: layout.part(rows, name) for name in layout.quantities}
 
@@ -215,4 +215,4 @@ def test_a_walk_that_jumps_may_hit_what_the_plain_walk_cannot():
     sweep = Sweep(N=1, trials=4000, seed=1, **FORK, **keys)
     ds = computed(sweep)
     assert abs(ds.t_hit_mean - 14).item() < LIMIT * ds.t_hit_sem.item()
-    assert "never jump" in sweep.model.warnings(sweep.readings)[0]
+    assert "never jump" in sweep.model.warnings()[0]

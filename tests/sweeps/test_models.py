@@ -15,7 +15,7 @@ import analysis
 import sweeps
 import walkers
 from sweeps import Sweep
-from sweeps.store import ledger
+from sweeps.store import record
 from tests.commands import (
     assert_opens_whole,
     assert_same,
@@ -31,8 +31,7 @@ from tests.kills import grown_under_kills
 from tests.stores import interrupted
 from tests.walkers.walks import plain
 from walkers.media.percolation import CRITICAL
-from walkers.walks.catalogue import SHIPPED
-from walkers.walks.model import Walk
+from walkers.user_code.walk import SHIPPED, Walk
 
 USUAL = {"d": 2, "N": [2, 40], "t": [0, 3, 12], "trials": 30, "seed": 1}
 ALL = {"observables": "R_outer", "passage_radii": [2, 9], "samples": True}
@@ -158,7 +157,7 @@ def test_a_search_that_will_not_fit_is_refused_by_plan():
     sweep = Sweep(
         3, 1, 10**7, 1, observables="R_outer", lattice="percolation", parameters={"p": 0.9}
     )
-    with pytest.raises(ValueError, match=r"GB per worker.*leave out the radii"):
+    with pytest.raises(ValueError, match=r"A worker for .*GB.*leave out the radii"):
         sweeps.plan(sweep)
 
 
@@ -200,7 +199,7 @@ def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_p
     assert "run into a new store" in refusal
     assert not Path("ran.npy").exists()
     Path("moved.py").write_bytes((PLAIN + trace).replace("\n", "\r\n").encode())
-    monkeypatch.setattr(ledger.metadata, "version", lambda name: "0.1")
+    monkeypatch.setattr(record.metadata, "version", lambda name: "0.1")
     assert "was written with numpy" in call("run", *where, "-o", "s", "--walk", "moved.py").stderr
     ds = sweeps.open("s")
     assert (ds.status, ds.walk, json.loads(ds.sweep)["walk"]) == (

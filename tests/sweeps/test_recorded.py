@@ -24,8 +24,8 @@ from tests.oracles import LIMIT
 from tests.stores import merged_from_batches
 from tests.walkers.walks import ruin
 from tests.walkers.walks.files import written
-from walkers.rows.sum_fields import REAL_FIELDS
-from walkers.walks.model import Walk
+from walkers.rows.layout import REAL_FIELDS
+from walkers.user_code.walk import Walk
 
 RUIN = Walk.of_file(ruin.__file__)
 SWEEP = Sweep(
@@ -55,7 +55,7 @@ def test_sums_of_reals_are_those_of_exact_arithmetic_in_any_grouping(values, cut
 
 
 def test_every_field_of_many_real_columns_is_exact_where_carries_run_far(monkeypatch):
-    monkeypatch.setattr("sweeps.store.sums._PIECE_BYTES", 100)
+    monkeypatch.setattr("walkers.stats.sums._PIECE_BYTES", 100)
     rng, full = np.random.default_rng(1), 2.0**53 - 1  # whose digits are all 1
     table = rng.choice([full, -full, 2.0**52, 1, 0, 3, np.nan], (300, 24))
     table[:, 8:] *= 2.0 ** rng.integers(-152, 46, (300, 16))

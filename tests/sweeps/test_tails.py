@@ -20,7 +20,7 @@ from tests.commands import assert_opens_whole, assert_same, call, started, until
 from tests.datasets import computed, empty
 from tests.oracles import enumerate_S
 from tests.stores import interrupted
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 SWEEP = Sweep(1, [1, 2], [4, 6], 24, 1, tails="S=2..7", moves=8000)
 

@@ -19,7 +19,6 @@ import sweeps
 import walkers
 from sweeps import Sweep
 from sweeps.spec import bins
-from sweeps.store.sums import Sums
 from sweeps.verbs.export import export
 from tests.commands import assert_same, call
 from tests.datasets import computed
@@ -30,8 +29,9 @@ from tests.walkers.walks import histograms
 from tests.walkers.walks.files import written
 from walkers.rows.layout import Entries, Layout, Outcomes
 from walkers.rows.quantities import Quantity
-from walkers.rows.row_sums import RowSums
-from walkers.walks.model import Walk
+from walkers.stats.row_sums import RowSums
+from walkers.stats.sums import Sums
+from walkers.user_code.walk import Walk
 
 KITE = nx.Graph([("=1+1", "b"), ("b", "c, d"), ("c, d", "=1+1"), ("c, d", "007"), ("007", "é")])
 WALK = Walk.of_file(histograms.__file__)
@@ -113,10 +113,10 @@ def near_edges(territory, d, N, rng, reach=1.0):
 def test_each_value_goes_to_the_bin_that_holds_it(edges):
     keys = {"walk": near_edges, "bins": {"real": edges, "whole": edges}}
     sweep = Sweep(1, 1, "1..3000", 1, 1, **keys)
-    layout, points = sweep.model.layout(sweep.readings), np.array(sweep.bins["real"], float)
+    layout, points = sweep.model.layout, np.array(sweep.bins["real"], float)
     for reach in (30, 2e5, 1e15):
-        cell = sweep.model.cell({"d": 1, "N": 1, "reach": reach})
-        ((rows, tallies),) = sweep.model.outcomes(cell, sweep.readings, 1)(0, 1)
+        cell = sweep.spec.cell({"d": 1, "N": 1, "reach": reach})
+        ((rows, tallies),) = sweep.model.sampler(cell, 1).outcomes(0, 1)
         given = layout.part(rows, "given")[0]
         for name, values in {"real": given, "whole": np.floor(given)}.items():
             expected = np.bincount(np.searchsorted(points, values, "right") - 1, None, len(points))

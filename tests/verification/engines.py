@@ -9,13 +9,13 @@ import numpy as np
 from scipy import stats
 
 import analysis
-from tests import binomials
+from tests import binomials, costs
 from tests.engines import CROWD, FLOCK, trials
 from tests.oracles import LIMIT, mean_pull, reference, variance_pull
 from tests.verification import conclude
 from walkers import frozen
-from walkers.engines.hypercubic import cost, sizing
-from walkers.engines.hypercubic.workspace import HypercubicWorkspace
+from walkers.engines.hypercubic import sizing
+from walkers.engines.hypercubic.sampler import HypercubicSampler
 from walkers.frozen import MOST_COUNTED
 from walkers.rows.quantities import OBSERVABLES, RADIUS_SCALE, Readings
 
@@ -66,7 +66,7 @@ def switches():
 
 
 def either_side(cell):
-    count = int(np.clip(3 / cost.seconds(*cell), 3000, 10**5))
+    count = int(np.clip(3 / costs.seconds(*cell), 3000, 10**5))
     return pulls(trials(*cell, count, seed=102)[:, 0], *cell)
 
 
@@ -78,7 +78,7 @@ def of_reference(cell):
     )
     found = []
     for t, mean in means.items():
-        count = int(np.clip(1 / cost.seconds(*cell, t), 1000 if t in variances else 16, 10**5))
+        count = int(np.clip(1 / costs.seconds(*cell, t), 1000 if t in variances else 16, 10**5))
         S = trials(*cell, t, count, seed=103 + t)[:, 0]
         z = mean_pull(S, mean)
         found.append(np.sign(z) * stats.norm.isf(stats.t.sf(abs(z), count - 1)))
@@ -158,8 +158,7 @@ def widest():
         tiles = sizing.tile_count(d, 100, 5000)
         layouts = usual, replace(usual, reach=50_000, tiles=tiles, engine="flock")
         narrow, wide = (
-            HypercubicWorkspace(x, 107, Readings((9, 5000), OBSERVABLES)).run(0, 20)
-            for x in layouts
+            HypercubicSampler(x, 107, Readings((9, 5000), OBSERVABLES)).rows(0, 20) for x in layouts
         )
         yield d, 8 * layouts[1].coordinate_bytes, np.array_equal(narrow, wide)
 

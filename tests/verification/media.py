@@ -9,13 +9,12 @@ import xarray as xr
 
 import analysis
 from sweeps import Sweep
+from tests import costs
 from tests.datasets import computed
 from tests.engines import on_medium
 from tests.oracles import mean_pull, reference
 from tests.verification import conclude
 from tests.verification.engines import family
-from walkers import choose
-from walkers.rows.quantities import Readings
 
 # The occupied sites at which a crowd disperses: at once, after a few steps, and never.
 ENGINES = {"single walkers": 0, "a handover": 12, "a crowd": 2**62}
@@ -23,10 +22,8 @@ ENGINES = {"single walkers": 0, "a handover": 12, "a crowd": 2**62}
 
 def of_reference(task):
     row, occupied = task
-    model, (d, N, t) = choose.model(row["lattice"]), (row[key] for key in "dNt")
-    count = int(
-        np.clip(0.2 / model.seconds(model.cell({"d": d, "N": N}), Readings((t,))), 100, 20_000)
-    )
+    d, N, t = (row[key] for key in "dNt")
+    count = int(np.clip(0.2 / costs.on_lattice(row["lattice"], d, N, t), 100, 20_000))
     return mean_pull(
         on_medium(row["lattice"], d, N, [t], count, occupied, seed=t)[:, 0], row["mean"]
     )

@@ -6,9 +6,9 @@ from tests import pinned
 from tests.planted import is_caught
 from tests.verification import thresholds
 from walkers import frozen
-from walkers.families import catalogue as families
+from walkers.families import family as families
 from walkers.media.catalogue import MEDIA
-from walkers.walks.catalogue import SHIPPED
+from walkers.user_code.walk import SHIPPED
 
 
 def is_quick(case):

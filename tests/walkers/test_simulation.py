@@ -80,11 +80,11 @@ def test_more_than_fits_is_refused_before_it_is_expanded():
             except ValueError as error:
                 print(*str(error).split()[:2])
     """
-    assert python(code).splitlines() == ["t lists"] * 3 + ["trials ="]
+    assert python(code).splitlines() == ["t lists"] * 3 + ["An array"]
 
 
 def test_what_a_walk_records_is_no_part_of_S(monkeypatch):
-    monkeypatch.setattr("walkers.simulation._VALUES_PER_CALL", 20)
+    monkeypatch.setattr("walkers.sampler._VALUES_PER_CALL", 20)
     S = walkers.simulate(1, 1, [0, 1, 2], 50, 1, walk="displacement")
     assert S.shape == (50, 3)
     assert {*map(tuple, S.tolist())} == {(1, 2, 2), (1, 2, 3)}

@@ -31,12 +31,7 @@ class OwnGenerator(NamedTuple):
 @overload_method(types.NamedUniTuple, "random", jit_options=INLINE)
 def _random(rng: types.NamedUniTuple) -> Compiled | None:
     def random(rng: OwnGenerator) -> float:
-        state, n = rng.stream, GENERATORS
-        a, b, c, counter = state[0], state[n], state[2 * n], state[3 * n]
-        word = a + b + counter
-        state[0], state[n] = b ^ (b >> uint64(11)), c * uint64(9)
-        state[2 * n] = ((c << uint64(24)) | (c >> uint64(40))) + word
-        state[3 * n] = counter + uint64(1)
+        word = streams.draw_one(rng.stream, GENERATORS)
         return int64(word >> uint64(11)) * 2.0**-53  # type: ignore[return-value]
 
     random.__annotations__ = _random.__annotations__

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from walkers.families.catalogue import SHIPPED
+from walkers.families.family import SHIPPED
 from walkers.graphs.edges import WEIGHT, Edges, ReadOptions, require_size, weight
 from walkers.graphs.graph import Arrays, Facts, Graph, Tables
 

@@ -1,4 +1,4 @@
-"""One graph of a family for each combination of its parameters.
+"""Drawing a family's graphs, and one example for each combination of its parameters.
 
 An example shows a user's mistakes, and the size of the graphs. Its hash shows whether the family
 gives the same graphs when it is run again: at once, on a worker, or in a later run of a store.
@@ -9,16 +9,63 @@ import hashlib
 import io
 import socket
 import threading
-import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from walkers.families.drawing import EXAMPLE_KEY, Drawer
+from walkers.families import drawn
 from walkers.families.drawn import DrawnGraph
-from walkers.families.family import Family, line_of_graph
+from walkers.families.family import SHIPPED, Family, line_of_graph
+from walkers.graphs.edges import ReadOptions
+from walkers.user_code import loading
+
+if TYPE_CHECKING:
+    from walkers.families.compiled import Key
+
+EXAMPLE_KEY = 0, 0, 0, 0  # which no trial has, since N is at least 1
+
+
+class Drawer:
+    """Draws the graphs of a family for one value of each of its parameters."""
+
+    def __init__(
+        self, family: Family, parameters: Mapping[str, float], options: ReadOptions, largest: bool
+    ) -> None:
+        self.family, self.how = family, (family.name, options, largest)
+        self.given = {name: type(x)(parameters[name]) for name, x in family.arguments.items()}
+        self.gave_networkx = False
+
+    @property
+    def place(self) -> str:
+        """The parameters as part of a sentence, such as " with nodes = 10"."""
+        values = [f"{name} = {value}" for name, value in sorted(self.given.items())]
+        return f" with {', '.join(values)}" if values else ""
+
+    def __call__(self, key: "Key") -> DrawnGraph:
+        from walkers.families import compiled
+
+        family, source = self.family, self.family.source
+        if family.is_shipped:
+            returned = compiled.shipped(SHIPPED[family.name])(key, tuple(self.given.values()))
+            return drawn.quickly(returned, *self.how)
+        function = family.function()
+        rng = {"rng": compiled.generator(key)} if family.is_random else {}
+        try:
+            returned = function(**rng, **self.given)
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise loading.explained(source, error) from None
+        self.gave_networkx = hasattr(returned, "number_of_edges")
+        read = drawn.graph_of if key == EXAMPLE_KEY else drawn.quickly  # a run shows its remarks
+        try:
+            return read(returned, *self.how)
+        except ValueError as error:
+            what = f"what graph returns cannot be used: {error}"
+            raise source.mistake(line_of_graph(source), what) from None
+
 
 _COMPARED_EDGES, _MOST_REPEATS = 2000, 20  # two draws of a tiny graph may agree by chance
 # The peak memory of a draw, for each node and edge.
@@ -34,8 +81,7 @@ class Example(NamedTuple):
     fingerprint: str
     nodes: int
     edges: int
-    seconds: float  # to draw it
-    bytes: float
+    bytes: float  # that drawing it takes
 
 
 def fingerprint(graph: DrawnGraph) -> str:
@@ -114,8 +160,7 @@ class Examples:
 
 def _guessed(nodes: float, degree: float) -> Example:
     edges = int(nodes * degree / 2)
-    seconds = 1e-4 + (nodes + edges) * (2e-8 + min(nodes, 1e6) * 1e-13)
-    return Example("", int(nodes), edges, seconds, _BYTES_IN_ARRAYS * (nodes + edges))
+    return Example("", int(nodes), edges, _BYTES_IN_ARRAYS * (nodes + edges))
 
 
 def _repeatable(draw: Drawer) -> tuple[Example, DrawnGraph]:
@@ -124,13 +169,11 @@ def _repeatable(draw: Drawer) -> tuple[Example, DrawnGraph]:
         graph = draw(EXAMPLE_KEY)
         nodes, edges, wanted = graph.facts.nodes, graph.facts.edges, fingerprint(graph)
         repeats = min(_MOST_REPEATS, 1 + _COMPARED_EDGES // (nodes + edges))
-        began = time.perf_counter()
         for _ in range(repeats):
             if fingerprint(draw(EXAMPLE_KEY)) != wanted:
                 raise _two_graphs(draw.family)
-    seconds = (time.perf_counter() - began) / repeats
     bytes_each = _BYTES_IN_NETWORKX if draw.gave_networkx else _BYTES_IN_ARRAYS
-    return Example(wanted, nodes, edges, seconds, bytes_each * (nodes + edges)), graph
+    return Example(wanted, nodes, edges, bytes_each * (nodes + edges)), graph
 
 
 def _two_graphs(family: Family) -> ValueError:

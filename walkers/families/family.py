@@ -5,7 +5,6 @@ import __future__
 import ast
 import functools
 import inspect
-import os
 import socket
 import sys
 import uuid
@@ -13,103 +12,69 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
+from typing import Self
 
-from walkers.families import catalogue
-from walkers.families.catalogue import SHIPPED
-from walkers.names import Record, family_title
-from walkers.walks.reading import capture, files, loading, values
-from walkers.walks.reading.essentials import meaning
-from walkers.walks.reading.pruning import pruned
-from walkers.walks.reading.source import WalkText, imported, parsed
+from walkers.families.shipped import barabasi_albert, erdos_renyi, regular, watts_strogatz
+from walkers.names import Json, family_title
+from walkers.user_code import loading, values
+from walkers.user_code.code import UserCode
+from walkers.user_code.source import WalkText, imported, parsed
 
+SHIPPED = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (erdos_renyi, regular, barabasi_albert, watts_strogatz)
+}
 _USAGE = "graph(rng, nodes=1000), or leave out rng if there is one graph for each cell"
 
 
-@dataclass(frozen=True, eq=False)
-class Family:
-    """A function that makes graphs. A user's that a store recorded is never run."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Family(UserCode):
+    """A function that makes graphs."""
 
-    name: str  # a shipped family's name, or else a file's name, or a function's with ()
-    source: WalkText
-    arguments: dict[str, float]  # the parameters in their order, with their defaults
     is_random: bool  # whether it takes rng
-    values: dict[str, str]  # fingerprints of what its names stand for
     libraries: dict[str, str]  # the installed ones that it imports, with their versions
-    runnable: bool = True
     # Each time that a text is read, its top level runs anew, since a file of data may have changed.
     reading: str = field(default_factory=lambda: uuid.uuid4().hex)
 
-    @classmethod
-    def of_file(cls, path: str | os.PathLike[str]) -> "Family":
-        text = files.text_of(Path(path), "family")
-        name = Path(path).name.encode(errors="replace").decode()
-        return cls._of_source(name, pruned(WalkText(text, ((1, os.fspath(path), 1),)), "graph"))
+    kind, key = "family", "graph"
+    shipped_names = SHIPPED
 
     @classmethod
-    def of_function(cls, function: Callable[..., object]) -> "Family":
-        source = capture.source_of(function, "graph", any_library=True)
-        return cls._of_source(f"{function.__name__}()", source)
-
-    @staticmethod
-    @functools.cache
-    def shipped(name: str) -> "Family":
-        source = WalkText(catalogue.text(name), ((1, family_title(name), 1),))
-        parameters = list(inspect.signature(SHIPPED[name].graph).parameters.values())[1:]
-        return Family(name, source, loading.defaults(source, None, parameters), True, {}, {})
-
-    @classmethod
-    def recorded(cls, record: Record, trusted: bool) -> "Family":
-        if (name := record["name"]) in SHIPPED:
-            return cls.shipped(name)
-        facts = (record[key] for key in ("parameters", "is_random", "values", "libraries"))
-        return cls(name, WalkText(record["source"], ((1, name, 1),)), *facts, trusted)  # type: ignore[call-arg]
-
-    @classmethod
-    def _of_source(cls, name: str, source: WalkText) -> "Family":
-        """This runs the text's top level, but draws no graph."""
+    def of_source(cls, name: str, source: WalkText) -> Self:
         function, fingerprints = _loaded(source, reading := uuid.uuid4().hex)
         given, line = dict(inspect.signature(function).parameters), line_of_graph(source)
         if any(x.kind not in (x.POSITIONAL_OR_KEYWORD, x.KEYWORD_ONLY) for x in given.values()):
             raise source.mistake(line, f"graph may take only named arguments. Write {_USAGE}.")
         is_random = given.pop("rng", None) is not None
         arguments = loading.defaults(source, line, list(given.values()))
-        return cls(
-            name, source, arguments, is_random, fingerprints, _libraries(source), True, reading
-        )
+        return cls(name, source, arguments, fingerprints, is_random, _libraries(source), reading)
 
-    def __repr__(self) -> str:
-        return self.name
+    @staticmethod
+    @functools.cache
+    def shipped(name: str) -> "Family":
+        text = Path(str(SHIPPED[name].__file__)).read_text("utf-8")
+        source = WalkText(text, ((1, family_title(name), 1),))
+        parameters = list(inspect.signature(SHIPPED[name].graph).parameters.values())[1:]
+        return Family(name, source, loading.defaults(source, None, parameters), {}, True, {})
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Family) and not self.difference(other)
-
-    def __hash__(self) -> int:
-        return hash(self.is_random)
+    @classmethod
+    def from_json(cls, own: Json, trusted: bool) -> "Family":
+        name, source = own["name"], WalkText(own["source"], ((1, own["name"], 1),))
+        facts = own["parameters"], own["values"], own["is_random"], own["libraries"]
+        return cls(name, source, *facts, runnable=trusted).installed
 
     @property
-    def is_shipped(self) -> bool:
-        return self.name in SHIPPED
+    def as_json(self) -> Json:
+        own = {"name": self.name, "is_random": self.is_random, "libraries": self.libraries}
+        return own | super().as_json
 
     @property
-    def record(self) -> Record:
-        return {
-            "name": self.name,
-            "source": self.source.text,
-            "parameters": self.arguments,
-            "is_random": self.is_random,
-            "values": self.values,
-            "libraries": self.libraries,
-        }
+    def installed(self) -> "Family":
+        return Family.shipped(self.name) if self.is_shipped else self
 
-    def difference(self, other: "Family") -> str | None:
-        """How two families differ, as a noun phrase. Comments and layout do not count."""
-        if self.is_shipped and self.name == other.name:
-            return None
-        if meaning(self.source.text) != meaning(other.source.text):
-            return "the code"
-        if self.arguments != other.arguments:
-            return "a default"
-        return values.differing(self.values, other.values)
+    @property
+    def title(self) -> str:
+        return family_title(self.name)
 
     def warnings(self) -> Iterator[str]:
         """Slips in a user's text that do not stop it."""
@@ -126,13 +91,7 @@ class Family:
 
     def function(self) -> Callable[..., object]:
         """A user's function, from its text."""
-        if not self.runnable:
-            raise ValueError(
-                f"A store never runs the code that it records, here {family_title(self.name)}. "
-                "Name the family again: territory run -o STORE --graph FILE.py, or in Python a "
-                "Sweep with the function. Its text is in the dataset's attribute graph_source."
-            )
-        function, fingerprints = _loaded(self.source, self.reading)
+        function, fingerprints = _loaded(self.to_run().source, self.reading)
         if changed := values.differing(self.values, fingerprints):
             raise self.source.mistake(
                 None,

@@ -9,20 +9,18 @@ from typing import Any, Self
 import numpy as np
 
 from walkers import frozen
-from walkers.families.catalogue import SHIPPED
-from walkers.families.drawing import EXAMPLE_KEY, Drawer
 from walkers.families.drawn import DrawnGraph
-from walkers.families.examples import Example, Examples
-from walkers.families.family import Family
+from walkers.families.examples import EXAMPLE_KEY, Drawer, Example, Examples
+from walkers.families.family import SHIPPED, Family
 from walkers.graphs.edges import ReadOptions, require_size
 from walkers.graphs.graph import Arrays, Facts, Graph
 from walkers.media.medium import Medium, Members, Parameters
 from walkers.media.user_graph import Links, OnGraphs, UserGraph
-from walkers.names import RANDOM, SPREAD, Record, family_title
+from walkers.names import RANDOM, SPREAD, Json
 from walkers.rng.keys import stream_key
 from walkers.rows.quantities import SIZE, Points, Readings
+from walkers.user_code.code import OTHER_CODE
 from walkers.waiting import until
-from walkers.walks.reading.essentials import meaning
 
 log = logging.getLogger(__name__)
 
@@ -78,18 +76,18 @@ class FamilyMedium(OnGraphs):
     has_members = True
 
     @classmethod
-    def recorded(cls, record: Record, trusted: bool) -> "FamilyMedium":
+    def from_json(cls, record: Json, trusted: bool) -> "FamilyMedium":
         own = record["family"]
         options = ReadOptions(own["directed"], own["weights"])
         stored = {place: Example(*facts) for place, facts in own["examples"].items()}
-        family = Family.recorded(own, trusted)
+        family = Family.from_json(own, trusted)
         return cls(family, options, own["largest"], record["start"], Examples(stored=stored))
 
     # How sweeps and stores name it, and compare it.
 
     @property
     def title(self) -> str:  # type: ignore[override]
-        return family_title(self.family.name)
+        return self.family.title
 
     @property
     def is_random(self) -> bool:  # type: ignore[override]
@@ -100,24 +98,24 @@ class FamilyMedium(OnGraphs):
         return tuple(self.family.libraries)
 
     @property
-    def keys(self) -> Record:
+    def keys(self) -> Json:
         options = self.options._asdict() | {"component": "largest" if self.largest else None}
         given = {key: value for key, value in options.items() if value is not None}
         return {"graph": self.family, "start": self.start, **given}
 
     @property
-    def record(self) -> Record:
-        own = self.family.record | {"examples": self.examples.known}
+    def as_json(self) -> Json:
+        own = self.family.as_json | {"examples": self.examples.known}
         own |= {"directed": self.options.directed, "weights": self.options.weights}
         return {"family": own | {"largest": self.largest}, "start": self.start}
 
     @property
-    def labels(self) -> Record:
+    def labels(self) -> Json:
         return super().labels | {"graph": self.family.name}
 
     @property
     def attributes(self) -> dict[str, str]:
-        return {"graph_source": self.family.source.text}
+        return self.family.attributes
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FamilyMedium):
@@ -131,17 +129,13 @@ class FamilyMedium(OnGraphs):
         if not isinstance(other, FamilyMedium):
             return None
         mine, theirs = self.family, other.family
-        if (what := mine.difference(theirs)) == "the code" and not theirs.is_shipped:
-            return (
-                f"graph is {mine} as its attribute graph_source records it, and the code of "
-                f"{theirs} is different (comments and layout do not count)"
-            )
+        what = mine.difference(theirs)
         if self.keys == other.keys and self._draws_like(other):
             place = self.examples.differing(other.examples)
             what = what if place is None else f"the graph{place}"
-        if what in (None, "the code"):
+        if not what or (what == OTHER_CODE and theirs.is_shipped):  # then the keys tell
             return None
-        return f"family {mine} ran with other data: {what} in {theirs} is different"
+        return mine.refusal(theirs, what)
 
     def _draws_like(self, other: "FamilyMedium") -> bool:
         """Whether equal families must agree. Other versions of a library may draw otherwise."""
@@ -149,28 +143,19 @@ class FamilyMedium(OnGraphs):
 
     def in_place_of(self, recorded: Medium) -> Self:
         assert isinstance(recorded, FamilyMedium)
-        if recorded.family.is_shipped:
-            return replace(self, family=recorded.family)
         stored = recorded.examples.known if self._draws_like(recorded) else {}
-        family = replace(self.family, name=recorded.family.name)
         examples = Examples(self.examples.drawn, self.examples.stored | stored)
-        return replace(self, family=family, examples=examples)
+        return replace(self, family=self.family.in_place_of(recorded.family), examples=examples)
 
-    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
-        name, text = keys.get("graph"), attributes.get("graph_source", "")
-        is_same = meaning(text) == meaning(self.family.source.text)
-        if not (is_same or (self.family.is_shipped and self.family.name == name)):
-            raise ValueError(f"{self.title} is not that of the dataset's attribute graph_source.")
-        if name in SHIPPED:
-            return replace(self, family=Family.shipped(name))
-        return replace(self, family=replace(self.family, name=str(name)))
+    def as_published(self, keys: Json, attributes: Mapping[Hashable, Any]) -> Self:
+        return replace(self, family=self.family.as_published(keys, attributes))
 
     # What a sweep may ask of it.
 
     def defaults(self, d: int) -> dict[str, float]:
         return dict(self.family.arguments)
 
-    def require(self, d: int, parameters: Parameters) -> None:
+    def require(self, d: int, parameters: Parameters, targets: Points) -> None:
         if not self.family.is_shipped:
             return
         draw = self._drawer(parameters)
@@ -188,17 +173,13 @@ class FamilyMedium(OnGraphs):
                     f"start = {self.start[:80]!r} is none of its nodes, which are numbered from 0 "
                     "to nodes - 1. It may also be random or spread."
                 )
+            if others := [name for name in targets if not _is_below(name, own["nodes"])]:
+                raise ValueError(
+                    f"the target {others[0][:80]!r} is none of its nodes, which are numbered from "
+                    "0 to nodes - 1."
+                )
         except ValueError as error:
             raise ValueError(f"{self.family}{draw.place}: {error}") from None
-
-    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:
-        draw = self._drawer(parameters)
-        for name in targets if self.family.is_shipped else ():
-            if not _is_below(name, draw.given["nodes"]):
-                raise ValueError(
-                    f"{self.family}{draw.place}: the target {name[:80]!r} is none of its nodes, "
-                    "which are numbered from 0 to nodes - 1."
-                )
 
     def try_out(
         self,
@@ -274,9 +255,8 @@ class FamilyMedium(OnGraphs):
     def size(self, d: int, parameters: Parameters) -> int:
         return self.examples.estimate(self._drawer(parameters)).nodes
 
-    def drawing_cost(self, parameters: Parameters) -> tuple[float, float]:
-        example = self.examples.estimate(self._drawer(parameters))
-        return example.seconds if self.is_random else 0, example.bytes
+    def drawing_bytes(self, parameters: Parameters) -> float:
+        return self.examples.estimate(self._drawer(parameters)).bytes
 
     def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
         return self.example(parameters).rule(d, parameters)

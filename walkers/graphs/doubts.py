@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
-class Answer(NamedTuple):
+class Choice(NamedTuple):
     """A value of a sweep's key, and what it means. Without a key it is an edit of the source."""
 
     key: str | None
@@ -24,7 +24,7 @@ class Answer(NamedTuple):
 
 class Question(NamedTuple):
     text: str
-    answers: tuple[Answer, ...]
+    answers: tuple[Choice, ...]
 
 
 class InDoubt(ValueError):
@@ -47,16 +47,16 @@ class InDoubt(ValueError):
 
 def about_weights(cause: str, columns: Iterable[str], may_repeat: bool) -> Question:
     """`columns` are what `weights` could name."""
-    answers = [Answer("weights", name, "these numbers are weights") for name in columns]
+    answers = [Choice("weights", name, "these numbers are weights") for name in columns]
     if may_repeat:
-        answers.append(Answer("weights", "repeats", "an edge weighs as often as it is listed"))
-    answers.append(Answer("weights", "none", "each pair of nodes counts once"))
+        answers.append(Choice("weights", "repeats", "an edge weighs as often as it is listed"))
+    answers.append(Choice("weights", "none", "each pair of nodes counts once"))
     return Question(f"Are there weights? {cause}".strip(), tuple(answers))
 
 
 def about_direction(cause: str) -> Question:
     answers = (
-        Answer("directed", True, "an edge leads only from its source to its target"),
-        Answer("directed", False, "an edge leads both ways"),
+        Choice("directed", True, "an edge leads only from its source to its target"),
+        Choice("directed", False, "an edge leads both ways"),
     )
     return Question(f"Is it directed? {cause}".strip(), answers)

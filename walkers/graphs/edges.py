@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.graphs.doubts import Question
-from walkers.limits import machine_memory
+from walkers.limits import require_memory
 
 MAX_NODES, MAX_EDGES = 3 * 10**7, 15 * 10**7
 _BYTES_PER_EDGE = 70  # while a graph is read
@@ -155,8 +155,4 @@ def require_size(nodes: float, edges: float) -> None:
     for count, most, what in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
         if count > most:
             raise ValueError(f"it has more than {most:,} {what}, which is the limit.")
-    if (needed := _BYTES_PER_EDGE * (nodes + edges)) > machine_memory():
-        raise ValueError(
-            f"reading it would take about {needed / 1e9:,.1f} GB, and "
-            f"{machine_memory() / 1e9:,.1f} GB is available."
-        )
+    require_memory("reading it", _BYTES_PER_EDGE * (nodes + edges), "Use a larger machine.")

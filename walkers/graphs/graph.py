@@ -105,10 +105,14 @@ class Graph:
         """The graph of a store."""
 
         def load() -> Arrays:
-            if file and _is_intact(file):
+            for _ in range(2):  # on NFS a read fails if another host has just replaced the file
                 with contextlib.suppress(OSError, ValueError, KeyError):  # not a graph's arrays
-                    if (arrays := Arrays.decoded(file)).digest() == facts.digest:
-                        return arrays
+                    if (
+                        file
+                        and _is_intact(file)
+                        and (x := Arrays.decoded(file)).digest() == facts.digest
+                    ):
+                        return x
             raise ValueError(
                 f"The store's copy of its graph, {file}, is missing or damaged. Give {facts.name} "
                 "again, as --graph FILE."
@@ -118,6 +122,10 @@ class Graph:
 
     def __reduce__(self) -> tuple:
         return Graph, (self.facts, None)
+
+    def __deepcopy__(self, memo: dict) -> "Graph":
+        """Itself, which never changes. So a copy of a dataset keeps its graph."""
+        return self
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Graph) and self.facts.digest == other.facts.digest

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from walkers.graphs.attributed import ListedEdge, edges_of
-from walkers.graphs.doubts import Answer, Question
+from walkers.graphs.doubts import Choice, Question
 from walkers.graphs.edges import NONE, WEIGHT, Edges, ReadOptions, require_size, weight
 from walkers.names import NETWORKX_GRAPH, NUMPY_ARRAY, SCIPY_MATRIX
 
@@ -51,9 +51,9 @@ def if_transposed(
     if not of_columns < _ROUNDING or of_rows <= 3 * of_columns + 1e-6:
         return ()
     answers = (
-        Answer(None, "", "If entry (i, j) is the chance of a step from j to i, transpose it."),
-        Answer("weights", WEIGHT, "entry (i, j) weighs the step from i to j"),
-        Answer("weights", NONE, "each entry that is not 0 counts once"),
+        Choice(None, "", "If entry (i, j) is the chance of a step from j to i, transpose it."),
+        Choice("weights", WEIGHT, "entry (i, j) weighs the step from i to j"),
+        Choice("weights", NONE, "each entry that is not 0 counts once"),
     )
     text = "Is the matrix transposed? It probably is: its columns sum to 1, and its rows do not."
     return (Question(text, answers),)

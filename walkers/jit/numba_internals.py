@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.extending import NativeValue, models, register_model, unbox
 
 from walkers.jit.hints import Builder, Compiled, Signature, Target, Typing, Values
 
@@ -103,10 +104,8 @@ def counting_references(is_on: bool) -> dict[str, object]:
 
 
 def _bit_generator(context: Target, builder: Builder, rng: ir.Value) -> Any:
-    outer = types.NumPyRandomGeneratorType("generator")
     inner = types.NumPyRandomBitGeneratorType("bit_generator")
-    generator = cgutils.create_struct_proxy(outer)(context, builder, rng)
-    return cgutils.create_struct_proxy(inner)(context, builder, generator.bit_generator)
+    return cgutils.create_struct_proxy(inner)(context, builder, builder.extract_value(rng, 0))
 
 
 def generator_state(context: Target, builder: Builder, rng: ir.Value) -> ir.Value:
@@ -129,12 +128,34 @@ def bit_generator_for_c(context: Target, builder: Builder, rng: ir.Value) -> ir.
 
 
 def represent_as_generator(kind: type) -> None:
-    """Let a subclass of Numba's type for generators be held in the same way, for that same gain."""
-    with _needed_to("derive a type of generator"):
-        from numba.extending import register_model
-        from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel
+    """Hold a subclass of Numba's type for generators as Numba does, but count no references to it.
 
-        register_model(kind)(NumPyRandomGeneratorTypeModel)
+    Its caller keeps it alive. With counting, each `rng.random()` of a walk on a tape would take
+    two atomic operations, and the walk 2.7 times as long.
+    """
+    bits = numba.typeof(np.random.SFC64(0))
+
+    @register_model(kind)
+    class _Uncounted(models.StructModel):
+        def __init__(self, manager: object, own: object) -> None:
+            super().__init__(manager, own, [("bit_generator", bits), ("parent", types.pyobject)])
+
+    @unbox(kind)
+    def _(own: object, rng: ir.Value, boxing: Any) -> NativeValue:
+        held = cgutils.create_struct_proxy(own)(boxing.context, boxing.builder)
+        given = boxing.pyapi.object_getattr_string(rng, "bit_generator")
+        unboxed = boxing.unbox(bits, given)
+        boxing.pyapi.decref(given)
+        held.bit_generator, held.parent = unboxed.value, rng
+        return NativeValue(held._getvalue(), is_error=unboxed.is_error)
+
+
+def as_numbas_generator(context: Target, builder: Builder, rng: ir.Value, kind: Any) -> ir.Value:
+    """Such a generator as one of Numba's own type, which is `kind`."""
+    with _needed_to("derive a type of generator"):
+        held = cgutils.create_struct_proxy(kind)(context, builder)
+        held.bit_generator, held.parent = (builder.extract_value(rng, k) for k in range(2))
+        return held._getvalue()
 
 
 def publish(dispatcher: Any, symbol: str) -> None:

@@ -12,7 +12,7 @@ from walkers.media import estimates
 from walkers.media.medium import Medium, Parameters
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import Coordinates, Packing
-from walkers.names import HYPERCUBIC, Record
+from walkers.names import HYPERCUBIC, Json
 
 _BITS = {1: 62, 2: 31, 3: 21, 4: 15, 5: 12}
 
@@ -67,7 +67,7 @@ class HypercubicLattice(Medium):
     has_rows = True
 
     @property
-    def keys(self) -> Record:
+    def keys(self) -> Json:
         """None, since it is the default."""
         return {}
 

@@ -11,7 +11,7 @@ from walkers.graphs.edges import Names
 from walkers.graphs.graph import Graph, Tables
 from walkers.media.site_functions import Rule, SiteFunctions
 from walkers.media.sites import Packing
-from walkers.names import ANY_SITE, EACH_ITS_OWN, ORIGIN, RANDOM, SPREAD, Record
+from walkers.names import ANY_SITE, EACH_ITS_OWN, ORIGIN, RANDOM, SPREAD, Json
 from walkers.rng.keys import stream_key
 from walkers.rows.quantities import Points, Quantity, Readings
 
@@ -46,17 +46,17 @@ class Medium(ABC):
     # How sweeps, stores and random streams name it.
 
     @property
-    def keys(self) -> Record:
+    def keys(self) -> Json:
         """The sweep keys that choose this medium."""
         return {"lattice": self.name}
 
     @property
-    def record(self) -> Record:
+    def as_json(self) -> Json:
         """What a store keeps of this medium."""
         return self.keys
 
     @property
-    def labels(self) -> Record:
+    def labels(self) -> Json:
         """The scalar coordinates that it gives a dataset."""
         return {"lattice": self.name}
 
@@ -88,7 +88,7 @@ class Medium(ABC):
         """The medium to record in a store that already holds the equal medium `recorded`."""
         return self
 
-    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
+    def as_published(self, keys: Json, attributes: Mapping[Hashable, Any]) -> Self:
         """This medium, if it is the one behind a dataset with these sweep keys and attributes."""
         return self
 
@@ -106,8 +106,8 @@ class Medium(ABC):
             )
         return self
 
-    def require(self, d: int, parameters: Parameters) -> None:  # noqa: B027
-        """Raise a ValueError for parameters that give no medium."""
+    def require(self, d: int, parameters: Parameters, targets: Points) -> None:  # noqa: B027
+        """Raise a ValueError for parameters that give no medium, or a target no site."""
 
     def require_distances(self) -> None:
         """Raise a ValueError if it cannot give radii, passage times and `territory.distance`."""
@@ -120,9 +120,6 @@ class Medium(ABC):
     def naming(self, nodes: Sequence[str], key: str) -> Self:
         """The same medium, for trials that know nodes by name. A graph must have these `nodes`."""
         return self
-
-    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:  # noqa: B027
-        """Raise a ValueError if these parameters leave a target without a site."""
 
     def unreachable(self, readings: Readings) -> str | None:
         """Why plain walkers may never reach a share or a target, if that is so, and the remedy."""
@@ -157,9 +154,9 @@ class Medium(ABC):
         """A member of the usual size, for estimates. It need have no edges."""
         return self
 
-    def drawing_cost(self, parameters: Parameters) -> tuple[float, float]:
-        """The seconds that each trial spends on making its member, and the bytes that takes."""
-        return 0, 0
+    def drawing_bytes(self, parameters: Parameters) -> float:
+        """The memory that making a member takes."""
+        return 0
 
     # Its sites and bonds.
 
@@ -218,15 +215,11 @@ class Medium(ABC):
         """The values that its parameters must have for the `exponents` to hold."""
         return {}
 
-    # Rough sizes, from which time and memory are estimated.
+    # Rough sizes, from which memory is estimated.
 
     @abstractmethod
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         """The plain walk's S, within a small factor."""
-
-    def searched(self, d: int, parameters: Parameters) -> float:
-        """About how many sites are searched before a random medium with such a cluster is found."""
-        return 0
 
     def ball(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         """About how many sites must be searched to know the distance of all visited ones."""
@@ -243,7 +236,7 @@ class FiniteMedium(Medium):
     is_finite = True
 
     @property
-    def labels(self) -> Record:
+    def labels(self) -> Json:
         return {"lattice": self.name, "start": self.start}
 
     @property

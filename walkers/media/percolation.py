@@ -15,6 +15,7 @@ from walkers.media import estimates
 from walkers.media.medium import Medium, Parameters
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import unpack
+from walkers.rows.quantities import Points
 
 CRITICAL = {2: 0.59274605079, 3: 0.3116077}
 EXPONENTS = {2: (1.677, 2.545), 3: (1.834, 2.77)}  # d_ℓ and d_w, at critical p
@@ -81,7 +82,7 @@ class Percolation(Medium):
     def defaults(self, d: int) -> dict[str, float]:
         return {"min_cluster": 10_000, "p": CRITICAL[d]}
 
-    def require(self, d: int, parameters: Parameters) -> None:
+    def require(self, d: int, parameters: Parameters, targets: Points) -> None:
         p, size = parameters["p"], parameters["min_cluster"]
         if not 0 <= p <= 1:
             raise ValueError(f"p is the chance that a site is open: from 0 to 1, not {p:g}.")
@@ -104,11 +105,6 @@ class Percolation(Medium):
 
     def critical(self, d: int) -> dict[str, float]:
         return {"p": CRITICAL[d]}
-
-    def searched(self, d: int, parameters: Parameters) -> float:
-        size = parameters["min_cluster"]
-        draws = min(_ln_draws(d, parameters["p"], size), 30)
-        return size * math.exp(draws) / (1 + draws) ** 1.15
 
     def rule(self, d: int, parameters: Parameters) -> Field:  # type: ignore[override]
         steps = np.array([sign << SITE_BITS * axis for axis in range(d) for sign in (-1, 1)])

@@ -6,7 +6,7 @@ from walkers.media import neighbourhoods
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
 from walkers.media.sites import coordinates
-from walkers.traces import Trace
+from walkers.sampler import Trace
 
 _MOST_SITES = 2 * 10**6  # around the territory. A picture could not tell more apart.
 

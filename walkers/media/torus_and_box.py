@@ -12,7 +12,7 @@ from walkers.media import estimates
 from walkers.media.medium import FiniteMedium, Parameters
 from walkers.media.site_functions import SiteFunctions, own_number
 from walkers.media.sites import Coordinates
-from walkers.names import ORIGIN, SPREAD, Record
+from walkers.names import ORIGIN, SPREAD, Json
 from walkers.rows.quantities import Points
 
 MAX_SITES = 10**9
@@ -106,7 +106,7 @@ class Box(FiniteMedium):
     may_block = True
 
     @property
-    def keys(self) -> Record:
+    def keys(self) -> Json:
         if self.start == ORIGIN:
             return {"lattice": self.name}
         return {"lattice": self.name, "start": self.start}
@@ -117,15 +117,12 @@ class Box(FiniteMedium):
     def defaults(self, d: int) -> dict[str, float]:
         return {"L": 100}
 
-    def require(self, d: int, parameters: Parameters) -> None:
+    def require(self, d: int, parameters: Parameters, targets: Points) -> None:
         if (L := int(parameters["L"])) < 2 or L**d > MAX_SITES:
             raise ValueError(
                 f"L is the side of {self.title}: in d = {d}, from 2 to "
                 f"{int(MAX_SITES ** (1 / d) + 1e-6):,}, not {L:,}. Set it as in --set L=20."
             )
-
-    def require_targets(self, d: int, parameters: Parameters, targets: Points) -> None:
-        L = int(parameters["L"])
         if self.may_block and (outside := [r for r in targets if not 0 <= r + L // 2 < L]):
             raise ValueError(
                 f"The target {outside[0]} lies outside the box with L = {L}, whose coordinates run "

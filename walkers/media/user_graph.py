@@ -14,7 +14,7 @@ from walkers.graphs.edges import Names, node_name
 from walkers.graphs.graph import Facts, Graph, Tables
 from walkers.media.medium import FiniteMedium, Medium, Parameters
 from walkers.media.site_functions import SiteFunctions, own_number
-from walkers.names import GRAPH, RANDOM, SPREAD, Record, graph_title
+from walkers.names import GRAPH, RANDOM, SPREAD, Json, graph_title
 from walkers.rows.layout import sites_to_cover
 from walkers.rows.quantities import Points, Readings
 
@@ -147,7 +147,7 @@ class UserGraph(OnGraphs):
         return {"graph": self.graph, "start": self.start, **given}
 
     @property
-    def record(self) -> Record:
+    def as_json(self) -> Json:
         own = {"start": self.start, "start_node": self.start_node}
         return {"graph": self.graph.facts._asdict(), "names_digest": self.names_digest} | own
 
@@ -182,7 +182,7 @@ class UserGraph(OnGraphs):
             return "trials know nodes by name, and this graph has the same edges under other names"
         return None
 
-    def as_published(self, keys: Record, attributes: Mapping[Hashable, Any]) -> Self:
+    def as_published(self, keys: Json, attributes: Mapping[Hashable, Any]) -> Self:
         name = self.graph.facts.name
         if self.graph.facts.digest != attributes.get("graph_digest"):
             raise ValueError(f"{self.graph} is not the dataset's graph.")

@@ -1,7 +1,15 @@
-"""What annealing refuses to try."""
+"""What annealing refuses to try. A refusal must not depend on the machine, so nothing is timed."""
+
+from walkers.media.medium import Medium
+from walkers.spec import Cell
 
 MAX_TIMES = MAX_DENSITIES = 100
 MAX_SECONDS = 86400  # of one trial
+
+
+def step_seconds(medium: Medium, cell: Cell) -> float:
+    """One time step of all walkers on a tape, on a typical core."""
+    return 1e-9 * (10 + (6 if medium.has_rows and not medium.is_finite else 15) * cell.N)
 
 
 def span(seconds: float) -> str:
@@ -24,10 +32,9 @@ def require_densities(densities: tuple[float, ...]) -> None:
         )
 
 
-def require_few_times(times: tuple[int, ...], cell: object, seconds_at_last: float) -> None:
-    if (count := len(times)) > MAX_TIMES:
+def require_few_times(times: tuple[int, ...]) -> None:
+    if len(times) > MAX_TIMES:
         raise ValueError(
-            f"Each time is an annealing run of its own, so these {count:,} would take about "
-            f"{span(seconds_at_last * count / 2)} for each trial of "
-            f'{cell}. The limit is {MAX_TIMES} times. Try t = "1..{times[-1]} log 10".'
+            f"Each time is an annealing run of its own, and t has {len(times):,}. The limit is "
+            f'{MAX_TIMES} times. Try t = "1..{times[-1]} log 10".'
         )

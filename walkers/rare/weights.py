@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 
-from walkers.model import Estimate
 from walkers.rare import portable
 from walkers.rare.doubts import Doubt
+from walkers.stats.stats import Variable
 
 USUAL_SPREAD = 0.7  # of ln W, which the default moves aim at
 LEAST_EFFECTIVE = 10
@@ -70,7 +70,7 @@ def statistics(
 
 def estimates(
     name: str, axis: str, found: dict[str, np.ndarray], moves: np.ndarray
-) -> dict[str, Estimate]:
+) -> dict[str, Variable]:
     """A dataset's variables, from `statistics` over (t, axis), and the moves at each t."""
     variables = {
         name: (found["value"], _MEANINGS[name]),
@@ -84,7 +84,7 @@ def estimates(
             "moves with which a new store would be reliable, given enough trials",
         ),
     }
-    found_over_t = {key: Estimate(("t", axis), *each) for key, each in variables.items()}
+    found_over_t = {key: Variable(("t", axis), *each) for key, each in variables.items()}
     return found_over_t | {
-        "moves": Estimate(("t",), moves, "Metropolis moves in one annealing run")
+        "moves": Variable(("t",), moves, "Metropolis moves in one annealing run")
     }

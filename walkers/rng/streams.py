@@ -44,10 +44,19 @@ def suspend(state: np.ndarray, generators: Generators) -> None:
 
 @inlined
 def draw(generators: Generators) -> tuple[Vector, Generators]:
-    """One word from each generator, and the generators after it."""
+    """One word from each generator, and the generators after it. A lone one is four uint64."""
     a, b, c, counter = generators
-    words = a + b + counter
-    return words, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + words, counter + 1)
+    words, turned = a + b + counter, (c << uint64(24)) | (c >> uint64(40))
+    return words, (b ^ (b >> uint64(11)), c + (c << uint64(3)), turned + words, counter + uint64(1))
+
+
+@inlined
+def draw_one(state: np.ndarray, stride: int) -> np.uint64:
+    """A word from the generator whose state stands at the start of `state`, with this stride."""
+    a, b, c = uint64(state[0]), uint64(state[stride]), uint64(state[2 * stride])
+    word, after = draw((a, b, c, uint64(state[3 * stride])))
+    state[0], state[stride], state[2 * stride], state[3 * stride] = after
+    return word
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""What a trial yields: its quantities, the row that holds them, and exact sums of rows."""
+"""What a trial yields: its quantities, and the row that holds them."""

@@ -11,8 +11,8 @@ from numpy import int64, uint64
 
 from walkers.jit.options import inlined
 from walkers.rows import writing
-from walkers.rows.layout import T_COVER, Columns, Layout
-from walkers.rows.quantities import HIT
+from walkers.rows.layout import Columns, Layout
+from walkers.rows.quantities import HIT, T_COVER
 
 
 class Targets(NamedTuple):

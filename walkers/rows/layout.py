@@ -4,28 +4,35 @@ Each quantity takes a column for each of its points, in the order of `Model.quan
 quantity is followed by as many flags, each 1 where the trial has no value. Real quantities come
 last. Their columns hold the bits of a float64, which is NaN where the trial gave no value.
 Tallies are not in the row: their `Entries` come beside it.
-
-The functions after `Columns` are plain Python here, and `writing` compiles them.
 """
 
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
 
-from walkers.rows.quantities import BUILT_IN, GIVEN, Quantity
-from walkers.rows.sum_fields import BIN_FIELDS, POWER_WORDS, REAL_FIELDS
-
-# Indices into `Columns.starts`.
-S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
+from walkers.rows.quantities import BUILT_IN, GIVEN, OBSERVABLES, Quantity
 
 _CENSORED = -1  # stands for a censored value in samples
+
+# How the exact sums of the columns are laid out. Stores hold them in this form.
+# 64-bit words for the sum of each power. They hold 2^64 trials of any int64 value.
+POWER_WORDS = (2, 3, 4, 5)
+# Real values are summed in units of 2^-REAL_BITS, which is the last bit of a double at 10^-30.
+REAL_BITS = 152
+LARGEST_REAL = 1e30
+SMALLEST_REAL = 1e-40  # values below this keep fewer than six digits
+# The words for the sum of each power. Power 0 counts the values. Under -1 and -3 stand the odd
+# powers of negative values, without their sign, so that no sum ever borrows from the next.
+REAL_FIELDS: dict[int | str, int] = {0: 1, 1: 5, -1: 5, 2: 9, 3: 13, -3: 13, 4: 17}
+# A bin also has the sum of its value times the trial's total over all bins, in the units of Σx².
+BIN_FIELDS = REAL_FIELDS | {"product": 9, "-product": 9}
 
 
 @functools.lru_cache(4096)  # it takes 20 µs, and each graph of a family asks
@@ -60,7 +67,7 @@ class Outcomes(NamedTuple):
     """All that some consecutive trials yield."""
 
     rows: np.ndarray
-    tallies: dict[str, Entries]
+    tallies: Mapping[str, Entries] = {}
 
 
 def _sum_bytes(quantity: Quantity) -> int:
@@ -73,7 +80,8 @@ def _sum_bytes(quantity: Quantity) -> int:
 class Layout:
     """The quantities come in the order of their sums: whole numbers, real ones, and tallies."""
 
-    def __init__(self, quantities: Sequence[Quantity]) -> None:
+    def __init__(self, quantities: Sequence[Quantity], parameters: Collection[str] = ()) -> None:
+        self._parameters = parameters
         self.quantities = {each.name: each for each in quantities}
         widths = [each.size * (2 if each.censored else 1) for each in quantities]
         sizes = [width * _sum_bytes(each) for each, width in zip(quantities, widths, strict=True)]
@@ -97,6 +105,31 @@ class Layout:
         """The quantities by name, and each record and result also as NAME_given."""
         given = {name + GIVEN: each for name, each in self.quantities.items() if each.has_given}
         return self.quantities | {x: given[x] for x in given if x not in self.quantities}
+
+    def reliable_name(self, quantity: str) -> str:
+        return self._free(f"{quantity}_reliable")
+
+    def given_name(self, quantity: str) -> str:
+        return self._free(quantity + GIVEN)
+
+    def _free(self, name: str) -> str:
+        """A variable's name, with a further underscore while the user's code has taken it."""
+        # Each is a folder, and some disks ignore letter case.
+        taken = [each.casefold() for each in self._parameters]
+        if name.endswith(GIVEN):  # which begins the names of several variables
+            taken += [each.casefold() for each in self.quantities]
+            taken += [re.sub("_(mean|var|sem|var_sem|count)$", "", each) for each in taken]
+        while name.casefold() in taken:
+            name += "_"
+        return name
+
+    @property
+    def usually_judged(self) -> str:
+        """The quantity that `rel_error` judges, unless `rel_error_of` names another.
+
+        That is the cover time, or else the hitting time, or else the territory.
+        """
+        return next((x.name for x in self.quantities.values() if x.needs_finite), "S")
 
     def values(self, name: str) -> range:
         return range(self._starts[name], self._starts[name] + self.quantities[name].size)
@@ -147,7 +180,8 @@ class Layout:
             radii=np.array(points("t_passage"), np.int64),
             to_cover=np.array(to_cover, np.int64),
             starts=tuple(self._starts.get(name, -1) for name in BUILT_IN),
-            more_than_S=self.integers > len(self.values("S")),
+            more_than_S=any(name in self._starts for name in OBSERVABLES[1:]),
+            needs_distances=any(each.is_radius for each in self.quantities.values()),
         )
 
 
@@ -158,32 +192,5 @@ class Columns(NamedTuple):
     radii: np.ndarray  # ascending
     to_cover: np.ndarray  # the numbers of sites that cover each share
     starts: tuple[int, ...]  # of each built-in quantity, or -1 if it is not asked for
-    more_than_S: bool  # among the built-in quantities
-
-
-def is_asked(columns: Columns, quantity: int) -> bool:
-    return columns.starts[quantity] >= 0
-
-
-def write(columns: Columns, row: np.ndarray, quantity: int, k: int, value: int) -> None:
-    """Write a built-in quantity at the k-th time, if it is asked for."""
-    if quantity == S:
-        row[uint64(k)] = value
-    elif columns.starts[quantity] >= 0:
-        row[uint64(columns.starts[quantity] + k)] = value
-
-
-def censor(columns: Columns, row: np.ndarray, quantity: int, size: int) -> None:
-    """Mark all of a censored quantity's points as not reached."""
-    for column in range(columns.starts[quantity], columns.starts[quantity] + size):
-        row[uint64(column)], row[uint64(column + size)] = 0, 1
-
-
-def arrive(columns: Columns, row: np.ndarray, quantity: int, size: int, point: int, t: int) -> None:
-    """Write the time at which one of a censored quantity's points was reached."""
-    column = columns.starts[quantity] + point
-    row[uint64(column)], row[uint64(column + size)] = t, 0
-
-
-def needs_distances(columns: Columns) -> bool:
-    return columns.starts[R_OUTER] >= 0 or len(columns.radii) > 0
+    more_than_S: bool  # among the observables
+    needs_distances: bool  # whether an engine must know how far each new site is from the start

@@ -68,7 +68,8 @@ class Quantity(NamedTuple):
     symbol: str = ""  # for figures, in TeX
     key: str = "observables"  # the sweep key that asks for it
     scale: int = 1  # a row holds the value times this, as a whole number
-    is_radius: bool = False
+    is_radius: bool = False  # whether it needs the distance of each new site
+    only_plain: bool = False  # whether only the plain walk on Z^d has it
     needs_finite: bool = False  # whether it exists on a finite medium only
     only_d: int | None = None  # the one dimension in which it means anything
     censored: str = ""  # if a trial may end before it has a value: the long name of their count
@@ -115,15 +116,19 @@ BUILT_IN = {
             name="R_outer", long_name="distance of the farthest visited site", symbol="R_+"
         ),
         _RADIUS._replace(
-            name="R_inner", long_name="distance of the nearest unvisited site", symbol="R_-"
+            name="R_inner",
+            long_name="distance of the nearest unvisited site",
+            symbol="R_-",
+            only_plain=True,
         ),
-        Quantity("S_plus", "visited sites with x > 0", symbol="S_+", only_d=1),
+        Quantity("S_plus", "visited sites with x > 0", symbol="S_+", only_d=1, only_plain=True),
         Quantity(
             "t_passage",
             "first time at which a walker stands at distance r or more",
             axis="r",
             symbol="t_1(r)",
             key="passage_radii",
+            is_radius=True,
             censored="trials in which no walker had reached r by the last t",
         ),
         Quantity(
@@ -139,6 +144,8 @@ BUILT_IN = {
         ),
     )
 }
+# Each one's place in BUILT_IN, for compiled code.
+S, R_OUTER, R_INNER, S_PLUS, T_PASSAGE, T_COVER = range(len(BUILT_IN))
 OBSERVABLES = tuple(name for name, quantity in BUILT_IN.items() if quantity.key == "observables")
 PASSAGE, RADIUS_LABEL = BUILT_IN["t_passage"], "passage radius"
 # A walk may have these names for its own records and parameters, unless the sweep has targets.

@@ -1,11 +1,25 @@
 """territory plan"""
 
 import logging
+from typing import TYPE_CHECKING
 
 import sweeps
 from sweeps.cli import options
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 log = logging.getLogger(__name__)
+
+
+def _wall_seconds(ds: "xr.Dataset") -> float:
+    """How long `territory run` would take here, with its usual workers."""
+    from cluster.backends.local import resources
+    from sweeps.verbs.plan import starting_seconds
+
+    longest = float(ds.seconds_per_trial.where(ds.trials > 0, 0).max())
+    computing = max(longest, 3600 * ds.core_hours / resources(None)[0])
+    return starting_seconds() + computing + ds.writing_seconds
 
 
 @options.with_sweep_flags
@@ -27,6 +41,7 @@ def plan(
     sweep = options.sweep_for(store, None, flags) if store else options.sweep(source, flags)
     log.info("Timing a few trials. A first run also compiles.")
     ds = sweeps.plan(sweep, store) if sweep else sweeps.plan(str(store))
+    ds.attrs["wall_seconds"] = _wall_seconds(ds)
     if json:
         return printing.as_json(ds)
     if store:
@@ -47,5 +62,6 @@ def plan(
     printing.table(title, [*map(str, ds.trials.dims), "trials", "core time", "memory"], rows)
     hours = ds.attrs["core_hours"]
     printing.say(f"Core-hours:         {hours:.3g} ({printing.span(3600 * hours)})")
+    printing.say(f"On this machine:    {printing.span(ds.wall_seconds)}, from start to end")
     printing.say(f"Memory per worker:  {printing.size(ds.attrs['memory_per_worker'])}")
     return printing.say(f"Store size:         {printing.size(ds.attrs['store_bytes'])}")

@@ -46,15 +46,15 @@ def snapshot(
         raise ValueError(f"Cannot tell the format of {output}. End its name in .png, .pdf or .svg.")
     if len(times) > MAX_PANELS:
         raise ValueError(f"t gives {len(times):,} pictures, and one figure holds {MAX_PANELS}.")
+    from analysis.figures.files import MAKER
     from analysis.figures.snapshot import save_snapshots
-    from analysis.figures.writing import MAKER
 
     if path.is_file() and not overwrite and MAKER.encode() not in path.read_bytes():
         raise ValueError(
             f"{output} is in the way, and is no snapshot. Give another name, or --overwrite to "
             "replace it."
         )
-    sweep.model.try_out([cell], sweep.readings, lambda: False)
+    sweep.model.try_out([cell])
     model: Table = {"lattice": sweep.lattice, "walk": sweep.walk, "start": start}
     model |= {"parameters": dict(cell.parameters)}
     shots = [analysis.snapshot(*cell[:2], time, sweep.seed or 0, number, **model) for time in times]  # type: ignore[arg-type]

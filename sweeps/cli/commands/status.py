@@ -32,8 +32,11 @@ def status(
         _list(cells)
     else:
         _sum_up(cells)
-    spent, left = (printing.span(3600 * ds.attrs[f"core_hours_{x}"]) for x in ("spent", "left"))
-    printing.say(f"{store} is {ds.status}. Seed {ds.seed}; core time: {spent} spent, {left} left.")
+    spent, left = (3600 * ds.attrs[f"core_hours_{x}"] for x in ("spent", "left"))
+    rest = f"{printing.span(left)} left" if left >= 0 else "and territory plan times what is left"
+    printing.say(
+        f"{store} is {ds.status}. Seed {ds.seed}; core time: {printing.span(spent)} spent, {rest}."
+    )
     if recorded := ds.attrs.get("recorded"):
         printing.say(f"Its walk records {', '.join(recorded)}.")
     if judged := ds.attrs.get("rel_error_of"):
@@ -70,7 +73,7 @@ def _progress(trials: int, expected: int, rel_error: float, seconds: float) -> l
     from sweeps.cli.printing import span
 
     precision = f"{rel_error:.1e}" if rel_error >= 0 else "-"
-    return [f"{trials:,}", f"{expected:,}", precision, span(seconds) if seconds else "-"]
+    return [f"{trials:,}", f"{expected:,}", precision, span(seconds) if seconds > 0 else "-"]
 
 
 def _list(cells: "pd.DataFrame") -> None:
@@ -90,7 +93,7 @@ def _sum_up(cells: "pd.DataFrame") -> None:
     rows = []
     for state, some in cells.groupby("state"):
         totals = sum(map(int, some.trials)), sum(map(int, some.trials_expected))
-        progress = _progress(*totals, some.rel_error.max(), some.seconds_left.sum())
+        progress = _progress(*totals, some.rel_error.max(), some.seconds_left.sum(skipna=False))
         rows.append([str(state), f"{len(some):,}", *progress])
     header = ["state", "cells", "trials", "of", "worst rel. error", "core time left"]
     table(f"{len(cells):,} cells in all; --all lists each.", header, rows)

@@ -2,7 +2,7 @@ import numpy as np
 import xarray as xr
 
 from analysis.exact import within_budget
-from analysis.exact.cost import Method
+from analysis.exact.cost import Solver
 from analysis.exact.mean import MEAN
 
 
@@ -16,7 +16,7 @@ def test_a_value_that_was_computed_is_not_computed_again():
     def values(N, t):
         return within_budget.values(method, 2, N, xr.DataArray(t, name="t"))
 
-    method = Method("mean", MEAN.cost, table)
+    method = Solver("mean", MEAN.cost, table)
     whole = values([1, 4, 9], [3, 10, 20])
     part, more = values([4, 9], [10]), values([9], [10, 30])
     assert asked == [([1, 4, 9], [3, 10, 20]), ([9], [30])]

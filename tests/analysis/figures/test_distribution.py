@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import analysis
 import sweeps
-from analysis.theory.cover import mean_hitting_time
+from analysis.theory.distributions import mean_hitting_time
 from sweeps import Sweep
 from tests.datasets import censored_cover_times
 from tests.oracles import LIMIT

@@ -10,9 +10,9 @@ import analysis
 import sweeps
 from analysis.datasets import gridded
 from analysis.figures import style
-from analysis.figures.exponent import plot_local_exponent
-from analysis.presentation.quantity_sections import distributions
+from analysis.figures.growth import plot_local_exponent
 from analysis.presentation.sections import sections
+from analysis.presentation.sections.recorded import distributions
 from sweeps import Sweep
 from tests.datasets import computed
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import analysis
 import walkers
 from analysis.datasets import gridded
-from analysis.figures.exponent import plot_local_exponent
+from analysis.figures.growth import plot_local_exponent
 from sweeps import Sweep
 from tests.datasets import computed
 from tests.oracles import LIMIT

@@ -87,7 +87,7 @@ def test_without_the_model_error_all_that_is_left_is_noise():
 
 
 def test_an_unknown_bias_leaves_no_error_to_quote(monkeypatch):
-    monkeypatch.setattr(series_fit.series_bias, "_true_means", lambda at: -1e30 * at.S[None])
+    monkeypatch.setattr(series_fit, "_true_means", lambda at: -1e30 * at.S[None])
     fit = analysis.fit(paper_means(1))
     assert fit.A.notnull() & fit.A_err.isnull()
     assert "bias could not be found" in fit.notes.item()

@@ -6,8 +6,7 @@ import xarray as xr
 
 import analysis
 import walkers
-from analysis.inference.heavy_tails import pareto_shape
-from analysis.inference.survival import in_logarithms
+from analysis.inference.survival import in_logarithms, pareto_shape
 from analysis.presentation.annealing import caution
 from sweeps import Sweep
 from tests.datasets import computed

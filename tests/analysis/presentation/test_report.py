@@ -1,8 +1,6 @@
-import contextlib
 import os
 import re
 import signal
-import threading
 from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
@@ -14,7 +12,7 @@ from matplotlib import pyplot
 
 import analysis
 import sweeps
-from analysis.figures import files, writing
+from analysis.figures import files
 from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.report import _gridded
 from analysis.presentation.sections import sections
@@ -105,14 +103,7 @@ def test_a_walks_report_leads_with_its_records_and_one_that_stops_has_no_S_again
 
 
 @pytest.mark.slow
-def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path, monkeypatch):
-    submit = files.Writers.submit
-
-    def submit_and_wait(writers, *job):  # as on a machine whose writers keep up
-        submit(writers, *job)
-        writers.contents()
-
-    monkeypatch.setattr(files.Writers, "submit", submit_and_wait)
+def test_a_refused_dataset_leaves_an_older_report_whole(tmp_path):
     older, newer = (
         computed(Sweep(1, 4, 5, 30, seed, observables="R_outer", lattice="sierpinski"))
         for seed in (1, 2)
@@ -199,62 +190,15 @@ def test_a_saved_snapshot_ignores_the_users_style_and_leaves_it_in_place(tmp_pat
     assert (tmp_path / "styled.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
 
 
-def _saved_by_writers(draw, path, kill=False):
-    said = []
-    with contextlib.closing(files.Writers(1)) as writers:
-        if kill:
-            writers._processes[0].kill()
-        writers.submit(
-            files.drawn(draw), [path.suffix[1:]], lambda: said.append(threading.current_thread())
-        )
-        path.write_bytes(writers.contents()[0][0])
-    return said
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("kill", [False, True])
-def test_a_figure_is_the_same_from_a_writer_and_after_its_death(tmp_path, kill):
+def test_a_figure_is_the_same_from_a_writer_and_its_failure_has_its_cause(tmp_path):
     draw = partial(files.alone, analysis.plot_integrand, (5, 4))
     files.save(draw, tmp_path / "here.png")
-    (thread,) = _saved_by_writers(draw, tmp_path / "there.png", kill)
-    assert (thread is threading.current_thread()) == kill
-    assert (tmp_path / "here.png").read_bytes() == (tmp_path / "there.png").read_bytes()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("change", "is_by_writer"),
-    [
-        ("del subset.load_font, mathtext.MathTextParser.parse", True),
-        ("del mathtext.MathTextParser", True),
-        ("subset.load_font = lambda: None", False),
-    ],
-)
-def test_a_figure_is_written_when_a_patched_interface_has_changed(
-    change, is_by_writer, tmp_path, monkeypatch
-):
-    script = tmp_path / "changed.py"
-    script.write_text(
-        "import runpy, matplotlib.backends.backend_agg\n"
-        "from fontTools import subset\n"
-        "from matplotlib import mathtext\n"
-        f"{change}\n"
-        f"runpy.run_path({writing.__file__!r}, run_name='__main__')\n"
-    )
-    monkeypatch.setattr(writing, "__file__", str(script))
-    draw = partial(files.alone, lambda ax: ax.plot([1, 2]), (2, 2))
-    kind = "png" if is_by_writer else "pdf"  # only a PDF loads fonts through fontTools
-    files.save(draw, tmp_path / f"here.{kind}")
-    (thread,) = _saved_by_writers(draw, tmp_path / f"there.{kind}")
-    assert (thread is not threading.current_thread()) == is_by_writer
-    assert (tmp_path / f"here.{kind}").read_bytes() == (tmp_path / f"there.{kind}").read_bytes()
-
-
-@pytest.mark.slow
-def test_a_writers_failure_is_raised_with_its_cause(tmp_path):
-    draw = partial(files.alone, analysis.plot_integrand, (5, 4))
-    with pytest.raises(ValueError, match="'doc' is not supported"):
-        _saved_by_writers(draw, tmp_path / "figure.doc")
+    with files.writers() as writers:
+        (there,) = writers.submit(files.rendered, files.drawn(draw), ["png"]).result()
+        with pytest.raises(ValueError, match="'doc' is not supported"):
+            writers.submit(files.rendered, files.drawn(draw), ["doc"]).result()
+    assert (tmp_path / "here.png").read_bytes() == there
 
 
 @pytest.mark.slow

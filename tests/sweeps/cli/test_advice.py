@@ -8,7 +8,7 @@ import pytest
 import analysis
 import sweeps
 from sweeps import Sweep
-from sweeps.cli.commands.fit import fit
+from sweeps.cli.commands.analysing import fit
 from tests.datasets import computed
 
 

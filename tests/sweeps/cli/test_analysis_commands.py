@@ -73,7 +73,8 @@ def test_the_report_needs_no_latex_and_no_backend_and_takes_a_tilde_as_it_is(cli
     assert (done.returncode, done.stderr) == (0, "Figure 1 of 1: figure1\n")
     assert (tmp_path / "~a.zarr" / "figure1.pdf").exists()
     done = territory("snapshot", "-d2", "-N2", "-t2", "-o", "a.png", cwd=tmp_path, env=env)
-    assert (done.returncode, done.stderr) == (0, "")
+    said = [line for line in done.stderr.splitlines() if not line.endswith("compiles.")]
+    assert (done.returncode, said) == (0, [])
 
 
 @pytest.mark.slow

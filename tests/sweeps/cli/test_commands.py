@@ -30,7 +30,7 @@ def test_a_users_own_modules_break_neither_the_command_nor_its_workers(tmp_path)
     [
         ("import sweeps.cli.app", "numba dask distributed matplotlib xarray numpy"),
         (
-            "import sweeps.execution.batch, walkers.engines.hypercubic.workspace",
+            "import sweeps.execution.batch, walkers.engines.hypercubic.sampler",
             "xarray zarr matplotlib pandas typer analysis",
         ),
     ],
@@ -120,7 +120,8 @@ def test_snapshot_writes_a_picture(tmp_path):
 @pytest.mark.slow
 def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
     with started("snapshot", "-d2", "-N10^6", "-t10^5", "-o", tmp_path / "a.png") as process:
-        assert re.search(r"t = 100,000: about \d+ min", process.stderr.readline())
+        said = next(line for line in process.stderr if not line.endswith("compiles.\n"))
+        assert re.search(r"t = 100,000: about [\d,]+ min", said)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
 

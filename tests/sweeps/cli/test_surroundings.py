@@ -113,5 +113,5 @@ def test_a_cell_that_cannot_fit_under_ulimit_is_refused(command, tmp_path):
     flags = "--lattice=torus", "--set=L=13000", "-d2", "-N10^4", "-t5", "--trials=1"
     done = territory(*command, *flags, preexec_fn=limit, cwd=tmp_path)
     assert done.returncode == 2
-    assert "needs about 1.77 GB per worker, and 1.60 GB is available" in done.stderr
+    assert "needs about 1.77 GB, and 1.60 GB is available" in done.stderr
     assert not (tmp_path / "s").exists()

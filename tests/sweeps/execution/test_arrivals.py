@@ -1,6 +1,6 @@
 import operator
 
-from sweeps.execution.arrivals import Arrivals
+from sweeps.execution.driver import Arrivals
 
 
 def test_every_future_arrives_once_though_added_while_others_are_read(client):

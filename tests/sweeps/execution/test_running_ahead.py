@@ -10,12 +10,13 @@ import sweeps
 import walkers
 from cluster import ClusterError
 from sweeps import Sweep
-from sweeps.execution import driver, early_results
+from sweeps.execution import batch_queue, driver
 from sweeps.execution.batch import Batch, compute
 from sweeps.execution.batch_queue import BatchQueue
-from sweeps.store import ledger_format
-from sweeps.store.cell_trials import Source, Span
-from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.execution.batch_sizes import BatchSizes
+from sweeps.store import goals, ledger_format
+from sweeps.store.goals import checkpoint
+from sweeps.store.record import Record, Source, Span
 from tests.commands import assert_same
 from tests.stores import interrupted
 
@@ -23,21 +24,27 @@ SWEEP = Sweep(1, [1, 3, 9], 10, 3000, seed=1, rel_error=0.008, samples=True)
 
 
 def ledger_of(sweep, borrowed=0):
-    ledger = Ledger.new(sweep)
-    ledger.ask(sweep)
-    for cell, stored in ledger.cells.items():
+    record = Record.new(sweep)
+    goals.ask(record, sweep)
+    for cell, stored in record.cells.items():
         if borrowed:  # as after a merge
-            other = replace(Batch.of(ledger, cell, range(borrowed)), source=Source(7, 1))
+            other = replace(Batch.of(record, cell, range(borrowed)), source=Source(7, 1))
             stored.add(Span(other.source, 0, compute(other).sums))
-    return ledger
+    return record
 
 
-def in_step(ledger):
+def in_step(record):
     """Finish a ledger one checkpoint at a time, and return its spans."""
-    for cell, stored in ledger.cells.items():
-        while gap := next(ledger.missing(stored), None):
-            stored.add(Span(ledger.source, gap.start, compute(Batch.of(ledger, cell, gap)).sums))
-    return [stored.spans for stored in ledger.cells.values()]
+    for cell, stored in record.cells.items():
+        while gap := next(goals.Goal(record, stored).missing(), None):
+            stored.add(Span(record.source, gap.start, compute(Batch.of(record, cell, gap)).sums))
+    return [stored.spans for stored in record.cells.values()]
+
+
+@pytest.fixture
+def _long_batches(monkeypatch):
+    """Each goes to the next checkpoint, as once a cell's trials have been timed."""
+    monkeypatch.setattr(BatchSizes, "size", lambda *_: 10**6)
 
 
 def all_there_is(batches):
@@ -48,8 +55,8 @@ def all_there_is(batches):
 @pytest.mark.parametrize("borrowed", [0, 37, 130])
 def test_any_order_and_any_kill_stop_at_the_same_trial(borrowed):
     expected, rng = in_step(ledger_of(SWEEP, borrowed)), random.Random(borrowed)
-    ledger, kept, commits = ledger_of(SWEEP, borrowed), [], []
-    batches = BatchQueue(ledger, SWEEP.grid.cells, 1e-4)
+    record, kept, commits = ledger_of(SWEEP, borrowed), [], []
+    batches = BatchQueue(record, SWEEP.grid.cells, 1e-4)
     flying, ahead = [], 0
     while flying := flying + all_there_is(batches):
         batch = flying.pop(rng.randrange(len(flying)))
@@ -59,24 +66,27 @@ def test_any_order_and_any_kill_stop_at_the_same_trial(borrowed):
             batches.retry(batch)
         else:
             batches.finish(batch, compute(batch), lambda batch, _: kept.append(batch.count))
-        commits.append(ledger_format.encode(ledger))
+        commits.append(ledger_format.encode(record))
     assert ahead > 10
-    assert [stored.spans for stored in ledger.cells.values()] == expected
-    assert sum(kept) == ledger.done - 3 * borrowed
+    assert [stored.spans for stored in record.cells.values()] == expected
+    assert sum(kept) == record.done - 3 * borrowed
     for commit in rng.sample(commits, 10):
         assert in_step(ledger_format.decode(commit)) == expected
 
 
 def test_a_cell_runs_only_as_far_ahead_as_it_is_expected_to_go():
     sweep = replace(SWEEP, N=1, trials=10**9)
-    ledger = ledger_of(sweep, borrowed=100)
-    (stored,) = ledger.cells.values()
-    handed = sum(batch.count for batch in all_there_is(BatchQueue(ledger, sweep.grid.cells)))
-    assert 100 + handed == ledger.expected(stored) > 4 * ledger.goal(stored)
+    record = ledger_of(sweep, borrowed=100)
+    (stored,) = record.cells.values()
+    handed = sum(batch.count for batch in all_there_is(BatchQueue(record, sweep.grid.cells)))
+    assert (
+        100 + handed == goals.Goal(record, stored).expected > 4 * goals.Goal(record, stored).trials
+    )
 
 
+@pytest.mark.usefixtures("_long_batches")
 def test_sure_trials_go_first_and_waiting_results_are_bounded(monkeypatch):
-    monkeypatch.setattr(early_results, "MAX_BYTES", 1)
+    monkeypatch.setattr(batch_queue, "MAX_BYTES", 1)
     batches = BatchQueue(ledger_of(SWEEP), SWEEP.grid.cells, 1e9)
     taken = [batches.take(1) for _ in range(4)]
     assert [batch.trials for batch in taken] == [range(100)] * 3 + [range(100, 125)]
@@ -84,6 +94,7 @@ def test_sure_trials_go_first_and_waiting_results_are_bounded(monkeypatch):
     assert batches.take(1) is None
 
 
+@pytest.mark.usefixtures("_long_batches")
 def test_a_store_holds_the_trials_up_to_its_checkpoint_whatever_lies_beyond(
     client, tmp_path, monkeypatch
 ):
@@ -110,7 +121,7 @@ def test_a_store_holds_the_trials_up_to_its_checkpoint_whatever_lies_beyond(
 def test_samples_are_those_of_a_run_that_never_ran_ahead(client, tmp_path, monkeypatch):
     monkeypatch.setattr(driver, "IN_FLIGHT", 20)
     ds = sweeps.run(SWEEP, tmp_path / "ahead", client=client)
-    monkeypatch.setattr(early_results, "MAX_BYTES", 0)
+    monkeypatch.setattr(batch_queue, "MAX_BYTES", 0)
     interrupted(SWEEP, tmp_path / "in step", range(40, 70))
     sweeps.run(SWEEP, tmp_path / "in step", client=client)
     assert_same(tmp_path / "in step", ds)

@@ -69,7 +69,8 @@ def test_no_parameter_may_take_a_name_of_the_dataset_or_the_fit(full, full_store
     fractal = analysis.fit(computed(Sweep(2, 2, 2, 2, 1, lattice="sierpinski")))
     results = full, sweeps.status(full_store), analysis.fit(full), fractal
     names = [str(name) for ds in results for name in ds.variables]
-    assert [name for name in names if not parameters.is_reserved(name)] == []
+    # That one is refused only beside passage radii.
+    assert [name for name in names if not parameters.is_reserved(name)] == ["r"]
     assert not any(map(parameters.is_reserved, ["rate", "p", "T", "alpha", "k", "sigma", "mu"]))
 
     def walk(territory, d, N, rng, n=0.1):

@@ -13,9 +13,9 @@ import pytest
 
 import sweeps
 from sweeps import StoreError, Sweep
-from sweeps.store import lock
+from sweeps.store import goals, lock
 from sweeps.store.folder import LEDGER, LOCK, PENDING, Store
-from sweeps.store.ledger import Ledger
+from sweeps.store.record import Record
 from sweeps.store.writer import Writer
 
 WRITER = """
@@ -35,9 +35,9 @@ with Writer(store) as writer:
 
 
 def ask(writer, trials):
-    ledger = Ledger.new(sweep := Sweep(1, 2, 9, trials, seed=1))
-    ledger.ask(sweep)
-    writer.begin(ledger)
+    record = Record.new(sweep := Sweep(1, 2, 9, trials, seed=1))
+    goals.ask(record, sweep)
+    writer.begin(record)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import analysis
 import sweeps
 from sweeps import Sweep
 from sweeps.store import migration
-from sweeps.store.ledger import Ledger
+from sweeps.store.record import Record
 from tests.commands import assert_opens_whole, call, contents
 from tests.datasets import computed
 from tests.stores import interrupted
@@ -115,4 +115,4 @@ def test_values_that_are_too_small_to_keep_are_not_taken_for_0(digits):
 def test_an_old_walk_is_marked_if_its_draws_may_have_been_wrong(tmp_path, line, is_wrong):
     text = f"def walk(territory, d, N, rng, low=2.0, high=10.0):\n    {line}\n"
     sweep = Sweep(1, 1, 1, 1, walk=written(tmp_path, text))
-    assert migration._drew_wrongly(Ledger.new(sweep), sweep.asked[0]) == is_wrong
+    assert migration._drew_wrongly(Record.new(sweep), sweep.asked[0]) == is_wrong

@@ -15,7 +15,7 @@ import xarray as xr
 
 import sweeps
 from sweeps import StoreError, Sweep
-from sweeps.store import durable_writes, lock
+from sweeps.store import durable_writes, goals, lock
 from sweeps.store.folder import LEDGER, LOCK, SAMPLES, SPARE, Store
 from sweeps.store.writer import Writer
 from tests.commands import TERRITORY, assert_same, contents, in_private_mounts
@@ -89,13 +89,13 @@ def test_each_write_may_fail_in_turn(client, store, tmp_path, monkeypatch, growi
 
 
 def test_a_commit_is_synced_before_and_after_it_takes_effect(store, monkeypatch):
-    ledger, events = Store(store).read(), []
+    record, events = Store(store).read(), []
     with Writer(Store(store)) as writer:
-        writer.append_samples(ledger, b"block")
+        writer.append_samples(record, b"block")
         real = os.replace
         monkeypatch.setattr(os, "replace", lambda a, b: (events.append("rename"), real(a, b)))
         monkeypatch.setattr(os, "fsync", lambda fd: events.append(os.fstat(fd).st_ino))
-        writer.commit(ledger)
+        writer.commit(record)
     samples, file, folder = ((store / name).stat().st_ino for name in (SAMPLES, LEDGER, "record"))
     beats = (store / LOCK).stat().st_ino
     assert [event for event in events if event != beats] == [samples, file, "rename", folder]
@@ -239,12 +239,12 @@ def test_a_full_sync_is_used_where_the_system_has_one(monkeypatch, supported):
 
 
 def test_a_writer_that_is_taken_over_in_the_middle_of_a_commit_changes_nothing(store, monkeypatch):
-    ledger, before = Store(store).read(), (store / LEDGER).read_bytes()
-    ledger.ask(LARGER)
+    record, before = Store(store).read(), (store / LEDGER).read_bytes()
+    goals.ask(record, LARGER)
     with Writer(Store(store)) as writer:
         monkeypatch.setattr(os, "fsync", lambda _: (store / LOCK).write_text(""))
         with pytest.raises(StoreError, match="taken over"):
-            writer.commit(ledger)
+            writer.commit(record)
     assert (store / LEDGER).read_bytes() == before
 
 

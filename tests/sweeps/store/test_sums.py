@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweeps.store.cell_trials import CellTrials, Source, Span
-from sweeps.store.ledger import checkpoint
-from sweeps.store.sums import Sums
-from walkers.rows import power_sums
+from sweeps.store.goals import checkpoint
+from sweeps.store.record import CellTrials, Source, Span
+from walkers.stats import power_sums
+from walkers.stats.sums import Sums
 
 
 def sums_of(values):

@@ -48,8 +48,8 @@ def test_a_run_without_a_store_says_that_a_stop_keeps_nothing(client, folder):
 
 
 def test_samples_that_cannot_fit_in_memory_need_a_store(client, monkeypatch):
-    monkeypatch.setattr("sweeps.verbs.run.machine_memory", lambda: 10**9)
-    with pytest.raises(ValueError, match=r"0\.8 GB, and there is room for 0\.5 GB\. Give a store"):
+    monkeypatch.setattr("walkers.limits.memory", lambda: 10**9)
+    with pytest.raises(ValueError, match=r"1\.6\d GB, and 1\.00 GB is available\. Give a store"):
         sweeps.run(Sweep(d=2, N=1, t="1..10", trials=10**7, samples=True), client=client)
 
 
@@ -79,4 +79,4 @@ def test_without_t_a_trial_runs_until_it_stops(client, folder):
 
 def test_titles_read_as_english():
     sweep = Sweep(N=1, trials=1, walk=walk, graph=nx.cycle_graph(6))
-    assert str(sweep.model) == "a user's walk on a NetworkX graph"
+    assert str(sweep.spec) == "a user's walk on a NetworkX graph"

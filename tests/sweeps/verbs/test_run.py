@@ -9,7 +9,8 @@ import sweeps
 import walkers
 from sweeps import Sweep
 from sweeps.store.folder import Store
-from sweeps.store.ledger import Ledger, checkpoint
+from sweeps.store.goals import checkpoint
+from sweeps.store.record import Record
 from tests.commands import assert_same, contents
 from walkers import frozen
 
@@ -121,6 +122,7 @@ def test_a_new_stream_version_extends_with_independent_trials(client, tmp_path, 
     sweep = replace(SWEEP, d=2, N=3, samples=True)
     old = sweeps.run(sweep, tmp_path, client=client).S_samples.values[0, 0]
     monkeypatch.setattr(frozen, "STREAM_VERSION", 2)
+    monkeypatch.setattr("walkers.model.Model.stream_version", 2)
     new = sweeps.run(replace(sweep, trials=800), tmp_path, client=client).S_samples.values[0, 0]
     assert np.array_equal(new[:400], old)
     assert np.array_equal(new[400:], walkers.simulate(2, 3, sweep.t, 400, 3))
@@ -172,6 +174,6 @@ def test_the_files_are_few_and_do_not_grow_with_the_trials(client, tmp_path):
 
 
 def test_a_drawn_seed_survives_readers_that_hold_doubles_and_larger_ones_are_accepted():
-    seeds = [Ledger.new(replace(SWEEP, seed=None)).seed for _ in range(200)]
+    seeds = [Record.new(replace(SWEEP, seed=None)).seed for _ in range(200)]
     assert 2**48 < max(seeds) < 2**53
-    assert Ledger.new(replace(SWEEP, seed="9223372036854775807")).seed == 2**63 - 1
+    assert Record.new(replace(SWEEP, seed="9223372036854775807")).seed == 2**63 - 1

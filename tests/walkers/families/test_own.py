@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.special import comb
 
 import walkers
+from tests.engines import sampler_of
 from tests.oracles import LIMIT, mean_pull, two_sample_pull, variance_pull
 from walkers import choose
 from walkers.families import drawn, examples
@@ -26,10 +27,9 @@ WALKS = [None, pytest.param("resetting", marks=pytest.mark.slow)]
 
 def rows(graph, N=1, t=(0,), trials=200, cover=(), parameters=None, radii=False, **keys):
     """Each quantity over (trial, point)."""
-    model = choose.model(graph=graph, **keys)
     readings = Readings(t, ("S", "R_outer") if radii else ("S",), cover=cover)
-    found = model.rows(choose.one_cell(model, None, N, parameters), readings, 1)(0, trials)
-    layout = model.layout(readings)
+    sampler = sampler_of(readings, None, N, parameters, graph=graph, **keys)
+    found, layout = sampler.rows(0, trials), sampler.layout
     return {name: layout.part(found, name) for name in layout.quantities}
 
 
@@ -133,11 +133,11 @@ def test_the_most_walkers_take_as_many_steps_as_the_farthest_node_has_hops(start
 @pytest.mark.parametrize("keys", [{}, {"walk": "avoiding"}, {"N": 10**6}])
 def test_a_trial_does_not_depend_on_the_graphs_before_it(keys):
     N, parameters = keys.pop("N", 3), {"nodes": 60, "degree": 1.5}
-    model = choose.model(graph="erdos_renyi", component="largest", **keys)
-    cell, readings = choose.one_cell(model, None, N, parameters), Readings((2, 30), cover=(0.5,))
-    together = model.rows(cell, readings, 1)(0, 300)
+    keys = keys | {"graph": "erdos_renyi", "component": "largest"}
+    asked = Readings((2, 30), cover=(0.5,)), None, N, parameters
+    together = sampler_of(*asked, **keys).rows(0, 300)
     for trial in (1, 17, 299):
-        assert (model.rows(cell, readings, 1)(trial, 1) == together[trial]).all()
+        assert (sampler_of(*asked, **keys).rows(trial, 1) == together[trial]).all()
 
 
 def test_the_graph_depends_on_the_seed_the_cell_and_the_trial():
@@ -197,7 +197,7 @@ HEAD = "import networkx as nx\nimport numpy as np\n"
         ("def graph(rng:\n", 3, "syntax error"),
         ("import no_such_library as graph\n", 3, "ModuleNotFoundError"),
         ("def family(rng): pass\n", None, "there is no function graph"),
-        ("def graph(rng, nodes): pass\n", 3, "nodes needs an int, a float for a default"),
+        ("def graph(rng, nodes): pass\n", 3, "nodes needs an int, a float or a truth value"),
         ("def graph(rng, kind='a'): pass\n", 3, "kind needs an int, a float"),
         ("def graph(rng, **more): pass\n", 3, "only named arguments"),
         ("def graph(k=0):\n    x = 1\n    return x / k\n", 5, "ZeroDivision(?s:.*)with k = 0"),

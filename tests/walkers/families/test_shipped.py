@@ -10,11 +10,11 @@ import pytest
 from scipy import stats
 
 import walkers
+from tests.engines import sampler_of
 from tests.oracles import LIMIT, chi2_pull, mean_pull, two_sample_pull
 from walkers import choose
-from walkers.families import catalogue, compiled, drawn
-from walkers.families.catalogue import SHIPPED
-from walkers.families.family import Family
+from walkers.families import compiled, drawn
+from walkers.families.family import SHIPPED, Family
 from walkers.graphs import adjacency
 from walkers.graphs.edges import ReadOptions
 from walkers.rows.quantities import Readings
@@ -121,8 +121,7 @@ def test_a_large_regular_graph_has_the_triangles_of_a_uniform_one():
 def test_a_walker_on_a_regular_graph_finds_nodes_at_the_rate_of_a_tree(k):
     """From t = 100 to 200, on so many nodes that it meets its own track in 1 step of 1,000."""
     parameters = {"nodes": 10**5, "degree": k}
-    model = choose.model(graph="regular")
-    graph = model.medium.members(1, parameters, 1, Readings((0,)), True)(0).graph
+    graph = choose.medium(graph="regular").members(1, parameters, 1, Readings((0,)), True)(0).graph
     S = walkers.simulate(None, 1, [100, 200], 2000, 1, graph=graph.arrays.matrix())
     assert abs(mean_pull(np.diff(S)[:, 0] / 100, (k - 2) / (k - 1))) < LIMIT
     assert abs(mean_pull(np.diff(S)[:, 0] / 100, (k - 1) / k)) > LIMIT
@@ -131,9 +130,9 @@ def test_a_walker_on_a_regular_graph_finds_nodes_at_the_rate_of_a_tree(k):
 @pytest.mark.parametrize("k", [3, 6])
 def test_a_regular_graph_is_covered_in_the_time_that_theory_gives(k):
     """The law is one of extremes: n (ln n + γ) (k - 1) / (k - 2), with an error of order n."""
-    n, model, readings = 4000, choose.model(graph="regular"), Readings((0,), cover=(1.0,))
-    cell = choose.one_cell(model, None, 1, {"nodes": n, "degree": k})
-    times = model.layout(readings).part(model.rows(cell, readings, 1)(0, 300), "t_cover")[:, 0]
+    n, readings = 4000, Readings((0,), cover=(1.0,))
+    sampler = sampler_of(readings, parameters={"nodes": n, "degree": k}, graph="regular")
+    times = sampler.layout.part(sampler.rows(0, 300), "t_cover")[:, 0]
     assert abs(mean_pull(times, n * (math.log(n) + np.euler_gamma) * (k - 1) / (k - 2))) < LIMIT
     assert abs(mean_pull(times, n * (math.log(n) + np.euler_gamma))) > LIMIT
 
@@ -176,7 +175,7 @@ def test_a_crowded_watts_strogatz_agrees_with_networkx():
 @pytest.mark.parametrize("name", SHIPPED)
 @pytest.mark.parametrize("keys", [{}, {"component": "largest", "start": "spread"}])
 def test_a_copy_gives_the_same_trials(name, keys, tmp_path):
-    (tmp_path / "mine.py").write_text(catalogue.text(name))
+    (tmp_path / "mine.py").write_text(Family.shipped(name).source.text)
     keys |= {"N": 3, "t": [5, 90], "trials": 6, "seed": 1}
     keys["parameters"] = {"nodes": 120, "degree": 2}
     S = walkers.simulate(graph=name, **keys)

@@ -11,7 +11,7 @@ import pytest
 
 import walkers
 from walkers.jit import numba_internals
-from walkers.walks.running import generator
+from walkers.walks.rng import generator
 
 
 def test_no_later_numba_than_was_tested_can_be_installed():
@@ -49,7 +49,7 @@ def test_the_inlined_generator_is_numpys():
 def test_a_generator_with_another_layout_is_refused(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(Path(walkers.__file__).parent, tmp_path / "walkers", ignore=ignored)
-    path = copy / "walks/running/generator.py"
+    path = copy / "walks/rng/generator.py"
     path.write_text(path.read_text().replace("_SPARE = 4", "_SPARE = 3"))
     code = "import walkers; walkers.simulate(2, 1, 5, walk='knight')"
     done = subprocess.run(

@@ -7,8 +7,8 @@ import walkers
 from sweeps import Sweep
 from tests.datasets import computed
 from tests.oracles import LIMIT, enumerate_S, reference
-from walkers.model import Cell
 from walkers.rare.traps.workspace import TrapWorkspace
+from walkers.spec import Cell
 
 
 def annealed(d, N, t, c, trials, **keys):
@@ -103,7 +103,7 @@ def test_without_time_or_traps_all_survive():
     [
         ({"traps": 1}, "from 0 to below 1, not 1"),
         ({"traps": [-0.1, 0.5]}, "from 0 to below 1, not -0.1"),
-        ({"t": "0..200"}, r"201 would take about .* s for each trial"),
+        ({"t": "0..200"}, r"t has 201. The limit is 100 times"),
         ({"N": 2**20, "t": 10**6}, r"would take about [\d,.e+]+ days"),
         ({"d": 4}, "no d = 4 for trapping"),
         ({"rel_error": 0.1}, "rel_error does not go with trapping"),

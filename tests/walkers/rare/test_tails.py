@@ -24,7 +24,8 @@ from walkers.rare.tails.chains import Shape, TapeRunner
 from walkers.rare.tails.constants import UP
 from walkers.rare.tails.kinds import Kind
 from walkers.rare.tails.levels import PLAIN, Annealer, Level
-from walkers.walks.model import Walk
+from walkers.spec import Cell, Spec
+from walkers.user_code.walk import Walk
 
 TRIALS = 24
 
@@ -180,7 +181,7 @@ def by_the_middle(territory, d, N, rng):
 def test_each_kind_of_move_keeps_the_law_within_a_constraint(kind):
     """From states with that law, since one kind alone need not reach all."""
     walk, t = Walk.of_function(by_the_middle), 6
-    runner = TapeRunner(walk.code, walk.medium, walk.cell({"d": 1, "N": 1}), t, "S")
+    runner = TapeRunner(walk, Spec().medium, Cell(1, 1), t, "S")
     annealer = Annealer(runner, Histogram("S", (1,)), Kind(), 20_000, np.random.SFC64(1))
     plain = annealer.at(annealer.drawn(), PLAIN._replace(moves=1))
     places = np.flatnonzero(plain.values >= 4)
@@ -233,7 +234,7 @@ def test_a_mistake_that_only_a_rare_trial_makes_gets_its_line(tmp_path):
         ({"tails": "S=nodes"}, "not nodes"),
         ({"traps": 0.1}, "only one of traps and tails"),
         ({"samples": True}, "samples does not go with the tails of S"),
-        ({"t": "0..200"}, r"201 would take about .* for each trial"),
+        ({"t": "0..200"}, r"t has 201. The limit is 100 times"),
         ({"N": 2**20}, r"out of reach: .* would take about [\d,.]+ hours"),
         ({"moves": 10**12}, r"would take about [\d,.]+ days"),
     ],

@@ -1,6 +1,6 @@
 """Walks from text."""
 
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 
 def written(folder, text, name="mine.py", encoding="utf-8"):

@@ -13,10 +13,8 @@ from sweeps import Sweep
 from tests.oracles import LIMIT, mean_pull
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import line_with, written
-from walkers.walks import model
-from walkers.walks.catalogue import SHIPPED
-from walkers.walks.checking import try_out
-from walkers.walks.model import Walk
+from walkers.user_code.walk import SHIPPED, Walk
+from walkers.walks import model, try_out
 
 FOLDER = Path(__file__).with_name("as_written")
 PLAIN = Path(plain.__file__).read_text()
@@ -29,7 +27,7 @@ def warnings_of(monkeypatch, caplog):
 
     def tried_out(walk, d=2, N=1, t=100, **keys):
         sweep = Sweep(d, N, t, 1, walk=walk, **keys)
-        sweep.model.try_out(sweep.asked, sweep.readings, lambda: False)
+        sweep.model.try_out(sweep.asked)
         said = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]
         return [text for text in said if "Still trying" not in text]  # a busy machine causes that
 
@@ -38,7 +36,7 @@ def warnings_of(monkeypatch, caplog):
 
 @pytest.mark.slow
 def test_a_slow_try_out_names_both_causes_once_and_goes_on(warnings_of, monkeypatch, caplog):
-    monkeypatch.setattr("walkers.walks.checking.try_out._QUIET_SECONDS", 0)
+    monkeypatch.setattr("walkers.walks.try_out._QUIET_SECONDS", 0)
     monkeypatch.setattr(model, "_tried_out", {})
     assert warnings_of("knight") == []
     (said,) = [each.getMessage() for each in caplog.records if each.levelno == logging.WARNING]

@@ -9,7 +9,6 @@ import walkers
 from sweeps import Sweep
 from tests.datasets import computed
 from tests.oracles import LIMIT
-from walkers.rows.quantities import Readings
 
 
 def in_environment(d, N, t, trials, disorder, **keys):
@@ -62,7 +61,7 @@ def test_memory_is_judged_by_what_a_walk_takes():
     sweep = Sweep(2, 10**12, 1, 1, walk=each_walker)
     with pytest.raises(ValueError, match=r"needs about 9[56],\d\d\d\.\d\d GB"):
         walkers.simulate(2, 10**12, 1, walk=each_walker)
-    assert sweep.model.memory(*sweep.asked, Readings((1,))) == pytest.approx(96e12, rel=0.01)
+    assert sweep.model.memory(*sweep.asked) == pytest.approx(96e12, rel=0.01)
     assert walkers.simulate(2, 2**52, 3, walk=up_to_a_limit).item() == 4
 
 

@@ -130,7 +130,7 @@ def test_a_walk_that_jumps_may_cover_what_the_plain_walk_cannot():
     sweep = Sweep(**FORK, trials=20_000, seed=1, walk="resetting", parameters={"rate": 0.5})
     ds = computed(sweep)
     assert abs(ds.t_cover_mean - 10).item() < LIMIT * ds.t_cover_sem.item() < 0.5
-    (warning,) = sweep.model.warnings(sweep.readings)
+    (warning,) = sweep.model.warnings()
     assert "never jump" in warning
     for walk in (None, "avoiding"):
         with pytest.raises(ValueError, match="may reach only 2"):

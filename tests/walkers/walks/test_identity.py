@@ -19,7 +19,7 @@ from tests.stores import interrupted
 from tests.walkers.walks import plain
 from tests.walkers.walks.as_written import dropped_cast
 from tests.walkers.walks.files import written
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 PLAIN = Path(plain.__file__).read_text()
 CAST = Path(dropped_cast.__file__).read_text()
@@ -130,7 +130,7 @@ def test_a_helper_may_have_an_array_for_a_default():
 NOTEBOOK = """
 import sys
 from IPython.core.interactiveshell import InteractiveShell
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 shell, text = InteractiveShell.instance(), open(sys.argv[1]).read()
 for magic in ("", "%%time\\n", "%%capture\\n"):
@@ -148,7 +148,7 @@ COUNTING = """
 import sys
 from numba.core import event
 import walkers
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 with event.install_recorder("numba:compile") as compiled:
     walks = map(Walk.of_file, sys.argv[1:])

@@ -20,7 +20,7 @@ from tests.commands import assert_same
 from tests.datasets import computed
 from tests.oracles import LIMIT
 from tests.walkers.walks.files import line_with, written
-from walkers.walks.model import Walk
+from walkers.user_code.walk import Walk
 
 pytestmark = pytest.mark.slow
 
@@ -181,7 +181,7 @@ def test_random_arithmetic_gives_pythons_value_or_an_error():
 
 def test_no_setting_of_numba_turns_the_bounds_checks_off(tmp_path):
     written(tmp_path, TEMPLATE.format("x[0, 1] = 1"))
-    code = "import walkers.walks.model as m, walkers\n"
+    code = "import walkers.user_code.walk as m, walkers\n"
     code += "walkers.simulate(1, 1, 1, walk=m.Walk.of_file('mine.py'))"
     for setting in ({"NUMBA_BOUNDSCHECK": "0"}, {}):
         done = subprocess.run(

@@ -2,8 +2,8 @@
 
 import pytest
 
-from walkers.walks.reading.pruning import pruned
-from walkers.walks.reading.source import WalkText
+from walkers.user_code.pruning import pruned
+from walkers.user_code.source import WalkText
 
 HEAD = "import numpy as np\nRATE = 0.5\nTABLE = np.zeros(3)\n"
 FUNCTION = "def walk():\n    return RATE, TABLE.tolist(), np.pi\n"

@@ -9,7 +9,7 @@ import pytest
 
 from walkers.jit.options import ALLOCATING, OPTIONS
 from walkers.walks.language import rewriting
-from walkers.walks.running import distributions, generator, runner  # noqa: F401 (for all methods)
+from walkers.walks.rng import distributions, generator
 
 pytestmark = pytest.mark.slow
 

@@ -1,5 +1,7 @@
 """Walks that move by sites, on every medium, against exact values."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,12 +9,13 @@ import analysis
 import walkers
 from sweeps import Sweep
 from tests.datasets import computed
+from tests.engines import sampler_of
 from tests.oracles import LIMIT, mean_pull
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
 from walkers.limits import PROCESS_BYTES, memory_limit
-from walkers.walks.catalogue import shipped_code
-from walkers.walks.model import Walk
+from walkers.rows.quantities import Readings
+from walkers.user_code.walk import Walk
 
 EXACT = [
     *(("hypercubic", d) for d in (1, 2, 3, 5)),
@@ -53,7 +56,7 @@ def test_sites_and_rows_give_the_same_trials_also_beyond_the_window(d):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["avoiding", "resetting"])
 def test_a_shipped_walks_two_versions_give_the_same_trials(name):
-    on_sites = Walk("copy.py", shipped_code(name, on_sites=True))
+    on_sites = replace(Walk.shipped(name, on_sites=True), name="copy.py")
     for d in (1, 3):
         found = [walkers.simulate(d, 9, 99, 20, 1, walk=each) for each in (name, on_sites)]
         assert np.array_equal(*found)
@@ -127,7 +130,7 @@ def test_a_trial_that_would_not_fit_is_stopped_with_a_message():
     sweep = Sweep(2, 10**5, 10**5, 1, walk=model)
     try:
         with pytest.raises(ValueError, match=r"has visited [\d,]+ sites by t = .* GB is available"):
-            model.rows(*sweep.asked, sweep.readings, 1)(0, 1)
+            sweep.model.sampler(*sweep.asked, 1).rows(0, 1)
     finally:
         memory_limit.reset(token)
 
@@ -211,3 +214,27 @@ def test_the_parameters_of_a_walk_and_its_medium_combine_and_may_not_clash(tmp_p
 def test_a_snapshot_on_the_hypercubic_lattice_has_the_radius_of_its_sites(walk):
     shot = analysis.snapshot(2, 5, 60, walk=walk)
     assert shot.R_outer == pytest.approx(np.hypot(*shot.position.values.T).max())
+
+
+def marking_now_and_then(territory, d, N, rng):
+    """One trial in 64 leaves a number at some site. Every trial looks at all sites first."""
+    x = np.zeros((1, 1), np.int64)
+    stale = 0.0
+    for site in range(64):
+        x[0, 0] = site
+        stale += territory.get(x[0]) + territory.seen(x[0])
+    territory.result("stale", stale)
+    if rng.integers(64) == 0:
+        x[0, 0] = rng.integers(64)
+        territory.set(x[0], 7)
+    else:
+        x[0, 0] = 70
+    while territory.visit(x):
+        pass
+
+
+@pytest.mark.parametrize("medium", [{}, {"lattice": "torus", "parameters": {"L": 200}}])
+def test_no_trial_sees_an_earlier_ones_values_when_the_stamp_wraps(medium):
+    """A stamp is one byte, and most of these sites lie untouched for many more than 255 trials."""
+    sampler = sampler_of(Readings((1,)), 1, walk=marking_now_and_then, **medium)
+    assert not sampler.layout.part(sampler.rows(0, 5000), "stale").any()

@@ -8,12 +8,11 @@ import pytest
 
 import analysis
 import walkers
+from tests.engines import sampler_of
 from tests.walkers.walks import plain
 from tests.walkers.walks.files import written
-from walkers.model import Cell
 from walkers.rows.quantities import RADIUS_SCALE, Readings
-from walkers.walks.model import Walk
-from walkers.walks.running import runner
+from walkers.user_code.walk import Walk
 from walkers.walks.running.runner import Runner
 from walkers.walks.running.site_maps import FIRST_ROWS
 from walkers.walks.running.state import T
@@ -58,10 +57,8 @@ class Listing:
 @pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3, 5])
 def test_sites_anywhere_are_counted_as_a_set_counts_them(d):
-    model = Walk.of_function(flights)
-    cell = model.cell({"d": d, "N": 30})
-    trials = runner.Runner(model.code, model.medium, cell, Readings(tuple(range(301))), 5)
-    rows = trials.run(0, 260)
+    trials = sampler_of(Readings(tuple(range(301))), d, 30, seed=5, walk=flights)
+    rows = trials.rows(0, 260)
     for trial in (0, 259):
         flights(listing := Listing(300), *trials.interpreted(trial, 60)[1:])
         assert rows[trial].tolist() == listing.S
@@ -70,14 +67,14 @@ def test_sites_anywhere_are_counted_as_a_set_counts_them(d):
 
 
 def test_the_outer_radius_is_exact_or_an_error_that_says_why():
-    model, readings = Walk.of_function(flights), Readings((9,), ("S", "R_outer"), (2**19, 2**29))
-    _, R, arrival, _, *late = model.rows(Cell(2, 30, (("most", 3),)), readings, 1)(0, 1)[0]
+    readings = Readings((9,), ("S", "R_outer"), (2**19, 2**29))
+    _, R, arrival, _, *late = sampler_of(readings, 2, 30, {"most": 3}, walk=flights).rows(0, 1)[0]
     shot = analysis.snapshot(2, 30, 9, 1, walk=flights, parameters={"most": 3})
     distances = np.hypot(*shot.position.values.T)
     assert pytest.approx(distances.max(), rel=1e-14) == R / RADIUS_SCALE
     assert (arrival, late) == (shot.first_visit[distances >= 2**19].min(), [0, 1])
     with pytest.raises(ValueError, match="too far for the exact sums of R_outer"):
-        model.rows(Cell(2, 30, (("most", 4),)), readings, 1)(0, 1)
+        sampler_of(readings, 2, 30, {"most": 4}, walk=flights).rows(0, 1)
 
 
 def test_a_walk_is_known_by_what_it_does(tmp_path):

@@ -8,7 +8,7 @@ from numpy import int64, uint64
 from walkers.jit.options import called, inlined, never_inline
 from walkers.media import rules
 from walkers.media.site_functions import Rule
-from walkers.rows import first_times, layout, writing
+from walkers.rows import first_times, writing
 from walkers.rows.first_times import Targets
 from walkers.rows.layout import Columns
 
@@ -75,8 +75,8 @@ def _write(lanes: SideBySide, lane: int, out: np.ndarray, steps: int) -> None:
     radius = writing.scaled_radius(lanes.farthest[lane])
     end = times[-1] if own[S] == lanes.full else own[T]
     while k < len(times) and times[uint64(k)] <= end:
-        line[uint64(k)] = found[uint64(min(times[uint64(k)] - first, steps - 1))]
-        writing.write(columns, line, layout.R_OUTER, k, radius)
+        sites = found[uint64(min(times[uint64(k)] - first, steps - 1))]
+        writing.record(columns, line, k, sites, radius, 0, 0)
         k += 1
     own[K] = k
     if own[COVERED] < len(columns.to_cover) and own[S] >= columns.to_cover[uint64(own[COVERED])]:
@@ -95,7 +95,7 @@ def read_step(lanes: SideBySide, rule: Rule, lane: int, sites: np.ndarray, out: 
     never_inline()
     columns, own, stamps = lanes.columns, lanes.progress[lane], lanes.stamps[lane]
     count, stamp = own[S], own[STAMP]
-    needs_distances = writing.needs_distances(columns) and own[K] < len(columns.times)
+    needs_distances = columns.needs_distances and own[K] < len(columns.times)
     for site in sites:
         if stamps[site] != stamp:
             stamps[site] = stamp
@@ -190,7 +190,7 @@ def read_block(
     """Mark the sites of a lane's walkers in the rows of `trail` after the first."""
     own, first = lanes.progress[lane], lane * N
     own[STEPS] += steps
-    if writing.needs_distances(lanes.columns) or len(lanes.journal):
+    if lanes.columns.needs_distances or len(lanes.journal):
         for step in range(steps):
             if own[TRIAL] >= 0:
                 read_step(lanes, rule, lane, trail[step + 1][first : first + N], out)

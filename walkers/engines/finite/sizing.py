@@ -1,13 +1,10 @@
-"""How trials on a finite medium are run, and what they cost."""
-
-import math
+"""How trials on a finite medium are run, and the memory that they take."""
 
 from walkers import frozen
 from walkers.media.medium import FiniteMedium
-from walkers.model import Cell
-from walkers.names import ORIGIN, RANDOM, SPREAD
-from walkers.rows.layout import sites_to_cover
-from walkers.rows.quantities import Points, Readings
+from walkers.names import RANDOM, SPREAD
+from walkers.rows.quantities import Readings
+from walkers.spec import Cell
 
 _WALKERS = 64  # walkers that move together, to fill the SIMD lanes and overlap cache misses
 _LONGEST_BLOCK, _BLOCK_STEPS = 128, 8192
@@ -45,55 +42,6 @@ def block(N: int, lanes: int) -> int:
     With several lanes it is a multiple of `steps_per_word`.
     """
     return _LONGEST_BLOCK if lanes > 1 else max(1, min(_LONGEST_BLOCK, _BLOCK_STEPS // N))
-
-
-def duration(medium: FiniteMedium, cell: Cell, readings: Readings) -> float:
-    """About how many time steps a trial takes."""
-    d, n = cell.d, medium.size(cell.d, dict(cell.parameters))
-
-    def cover_time(share: float) -> float:
-        k = sites_to_cover(share, n)
-        # The visits that the average site gets by the cover time.
-        visits = math.log(n / (n - k + 0.5))
-        if d == 1:
-            lone = k * k / 2
-        else:
-            lone = n * visits * (0.4 * math.log(n + 9) if d == 2 else 1.5)
-        if medium.start == SPREAD:
-            return lone / cell.N
-        # Many walkers must still get as far as the last site.
-        spreading = math.log(n) if not d else k ** (2 / d) * d / (8 * math.log1p(cell.N))
-        return max(lone / cell.N, spreading)
-
-    def hitting_time(targets: Points) -> float:
-        """That of the target which is found last."""
-        lone = n * (0.4 * math.log(n + 9) if d == 2 else 1.5) * (1 + math.log(len(targets)))
-        spreading = math.log(n)
-        if d:
-            L = dict(cell.parameters)["L"]
-            r = max(min(x % L, -x % L) for x in targets) if medium.start == ORIGIN else L / 4
-            lone, spreading = r * L if d == 1 else lone, r * r * d / (2 * math.log1p(cell.N))
-        return lone / cell.N if medium.start == SPREAD else max(lone / cell.N, spreading)
-
-    awaited = max(
-        cover_time(readings.cover[-1]) if readings.cover else 0,
-        hitting_time(readings.targets) if readings.targets else 0,
-    )
-    return min(readings.limit, max(awaited, min(readings.t[-1], cover_time(1))))
-
-
-def _edges(medium: FiniteMedium, cell: Cell, t: float) -> float:
-    """The typical number of edges at a site that walkers occupy."""
-    sites = medium.sites(cell.d, cell.N, math.ceil(t), dict(cell.parameters))
-    facts = medium.graph and medium.graph.facts
-    return sites * (2 * facts.edges / facts.nodes if facts else 2 * cell.d)
-
-
-def seconds(medium: FiniteMedium, cell: Cell, readings: Readings) -> float:
-    size, t = medium.size(cell.d, dict(cell.parameters)), duration(medium, cell, readings)
-    step = 1.5 + min(size, 4e6) * (1.5e-6 if medium.graph else 3e-7)
-    work = min(step * cell.N, frozen.FINITE_CROWDING * _edges(medium, cell, t / 2))
-    return 1e-9 * (200 + size / 3000 + len(readings.t) + (t + 3) * (work + 1))
 
 
 def memory(medium: FiniteMedium, cell: Cell, readings: Readings) -> float:

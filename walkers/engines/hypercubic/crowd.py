@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from walkers.engines.hypercubic import balls
+from walkers.engines.hypercubic import recording
 from walkers.engines.hypercubic.visited.forms import Visited, visit
 from walkers.jit.options import called, inlined, never_inline, pasted
 from walkers.rng import binomial
@@ -31,7 +31,7 @@ class HypercubicCrowd(NamedTuple):
 
 def crowd(state: np.ndarray, d: int, half_width: int) -> HypercubicCrowd:
     width = 2 * half_width + 1
-    across, r2 = balls.ball(d - 1, half_width)
+    across, r2 = recording.ball(d - 1, half_width)
     strides = width ** np.arange(d)
     centres = width**d // 2 + strides[1:] @ across
     rows = np.vstack([np.zeros(len(r2), np.int32), across])

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float64, int32, uint64
 
-from walkers.engines.hypercubic import balls, recording
+from walkers.engines.hypercubic import recording
 from walkers.engines.hypercubic.recording import Inputs
 from walkers.engines.shared.grid import StampGrid
 from walkers.engines.shared.visits import Visits, found_in
 from walkers.jit.options import called, inlined, never_inline
 from walkers.rows import writing
-from walkers.rows.layout import R_INNER, R_OUTER, S_PLUS
 from walkers.rows.quantities import RADIUS_SCALE
 
 _TABULATED = 2**13  # values of r² whose square roots are looked up
@@ -36,7 +35,7 @@ class GridRadii(NamedTuple):
 
 def radii(d: int, core: int, visits: int) -> GridRadii:
     """For blocks of so many visits, and an R_inner of at most `core`."""
-    sites_at = np.bincount(balls.ball(d, core)[1], minlength=core**2 + 1)
+    sites_at = np.bincount(recording.ball(d, core)[1], minlength=core**2 + 1)
     sites_at = np.append(sites_at, [2**31 - 1] * _SPARE).astype(int32)
     scaled = (np.sqrt(np.arange(_TABULATED)) * RADIUS_SCALE + 0.5).astype(np.int64)
     places, (rest, r2) = np.zeros(visits, int32), np.zeros((2, visits))
@@ -88,6 +87,11 @@ def _fill_history(radii: GridRadii, count: int) -> None:
     radii.now[_OUTER], radii.now[_INNER] = outer, inner
 
 
+@inlined
+def _scaled(radii: GridRadii, r2: int) -> int:
+    return radii.scaled[uint64(r2)] if r2 < _TABULATED else recording.radius(r2)
+
+
 @called
 def record(
     inputs: Inputs,
@@ -105,17 +109,12 @@ def record(
     (first, end, t, steps, S), columns = span, inputs.columns
     _find_distances(visited, radii, found_in(visits, steps))
     _fill_history(radii, found_in(visits, steps))
-    for quantity, which in ((R_OUTER, _OUTER), (R_INNER, _INNER)):
-        if writing.is_asked(columns, quantity):
-            out = row[columns.starts[quantity] :]
-            for k in range(first, end):
-                r2 = radii.history[uint64(row[uint64(k)] - S), uint64(which)]
-                out[uint64(k)] = (
-                    radii.scaled[uint64(r2)] if r2 < _TABULATED else recording.radius(r2)
-                )
-    if writing.is_asked(columns, S_PLUS):
+    if columns.more_than_S:
         for k in range(first, end):
-            writing.write(columns, row, S_PLUS, k, 0)
+            sites = row[uint64(k)]
+            outer = _scaled(radii, radii.history[uint64(sites - S), _OUTER])
+            inner = _scaled(radii, radii.history[uint64(sites - S), _INNER])
+            writing.record(columns, row, k, sites, outer, inner, 0)
     passed = radii.now[_PASSED]
     if passed < len(columns.radii) and radii.now[_OUTER] >= columns.radii[uint64(passed)] ** 2:
         for step in range(1, steps + 1):

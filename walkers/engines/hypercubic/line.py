@@ -58,7 +58,7 @@ def _note(inputs: Inputs, row: np.ndarray, t: int, left: int, right: int, old: E
         outer = recording.track_outer(inputs, row, t, far * far, outer.passed)
     if t == inputs.columns.times[uint64(k)]:
         inner = (min(left, right) + 1) * RADIUS_SCALE
-        recording.record(inputs, row, k, left + right + 1, outer.radius, inner, right)
+        writing.record(inputs.columns, row, k, left + right + 1, outer.radius, inner, right)
         k += 1
     return Ends(left, right, k, outer)
 

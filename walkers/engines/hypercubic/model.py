@@ -1,56 +1,28 @@
-"""The plain walk on Z^d, as the sweep machinery sees it."""
+"""The plain walk on Z^d."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-
-from walkers.engines.hypercubic import cost, sizing
-from walkers.limits import machine_memory
-from walkers.media import estimates
-from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.model import Cell, Model, Rows, require_memory
-from walkers.rows.quantities import OBSERVABLES, Readings
-from walkers.traces import Progress, Trace
-
-_BYTES_PER_SITE = 80  # of a trace, with the copies that a caller makes
+from walkers.engines.hypercubic import sizing
+from walkers.model import Model
+from walkers.rows.quantities import OBSERVABLES
+from walkers.sampler import Progress, Sampler, Trace
+from walkers.spec import Cell
 
 
-def _sizes(cell: Cell, readings: Readings) -> sizing.Sizes:
-    return sizing.sizes_for(
-        cell.d, cell.N, readings.t[-1], None, readings.more_than_S, len(readings.t)
-    )
-
-
-@dataclass(frozen=True)
 class PlainOnHypercubic(Model):
-    medium = HYPERCUBIC_LATTICE
     observables = OBSERVABLES
 
-    def __str__(self) -> str:
-        return "the plain walk on the hypercubic lattice"
+    def memory(self, cell: Cell) -> float:
+        return self._sizes(cell).memory
 
-    def seconds(self, cell: Cell, readings: Readings) -> float:
-        return cost.seconds(cell.d, cell.N, readings.t[-1])
+    def sampler(self, cell: Cell, seed: int) -> Sampler:
+        from walkers.engines.hypercubic.sampler import HypercubicSampler
 
-    def memory(self, cell: Cell, readings: Readings) -> float:
-        return _sizes(cell, readings).memory
+        return HypercubicSampler(self._sizes(cell), seed, self.readings)
 
-    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
-        sizes = _sizes(cell, readings)
-        if sizes.engine != "flock":  # one compilation serves every d
-            return sizes.engine
-        return cell.d, sizes.tiles > 0, sizes.handover > 0, sizes.coordinate_bytes
+    def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
+        from walkers.engines.hypercubic import sampler
 
-    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        from walkers.engines.hypercubic.workspace import HypercubicWorkspace
+        return sampler.trace(cell.d, cell.N, self.readings.t[-1], seed, trial, progress)
 
-        return HypercubicWorkspace(_sizes(cell, readings), seed, readings).run
-
-    def trace_seconds(self, cell: Cell, t: int) -> float:
-        extra = _BYTES_PER_SITE * estimates.sites(cell.d, cell.N, t) + 16 * t
-        require_memory(self, cell, Readings((t,)), machine_memory(), extra)
-        return sum(cost.of_trace(cell.d, cell.N, t))
-
-    def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
-        from walkers.engines.hypercubic import tracing
-
-        return tracing.trace(cell.d, cell.N, t, seed, trial, progress)
+    def _sizes(self, cell: Cell) -> sizing.Sizes:
+        times, radii = self.readings.t, self.readings.more_than_S
+        return sizing.sizes_for(cell.d, cell.N, times[-1], None, radii, len(times))

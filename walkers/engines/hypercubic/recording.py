@@ -1,4 +1,4 @@
-"""What the engines are asked for, and how they write it into a trial's row."""
+"""What the engines are asked for, and how they follow a territory's radii."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from numpy import uint64
 from walkers.engines.hypercubic.visited.forms import Visited, seen
 from walkers.jit.options import inlined
 from walkers.rows import writing
-from walkers.rows.layout import R_INNER, R_OUTER, S_PLUS, T_PASSAGE, Columns, S
+from walkers.rows.layout import Columns
+from walkers.rows.quantities import T_PASSAGE
 
 # Why an engine returned. All but the first name the part of the sizes that proved too small.
 DONE, REACH, CROWD_REACH, CORE, TILES = range(5)
@@ -48,18 +49,6 @@ def radius(r2: int) -> int:
 
 
 @inlined
-def record(
-    inputs: Inputs, row: np.ndarray, k: int, sites: int, outer: int, inner: int, plus: int
-) -> None:
-    """Write the observables of the k-th time."""
-    writing.write(inputs.columns, row, S, k, sites)
-    if inputs.columns.more_than_S:
-        writing.write(inputs.columns, row, R_OUTER, k, outer)
-        writing.write(inputs.columns, row, R_INNER, k, inner)
-        writing.write(inputs.columns, row, S_PLUS, k, plus)
-
-
-@inlined
 def track_outer(inputs: Inputs, row: np.ndarray, t: int, r2: int, passed: int) -> Outer:
     """Note a new farthest site, and write the passage times of any radii that it reaches."""
     radii = inputs.columns.radii
@@ -77,3 +66,23 @@ def track_inner(shells: Shells, visited: Visited, place: int) -> int:
         if place == len(shells.r2):
             return 0
     return place
+
+
+def ball(d: int, radius: int) -> tuple[np.ndarray, np.ndarray]:
+    """The coordinates (d, site) and r² of the sites. The first axis varies fastest."""
+    sites, r2 = np.zeros((0, 1), np.int32), np.zeros(1, np.int64)
+    for _ in range(d):
+        half = np.sqrt(radius**2 - r2).astype(np.int64)
+        lengths = 2 * half + 1
+        x = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - half - 1, lengths)
+        sites = np.vstack([x.astype(np.int32), np.repeat(sites, lengths, axis=1)])
+        r2 = np.repeat(r2, lengths) + x * x
+    return sites, r2
+
+
+def outward(d: int, radius: int) -> tuple[np.ndarray, np.ndarray]:
+    """The same, ordered by distance."""
+    sites, r2 = ball(d, radius)
+    # NumPy sorts 16-bit keys by radix, several times faster.
+    order = np.argsort(r2.astype(np.min_scalar_type(radius**2)), kind="stable")
+    return np.take(sites, order, axis=1), r2[order]

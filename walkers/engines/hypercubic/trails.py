@@ -18,7 +18,7 @@ from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rng import streams
 from walkers.rows import writing
-from walkers.rows.layout import R_INNER
+from walkers.rows.quantities import R_INNER
 
 
 class TrailRadii(NamedTuple):
@@ -65,7 +65,7 @@ def _read_radii(
         if farthest > outer.r2:
             outer = recording.track_outer(inputs, row, t, farthest, outer.passed)
         if t == inputs.columns.times[uint64(k)]:
-            recording.record(inputs, row, k, 0, outer.radius, inner, 0)
+            writing.record(inputs.columns, row, k, 0, outer.radius, inner, 0)
             k += 1
     return step, outer
 
@@ -100,7 +100,7 @@ def _trial(
             row[uint64(k)] = S
             if radii is not None:
                 inner = recording.radius(radii.shells.r2[uint64(hole)])
-                recording.record(inputs, row, k, S, outer.radius, inner, 0)
+                writing.record(inputs.columns, row, k, S, outer.radius, inner, 0)
             k += 1
         if overfull(visited):
             return TILES

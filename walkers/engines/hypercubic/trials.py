@@ -25,7 +25,6 @@ from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rng import streams
 from walkers.rows import writing
-from walkers.rows.layout import R_OUTER
 
 
 @inlined
@@ -57,11 +56,7 @@ def _advance(
             crowds.disperse(crowd, flock.everyone.sites, t, outer)
             flocks.fill_group(flock.everyone, inputs.N, visited.axes)
     phase = (t - inputs.handover) % ROUND[len(visited.axes)]
-    watch = (
-        writing.is_asked(inputs.columns, R_OUTER)
-        or len(inputs.columns.radii) > 0
-        or t % UNWATCHED == 0
-    )
+    watch = inputs.columns.needs_distances or t % UNWATCHED == 0
     return flocks.step(flock, visited, t, phase, core, watch)
 
 
@@ -80,7 +75,7 @@ def _trial(
     while True:
         core = shells.r2[uint64(hole)]
         if t == inputs.columns.times[uint64(k)]:
-            recording.record(inputs, row, k, S, outer.radius, recording.radius(core), 0)
+            writing.record(inputs.columns, row, k, S, outer.radius, recording.radius(core), 0)
             k += 1
             if k == len(inputs.columns.times):
                 return DONE

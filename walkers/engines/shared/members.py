@@ -1,86 +1,57 @@
 """Running an engine on a family of graphs, where a trial may have a graph of its own."""
 
-import contextlib
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from walkers.model import Cell, Model
 from walkers.rows.layout import Outcomes
-from walkers.rows.quantities import SIZE, Readings
+from walkers.rows.quantities import SIZE
+from walkers.sampler import Sampler
+from walkers.spec import Cell, Spec
 from walkers.waiting import interruptibly
 
-# From a medium to an object with `run`, perhaps with `outcomes`, and with `move_to`, which gives it
-# another member of the same family.
-EngineOn = Callable[[Any], Any]
+# From a medium to a sampler that also has `move_to`, which gives it another member of the family.
+SamplerOn = Callable[[Any], Any]
 
 
-def engine(model: Model, cell: Cell, readings: Readings, seed: int, engine_on: EngineOn) -> Any:
-    """The engine of a cell, on any medium."""
-    if model.medium.has_members:
-        return OnMembers(model, cell, readings, seed, engine_on)
-    return engine_on(model.medium)
+def sampler(spec: Spec, cell: Cell, seed: int, sampler_on: SamplerOn) -> Sampler:
+    """The sampler of a cell, on any medium."""
+    if spec.medium.has_members:
+        return OnMembers(spec, cell, seed, sampler_on)
+    return sampler_on(spec.medium)
 
 
-class OnMembers:
-    """An engine that runs each trial on its own graph, and writes that graph's size in its row."""
+class OnMembers(Sampler):
+    """Runs each trial on its own graph, and writes that graph's size in its row."""
 
-    def __init__(
-        self, model: Model, cell: Cell, readings: Readings, seed: int, engine_on: EngineOn
-    ) -> None:
-        parameters, layout = dict(cell.parameters), model.layout(readings)
-        self._member_of = model.medium.members(
-            cell.N, parameters, seed, readings, model.follows_edges
+    def __init__(self, spec: Spec, cell: Cell, seed: int, sampler_on: SamplerOn) -> None:
+        self._member_of = spec.medium.members(
+            cell.N, dict(cell.parameters), seed, spec.readings, spec.follows_edges
         )
-        self._is_random, self._member = model.medium.is_random, self._member_of(None)
-        self._engine = engine_on(self._member)
-        self._width, self._size_column = layout.width, layout.values(SIZE.name).start
+        self._is_random, self._member = spec.medium.is_random, self._member_of(None)
+        self._inner = sampler_on(self._member)
+        self.layout, self.together = self._inner.layout, self._inner.together
+        self._size_column = self.layout.values(SIZE.name).start
 
-    def run(self, first: int, count: int) -> np.ndarray:
-        out, is_over = np.empty((count, self._width), np.int64), threading.Event()
+    def fill(self, first: int, out: np.ndarray) -> Outcomes:
+        if not (self._is_random and len(out)):
+            return self._on_member(first, out)
+        return interruptibly(lambda: self._each_on_its_own(first, out))
 
-        def fill() -> None:
-            for trials in self._stretches(first, count):
-                with self._naming(trials):
-                    rows = self._engine.run(trials.start, len(trials))
-                out[trials.start - first : trials.stop - first] = self._with_size(rows)
-                if is_over.is_set():  # by an interrupt
-                    return
-
-        try:
-            interruptibly(fill)
-        finally:
-            is_over.set()
-        return out
-
-    def outcomes(self, first: int, count: int) -> Iterator[Outcomes]:
-        for trials in self._stretches(first, count):
-            with self._naming(trials):
-                for rows, tallies in self._engine.outcomes(trials.start, len(trials)):
-                    yield Outcomes(self._with_size(rows), tallies)
-
-    @contextlib.contextmanager
-    def _naming(self, trials: range) -> Iterator[None]:
-        """A walk's mistake may depend on the graph, so the message says whose that was."""
-        try:
-            yield
-        except ValueError as error:
-            if not (self._is_random and trials):
-                raise
-            raise ValueError(f"{error} The graph was that of trial {trials.start}.") from None
-
-    def _stretches(self, first: int, count: int) -> Iterator[range]:
-        """The trials that share a graph, with the engine moved to that graph."""
-        if not (self._is_random and count):
-            yield range(first, first + count)
-            return
-        for trial in range(first, first + count):
+    def _each_on_its_own(self, first: int, out: np.ndarray) -> Outcomes:
+        for i, trial in enumerate(range(first, first + len(out))):
             self._member = self._member_of(trial)
-            self._engine.move_to(self._member)
-            yield range(trial, trial + 1)
+            self._inner.move_to(self._member)
+            try:
+                found = self._on_member(trial, out[i : i + 1])
+            except ValueError as error:  # a walk's mistake may depend on the graph
+                raise ValueError(f"{error} The graph was that of trial {trial}.") from None
+            if found.tallies or not len(found.rows):  # the next trial would replace the entries
+                return found._replace(rows=out[: i + len(found.rows)])
+        return Outcomes(out)
 
-    def _with_size(self, rows: np.ndarray) -> np.ndarray:
-        rows[:, self._size_column] = self._member.size(0, {})
-        return rows
+    def _on_member(self, first: int, out: np.ndarray) -> Outcomes:
+        found = self._inner.fill(first, out)
+        found.rows[:, self._size_column] = self._member.size(0, {})
+        return found

@@ -1,10 +1,10 @@
-"""The memory and the time that a `SiteTable` takes. Nothing here loads Numba."""
+"""The memory that a `SiteTable` takes. Nothing here loads Numba."""
 
 import math
 
 from walkers.media.medium import Medium
-from walkers.model import Cell
 from walkers.rows.quantities import Readings
+from walkers.spec import Cell
 
 
 def sites(medium: Medium, cell: Cell, t: float) -> float:
@@ -28,9 +28,3 @@ def nodes(medium: Medium, cell: Cell, readings: Readings) -> int:
 def node_bytes(directions: int) -> float:
     """The bytes of a node. About half of most arrays is never touched, and so takes no memory."""
     return 0.6 * (4 << directions.bit_length()) + 44
-
-
-def search_seconds(medium: Medium, cell: Cell, readings: Readings) -> float:
-    """The cost of drawing a random medium, and of finding distances on it."""
-    drawing = 7e-9 * medium.searched(cell.d, dict(cell.parameters))
-    return medium.directions(cell.d) * (drawing + 24e-9 * _ball(medium, cell, readings))

@@ -16,7 +16,7 @@ from walkers.engines.shared.grid import StampGrid
 from walkers.engines.shared.site_table import VISITED, SiteTable
 from walkers.engines.shared.visits import Visits
 from walkers.engines.unbounded import crowd as crowds
-from walkers.engines.unbounded import singles, sizing
+from walkers.engines.unbounded import singles
 from walkers.engines.unbounded.crowd import UnboundedCrowd
 from walkers.engines.unbounded.singles import ROUND
 from walkers.jit.arrays import aligned
@@ -24,10 +24,11 @@ from walkers.jit.cache import kernel
 from walkers.jit.options import called, inlined, never_inline
 from walkers.media.lattices import Lattice
 from walkers.media.sites import unpack
-from walkers.model import Cell
 from walkers.rng import streams
-from walkers.rows.quantities import Readings
-from walkers.waiting import in_short_calls
+from walkers.rows.layout import Layout, Outcomes
+from walkers.rows.quantities import Readings, built_in
+from walkers.sampler import Sampler
+from walkers.spec import Cell
 
 _BLOCK = 2048  # steps of single walkers, roughly
 
@@ -164,7 +165,7 @@ def _run_trials(
     return len(out)
 
 
-class FewWorkspace:
+class FewSampler(Sampler):
     """Runs trials of one cell, on a grid that grows if a walker reaches its wall."""
 
     def __init__(
@@ -172,17 +173,13 @@ class FewWorkspace:
     ) -> None:
         self._lattice, self._times = lattice, np.array(readings.t, np.int64)
         self._key = seed, lattice.stream_key({}), cell.d, cell.N
-        self._seconds = sizing.seconds(lattice, cell, readings)
+        self.layout = Layout(built_in(readings))
         self._allocate(half_width)
 
-    def run(self, first: int, count: int) -> np.ndarray:
-        out = np.empty((count, len(self._times)), np.int64)
-        return in_short_calls(self._fill_or_enlarge, first, out, self._seconds)
-
-    def _fill_or_enlarge(self, first: int, out: np.ndarray) -> int:
+    def fill(self, first: int, out: np.ndarray) -> Outcomes:
         if (done := self._fill(first, out)) < len(out):
             self._allocate(self.half_width + self.half_width // 4 + 1)
-        return done
+        return Outcomes(out[:done])
 
     def _allocate(self, half_width: int) -> None:
         self.half_width, (_, _, d, N) = half_width, self._key

@@ -1,39 +1,51 @@
-"""The plain walk on another lattice or a fractal, as the sweep machinery sees it."""
+"""The plain walk on another lattice or a fractal: which engine a cell gets, and how much room."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+import math
 
-from walkers.engines.unbounded import sizing
+from walkers import frozen
+from walkers.engines.shared import table_sizes
 from walkers.media.lattices import Lattice
-from walkers.media.medium import Medium
-from walkers.model import Cell, Model, Rows
-from walkers.rows.quantities import Readings
-from walkers.traces import Progress, Trace
+from walkers.model import Model
+from walkers.sampler import Progress, Sampler, Trace
+from walkers.spec import Cell
+
+# Up to so many walkers, marking every step on a grid is faster than leaping. By the number of
+# directions: the honeycomb, triangular, bcc and fcc lattices.
+_FEW = {3: 300, 6: 1200, 8: 2**18, 12: 2**18}
+_MOST_GRID = 2**26  # sites
 
 
-@dataclass(frozen=True)
 class PlainOnUnbounded(Model):
-    medium: Medium
+    def memory(self, cell: Cell) -> float:
+        if half_width := self._grid_for_few(cell):
+            return 2 * (2 * half_width + 1) ** cell.d + 120 * cell.N
+        nodes = table_sizes.nodes(self.medium, cell, self.readings)
+        table = nodes * table_sizes.node_bytes(self.medium.directions(cell.d))
+        byte_map = min(4e7, 100 * table_sizes.sites(self.medium, cell, self.readings.t[-1]))
+        singles = 8 * cell.N if cell.N <= frozen.MOST_UNBOUNDED_SINGLES else 0
+        return table + byte_map + singles
 
-    def seconds(self, cell: Cell, readings: Readings) -> float:
-        return sizing.seconds(self.medium, cell, readings)
+    def sampler(self, cell: Cell, seed: int) -> Sampler:
+        from walkers.engines.unbounded.few import FewSampler
+        from walkers.engines.unbounded.sampler import UnboundedSampler
 
-    def memory(self, cell: Cell, readings: Readings) -> float:
-        return sizing.memory(self.medium, cell, readings)
-
-    def kernel(self, cell: Cell, readings: Readings) -> Hashable:
-        return cell.d, sizing.grid_for_few(self.medium, cell, readings) > 0
-
-    def rows(self, cell: Cell, readings: Readings, seed: int) -> Rows:
-        from walkers.engines.unbounded.few import FewWorkspace
-        from walkers.engines.unbounded.workspace import UnboundedWorkspace
-
-        if half_width := sizing.grid_for_few(self.medium, cell, readings):
+        if half_width := self._grid_for_few(cell):
             assert isinstance(self.medium, Lattice)
-            return FewWorkspace(self.medium, cell, readings, seed, half_width).run
-        return UnboundedWorkspace(self.medium, cell, readings, seed).run
+            return FewSampler(self.medium, cell, self.readings, seed, half_width)
+        return UnboundedSampler(self.medium, cell, self.readings, seed)
 
-    def trace(self, cell: Cell, t: int, seed: int, trial: int, progress: Progress) -> Trace:
-        from walkers.engines.unbounded import tracing
+    def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
+        from walkers.engines.unbounded import sampler
 
-        return tracing.trace(self.medium, cell, t, seed, trial, progress)
+        return sampler.trace(self.medium, cell, self.readings.t[-1], seed, trial, progress)
+
+    def _grid_for_few(self, cell: Cell) -> int:
+        """The half width of the grid for the engine in `few`, or 0 if that does not apply."""
+        medium, t = self.medium, self.readings.t[-1]
+        if not isinstance(medium, Lattice) or self.readings.more_than_S:
+            return 0
+        if _FEW.get(medium.directions(cell.d), 0) < cell.N:
+            return 0
+        variance = (medium.grid_steps()[0] ** 2).mean()
+        half_width = 1 + min(t, math.ceil(math.sqrt(2 * variance * t * math.log(1e5 * cell.N))))
+        return half_width if (2 * half_width + 1) ** cell.d <= _MOST_GRID else 0

@@ -18,7 +18,7 @@ from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rng import streams
 from walkers.rows import writing
-from walkers.rows.layout import R_OUTER, Columns
+from walkers.rows.layout import Columns
 
 
 class MediumInputs(NamedTuple):
@@ -78,15 +78,14 @@ def _read(
         inputs.found[uint64(step)] += 1
         if byte_map is not None:
             byte_maps.note(byte_map, table.sites[uint64(node >> table.shift)], node, byte_maps.OLD)  # type: ignore[arg-type]
-        if inputs.columns.more_than_S:
+        if inputs.columns.needs_distances:
             distance = site_table.distance(table, node)  # type: ignore[arg-type]
             inputs.farthest[uint64(step)] = max(inputs.farthest[uint64(step)], distance)
     for step in range(end - t):
         S, R = S + inputs.found[uint64(step)], max(R, inputs.farthest[uint64(step)])
         passed = writing.pass_radii(inputs.columns, row, passed, R, t + step)
         if t + step == inputs.columns.times[uint64(k)]:
-            row[uint64(k)] = S
-            writing.write(inputs.columns, row, R_OUTER, k, writing.scaled_radius(R))
+            writing.record(inputs.columns, row, k, S, writing.scaled_radius(R), 0, 0)
             k += 1
     return RowSoFar(end, k, S, R, passed)
 

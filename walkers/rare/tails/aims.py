@@ -37,11 +37,6 @@ class Histogram:
         return f"{self.quantity}_bin"
 
     @property
-    def setting(self) -> object:
-        """The value of its sweep key."""
-        return {self.quantity: list(self.points)}
-
-    @property
     def _edges(self) -> np.ndarray:
         edges = np.array(self.points, float)
         return np.ceil(edges) if self.quantity == "S" else edges
@@ -76,10 +71,6 @@ class Survival:
     variable = "ln_survival"
     sides = (DOWN,)
     axis = "c"
-
-    @property
-    def setting(self) -> object:
-        return list(self.points)
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         sizes = np.unique(np.floor(values[~np.isnan(values)]))

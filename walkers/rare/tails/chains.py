@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.media.medium import Medium
-from walkers.model import Cell
 from walkers.names import RANDOM, SPREAD
 from walkers.rare.tails import moves, stepping
 from walkers.rare.tails.kinds import Kind
 from walkers.rare.tails.moves import Tracks
 from walkers.rare.tails.stepping import COUNTERS, DONE, LONGEST, STEPS, UNFINISHED, Marks, Work
 from walkers.rows.quantities import Readings
+from walkers.spec import Cell
+from walkers.user_code.walk import Walk
 from walkers.waiting import interruptibly
-from walkers.walks.reading.code import Code
-from walkers.walks.running import tape
+from walkers.walks.rng import tape
 from walkers.walks.running.runner import REPLAY_SECONDS, Runner
 from walkers.walks.running.state import T
 
@@ -44,7 +44,7 @@ class Population(NamedTuple):
 class TapeRunner:
     """Runs one cell's walk, to one t, on tapes. `quantity` is S, or one of the walk's results."""
 
-    def __init__(self, code: Code, medium: Medium, cell: Cell, t: int, quantity: str) -> None:
+    def __init__(self, code: Walk, medium: Medium, cell: Cell, t: int, quantity: str) -> None:
         self.cell, self.t, self._medium, self._quantity = cell, t, medium, quantity
         self._spread = cell.N if medium.start == SPREAD else 0
         times = {t * k // _NOTES for k in range(1, _NOTES + 1)} if quantity == "S" else {t}

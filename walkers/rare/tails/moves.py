@@ -14,7 +14,7 @@ from numpy import int64, uint64
 
 from walkers.jit.bits import high_word
 from walkers.jit.options import called, inlined
-from walkers.walks.running.tape import stream_word
+from walkers.walks.rng.tape import stream_word
 
 # The kinds of move, with what each does to the path of a plain walker.
 REDRAW = 0  # new steps, which shift the rest of the path

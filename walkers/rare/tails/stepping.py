@@ -10,10 +10,11 @@ from walkers.jit.cache import kernel
 from walkers.jit.options import inlined
 from walkers.rare.tails import moves
 from walkers.rare.tails.moves import Tracks
-from walkers.walks.running import measuring, tape
+from walkers.walks.rng import tape
+from walkers.walks.rng.tape import stream_word, unwritten_word
+from walkers.walks.running import measuring
 from walkers.walks.running.program import the_walk
 from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, STOPPING, T
-from walkers.walks.running.tape import stream_word, unwritten_word
 from walkers.walks.running.territory_type import Territory, opened
 
 DONE, STEPS, LONGEST = range(3)  # the moves made, their time steps, and the most in one

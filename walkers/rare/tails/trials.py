@@ -6,7 +6,6 @@ import time
 import numpy as np
 
 from walkers.media.medium import Medium
-from walkers.model import Cell
 from walkers.rare import limits
 from walkers.rare.tails.aims import Aim
 from walkers.rare.tails.chains import TapeRunner
@@ -14,10 +13,10 @@ from walkers.rare.tails.constants import CHAINS
 from walkers.rare.tails.kinds import Kind
 from walkers.rare.tails.levels import PLAIN, Annealer
 from walkers.rare.tails.survey import Plan, Survey
+from walkers.spec import Cell
+from walkers.user_code.essentials import meaning
+from walkers.user_code.walk import Walk
 from walkers.waiting import report_progress
-from walkers.walks import cost
-from walkers.walks.reading.code import Code
-from walkers.walks.reading.essentials import meaning
 
 _KEPT_PILOTS = 128
 
@@ -33,7 +32,7 @@ class Runs:
 
     def __init__(
         self,
-        code: Code,
+        code: Walk,
         medium: Medium,
         aim: Aim,
         cell: Cell,
@@ -47,7 +46,7 @@ class Runs:
         self._key = [*keys, cell.d, cell.N, t]
         self._identity = (
             meaning(code.source.text),
-            repr((code.values, medium.record)),
+            repr((code.values, medium.as_json)),
             aim,
             *self._key,
         )
@@ -92,7 +91,7 @@ class Runs:
 
     def _require_steps(self, steps: float) -> None:
         """A trial has several times the chains of its pilot."""
-        seconds = 4 * steps * cost.step_seconds(self._medium, self._cell)
+        seconds = 4 * steps * limits.step_seconds(self._medium, self._cell)
         if seconds > limits.MAX_SECONDS:
             raise ValueError(
                 f"With {self._cell} and t = {self._t:,}, these {self._aim.key} are out of reach: "

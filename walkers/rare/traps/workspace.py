@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from walkers.model import Cell
 from walkers.rare.traps import annealing
 from walkers.rare.traps.schedule import STREAM_VERSION, schedule
 from walkers.rng.keys import stream_key
+from walkers.spec import Cell
 
 _STEPS_PER_CALL = 10**8  # Python sees Ctrl-C only between calls
 

@@ -13,7 +13,7 @@ from numba.core import types
 from numba.extending import intrinsic, overload
 
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
-from walkers.walks.reading.loading import Namespace
+from walkers.user_code.loading import Namespace
 
 LATEST = np.zeros(1, np.int64)  # the line that was noted last
 _NAME = "_territory_noting"

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from walkers.user_code.loading import Namespace
 from walkers.walks.language import arithmetic
 from walkers.walks.language.origins import Origin, Origins
-from walkers.walks.reading.loading import Namespace
 
 _OPERATORS = {
     ast.Add: "add",

@@ -13,8 +13,8 @@ from numpy import uint64
 
 from walkers.jit.options import inlined
 from walkers.rng import streams
-from walkers.rows import first_times, layout, writing
-from walkers.rows.sum_fields import LARGEST_REAL
+from walkers.rows import first_times, writing
+from walkers.rows.layout import LARGEST_REAL
 from walkers.walks.running import moving, site_maps, tallying
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.state import (
@@ -131,8 +131,11 @@ def _write_block(state: WalkState) -> None:
         return
     due, counters[K] = columns.times[k:end], end
     _copy_due(state.block_S, due, state.row[k:])  # S comes first in a row
-    if writing.is_asked(columns, layout.R_OUTER):
-        _copy_due(state.block_radii, due, state.row[columns.starts[layout.R_OUTER] + k :])
+    if columns.more_than_S:
+        for i in range(len(due)):
+            slot = slot_of(due[uint64(i)])
+            radius = state.block_radii[slot]
+            writing.record(columns, state.row, k + i, state.block_S[slot], radius, 0, 0)
     for name in range(state.records):
         out = state.reals[state.places[uint64(name)] + k :]
         _copy_due(state.block_records[name * BLOCK :], due, out)
@@ -145,8 +148,7 @@ def _end(state: WalkState) -> None:
     counters[ENDED], counters[BLOCK_END] = 1, 0
     radius = writing.scaled_radius(state.farthest[0])
     for k in range(counters[K], len(columns.times)):
-        writing.write(columns, state.row, layout.S, k, counters[S])
-        writing.write(columns, state.row, layout.R_OUTER, k, radius)
+        writing.record(columns, state.row, k, counters[S], radius, 0, 0)
         for name in range(state.records):
             state.reals[uint64(state.places[uint64(name)] + k)] = math.nan
     slot = counters[T] & (BLOCK - 1)

@@ -15,13 +15,13 @@ from collections.abc import Callable
 import numpy as np
 
 from walkers.jit import numba_internals
+from walkers.user_code import loading, recorded
+from walkers.user_code.essentials import line_of_walk, tree
+from walkers.user_code.helpers import FILE
+from walkers.user_code.source import USE_RNG, WalkText
+from walkers.user_code.walk import Walk
 from walkers.walks.language.arithmetic import AMBIGUOUS
 from walkers.walks.language.integers import Undefined
-from walkers.walks.reading import loading, recorded
-from walkers.walks.reading.code import Code
-from walkers.walks.reading.essentials import line_of_walk, tree
-from walkers.walks.reading.helpers import FILE
-from walkers.walks.reading.source import USE_RNG, WalkText
 from walkers.walks.running.interpreted import Enough
 from walkers.walks.running.program import failing_line
 from walkers.walks.running.state import NoRoom
@@ -77,7 +77,7 @@ def _protect(constant: object) -> None:
             _protect(item)
 
 
-def _error_in_python(code: Code, arguments: tuple) -> Exception | None:
+def _error_in_python(code: Walk, arguments: tuple) -> Exception | None:
     namespace = loading.run(code.source, recorded.numbered(tree(code.source.text), code.recorded))
     _protect(tuple(namespace.values()))
     try:
@@ -90,7 +90,7 @@ def _error_in_python(code: Code, arguments: tuple) -> Exception | None:
     return None
 
 
-def mistake(code: Code, error: Exception, arguments: Callable[[], tuple]) -> ValueError:
+def mistake(code: Walk, error: Exception, arguments: Callable[[], tuple]) -> ValueError:
     """A message for an error in compiling a walk, or in the trial with these arguments."""
     compiling, source = is_of_compiler(error), code.source
     is_ours = isinstance(error, Undefined) or AMBIGUOUS in str(error)

@@ -14,13 +14,12 @@ import numpy as np
 from walkers.jit.cache import compiling, specialised
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, OPTIONS
+from walkers.user_code import helpers, loading, recorded, values
+from walkers.user_code.essentials import meaning, tree
+from walkers.user_code.walk import Walk
 from walkers.walks.language import lines, rewriting
-from walkers.walks.reading import helpers, loading, recorded, values
-from walkers.walks.reading.code import Code
-from walkers.walks.reading.essentials import meaning, tree
-from walkers.walks.running import choice as _choice  # noqa: F401 (it registers a method)
-from walkers.walks.running import distributions as _laws  # noqa: F401 (it registers them)
-from walkers.walks.running import generator, measuring, precompiled
+from walkers.walks.rng import generator
+from walkers.walks.running import measuring, precompiled
 from walkers.walks.running import territory as _methods  # noqa: F401 (it registers them)
 from walkers.walks.running.territory_type import Territory
 
@@ -50,7 +49,7 @@ def run_trials(
             return
 
 
-def _around(loop: Compiled, code: Code, notes_lines: bool = False) -> tuple[FunctionType, str]:
+def _around(loop: Compiled, code: Walk, notes_lines: bool = False) -> tuple[FunctionType, str]:
     """The loop for this walk, and a key for all that its machine code depends on."""
     source = code.source
     module = recorded.numbered(tree(source.text), code.recorded)
@@ -75,7 +74,7 @@ def _programs(identity: str) -> dict[tuple, Compiled]:
     return {}
 
 
-def program(loop: Compiled, code: Code, *arguments: object) -> Compiled:
+def program(loop: Compiled, code: Walk, *arguments: object) -> Compiled:
     """A loop that calls `the_walk`, compiled for such arguments, of which `territory` is the first.
 
     One loop serves every d, N and parameter.
@@ -98,7 +97,7 @@ def _once(
     the_walk(territory, d, N, rng, *parameters)
 
 
-def failing_line(code: Code, *arguments: object) -> int | None:
+def failing_line(code: Walk, *arguments: object) -> int | None:
     """The line at which the walk fails, in a trial that has just begun with these arguments."""
     with _ONE_AT_A_TIME, compiling(), warnings.catch_warnings(action="ignore"):
         noting = numba.njit(**OPTIONS | ALLOCATING)(_around(_once, code, notes_lines=True)[0])

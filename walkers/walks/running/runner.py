@@ -1,25 +1,25 @@
 """The trials of one cell of a walk, with arrays that grow when a trial needs more room."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from walkers import frozen
+from walkers import frozen, limits
 from walkers.engines.shared import site_table, table_sizes
 from walkers.jit.hints import Compiled
-from walkers.limits import PROCESS_BYTES, machine_memory, memory_limit
 from walkers.media.medium import Medium
-from walkers.model import Cell
 from walkers.rng.keys import stream_key
 from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Readings, built_in
+from walkers.sampler import Sampler
+from walkers.spec import Cell
+from walkers.user_code.essentials import line_of_walk
+from walkers.user_code.walk import Walk
 from walkers.waiting import interruptibly
-from walkers.walks.reading.code import Code
-from walkers.walks.reading.essentials import line_of_walk
-from walkers.walks.running import bins, generator, mistakes, site_maps
+from walkers.walks.rng import generator
+from walkers.walks.running import bins, mistakes, site_maps
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import (
@@ -37,9 +37,10 @@ from walkers.walks.running.state import (
 from walkers.walks.running.territory_type import PackedState
 
 REPLAY_SECONDS = 2
+_SAFE_SHARE = 0.9  # of the memory, for the tables. The walk has arrays of its own
 
 
-class Runner:
+class Runner(Sampler):
     """Runs one cell's trials.
 
     With `watched` it also keeps what a picture needs, as far as `room` allows.
@@ -50,7 +51,7 @@ class Runner:
 
     def __init__(
         self,
-        code: Code,
+        code: Walk,
         medium: Medium,
         cell: Cell,
         readings: Readings,
@@ -81,36 +82,22 @@ class Runner:
         self.state = moved(self.state, medium, self._asked)
         self._packed.replace(self.state)
 
-    def run(self, first: int, count: int) -> np.ndarray:
-        return interruptibly(lambda: self.rows(first, count))
+    def fill(self, first: int, out: np.ndarray) -> Outcomes:
+        done = interruptibly(lambda: self._fill(first, out))
+        tallies = {
+            tally.name: bins.entries(self.state.bins, number, done)
+            for number, tally in enumerate(self.layout.tallies)
+        }
+        if self._runs_twice:  # which takes the place of these entries
+            tallies = copy.deepcopy(tallies)
+            interruptibly(lambda: self._await_first_times(first, out[:done]))
+        return Outcomes(out[:done], tallies)
 
-    def rows(self, first: int, count: int) -> np.ndarray:
-        """The rows of `count` trials, from trial number `first` on."""
-        out = np.empty((count, self.layout.width), np.int64)
-        self._fill_all(first, out)
-        self._await_first_times(first, out)
-        return out
-
-    def outcomes(self, first: int, count: int) -> Iterator[Outcomes]:
-        """Likewise with their tallies, in as many pieces as those need."""
-        out, done = np.empty((count, self.layout.width), np.int64), 0
-        while True:
-            more = interruptibly(partial(self._fill, first + done, out[done:]))
-            tallies = {
-                tally.name: bins.entries(self.state.bins, number, more)
-                for number, tally in enumerate(self.layout.tallies)
-            }
-            if self._runs_twice:  # which takes the place of these entries
-                tallies = copy.deepcopy(tallies)
-                interruptibly(partial(self._await_first_times, first + done, out[done:][:more]))
-            yield Outcomes(out[done : done + more], tallies)
-            if (done := done + more) == count:
-                return
+    def share_done(self, out: np.ndarray) -> float:
+        return self.state.counters[T] / (self._asked.readings.t[-1] + 1)
 
     def _await_first_times(self, first: int, rows: np.ndarray) -> None:
         """Run trials that ended at the last t a second time, for the first times that they lack."""
-        if not self._runs_twice:
-            return
         names = [each.name for each in self.layout.quantities.values() if each.needs_finite]
         flags = [column for name in names for column in self.layout.flags(name)]
         columns = [column for name in names for column in self.layout.values(name)] + flags
@@ -118,11 +105,12 @@ class Runner:
             return
         own = rows[lacking[0] : lacking[-1] + 1]
         self._cut_short(False)
+        self._runs_twice = False
         try:
-            self._fill_all(first + int(lacking[0]), longer := np.empty_like(own))
+            own[:, columns] = self.rows(first + int(lacking[0]), len(own))[:, columns]
         finally:
             self._cut_short(True)
-        own[:, columns] = longer[:, columns]
+            self._runs_twice = True
 
     def _cut_short(self, cut_short: bool) -> None:
         readings = replace(self._asked.readings, cut_short=cut_short)
@@ -130,23 +118,17 @@ class Runner:
         self.state = self.state._replace(targets=self.state.targets._replace(limit=readings.limit))
         self._packed.replace(self.state)
 
-    def _fill_all(self, first: int, out: np.ndarray) -> None:
-        done = self._fill(first, out)
-        while done < len(out):
-            done += self._fill(first + done, out[done:])
-
     def _fill(self, first: int, out: np.ndarray) -> int:
-        """Fill some leading rows of `out`, at least one if it has any, and return their number."""
+        """The number of leading rows of `out` that it has filled."""
 
         def replay() -> tuple:
             return self.interpreted(first + int(self.state.counters[DONE]), REPLAY_SECONDS)
 
-        while True:
-            self.state.counters[DONE] = 0
-            self.call(run_trials, self._rng, (self.state.stream, first, out), replay)
-            if self.state.counters[DONE] or not len(out):
-                return int(self.state.counters[DONE])
+        self.state.counters[DONE] = 0
+        self.call(run_trials, self._rng, (self.state.stream, first, out), replay)
+        if not (done := int(self.state.counters[DONE])) and len(out):
             self.enlarge()
+        return done
 
     def call(
         self, loop: Compiled, rng: np.random.Generator, rest: tuple, replay: Callable[[], tuple]
@@ -203,17 +185,16 @@ class Runner:
             room = room._replace(nodes=2 * room.nodes)
         else:
             raise self._too_early()
-        needed = PROCESS_BYTES + 8 * room.tiles * (maps.axes + 1)
+        needed = limits.PROCESS_BYTES + 8 * room.tiles * (maps.axes + 1)
         needed += 8 * room.far_values * (maps.axes + 2)
         if self.state.table:
             needed += int(room.nodes * table_sizes.node_bytes(self.state.directions))
-        if needed > (available := min(0.8 * machine_memory(), memory_limit.get())):
-            raise ValueError(
-                f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = "
-                f"{counters[T]:,}. Its sites and the numbers kept at them now need "
-                f"{needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is available. Lower t or "
-                "N, or give each worker more memory."
-            )
+        limits.require_memory(
+            f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = {counters[T]:,}. "
+            "Room for more sites, and for the numbers kept at them,",
+            needed / _SAFE_SHARE,
+            "Lower t or N, or give each worker more memory.",
+        )
         # The old tables go before the new ones come. The counters stay, since another thread may
         # be reading them to show progress.
         self.state = self.state._replace(maps=None, table=None)  # type: ignore[arg-type]

@@ -10,13 +10,13 @@ from walkers.engines.shared.site_table import SiteTable
 from walkers.graphs import naming
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
-from walkers.model import Cell
 from walkers.rng import streams
 from walkers.rows import first_times
 from walkers.rows.first_times import Targets
-from walkers.rows.layout import Columns, Layout, needs_distances
+from walkers.rows.layout import Columns, Layout
 from walkers.rows.quantities import Readings
-from walkers.walks.reading.code import Code
+from walkers.spec import Cell
+from walkers.user_code.walk import Walk
 from walkers.walks.running import bins
 from walkers.walks.running.bins import Bins
 from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
@@ -118,7 +118,7 @@ def _portable(basis: np.ndarray) -> np.ndarray:
 class Asked(NamedTuple):
     """What a cell's trials are asked for, whichever graph of a family they run on."""
 
-    code: Code
+    code: Walk
     cell: Cell
     readings: Readings
     layout: Layout
@@ -149,7 +149,7 @@ def state(
     records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
     least_cluster, is_watched = (
         medium.least_cluster(parameters),
-        watched or needs_distances(columns) or bool(readings.targets),
+        watched or columns.needs_distances or bool(readings.targets),
     )
     row_length, safe_bits = d if medium.has_rows else -1, min(packing.bits - 1, 53)
     return WalkState(

@@ -6,7 +6,7 @@ from numpy import int64, uint64
 
 from walkers.jit.bits import prefetch
 from walkers.jit.options import inlined
-from walkers.rows.sum_fields import LARGEST_REAL
+from walkers.rows.layout import LARGEST_REAL
 from walkers.walks.running.bins import (
     CUT_BIN,
     CUT_WEIGHT,

@@ -13,8 +13,9 @@ from numba.extending import overload_attribute, overload_method
 
 from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
-from walkers.walks.reading.recorded import NODE_BY_TEXT
-from walkers.walks.running import generator, measuring, moving, tallying, visiting
+from walkers.user_code.recorded import NODE_BY_TEXT
+from walkers.walks.rng import generator
+from walkers.walks.running import measuring, moving, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
 from walkers.walks.running.state import S, T
 from walkers.walks.running.territory_type import TerritoryType, opened

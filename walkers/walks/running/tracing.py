@@ -8,23 +8,20 @@ from walkers.media import pictures
 from walkers.media.medium import Medium
 from walkers.media.sites import pack
 from walkers.media.torus_and_box import Box
-from walkers.model import Cell
 from walkers.rows.quantities import RADIUS_SCALE, Readings
-from walkers.traces import Progress, Trace, first_visits
-from walkers.waiting import interruptibly
-from walkers.walks.reading.code import Code
+from walkers.sampler import Progress, Trace, first_visits
+from walkers.spec import Cell
+from walkers.user_code.walk import Walk
 from walkers.walks.running.runner import Runner
-from walkers.walks.running.state import ROWS, S, T
+from walkers.walks.running.state import ROWS, S
 
 
 def trace(
-    code: Code, medium: Medium, cell: Cell, t: int, seed: int, trial: int, progress: Progress
+    code: Walk, medium: Medium, cell: Cell, t: int, seed: int, trial: int, progress: Progress
 ) -> Trace:
     def one_pass(done: float, readings: Readings, **room: int) -> Runner:
-        runner, share = Runner(code, medium, cell, readings, seed, True, **room), 0.5 / (t + 1)
-        interruptibly(
-            lambda: runner.rows(trial, 1), lambda: progress(done + share * runner.state.counters[T])
-        )
+        runner = Runner(code, medium, cell, readings, seed, True, **room)
+        runner.watched(trial, lambda share: progress(done + share / 2))
         return runner
 
     on_Z = medium.has_rows and not medium.is_finite

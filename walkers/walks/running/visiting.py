@@ -10,16 +10,16 @@ import numpy as np
 from numba import types
 from numpy import int64, uint64
 
+from walkers.jit.bits import prefetch
 from walkers.jit.hints import Compiled
 from walkers.jit.options import inlined, typed
 from walkers.media import rules, torus_and_box
 from walkers.media.sites import Coordinates
 from walkers.media.torus_and_box import Walls
+from walkers.media.user_graph import CACHED_EDGES, Links
 from walkers.rows import first_times, writing
-from walkers.rows.layout import R_OUTER
-from walkers.rows.quantities import RADIUS_SCALE
+from walkers.rows.quantities import R_OUTER, RADIUS_SCALE
 from walkers.walks.running import measuring, moving, site_maps
-from walkers.walks.running.fetching import fetch_ahead
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.site_maps import SiteMaps
 from walkers.walks.running.state import (
@@ -33,6 +33,32 @@ from walkers.walks.running.state import (
     WalkState,
 )
 from walkers.walks.running.territory_type import Territory, TerritoryType, opened
+
+
+def _on_graph(state: WalkState, links: Links, sites: np.ndarray) -> None:
+    """On a graph that is too large for the cache, ask for what the walkers' next steps will read.
+
+    `visit` sees all walkers at once, so the waits for memory overlap.
+    """
+    if len(links.targets) < CACHED_EDGES or len(sites) < 2:
+        return
+    for i in range(len(sites)):  # a prefetch of a wild address does no harm
+        prefetch(links.offsets, sites[uint64(i)] - state.bias)
+        prefetch(state.maps.stamps, sites[uint64(i)] - state.bias)
+    for i in range(len(sites)):
+        node = min(uint64(sites[uint64(i)] - state.bias), uint64(state.size - 1))
+        first, end = links.offsets[node], links.offsets[node + uint64(1)]
+        prefetch(links.targets, first)
+        prefetch(links.targets, end - 1)
+        if len(links.thresholds):
+            prefetch(links.thresholds, first)
+            prefetch(links.aliases, first)
+
+
+@typed
+def fetch_ahead(state: types.Type, rule: types.NamedTuple, sites: types.Array) -> Compiled:
+    return _on_graph if rule.instance_class is Links else lambda state, rule, sites: None
+
 
 MAX_RADIUS = 2**63 // RADIUS_SCALE
 
@@ -131,7 +157,7 @@ def _mark_site(territory: Territory, walker: int, site: int) -> None:
     x = rules.locate(state.rule, moving.checked(territory, site))
     if not _mark(state, walker, x):
         return
-    if writing.needs_distances(state.columns):
+    if state.columns.needs_distances:
         state.farthest[0] = max(state.farthest[0], moving.distance(territory, site))
     counters, targets = state.counters, state.targets
     if counters[HIT] < len(targets.sites):

@@ -137,8 +137,8 @@ def test_batches_lanes_times_and_observables_change_no_trial(medium, N, monkeypa
 
     def rows(first, count, **more):
         sweep = Sweep(N=N, trials=1, **keys, **more)
-        found = sweep.model.rows(*sweep.asked, sweep.readings, 1)(first, count)
-        return lambda name: sweep.model.layout(sweep.readings).part(found, name)
+        found = sweep.model.sampler(*sweep.asked, 1).rows(first, count)
+        return lambda name: sweep.model.layout.part(found, name)
 
     whole = rows(0, 300, t="0..200", cover=[0.5, 1])
     assert np.array_equal(rows(290, 10, t=[3, 131])("S"), whole("S")[290:, [3, 131]])

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.engines import CROWD, FLOCK, trials
+from tests import costs
+from tests.engines import CROWD, FLOCK, sampler_of, trials
 from tests.oracles import (
     LIMIT,
     chi2_pull,
@@ -13,12 +14,10 @@ from tests.oracles import (
     reference,
     variance_pull,
 )
-from walkers.engines.hypercubic import cost, sizing
+from walkers.engines.hypercubic import sizing
 from walkers.engines.hypercubic.few import LARGE_GRID
-from walkers.engines.hypercubic.model import PlainOnHypercubic
-from walkers.engines.hypercubic.workspace import HypercubicWorkspace
+from walkers.engines.hypercubic.sampler import HypercubicSampler
 from walkers.limits import PROCESS_BYTES
-from walkers.model import Cell
 from walkers.rows.quantities import OBSERVABLES, RADIUS_SCALE, Readings
 
 ENGINES = {"flock": FLOCK, "crowd": CROWD, "handover": 1}
@@ -63,7 +62,7 @@ def test_another_distribution_is_noticed():
 
 
 def affordable(rows, trials):
-    return [row for row in rows if cost.seconds(row["d"], row["N"], row["t"]) * trials < 2.5]
+    return [row for row in rows if costs.seconds(row["d"], row["N"], row["t"]) * trials < 2.5]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +71,7 @@ def affordable(rows, trials):
     ids=label,
 )
 def test_the_mean_is_the_reference(row):
-    count = int(np.clip(0.05 / cost.seconds(row["d"], row["N"], row["t"]), 60, 20_000))
+    count = int(np.clip(0.05 / costs.seconds(row["d"], row["N"], row["t"]), 60, 20_000))
     assert abs(mean_pull(trials(row["d"], row["N"], row["t"], count), row["mean"])) < LIMIT
 
 
@@ -86,7 +85,7 @@ def test_the_mean_is_the_reference_in_higher_dimensions(d, N, t):
 @pytest.mark.slow
 @pytest.mark.parametrize("row", affordable(reference("variance"), 1000), ids=label)
 def test_the_variance_is_the_reference(row):
-    count = int(np.clip(0.2 / cost.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
+    count = int(np.clip(0.2 / costs.seconds(row["d"], row["N"], row["t"]), 1000, 20_000))
     assert abs(variance_pull(trials(row["d"], row["N"], row["t"], count), row["variance"])) < LIMIT
 
 
@@ -184,10 +183,10 @@ def test_a_layout_that_is_too_small_grows_and_changes_no_value(d, N, crowd_steps
     roomy = sizing.sizes_for(d, N, 40, crowd_steps)
     engine = "trails" if roomy.engine == "few" and "tiles" in cramped else roomy.engine
     spaces = [
-        HypercubicWorkspace(x, 1, Readings(range(41), OBSERVABLES[:3]))
+        HypercubicSampler(x, 1, Readings(range(41), OBSERVABLES[:3]))
         for x in (roomy, replace(roomy, engine=engine, **cramped))
     ]
-    assert np.array_equal(spaces[0].run(0, 300), spaces[1].run(0, 300))
+    assert np.array_equal(spaces[0].rows(0, 300), spaces[1].rows(0, 300))
     assert all(getattr(spaces[1].sizes, part) > size for part, size in cramped.items())
 
 
@@ -220,13 +219,12 @@ def test_few_walkers_on_a_large_grid_notice_its_walls_and_agree_with_trails(N):
     times, reach = (0, 7, 10**4, 10**4 + 1, 3 * 10**6), 2048
     assert (2 * reach) ** 2 >= LARGE_GRID
     layout = replace(sizing.sizes_for(2, N, times[-1]), engine="few", tiles=0, reach=reach)
-    space = HypercubicWorkspace(layout, 1, Readings(times))
-    assert np.array_equal(space.run(0, 3), trials(2, N, times, 3, sparse=True, engine="trails"))
+    space = HypercubicSampler(layout, 1, Readings(times))
+    assert np.array_equal(space.rows(0, 3), trials(2, N, times, 3, sparse=True, engine="trails"))
     assert space.sizes.reach > reach
 
 
 @pytest.mark.parametrize("t", [50, 10**5])
 def test_an_observable_of_d_1_leaves_no_unset_column_in_d_3(t):
     readings = Readings((1, t), ("S", "S_plus"))
-    run, out = PlainOnHypercubic().rows(Cell(3, 2), readings, 1), np.full((3, 4), -7)
-    assert not run(0, 3, out)[:, 2:].any()
+    assert not sampler_of(readings, 3, 2).fill(0, np.full((3, 4), -7)).rows[:, 2:].any()

@@ -7,16 +7,16 @@ import pytest
 
 import analysis
 import walkers
+from tests import costs
 from tests.engines import on_medium
 from tests.oracles import LIMIT, mean_pull, reference, two_sample_pull
-from walkers import choose
-from walkers.engines.unbounded import byte_map, few, workspace
+from walkers.engines.unbounded import byte_map, few, sampler
 from walkers.media import neighbourhoods
 from walkers.media.catalogue import MEDIA
 from walkers.media.percolation import CRITICAL
 from walkers.media.sites import coordinates
-from walkers.model import Cell
 from walkers.rows.quantities import RADIUS_SCALE, Readings
+from walkers.spec import Cell
 
 ENGINES = {"singles": 0, "crowd": 2**62, "handover": 12}
 FIXED = [("triangular", 2), ("honeycomb", 2), ("bcc", 3), ("fcc", 3), ("sierpinski", 2)]
@@ -43,8 +43,8 @@ def test_each_site_has_distinct_neighbours_a_bond_away_that_have_it_too(lattice,
 @pytest.mark.slow
 @pytest.mark.parametrize("row", reference("media_mean"), ids=label)
 def test_the_mean_is_the_reference(row):
-    model, (d, N, t) = choose.model(row["lattice"]), (row[key] for key in "dNt")
-    cost = model.seconds(model.cell({"d": d, "N": N}), Readings((t,)))
+    d, N, t = (row[key] for key in "dNt")
+    cost = costs.on_lattice(row["lattice"], d, N, t)
     S = walkers.simulate(d, N, t, int(np.clip(0.03 / cost, 30, 5000)), 1, lattice=row["lattice"])
     assert abs(mean_pull(S, row["mean"])) < LIMIT
 
@@ -182,7 +182,7 @@ def test_bad_input_is_refused_by_its_cause(keys, cause):
 def test_a_grid_gives_the_trials_of_the_graph_also_if_it_must_grow(lattice, N, times):
     medium = MEDIA[lattice]
     cell, readings = Cell(medium.d, N), Readings(tuple(times))
-    on_grid = few.FewWorkspace(medium, cell, readings, 1, half_width=1).run(5, 20)
+    on_grid = few.FewSampler(medium, cell, readings, 1, half_width=1).rows(5, 20)
     assert np.array_equal(on_grid, on_medium(lattice, medium.d, N, times, 20, first=5))
 
 
@@ -190,7 +190,7 @@ def test_a_grid_gives_the_trials_of_the_graph_also_if_it_must_grow(lattice, N, t
 @pytest.mark.parametrize("lattice", ["triangular", "honeycomb"])
 def test_leaps_over_deep_sites_miss_no_visit(lattice):
     cell, readings = Cell(2, 9000), Readings(tuple(range(400)))
-    leaping = workspace.UnboundedWorkspace(MEDIA[lattice], cell, readings, 1)
-    stepping = few.FewWorkspace(MEDIA[lattice], cell, readings, 1, half_width=90)
-    assert np.array_equal(leaping.run(0, 5), stepping.run(0, 5))
+    leaping = sampler.UnboundedSampler(MEDIA[lattice], cell, readings, 1)
+    stepping = few.FewSampler(MEDIA[lattice], cell, readings, 1, half_width=90)
+    assert np.array_equal(leaping.rows(0, 5), stepping.rows(0, 5))
     assert (leaping.byte_map.kinds == byte_map.DEEP).sum() > 1000

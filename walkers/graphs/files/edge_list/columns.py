@@ -5,7 +5,7 @@ import re
 from walkers import user_text
 from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, is_id
 from walkers.graphs.files.edge_list import direction, headings
-from walkers.graphs.files.edge_list.header import Table
+from walkers.graphs.files.edge_list.header import Top
 from walkers.graphs.files.edge_list.headings import Pair
 
 # Start and end may be times. An arc runs from tail to head in graph theory, and from head to tail
@@ -13,7 +13,7 @@ from walkers.graphs.files.edge_list.headings import Pair
 _AMBIGUOUS = (["start", "end"], ["head", "tail"])
 
 
-def _column(table: Table, key: str, given: str) -> int:
+def _column(table: Top, key: str, given: str) -> int:
     """The column of this number from 1, or of this name."""
     if re.fullmatch(r"[0-9]{1,9}", given):
         if not 1 <= int(given) <= table.width:
@@ -31,14 +31,14 @@ def _column(table: Table, key: str, given: str) -> int:
     )
 
 
-def title(table: Table, k: int) -> str:
+def title(table: Top, k: int) -> str:
     """A column as a key would take it: by its heading if that is a plain word."""
     heading = table.heading(k)
     is_plain = re.fullmatch(r"[^\W\d][\w.-]{0,40}", heading) and heading.casefold() != NONE
     return heading if is_plain and table.header.count(heading) == 1 else str(k + 1)
 
 
-def of_weights(table: Table, options: ReadOptions) -> int | None:
+def of_weights(table: Top, options: ReadOptions) -> int | None:
     """The column that `weights` names, or else the one that is headed weight."""
     wanted = options.weights or WEIGHT
     found = headings.named(table.header, wanted)  # a heading may be a number
@@ -48,12 +48,12 @@ def of_weights(table: Table, options: ReadOptions) -> int | None:
     return found if len(alike) == 1 and wanted.casefold() != NONE else None
 
 
-def _is_index(table: Table, k: int) -> bool:
+def _is_index(table: Top, k: int) -> bool:
     """Whether it is an unheaded index, as pandas and R write one."""
     return k == 0 and bool(table.header) and table.header[0] in ("", "Unnamed: 0")
 
 
-def free(table: Table, weights: int | None) -> list[int]:
+def free(table: Top, weights: int | None) -> list[int]:
     """The columns that may hold nodes."""
     return [
         k
@@ -66,11 +66,11 @@ def free(table: Table, weights: int | None) -> list[int]:
     ]
 
 
-def is_ambiguous(table: Table, ends: Pair) -> bool:
+def is_ambiguous(table: Top, ends: Pair) -> bool:
     return [headings.word(table.heading(k)) for k in ends] in _AMBIGUOUS
 
 
-def _chosen(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
+def _chosen(table: Top, weights: int | None, options: ReadOptions) -> Pair | None:
     """Those that `columns` names, else those with known headings, else the only two."""
     if options.columns:
         source, target = (_column(table, "columns", given) for given in options.columns)
@@ -89,7 +89,7 @@ def _chosen(table: Table, weights: int | None, options: ReadOptions) -> Pair | N
     return (found[0], found[1]) if len(found) == 2 else (0, 1)
 
 
-def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | None:
+def of_nodes(table: Top, weights: int | None, options: ReadOptions) -> Pair | None:
     """The columns of the nodes, or None if they are in doubt."""
     if (ends := _chosen(table, weights, options)) and weights in ends:
         raise ValueError(
@@ -99,5 +99,5 @@ def of_nodes(table: Table, weights: int | None, options: ReadOptions) -> Pair | 
     return ends
 
 
-def may_be_weights(table: Table, k: int) -> bool:
+def may_be_weights(table: Top, k: int) -> bool:
     return not _is_index(table, k) and not is_id(table.heading(k))

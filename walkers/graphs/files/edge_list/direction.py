@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from walkers.graphs.files.edge_list.header import Table
+from walkers.graphs.files.edge_list.header import Top
 from walkers.graphs.files.edge_list.headings import Pair
 
 FORWARD, BACKWARD, TWO_WAY = 1, -1, 0
@@ -20,7 +20,7 @@ _UNDIRECTED = re.compile(r"(?i)\b(un|non|not)[ -]?directed\b|directed\W{1,4}(fal
 _DIRECTED = re.compile(r"(?i)(?<![^\W_])directed\b(?! by\b)")
 
 
-def of_comments(table: Table) -> tuple[bool | None, tuple[str, ...]]:
+def of_comments(table: Top) -> tuple[bool | None, tuple[str, ...]]:
     """Whether the comments and titles above the edges call the graph directed, and a remark."""
     comments = {k: text for k, text in table.lines.comments.items() if k < table.first_line}
     if table.header and not table.header_line:
@@ -46,22 +46,22 @@ def of_comments(table: Table) -> tuple[bool | None, tuple[str, ...]]:
     return directed, (f"Line {line} calls the graph {'directed' if directed else 'undirected'}.",)
 
 
-def _has_arrows(table: Table, k: int) -> bool:
+def _has_arrows(table: Top, k: int) -> bool:
     return 0 < k < table.width - 1 and set(table.column(k)) <= _ARROWS.keys()
 
 
-def _has_types(table: Table, k: int) -> bool:
+def _has_types(table: Top, k: int) -> bool:
     if table.heading(k).casefold() != "type":
         return False
     types = {value.lower() for value in table.column(k)} - {""}
     return bool(types) and types <= _TYPES.keys()
 
 
-def is_given_in(table: Table, k: int) -> bool:
+def is_given_in(table: Top, k: int) -> bool:
     return _has_arrows(table, k) or _has_types(table, k)
 
 
-def kind_column(table: Table, ends: Pair) -> int | None:
+def kind_column(table: Top, ends: Pair) -> int | None:
     """The column that gives each edge's kind: arrows between the nodes, or Gephi's type."""
     if abs(ends[0] - ends[1]) == 2 and _has_arrows(table, min(ends) + 1):
         return min(ends) + 1

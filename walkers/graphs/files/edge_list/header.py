@@ -22,7 +22,7 @@ _MOST_TITLES = 20
 _PLAINEST = (["source", "target"], ["from", "to"])  # which are headings even if nodes are so named
 
 
-class Table(NamedTuple):
+class Top(NamedTuple):
     """The top of an edge list. The rows are padded to one width."""
 
     lines: FirstLines
@@ -143,7 +143,7 @@ def _commented_header(lines: FirstLines, first: int, width: int, options: ReadOp
     return row if is_known or _is_named_by(options, row) else []
 
 
-def table_of(lines: FirstLines, options: ReadOptions) -> Table:
+def table_of(lines: FirstLines, options: ReadOptions) -> Top:
     line, below, is_header = _first_after_titles(lines, options)
     first, edges = lines.rows[line], {k: x for k, x in lines.rows.items() if k >= line + is_header}
     if not edges:
@@ -156,4 +156,4 @@ def table_of(lines: FirstLines, options: ReadOptions) -> Table:
         header = ["", *header] if is_of_R and len(header) == width - 1 else []
     rows = [row + [""] * (max(width, len(header)) - len(row)) for row in edges.values()]
     is_marked = _has_word_above_numbers(first, below) or bool(headings.worded_pairs(first))
-    return Table(lines, header, min(edges), rows, line if is_header else None, is_marked)
+    return Top(lines, header, min(edges), rows, line if is_header else None, is_marked)

@@ -15,10 +15,10 @@ from walkers.graphs.edges import (
     require_size,
 )
 from walkers.graphs.files.edge_list import columns, direction, names, questions, rows
-from walkers.graphs.files.edge_list.header import Table, table_of
+from walkers.graphs.files.edge_list.header import Top, table_of
 from walkers.graphs.files.edge_list.headings import Pair
 from walkers.graphs.files.edge_list.lines import first_lines
-from walkers.graphs.files.edge_list.rows import Layout
+from walkers.graphs.files.edge_list.rows import Roles
 from walkers.graphs.files.graph_file import GraphFile
 
 _QUOTES = "If a value holds the separator, put it in quotes. "
@@ -38,7 +38,7 @@ def _numbered(parts: list[np.ndarray], numbering: Numbering) -> tuple[Names, np.
     return list(numbering.names), np.concatenate(parts).reshape(-1, 2)
 
 
-def _edges(file: GraphFile, table: Table, layout: Layout, options: ReadOptions) -> Edges | int:
+def _edges(file: GraphFile, table: Top, layout: Roles, options: ReadOptions) -> Edges | int:
     """The edges, or else a line that has a value in a column which was taken to be empty."""
     ends, kind_column = layout.ends, direction.kind_column(table, layout.ends)
     directed, remarks = direction.of_comments(table)
@@ -88,7 +88,7 @@ def _edges(file: GraphFile, table: Table, layout: Layout, options: ReadOptions) 
     )
 
 
-def _remarks(table: Table, ends: Pair) -> list[str]:
+def _remarks(table: Top, ends: Pair) -> list[str]:
     found = []
     if table.titles:
         found.append(f"A title was skipped (line {', '.join(map(str, table.titles))}).")
@@ -110,7 +110,7 @@ def read(file: GraphFile, options: ReadOptions) -> Edges:
     if 0 < len(table.header) < table.width:
         cause = "Some lines have more values than the header. " + _QUOTES
     if ends := columns.of_nodes(table, weights, options):
-        edges = _edges(file, table, Layout(ends, weights, attribute), options)
+        edges = _edges(file, table, Roles(ends, weights, attribute), options)
         if isinstance(edges, Edges):
             is_unordered = not options.columns and columns.is_ambiguous(table, ends)
             return edges._replace(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from walkers.graphs.edges import WEIGHT, is_amount, weight
-from walkers.graphs.files.edge_list.header import Table
+from walkers.graphs.files.edge_list.header import Top
 from walkers.graphs.files.edge_list.headings import Pair
 from walkers.graphs.files.edge_list.lines import ATTRIBUTES, COMMENT, REMARK, SPACES, split
 from walkers.graphs.files.graph_file import GraphFile
@@ -24,7 +24,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,([0-9]{1,2}|[0-9]{4,})|0,[0-9]+")
 
 
-class Layout(NamedTuple):
+class Roles(NamedTuple):
     ends: Pair  # the columns of the nodes
     weights: int | None  # and that of the weights
     attribute: str | None  # their key, if that column is a dict as NetworkX writes it
@@ -51,14 +51,14 @@ def _with_one_attribute(block: str, key: str | None) -> str:
     return ATTRIBUTES.sub(replaced, block)
 
 
-def _without_comments(block: str, table: Table) -> str:
+def _without_comments(block: str, table: Top) -> str:
     if not any(mark in block for mark in "#%/"):
         return block
     block = _COMMENTS.sub("", block)
     return REMARK.sub(r"\1", block) if table.lines.separator == SPACES and "#" in block else block
 
 
-def _refuse_hashtags(block: str, first: int, table: Table) -> None:
+def _refuse_hashtags(block: str, first: int, table: Top) -> None:
     """Refuse a comment that may be an edge. Above the edges, it must also name a node."""
     for comment in _HASHTAG.finditer(block) if "#" in block or "%" in block else ():
         if len(row := split(comment[0], table.lines.separator)) == table.width > 1:
@@ -71,7 +71,7 @@ def _refuse_hashtags(block: str, first: int, table: Table) -> None:
                 )
 
 
-def _parsed(data: bytes, line: int, table: Table, types: dict[int, type]) -> pd.DataFrame:
+def _parsed(data: bytes, line: int, table: Top, types: dict[int, type]) -> pd.DataFrame:
     """A block's values by line number, with one more column in which a surplus shows.
 
     Weights stay text, since pandas may round their last digit otherwise than Python.
@@ -91,7 +91,7 @@ def _parsed(data: bytes, line: int, table: Table, types: dict[int, type]) -> pd.
     return frame.set_axis(frame.index + line - 1).iloc[1:]
 
 
-def _as_numbers(data: bytes, line: int, table: Table, layout: Layout) -> pd.DataFrame | None:
+def _as_numbers(data: bytes, line: int, table: Top, layout: Roles) -> pd.DataFrame | None:
     """The quick way, with the nodes as int64, if that plainly changes no name."""
     ones = b" " + data.translate(_AS_ONES)
     if data.translate(None, _OF_NUMBERS) or b" 00" in ones or b" 01" in ones:  # as in 007
@@ -106,7 +106,7 @@ def _as_numbers(data: bytes, line: int, table: Table, layout: Layout) -> pd.Data
     return frame if nodes.dtype == np.int64 and -most < nodes.min() <= nodes.max() < most else None
 
 
-def _as_texts(data: bytes, line: int, table: Table, layout: Layout) -> pd.DataFrame:
+def _as_texts(data: bytes, line: int, table: Top, layout: Roles) -> pd.DataFrame:
     try:
         frame = _parsed(data, line, table, {}).fillna("")
     except pd.errors.ParserError:
@@ -123,7 +123,7 @@ def _as_texts(data: bytes, line: int, table: Table, layout: Layout) -> pd.DataFr
     return frame[~lacks_node]
 
 
-def frames(file: GraphFile, table: Table, layout: Layout) -> Iterator[pd.DataFrame]:
+def frames(file: GraphFile, table: Top, layout: Roles) -> Iterator[pd.DataFrame]:
     _refuse_hashtags("\n".join(file.head.split("\n")[: table.first_line - 1]), 1, table)
     for line, block in file.blocks(table.first_line - 1):
         _refuse_hashtags(block, line, table)
@@ -139,7 +139,7 @@ def frames(file: GraphFile, table: Table, layout: Layout) -> Iterator[pd.DataFra
             yield _as_texts(data, line, table, layout) if frame is None else frame
 
 
-def _has_decimal_commas(column: pd.Series, table: Table) -> bool:
+def _has_decimal_commas(column: pd.Series, table: Top) -> bool:
     """Whether some weight has one, or semicolons and the weights' points suggest them."""
     texts = table.column(column.name)
     if "," in "".join(column.to_numpy()):
@@ -151,7 +151,7 @@ def _has_decimal_commas(column: pd.Series, table: Table) -> bool:
     return is_mixed and all(map(_THOUSANDS.fullmatch, pointed))
 
 
-def weights_in(column: pd.Series, table: Table) -> np.ndarray:
+def weights_in(column: pd.Series, table: Top) -> np.ndarray:
     """In a file of decimal commas, 1,200 is a fraction and 1.200 is refused."""
     if _has_decimal_commas(column, table):
         for line, text in column.items():

@@ -1,1 +1,0 @@
-../walkers/user_text.py

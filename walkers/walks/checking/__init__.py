@@ -1,1 +1,0 @@
-"""Trying a walk out, and telling its author what is wrong with it."""
