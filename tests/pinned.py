@@ -304,7 +304,7 @@ THRESHOLDS = {
         for d, L in ((1, 400), (2, 90), (3, 30), (4, 12), (5, 8))
     ],
     "spread walkers of a walk": [
-        Case({"walk": exploring, **_SPREAD}, 3, 70, 300, {"L": 9}, trials=6)
+        Case({"walk": "displacement", **_SPREAD}, 3, 70, 300, {"L": 9}, trials=6, only_S=True)
     ],
     "words on a graph": [
         *(

@@ -109,7 +109,7 @@ def test_every_command_takes_a_graphs_store_and_names_stay_text(run):
     assert set(pd.read_csv("a.cover.csv").start) == {"'=1+1"}
     assert len(pd.read_csv("a.cover.samples.csv")) == 3 * 500 * 2
     call("export", "a", "-o", "a.nc")
-    assert analysis.check(sweeps.open("a.nc")).compared.sum() == 33
+    assert analysis.check(sweeps.open("a.nc"), graph="g.csv").compared.sum() == 33
     page = analysis.report(sweeps.open("b"), "report").read_text(encoding="utf-8")
     assert "<b>" not in page
     assert [
@@ -154,6 +154,7 @@ def test_the_cover_figure_draws_theory_where_there_is_one():
     )
     ax = analysis.plot_cover(ds, x="N")
     assert [text.get_text()[:5] for text in ax.get_legend().get_texts()[2:]] == [
+        "not r",
         "exact",
         "leadi",
         "slope",

@@ -32,7 +32,7 @@ def test_released_trials_are_unchanged(case):
 
 
 def test_every_lattice_and_shipped_walk_and_family_is_pinned():
-    named = {value for case in pinned.CASES for value in case.keys.values()}
+    named = {str(value) for case in pinned.CASES for value in case.keys.values()}
     assert {*list(MEDIA)[1:], *SHIPPED, *families.SHIPPED} <= named
 
 

@@ -18,6 +18,8 @@ from walkers.user_code import helpers, loading, recorded, values
 from walkers.user_code.essentials import meaning, tree
 from walkers.user_code.walk import Walk
 from walkers.walks.language import lines, rewriting
+from walkers.walks.rng import choice as _choice  # noqa: F401 (it registers a method)
+from walkers.walks.rng import distributions as _laws  # noqa: F401 (it registers them)
 from walkers.walks.rng import generator
 from walkers.walks.running import measuring, precompiled
 from walkers.walks.running import territory as _methods  # noqa: F401 (it registers them)
