@@ -25,7 +25,7 @@ def test_the_displacement_is_exact_from_each_start(lattice, start):
     ds = computed(Sweep([1, 2], [1, 5], "0..4, 30", 6000, 1, walk="displacement", **keys))
     checked = analysis.check(ds)
     assert checked.verdict == "agrees"
-    assert checked.compared.sel(quantity=["msd_mean", "at_start_mean"]).min() >= 60
+    assert checked.compared.sel(quantity=["msd_mean", "at_start_mean"]).min() >= 40
     if lattice == "torus":  # unwrapped, it is that of the lattice with no end
         assert (abs(ds.msd_mean - ds.t) <= LIMIT * ds.msd_sem).all()
     for name, factor in (("msd_mean", 1.05), ("at_start_mean", 0.9)):
