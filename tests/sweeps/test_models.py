@@ -174,8 +174,8 @@ def test_a_killed_and_extended_percolation_store_equals_a_straight_run(run, tmp_
 @pytest.mark.slow
 def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    trace = "np.save('ran.npy', 0)\n"
-    Path("=mine.py").write_text(f"{PLAIN}# </pre><script>\n{trace}")
+    text = f"{PLAIN}        # </pre><script>\n        _ = RAN\nRAN = len([np.save('ran.npy', 0)])\n"
+    Path("=mine.py").write_text(text)
     sweep = Sweep(**USUAL, walk=Walk.of_file("=mine.py"))
     interrupted(sweep, "s", range(5))
     interrupted(sweep, "overlapping", range(3, 9))
@@ -193,12 +193,12 @@ def test_a_store_never_runs_its_walk_and_takes_only_the_same_again(client, tmp_p
     page = analysis.report(sweeps.open("s"), "report").read_text(encoding="utf-8")
     assert "&lt;/pre&gt;&lt;script&gt;" in page
     assert "<script" not in page
-    Path("changed.py").write_text(PLAIN + trace.replace("0", "1"))
+    assert not Path("ran.npy").exists()
+    Path("changed.py").write_text(text.replace("npy', 0", "npy', 1"))
     refusal = call("run", *where, "-o", "s", "--walk", "changed.py", status=2).stderr
     assert "is different" in refusal
     assert "run into a new store" in refusal
-    assert not Path("ran.npy").exists()
-    Path("moved.py").write_bytes((PLAIN + trace).replace("\n", "\r\n").encode())
+    Path("moved.py").write_bytes(text.replace("\n", "\r\n").encode())
     monkeypatch.setattr(record.metadata, "version", lambda name: "0.1")
     assert "was written with numpy" in call("run", *where, "-o", "s", "--walk", "moved.py").stderr
     ds = sweeps.open("s")

@@ -151,12 +151,12 @@ def test_every_command_takes_the_store(straight, tmp_path):
     missing = int((ds.trials - ds.duration_count).sum())
     assert ds.duration_samples.isnull().sum() == missing > 0
     done = call("run", "-o", straight)
-    assert f"{missing} of 120 trials gave no duration, and its mean leaves them out" in done.stderr
+    assert "duration_mean is NaN" in done.stderr
     assert "records x, duration" in call("status", straight).stdout
     call("export", straight, "-o", tmp_path / "a.nc")
     xr.testing.assert_identical(sweeps.open(tmp_path / "a.nc"), ds)
     files = call("export", straight, "-o", tmp_path / "a.csv").stdout.split()
-    tables = {"": "x_var", ".results": "duration_mean", ".samples": "x_samples"}
+    tables = {"": "x_var", ".results": "duration_given_mean", ".samples": "x_samples"}
     tables |= {".results.samples": "duration_samples", ".passage": "t_passage_censored"}
     assert sorted(files) == sorted(str(tmp_path / f"a{infix}.csv") for infix in tables)
     for infix, name in tables.items():
@@ -168,12 +168,12 @@ def test_every_command_takes_the_store(straight, tmp_path):
     page = analysis.report(ds, tmp_path).read_text(encoding="utf-8")
     words = (
         "recorded_x_t_d1",
-        "recorded_duration_edge_d1",
-        f"{missing} of 120 trials gave no duration",
+        "recorded_duration_given_edge_d1",
+        f"{missing} of 120 trials gave none",
     )
     assert [text for text in words if text not in page] == []
-    ax = analysis.plot_family(ds, variable="duration", N=1)
-    assert ax.lines[0].get_ydata().tolist() == ds.duration_mean.sel(d=1, N=1).values.tolist()
+    ax = analysis.plot_family(ds, variable="duration_given", N=1)
+    assert ax.lines[0].get_ydata().tolist() == ds.duration_given_mean.sel(d=1, N=1).values.tolist()
     assert analysis.plot_family(ds, variable="x_var").get_ylabel() == "variance of x"
 
 

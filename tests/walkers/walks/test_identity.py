@@ -236,7 +236,7 @@ def test_a_name_that_is_bound_to_another_helper_runs_it_and_is_not_pooled(tmp_pa
         assert sweeps.open(store).S_mean.item() == 1 + 5 * mode
     assert "what rule stands for" in call("merge", "0", "1", "-o", "both", status=2).stderr
     with pytest.raises(ValueError, match="what rule stands for is not what it was"):
-        walk = chosen(tmp_path, CHOICES[0] + "\nanew = 1", 0)
+        walk = chosen(tmp_path, CHOICES[0] + "\nrule = [rule][0]", 0)
         Path("mode.txt").write_text("1")
         walkers.simulate(1, 1, 5, walk=walk)
 
