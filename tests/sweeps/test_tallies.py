@@ -76,10 +76,19 @@ def test_first_returns_on_the_line_have_their_law():
     assert not ds.back_reliable[::2].any()
 
 
+def counting_visits(territory, d, N, rng):
+    x = territory.start(N)
+    while territory.visit(x):
+        for i in range(N):
+            x[i] = territory.step(x[i], rng)
+            territory.tally("visits", x[i])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("start", ["b", "random", "spread"])
 def test_a_long_walk_visits_nodes_in_proportion_to_their_degrees(start):
-    ds = computed(Sweep(None, 2, 5000, 200, 1, **KEYS | {"start": start})).squeeze()
+    keys = {"start": start, "walk": counting_visits, "bins": {"visits": "nodes"}}
+    ds = computed(Sweep(None, 2, 5000, 200, 1, **KEYS | keys)).squeeze()
     degrees = np.array([KITE.degree[name] for name in ds.visits_bin.values])
     assert abs(pulls(ds, "visits", 10_000 * degrees / degrees.sum())).max() < LIMIT
     assert abs(pulls(ds, "visits", 10_000 / len(degrees))).max() > LIMIT
