@@ -20,7 +20,7 @@ import walkers
 from sweeps import Sweep
 from sweeps.spec import bins
 from sweeps.verbs.export import export
-from tests.commands import assert_same, call
+from tests.commands import assert_opens_whole, assert_same, call
 from tests.datasets import computed
 from tests.kills import grown_under_kills
 from tests.oracles import LIMIT
@@ -303,8 +303,8 @@ def test_a_killed_run_resumes_to_the_same_bits(client, tmp_path):
 @pytest.mark.slow
 def test_the_kept_store_of_format_4_opens_whole_and_extends(straight, client, tmp_path):
     store = shutil.copytree(Path(__file__).parents[1] / "format4/tallies.zarr", tmp_path / "s")
-    assert_same(store, kept := sweeps.open(store))
-    xr.testing.assert_equal(kept, sweeps.open(straight))
+    assert_opens_whole(store)
+    xr.testing.assert_equal(sweeps.open(store), sweeps.open(straight))
     more = [sweeps.run(replace(SWEEP, trials=35), x, client=client) for x in (store, None)]
     xr.testing.assert_equal(*more)
 
@@ -332,5 +332,5 @@ def test_every_command_takes_the_store(straight, client, tmp_path):
     assert table.visits_mean.tolist() == pytest.approx(ds.visits_mean.values.ravel().tolist())
     table = pd.read_csv(tmp_path / "a.flux_bin.samples.csv")
     assert list(table)[:4] == ["N", "scale", "trial", "flux_bin"]
-    export(ds[["S_mean", "trials"]], tmp_path / "a.csv")
-    assert [path.name for path in tmp_path.glob("*.csv")] == ["a.csv"]
+    export(ds[["S_mean", "trials"]], tmp_path / "a.csv", overwrite=True)
+    assert (tmp_path / "a.visits_bin.csv").exists()  # an export removes no file
