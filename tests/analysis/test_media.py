@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import analysis
-from analysis.presentation.sections import sections
+from analysis.presentation.sections.contents import sections
 from analysis.theory import fractals
 from sweeps import Sweep
 from tests.datasets import computed, of_means

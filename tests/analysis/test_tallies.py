@@ -9,7 +9,7 @@ import analysis
 import sweeps
 from analysis.datasets import parameters
 from analysis.presentation.report import _gridded
-from analysis.presentation.sections import sections
+from analysis.presentation.sections.contents import sections
 from analysis.theory.distributions import waits_at_least
 from sweeps import Sweep
 from tests.analysis.presentation.test_report import Page

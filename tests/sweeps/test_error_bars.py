@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import analysis
 import sweeps
 from analysis.datasets import gridded
-from analysis.presentation import reliability
+from analysis.presentation.report import _caution
 from analysis.presentation.sections import recorded
 from analysis.variables import reliable_flags
 from sweeps import Sweep
@@ -199,7 +199,7 @@ def test_run_and_report_name_what_is_judged_and_what_is_not_reliable(
     assert "constant is not reliable at d = 1, N = 1. Every trial gave the same" in caplog.text
     assert "mild is not" not in caplog.text
     ds = gridded(ds, *map(str, ds.data_vars))
-    assert "w at t = 2 (1 of 1 values); rare (1 of 1 values); const" in reliability.caution(ds)
+    assert "w at t = 2 (1 of 1 values); rare (1 of 1 values); const" in _caution(ds)
     rows = {x.title: str(x.tables[0].rows) for x in recorded.sections(ds)}
     marked = [name for name, text in rows.items() if "not reliable" in text]
     assert marked == ["w", "rare", "constant", "seldom_given"]
@@ -243,7 +243,7 @@ def test_a_parameter_or_a_record_may_have_the_name_of_a_flag(client, tmp_path):
     assert ds.x_mean.values.ravel().tolist() == ds.x_reliable.values.tolist() == [1, 2]
     assert (ds.x_reliable_.any(), ds.y_reliable.all(), ds.t_cover_reliable_.all()) == (0, 1, 1)
     ds = gridded(ds, *map(str, ds.data_vars))
-    assert ": x (2 of 2 values); y_reliable (2 of 2 values)." in reliability.caution(ds)
+    assert ": x (2 of 2 values); y_reliable (2 of 2 values)." in _caution(ds)
 
 
 def test_a_variable_that_a_user_gave_a_flags_name_outlives_a_run(client, tmp_path):

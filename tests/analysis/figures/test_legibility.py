@@ -11,7 +11,7 @@ import sweeps
 from analysis.datasets import gridded
 from analysis.figures import style
 from analysis.figures.growth import plot_local_exponent
-from analysis.presentation.sections import sections
+from analysis.presentation.sections.contents import sections
 from analysis.presentation.sections.recorded import distributions
 from sweeps import Sweep
 from tests.datasets import computed

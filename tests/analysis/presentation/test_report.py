@@ -15,7 +15,7 @@ import sweeps
 from analysis.figures import files
 from analysis.figures.snapshot import save_snapshots
 from analysis.presentation.report import _gridded
-from analysis.presentation.sections import sections
+from analysis.presentation.sections.contents import sections
 from sweeps import Sweep
 from tests.commands import children, gone, started, until
 from tests.datasets import PAPER_N, computed, of_means, paper_means
