@@ -211,4 +211,4 @@ def test_a_report_that_is_terminated_leaves_no_file_and_no_process(full_store, t
         assert process.wait() == -signal.SIGTERM
     assert writers
     until(lambda: gone(writers))
-    assert [path.name for path in tmp_path.rglob("*")] == ["report"]
+    assert [path.name for path in tmp_path.rglob("*")] == []
