@@ -122,7 +122,7 @@ def stopped_at(sweep, rng=None):
         ("mild", 0.01, 350, 400),  # (0.19 / 0.01)², though its mean is negative
         ("rare", 0.01, 1400, 3000),  # 28 + 25 g² is about 2,450; its error alone would allow 100
         ("constant", 0.01, 1000, 1000),
-        ("seldom", 0.1, 200, 500),  # 29 values or more, from a tenth of the trials
+        ("seldom_given", 0.1, 200, 500),  # 29 values or more, from a tenth of the trials
         ("centred", 0.1, 3000, 3000),
     ],
 )
