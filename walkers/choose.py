@@ -12,12 +12,13 @@ from walkers.engines.finite.model import PlainOnFinite
 from walkers.engines.hypercubic.model import PlainOnHypercubic
 from walkers.engines.unbounded.model import PlainOnUnbounded
 from walkers.families import family as families
+from walkers.families.ensemble import GraphEnsemble
 from walkers.families.family import Family
-from walkers.families.medium import FamilyMedium
 from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, column_pair
 from walkers.graphs.graph import Facts, Graph
 from walkers.limits import real, truth, whole
 from walkers.media.catalogue import MEDIA
+from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.media.medium import Medium
 from walkers.media.user_graph import UserGraph, start_text
@@ -124,14 +125,14 @@ def _read_options(
     return ReadOptions(directed, name or None, column_pair(columns)), component is not None
 
 
-def _on_graphs(given: object, start: object, options: ReadOptions, largest: bool) -> Medium:
+def _on_graphs(given: object, start: object, options: ReadOptions, largest: bool) -> Ensemble:
     if not (family := _family(given)):
         return UserGraph.of(_graph(given, options, largest), start)
     if options.columns:
         raise ValueError("columns is for a file that is an edge list. Leave it out.")
     if family.is_shipped and options.weights == NONE:  # it has none anyway
         options = options._replace(weights=None)
-    return FamilyMedium(family, options, largest, start_text(start))
+    return GraphEnsemble(family, options, largest, start_text(start))
 
 
 def _graph(given: object, options: ReadOptions, largest: bool) -> Graph:
@@ -173,7 +174,7 @@ def published_graph(source: object, attributes: Mapping[Hashable, Any]) -> Graph
     return graph
 
 
-def as_recorded(keys: Json, stored: Medium | None) -> Json:
+def as_recorded(keys: Json, stored: Ensemble | None) -> Json:
     """A sweep's keys, with its graph read by the choices that a store recorded for its medium.
 
     Keys that are given go first. If the source does not then hold the store's graph, none changes.
@@ -182,7 +183,7 @@ def as_recorded(keys: Json, stored: Medium | None) -> Json:
     if given is None or "graph" not in recorded:
         return keys
     chosen = {key: recorded.get(key) if keys.get(key) is None else keys[key] for key in READ_BY}
-    if isinstance(stored, FamilyMedium):
+    if isinstance(stored, GraphEnsemble):
         return keys | chosen if _family(given) else keys
     graph = graph_again(given, chosen, recorded["graph"].facts.digest)
     return keys | chosen | {"graph": graph} if graph else keys
@@ -196,7 +197,7 @@ def medium(
     weights: object = None,
     component: object = None,
     columns: object = None,
-) -> Medium:
+) -> Ensemble:
     if graph is not None:
         if str(lattice) != GRAPH and lattice_name(lattice) != HYPERCUBIC:
             raise ValueError(
@@ -214,7 +215,7 @@ def medium(
     return MEDIA[name].starting(where)
 
 
-def _placed(walk: Walk, on: Medium) -> Spec:
+def _placed(walk: Walk, on: Ensemble) -> Spec:
     """The walk on a medium, which may now have to know its nodes by name."""
     walk = replace(walk, on_sites=on != HYPERCUBIC_LATTICE).installed
     if both := [x for x in on.defaults(on.dimensions[0]) if x in walk.arguments]:
@@ -239,7 +240,7 @@ def _placed(walk: Walk, on: Medium) -> Spec:
 
 
 def _method(
-    on: Medium,
+    on: Ensemble,
     traps: Sequence[float] | None,
     tails: Mapping[str, Sequence[float]] | None,
     moves: int | None,
@@ -250,7 +251,7 @@ def _method(
         return None
     if traps and tails:
         raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
-    if on.has_members:
+    if not isinstance(on, Medium):
         raise ValueError(
             f"Traps and tails need one medium, and {on.title} has many. Save one of its graphs, "
             "and give that as --graph FILE."
@@ -280,9 +281,9 @@ def from_json(own: Json, trusted: bool = False, graph_file: Path | None = None) 
     if "graph" in own:
         facts = Facts(**own["graph"] | {"columns": column_pair(own["graph"]["columns"])})
         graph = Graph.kept_in(graph_file, facts)
-        on: Medium = UserGraph(graph, own["start"], own["start_node"], own.get("names_digest"))
+        on: Ensemble = UserGraph(graph, own["start"], own["start_node"], own.get("names_digest"))
     elif "family" in own:
-        on = FamilyMedium.from_json(own, trusted)
+        on = GraphEnsemble.from_json(own, trusted)
     else:
         on = medium(own.get("lattice"), start=own.get("start"))
     walk = Walk.from_json(own, trusted, on != HYPERCUBIC_LATTICE) if "source" in own else None

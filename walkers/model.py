@@ -83,6 +83,10 @@ class Model(ABC):
     def sampler(self, cell: Cell, seed: int) -> Sampler:
         """What runs the cell's trials."""
 
+    def trial_seconds(self, cell: Cell, seed: int) -> float:
+        """For annealing, whose trial may take hours: its cost, from timing some of its moves."""
+        raise NotImplementedError
+
     def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
         """The state at the last t of the trial that a sweep counts under this seed and number."""
         raise ValueError(f"There are no snapshots of {self.spec}.")

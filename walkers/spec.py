@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from walkers.graphs.graph import Graph, Tables
+from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.media.medium import Medium
 from walkers.names import PLAIN, Json
 from walkers.rows.quantities import Readings
 from walkers.user_code.walk import Walk
@@ -55,7 +55,7 @@ class Method(NamedTuple):
 class Spec:
     """It is fixed for a store's life. As text it is a noun phrase, such as "the fcc lattice"."""
 
-    medium: Medium = HYPERCUBIC_LATTICE
+    medium: Ensemble = HYPERCUBIC_LATTICE
     walk: Walk | None = None  # None for the plain walk
     method: Method | None = None  # None for plain sampling
     readings: Readings = field(default=Readings((0,)))

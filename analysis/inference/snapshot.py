@@ -76,8 +76,9 @@ def snapshot(
     spec = choose.spec(lattice, walk, start=start)
     cell = choose.one_cell(spec, d, N, parameters)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
-    spec.medium.require(cell.d, dict(cell.parameters), ())
-    sites = spec.medium.sites(cell.d, cell.N, t, dict(cell.parameters))
+    values = dict(cell.parameters)
+    spec.medium.require(cell.d, values, ())
+    sites = spec.medium.typical(values).sites(cell.d, cell.N, t, values)
     extra = _BYTES_PER_SITE * sites + _BYTES_PER_TIME * t
     model = choose.checked_model(spec.reading(Readings((t,))), cell, extra)
     with _progress(f"Snapshot of N = {cell.N:,} at t = {t:,}") as show:

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import itertools
 import os
 from collections.abc import Collection, Mapping
@@ -9,30 +10,29 @@ from dataclasses import dataclass, field
 
 from cluster import settings
 from cluster.settings import Table
-from sweeps.spec import axes, real_axes, simple_keys, sweep_file
 from sweeps.spec import bins as bin_axes
 from sweeps.spec import parameters as parameter_axes
-from sweeps.spec import targets as target_axis
+from sweeps.spec import simple_keys, sweep_file
 from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid, check_size
+from sweeps.spec.keys import of_medium, spec_of, standard_keys
+from sweeps.spec.spelling import covering_table, named
 from walkers import choose, user_text
 from walkers.families.family import Family
 from walkers.graphs.graph import Graph
-from walkers.limits import LAST_T
 from walkers.model import Model
 from walkers.rows.quantities import Points, Readings
 from walkers.spec import Cell, Spec
 
-_OF_MEDIUM = ("graph", "directed", "weights", "component", "start", "columns")
-
-
-def _chosen_by(spec: Spec) -> Table:
-    """The keys from `lattice` on, as a sweep of this model has them."""
-    keys: Table = dict.fromkeys(("walk", "moves", "tails", *_OF_MEDIUM), None)
-    keys |= {"lattice": spec.labels["lattice"]} | spec.keys
-    if keys["tails"]:
-        keys["tails"] = {name: tuple(edges) for name, edges in keys["tails"].items()}
-    return keys | {"traps": tuple(keys.get("traps", ())) or None}
+_NEED_SUMS = (
+    "rel_error_of",
+    "rel_error",
+    "samples",
+    "observables",
+    "passage_radii",
+    "cover",
+    "bins",
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -120,85 +120,11 @@ class Sweep:
         tails: str | Mapping[str, Axis] | None = None,
         targets: object = None,
     ) -> None:
-        traps = None if traps is None else real_axes.axis("traps", traps)
-        moves = None if moves is None else axes.number("moves", moves)
-        directed = None if directed is None else simple_keys.switch("directed", directed)
-        given = graph, directed, weights, component, start, columns
-        of_medium = dict(zip(_OF_MEDIUM, given, strict=True))
-        spec = choose.spec(lattice, walk, traps, moves, bin_axes.of_tails(tails), **of_medium)
-        shares = simple_keys.shares(cover)
-        spec, targets = target_axis.checked(spec, targets)
-        if not spec.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
-            choose.dimension(spec, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
-        if d is None and len(spec.medium.dimensions) == 1:
-            d = spec.medium.dimensions
-        open_ended = bool(shares or targets) and (t is None or (isinstance(t, tuple) and not t))
-        if open_ended:
-            t = 0
-        elif t is None and spec.may_stop:
-            t = LAST_T
-        simple_keys.require_given({"d": d, "N": N, "t": t, "trials": trials}, rel_error)
-        vars(self).update(  # since a frozen dataclass refuses `self.N = ...`
-            _chosen_by(spec),
-            given_graph=of_medium,
-            cover=shares,
-            targets=targets,
-            parameters=parameter_axes.checked(spec, parameters),
-            d=tuple(choose.dimension(spec, x) for x in axes.axis("d", d)) if spec.has_d else (0,),
-            N=axes.axis("N", N),
-            t=axes.axis("t", t),
-            trials=axes.number("trials", trials),
-            seed=None if seed is None else axes.number("seed", seed),
-            rel_error=None if rel_error is None else simple_keys.rel_error(rel_error),
-            observables=simple_keys.observables(() if observables is None else observables),
-            passage_radii=axes.axis(
-                "passage_radii", () if passage_radii is None else passage_radii
-            ),
-            samples=simple_keys.switch("samples", samples),
-            bins=bin_axes.checked(bins),
-        )
-        asked = self.t, self.observables, self.passage_radii, self.samples, self.cover
-        binned = bin_axes.for_readings(spec, self.bins)
-        spec = spec.reading(Readings(*asked, binned, self.targets))
-        if open_ended and choose.model(spec).layout.spans_the_trial:
-            spec = spec.reading(dataclasses.replace(spec.readings, open_ended=True))
-            vars(self).update(t=())
-        vars(self).update(spec=spec)
-        vars(self).update(rel_error_of=self._judged(rel_error_of))
-        self._check()
-
-    def _judged(self, given: object) -> str | None:
-        """The quantity that `rel_error_of` names."""
-        if given is None:
-            return None
-        simple_keys.require_sums("rel_error_of", self.spec)
-        quantities, name = self.model.layout.with_given, str(given).strip()
-        if name not in quantities:
-            hint = user_text.did_you_mean(name, quantities)
-            raise ValueError(
-                f"rel_error_of = {name[:80]!r} is not measured by this sweep. {hint}Its quantities "
-                f"are {', '.join(quantities)}."
-            )
-        if self.rel_error is None:
-            raise ValueError("rel_error_of needs rel_error, as in --rel-error 0.01.")
-        only_d = quantities[name].only_d
-        if only_d is not None and self.d != (only_d,):
-            raise ValueError(f"rel_error_of = {name} needs d = {only_d}, and no other d.")
-        return name
-
-    def _check(self) -> None:
-        spec, model = self.spec, self.model
-        given = vars(self) | {"observables": self.observables[1:]}  # S is always there
-        for key in ("rel_error", "samples", "observables", "passage_radii", "cover", "bins"):
-            if given[key]:
-                simple_keys.require_sums(key, spec)
-        model.check()
-        bin_axes.require_for_each_tally(spec)
-        parameter_axes.require_distinct_names(spec, model.quantities())
-        check_size(self.grid, model.layout, self.trials)
-        if spec.keys:  # the plain walk on Z^d can run every cell
-            for cell in self.asked:
-                model.check_cell(cell)
+        keys = {key: value for key, value in locals().items() if key != "self"}
+        spec = spec_of(keys)
+        # A frozen dataclass refuses `self.N = ...`.
+        vars(self).update(standard_keys(spec, keys), spec=spec, given_graph=of_medium(keys))
+        _check(self)
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], **overrides: object) -> "Sweep":
@@ -213,7 +139,7 @@ class Sweep:
     def readings(self) -> Readings:
         return self.spec.readings
 
-    @property
+    @functools.cached_property
     def model(self) -> Model:
         return choose.model(self.spec)
 
@@ -246,6 +172,39 @@ class Sweep:
 
 
 KEYS = tuple(field.name for field in dataclasses.fields(Sweep))
+
+
+def _check(sweep: Sweep) -> None:
+    """Refuse keys that do not go together, and cells that cannot be run."""
+    spec, model = sweep.spec, sweep.model
+    given = vars(sweep) | {"observables": sweep.observables[1:]}  # S is always there
+    for key in _NEED_SUMS:
+        if given[key]:
+            simple_keys.require_sums(key, spec)
+    if sweep.rel_error_of is not None:
+        _check_judged(sweep, sweep.rel_error_of)
+    model.check()
+    bin_axes.require_for_each_tally(spec)
+    parameter_axes.require_distinct_names(spec, model.quantities())
+    check_size(sweep.grid, model.layout, sweep.trials)
+    if spec.keys:  # the plain walk on Z^d can run every cell
+        for cell in sweep.asked:
+            model.check_cell(cell)
+
+
+def _check_judged(sweep: Sweep, name: str) -> None:
+    quantities = sweep.model.layout.with_given
+    if name not in quantities:
+        hint = user_text.did_you_mean(name, quantities)
+        raise ValueError(
+            f"rel_error_of = {name[:80]!r} is not measured by this sweep. {hint}Its quantities "
+            f"are {', '.join(quantities)}."
+        )
+    if sweep.rel_error is None:
+        raise ValueError("rel_error_of needs rel_error, as in --rel-error 0.01.")
+    only_d = quantities[name].only_d
+    if only_d is not None and sweep.d != (only_d,):
+        raise ValueError(f"rel_error_of = {name} needs d = {only_d}, and no other d.")
 
 
 def _overridden(table: Table, overrides: Table) -> Table:
@@ -317,38 +276,7 @@ def as_sweep(given: Sweep | Table | str | os.PathLike[str], stored: Spec | None 
     return dataclasses.replace(given, **_as_stored(vars(given)["given_graph"], stored))
 
 
-def covering_table(grid: Grid, goals: Table) -> Table:
-    """The keys of the sweep over a grid. A walk is given as itself, and `named` spells it.
-
-    They are not checked: a store's grid may have cells that were never asked for, and cannot run.
-    """
-    readings = grid.spec.readings
-    values = {"d": grid.axes["d"], "N": grid.axes["N"], **vars(readings), **goals}
-    if not grid.spec.has_d:
-        del values["d"]
-    if readings.open_ended:
-        del values["t"]
-    table = {key: values[key] for key in KEYS if values.get(key) not in (None, ())}
-    table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
-    table |= {"observables": list(readings.observables)} | grid.spec.keys
-    if "tails" in table:
-        table["tails"] = {name: bin_axes.spelled(edges) for name, edges in table["tails"].items()}
-    if readings.targets:
-        table["targets"] = target_axis.spelled(grid.spec, readings.targets)
-    if readings.bins:
-        table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
-    parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}
-    if parameters:
-        table["parameters"] = parameters
-    return table
-
-
 def to_table(sweep: Sweep) -> Table:
     """The keys that give this sweep."""
     goals = {key: getattr(sweep, key) for key in ("trials", "seed", "rel_error", "rel_error_of")}
     return covering_table(sweep.grid, goals)
-
-
-def named(table: Table, spec: Spec) -> Table:
-    """A sweep's keys as a sweep file would have them, with names for its walk and its graph."""
-    return table | {key: spec.labels[key] for key in ("walk", "graph") if key in table}

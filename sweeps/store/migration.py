@@ -119,7 +119,10 @@ def _ignored_weights(record: Record, cell: Cell) -> bool:
 
 
 def _covered_one_more(record: Record, cell: Cell) -> bool:
-    size = record.spec.medium.size(cell.d, dict(cell.parameters)) if record.readings.cover else 0
+    if not record.readings.cover:
+        return False
+    parameters = dict(cell.parameters)
+    size = record.spec.medium.typical(parameters).size(cell.d, parameters)
     return any(
         math.ceil(Fraction(str(share)) * size) != sites_to_cover(share, size)
         for share in record.readings.cover

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from cluster.settings import Table
 from sweeps.spec.grid import Grid, check_size
-from sweeps.spec.sweep import Sweep, covering_table
+from sweeps.spec.spelling import covering_table
+from sweeps.spec.sweep import Sweep
 from walkers import choose
 from walkers.limits import new_seed
 from walkers.model import Model

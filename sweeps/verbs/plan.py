@@ -43,9 +43,9 @@ class _Figures(NamedTuple):
 
 def _figures(record: Record, cell: Cell) -> _Figures:
     model = record.model
-    if trial_seconds := getattr(model, "trial_seconds", None):  # of an annealer
+    if record.spec.method:
         with announced(f"Running the pilot for {cell}, which takes a part of one trial's time."):
-            return _Figures(math.log(trial_seconds(cell, record.seed)))
+            return _Figures(math.log(model.trial_seconds(cell, record.seed)))
     found = probe(model, cell)
     sums, began = found.result.sums, time.perf_counter()
     sums.variables(found.model, {cell: sums})
@@ -155,9 +155,8 @@ def plan(sweep: Sweep | Table | Location, store: Location | None = None) -> xr.D
     record, grid = _with_goals(sweep, store)
     asked = [cell for cell in grid.cells if cell in record.cells]
     remarks.introduce_model(record)
-    if (
-        record.spec.keys
-    ):  # for the plain walk on Z^d, a plan gives the memory even if it would not fit
+    # For the plain walk on Z^d, a plan gives the memory even if it would not fit.
+    if record.spec.keys:
         try_out(record, asked, None)
     ln_seconds, spread, sample_bytes, writing = _measure(record, grid)
     left = [_left(record, cell, x) for cell, x in zip(grid.cells, spread.flat, strict=True)]

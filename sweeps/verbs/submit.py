@@ -14,7 +14,8 @@ from sweeps.errors import Stopped
 from sweeps.execution.cluster_choice import Workers
 from sweeps.execution.driver import Progress
 from sweeps.execution.stopping import Stop
-from sweeps.spec.sweep import Sweep, named, to_table
+from sweeps.spec.spelling import named
+from sweeps.spec.sweep import Sweep, to_table
 from sweeps.store import lock
 from sweeps.store.folder import GRAPH, Json, Store
 from sweeps.store.writer import Writer

@@ -15,7 +15,8 @@ import analysis
 import sweeps
 import walkers
 from sweeps import Sweep
-from sweeps.spec.sweep import as_sweep, named, to_table
+from sweeps.spec.spelling import named
+from sweeps.spec.sweep import as_sweep, to_table
 from sweeps.store.migration import migrated_header
 from tests.commands import assert_same, call
 from tests.graph_readings import arcs_of

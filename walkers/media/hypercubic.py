@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.media import estimates
-from walkers.media.medium import Medium, Parameters
+from walkers.media.ensemble import Parameters
+from walkers.media.medium import Medium
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import Coordinates, Packing
 from walkers.names import HYPERCUBIC, Json

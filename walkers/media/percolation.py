@@ -12,7 +12,8 @@ from numpy import uint64
 from walkers.frozen import SITE_BITS
 from walkers.jit.hints import Word
 from walkers.media import estimates
-from walkers.media.medium import Medium, Parameters
+from walkers.media.ensemble import Parameters
+from walkers.media.medium import Medium
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import unpack
 from walkers.rows.quantities import Points

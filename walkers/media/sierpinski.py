@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.frozen import SITE_BITS
-from walkers.media.medium import Medium, Parameters
+from walkers.media.ensemble import Parameters
+from walkers.media.medium import Medium
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import unpack
 

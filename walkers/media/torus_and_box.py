@@ -9,7 +9,8 @@ from numpy import int64, uint64
 
 from walkers.jit.hints import Word
 from walkers.media import estimates
-from walkers.media.medium import FiniteMedium, Parameters
+from walkers.media.ensemble import Parameters
+from walkers.media.medium import FiniteMedium
 from walkers.media.site_functions import SiteFunctions, own_number
 from walkers.media.sites import Coordinates
 from walkers.names import ORIGIN, SPREAD, Json

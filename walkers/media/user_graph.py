@@ -12,7 +12,8 @@ from numpy import int64, uint64
 from walkers.graphs import naming
 from walkers.graphs.edges import Names, node_name
 from walkers.graphs.graph import Facts, Graph, Tables
-from walkers.media.medium import FiniteMedium, Medium, Parameters
+from walkers.media.ensemble import Ensemble, Parameters
+from walkers.media.medium import FiniteMedium
 from walkers.media.site_functions import SiteFunctions, own_number
 from walkers.names import GRAPH, RANDOM, SPREAD, Json, graph_title
 from walkers.rows.layout import sites_to_cover
@@ -95,8 +96,12 @@ def start_text(start: object) -> str:
     return text.lower() if text.lower() in (RANDOM, SPREAD) else text
 
 
-class OnGraphs(FiniteMedium):
-    """What one graph and a family of them have in common."""
+@dataclass(frozen=True, eq=False)
+class UserGraph(FiniteMedium):
+    graph: Graph = field()
+    start: str = RANDOM
+    start_node: int | None = None  # the place of a start that is named
+    names_digest: str | None = None  # if trials know nodes by name. The graph's leaves names out
 
     name = GRAPH
     dimensions = range(1)  # 0 stands in place of d
@@ -115,20 +120,6 @@ class OnGraphs(FiniteMedium):
     )
     has_positions = False
     counts_hops = True
-
-    def basis(self, d: int) -> np.ndarray:
-        return np.eye(0)
-
-    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
-        return min(self.size(d, parameters), N * (t + 1))
-
-
-@dataclass(frozen=True, eq=False)
-class UserGraph(OnGraphs):
-    graph: Graph = field()
-    start: str = RANDOM
-    start_node: int | None = None  # the place of a start that is named
-    names_digest: str | None = None  # if trials know nodes by name. The graph's leaves names out
 
     @classmethod
     def of(cls, graph: Graph, start: object = None) -> Self:
@@ -171,12 +162,12 @@ class UserGraph(OnGraphs):
         return f"graph {self.graph.facts.digest} from {start}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Medium) and super().__eq__(other) and not self.difference(other)
+        return isinstance(other, Ensemble) and super().__eq__(other) and not self.difference(other)
 
     def __hash__(self) -> int:
         return hash(self.name)
 
-    def difference(self, other: Medium) -> str | None:
+    def difference(self, other: Ensemble) -> str | None:
         theirs = other.names_digest if isinstance(other, UserGraph) else None
         if self.graph == other.graph and len({self.names_digest, theirs} - {None}) > 1:
             return "trials know nodes by name, and this graph has the same edges under other names"
@@ -261,6 +252,12 @@ class UserGraph(OnGraphs):
         if len(sites) == len(is_kept):
             return "--component largest with --targets all, or "
         return "--component largest, or " if is_kept[sites].all() else ""
+
+    def basis(self, d: int) -> np.ndarray:
+        return np.eye(0)
+
+    def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
+        return min(self.size(d, parameters), N * (t + 1))
 
     def size(self, d: int, parameters: Parameters) -> int:
         return self.graph.facts.nodes

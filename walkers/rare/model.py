@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from walkers.media.medium import Medium
 from walkers.model import Model
 from walkers.rows.layout import Layout, Outcomes
 from walkers.spec import Cell, Spec
@@ -49,6 +50,7 @@ class KeptRows(Stats):
 class Annealing(Model):
     """A trial is one annealing run for each t."""
 
+    medium: Medium
     stats = KeptRows
     observables = ("S",)
     axis: str  # the dimension of the method's points
@@ -65,7 +67,3 @@ class Annealing(Model):
     @abstractmethod
     def rel_error(self, rows: np.ndarray) -> float:
         """The worst relative error of the `estimates`."""
-
-    @abstractmethod
-    def trial_seconds(self, cell: Cell, seed: int) -> float:
-        """A trial's cost on this machine. It may be hours, so only some of its moves are timed."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from walkers.engines.shared import members, table_sizes
+from walkers.media.medium import Medium
 from walkers.model import IsStopped, Model
 from walkers.names import RANDOM
 from walkers.rows.quantities import Quantity
@@ -94,7 +95,7 @@ class AnyWalk(Model):
         )
 
     def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
-        if not self.medium.has_positions:
+        if not (isinstance(self.medium, Medium) and self.medium.has_positions):
             return super().trace(cell, seed, trial, progress)
         code, t = self.walk.to_run(), self.readings.t[-1]
         from walkers.walks.running import tracing

@@ -17,6 +17,7 @@ from dataclasses import replace
 
 from walkers import limits
 from walkers.graphs.graph import Tables
+from walkers.media.ensemble import Ensemble
 from walkers.media.medium import Medium
 from walkers.rows.quantities import Readings
 from walkers.spec import Cell
@@ -81,7 +82,7 @@ def _peak(code: Walk, medium: Medium, cell: Cell, readings: Readings) -> int:
             tracemalloc.stop()
 
 
-def _bytes_per_walker(code: Walk, medium: Medium, cell: Cell, readings: Readings) -> float | None:
+def _bytes_per_walker(code: Walk, medium: Ensemble, cell: Cell, readings: Readings) -> float | None:
     """From one time step with ever more walkers. It is 0 once more of them take no more memory.
 
     It is None for a walk that fails. That may only be at an N which nobody asked for.
@@ -101,14 +102,16 @@ def _bytes_per_walker(code: Walk, medium: Medium, cell: Cell, readings: Readings
         return None
 
 
-def footprints(code: Walk, medium: Medium, cells: Sequence[Cell], readings: Readings) -> Footprints:
+def footprints(
+    code: Walk, medium: Ensemble, cells: Sequence[Cell], readings: Readings
+) -> Footprints:
     """The bytes for each walker, wherever there are many. A walk's text does not tell them."""
     largest = {cell._replace(N=0): cell for cell in sorted(cells) if cell.N > FEW_WALKERS}
     return {key: _bytes_per_walker(code, medium, cell, readings) for key, cell in largest.items()}
 
 
 def _take_steps(
-    code: Walk, medium: Medium, cells: Sequence[Cell], readings: Readings, each: Footprints
+    code: Walk, medium: Ensemble, cells: Sequence[Cell], readings: Readings, each: Footprints
 ) -> None:
     from walkers.walks.running.runner import Runner
 
@@ -142,7 +145,7 @@ def child_in_waiting() -> Iterator[None]:
 
 def try_out(
     name: str,
-    task: tuple[Walk, Medium, Sequence[Cell], Readings],
+    task: tuple[Walk, Ensemble, Sequence[Cell], Readings],
     tables: Tables,
     stopped: Callable[[], object],
 ) -> Footprints | None:

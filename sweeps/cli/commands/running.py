@@ -53,7 +53,7 @@ def run(
             stack.enter_context(exits.reported())
         flags = options.given(flags)  # before the slow imports, so that refusals are prompt
         sweep = options.sweep_for(output, source, flags)
-        code = {"walk", "graph"} if sweep and sweep.spec.medium.has_members else {"walk"}
+        code = {"walk", "graph"} if sweep and not sweep.spec.graph else {"walk"}
         only_gives_code = not source and flags.keys() <= code  # so the store is just resumed
         asked = sweep.spec if sweep and only_gives_code else sweep
         if sweep and sweep.walk:

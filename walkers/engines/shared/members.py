@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from walkers.media.medium import Medium
 from walkers.rows.layout import Outcomes
 from walkers.rows.quantities import SIZE
 from walkers.sampler import Sampler
@@ -17,9 +18,9 @@ SamplerOn = Callable[[Any], Any]
 
 def sampler(spec: Spec, cell: Cell, seed: int, sampler_on: SamplerOn) -> Sampler:
     """The sampler of a cell, on any medium."""
-    if spec.medium.has_members:
-        return OnMembers(spec, cell, seed, sampler_on)
-    return sampler_on(spec.medium)
+    if isinstance(spec.medium, Medium):
+        return sampler_on(spec.medium)
+    return OnMembers(spec, cell, seed, sampler_on)
 
 
 class OnMembers(Sampler):

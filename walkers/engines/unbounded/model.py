@@ -5,6 +5,7 @@ import math
 from walkers import frozen
 from walkers.engines.shared import table_sizes
 from walkers.media.lattices import Lattice
+from walkers.media.medium import Medium
 from walkers.model import Model
 from walkers.sampler import Progress, Sampler, Trace
 from walkers.spec import Cell
@@ -16,6 +17,8 @@ _MOST_GRID = 2**26  # sites
 
 
 class PlainOnUnbounded(Model):
+    medium: Medium
+
     def memory(self, cell: Cell) -> float:
         if half_width := self._grid_for_few(cell):
             return 2 * (2 * half_width + 1) ** cell.d + 120 * cell.N

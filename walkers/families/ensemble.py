@@ -1,4 +1,4 @@
-"""A family of graphs as a medium. It stands for many: each trial runs on a `Member`."""
+"""A family of graphs as a sweep's ensemble of media. Each trial runs on a `Member`."""
 
 import contextlib
 import logging
@@ -14,9 +14,9 @@ from walkers.families.examples import EXAMPLE_KEY, Drawer, Example, Examples
 from walkers.families.family import SHIPPED, Family
 from walkers.graphs.edges import ReadOptions, require_size
 from walkers.graphs.graph import Arrays, Facts, Graph
-from walkers.media.medium import Medium, Members, Parameters
-from walkers.media.user_graph import Links, OnGraphs, UserGraph
-from walkers.names import RANDOM, SPREAD, Json
+from walkers.media.ensemble import Ensemble, Members, Parameters
+from walkers.media.user_graph import UserGraph
+from walkers.names import GRAPH, RANDOM, SPREAD, Json
 from walkers.rng.keys import stream_key
 from walkers.rows.quantities import SIZE, Points, Readings
 from walkers.user_code.code import OTHER_CODE
@@ -65,18 +65,21 @@ def _outline(nodes: int, edges: int, weights: str | None = None) -> Facts:
 
 
 @dataclass(frozen=True, eq=False)
-class FamilyMedium(OnGraphs):
+class GraphEnsemble(Ensemble):
     family: Family
     options: ReadOptions
     largest: bool  # whether only each graph's largest component is kept
     start: str = RANDOM
     examples: Examples = field(default_factory=Examples)
 
+    name = GRAPH
+    dimensions = UserGraph.dimensions
+    is_finite = True
+    has_positions = False
     quantities = (SIZE,)
-    has_members = True
 
     @classmethod
-    def from_json(cls, record: Json, trusted: bool) -> "FamilyMedium":
+    def from_json(cls, record: Json, trusted: bool) -> "GraphEnsemble":
         own = record["family"]
         options = ReadOptions(own["directed"], own["weights"])
         stored = {place: Example(*facts) for place, facts in own["examples"].items()}
@@ -111,22 +114,22 @@ class FamilyMedium(OnGraphs):
 
     @property
     def labels(self) -> Json:
-        return super().labels | {"graph": self.family.name}
+        return super().labels | {"start": self.start, "graph": self.family.name}
 
     @property
     def attributes(self) -> dict[str, str]:
         return self.family.attributes
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, FamilyMedium):
+        if not isinstance(other, GraphEnsemble):
             return False
         return self.keys == other.keys and not self.difference(other)
 
     def __hash__(self) -> int:
         return hash(self.name)
 
-    def difference(self, other: Medium) -> str | None:
-        if not isinstance(other, FamilyMedium):
+    def difference(self, other: Ensemble) -> str | None:
+        if not isinstance(other, GraphEnsemble):
             return None
         mine, theirs = self.family, other.family
         what = mine.difference(theirs)
@@ -137,12 +140,12 @@ class FamilyMedium(OnGraphs):
             return None
         return mine.refusal(theirs, what)
 
-    def _draws_like(self, other: "FamilyMedium") -> bool:
+    def _draws_like(self, other: "GraphEnsemble") -> bool:
         """Whether equal families must agree. Other versions of a library may draw otherwise."""
         return not self.is_random or self.family.libraries == other.family.libraries
 
-    def in_place_of(self, recorded: Medium) -> Self:
-        assert isinstance(recorded, FamilyMedium)
+    def in_place_of(self, recorded: Ensemble) -> Self:
+        assert isinstance(recorded, GraphEnsemble)
         stored = recorded.examples.known if self._draws_like(recorded) else {}
         examples = Examples(self.examples.drawn, self.examples.stored | stored)
         return replace(self, family=self.family.in_place_of(recorded.family), examples=examples)
@@ -231,7 +234,7 @@ class FamilyMedium(OnGraphs):
             self.examples.graph(draw)  # which a worker compares with the driver's
         key = stream_key("a family's graphs", frozen.STREAM_VERSION, [*parameters.values()])
 
-        def member(trial: int | None) -> Medium:
+        def member(trial: int | None) -> Member:
             if trial is None:
                 return self._stand_in()
             try:
@@ -252,17 +255,8 @@ class FamilyMedium(OnGraphs):
         facts = _outline(example.nodes, example.edges, self.options.weights)
         return self._kind(Graph(facts, None), self.start)
 
-    def size(self, d: int, parameters: Parameters) -> int:
-        return self.examples.estimate(self._drawer(parameters)).nodes
-
     def drawing_bytes(self, parameters: Parameters) -> float:
         return self.examples.estimate(self._drawer(parameters)).bytes
-
-    def rule(self, d: int, parameters: Parameters) -> Links:  # type: ignore[override]
-        return self.example(parameters).rule(d, parameters)
-
-    def _origin(self, d: int, parameters: Parameters) -> int:
-        return self.example(parameters).first_site(d, parameters)
 
     @property
     def _kind(self) -> type[Member]:
