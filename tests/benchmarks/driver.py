@@ -9,13 +9,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
+from tests.benchmarks.contestant import peak
+
 import cluster
 import sweeps
 from sweeps import Sweep
 from sweeps.execution.batch_sizes import BatchSizes
 from sweeps.store.folder import Store
 from sweeps.store.writer import Writer
-from tests.benchmarks.contestant import peak
 
 BATCHES = 3000
 

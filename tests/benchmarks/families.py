@@ -11,8 +11,7 @@ import time
 import networkx as nx
 
 from sweeps import Sweep
-from tests.benchmarks.race import median_ratio
-from tests.benchmarks.speed import row, table, verdict
+from tests.benchmarks.timing import median_ratio, row, table, verdict
 
 # With the families' defaults. NetworkX's `erdos_renyi_graph` tries every pair, and is far slower.
 NETWORKX = {

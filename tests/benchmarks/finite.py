@@ -22,8 +22,7 @@ from sweeps import Sweep
 from sweeps.execution.batch import Batch, compute
 from sweeps.store.record import Source
 from tests.benchmarks.baselines import built
-from tests.benchmarks.race import median_ratio
-from tests.benchmarks.speed import row, table, verdict
+from tests.benchmarks.timing import main, median_ratio, row, table, verdict
 
 FOLDER = tempfile.TemporaryDirectory()
 STEPS = 10**7  # in a turn
@@ -190,6 +189,4 @@ def worker_bytes(path, weights):
 
 
 if __name__ == "__main__":
-    for measure in (walking, targets, reading):
-        if measure.__name__ in sys.argv or len(sys.argv) == 1:
-            measure()
+    main(walking, targets, reading)

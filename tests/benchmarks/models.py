@@ -1,16 +1,12 @@
 """The other media beside their C baselines, and trapping's hardest cases."""
 
+import itertools
 import statistics
-import sys
 import time
 
 from sweeps import Sweep
-from sweeps.execution.batch import Batch, compute
-from sweeps.execution.probe import probe
-from sweeps.store.record import Source
 from tests.benchmarks.baselines import baseline
-from tests.benchmarks.race import median_ratio
-from tests.benchmarks.speed import named, row, table, verdict
+from tests.benchmarks.timing import main, median_ratio, named, row, table, trial_timer, verdict
 from tests.datasets import computed
 
 # The least ratio that is wanted, by N. Sizes without one show what happens next to those.
@@ -19,6 +15,16 @@ MEDIA = {
     "sierpinski": {16: None, 2**10: None, 2**14: 4, 2**20: 50},
     "percolation": {16: None, 2**10: None, 2**14: 3, 2**20: 50},
 }
+LATTICES = {"triangular": 2, "honeycomb": 2, "bcc": 3, "fcc": 3}
+LONG = [
+    (1, 1000),
+    (1, 30_000),
+    (1, 3 * 10**6),
+    (30, 3000),
+    (30, 10**5),
+    (1000, 3000),
+    (3000, 10**4),
+]
 # d, N, t, c and trials.
 TRAPS = [
     (1, 1, 1000, 0.5, 200),
@@ -29,20 +35,12 @@ TRAPS = [
 ]
 
 
-def seconds(N, **model):
-    """Of one trial in d = 2 with t = 0..200 and exact sums."""
-    sweep = Sweep(2, N, "0..200", 1, **model)
-    (cell,) = sweep.grid.cells
-    count = 1 + int(0.1 / probe(sweep.model, cell).seconds)
-    return compute(Batch(sweep.spec, cell, Source(1, 1), 0, count)).kernel_seconds / count
-
-
 def race(in_c, N, **model):
     """The ns of a step, and the baseline's time over ours."""
     # The baseline's cost for a step hardly changes beyond N = 2^16.
-    scale = max(1, N // 2**16)
+    scale, seconds = max(1, N // 2**16), trial_timer(2, N, 200, **model)
     turns = [
-        (scale * baseline(in_c, N // scale, steps=1e6 * min(N, 200) ** 0.5), seconds(N, **model))
+        (scale * baseline(in_c, N // scale, steps=1e6 * min(N, 200) ** 0.5), seconds())
         for _ in range(7)
     ]
     theirs, ours = zip(*turns, strict=True)
@@ -63,6 +61,21 @@ def media():
             )
 
 
+def long_walks():
+    """Few walkers on the other lattices, beside the same cell on the hypercubic one."""
+    table("Lattice", "Case", "ns a step", "Time over the hypercubic lattice's", "With R_outer")
+    for (lattice, d), (N, t) in itertools.product(LATTICES.items(), LONG):
+        timers = [
+            trial_timer(d, N, t, lattice=name, observables=observables)
+            for observables in ("S", "R_outer")
+            for name in (lattice, "hypercubic")
+        ]
+        ours, theirs, *radii = zip(*([timer() for timer in timers] for _ in range(3)), strict=True)
+        ratios = median_ratio(ours, theirs), median_ratio(*radii)
+        step = f"{1e9 * statistics.median(ours) / (N * t):.2g}"
+        row(lattice, named(d, N, t), step, *(f"{ratio:.1f}×" for ratio in ratios))
+
+
 def trapping():
     table("d", "N", "t", "c", "Moves", "Trials", "Core time", "ln Φ", "Spread of ln W")
     computed(Sweep(1, 1, 1, 1, traps=0.1))  # compiles
@@ -78,6 +91,4 @@ def trapping():
 
 
 if __name__ == "__main__":
-    for measure in (media, trapping):
-        if measure.__name__ in sys.argv or len(sys.argv) == 1:
-            measure()
+    main(media, long_walks, trapping)

@@ -1,102 +1,68 @@
-"""The kernels beside the last release and the C baseline, per core, without compilation.
+"""The plain walk on Z^d beside the C baseline, per core and without compilation, and its commands.
 
-The three take turns, and a ratio is the median over the turns, since a shared machine's speed
-drifts by tens of percent. Words given as arguments choose among the tables.
+Words given as arguments choose among the tables.
 """
 
-import resource
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import walkers
 from sweeps import Sweep
 from tests.benchmarks.baselines import baseline, multinomial
-from tests.benchmarks.race import (
-    ROOT,
-    VERSION,
-    contestant,
-    environment,
+from tests.benchmarks.timing import (
+    command,
+    main,
     median_ratio,
-    pair,
-    release,
+    named,
+    row,
+    table,
+    trial_timer,
+    verdict,
 )
 
-C, OLD = "C", VERSION
-# d, N, t, and the least ratio that is wanted, against which of the two.
+RESULTS = Path(__file__).parents[2] / "results"
+# d, N, t, and the least ratio that is wanted. Where it has none, C's grid would not fit in memory.
 CASES = [
-    (1, 2**14, 200, 80, C),
-    (2, 2**20, 200, 50, C),
-    (2, 2**14, 200, 12, C),
-    (3, 2**14, 200, 4.5, C),
-    (2, 2**10, 200, 3.5, C),
-    (3, 2**10, 200, 1, OLD),
-    *((3, N, 200, 1.5, C) for N in (129, 65, 19, 16, 8)),
-    *((2, N, 200, 1.5, C) for N in (16, 8)),
-    (3, 3, 150, 1.2, C),
-    (2, 1, 900, 1.2, C),
-    *((d, N, 200, 1, C) for N in (3, 2, 1) for d in (1, 2, 3)),
-    (1, 1, 10**5, 4, C),
-    (3, 2**10, 10**4, 1, OLD),
-    (3, 16, 10**6, 1, OLD),
-    (3, 1, 10**7, 1, OLD),
-    (4, 2**10, 200, 1, OLD),
-    (5, 2**10, 200, 1, OLD),
-    (2, 2**30, 200, 3, C),
+    (1, 2**14, 200, 80),
+    (2, 2**20, 200, 50),
+    (2, 2**14, 200, 12),
+    (3, 2**14, 200, 4.5),
+    (2, 2**10, 200, 3.5),
+    (3, 2**10, 200, 2),
+    *((3, N, 200, 1.5) for N in (129, 65, 19, 16, 8)),
+    *((2, N, 200, 1.5) for N in (16, 8)),
+    (3, 3, 150, 1.2),
+    (2, 1, 900, 1.2),
+    *((d, N, 200, 1) for N in (3, 2, 1) for d in (1, 2, 3)),
+    (1, 1, 10**5, 4),
+    (2, 2**30, 200, 3),
+    *((*case, None) for case in ((3, 2**10, 10**4), (3, 16, 10**6), (3, 1, 10**7))),
+    *((d, 2**10, 200, None) for d in (4, 5)),
 ]
-NOISE = 0.07  # of a median, where the target is to be no slower
-
-
-def table(*header):
-    print(f"\n| {' | '.join(header)} |\n" + "|---" * len(header) + "|")
-
-
-def row(*cells):
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def named(d, N, t):
-    many = f"2^{N.bit_length() - 1}" if N > 1000 and N.bit_count() == 1 else f"{N:,}"
-    return f"d = {d}, N = {many}, t = {t if t <= 1000 else f'10^{len(str(t)) - 1}'}"
-
-
-def verdict(ratio, target, against):
-    met = ratio >= target - NOISE * (against == OLD and target == 1)
-    return f"{target}× {against}: {'met' if met else 'missed'}"
 
 
 def kernels():
-    table("Case", "ns a step", f"Against {VERSION}", "Against C", "Target", "With both radii")
-    with pair() as (old, new):
-        for d, N, t, target, against in CASES:
-            in_c = (
-                (multinomial if N > 2**24 else baseline)
-                if d <= 3 and t <= (10**5 if d == 1 else 1000)
-                else None
-            )
-            turns = [
-                (
-                    in_c(d, N, t) if in_c else float("nan"),
-                    old(d, N, t).seconds,
-                    new(d, N, t).seconds,
-                    new(d, N, t, observables="R_outer,R_inner").seconds,
-                )
-                for _ in range(9 if in_c and N < 2**20 else 5)
-            ]
-            theirs, before, ours, radii = zip(*turns, strict=True)
-            ratios = {C: median_ratio(theirs, ours), OLD: median_ratio(before, ours)}
-            row(
-                named(d, N, t),
-                f"{1e9 * statistics.median(ours) / (N * t):.2g}",
-                f"{ratios[OLD]:.2f}×",
-                f"{ratios[C]:.3g}×" + " NumPy" * (in_c is multinomial) if in_c else "",
-                verdict(ratios[against], target, against).replace(
-                    C, "NumPy" if in_c is multinomial else C
-                ),
-                f"{median_ratio(radii, ours):.2f}×",
-            )
+    table("Case", "ns a step", "Against the baseline", "Target", "With both radii")
+    for d, N, t, target in CASES:
+        name, script = ("NumPy", multinomial) if N > 2**24 else ("C", baseline)
+        timers = trial_timer(d, N, t), trial_timer(d, N, t, observables="R_outer,R_inner")
+        turns = [
+            (script(d, N, t) if target else float("nan"), *(timer() for timer in timers))
+            for _ in range(9 if target and N < 2**20 else 5)
+        ]
+        theirs, ours, radii = zip(*turns, strict=True)
+        ratio = median_ratio(theirs, ours)
+        row(
+            named(d, N, t),
+            f"{1e9 * statistics.median(ours) / (N * t):.2g}",
+            *((f"{ratio:.3g}×", verdict(ratio, target, name)) if target else ("", "")),
+            f"{median_ratio(radii, ours):.2f}×",
+        )
 
 
 def simulate():
@@ -114,42 +80,20 @@ def simulate():
         row(f"d = {d}", *(f"{median_ratio(*zip(*each, strict=True)):.2f}×" for each in turns))
 
 
-def command(folder, *args, **variables):
-    """The wall and CPU seconds of `territory`, which writes into a folder of its own."""
-    code, env = "from sweeps.cli import main; main()", environment(folder) | variables
-    with tempfile.TemporaryDirectory() as output:
-        before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
-        words = [sys.executable, "-c", code, *args, *["-o", output] * ("-o" not in args)]
-        subprocess.run(words, env=env, check=True, capture_output=True)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.monotonic() - began, sum(after[:2]) - sum(before[:2])
+def commands():
+    def median(*args, **options):  # which leaves out a turn that compiled
+        return f"{statistics.median(command(*args, **options)[0] for _ in range(3)):.1f} s"
 
-
-def reports():
-    table("`territory report`", "Now", VERSION, f"Against {VERSION}")
+    table("Command", "Wall time")
+    row("--help", median("--help"))
+    row("run quick", median("run", "quick"))
+    row("run quick --workers 0", median("run", "quick", "--workers=0"))
+    with tempfile.TemporaryDirectory() as cache:
+        cold, _ = command("run", "quick", env=os.environ | {"NUMBA_CACHE_DIR": cache})
+    row("run quick, with an empty cache", f"{cold:.1f} s")
     for preset in ("paper", "geometry"):
-        store = ROOT / "results" / f"{preset}.zarr"
-        command(ROOT, "run", preset, "-o", store)
-        turns = [[command(x, "report", store)[0] for x in (release(), ROOT)] for _ in range(3)]
-        before, ours = zip(*turns, strict=True)  # the median leaves out a turn that compiled
-        seconds = (f"{statistics.median(each):.1f} s" for each in (ours, before))
-        row(preset, *seconds, f"{median_ratio(before, ours):.2f}×")
-
-
-def cold_start():
-    def cold(folder):
-        with tempfile.TemporaryDirectory() as cache:
-            return command(folder, "run", "quick", "--workers=2", NUMBA_CACHE_DIR=cache)[0]
-
-    table("`territory run quick`", "Now", VERSION, f"Against {VERSION}", "Target")
-    before, ours = zip(*((cold(release()), cold(ROOT)) for _ in range(3)), strict=True)
-    ratio, seconds = median_ratio(before, ours), map(statistics.median, (ours, before))
-    row(
-        "with an empty cache",
-        *(f"{s:.1f} s" for s in seconds),
-        f"{ratio:.2f}×",
-        verdict(ratio, 1, OLD),
-    )
+        command("run", preset, "-o", store := RESULTS / f"{preset}.zarr")
+        row(f"report of {preset}", median("report", store))
 
 
 def campaign():
@@ -159,40 +103,38 @@ def campaign():
     def in_c():
         return sweep.trials * sum(baseline(d, N, steps=1e7) for d, N in sweep.cells)
 
-    table("`territory run paper`", "CPU time", f"Against {VERSION}", "Against C", "Target")
-    for folder in (release(), ROOT):
-        command(folder, "run", "paper", "--trials=2")  # compiles
-    turns = [
-        (in_c(), *(command(x, "run", "paper", "--workers=2")[1] for x in (release(), ROOT)))
-        for _ in range(3)
-    ]
-    theirs, before, ours = zip(*turns, strict=True)
-    ratios = median_ratio(before, ours), median_ratio(theirs, ours)
-    row(
-        "with Dask and the store",
-        f"{statistics.median(ours):.0f} s",
-        *(f"{r:.3g}×" for r in ratios),
-        verdict(ratios[0], 1, OLD),
-    )
+    table("`territory run paper`", "CPU time", "Against C")
+    command("run", "paper", "--trials=2")  # compiles
+    turns = [(in_c(), command("run", "paper", "--workers=2")[1]) for _ in range(3)]
+    theirs, ours = zip(*turns, strict=True)
+    seconds, ratio = statistics.median(ours), median_ratio(theirs, ours)
+    row("with Dask and the store", f"{seconds:.0f} s", f"{ratio:.3g}×")
+
+
+# VmHWM and not ru_maxrss, which a child inherits from its parent.
+_PEAKS = """
+import sys, walkers
+d, N, t = map(int, sys.argv[1:4])
+for size in ((2, 1), (N, t)):
+    S = walkers.simulate(d, *size, 1, 1, walk=sys.argv[4]).max()
+    print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+print(S)
+"""
 
 
 def memory():
-    def beyond_idle(folder, d, N, t):
-        with contestant(folder) as ask:
-            ask(d, N, t, 0)  # compiling would count towards the peak
-        with contestant(folder) as ask:
-            idle, answer = ask(2, 1, 1, 0).peak, ask(d, N, t, 0)
-        return answer.peak, (answer.peak - idle) / answer.S
-
-    table("Case", "Peak memory", f"In {VERSION}", "Bytes per visited site, beyond an idle process")
-    for d, N, t in ((2, 2**10, 10**6), (3, 2**14, 10**4), (3, 16, 10**6)):
-        (ours, per_site), (before, _) = (beyond_idle(x, d, N, t) for x in (ROOT, release()))
-        row(named(d, N, t), f"{ours / 1e6:.0f} MB", f"{before / 1e6:.0f} MB", f"{per_site:.1f}")
-        ours, per_site = beyond_idle(ROOT, d, N, 10 * t)
-        row(named(d, N, 10 * t), f"{ours / 1e6:.0f} MB", "", f"{per_site:.1f}")
+    table("Walk", "Case", "Peak memory", "Bytes per visited site, beyond an idle process")
+    for walk, *cell in (
+        *(("plain", 2, 2**10, t) for t in (10**6, 10**7)),
+        *(("plain", 3, 2**14, t) for t in (10**4, 10**5)),
+        ("plain", 3, 16, 10**7),
+        *(("displacement", d, 16, 10**6) for d in (2, 3, 4)),
+    ):
+        for _ in range(2):  # compiling would count towards the first peak
+            words = [sys.executable, "-c", _PEAKS, *map(str, cell), walk]
+            idle, peak, S = map(int, subprocess.check_output(words).split())
+        row(walk, named(*cell), f"{peak / 977:.0f} MB", f"{1024 * (peak - idle) / S:.1f}")
 
 
 if __name__ == "__main__":
-    for measure in (kernels, simulate, cold_start, campaign, reports, memory):
-        if measure.__name__ in sys.argv or len(sys.argv) == 1:
-            measure()
+    main(kernels, simulate, commands, campaign, memory)

@@ -48,3 +48,17 @@ def prefetch(_: Typing, array: types.Array, index: types.Integer) -> Intrinsic:
         builder.call(function, [address, number(0), number(3), number(1)])
 
     return types.void(array, types.int64), emit
+
+
+@intrinsic
+def likely(_: Typing, condition: types.Boolean) -> Intrinsic:
+    """The condition, with a hint to give the registers to the code that runs when it holds."""
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
+        bit = ir.IntType(1)
+        kind = ir.FunctionType(bit, [bit, bit])
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.expect.i1", fnty=kind), [*args, bit(1)]
+        )
+
+    return types.boolean(types.boolean), emit

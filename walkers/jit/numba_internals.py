@@ -15,9 +15,9 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import NativeValue, models, register_model, unbox
+from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
-from walkers.jit.hints import Builder, Compiled, Signature, Target, Typing, Values
+from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
 
 NEWEST_TESTED = (0, 68)  # pyproject.toml allows no later Numba
 
@@ -101,6 +101,38 @@ def counting_references(is_on: bool) -> dict[str, object]:
 
         _ = CPUTargetOptions._nrt
     return {"_nrt": is_on}
+
+
+@intrinsic
+def count_references_plainly(_: Typing) -> Intrinsic:
+    """In the calling kernel and all that it calls, count references without atomic operations.
+
+    No other thread sees a walk's arrays. Each view of one, such as `x[i]`, would cost 8 ns, and a
+    walk that gives it to `get` and `set` would take twice as long. These definitions take the place
+    of Numba's own, which are linked in later, and vanish once they are pasted into their callers.
+    """
+
+    def define(module: ir.Module, name: str, change: int) -> None:
+        kind, word = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t]), cgutils.intp_t
+        function = cgutils.get_or_insert_function(module, kind, name)
+        function.linkage = "linkonce_odr"
+        function.attributes.add("alwaysinline")
+        builder, (info,) = ir.IRBuilder(function.append_basic_block()), function.args
+        with builder.if_then(cgutils.is_not_null(builder, info)):
+            place = builder.bitcast(info, word.as_pointer())  # the count comes first
+            builder.store(count := builder.add(builder.load(place), word(change)), place)
+            if change < 0:
+                with cgutils.if_unlikely(builder, builder.icmp_signed("==", count, word(0))):
+                    free = cgutils.get_or_insert_function(module, kind, "NRT_MemInfo_call_dtor")
+                    builder.call(free, [info])
+        builder.ret_void()
+
+    def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> None:
+        if numba.version_info.short <= NEWEST_TESTED and not numba.config.DEBUG_NRT:
+            define(builder.module, "NRT_incref", 1)
+            define(builder.module, "NRT_decref", -1)
+
+    return types.void(), emit
 
 
 def _bit_generator(context: Target, builder: Builder, rng: ir.Value) -> Any:

@@ -23,6 +23,7 @@ locate = _of_each_medium("locate")
 position = _of_each_medium("position")
 directions = _of_each_medium("directions")
 first_edge = _of_each_medium("first_edge")
+has_weights = _of_each_medium("has_weights")
 threshold = _of_each_medium("threshold")
 alias = _of_each_medium("alias")
 set_origin = _of_each_medium("set_origin")
@@ -31,4 +32,6 @@ set_origin = _of_each_medium("set_origin")
 @inlined
 def weighted_neighbour(rule: Rule, site: int, k: int, coin: float) -> int:
     """Where the plain walk goes, from a uniform direction k and a uniform `coin` in [0, 1)."""
-    return neighbour(rule, site, k) if coin < threshold(rule, site, k) else alias(rule, site, k)
+    if has_weights(rule) and coin >= threshold(rule, site, k):
+        return alias(rule, site, k)
+    return neighbour(rule, site, k)

@@ -41,6 +41,7 @@ class SiteFunctions(NamedTuple):
     position: Compiled = _in_basis  # (rule, site, axis, basis): where it lies in space
     directions: Compiled = lambda rule, site, usual: usual  # how many there are at this site
     first_edge: Compiled = lambda rule, site: 0  # on a graph, the number of its direction 0
+    has_weights: Compiled = lambda rule: False
     threshold: Compiled = lambda rule, site, k: 1.0  # the weights, as in `graphs.aliases`
     alias: Compiled = lambda rule, site, k: site
     set_origin: Compiled = lambda rule, site: None  # if distances depend on where a trial starts

@@ -50,6 +50,10 @@ def neighbour(rule: Links, site: int, k: int) -> int:
     return int64(rule.targets[uint64(rule.offsets[uint64(site)] + k)])  # type: ignore[return-value]
 
 
+def has_weights(rule: Links) -> bool:
+    return len(rule.thresholds) > 0
+
+
 def threshold(rule: Links, site: int, k: int) -> float:
     if not len(rule.thresholds):
         return 1.0
@@ -114,6 +118,7 @@ class UserGraph(FiniteMedium):
         position=position,
         directions=directions,
         first_edge=first_edge,
+        has_weights=has_weights,
         threshold=threshold,
         alias=alias,
         set_origin=set_origin,

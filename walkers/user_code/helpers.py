@@ -137,9 +137,11 @@ class Compiler:
 
         from walkers.jit import numba_internals
 
+        # The walk is pasted into its loop over trials, where d is a constant.
+        options = {"boundscheck": True, "nogil": True, "forceinline": function.__name__ == "walk"}
         if not isinstance(given, WithOptions):
-            return numba.njit(boundscheck=True, nogil=True)(function)
-        dispatcher = numba.njit(boundscheck=True, nogil=True, **given.options)(function)
+            return numba.njit(**options)(function)
+        dispatcher = numba.njit(**options, **given.options)(function)
         # No signature can name the type of `territory`, so the walk's own is passed over.
         if given.signatures and function.__name__ != "walk":
             compile_now = numba_internals.compile_on_first_use(dispatcher, given.signatures)

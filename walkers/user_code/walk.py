@@ -22,6 +22,7 @@ SHIPPED = {path.stem: path for path in sorted(_FOLDER.glob("[a-z]*.py"))}
 WITH_PLAIN_WALKERS = ("common", "discovery", "displacement")  # they differ in what they record
 _NEVER_JUMPING = (*WITH_PLAIN_WALKERS, "avoiding")
 
+_LIKELY_STOP = 10**4
 _ONE_BIN = (-math.inf,)  # for a caller that wants no tallies, such as `simulate`
 
 
@@ -115,6 +116,10 @@ class Walk(UserCode):
     @property
     def may_stop(self) -> bool:
         return "stop" in self.uses
+
+    def likely_steps(self, t: int) -> int:
+        """The time steps that are planned for, in a trial whose last time is t."""
+        return min(t, _LIKELY_STOP) if self.may_stop else t
 
     def tree(self) -> ast.Module:
         try:

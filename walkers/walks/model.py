@@ -1,6 +1,5 @@
 """Any walk on any medium."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,8 +14,9 @@ from walkers.spec import Cell, Spec
 from walkers.walks import try_out
 from walkers.walks.try_out import FEW_WALKERS, Footprints
 
-LIKELY_STOP = 10**4  # the time that is planned for, where a walk may stop before its last
-_WINDOW_BYTES = 3e6
+# For each site that a plain walker visits, by d: in the tiles of bits, and in those of numbers.
+_TILE_BYTES = {1: 0.2, 2: 1, 3: 7, 4: 28, 5: 30}
+_NUMBER_BYTES = {1: 9, 2: 20, 3: 90, 4: 70, 5: 80}
 
 # The footprints of each try-out so far.
 _tried_out: dict[tuple, Footprints] = {}
@@ -67,21 +67,18 @@ class AnyWalk(Model):
     def memory(self, cell: Cell) -> float:
         """The walk is taken to spread as the plain walk does. Its tables grow if it does not."""
         d, parameters, readings = cell.d, dict(cell.parameters), self.readings
-        if self.walk.may_stop and readings.t[-1] > LIKELY_STOP:
-            readings = replace(readings, t=(LIKELY_STOP,))
+        readings = replace(readings, t=(self.walk.likely_steps(readings.t[-1]),))
         medium, keeps_numbers = self.medium.typical(parameters), "set" in self.walk.uses
         size = medium.size(d, parameters)
         sites = size or table_sizes.sites(medium, cell, readings.t[-1])
-        total = _WINDOW_BYTES + self.medium.drawing_bytes(parameters)
+        total = self.medium.drawing_bytes(parameters)
         if cell.N > FEW_WALKERS and (each := self._footprints.get(cell._replace(N=0))):
             total += each * cell.N
         else:  # it has few walkers, or keeps a count at each site
             total += 16 * (d + 2) * min(cell.N, max(sites, FEW_WALKERS))
         if size:
             return total + (10 if keeps_numbers else 1) * size + medium.own_bytes(with_chances=True)
-        total += 32 * (d + 1) * sites / math.sqrt(2) ** (7 - d)  # in tiles
-        if keeps_numbers:
-            total += 24 * (d + 2) * sites
+        total += (_TILE_BYTES[d] + keeps_numbers * _NUMBER_BYTES[d]) * sites
         if medium.is_random:
             total += table_sizes.nodes(medium, cell, readings) * table_sizes.node_bytes(2 * d)
         return total

@@ -14,7 +14,6 @@ from tests.walkers.walks.files import written
 from walkers.rows.quantities import RADIUS_SCALE, Readings
 from walkers.user_code.walk import Walk
 from walkers.walks.running.runner import Runner
-from walkers.walks.running.site_maps import FIRST_ROWS
 from walkers.walks.running.state import T
 
 PLAIN = Path(plain.__file__).read_text()
@@ -158,7 +157,7 @@ def test_a_snapshots_progress_can_be_read_while_its_tables_grow(monkeypatch):
     allocate, times = Runner._allocate, []
 
     def watched(runner, room):
-        if room.tiles > FIRST_ROWS:
+        if room.visited.is_sparse:
             times.append(runner.state.counters[T])
         allocate(runner, room)
 

@@ -28,7 +28,7 @@ from walkers.spec import Cell, Spec
 from walkers.stats.stats import Variable
 from walkers.user_code.walk import Walk
 from walkers.user_text import did_you_mean
-from walkers.walks.model import LIKELY_STOP, AnyWalk
+from walkers.walks.model import AnyWalk
 
 if TYPE_CHECKING:
     from walkers.rare.tails.trials import Runs
@@ -91,8 +91,15 @@ class OnTapes(Annealing):
         times, moves = self.readings.t, self.moves or _LEAST_MOVES
         t = times[-1]
         limits.require_few_times(times)
-        seconds = moves * limits.step_seconds(self.medium, cell) * sum(map(self._steps, times))
-        if seconds > limits.MAX_SECONDS or cell.N * self._steps(t) > constants.MOST_WORDS:
+        seconds = (
+            moves
+            * limits.step_seconds(self.medium, cell)
+            * sum(map(self._ordinary.walk.likely_steps, times))
+        )
+        if (
+            seconds > limits.MAX_SECONDS
+            or cell.N * self._ordinary.walk.likely_steps(t) > constants.MOST_WORDS
+        ):
             raise ValueError(
                 f"With {cell} and t = {t:,}, {self.aim.key} are out of reach: each move runs the "
                 f"whole walk, and one trial of only {moves:.2g} moves would take about "
@@ -126,7 +133,10 @@ class OnTapes(Annealing):
 
     def memory(self, cell: Cell) -> float:
         # Three copies of the tapes: where the chains began, where they stand, and the next ones.
-        words = min(constants.TAPE_WORDS, 500 * cell.N * self._steps(self.readings.t[-1]))
+        words = min(
+            constants.TAPE_WORDS,
+            500 * cell.N * self._ordinary.walk.likely_steps(self.readings.t[-1]),
+        )
         states = max(4e6, (self.moves or 0) / 5)  # at one level, whose values are all kept
         return self._ordinary.memory(cell) + 3 * 8 * words + 50 * states
 
@@ -193,10 +203,6 @@ class OnTapes(Annealing):
             is_unexplored = self.medium.is_random | (trials * moves < 200 * sites)
             floor[is_unexplored] = 10 / (constants.CHAINS * max(1, trials))
         return portable.ln(floor)
-
-    def _steps(self, t: int) -> int:
-        """About how many time steps the walk takes."""
-        return min(t, LIKELY_STOP) if self.spec.may_stop else t
 
     def _runs(self, cell: Cell, t: int, seed: int) -> "Runs":
         code = self._ordinary.walk.to_run()

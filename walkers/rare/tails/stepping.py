@@ -7,13 +7,14 @@ import numpy as np
 from numpy import uint64
 
 from walkers.jit.cache import kernel
+from walkers.jit.numba_internals import count_references_plainly
 from walkers.jit.options import inlined
 from walkers.rare.tails import moves
 from walkers.rare.tails.moves import Tracks
 from walkers.walks.rng import tape
 from walkers.walks.rng.tape import stream_word, unwritten_word
 from walkers.walks.running import measuring
-from walkers.walks.running.program import the_walk
+from walkers.walks.running.program import sizes, the_walk
 from walkers.walks.running.state import ENDED, KEEPS_MEDIUM, STOPPING, T
 from walkers.walks.running.territory_type import Territory, opened
 
@@ -122,13 +123,13 @@ def _decide(territory: Territory, work: Work) -> bool:
 
 def run_moves(
     territory: Territory,
-    d: int,
-    N: int,
     rng: np.random.Generator,
     parameters: tuple,
     work: Work,
     count: int,
 ) -> None:
+    count_references_plainly()
+    d, N = sizes(territory)
     for k in range(count):
         _propose(territory, work, k == 0)
         the_walk(territory, d, N, rng, *parameters)

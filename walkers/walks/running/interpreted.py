@@ -121,7 +121,7 @@ class Interpreted:
     """The territory of one trial, which raises `Enough` after so many seconds."""
 
     def __init__(self, packed: PackedState, asked: Asked, trial: int, seconds: float) -> None:
-        self._kernel = _kernel(packed.type)
+        self._kernel = _kernel(packed.type.general)
         self._packed, self._state = packed, packed.state
         self._tallies, self._texts = asked.layout.tallies, asked.code.recorded.nodes
         bins.clear(self._state.bins)

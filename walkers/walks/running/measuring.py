@@ -97,7 +97,7 @@ def begin(territory: Territory, trial: int) -> None:
     streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
     moving.draw_medium(state, state.table)
     moving.draw_start(state)
-    site_maps.clear(state.maps)
+    site_maps.clear(territory)
     state.farthest[0] = 0
     writing.clear_passages(state.columns, state.row)
     first_times.clear(state.columns, state.targets, state.row)
@@ -134,7 +134,7 @@ def _write_block(state: WalkState) -> None:
     if columns.more_than_S:
         for i in range(len(due)):
             slot = slot_of(due[uint64(i)])
-            radius = state.block_radii[slot]
+            radius = writing.scaled_radius(state.block_radii[slot])
             writing.record(columns, state.row, k + i, state.block_S[slot], radius, 0, 0)
     for name in range(state.records):
         out = state.reals[state.places[uint64(name)] + k :]

@@ -11,11 +11,11 @@ from walkers.jit.bits import high_word
 from walkers.jit.options import inlined
 from walkers.media import rules
 from walkers.media.site_functions import Rule
+from walkers.media.sites import Coordinates
 from walkers.media.user_graph import NO_POSITIONS
 from walkers.names import ANY_SITE, EACH_ITS_OWN
 from walkers.rng import streams
 from walkers.walks.running.precompiled import kept_apart
-from walkers.walks.running.site_maps import within
 from walkers.walks.running.state import KEEPS_MEDIUM, START, NoRoom, WalkState
 from walkers.walks.running.territory_type import Territory, opened
 
@@ -42,14 +42,21 @@ def is_of_medium(state: WalkState, site: int) -> bool:
     return rules.contains(state.rule, site - state.bias)
 
 
+@inlined
+def _within(x: Coordinates, reach: int) -> bool:
+    """Whether no coordinate is beyond ±reach."""
+    most = max(uint64(x[0] + reach), uint64(x[1] + reach), uint64(x[2] + reach))
+    return max(most, uint64(x[3] + reach), uint64(x[4] + reach)) <= uint64(2 * reach)  # type: ignore[return-value]
+
+
 @kept_apart(types.int64)
 def _check_closely(territory: Territory, site: int) -> None:
     state = opened(territory)
     x = rules.locate(state.rule, site - state.bias)
-    has_only_coordinates = site >> (state.maps.axes * state.maps.bits) == 0
-    if not (has_only_coordinates and within(x, state.reach + 1) and is_of_medium(state, site)):
+    has_only_coordinates = site >> (state.axes * state.bits) == 0
+    if not (has_only_coordinates and _within(x, state.reach + 1) and is_of_medium(state, site)):
         raise ValueError(NO_SITE)
-    if not within(x, state.reach):
+    if not _within(x, state.reach):
         if site > 2**40:
             raise ValueError(TOO_FAR_FOR_SITES)
         raise ValueError(NO_SITE)

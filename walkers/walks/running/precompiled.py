@@ -3,7 +3,8 @@
 Each is compiled once for a kind of medium, and kept in the cache. So after an edit, little more
 than the walk itself is compiled. There are two kinds:
 
-- What runs at every step is `kept_inline`. LLVM pastes its cached code into the walk.
+- What runs at every step is `kept_inline`. LLVM pastes its cached code into the walk. It is
+  compiled for each d, which it has as a constant.
 - What runs seldom is `kept_apart`. The walk calls its cached machine code.
 """
 
@@ -41,8 +42,8 @@ def _symbol(function: Compiled, territory: TerritoryType) -> str:
 def load(territory: TerritoryType) -> None:
     """Make all that is kept apart callable. This must precede any code that may call it."""
     for function, arguments in _APART.items():
-        compiled = _compiled(function, (territory, *arguments))
-        numba_internals.publish(compiled, _symbol(function, territory))
+        compiled = _compiled(function, (territory.general, *arguments))
+        numba_internals.publish(compiled, _symbol(function, territory.general))
 
 
 def kept_apart(*arguments: types.Type) -> Callable[[Compiled], Compiled]:
@@ -52,12 +53,12 @@ def kept_apart(*arguments: types.Type) -> Callable[[Compiled], Compiled]:
         _APART[function] = arguments
 
         def call(_: Typing, *given: types.Type) -> Intrinsic:
-            wanted = given[0], *arguments
+            wanted = given[0].general, *arguments
             (signature,) = _compiled(function, wanted).nopython_signatures
 
             def emit(context: Target, builder: Builder, _: Signature, args: Values) -> ir.Value:
-                values = _converted(context, builder, args[0], given, wanted)
-                symbol = _symbol(function, given[0])
+                values = _converted(context, builder, args[0], (wanted[0], *given[1:]), wanted)
+                symbol = _symbol(function, wanted[0])
                 return numba_internals.call_published(context, builder, symbol, signature, values)
 
             return signature.return_type(types.StarArgTuple(given)), emit

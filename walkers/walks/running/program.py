@@ -13,7 +13,8 @@ import numpy as np
 
 from walkers.jit.cache import compiling, specialised
 from walkers.jit.hints import Compiled
-from walkers.jit.options import ALLOCATING, OPTIONS
+from walkers.jit.numba_internals import count_references_plainly
+from walkers.jit.options import ALLOCATING, OPTIONS, inlined
 from walkers.user_code import helpers, loading, recorded, values
 from walkers.user_code.essentials import meaning, tree
 from walkers.user_code.walk import Walk
@@ -23,7 +24,7 @@ from walkers.walks.rng import distributions as _laws  # noqa: F401 (it registers
 from walkers.walks.rng import generator
 from walkers.walks.running import measuring, precompiled
 from walkers.walks.running import territory as _methods  # noqa: F401 (it registers them)
-from walkers.walks.running.territory_type import Territory
+from walkers.walks.running.territory_type import Territory, opened
 
 _ONE_AT_A_TIME = threading.Lock()  # so that two threads share a compilation
 
@@ -32,10 +33,15 @@ def the_walk(*arguments: object) -> None:
     """A placeholder: in each compiled program this name stands for that program's walk."""
 
 
+@inlined
+def sizes(territory: Territory) -> tuple[int, int]:
+    """d and N, of which the compiler knows d, and also N if it is 1."""
+    state = opened(territory)
+    return state.d, 1 if state.is_alone else state.N
+
+
 def run_trials(
     territory: Territory,
-    d: int,
-    N: int,
     rng: np.random.Generator,
     parameters: tuple,
     stream: np.ndarray,
@@ -43,6 +49,8 @@ def run_trials(
     out: np.ndarray,
 ) -> None:
     """Fill one row of `out` per trial, until the walk returns too early or its tallies are full."""
+    count_references_plainly()
+    d, N = sizes(territory)
     for i in range(len(out)):
         measuring.begin(territory, first + i)
         generator.restart(rng, stream)
@@ -79,7 +87,7 @@ def _programs(identity: str) -> dict[tuple, Compiled]:
 def program(loop: Compiled, code: Walk, *arguments: object) -> Compiled:
     """A loop that calls `the_walk`, compiled for such arguments, of which `territory` is the first.
 
-    One loop serves every d, N and parameter.
+    One loop serves every parameter, and every N above 1.
     """
     kinds = tuple(map(numba.typeof, arguments))
     with _ONE_AT_A_TIME:

@@ -19,13 +19,14 @@ from walkers.user_code.essentials import line_of_walk
 from walkers.user_code.walk import Walk
 from walkers.waiting import interruptibly
 from walkers.walks.rng import generator
-from walkers.walks.running import bins, mistakes, site_maps
+from walkers.walks.running import bins, mistakes, tiles
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import (
     DONE,
     STOPPING,
     Asked,
+    InTiles,
     NoRoom,
     Room,
     S,
@@ -35,6 +36,7 @@ from walkers.walks.running.state import (
     state,
 )
 from walkers.walks.running.territory_type import PackedState
+from walkers.walks.tile_shapes import BITS, NUMBERS, Shape
 
 REPLAY_SECONDS = 2
 _SAFE_SHARE = 0.9  # of the memory, for the tables. The walk has arrays of its own
@@ -72,9 +74,14 @@ class Runner(Sampler):
             readings = replace(readings, cut_short=True)
         self._asked = Asked(code, cell, readings, self.layout)
         self._rng = generator.WalkGenerator()
-        self._programs: dict[Compiled, Compiled] = {}
         # Room for the least cluster. The table grows if the walk asks for distances.
-        self._allocate(Room(**room, nodes=2**15 + 2 * medium.least_cluster(given)))
+        nodes = 2**15 + 2 * medium.least_cluster(given)
+        visited, values = (Shape.on(medium, cell.d, kind) for kind in (BITS, NUMBERS))
+        if not medium.is_finite:
+            sites = 2**16 + table_sizes.sites(medium, cell, code.likely_steps(readings.t[-1]))
+            visited = self._with_room(visited, sites)
+            values = self._with_room(values, sites * ("set" in code.uses))
+        self._allocate(Room(visited, values, nodes, **room))
 
     def move_to(self, medium: Medium) -> None:
         """Run further trials on another graph of the same family."""
@@ -137,7 +144,7 @@ class Runner(Sampler):
 
         `replay` gives the arguments with which a walk that has failed is run again in plain Python.
         """
-        arguments = self._packed, self.cell.d, self.cell.N, rng, self._parameters, *rest
+        arguments = self._packed, rng, self._parameters, *rest
         try:
             if loop not in self._programs:  # finding one takes a millisecond
                 self._programs[loop] = program(loop, self.code, *arguments)
@@ -173,33 +180,57 @@ class Runner(Sampler):
         self._room = room
         self.state = state(self._medium, self._asked, self._keys, room, self._watched)
         self._packed = PackedState(self.state)
+        self._programs: dict[Compiled, Compiled] = {}
 
     def enlarge(self) -> None:
-        """Double the table that is full. If none is, the walk has returned too early."""
-        room, maps, counters = self._room, self.state.maps, self.state.counters
-        if site_maps.tiles_are_full(maps):
-            room = room._replace(tiles=2 * room.tiles)
-        elif site_maps.values_are_full(maps):
-            room = room._replace(far_values=2 * room.far_values)
-        elif self.state.table and site_table.is_full(self.state.table):
+        """Give more room to the table that lacks it. If none does, the walk returned too early."""
+        room, maps, table = self._room, self.state.maps, self.state.table
+        if isinstance(maps, InTiles):
+            visited, values = map(self._next_shape, maps, (room.visited, room.values))
+            room = room._replace(visited=visited, values=values)
+        if table and site_table.is_full(table):
             room = room._replace(nodes=2 * room.nodes)
-        else:
+            self._require(room.nodes * table_sizes.node_bytes(self.state.directions))
+        if room == self._room:
             raise self._too_early()
-        needed = limits.PROCESS_BYTES + 8 * room.tiles * (maps.axes + 1)
-        needed += 8 * room.far_values * (maps.axes + 2)
-        if self.state.table:
-            needed += int(room.nodes * table_sizes.node_bytes(self.state.directions))
-        limits.require_memory(
-            f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = {counters[T]:,}. "
-            "Room for more sites, and for the numbers kept at them,",
-            needed / _SAFE_SHARE,
-            "Lower t or N, or give each worker more memory.",
-        )
         # The old tables go before the new ones come. The counters stay, since another thread may
         # be reading them to show progress.
         self.state = self.state._replace(maps=None, table=None)  # type: ignore[arg-type]
-        del maps, self._packed
+        del maps, table, self._packed
         self._allocate(room)
+
+    def _next_shape(self, old: tiles.Tiles, shape: Shape) -> Shape:
+        """The shape for a trial that has broken off. It is taken to grow on as it has so far."""
+        counters = self.state.counters
+        steps = self.code.likely_steps(self._asked.readings.t[-1])
+        sites = 1.25 * counters[S] * (steps + 1) / (counters[T] + 1)
+        if old.counters[tiles.IS_SPARSE]:
+            return self._with_room(shape._replace(is_sparse=True), sites)
+        if not tiles.is_full(old):
+            return shape
+        larger = self._with_room(shape, max(sites, 4 * shape.capacity * shape.least_sites))
+        if larger.capacity <= shape.capacity:
+            self._require(2 * shape.capacity * shape.tile_bytes / self._share(shape))
+        return larger
+
+    def _share(self, shape: Shape) -> float:
+        """The part of the tables' memory that these tiles may have."""
+        if "set" not in self.code.uses:
+            return 1
+        return 0.25 if shape.kind == BITS else 0.75
+
+    def _with_room(self, shape: Shape, sites: float) -> Shape:
+        free = _SAFE_SHARE * limits.memory() - limits.PROCESS_BYTES
+        return shape.with_room(sites, self._share(shape) * free)
+
+    def _require(self, table_bytes: float) -> None:
+        counters = self.state.counters
+        limits.require_memory(
+            f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = {counters[T]:,}. "
+            "Room for more sites, and for the numbers kept at them,",
+            (limits.PROCESS_BYTES + table_bytes) / _SAFE_SHARE,
+            "Lower t or N, or give each worker more memory.",
+        )
 
     def _too_early(self) -> ValueError:
         counters, source = self.state.counters, self.code.source

@@ -10,6 +10,7 @@ from walkers.engines.shared.site_table import SiteTable
 from walkers.graphs import naming
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
+from walkers.media.sites import Packing
 from walkers.rng import streams
 from walkers.rows import first_times
 from walkers.rows.first_times import Targets
@@ -17,9 +18,10 @@ from walkers.rows.layout import Columns, Layout
 from walkers.rows.quantities import Readings
 from walkers.spec import Cell
 from walkers.user_code.walk import Walk
-from walkers.walks.running import bins
+from walkers.walks.running import bins, tiles
 from walkers.walks.running.bins import Bins
-from walkers.walks.running.site_maps import FIRST_ROWS, SiteMaps, site_maps
+from walkers.walks.running.tiles import Tiles
+from walkers.walks.tile_shapes import Shape
 
 BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
 
@@ -42,12 +44,29 @@ class NoRoom(Exception):
 class Room(NamedTuple):
     """The sizes that a walk decides."""
 
-    tiles: int = FIRST_ROWS
-    far_values: int = FIRST_ROWS
+    visited: Shape
+    values: Shape
     nodes: int = 0  # of a random medium's table
     journal: int = 0  # sites to list
     walkers: int = 0  # positions to keep
     start_words: int = 0
+
+
+class InTiles(NamedTuple):
+    """The `site_maps` of a medium with no end."""
+
+    visited: Tiles
+    values: Tiles
+
+
+class ByNumber(NamedTuple):
+    """Those of a finite medium."""
+
+    stamp: np.ndarray  # the trial's
+    visited: np.ndarray  # stamps
+    has_value: np.ndarray  # stamps
+    has_any_value: np.ndarray  # one flag. Until it is set, the values take no memory
+    values: np.ndarray
 
 
 class Nodes(NamedTuple):
@@ -63,6 +82,7 @@ class WalkState(NamedTuple):
     key: int
     d: int
     N: int
+    is_alone: bool  # whether N is 1
     stream: np.ndarray
 
     rule: Rule
@@ -76,6 +96,8 @@ class WalkState(NamedTuple):
     may_block: bool
     row_length: int  # d where a walker may be a row of coordinates, and else -1
     bias: int  # added to the medium's site numbers, so that a small integer is never a valid site
+    axes: int
+    bits: int  # of each of a site's coordinates
     reach: int  # the largest coordinate that a site may have
     # Sites that are well within that reach are those from `corner` on that have none of these bits.
     corner: int
@@ -86,9 +108,7 @@ class WalkState(NamedTuple):
     medium_key: np.ndarray
     least_cluster: int
 
-    maps: SiteMaps
-    quick_rows: int  # the length of the rows that only need marking, or -1
-    quick_axes: int  # the axes of the sites that only need marking, or 0
+    maps: InTiles | ByNumber
     counters: np.ndarray
     farthest: np.ndarray  # one distance
 
@@ -137,6 +157,16 @@ class Asked(NamedTuple):
 _NO_NODES = Nodes(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
 
 
+def _in_tiles(room: Room, packing: Packing, N: int) -> InTiles:
+    return InTiles(tiles.empty(room.visited, packing, N), tiles.empty(room.values, packing, 1))
+
+
+def _by_number(size: int) -> ByNumber:
+    visited, has_value = np.zeros((2, size), np.uint8)
+    stamp, values = np.zeros(1, np.int64), np.zeros(size, np.int64)
+    return ByNumber(stamp, visited, has_value, np.zeros(1, bool), values)
+
+
 def state(
     medium: Medium, asked: Asked, keys: tuple[int, int], room: Room, watched: bool
 ) -> WalkState:
@@ -147,16 +177,14 @@ def state(
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
     reals = [each for each in layout.quantities.values() if each.real and not each.is_tally]
     records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
-    least_cluster, is_watched = (
-        medium.least_cluster(parameters),
-        watched or columns.needs_distances or bool(readings.targets),
-    )
+    least_cluster = medium.least_cluster(parameters)
     row_length, safe_bits = d if medium.has_rows else -1, min(packing.bits - 1, 53)
     return WalkState(
         seed=keys[0],
         key=keys[1],
         d=d,
         N=cell.N,
+        is_alone=cell.N == 1,
         stream=np.zeros(streams.STATE_WORDS, np.uint64),
         rule=rule,
         size=size,
@@ -169,6 +197,8 @@ def state(
         may_block=medium.may_block,
         row_length=row_length,
         bias=packing.bias,
+        axes=packing.axes,
+        bits=packing.bits,
         reach=packing.reach,
         corner=packing.bias - packing.on_each_axis(2 ** (safe_bits - 1)),
         far_bits=~packing.on_each_axis(2**safe_bits - 1),
@@ -177,9 +207,7 @@ def state(
         flood=floods.empty(directions),
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
         least_cluster=least_cluster,
-        maps=site_maps(medium, d, size, room.tiles, room.far_values),
-        quick_rows=-1 if is_watched else row_length,
-        quick_axes=0 if is_watched else packing.axes,
+        maps=_by_number(size) if size else _in_tiles(room, packing, cell.N),
         counters=np.zeros(KEEPS_MEDIUM + 1, np.int64),
         farthest=np.zeros(1),
         columns=columns,
@@ -189,10 +217,10 @@ def state(
         places=np.array([layout.values(x.name).start - layout.integers for x in reals], np.int64),
         records=records,
         block_S=np.zeros(BLOCK, np.int64),
-        block_radii=np.zeros(BLOCK, np.int64),
+        block_radii=np.zeros(BLOCK),
         block_records=np.zeros(records * BLOCK),
         bins=bins.empty(layout.tallies, packing.bias),
-        is_watched=is_watched,
+        is_watched=watched or columns.needs_distances or bool(readings.targets),
         journal=np.zeros((room.journal, packing.axes), np.int64),
         last=np.zeros((room.walkers, packing.axes), np.int64),
     )
@@ -211,5 +239,4 @@ def moved(old: WalkState, medium: Medium, asked: Asked) -> WalkState:
     )
     if new.size == old.size:
         return new
-    maps = site_maps(medium, d, new.size, len(old.maps.tiles), len(old.maps.far_values))
-    return new._replace(columns=asked.layout.columns(new.size), maps=maps)
+    return new._replace(columns=asked.layout.columns(new.size), maps=_by_number(new.size))

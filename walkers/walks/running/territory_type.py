@@ -4,7 +4,9 @@ To compiled code it is one pointer to a `WalkState`. A tuple of arrays in its pl
 and its references counted, at every call. A jitclass could not be cached.
 """
 
+import contextlib
 import hashlib
+import operator
 from typing import Any, TypeAlias
 
 import numba
@@ -22,12 +24,50 @@ Territory: TypeAlias = Any  # that pointer, within compiled code
 _STATE_BYTES = 4096
 
 
-class TerritoryType(types.Type):
-    """There is one for each kind of medium."""
+# A walk is compiled with the values of these fields. All but a few follow from the medium and d.
+_CONSTANTS = (
+    *("d", "directions", "may_block", "row_length", "axes", "bits", "bias", "corner", "far_bits"),
+    *(
+        "is_alone",
+        "rule.d",
+        "rule.bits",
+        "rule.bias",
+        "rule.directions",
+        "rule.alternating",
+        "is_watched",
+    ),
+    *(
+        f"maps.{table}.{field}"
+        for table in ("visited", "values")
+        for field in ("axes", "bits", "origin", "kind", "side", "words_each")
+    ),
+)
 
-    def __init__(self, state: types.NamedTuple) -> None:
-        self.state = state
-        super().__init__(f"territory_{hashlib.sha256(str(state).encode()).hexdigest()[:8]}")
+
+class TerritoryType(types.Type):
+    """There is one for each kind of medium, and for each set of values of its `constants`."""
+
+    def __init__(self, state: types.NamedTuple, constants: dict[str, int] | None = None) -> None:
+        self.state, self.constants = state, constants or {}
+        facts = f"{state} {self.constants}"
+        super().__init__(f"territory_{hashlib.sha256(facts.encode()).hexdigest()[:12]}")
+
+    @property
+    def general(self) -> "TerritoryType":
+        """The type without constants, for code whose speed does not depend on them."""
+        return TerritoryType(self.state)
+
+    def has(self, field: str, kind: type) -> bool:
+        """Whether a field of the state is a named tuple of this class."""
+        return self.state[WalkState._fields.index(field)].instance_class is kind
+
+
+def _constants(state: WalkState) -> dict[str, int]:
+    found = {}
+    for path in _CONSTANTS:
+        with contextlib.suppress(AttributeError):  # this kind of medium lacks it
+            found[path] = int(operator.attrgetter(path)(state))
+    return found
 
 
 @register_model(TerritoryType)
@@ -57,11 +97,11 @@ class PackedState:
     def __init__(self, state: WalkState) -> None:
         self._memory, self._pack = np.zeros(_STATE_BYTES // 8, np.int64), _pack.bind()
         self.address = self._memory.ctypes.data
-        self.type = TerritoryType(numba.typeof(state))
+        self.type = TerritoryType(numba.typeof(state), _constants(state))
         self.replace(state)
 
     def replace(self, state: WalkState) -> None:
-        """Hold this state, which must have the type of the first."""
+        """Hold this state, which must have the type and the constants of the first."""
         self.state = state
         self._pack(state, self._memory)
 
@@ -102,6 +142,13 @@ def opened(_: Typing, territory: TerritoryType) -> Intrinsic:
     """
 
     def emit(context: Target, builder: Builder, signature: Signature, args: Values) -> ir.Value:
-        return _loaded(builder, args[0])
+        state = _loaded(builder, args[0])
+        for path, value in territory.constants.items():
+            places, kind = [], territory.state
+            for name in path.split("."):
+                places.append(kind.fields.index(name))
+                kind = kind[places[-1]]
+            state = builder.insert_value(state, context.get_constant(kind, value), places)
+        return state
 
     return territory.state(territory), emit
