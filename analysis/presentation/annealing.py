@@ -38,7 +38,8 @@ _NOTES = {
 _BEYOND_EFFORT = {
     Doubt.SEARCH_ENDED: (
         "may lack what lies beyond the point where the search found no way further. Neither trials "
-        "nor moves will help. Ask for less rare values, by a lower t or c."
+        "nor moves will help. Ask for less rare values, by a lower t or c. Or, if the walk draws "
+        "its kind, make that a parameter, and add up the results."
     ),
     Doubt.LOST_KIND: (
         "lie in a tail where the runs have lost a kind of trial, since another way finds more "

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.presentation import annealing
-from tests.hard_cases import first_half
+from tests.hard_cases import first_half, second_half
 from tests.hard_cases.case import Case, on_graph
 from tests.oracles import LIMIT
 from walkers.rare import doubts
@@ -35,6 +35,13 @@ def test_the_lower_tail_on_the_line_reaches_two_sites():
     ds = HARD["line, S down to 2"].run(t=60)
     assert abs(ds.value[0] - np.log(2.0**-59)) < LIMIT * ds.error[0] < 1
     assert ds.reliable.all()
+
+
+@pytest.mark.slow
+def test_a_leader_that_walkers_of_another_kind_hide_is_right_or_doubted():
+    ds = second_half.CASES["leader of 3 mixed walkers"].run()
+    assert ds.reliable[0]
+    assert abs(ds.pull[ds.reliable]).max() < LIMIT
 
 
 def rarely_still(territory, d, N, rng):

@@ -112,6 +112,10 @@ class Kind:
     def marked(self, *marks: Mark) -> "Kind":
         return replace(self, marks=self.marks + marks)
 
+    def only(self, sets: set[Words]) -> "Kind":
+        """The wider kind that has just its marks on these sets of words."""
+        return Kind(tuple(mark for mark in self.marks if mark.words in sets))
+
     @functools.cached_property
     def _counts(self) -> list[_Counts]:
         sets = dict.fromkeys(mark.words for mark in self.marks)

@@ -4,7 +4,7 @@ A run that tuned itself would be biased. So this one is thrown away, and only it
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -154,6 +154,12 @@ class Pilot:
     def farthest(self) -> list[Population]:
         """Some tapes from the last level of each tail."""
         return [samples[-1] for samples in self._samples.values() if samples]
+
+    def samples(self) -> Iterator[tuple[int, float, Population]]:
+        """Each level, from the inside out, with its side and some tapes from beyond it."""
+        for side, levels in self.levels.items():
+            for level, sample in zip(levels, self._samples[side], strict=True):
+                yield side, level.value, sample
 
     def chance(self, side: int, level: float) -> float:
         """That a trial is of its kind, and beyond this level."""

@@ -18,12 +18,13 @@ import numpy as np
 
 from walkers.rare import portable
 from walkers.rare.tails.aims import Aim
-from walkers.rare.tails.chains import TapeRunner
+from walkers.rare.tails.chains import Population, TapeRunner
 from walkers.rare.tails.constants import CHAINS, DOWN, LEAST_CHANCE
-from walkers.rare.tails.kinds import Kind, Mark
-from walkers.rare.tails.levels import PLAIN, Annealer, Route
+from walkers.rare.tails.kinds import Kind, Mark, Words
+from walkers.rare.tails.levels import PLAIN, Annealer, Route, beyond
 from walkers.rare.tails.pilot import NEGLIGIBLE, Forecast, Pilot, at_least, is_slower
 from walkers.rare.tails.probes import Fork, Probes, Setting
+from walkers.rare.tails.shapes import widest
 
 _MOST_KINDS = 64
 _RARER = 0.01  # a kind with more leaps is at least so much rarer than the one before
@@ -31,6 +32,8 @@ _ONE_WORD = 1e-14  # about the least chance that a leap can have
 _SMALLER = 0.7  # each S that is headed for, beside the one before
 _SIGNIFICANT = 3.0  # errors
 _MOST_SHARED = 5  # cuts
+_REDRAWN = 64  # tapes of a level, that are given other choices
+_FAR_MORE = 20  # than a pilot has found, beyond what its noise explains
 
 
 class Plan(NamedTuple):
@@ -74,12 +77,16 @@ class Survey:
 
     def plan(self, has_forks: bool) -> Plan:
         self._pilots = [self._pilot(Kind())]
-        for fork in self._forks() if has_forks else []:
+        forks = self._forks() if has_forks else []
+        for fork in forks:
             for pilot in self._pilots.copy():
                 self._replace(pilot, self._split_at(fork, pilot))
         if self._aim.quantity == "S":
             for pilot in self._pilots.copy():
                 self._replace(pilot, self._split_by_size(pilot))
+        choices = {fork.words for fork in forks if fork.is_choice}
+        for pilot in self._pilots if choices else []:
+            self._left_out += self._unreached(pilot, choices)
         totals = np.sum([pilot.means for pilot in self._pilots], axis=0)
         left_out = np.sum([self._left_out, *(pilot.left_out for pilot in self._pilots)], axis=0)
         return Plan([pilot.route(totals) for pilot in self._pilots], self._at_least, left_out)
@@ -124,6 +131,36 @@ class Survey:
         known = self._known * kind.chance / share
         pilot = Pilot(self._runner, self._aim, kind, self._bits, self._forecast, known)
         return pilot.at_least * share / kind.chance
+
+    def _unreached(self, pilot: Pilot, choices: set[Words]) -> np.ndarray:
+        """About what a kind adds to the means where its own pilot did not get, but another's did.
+
+        A rare trial may stay rare when its choices change. The leader of a race gets as far if the
+        others are of another kind, though those would hide it from the levels of their kind.
+        """
+        own, found = pilot.kind.only(choices), np.zeros(len(pilot.means))
+        for other in self._pilots:
+            most = other.means * own.chance / other.kind.only(choices).chance
+            least = np.maximum(_FAR_MORE * pilot.means, NEGLIGIBLE * self._known)
+            if other is pilot or not (most > least).any():
+                continue
+            shares = np.zeros(len(most))  # each from the last level on the way to it
+            for side, level, sample in other.samples():
+                stays = beyond(self._values_as(pilot.kind, sample, choices), side, level)
+                shares[self._aim.largest(side, level) > 0] = stays.mean()
+            found = np.maximum(found, most * shares)
+        return np.where(found > _FAR_MORE * pilot.means, found, 0)
+
+    def _values_as(self, kind: Kind, sample: Population, choices: set[Words]) -> np.ndarray:
+        """The quantity of these tapes once they have a kind's choices, if they are of that kind."""
+        every_choice = Kind(tuple(Mark(words, 0, 0, len(words)) for words in choices))
+        widths = widest(sample.widths, every_choice.marked(*kind.marks).widths)
+        sample, begins = self._runner.widened(sample, widths), self._runner.begins(widths)
+        places = np.concatenate([words.places(begins) for words in choices])
+        tapes = np.resize(sample.tapes, (_REDRAWN, begins[-1]))
+        tapes[:, places] = kind.only(choices).draw(_REDRAWN, begins, self._bits)[:, places]
+        values = kind.own(self._runner.values(tapes, widths, kind.cap))
+        return np.where(kind.holds(tapes, begins), values, math.nan)
 
     def _split_at(self, fork: Fork, pilot: Pilot) -> list[Pilot]:
         """Pilots for the parts into which a fork splits a kind, or none if no part gets lost."""
