@@ -1,8 +1,7 @@
 from .exact.extremes import exact_outer_radius, exact_passage_time
-from .exact.mean import exact_mean
+from .exact.mean import exact_mean, exact_visited_by
 from .exact.survival import exact_ln_survival
 from .exact.variance import exact_variance
-from .exact.visited_by import exact_visited_by
 from .figures.cover import plot_cover
 from .figures.distribution import plot_distribution
 from .figures.families import plot_family

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from analysis.exact import displacement, finite, hitting, wedge, within_budget
+from analysis.exact import displacement, finite, hitting, within_budget
+from analysis.exact.balls import any_of
 from analysis.exact.cost import Solver
 from analysis.exact.displacement import DISPLACEMENT
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.finite import MediumKey
-from analysis.exact.visited_by import term_of, visited_by
+from analysis.exact.mean import term_of, visited_by
 from analysis.models import model_of
 from walkers.names import ORIGIN, RANDOM
 
@@ -29,7 +30,7 @@ class Expected(NamedTuple):
 def territory(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.DataArray:
     """⟨S⟩ of plain walkers on the dataset's medium, whatever its own walk is."""
     if model_of(ds).is_finite:
-        return finite.sum_over_sites(ds, wedge.any_of, budget)
+        return finite.sum_over_sites(ds, any_of, budget)
     return within_budget.mean(ds, budget)
 
 

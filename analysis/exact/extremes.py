@@ -11,8 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
-from analysis.exact import wedge
-from analysis.exact.balls import Ball, Space
+from analysis.exact.balls import Ball, Space, Wedge, any_of
 from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 from analysis.theory import tail
 
@@ -20,7 +19,7 @@ _MARGIN = 24
 _BLOCK = 32  # radii in one recursion
 
 
-def _escapes(ball: wedge.Wedge | Ball, squares: np.ndarray) -> Iterator[np.ndarray]:
+def _escapes(ball: Wedge | Ball, squares: np.ndarray) -> Iterator[np.ndarray]:
     """1 - Q for each r² in `squares`, at t = 0, 1, 2, ... The ball must reach 1 beyond them."""
     inside = np.searchsorted(ball.r2, squares)
     rim = np.searchsorted(ball.r2, (math.sqrt(squares[-1]) + 1.001) ** 2, "right")
@@ -52,7 +51,7 @@ def _radius_table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     for start in tracked(starts, title, _radius_cost(space, Ns, ts)):
         edges = squares[start - 1 : start + _BLOCK]
         history = itertools.compress(_escapes(ball, edges[1:]), np.isin(np.arange(ts[-1] + 1), ts))
-        reached = wedge.any_of(Ns, np.array(list(history)))
+        reached = any_of(Ns, np.array(list(history)))
         moments += reached @ np.diff([np.sqrt(edges), edges]).T
     return _centred(moments)
 
@@ -72,7 +71,7 @@ def _passage_table(space: Space, Ns: np.ndarray, rs: np.ndarray) -> np.ndarray:
     ):
         ball = space.ball(rs[j] + 2, space.d * (rs[j] + 2))
         for t, escaped in enumerate(_escapes(ball, rs[j : j + 1] ** 2)):
-            waiting = 1 - wedge.any_of(Ns, escaped[0])
+            waiting = 1 - any_of(Ns, escaped[0])
             moments[:, j] += np.outer(waiting, [1, 2 * t + 1])
             if waiting[0] < 1e-10:
                 break

@@ -15,8 +15,7 @@ import xarray as xr
 from scipy import sparse, special
 
 from analysis.datasets import sites
-from analysis.exact import wedge
-from analysis.exact.wedge import Term
+from analysis.exact.balls import Term, averaging
 from analysis.exact.within_budget import BUDGET
 from analysis.models import ModelKind, model_of
 from walkers.graphs import naming
@@ -57,7 +56,7 @@ def _of_box(medium: MediumKey) -> Chain:
         x = sites // stride % L
         for new in (np.where(x == 0, rule.below, x - 1), np.where(x == L - 1, rule.above, x + 1)):
             neighbours.append(sites + stride * (new - x))
-    P = wedge.averaging(np.column_stack(neighbours))
+    P = averaging(np.column_stack(neighbours))
     start = box.first_site(d, parameters)
     row = L // 2 * sum(rule.strides[1:d])  # where the first axis through the origin begins
     return Chain(P, start, box.period(parameters) > 0, lambda r: row + (int(r) + L // 2) % L)
@@ -209,7 +208,7 @@ def on_each_medium(
 
 
 def sum_over_sites(ds: xr.Dataset, term: Term, budget: float = BUDGET) -> xr.DataArray:
-    """Σ term(N, H) on a gridded dataset's medium. With `wedge.any_of`, that is ⟨S⟩."""
+    """Σ term(N, H) on a gridded dataset's medium. With `any_of`, that is ⟨S⟩."""
     return on_each_medium(ds, ds.t, budget, functools.partial(_sum, term=term))
 
 

@@ -12,7 +12,8 @@ import xarray as xr
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from analysis.exact import finite, wedge
+from analysis.exact import finite
+from analysis.exact.balls import any_of
 from analysis.exact.finite import Chain, MediumKey
 from analysis.exact.within_budget import BUDGET
 from walkers.names import ANY_SITE
@@ -54,7 +55,7 @@ def _by_sums(
     t = 0
     while (rows := is_open.any(axis=1)).any() and budget > 0:
         H[own] = 1
-        missed = 1 - finite.over_starts(wedge.any_of, H, Ns[rows], chain.start)
+        missed = 1 - finite.over_starts(any_of, H, Ns[rows], chain.start)
         moments[0, rows] += missed
         moments[1, rows] += (2 * t + 1) * missed
         is_open[rows] = missed > _NEGLIGIBLE

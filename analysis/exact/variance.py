@@ -10,8 +10,7 @@ from functools import partial
 import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
-from analysis.exact import wedge
-from analysis.exact.balls import Space
+from analysis.exact.balls import Space, Wedge, reach, wedge_size
 from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 
 _MARGIN = 20
@@ -19,9 +18,9 @@ _BLOCK = 128  # offsets in one matrix product
 
 
 def _cost_at(d: int, Ns: np.ndarray, t: float) -> Cost:
-    radius = wedge.reach(d, Ns[-1], t, _MARGIN)
-    sites, offsets = wedge.size(d, radius), wedge.size(d, 2 * radius)
-    pairs = offsets * wedge.size(d, radius - 0.75 * d) * math.factorial(d) / 2
+    radius = reach(d, Ns[-1], t, _MARGIN)
+    sites, offsets = wedge_size(d, radius), wedge_size(d, 2 * radius)
+    pairs = offsets * wedge_size(d, radius - 0.75 * d) * math.factorial(d) / 2
     box = (2.0 * radius + 1) ** d
     per_offset = 0.6 * t * t + 0.1 * sites * t + 3 * box / (2 * radius + 1) + 5000
     nanoseconds = pairs * (10 + 3.5 * len(Ns)) + offsets * per_offset + 50 * d * box
@@ -33,7 +32,7 @@ def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     return Cost(sum(cost.seconds for cost in costs), costs[-1].bytes)
 
 
-def _occupation(ball: wedge.Wedge, t: int) -> np.ndarray:
+def _occupation(ball: Wedge, t: int) -> np.ndarray:
     """P_s(r) over (s, r)."""
     P = np.zeros((t + 1, len(ball)))
     P[0, 0] = 1
@@ -52,7 +51,7 @@ def _escape(P: np.ndarray, offsets: slice) -> np.ndarray:
     return np.cumsum(inverse, axis=0)[::-1].T.copy()
 
 
-def _box(ball: wedge.Wedge, radius: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _box(ball: Wedge, radius: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """`rows`, `extent` and `classes` for `add_pairs`."""
     d, width = ball.d, 2 * radius + 1
     sites = np.indices((width,) * d, np.int32).reshape(d, -1).T - radius
@@ -64,8 +63,8 @@ def _box(ball: wedge.Wedge, radius: int) -> tuple[np.ndarray, np.ndarray, np.nda
 def _variance(d: int, Ns: np.ndarray, t: int) -> np.ndarray:
     from analysis.exact.pairs import add_pairs  # loads Numba
 
-    radius = wedge.reach(d, Ns[-1], t, _MARGIN)
-    ball, offsets = wedge.Wedge(d, radius, t), wedge.Wedge(d, 2 * radius, 2 * t)
+    radius = reach(d, Ns[-1], t, _MARGIN)
+    ball, offsets = Wedge(d, radius, t), Wedge(d, 2 * radius, 2 * t)
     P = _occupation(offsets, t)
     P_inside = P[:, offsets.index(ball.sites)]
     H = 2 * (_escape(P, slice(1)) @ P_inside)[0]
