@@ -2,6 +2,7 @@ from .exact.extremes import exact_outer_radius, exact_passage_time
 from .exact.mean import exact_mean, exact_visited_by
 from .exact.survival import exact_ln_survival
 from .exact.variance import exact_variance
+from .figures.annealed import plot_survival, plot_tails
 from .figures.cover import plot_cover
 from .figures.distribution import plot_distribution
 from .figures.families import plot_family
@@ -10,8 +11,6 @@ from .figures.growth import plot_regimes, plot_variance
 from .figures.paper import plot_integrand, plot_scaling
 from .figures.shape import plot_geometry, plot_passage
 from .figures.snapshot import plot_snapshot
-from .figures.tails import plot_tails
-from .figures.trapping import plot_survival
 from .inference.check import check
 from .inference.density import density
 from .inference.exponent import local_exponent

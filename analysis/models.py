@@ -176,9 +176,8 @@ class ModelKind(NamedTuple):
     def records(self) -> KnownRecords:
         return _OF_WALK.get(self.walk, KnownRecords())
 
-    @property
-    def tallies(self) -> dict[str, KnownTally]:
-        return _TALLIES.get(self.walk, {})
+    def tally(self, name: str) -> KnownTally:
+        return _TALLIES.get(self.walk, {}).get(name, KnownTally())
 
     def has_exact(self, variable: str) -> bool:
         if variable in self.records.exact:

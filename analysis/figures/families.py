@@ -1,25 +1,25 @@
 """A measured quantity of any model, with a curve for each value of its parameters."""
 
 from collections.abc import Callable
+from functools import partial
 
+import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from analysis.arguments import pick
-from analysis.datasets import each_point, log_spaced, sites
+from analysis.datasets import log_spaced
 from analysis.exact.expected import expected, territory
-from analysis.figures import style
+from analysis.figures import curves, style
+from analysis.figures.curves import DOUBTFUL, Curve
 from analysis.models import model_of, stops_itself
 from analysis.theory import fractals
-from analysis.variables import doubtful, reliable_flags, statistic
+from analysis.variables import statistic
 
 References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
-# Draws what theory expects of the curves, and returns its keys for the legend.
-Guides = Callable[[Axes, list[xr.Dataset]], list[Artist]]
+Guides = Callable[[Axes, list[xr.Dataset]], None]  # draws whatever else belongs to the curves
 
 EXPONENT = "local exponent"  # the one variable that is always drawn on a linear scale
-DOUBTFUL = "is doubtful"  # where the variable that is drawn is not reliable
 
 _SIZES = ("L", "nodes")  # the parameters that give a medium its size
 _MOST_NAMES, _NAME_LENGTH = 24, 16  # on an axis
@@ -28,7 +28,7 @@ _MARKERS = ("o", "D")
 _LINE = "line: "  # with this prefix, no reference has the name of a parameter
 
 
-def _exact(ds: xr.Dataset, variable: str) -> References:
+def exact_values(ds: xr.Dataset, variable: str) -> References:
     model = model_of(ds)
     if variable == "S_mean" and not stops_itself(ds):
         return {"exact" if model.walks_plainly else "plain walk, exact": territory(ds)}
@@ -53,7 +53,7 @@ def _selected(
     if x == "t" and ds.t.dtype.kind == "i":
         # A walk that stops has values only up to some time.
         ds = ds.sel(t=slice(pick(ds[variable], "t", None)))
-        ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
+        ds = ds.isel(t=log_spaced(ds.t, curves.MOST_TIMES))
     return ds, varying
 
 
@@ -67,8 +67,8 @@ def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
 def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
     ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "target", *_SIZES) else 20))
     if x.name in _SIZES and x.size > 1 and str(values.name).startswith("t_"):
-        # A time against a size is read for its exponent, however narrow the range. The start's
-        # own hitting time, which is 0, is left out.
+        # A time against a size is read for its exponent, however narrow the range. The
+        # start's own hitting time, which is 0, is left out.
         ax.set_xscale(style.scale(x.values, 1))
         ax.set_yscale(style.scale(values.values[values.values > 0], 1))
     elif values.name != EXPONENT:
@@ -79,7 +79,7 @@ def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.Data
 def _at_places(ax: Axes, ds: xr.Dataset, x: str, variable: str) -> xr.Dataset:
     """Label the axis with the names along x, and give the dataset their places in turn."""
     names = ds[x].values
-    shown = style.some(names, _MOST_NAMES)
+    shown = curves.some(names, _MOST_NAMES)
     labels = [style.plain(str(name)[:_NAME_LENGTH]) for name in names[shown]]
     ax.set_xticks(shown, labels, rotation=90 if sum(map(len, labels)) > 40 else 0)
     ax.set_xlim(-0.5, len(names) - 0.5)
@@ -87,83 +87,51 @@ def _at_places(ax: Axes, ds: xr.Dataset, x: str, variable: str) -> xr.Dataset:
     return ds.assign_coords({x: (x, range(len(names)), ds[x].attrs)})
 
 
-def _measured(
-    ax: Axes,
-    curves: list[xr.Dataset],
-    x: str,
-    names: tuple[str, str],
-    varying: list[str],
-    joined: bool,
-) -> list[Artist]:
-    """A value that is not reliable gets an open marker. Returns the key for that, if it is used."""
-    variable, error = names
-    look: style.Look = style.POINTS | {"linestyle": "-" if joined else "none", "linewidth": 0.5}
-    keys: list[Artist] = []
-    for k, curve in enumerate(curves):
-        one = curve.dropna(x, subset=[variable])
-        marks = style.marks(k, style.curve_label(one, varying))
-        ax.errorbar(one[x], one[variable], one[error], **marks, **look)
-        if (doubts := one.isel({x: one[DOUBTFUL].values == 1})).sizes[x]:
-            open_marks: style.Look = style.marks(k, None) | {
-                "mfc": "white",
-                "ms": 4.5,
-                "mew": 0.7,
-                "zorder": 3,
-            }
-            ax.plot(doubts[x], doubts[variable], linestyle="none", **open_marks)
-            keys = [style.key_of_doubt()]
-    return keys
-
-
 def _references(
     ax: Axes,
-    curves: list[xr.Dataset],
+    shown: list[Curve],
     x: str,
     variable: str,
     lines: References,
     varying: list[str],
     is_smooth: bool,
-) -> list[Artist]:
-    """Draw each reference beside each curve, as a line or as rings. Returns their keys."""
-    keys: list[Artist] = []
+) -> None:
+    """Draw each reference beside each curve, as a line or as rings."""
     for (name, values), form, marker in zip(lines.items(), _FORMS, _MARKERS, strict=False):
-        look: style.Look = {"linestyle": "none", "marker": marker, **style.RING}
-        if is_smooth and any(one[name].count() > 1 for one in curves):
-            look = {"linestyle": form}
+        look = style.RING | {"marker": marker}
+        if is_smooth and any(one[name].count() > 1 for one, _ in shown):
+            look = {"linestyle": form, "linewidth": 1.2}
+        kind = name.removeprefix(_LINE)
+        if any((one[name].isnull() & one[variable].notnull()).any() for one, _ in shown):
+            kind += ", where known"
         is_shared = not set(varying) & set(values.dims)
-        known = [k for k, one in enumerate(curves) if one[name].count()]
-        for k in known:
-            colour = style.GREY if is_shared else style.COLOURS[k]
-            ax.plot(curves[k][x], curves[k][name], color=colour, lw=1.2, **look)
-        text = name.removeprefix(_LINE)
-        if any((one[name].isnull() & one[variable].notnull()).any() for one in curves):
-            text += ", where known"
-        if known:
-            keys.append(style.key(text, **look))
-    return keys
+        for one, marks in shown:
+            if one[name].count():
+                colour = style.GREY if is_shared else marks["color"]
+                curves.beside(ax, one[x], one[name], kind, colour, **look)
 
 
-def draw(
+def against(
     ds: xr.Dataset,
     x: str,
     names: tuple[str, str],
-    references: Callable[[xr.Dataset], References],
     ax: Axes | None,
     *,
+    references: Callable[[xr.Dataset], References] = lambda ds: {},
+    guides: Guides = lambda ax, measured: None,
     N: int | None = None,
     t: int | None = None,
     label: str = "",
-    guides: Guides = lambda ax, curves: [],
 ) -> Axes:
-    """Draw a variable and its error, named by `names`, from a gridded dataset of one d."""
+    """Draw a variable and its error, named by `names`, against x, from a result of `one_d`.
+
+    `references` gives up to two sets of values, such as "exact", for the part that is drawn.
+    """
     variable, error = names
-    if DOUBTFUL not in ds:
-        name, none = variable.rpartition("_")[0], xr.zeros_like(ds[variable], bool)
-        ds = ds.assign({DOUBTFUL: doubtful(ds, name) if name in reliable_flags(ds) else none})
     ds, varying = _selected(ds, x, variable, N, t)
     fixed = ["d", *(str(dim) for dim in ds[variable].dims if dim not in ("d", x, *varying))]
     if is_smooth := _is_smooth(ds, x, variable):
-        ds = ds.reindex({x: style.finer(ds[x].values)})
+        ds = ds.reindex({x: curves.finer(ds[x].values)})
     lines = {_LINE + name: values for name, values in references(ds).items()}
     ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
     in_title = [*fixed, *style.scalar_parameters(ds)]
@@ -175,6 +143,8 @@ def draw(
     else:
         ds = ds.sortby(x)
         _set_scales(ax, ds[x], ds[variable], ds[error])
+        if ds[x].dtype.kind in "iu" and ax.get_xscale() == "linear":
+            ax.locator_params("x", integer=True)
     across, hidden = f"${x}$" if len(x) == 1 else style.plain(x), []
     if ax.get_xscale() == "log":
         if x != "t" and ds[variable].where(ds[x] == 0).count():  # nobody misses t = 0
@@ -187,33 +157,32 @@ def draw(
 
     exact = lines.get(_LINE + "exact")
     has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
-    curves = [one for _, one in each_point(ds, varying) if one[variable].notnull().any()]
-    curves, notes = style.with_colours(curves)
-    keys = _measured(ax, curves, x, names, varying, joined=not (has_exact_curve or has_names))
-    keys += _references(ax, curves, x, variable, lines, varying, is_smooth)
-    if curves:
-        keys += guides(ax, [one.dropna(x, subset=[variable]) for one in curves])
+    joined: style.Look = {"linestyle": "none" if has_exact_curve or has_names else "-", "lw": 0.5}
+    shown, notes = curves.each(ds, varying, variable)
+    for one, marks in shown:
+        curves.points(ax, one[x], one[variable], one[error], one.get(DOUBTFUL), **marks, **joined)
+    _references(ax, shown, x, variable, lines, varying, is_smooth)
+    if shown:
+        guides(ax, [one.dropna(x, subset=[variable]) for one, _ in shown])
 
-    is_wordy = len(varying) > 1 or any(len(str(key.get_label())) > 16 for key in keys)
+    is_wordy = len(varying) > 1 or any(len(kind) > 16 for kind in style.kinds(ax))
     label, title = label or style.variable_label(variable), style.title(ds, *in_title)
     return style.finish(
-        ax, across, label, title, *keys, columns=2 if is_wordy else 3, notes=notes + hidden
+        ax, across, label, title, columns=2 if is_wordy else 3, notes=notes + hidden
     )
 
 
-def _fractal_slope(ax: Axes, curves: list[xr.Dataset], ds: xr.Dataset, name: str) -> list[Artist]:
-    """A guide with the power of t by which a variable grows on a fractal."""
+def _fractal_slope(ax: Axes, measured: list[xr.Dataset], ds: xr.Dataset, name: str) -> None:
+    """A guide with the power of t by which a variable grows on a fractal, over the later times."""
     exponents = fractals.exponents(ds)
-    if exponents is None or not style.is_log_log(ax):
-        return []
+    if exponents is None or name not in ("S_mean", "R_outer_mean") or not style.is_log_log(ax):
+        return
     d_l, d_w = exponents
-    slopes = {"S_mean": (r"d_\ell/d_w", d_l / d_w), "R_outer_mean": ("1/d_w", 1 / d_w)}
-    if name not in slopes:
-        return []
-    symbol, slope = slopes[name]
-    lowest = min(curves, key=lambda one: one[name].values[-1])
-    label = f"slope ${symbol} = {slope:.3f}${style.where_critical(ds)}"
-    return [style.slope(ax, lowest.t.values, lowest[name].values, slope, label)]
+    symbol, slope = (r"d_\ell/d_w", d_l / d_w) if name == "S_mean" else ("1/d_w", 1 / d_w)
+    lowest = min(measured, key=lambda one: one[name].values[-1])
+    t, label = lowest.t.values, f"slope ${symbol} = {slope:.3f}${style.where_critical(ds)}"
+    ends = np.array([np.sqrt(1.0 * t[0] * t[-1]), t[-1]])
+    curves.slope(ax, ends, (t[-1], lowest[name].values[-1]), slope, label)
 
 
 def plot_family(
@@ -240,27 +209,14 @@ def plot_family(
     '$d = 1$, $t = 30$'
     """
     names = statistic(ds, variable)
-    ds = style.one_d(ds, d, *names)
+    ds = curves.one_d(ds, d, *names)
     variable, dims = names[0], ds[names[0]].dims
     if x == "t" and x not in dims:
         x = next((str(dim) for dim in reversed(dims) if dim != "N" and ds.sizes[dim] > 1), "N")
 
-    def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
-        return _fractal_slope(ax, curves, ds, variable) if x == "t" else []
+    def guides(ax: Axes, measured: list[xr.Dataset]) -> None:
+        if x == "t":
+            _fractal_slope(ax, measured, ds, variable)
 
-    return draw(ds, x, names, lambda some: _exact(some, variable), ax, N=N, t=t, guides=guides)
-
-
-def plot_coverage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
-    """The share of a finite medium that has been visited, against t."""
-    is_family = model_of(ds).is_family
-    ds = style.one_d(ds, d, "S_mean", "S_sem", *(["size_mean"] if is_family else []))
-    ds = ds.assign(S_mean=ds.S_mean / sites(ds), S_sem=ds.S_sem / sites(ds))
-
-    def exact(some: xr.Dataset) -> References:
-        return {name: values / sites(some) for name, values in _exact(some, "S_mean").items()}
-
-    label = r"$\langle S_N(t) \rangle$ / number of sites"
-    if is_family:
-        label = label.replace("number of sites", "mean size")
-    return draw(ds, "t", ("S_mean", "S_sem"), exact, ax, label=label)
+    references = partial(exact_values, variable=variable)
+    return against(ds, x, names, ax, references=references, guides=guides, N=N, t=t)

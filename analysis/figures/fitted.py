@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from analysis.arguments import pick
-from analysis.datasets import each_point, on_axes, only_over, parameters
+from analysis.datasets import on_axes, only_over, parameters
 from analysis.exact import within_budget
-from analysis.figures import style
+from analysis.figures import curves, style
 from analysis.models import Theory, model_of
 from analysis.theory import series
 from analysis.theory.finite_time import finite_time_mean
@@ -72,16 +72,15 @@ def plot_delta(
         (~one.in_either, "measured, not fitted", "white"),
     ):
         if (points := one.isel(N=chosen.values)).N.size:
-            look: style.Look = {"marker": "o", "markerfacecolor": face, "color": _MEASURED}
-            look |= style.POINTS | {"zorder": 3, "label": label}
-            ax.errorbar(points.N, points.delta, points.delta_err, **look)
+            look: style.Look = {"color": _MEASURED, "mfc": face, "zorder": 3, "label": label}
+            curves.points(ax, points.N, points.delta, points.delta_err, **look)
     ax.set_xscale("log", base=2)
     if (finite := one.dropna("N", subset=["delta_finite"])).N.size:
         ax.plot(finite.N, finite.delta_finite, color=_FINITE, label="finite-$t$ fit")
     if (used := one.isel(N=one.used.values)).N.size:
         ax.plot(used.N, used.delta_fit, color=_SERIES, linewidth=1.1, label="series' fit")
     # The series diverges at small N, so only its last values count towards the scale.
-    N = xr.DataArray(style.finer(one.N.values.astype(float)), dims="N")
+    N = xr.DataArray(curves.finer(one.N.values.astype(float)), dims="N")
     orders = [series.delta(one.d, N, one.t, n, lattice=one.lattice.item()) for n in (1, 2)]
     ax.update_datalim([(1, x) for each in orders for x in each.values[-2:] if 0 < x < 1.2], False)
     ax.margins(y=0.15)
@@ -122,8 +121,8 @@ def plot_residuals(
     if base.isnull().all():
         base, name, title = one.delta_fit, "fit", title.partition(";")[0]
     ax.axhline(0, color=style.GREY, linewidth=0.6)
-    look: style.Look = {"color": _MEASURED, "marker": "o", "label": "measured", "zorder": 3}
-    ax.errorbar(one.N, one.delta - base, one.delta_err, **look, **style.POINTS)
+    look: style.Look = {"color": _MEASURED, "label": "measured", "zorder": 3}
+    curves.points(ax, one.N, one.delta - base, one.delta_err, **look)
     for delta, form, colour, label in (
         (one.delta_finite, "-", _FINITE, "finite-$t$ fit"),
         (one.delta_fit.where(one.used), "s-", _SERIES, "series' fit"),
@@ -155,18 +154,19 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
         )
     ax = style.axes(ax)
     ax.axhline(1, label="theory", **style.GUIDE)
+    drawn = []
     for name, colour, marker, layer, label in (
         ("A_finite", _FINITE, "o", 3, "finite-$t$ fit"),
         ("A", _SERIES, "s", 2, "series' fit"),
     ):
-        if (found := one.dropna("t", subset=[name])).t.size:
+        if one[name].count():
             look: style.Look = {"color": colour, "marker": marker, "label": label, "zorder": layer}
-            ax.errorbar(found.t, found[name], found[f"{name}_err"], **look, **style.POINTS)
+            drawn.append(curves.points(ax, one.t, one[name], one[f"{name}_err"], **look))
     if (found := one.dropna("t", subset=["A_bias"])).t.size:
         label = "expected of the series"
         ax.plot(found.t, 1 + found.A_bias, "--", color=_SERIES, linewidth=0.8, label=label)
     ax.set_xscale("log")
-    style.side_by_side(ax)
+    curves.side_by_side(ax, drawn)
     # Near regime I the series is off by orders of magnitude, which must not flatten the rest.
     top = np.nanmax([2.5, *(1.1 * (one.A_finite + one.A_finite_err).values)])
     if one.A_finite.notnull().any() and (limits := ax.get_ylim())[1] > top:
@@ -177,9 +177,7 @@ def plot_amplitude(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = N
 # Figures of the fit on a fractal.
 
 
-def _curves(
-    fitted: xr.Dataset, d: int | None, name: str
-) -> tuple[str, list[tuple[str, xr.Dataset]]]:
+def _of_fractal(fitted: xr.Dataset, d: int | None, name: str) -> tuple[str, list[curves.Curve]]:
     """A title, and the fit at each t and value of the parameters that has this variable."""
     if "t_exponent" not in getattr(fitted, "data_vars", ()):
         raise ValueError("This figure takes the result of analysis.fit on a fractal.")
@@ -192,18 +190,8 @@ def _curves(
             ds = ds.dropna(dim, how="all", subset=[name])
     varying = [dim for dim in dims if ds.sizes[dim] > 1]
     ds = ds.isel({dim: 0 for dim in dims if dim not in varying})
-    found = [
-        (style.curve_label(one, varying), one)
-        for _, one in each_point(ds, varying)
-        if one[name].notnull().any()
-    ]
     title = style.title(ds, "d", *(dim for dim in dims if dim not in varying), *defaults)
-    return title, [found[k] for k in style.some(found, len(style.COLOURS))]
-
-
-def _points(ax: Axes, k: int, label: str, one: xr.Dataset, name: str) -> None:
-    ax.errorbar(one.N, one[name], one[f"{name}_err"], **style.marks(k, label), **style.POINTS)
-    ax.set_xscale("log", base=2)
+    return title, curves.each(ds, varying, name)[0]
 
 
 def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
@@ -215,18 +203,20 @@ def plot_collapse(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
     >>> analysis.plot_collapse(analysis.fit(ds)).get_title()
     'sierpinski, $d = 2$, $t = 30$'
     """
-    title, curves = _curves(fitted, d, "scaled")
-    ax = style.axes(ax)
-    for k, (label, one) in enumerate(curves):
-        _points(ax, k, label, one.isel(N=one.N.values >= min(8, one.N.values[-1])), "scaled")
-        ax.plot(one.N, one.scaled_fit, color=style.COLOURS[k], linewidth=0.9)
+    title, shown = _of_fractal(fitted, d, "scaled")
+    ax, drawn = style.axes(ax), []
+    ax.set_xscale("log", base=2)
+    for one, look in shown:
+        scaled = one.scaled.where(one.N.values >= min(8, one.N.values[-1]))
+        drawn.append(curves.points(ax, one.N, scaled, one.scaled_err, **look))
+        ax.plot(one.N, one.scaled_fit, color=look["color"], linewidth=0.9)
         if "scaled_model_err" in one:
             low, high = (one.scaled_fit + sign * one.scaled_model_err for sign in (-1, 1))
-            ax.fill_between(one.N, low, high, color=style.COLOURS[k], alpha=0.15, linewidth=0)
-    style.side_by_side(ax)
+            ax.fill_between(one.N, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    curves.side_by_side(ax, drawn)
     keys: list[Artist] = []
-    if fits := [one for _, one in curves if one.K > 0]:
-        style.level(ax, float(fits[-1].K), f"$K$, fitted at $t = {int(fits[-1].t)}$", "--")
+    if fits := [one for one, _ in shown if one.K > 0]:
+        curves.level(ax, float(fits[-1].K), f"$K$, fitted at $t = {int(fits[-1].t)}$", "--")
         keys = [style.key("fit"), Patch(color=style.GREY, alpha=0.2, lw=0, label="its own error")]
     y = r"$S\,/\,[t^{1/d_w} (\ln N)^{1 - 1/d_w}]^{d_\ell}$"
     if model_of(fitted).has_theory(Theory.LOG_PERIODIC):
@@ -243,12 +233,11 @@ def plot_exponent(fitted: xr.Dataset, d: int | None = None, ax: Axes | None = No
     >>> analysis.plot_exponent(analysis.fit(ds)).get_title()
     'sierpinski, $d = 2$, $t = 30$'
     """
-    title, curves = _curves(fitted, d, "t_exponent")
+    title, shown = _of_fractal(fitted, d, "t_exponent")
     ax = style.axes(ax)
-    for k, (label, one) in enumerate(curves):
-        _points(ax, k, label, one, "t_exponent")
-    theories = {float(one.t_exponent_theory) for _, one in curves if one.t_exponent_theory > 0}
-    for theory in theories:
-        style.level(ax, theory, r"$d_\ell/d_w$" + style.where_critical(curves[0][1]))
-    style.side_by_side(ax)
+    ax.set_xscale("log", base=2)
+    drawn = [curves.points(ax, x.N, x.t_exponent, x.t_exponent_err, **look) for x, look in shown]
+    for theory in {float(one.t_exponent_theory) for one, _ in shown if one.t_exponent_theory > 0}:
+        curves.level(ax, theory, r"$d_\ell/d_w$" + style.where_critical(shown[0][0]))
+    curves.side_by_side(ax, drawn)
     return style.finish(ax, "$N$", r"$\Delta \ln S\,/\,\Delta \ln t$", title)

@@ -2,12 +2,11 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from analysis.datasets import log_spaced, parameters
 from analysis.exact import within_budget
-from analysis.figures import families, style
+from analysis.figures import curves, families, style
 from analysis.figures.families import plot_family
 from analysis.inference.exponent import VARIABLES, local_exponent
 from analysis.models import Theory, model_of, regular_lattice
@@ -16,7 +15,6 @@ from analysis.theory.regimes import NUMERALS, regime
 from analysis.variables import giving_way
 
 _FILLS = {1: "none", 2: "full", 3: "left"}
-_THEORIES = {"-": "second order, in II", "--": "$N S_1$, in III"}
 LEAST_VARIANCE = 0.05  # below it, a variance is that of a few rare trials at the edge of regime I
 
 
@@ -30,14 +28,14 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
     '$d = 1$'
     """
     lattice = regular_lattice(ds)
-    ds, ax = style.one_d(ds, d, "S_mean"), style.axes(ax)
-    d, keys = int(ds.d[0]), []
-    present, curves = set(), set()  # the regimes and the theories that were drawn
-    ds = ds.isel(t=log_spaced(ds.t, style.MOST_TIMES))
-    for cell, look in style.each_N(ds):
+    ds, ax = curves.one_d(ds, d, "S_mean"), style.axes(ax)
+    d, ds = int(ds.d[0]), ds.isel(d=0, t=log_spaced(ds.t, curves.MOST_TIMES))
+    keys, present = [], set()  # the regimes that were drawn
+    for cell, look in curves.each(ds, ["N"], "S_mean", curves.FEW)[0]:
+        colour = look["color"]
         if cell.N == 1:  # the regimes tell how walkers overlap, so one walker is in none
-            ax.plot(cell.t, cell.S_mean, "x", color=look["color"], markersize=4)
-            keys.append(style.key(look["label"], "none", marker="x", color=look["color"]))
+            ax.plot(cell.t, cell.S_mean, "x", color=colour, markersize=4)
+            keys.append(style.key(look["label"], "none", marker="x", color=colour))
             continue
         regimes = regime(d, cell.N, cell.t).where(cell.S_mean.notnull())
         present |= set(regimes.values)
@@ -46,13 +44,15 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
         for number, fill in _FILLS.items():
             S = cell.S_mean.where(regimes == number)
             ax.plot(cell.t, S, linestyle="none", fillstyle=fill, **marks)
-        theories = {"-": series.expansion(d, cell.N, cell.t, lattice=lattice).where(regimes == 2)}
+        theories = [
+            ("second order, in II", "-", 2, series.expansion(d, cell.N, cell.t, lattice=lattice))
+        ]
         if 1 in ds.N:
-            theories["--"] = (cell.N * ds.S_mean.isel(d=0).sel(N=1, drop=True)).where(regimes == 3)
-        for form, S in theories.items():
-            if (S > 0).sum() > 1:
-                ax.plot(cell.t, S.where(S > 0), form, color=look["color"], linewidth=0.9)
-                curves.add(form)
+            theories.append(("$N S_1$, in III", "--", 3, cell.N * ds.S_mean.sel(N=1, drop=True)))
+        for kind, form, number, S in theories:
+            holds = (regimes == number) & (S > 0)
+            line = S.where(holds & (holds.sum() > 1))  # one point makes no line
+            curves.beside(ax, cell.t, line, kind, colour, linestyle=form)
     if ds.S_mean.notnull().any():
         ax.set(xscale="log", yscale="log")
     keys += [
@@ -60,8 +60,7 @@ def plot_regimes(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
         for number, fill in _FILLS.items()
         if number in present
     ]
-    keys += [style.key(label, form) for form, label in _THEORIES.items() if form in curves]
-    return style.finish(ax, "$t$", r"$\langle S_N(t) \rangle$", style.title(ds, "d"), *keys)
+    return style.finish(ax, "$t$", style.variable_label("S_mean"), style.title(ds, "d"), *keys)
 
 
 def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -> Axes:
@@ -73,7 +72,7 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     >>> analysis.plot_variance(ds).get_yscale()
     'log'
     """
-    ds, ax = style.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
+    ds, ax = curves.one_d(ds, d, "S_var", "S_var_sem"), style.axes(ax)
     if model_of(ds).has_parameters:
         shown = ds.S_var.where(ds.S_var > LEAST_VARIANCE)
         return plot_family(ds.assign(S_var=shown) if shown.count() else ds, "t", "S_var", ax=ax)
@@ -81,23 +80,21 @@ def plot_variance(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) 
     known = exact.t[exact.notnull().any("N") & (exact.t > 0)].values
     is_curve = len(known) > 30 and exact.notnull().all()
     # Each exact time is a computation of its own, so where there are few they get rings.
-    ringed = known[:0] if is_curve else known[style.apart(np.log(known), 0.3)]
-    times = ds.t.values[log_spaced(ds.t, style.MOST_TIMES)]
+    ringed = known[:0] if is_curve else known[curves.apart(np.log(known), 0.3)]
+    times = ds.t.values[log_spaced(ds.t, curves.MOST_TIMES)]
     if len(ds.t) > 30:
         times = np.union1d(ringed, times[times > 1.15 * ringed.max(initial=0)])
-    for cell, look in style.each_N(ds):
-        points = cell.sel(t=times)
-        points = points.isel(t=points.S_var.values > LEAST_VARIANCE)
-        ax.errorbar(points.t, points.S_var, points.S_var_sem, **look, **style.POINTS)
+    kind = "exact" if exact.notnull().all() else "exact, where affordable"
+    for cell, look in curves.each(ds.isel(d=0), ["N"], "S_var", curves.FEW)[0]:
+        one = cell.sel(t=times)
+        shown = one.S_var.where(one.S_var > LEAST_VARIANCE)
+        curves.points(ax, one.t, shown, one.S_var_sem, **look)
         line = exact.sel(N=cell.N) if is_curve else exact.sel(N=cell.N, t=ringed)
         line = line[line > LEAST_VARIANCE]
-        ax.plot(line.t, line, "-" if is_curve else "o", color=look["color"], lw=0.8, **style.RING)
+        curves.beside(ax, line.t, line, kind, look["color"], **{} if is_curve else style.RING)
     if (ds.S_var > LEAST_VARIANCE).any():
         ax.set(xscale="log", yscale="log")
-    label = "exact" if exact.notnull().all() else "exact, where affordable"
-    key = style.key(label) if is_curve else style.key(label, "none", marker="o", **style.RING)
-    keys = [key] if (exact > LEAST_VARIANCE).any() else []
-    return style.finish(ax, "$t$", r"$\mathrm{Var}\,S_N(t)$", style.title(ds, "d"), *keys)
+    return style.finish(ax, "$t$", style.variable_label("S_var"), style.title(ds, "d"))
 
 
 # The local exponent against time.
@@ -128,7 +125,7 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
     found = local_exponent(ds.isel(t=log_spaced(ds.t, _TIMES)), variable)
     # These are no names of parameters, which can therefore have their own names back.
     names = families.EXPONENT, "its error"
-    found[families.DOUBTFUL] = ~found.reliable
+    found[curves.DOUBTFUL] = ~found.reliable
     found = found.drop_vars(["is_upper_bound", "reliable"]).rename(
         exponent=names[0], exponent_err=names[1]
     )
@@ -137,9 +134,8 @@ def plot_local_exponent(ds: xr.Dataset, variable: str, d: int, ax: Axes | None =
     found = found.assign_coords(t=np.sqrt(found.t_from.values * 1.0 * found.t.values))
     found = found.drop_vars("t_from").transpose(*parameters(found), "d", "N", "t")
 
-    def guides(ax: Axes, curves: list[xr.Dataset]) -> list[Artist]:
+    def guides(ax: Axes, measured: list[xr.Dataset]) -> None:
         for form, (name, value) in zip(("--", ":"), _limits(ds, variable).items(), strict=False):
-            style.level(ax, value, name, form)
-        return []
+            curves.level(ax, value, name, form)
 
-    return families.draw(found, "t", names, lambda _: {}, ax, label=label, guides=guides)
+    return families.against(found, "t", names, ax, label=label, guides=guides)

@@ -11,14 +11,15 @@ from scipy import optimize, special
 from analysis.arguments import checked, pick
 from analysis.datasets import gridded
 from analysis.exact import within_budget
-from analysis.figures import style
+from analysis.figures import curves, style
 from analysis.models import ModelKind, Theory, model_of, regular_lattice
 from analysis.theory import series
 from analysis.theory.approximations import continuum_mean, larralde, sastry_agmon
 from analysis.theory.finite_time import finite_time_mean
 from walkers.names import HYPERCUBIC
 
-_CROSS: style.Look = {"markersize": 4, "markeredgewidth": 0.7}
+SCALING_SIZE = (5.6, 5.6)
+_CROSS: style.Look = {"linestyle": "none", "markersize": 4, "markeredgewidth": 0.7}
 
 
 def _tail(xi: np.ndarray) -> np.ndarray:
@@ -67,33 +68,38 @@ def _scaled(
 
 def _theories(ax: Axes, model: ModelKind, d: int, t: int, right: float, colour: str) -> None:
     N, lattice = np.exp(1 / np.linspace(0.002, right, 300)), model.lattice
-    curves = {x: series.expansion(d, N, t, n, lattice=lattice) for x, n in (("--", 1), ("-", 2))}
+    lines = {
+        "second order": ("-", series.expansion(d, N, t, 2, lattice=lattice)),
+        "first order": ("--", series.expansion(d, N, t, 1, lattice=lattice)),
+    }
     if model.has_theory(Theory.PAPER):
-        curves[":"] = larralde(d, N, t)
-    for form, S in curves.items():
-        ax.plot(*_scaled(S, d, t, lattice), form, color=colour, linewidth=1.1)
+        lines["Larralde et al."] = ":", larralde(d, N, t)
+    for kind, (form, S) in lines.items():
+        curves.beside(ax, *_scaled(S, d, t, lattice), kind, colour, linestyle=form, linewidth=1.1)
     if d == 1:  # the two kinds of marker alternate along the axis
-        for form, S in (("x", sastry_agmon(N[20::24], t)), ("+", continuum_mean(N[32::24], t))):
-            ax.plot(*_scaled(S, d, t), form, color=colour, **_CROSS)
+        for kind, marker, S in (
+            ("Sastry and Agmon", "x", sastry_agmon(N[20::24], t)),
+            ("continuum", "+", continuum_mean(N[32::24], t)),
+        ):
+            curves.beside(ax, *_scaled(S, d, t), kind, colour, marker=marker, **_CROSS)
     ax.annotate(f"$d = {d}$", (0, 1 / d), (5, 4), textcoords="offset points", color=colour)
 
 
-def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> set[str]:
-    """Draw the means of one d and t, with rings at the exact values. Returns the rings' markers."""
+def _measured(ax: Axes, cells: xr.Dataset, right: float, colour: str) -> None:
+    """Draw the means of one d and t, with rings at the exact values."""
     d, t = int(cells.d), int(cells.t)
     S, lattice = cells.S_mean, model_of(cells).lattice
     x, y = _scaled(S, d, t, lattice)
-    marked = style.apart(x, 0.03 * right)
-    look: style.Look = style.POINTS | {"color": colour, "markevery": marked, "errorevery": marked}
-    ax.errorbar(x, y, y * 2 / d * (cells.S_sem / S).values, marker="o", **look)
+    marked, error = curves.apart(x, 0.03 * right), y * 2 / d * (cells.S_sem / S).values
+    curves.points(ax, x, y, error, color=colour, markevery=marked, errorevery=marked)
     exact = within_budget.mean(cells).isel(d=0, t=0)[marked]
-    rings = {
-        "o": exact,
-        "D": finite_time_mean(d, exact.N, t, lattice=lattice).where(exact.isnull()),
-    }
-    for marker, values in rings.items():
-        ax.plot(*_scaled(values, d, t, lattice), marker, color=colour, **style.RING)
-    return {marker for marker, values in rings.items() if values.notnull().any()}
+    stand_in = finite_time_mean(d, exact.N, t, lattice=lattice).where(exact.isnull())
+    for kind, marker, S in (
+        ("exact lattice mean", "o", exact),
+        ("finite-$t$ curve", "D", stand_in),
+    ):
+        ring = style.RING | {"marker": marker}
+        curves.beside(ax, *_scaled(S, d, t, lattice), kind, colour, **ring)
 
 
 def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -> Axes:
@@ -109,27 +115,14 @@ def plot_scaling(ds: xr.Dataset, t: int | None = None, ax: Axes | None = None) -
     """
     regular_lattice(ds)
     model, ds = model_of(ds), gridded(ds, "S_mean", "S_sem")
-    t, ax = pick(ds.S_mean, "t", t), style.axes(ax, (5.6, 5.6))
+    t, ax = pick(ds.S_mean, "t", t), style.axes(ax, SCALING_SIZE)
     ds = ds.sel(t=t).isel(N=ds.N.values >= min(8, max(2, ds.N.values[-1])))
-    right, rings = 1.04 / math.log(min(ds.N.values, default=8)), set()
+    right = 1.04 / math.log(min(ds.N.values, default=8))
     for k, d in enumerate(ds.d.values):
         colour, cells = style.COLOURS[k % len(style.COLOURS)], ds.sel(d=d)
-        _theories(ax, model, d, t, right, colour)
         if (cells := cells.isel(N=cells.S_mean.values > 0)).N.size:
-            rings |= _measured(ax, cells, right, colour)
+            _measured(ax, cells, right, colour)
+        _theories(ax, model, d, t, right, colour)
     ax.set(xlim=(0, right), ylim=(0, 1.08 / ds.d.values.min()))
-    labels = {"o": "exact lattice mean", "D": "finite-$t$ curve"}
-    keys = [
-        style.key("simulation", "none", marker="o", markersize=3.5),
-        *(style.key(labels[m], "none", marker=m, **style.RING) for m in labels if m in rings),
-        style.key("second order"),
-        style.key("first order", "--"),
-    ]
-    if model.has_theory(Theory.PAPER):
-        keys.append(style.key("Larralde et al.", ":"))
-    if 1 in ds.d:
-        keys += [
-            style.key("Sastry and Agmon", "none", marker="x"),
-            style.key("continuum", "none", marker="+"),
-        ]
-    return style.finish(ax, r"$1/\ln N$", r"$(S/\hat S)^{2/d}\,/\,d$", style.title(ds, "t"), *keys)
+    key = style.key("simulation", "none", marker="o", markersize=3.5)
+    return style.finish(ax, r"$1/\ln N$", r"$(S/\hat S)^{2/d}\,/\,d$", style.title(ds, "t"), key)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from analysis.arguments import pick
 from analysis.exact import within_budget
 from analysis.exact.extremes import PASSAGE_TIME
-from analysis.figures import style
+from analysis.figures import curves, style
 from analysis.figures.families import plot_family
 from analysis.inference.geometry import NEEDED, OPTIONAL, geometry
 from analysis.models import Theory, model_of
@@ -24,15 +24,15 @@ def plot_geometry(
     >>> analysis.plot_geometry(ds).get_title()
     '$d = 1$, $t = 30$'
     """
-    ds, ax = style.one_d(ds, d, *NEEDED, optional=OPTIONAL), style.axes(ax)
+    ds, ax = curves.one_d(ds, d, *NEEDED, optional=OPTIONAL), style.axes(ax)
     d, t = int(ds.d[0]), pick(ds.R_outer_mean, "t", t)
     shape = geometry(ds).sel(d=d, t=t).isel(N=ds.N.values >= 4)
-    curves = {
+    ratios = {
         "R_outer": (r"$R_+/\sqrt{4Dt\ln N}$", shape.R_outer_estimate),
         "corona": (r"$(R_+ - R_-)/\sqrt{4Dt\ln N}$", shape.R_outer_estimate),
         "unvisited": ("unvisited share", 1),
     }
-    for k, (name, (label, unit)) in enumerate(curves.items()):
+    for k, (name, (label, unit)) in enumerate(ratios.items()):
         if name in shape:
             marks = style.marks(k, label)
             ax.plot(shape.N, shape[name] / unit, linestyle="none", markersize=4, **marks)
@@ -60,24 +60,20 @@ def plot_passage(ds: xr.Dataset, d: int | None = None, ax: Axes | None = None) -
     """
     if (model := model_of(ds)).has_parameters:
         return plot_family(ds, "r", "t_passage_mean", d, ax=ax)
-    ds, ax = style.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
+    ds, ax = curves.one_d(ds, d, "t_passage_mean", "t_passage_sem"), style.axes(ax)
     d = int(ds.d[0])
     moments = within_budget.values(PASSAGE_TIME, d, ds.N, ds.r, lattice=model.lattice)
     exact = moments.isel(d=0, moment=0)
-    arrived = ds.t_passage_mean.notnull().any(["d", "r"]).values
-    curves = []
-    for cell, look in style.each_N(ds.isel(N=arrived)):
-        ax.errorbar(cell.r, cell.t_passage_mean, cell.t_passage_sem, **look, **style.POINTS)
-        ax.plot(cell.r, exact.sel(N=cell.N), "o", color=look["color"], **style.RING)
+    # For few walkers the estimate is far too high, and must not flatten the points.
+    top = 3 * float(exact.fillna(ds.t_passage_mean).max())
+    shown, _ = curves.each(ds.isel(d=0), ["N"], "t_passage_mean", curves.FEW)
+    for one, look in shown:
+        curves.points(ax, one.r, one.t_passage_mean, one.t_passage_sem, **look)
+        curves.beside(ax, one.r, exact.sel(N=one.N), "exact", look["color"], **style.RING)
         if model.has_theory(Theory.PAPER):
-            r = style.finer(cell.r.values.astype(float))
-            estimate = passage_estimate(d, int(cell.N), r)
-            curves += ax.plot(r, estimate, "--", color=look["color"], linewidth=0.9)
-    if arrived.any():
+            r = curves.finer(one.r.values.astype(float))
+            estimate = passage_estimate(d, int(one.N), r).where(lambda time: time < top)
+            curves.beside(ax, r, estimate, "from $S = v_0 r^d$", look["color"], linestyle="--")
+    if shown:
         ax.set(xscale="log", yscale="log")
-    keys = []
-    if exact.notnull().any():
-        keys.append(style.key("exact", "none", marker="o", **style.RING))
-    if any(style.is_in_view(ax, curve) for curve in curves):
-        keys.append(style.key("from $S = v_0 r^d$", "--"))
-    return style.finish(ax, "$r$", r"$\langle t_1(r) \rangle$", style.title(ds, "d"), *keys)
+    return style.finish(ax, "$r$", r"$\langle t_1(r) \rangle$", style.title(ds, "d"))

@@ -1,7 +1,7 @@
-"""What the figures share."""
+"""How every figure looks: its colours, labels, title, ticks and legend."""
 
 import math
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,13 +11,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
 
-from analysis.arguments import pick
-from analysis.datasets import gridded
 from analysis.labels import power_label, value_label
 from analysis.models import model_of
-from analysis.variables import own_axes, with_flag
+from analysis.variables import own_axes
 from walkers.names import ORIGIN
 from walkers.rows.quantities import BUILT_IN, HIT
 
@@ -30,12 +27,13 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 GREY = "#444444"
 SIZE = (5.2, 3.9)  # inches
 _TITLE_WIDTH = 56  # characters
-MOST_TIMES = 24  # the most times that get a marker on one curve
-POINTS: Look = {"linestyle": "none", "markersize": 3.5, "elinewidth": 0.8}
-RING: Look = {"markersize": 7, "markerfacecolor": "none", "markeredgewidth": 0.7}  # an exact value
+# An exact value, around the measured one.
+RING: Look = {"linestyle": "none", "marker": "o", "markersize": 7}
+RING |= {"markerfacecolor": "none", "markeredgewidth": 0.7}
+# Begins the label of a line that shares its entry in the legend. Matplotlib skips such a label.
+KIND = "_kind: "
 GUIDE: Look = {"color": GREY, "linewidth": 0.8}
 _SYMBOLS = {each.name: each.symbol for each in (*BUILT_IN.values(), HIT)}
-_FINE = 24  # points of a smooth curve
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -44,42 +42,6 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     from matplotlib import pyplot  # only a caller without axes needs a backend
 
     return pyplot.subplots(figsize=size, layout="constrained")[1]
-
-
-def one_d(ds: xr.Dataset, d: int | None, *needed: str, optional: Iterable[str] = ()) -> xr.Dataset:
-    """The cells that have trials in one d, by default the highest with any."""
-    flags = [name for variable in needed[:1] for name in with_flag(ds, variable)]
-    ds = gridded(ds, *needed, optional=[*optional, *flags])
-    ds = ds.sel(d=[pick(ds.trials.where(ds.trials > 0), "d", d)])
-    measured = ds.trials.any([dim for dim in ds.trials.dims if dim != "N"])
-    return ds.isel(N=measured.values) if measured.any() else ds
-
-
-def apart(x: np.ndarray, gap: float) -> np.ndarray:
-    """A mask of the positions to mark, chosen from the last one back, at least `gap` apart."""
-    marked, last = np.zeros(len(x), bool), np.inf
-    for i in reversed(range(len(x))):
-        if abs(x[i] - last) >= gap:
-            marked[i], last = True, x[i]
-    return marked
-
-
-def some(values: Sized, most: int = 5) -> np.ndarray:
-    """The indices of a few values, evenly spread, with the first and the last among them."""
-    return np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
-
-
-def with_colours(curves: list[xr.Dataset]) -> tuple[list[xr.Dataset], list[str]]:
-    """As many of the curves as there are colours, and a note for `finish` if that is not all."""
-    shown = [curves[k] for k in some(curves, len(COLOURS))]
-    return shown, [f"{len(shown)} of {len(curves):,} curves"] if len(shown) < len(curves) else []
-
-
-def each_N(ds: xr.Dataset) -> Iterator[tuple[xr.Dataset, Look]]:
-    """A few cells of one d, each with its colour, marker and label."""
-    for k, place in enumerate(some(ds.N)):
-        cell = ds.isel(d=0, N=place)
-        yield cell, marks(k, N_label(int(cell.N)))
 
 
 def N_label(N: int) -> str:
@@ -100,10 +62,6 @@ def setting(name: str, value: object) -> str:
         return N_label(value)  # type: ignore[arg-type]
     text = f"{name} = {value_label(value)}"
     return f"${text}$" if len(name) == 1 else plain(text)
-
-
-def curve_label(one: xr.Dataset, varying: Iterable[str]) -> str:
-    return ", ".join(setting(dim, one[dim].item()) for dim in varying) or "measured"
 
 
 def symbol(name: str) -> str:
@@ -162,23 +120,19 @@ def where_critical(ds: xr.Dataset) -> str:
     return "".join(f" at critical ${name}$" for name in names)
 
 
-def marks(k: int, label: str | None) -> Look:
+def marks(k: int, label: str) -> Look:
     """The colour and the marker of the k-th curve."""
     return {"color": COLOURS[k], "marker": MARKERS[k], "label": label}
 
 
 def key(label: str, linestyle: Option = "-", **options: Option) -> Line2D:
-    """A legend entry for a kind of curve that is drawn in several colours."""
+    """A legend entry, for what `finish` cannot find on the axes."""
     return Line2D(
         [], [], **{"color": GREY, "linewidth": 1.1, **options}, linestyle=linestyle, label=label
     )
 
 
-def key_of_doubt() -> Line2D:
-    return key("not reliable", "none", marker="o", mfc="white", ms=3.5, mew=0.7)
-
-
-def is_in_view(ax: Axes, artist: object) -> bool:
+def _is_in_view(ax: Axes, artist: object) -> bool:
     """False for a curve that has no point within the axes' limits, and so needs no legend entry."""
     if not isinstance(artist, Line2D):
         return True
@@ -186,16 +140,25 @@ def is_in_view(ax: Axes, artist: object) -> bool:
     return bool(((low <= y) & (y <= high)).any())
 
 
-def side_by_side(ax: Axes) -> None:
-    """Shift each set of error bars sideways by a few points, so that none hides another."""
-    for k, bars in enumerate(ax.containers):
-        inches = (k - (len(ax.containers) - 1) / 2) * 3 / 72
-        for artist in bars.get_children():
-            shift = ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
-            artist.set_transform(ax.transData + shift)
+def kinds(ax: Axes) -> dict[str, list[Line2D]]:
+    """The lines that share an entry in the legend, by its text."""
+    found: dict[str, list[Line2D]] = {}
+    for line in ax.lines:
+        if (label := str(line.get_label())).startswith(KIND):
+            found.setdefault(label.removeprefix(KIND), []).append(line)
+    return found
 
 
-def _merge_equal_limits(ax: Axes) -> None:
+def _keys_of_kinds(ax: Axes) -> Iterator[Line2D]:
+    for label, lines in kinds(ax).items():
+        if shown := [line for line in lines if _is_in_view(ax, line)]:
+            entry = Line2D([], [])
+            entry.update_from(shown[0])
+            entry.set(color=GREY, label=label)
+            yield entry
+
+
+def merge_equal_limits(ax: Axes) -> None:
     """Let matplotlib see that all points have one x, or one y, so that it makes room around them.
 
     On a logarithmic axis the limits of error bars come back rounded, as 10.000000000000002 for 10.
@@ -204,32 +167,6 @@ def _merge_equal_limits(ax: Axes) -> None:
         low, high = getattr(ax.dataLim, name)
         if low != high and math.isclose(low, high, rel_tol=1e-13):
             setattr(ax.dataLim, name, [float(f"{low:.13g}")] * 2)
-
-
-def level(ax: Axes, y: float, label: str, form: str = "-") -> None:
-    """A horizontal line for a value of theory, with room around it."""
-    ax.axhline(y, linestyle=form, label=label, **GUIDE)
-    ax.update_datalim([(1, y)], updatex=False)
-    _merge_equal_limits(ax)
-    ax.autoscale_view()
-
-
-def slope(ax: Axes, x: np.ndarray, y: np.ndarray, exponent: float, label: str) -> Line2D:
-    """A guide line on logarithmic axes, a little below the later half of these points."""
-    ends = np.array([np.sqrt(1.0 * x[0] * x[-1]), x[-1]])
-    ax.plot(ends, 0.6 * y[-1] * (ends / x[-1]) ** exponent, "-.", **GUIDE)
-    return key(label, "-.", linewidth=0.8)
-
-
-def finer(values: np.ndarray) -> np.ndarray:
-    """Positive values with others between them, for a smooth curve. Whole numbers stay whole."""
-    positive = values[values > 0]
-    if not 1 < len(positive) < _FINE / 2:
-        return values
-    between = np.geomspace(positive.min(), positive.max(), _FINE)[1:-1]
-    if values.dtype.kind in "iu":
-        between = between.round().astype(values.dtype)
-    return np.union1d(values, between)
 
 
 def finish(
@@ -247,14 +184,14 @@ def finish(
     `lower` moves it down by so many lines, for tall labels on the ticks. `notes` head it, and say
     what the figure leaves out.
     """
-    _merge_equal_limits(ax)
+    merge_equal_limits(ax)
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(heading, fontsize="medium")
     ax.tick_params(which="both", direction="in", top=True, right=True)
     for axis in (ax.xaxis, ax.yaxis):
-        label_logarithmic(axis)
-    labelled = [each for each in ax.get_legend_handles_labels()[0] if is_in_view(ax, each)]
-    if handles := [*labelled, *keys]:
+        _label_logarithmic(axis)
+    labelled = [each for each in ax.get_legend_handles_labels()[0] if _is_in_view(ax, each)]
+    if handles := [*labelled, *keys, *_keys_of_kinds(ax)]:
         place: Look = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(
             handles=handles,
@@ -275,7 +212,7 @@ def finish(
 _PLAIN = 1e-3, 1e5  # between these, numbers are written out
 
 
-def label_logarithmic(axis: Axis) -> None:
+def _label_logarithmic(axis: Axis) -> None:
     """Matplotlib labels only the powers of ten, which on a short axis may be one or none."""
     low, high = sorted(map(abs, axis.get_view_interval()))
     transform, scale = axis.get_transform(), axis.get_scale()

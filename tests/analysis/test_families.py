@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import analysis
-from analysis.figures.families import plot_coverage
+from analysis.figures.cover import plot_coverage
 from analysis.models import model_of
 from sweeps import Sweep
 from tests.datasets import computed

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.datasets import each_point, parameters
-from analysis.figures import style
-from analysis.figures.tails import plot_tails
-from analysis.figures.trapping import plot_survival
+from analysis.figures import curves
+from analysis.figures.annealed import SURVIVAL_SIZE, plot_survival, plot_tails
 from analysis.models import model_of
 from analysis.presentation import annealing
 from analysis.presentation.sections.section import LazyFigure, Section, for_each_d
 
-_SIZE = (5.2, 4.8)
 _MOST_POINTS = 6  # of the parameters, that get figures
 
 
@@ -27,7 +25,7 @@ def _survival(ds: xr.Dataset, d: int, suffix: str) -> Iterator[LazyFigure]:
                 "territories decide Φ."
             )
         name = f"survival_{x}{suffix}"
-        yield from for_each_d(ds, present, name, caption, plot_survival, x=x, size=_SIZE)
+        yield from for_each_d(ds, present, name, caption, plot_survival, x=x, size=SURVIVAL_SIZE)
 
 
 def _tails(ds: xr.Dataset, d: int, suffix: str) -> Iterator[LazyFigure]:
@@ -36,7 +34,7 @@ def _tails(ds: xr.Dataset, d: int, suffix: str) -> Iterator[LazyFigure]:
         "the middle of its bin, and the last bin, which has no end, at its edge. Neighbouring bins "
         "come from the same runs, so their errors are correlated."
     )
-    for place in style.some(ds.N, 3):
+    for place in curves.some(ds.N, 3):
         N = int(ds.N[place])
         present = ds.ln_probability.sel(N=N).notnull() & (ds.d == d)
         yield from for_each_d(ds, present, f"tails_N{N}{suffix}", caption, plot_tails, N=N)
@@ -47,7 +45,7 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
     points = [one for _, one in each_point(ds, parameters(ds))]
     for d in ds.d.values:
         figures: list[LazyFigure] = []
-        for k in style.some(points, _MOST_POINTS):
+        for k in curves.some(points, _MOST_POINTS):
             figures += figures_of(points[k], d, f"_{k + 1}" if len(points) > 1 else "")
         heading = f"{title} in d = {d}" if d else title
         yield Section(heading, "", figures, [annealing.table(ds.sel(d=d))])

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.datasets import parameters
-from analysis.figures.cover import plot_cover
-from analysis.figures.families import plot_coverage, plot_family
+from analysis.figures.cover import plot_cover, plot_coverage
+from analysis.figures.families import plot_family
 from analysis.models import model_of, stops_itself
 from analysis.presentation.sections.section import Section, file_word, for_each_d
 from analysis.presentation.tables import Table, marked, of_cells, with_error

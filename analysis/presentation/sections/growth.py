@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from analysis.arguments import pick
 from analysis.datasets import each_point, parameters, sites
-from analysis.figures import families, fitted, growth, style
+from analysis.figures import curves, families, fitted, growth
 from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.snapshot import snapshot
@@ -98,7 +98,7 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
     if not (ds.trials * ds.t).any():
         return
     has_plane = (ds.trials * (ds.d == 2)).any()  # a slice through more dimensions shows little
-    ds, seed = style.one_d(ds, 2 if has_plane else None, "S_mean").isel(d=0), seed_of(ds)
+    ds, seed = curves.one_d(ds, 2 if has_plane else None, "S_mean").isel(d=0), seed_of(ds)
     whole = ds
     for axis, most in _PICTURED.items():
         small = ds.isel({axis: ds[axis].values <= max(most, ds[axis].values[0])})
@@ -107,7 +107,7 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
     names = choose.spec(model.lattice, model.walk).parameters
     cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
     figures: list[LazyFigure] = []
-    for k in style.some(cells, _PICTURES):
+    for k in curves.some(cells, _PICTURES):
         values = {name: cells[k][name].max().item() for name in names if name in cells[k].coords}
         t = min(int(ds.t), 10**4)
         if model.is_finite:  # a covered medium is a blank picture, so take it half covered

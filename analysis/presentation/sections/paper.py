@@ -6,7 +6,8 @@ import xarray as xr
 
 from analysis.arguments import pick
 from analysis.datasets import log_spaced
-from analysis.figures import files, fitted, growth, paper, shape, trapping
+from analysis.figures import files, fitted, growth, paper, shape
+from analysis.figures.annealed import SURVIVAL_SIZE, plot_survival
 from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
@@ -27,7 +28,7 @@ def expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
             "the left; to the right the series diverges. Most error bars are smaller than their "
             "points, and points that would overlap are left out."
         )
-        figures.append(figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
+        figures.append(figure("figure4", caption, paper.plot_scaling, ds, size=paper.SCALING_SIZE))
     if 1 in ds.d:
         caption = (
             "Figure 1. The integrand of the mean in d = 1, from theory alone. With many walkers it "
@@ -149,9 +150,7 @@ def passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
             "Where the curves part, rare trials with a small S decide Φ. Do not quote open markers."
         )
         present = (ds.trials > 1) & (ds.t > 0)
-        figures = for_each_d(
-            ds, present, "survival", caption, trapping.plot_survival, size=(5.2, 4.8)
-        )
+        figures = for_each_d(ds, present, "survival", caption, plot_survival, size=SURVIVAL_SIZE)
         yield Section(
             "Trapping", "From samples. A sweep with --traps reaches much further.", figures
         )

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from analysis.datasets import each_point, parameters
-from analysis.figures import tallies
-from analysis.figures.distribution import plot_distribution
+from analysis.figures.distribution import has_points, plot_distribution
 from analysis.inference.density import is_by_node
 from analysis.labels import power_label, value_label
+from analysis.models import model_of
 from analysis.presentation.sections.section import Section, file_word, for_each_d
 from analysis.presentation.tables import MOST_ROWS, Table, marked, with_error
 from analysis.variables import doubtful, is_tally, tally_names
@@ -63,8 +63,8 @@ def _table(ds: xr.Dataset, name: str) -> Table:
 def sections(ds: xr.Dataset) -> Iterator[Section]:
     """The sections, for a gridded dataset."""
     for name in [name for name in tally_names(ds) if is_tally(ds, name)]:
-        caption, present = _caption(ds[f"{name}_bin"], name), tallies.has_points(ds, name)
+        caption, present = _caption(ds[f"{name}_bin"], name), has_points(ds, name)
         file = f"tally_{file_word(name)}"
         figures = for_each_d(ds, present, file, caption, plot_distribution, variable=name)
-        text = f"The walk tallies {name}. {tallies.known(ds, name).meaning}".strip()
+        text = f"The walk tallies {name}. {model_of(ds).tally(name).meaning}".strip()
         yield Section(name, text, figures, [_table(ds, name)])
