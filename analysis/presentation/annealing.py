@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import parameters
-from analysis.labels import power_label, value_label
+from analysis.labels import coordinate_label
 from analysis.models import model_of
-from analysis.presentation.tables import Table, number, with_error
+from analysis.presentation.tables import Table, number, of_cells, with_error
 from analysis.variables import annealed_axis
 from walkers.rare.doubts import Doubt
 from walkers.rare.weights import LEAST_EFFECTIVE, WIDEST_SPREAD
@@ -63,12 +62,6 @@ def _doubts(ds: xr.Dataset) -> xr.DataArray:
     return ds["doubt"] if "doubt" in ds.data_vars else Doubt.FEW_TRIALS.value * (ds.reliable != 1)
 
 
-def _shown(dim: object, value: object) -> str:
-    if dim == "N":
-        return power_label(value)  # type: ignore[arg-type]
-    return f"{value:,}" if dim == "t" else value_label(value)
-
-
 def _listed(cells: list[str]) -> str:
     text = "; ".join(cells[:_MOST_CELLS])
     if len(cells) > _MOST_CELLS:
@@ -82,7 +75,7 @@ def _by_cell(values: xr.DataArray) -> dict[str, int]:
     for place in np.argwhere(values.notnull().values):
         one = values[tuple(place)]
         dims = [dim for dim in values.dims if dim != "d" or one.d]  # on a graph, d is 0
-        found[", ".join(f"{x} = {_shown(x, one[x].item())}" for x in dims)] = int(one)
+        found[", ".join(f"{x} = {coordinate_label(x, one[x].item())}" for x in dims)] = int(one)
     return found
 
 
@@ -122,15 +115,13 @@ def caution(ds: xr.Dataset) -> str:
 
 def table(ds: xr.Dataset) -> Table:
     """The table of ln Φ or ln P, for a gridded dataset at one d."""
-    model, dims = model_of(ds), ["N", *parameters(ds), "t", annealed_axis(ds)]
+    model = model_of(ds)
     names = [model.annealed, f"{model.annealed}_sem", "effective_trials", "moves_needed"]
-    values = xr.broadcast(*(ds[name] for name in names), _doubts(ds))
-    arrays = [each.transpose(*dims).values for each in values]
-    places, rows = np.argwhere(~np.isnan(arrays[0])), []
-    for place in places[:_MOST_ROWS]:
-        value, error, carrying, moves, doubt = (array[tuple(place)] for array in arrays)
-        labels = [_shown(dim, ds[dim].values[k].item()) for dim, k in zip(dims, place, strict=True)]
+
+    def texts(value: float, error: float, carrying: float, moves: float, doubt: Doubt) -> list[str]:
         note = f"UNRELIABLE: {_NOTES[doubt].format(moves)}" if doubt in _NOTES else ""
-        rows.append([*labels, with_error(value, error), number(carrying, ".0f"), note])
-    title = f"The first {_MOST_ROWS:,} of {len(places):,}" if len(places) > _MOST_ROWS else ""
-    return Table(title, [*dims, "ln P" if model.tails else "ln Φ", "effective trials", ""], rows)
+        return [with_error(value, error), number(carrying, ".0f"), note]
+
+    columns = [*(ds[name] for name in names), _doubts(ds)]
+    header = ["ln P" if model.tails else "ln Φ", "effective trials", ""]
+    return of_cells(ds, columns[0].notnull(), columns, texts, header, most=_MOST_ROWS)

@@ -1,21 +1,19 @@
 """Results as rows of text, for the terminal and the report alike."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, SupportsFloat
 
-import pandas as pd
 import xarray as xr
 
-from analysis.labels import power_label, value_label
+from analysis.datasets import parameters
+from analysis.labels import coordinate_label
 from analysis.theory.regimes import NUMERALS
 
 ABOUT_PULLS = (
     "A pull is the distance of a measured value from the exact one, in standard errors. χ² sums "
     "the squares of each cell's last pull, and the drift is their sum, scaled to a pull."
 )
-
-MOST_ROWS = 60  # of a table of cells
 
 
 class Table(NamedTuple):
@@ -30,23 +28,30 @@ def number(value: SupportsFloat, form: str = ".5g") -> str:
     return "-" if math.isnan(value) else format(value, form)
 
 
-def marked(value: str, is_doubtful: bool) -> str:
-    return f"{value} (not reliable)" if is_doubtful else value
-
-
 def of_cells(
-    title: str, header: list[str], frame: pd.DataFrame, texts: Callable[..., list[str]]
+    ds: xr.Dataset,
+    shown: xr.DataArray,
+    columns: Sequence[xr.DataArray],
+    texts: Callable[..., list[str]],
+    header: list[str],
+    title: str = "",
+    most: int | None = 60,
 ) -> Table:
-    """The first rows of a frame that is indexed by d, N and more. `texts` takes a row's values."""
-    if not frame.index.get_level_values("d").any():  # a graph has no d
-        frame = frame.droplevel("d")
-    dims, rows = list(map(str, frame.index.names)), []
-    for place, *values in frame[:MOST_ROWS].itertuples():
-        at = zip(dims, place if len(dims) > 1 else [place], strict=True)
-        rows.append([power_label(x) if dim == "N" else value_label(x) for dim, x in at])
-        rows[-1] += texts(*values)
-    if len(frame) > MOST_ROWS:
-        title = f"{title} (the first {MOST_ROWS} of {len(frame):,} rows)".strip()
+    """A row for each point at which `shown` holds, up to `most` of them.
+
+    A row has the point's coordinates, and then the `texts` of the columns' values there.
+    """
+    shown = shown.transpose("d", "N", *parameters(ds), ..., missing_dims="ignore")
+    # A graph has no d, and a dimension without a coordinate has nothing to show.
+    dims = [str(x) for x in shown.dims if x in shown.coords and (x != "d" or shown.d.any())]
+    columns = [*(shown[dim] for dim in dims), *columns]
+    values = [each.variable.set_dims(shown.sizes).values[shown.values][:most] for each in columns]
+    rows = [
+        [*map(coordinate_label, dims, row), *texts(*row[len(dims) :])]
+        for row in zip(*values, strict=True)
+    ]
+    if len(rows) < (count := int(shown.sum())):
+        title = f"{title} (the first {most:,} of {count:,} rows)".strip()
     return Table(title, [*dims, *header], rows)
 
 
@@ -61,6 +66,10 @@ def with_error(value: SupportsFloat, error: SupportsFloat) -> str:
         return f"({with_error(value / 10.0**power, error / 10.0**power)})e{power}"
     digits = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:.{digits}f} ± {error:.{digits}f}"
+
+
+def measured(mean: float, error: float, is_doubtful: bool) -> str:
+    return with_error(mean, error) + (" (not reliable)" if is_doubtful else "")
 
 
 def _check_row(at: xr.Dataset) -> list[str]:
@@ -96,22 +105,21 @@ def of_check(checked: xr.Dataset) -> tuple[str, Table]:
 def of_geometry(shape: xr.Dataset) -> Table:
     """Measured and estimated values of one d at one t."""
     names = [str(name) for name in shape.data_vars]
-    rows = [
-        [power_label(N), *(number(shape[name].sel(N=N), ".4g") for name in names)]
-        for N in shape.N.values[shape.R_outer.notnull().values]
-    ]
-    header = ["N", *("estimate" if name.endswith("_estimate") else name for name in names)]
-    return Table(f"d = {int(shape.d)}, t = {int(shape.t)}", header, rows)
+    header = ["estimate" if name.endswith("_estimate") else name for name in names]
+
+    def texts(*values: float) -> list[str]:
+        return [number(x, ".4g") for x in values]
+
+    columns, title = [shape[name] for name in names], f"d = {int(shape.d)}, t = {int(shape.t)}"
+    return of_cells(shape, shape.R_outer.notnull(), columns, texts, header, title, most=None)
 
 
 def of_overview(ds: xr.Dataset) -> Table:
     names = [str(name) for name in ds.data_vars if "exact" in str(name) or ds[name].notnull().any()]
-    table = ds[names].reset_coords(drop=True).to_dataframe(("d", "N", "t"))
-    rows = []
-    for (d, N, t), *values in table.itertuples():
-        row = [str(d), power_label(N), f"{t:,}"]
-        for name, x in zip(names, values, strict=True):
-            form = ".3g" if name.startswith("end_of") else ".7g"
-            row.append(NUMERALS[int(x)] if name == "regime" else number(x, form))
-        rows.append(row)
-    return Table("", ["d", "N", "t", *names], rows)
+
+    def text(name: str, x: float) -> str:
+        form = ".3g" if name.startswith("end_of") else ".7g"
+        return NUMERALS[int(x)] if name == "regime" else number(x, form)
+
+    everywhere, columns = xr.ones_like(ds.exact_mean, bool), [ds[name] for name in names]
+    return of_cells(ds, everywhere, columns, lambda *x: [*map(text, names, x)], names, most=None)

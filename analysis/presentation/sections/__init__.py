@@ -1,1 +1,1 @@
-"""A report's sections. `contents.py` has the table of which a store gets."""
+"""A report's sections. `contents.py` says which a store gets."""

@@ -1,6 +1,6 @@
 """Which sections a report has, and in what order."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import xarray as xr
 
@@ -9,36 +9,33 @@ from analysis.presentation.sections import annealed, finite, growth, paper, reco
 from analysis.presentation.sections.section import Section
 
 
-def _code(ds: xr.Dataset) -> Iterator[Section]:
+def _all(ds: xr.Dataset, fitted: xr.Dataset | None) -> Iterator[Section]:
+    model = model_of(ds)
+    if model.annealed:
+        yield from annealed.sections(ds)
+    elif fitted is not None and model.is_fitted_by(Theory.EXPANSION):
+        yield from paper.expansion(ds, fitted)
+        yield from paper.amplitudes(ds)
+        yield from paper.regimes(ds)
+        yield from growth.variance(ds)
+        yield from paper.shapes(ds)
+    else:
+        if fitted is not None:
+            yield from growth.on_fractal(ds, fitted)
+        yield from recorded.sections(ds)
+        yield from tallies.sections(ds)
+        if model.is_finite:
+            yield from finite.sections(ds)
+        yield from recorded.sizes(ds)
+        yield from recorded.final_territory(ds) if stops_itself(ds) else growth.in_time(ds)
+    yield from recorded.exponents(ds)
+    yield from recorded.distributions(ds)
+    yield from paper.passage_and_survival(ds)
+    yield from growth.pictures(ds)
     yield Section("The walk", code=str(ds.attrs.get("walk_source", "")))
     yield Section("The family of graphs", code=str(ds.attrs.get("graph_source", "")))
 
 
 def sections(ds: xr.Dataset, fitted: xr.Dataset | None) -> list[Section]:
     """All sections for a gridded dataset that have any content. `fitted` is its fit, if any."""
-    model, stops = model_of(ds), stops_itself(ds)
-    expands = fitted is not None and model.is_fitted_by(Theory.EXPANSION)
-    is_other = not (expands or model.annealed)
-    # Whether a store gets them, the function that gives some sections, and its further arguments.
-    table: list[tuple[object, Callable[..., Iterable[Section]], list[object]]] = [
-        (model.annealed, annealed.sections, []),
-        (expands, paper.expansion, [fitted]),
-        (expands, paper.amplitudes, []),
-        (expands, paper.regimes, []),
-        (expands, growth.variance, []),
-        (expands, paper.shapes, []),
-        (is_other and fitted is not None, growth.on_fractal, [fitted]),
-        (is_other, recorded.sections, []),
-        (is_other, tallies.sections, []),
-        (is_other and model.is_finite, finite.sections, []),
-        (is_other and model.is_family, recorded.sizes, []),
-        (is_other and stops, recorded.final_territory, []),
-        (is_other and not stops, growth.in_time, []),
-        (True, recorded.exponents, []),
-        (True, recorded.distributions, []),
-        (True, paper.passage_and_survival, []),
-        (True, growth.pictures, []),
-        (True, _code, []),
-    ]
-    found = [each for applies, give, more in table if applies for each in give(ds, *more)]
-    return [each for each in found if each.figures or each.tables or each.text or each.code]
+    return [x for x in _all(ds, fitted) if x.figures or x.tables or x.text or x.code]

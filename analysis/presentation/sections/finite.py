@@ -9,7 +9,7 @@ from analysis.figures.cover import plot_cover, plot_coverage
 from analysis.figures.families import plot_family
 from analysis.models import model_of, stops_itself
 from analysis.presentation.sections.section import Section, file_word, for_each_d
-from analysis.presentation.tables import Table, marked, of_cells, with_error
+from analysis.presentation.tables import Table, measured, of_cells
 from analysis.variables import doubtful, has_targets
 
 ABOUT = (
@@ -24,18 +24,15 @@ _LESSONS = {
 }
 
 
-def _table(ds: xr.Dataset, name: str, axis: str, heading: str) -> Table:
-    dims = ["d", "N", *parameters(ds), axis]
-    names = [f"{name}_{end}" for end in ("mean", "sem", "censored")]
-    table = ds[names].reset_coords(drop=True).to_dataframe(dims)
-    table["doubtful"] = doubtful(ds, name).transpose(*dims).values.ravel()
+def _table(ds: xr.Dataset, name: str, heading: str) -> Table:
+    columns = [ds[f"{name}_{end}"] for end in ("censored", "mean", "sem")] + [doubtful(ds, name)]
 
-    def texts(mean: float, error: float, censored: int, is_doubtful: bool) -> list[str]:
+    def texts(censored: int, mean: float, error: float, is_doubtful: bool) -> list[str]:
         if censored:
             return [f"not reached in {censored:,.0f} trials"]
-        return [marked(with_error(mean, error), is_doubtful)]
+        return [measured(mean, error, is_doubtful)]
 
-    return of_cells("", [heading], table.dropna(subset=names[2]), texts)
+    return of_cells(ds, columns[0].notnull(), columns, texts, [heading])
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
@@ -63,7 +60,7 @@ def _cover_times(ds: xr.Dataset) -> Section:
         name = f"cover_{file_word(x)}"
         figures += for_each_d(ds, ds.t_cover_mean > 0, name, caption, plot_cover, x=x)
     text = "The cover time is the first time at which a given share of all sites has been visited."
-    return Section("Cover time", text, figures, [_table(ds, "t_cover", "share", "mean cover time")])
+    return Section("Cover time", text, figures, [_table(ds, "t_cover", "mean cover time")])
 
 
 def _hitting_times(ds: xr.Dataset) -> Section:
@@ -73,5 +70,4 @@ def _hitting_times(ds: xr.Dataset) -> Section:
         name = f"hit_{file_word(x)}"
         figures += for_each_d(ds, present, name, caption, plot_family, x=x, variable="t_hit")
     text = "The hitting time is the first time at which any walker stands on a target."
-    table = _table(ds, "t_hit", "target", "mean hitting time")
-    return Section("Hitting time", text, figures, [table])
+    return Section("Hitting time", text, figures, [_table(ds, "t_hit", "mean hitting time")])

@@ -1,23 +1,18 @@
 """A report's sections on how the territory grows, on any medium."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from analysis.arguments import pick
 from analysis.datasets import each_point, parameters, sites
 from analysis.figures import curves, families, fitted, growth
-from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
-from analysis.inference.snapshot import snapshot
 from analysis.models import Theory, model_of
 from analysis.presentation import fractal_tables
 from analysis.presentation.sections import recorded
-from analysis.presentation.sections.section import LazyFigure, Section, for_each_d, seed_of
+from analysis.presentation.sections.section import LazyFigure, Section, for_each_d, picture, seed_of
 from walkers import choose
 from walkers.user_code.walk import SHIPPED
 
@@ -84,10 +79,6 @@ def _half_covered(whole: xr.Dataset, cell: xr.Dataset) -> float:
     return float(abs(S.sel(t=S.t > 0) - half).idxmin("t"))
 
 
-def _picture(*args: Any, **options: Any) -> Figure:
-    return snapshot_figure([snapshot(*args, **options)])
-
-
 def pictures(ds: xr.Dataset) -> Iterator[Section]:
     """Trial 0 of a few cells. A report never runs a user's walk."""
     model = model_of(ds)
@@ -113,7 +104,7 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         if model.is_finite:  # a covered medium is a blank picture, so take it half covered
             t = int(np.fmin(t, _half_covered(whole, cells[k])))
         keys = {"lattice": model.lattice, "walk": model.walk, "start": model.start or None}
-        draw = partial(_picture, d, N, t, seed, parameters=values, **keys)
         caption = "The territory of one trial. It shows the shape, and is no average."
-        figures.append(LazyFigure(f"snapshot_{len(figures) + 1}", caption, draw))
+        name = f"snapshot_{len(figures) + 1}"
+        figures.append(picture(name, caption, d, N, [t], seed=seed, parameters=values, **keys))
     yield Section("Snapshots", f"Trial 0 of seed {seed}.", figures)

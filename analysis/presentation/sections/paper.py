@@ -6,15 +6,13 @@ import xarray as xr
 
 from analysis.arguments import pick
 from analysis.datasets import log_spaced
-from analysis.figures import files, fitted, growth, paper, shape
+from analysis.figures import fitted, growth, paper, shape
 from analysis.figures.annealed import SURVIVAL_SIZE, plot_survival
-from analysis.figures.snapshot import snapshot_figure
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
-from analysis.inference.snapshot import snapshot
 from analysis.models import Theory, model_of
 from analysis.presentation import fit_tables, tables
-from analysis.presentation.sections.section import LazyFigure, Section, figure, for_each_d, seed_of
+from analysis.presentation.sections.section import Section, figure, for_each_d, picture, seed_of
 
 _FIRST_TIME, _TIMES = 20, 6  # for A against t; before t = 20 the finite-t curve fails at N = 2^7
 
@@ -88,10 +86,6 @@ def regimes(ds: xr.Dataset) -> Iterator[Section]:
     yield Section("Regimes", text, for_each_d(ds, moved, "regimes", caption, growth.plot_regimes))
 
 
-def _snapshots(N: int, times: list[int], seed: int) -> files.Draw:
-    return lambda: snapshot_figure([snapshot(2, N, t, seed) for t in times])
-
-
 def shapes(ds: xr.Dataset) -> Iterator[Section]:
     if "R_outer_mean" in ds:
         measured = geometry(ds).sel(t=pick(ds.R_outer_mean, "t", None))
@@ -109,20 +103,16 @@ def shapes(ds: xr.Dataset) -> Iterator[Section]:
         yield Section("Geometry", text, figures, [table for table in found if table.rows])
     if "R_outer_mean" in ds and model_of(ds).has_theory(Theory.PAPER):
         seed = seed_of(ds)
-        figures = [
-            LazyFigure(
-                "figure2",
-                "Figure 2. One territory. All sites within the dashed circle are visited, and "
-                "the ragged ring out to the solid circle is the corona.",
-                _snapshots(1000, [900], seed),
-            ),
-            LazyFigure(
-                "figure3",
-                "Figure 3. One territory at four times, with lengths divided by √t. The pictures "
-                "are alike, so its growth is nearly self-similar.",
-                _snapshots(700, [2000, 4000, 6000, 8000], seed),
-            ),
-        ]
+        caption = (
+            "Figure 2. One territory. All sites within the dashed circle are visited, and the "
+            "ragged ring out to the solid circle is the corona."
+        )
+        figures = [picture("figure2", caption, 2, 1000, [900], seed=seed)]
+        caption = (
+            "Figure 3. One territory at four times, with lengths divided by √t. The pictures are "
+            "alike, so its growth is nearly self-similar."
+        )
+        figures.append(picture("figure3", caption, 2, 700, [2000, 4000, 6000, 8000], seed=seed))
         yield Section("Snapshots", f"Trial 0 of seed {seed}, at the paper's N and t.", figures)
 
 

@@ -12,7 +12,7 @@ from analysis.figures.growth import plot_local_exponent
 from analysis.inference.exponent import NO_SAMPLES
 from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation.sections.section import LazyFigure, Section, file_word, for_each_d
-from analysis.presentation.tables import Table, marked, number, of_cells, with_error
+from analysis.presentation.tables import Table, measured, number, of_cells
 from analysis.theory.distributions import expected_law
 from analysis.variables import doubtful, given_of, is_tally, quantities, recorded_names
 from walkers.rows.quantities import GIVEN, SIZE
@@ -40,23 +40,19 @@ def families(ds: xr.Dataset, name: str, stem: str) -> list[LazyFigure]:
 
 def _table(ds: xr.Dataset, name: str) -> Table:
     """A table of a quantity in each cell, at the last time that has values."""
-    title, names = "", [f"{name}_{end}" for end in ("mean", "sem", "var", "count")]
-    if "t" in ds[names[0]].dims:
-        t = pick(ds[names[0]], "t", None)
+    title = ""
+    if "t" in ds[f"{name}_mean"].dims:
+        t = pick(ds[f"{name}_mean"], "t", None)
         title, ds = f"At t = {t:,}", ds.sel(t=t)
-    ds = ds.assign(trials=ds.trials.max("t") if "t" in ds.dims else ds.trials)
-    if names[-1] not in ds.data_vars:  # every trial has a value
-        names[-1] = "its count"
-        ds = ds.assign({names[-1]: ds.trials})
-    dims = ["d", "N", *parameters(ds)]
-    table = ds[[*names, "trials"]].reset_coords(drop=True).to_dataframe(dims)
-    table["doubtful"] = doubtful(ds, name).transpose(*dims).values.ravel()
+    trials = ds.trials.max("t") if "t" in ds.dims else ds.trials
+    columns = [ds[f"{name}_{end}"] for end in ("mean", "sem", "var")]
+    columns += [ds.data_vars.get(f"{name}_count", trials), trials, doubtful(ds, name)]
 
     def texts(mean: float, sem: float, var: float, count: int, of: int, doubt: bool) -> list[str]:
-        return [marked(with_error(mean, sem), doubt), number(var), f"{count:,.0f} of {of:,}"]
+        return [measured(mean, sem, doubt), number(var), f"{count:,.0f} of {of:,}"]
 
     header = ["mean", "variance", "trials with a value"]
-    return of_cells(title, header, table[table["trials"] > 0], texts)
+    return of_cells(ds, (trials > 0).broadcast_like(columns[0]), columns, texts, header, title)
 
 
 def _about(ds: xr.Dataset, name: str) -> str:
@@ -85,7 +81,7 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
 
 def sizes(ds: xr.Dataset) -> Iterator[Section]:
     """The number of nodes that a family's graphs have, or kept."""
-    if SIZE not in quantities(ds):
+    if not model_of(ds).is_family or SIZE not in quantities(ds):
         return
     text = "The number of nodes in a trial's graph. With component, it is that of the largest."
     figures = []

@@ -4,11 +4,13 @@ import re
 import zlib
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import xarray as xr
 
 from analysis.figures import files, style
+from analysis.figures.snapshot import snapshot_figure
+from analysis.inference.snapshot import snapshot
 from analysis.presentation.tables import Table
 
 
@@ -54,6 +56,13 @@ def for_each_d(
             file = f"{name}_d{d}" if d else name  # on a graph, d is 0
             figures.append(figure(file, caption, plot, ds, d=d, **options))  # type: ignore[arg-type]
     return figures
+
+
+def picture(name: str, caption: str, d: int, N: int, times: list[int], **keys: Any) -> LazyFigure:
+    """A figure of one trial at some times. `keys` are those of `snapshot`."""
+    return LazyFigure(
+        name, caption, lambda: snapshot_figure([snapshot(d, N, t, **keys) for t in times])
+    )
 
 
 def file_word(name: str) -> str:

@@ -1,17 +1,17 @@
 """A report's section for each tally."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from analysis.datasets import each_point, parameters
 from analysis.figures.distribution import has_points, plot_distribution
 from analysis.inference.density import is_by_node
-from analysis.labels import power_label, value_label
+from analysis.labels import value_label
 from analysis.models import model_of
 from analysis.presentation.sections.section import Section, file_word, for_each_d
-from analysis.presentation.tables import MOST_ROWS, Table, marked, with_error
+from analysis.presentation.tables import Table, measured, of_cells
 from analysis.variables import doubtful, is_tally, tally_names
 
 _MOST_NODES = 10  # of a cell, in a table
@@ -29,35 +29,35 @@ def _caption(bins: xr.DataArray, name: str) -> str:
     return f"{what}, with its standard error. The last bin has no end, and is not drawn. {_OPEN}"
 
 
-def _table(ds: xr.Dataset, name: str) -> Table:
-    """Each cell's total, or by nodes the largest."""
-    dims, bins = ["d", "N", *parameters(ds)], ds[f"{name}_bin"]
-    shown = dims if ds.d.any() else dims[1:]  # a graph has no d
-    rows: list[list[str]] = []
-    for _, one in each_point(ds, dims):
-        place = [
-            power_label(one.N.item()) if x == "N" else value_label(one[x].item()) for x in shown
-        ]
-        mean, sem, is_doubtful = one[f"{name}_mean"], one[f"{name}_sem"], doubtful(one, name)
-        if len(rows) > MOST_ROWS:
-            break
-        if mean.isnull().all():
-            continue
-        if is_by_node(bins):
-            for k in np.argsort(-mean.values, kind="stable")[:_MOST_NODES]:
-                value = marked(with_error(mean[k], sem[k]), bool(is_doubtful[k]))
-                rows.append([*place, str(bins.values[k]), value])
-        else:
-            error = np.sqrt(one[f"{name}_total_var"] / one[f"{name}_count"].max())
-            total = with_error(one[f"{name}_total_mean"], float(error))
-            last = marked(with_error(mean[-1], sem[-1]), bool(is_doubtful[-1]))
-            rows.append([*place, marked(total, bool(doubtful(one, f"{name}_total"))), last])
-    title, header = "A trial's total", ["in all bins", f"from {value_label(bins[-1].item())} on"]
-    if is_by_node(bins):
-        title, header = "The nodes with the most", ["node", "a trial's total"]
-    if len(rows) > MOST_ROWS:
-        title += f" (the first {MOST_ROWS} rows)"
-    return Table(title, [*shown, *header], rows[:MOST_ROWS])
+def _totals(ds: xr.Dataset, name: str) -> Table:
+    """Each cell's total, and that of the last bin."""
+    axis, total = f"{name}_bin", f"{name}_total"
+    last = ds.isel({axis: -1})
+    error = (ds[f"{total}_var"] / ds[f"{name}_count"].max(axis)) ** 0.5
+    columns = [ds[f"{total}_mean"], error, doubtful(ds, total)]
+    columns += [last[f"{name}_mean"], last[f"{name}_sem"], doubtful(last, name)]
+    header = ["in all bins", f"from {value_label(last[axis].item())} on"]
+
+    def texts(*values: Any) -> list[str]:
+        return [measured(*values[:3]), measured(*values[3:])]
+
+    shown = ds[f"{name}_mean"].notnull().any(axis)
+    return of_cells(ds, shown, columns, texts, header, "A trial's total")
+
+
+def _largest(ds: xr.Dataset, name: str) -> Table:
+    """The nodes with the largest totals in each cell."""
+    axis, mean = f"{name}_bin", ds[f"{name}_mean"]
+    order = np.argsort(-mean.values, kind="stable")[..., :_MOST_NODES]  # the bins' axis is the last
+    top = ds.isel({axis: xr.Variable((*mean.dims[:-1], "its rank"), order)})
+    columns = [top[axis], top[f"{name}_mean"], top[f"{name}_sem"], doubtful(top, name)]
+
+    def texts(node: object, *values: Any) -> list[str]:
+        return [str(node), measured(*values)]
+
+    shown = mean.notnull().any(axis).broadcast_like(columns[1])
+    header = ["node", "a trial's total"]
+    return of_cells(ds, shown, columns, texts, header, "The nodes with the most")
 
 
 def sections(ds: xr.Dataset) -> Iterator[Section]:
@@ -67,4 +67,5 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
         file = f"tally_{file_word(name)}"
         figures = for_each_d(ds, present, file, caption, plot_distribution, variable=name)
         text = f"The walk tallies {name}. {model_of(ds).tally(name).meaning}".strip()
-        yield Section(name, text, figures, [_table(ds, name)])
+        table = _largest if is_by_node(ds[f"{name}_bin"]) else _totals
+        yield Section(name, text, figures, [table(ds, name)])
