@@ -1,6 +1,7 @@
 """Drawing figures and saving them. They look the same whatever the user's matplotlibrc says."""
 
 import contextlib
+import gc
 import io
 import os
 import signal
@@ -13,6 +14,7 @@ import loky
 import matplotlib
 import psutil
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 Draw = Callable[[], Figure]
@@ -35,6 +37,9 @@ def _own_settings() -> Iterator[None]:
 def rendered(figure: Figure, formats: Sequence[str]) -> list[bytes]:
     """The content of a file in each format, such as "pdf"."""
     contents = []
+    FigureCanvasAgg(
+        figure
+    )  # so that the layout and a PNG share a renderer, and its parsed formulas
     with _own_settings():
         if engine := figure.get_layout_engine():  # once, where savefig would for each format
             figure.set_dpi(_DPI)
@@ -74,6 +79,10 @@ def save(draw: Draw, *paths: Path) -> Figure:
 def _serve(parent: int) -> None:
     """A writer leaves Ctrl-C to its parent, and ends with it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Embedding a font makes very many small objects, which would set off the collector all the
+    # time.
+    gc.freeze()
+    gc.set_threshold(10**5)
 
     def end_with_parent() -> None:
         with contextlib.suppress(psutil.NoSuchProcess):
