@@ -6,14 +6,13 @@ import xarray as xr
 
 from analysis.arguments import pick
 from analysis.datasets import log_spaced
-from analysis.figures import files, fitted, growth, paper, shape, trapping
-from analysis.figures.snapshot import snapshot_figure
+from analysis.figures import fitted, growth, paper, shape
+from analysis.figures.annealed import SURVIVAL_SIZE, plot_survival
 from analysis.inference.fit import fit
 from analysis.inference.geometry import geometry
-from analysis.inference.snapshot import snapshot
 from analysis.models import Theory, model_of
 from analysis.presentation import fit_tables, tables
-from analysis.presentation.sections.section import LazyFigure, Section, figure, for_each_d, seed_of
+from analysis.presentation.sections.section import Section, figure, for_each_d, picture, seed_of
 
 _FIRST_TIME, _TIMES = 20, 6  # for A against t; before t = 20 the finite-t curve fails at N = 2^7
 
@@ -27,7 +26,7 @@ def expansion(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
             "the left; to the right the series diverges. Most error bars are smaller than their "
             "points, and points that would overlap are left out."
         )
-        figures.append(figure("figure4", caption, paper.plot_scaling, ds, size=(5.6, 5.6)))
+        figures.append(figure("figure4", caption, paper.plot_scaling, ds, size=paper.SCALING_SIZE))
     if 1 in ds.d:
         caption = (
             "Figure 1. The integrand of the mean in d = 1, from theory alone. With many walkers it "
@@ -87,10 +86,6 @@ def regimes(ds: xr.Dataset) -> Iterator[Section]:
     yield Section("Regimes", text, for_each_d(ds, moved, "regimes", caption, growth.plot_regimes))
 
 
-def _snapshots(N: int, times: list[int], seed: int) -> files.Draw:
-    return lambda: snapshot_figure([snapshot(2, N, t, seed) for t in times])
-
-
 def shapes(ds: xr.Dataset) -> Iterator[Section]:
     if "R_outer_mean" in ds:
         measured = geometry(ds).sel(t=pick(ds.R_outer_mean, "t", None))
@@ -108,20 +103,16 @@ def shapes(ds: xr.Dataset) -> Iterator[Section]:
         yield Section("Geometry", text, figures, [table for table in found if table.rows])
     if "R_outer_mean" in ds and model_of(ds).has_theory(Theory.PAPER):
         seed = seed_of(ds)
-        figures = [
-            LazyFigure(
-                "figure2",
-                "Figure 2. One territory. All sites within the dashed circle are visited, and "
-                "the ragged ring out to the solid circle is the corona.",
-                _snapshots(1000, [900], seed),
-            ),
-            LazyFigure(
-                "figure3",
-                "Figure 3. One territory at four times, with lengths divided by √t. The pictures "
-                "are alike, so its growth is nearly self-similar.",
-                _snapshots(700, [2000, 4000, 6000, 8000], seed),
-            ),
-        ]
+        caption = (
+            "Figure 2. One territory. All sites within the dashed circle are visited, and the "
+            "ragged ring out to the solid circle is the corona."
+        )
+        figures = [picture("figure2", caption, 2, 1000, [900], seed=seed)]
+        caption = (
+            "Figure 3. One territory at four times, with lengths divided by √t. The pictures are "
+            "alike, so its growth is nearly self-similar."
+        )
+        figures.append(picture("figure3", caption, 2, 700, [2000, 4000, 6000, 8000], seed=seed))
         yield Section("Snapshots", f"Trial 0 of seed {seed}, at the paper's N and t.", figures)
 
 
@@ -149,9 +140,7 @@ def passage_and_survival(ds: xr.Dataset) -> Iterator[Section]:
             "Where the curves part, rare trials with a small S decide Φ. Do not quote open markers."
         )
         present = (ds.trials > 1) & (ds.t > 0)
-        figures = for_each_d(
-            ds, present, "survival", caption, trapping.plot_survival, size=(5.2, 4.8)
-        )
+        figures = for_each_d(ds, present, "survival", caption, plot_survival, size=SURVIVAL_SIZE)
         yield Section(
             "Trapping", "From samples. A sweep with --traps reaches much further.", figures
         )
