@@ -56,8 +56,13 @@ class Model(ABC):
         """Raise a ValueError if the cell cannot be run. This takes no time."""
         self.medium.require(cell.d, dict(cell.parameters), self.readings.targets)
 
-    def try_out(self, cells: Sequence[Cell], stopped: IsStopped = lambda: False) -> None:
-        """Run a user's code for a few steps, and raise a ValueError for the faults that shows."""
+    def try_out(
+        self, cells: Sequence[Cell], stopped: IsStopped = lambda: False, in_process: bool = False
+    ) -> None:
+        """Run a user's code for a few steps, and raise a ValueError for the faults that shows.
+
+        A walk runs in a child process, unless it is to run `in_process`.
+        """
         parameters = [dict(cell.parameters) for cell in cells]
         self.medium.try_out(parameters, self.readings, self.spec.follows_edges, stopped)
 

@@ -26,10 +26,10 @@ def report_progress(share: float) -> None:
 
 
 @contextlib.contextmanager
-def announced(text: str) -> Iterator[None]:
+def announced(text: str, after_seconds: float = 0) -> Iterator[None]:
     """Say what is being done, if it takes long enough for a user to wonder."""
     # As a warning, since Python shows no lower level unless it is asked to.
-    timer = threading.Timer(_QUIET_SECONDS, log.warning, ["%s", text])
+    timer = threading.Timer(max(_QUIET_SECONDS, after_seconds), log.warning, ["%s", text])
     timer.daemon = True
     timer.start()
     try:

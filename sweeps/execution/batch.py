@@ -9,23 +9,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from distributed import get_worker
 
-from cluster.runtime import tls_workaround
-from sweeps.execution import long_trials
 from sweeps.store import samples
 from sweeps.store.record import Record, Source
 from walkers import choose
-from walkers.limits import memory_limit
 from walkers.rows.layout import Layout, Outcomes
 from walkers.spec import Cell, Spec
 from walkers.stats.stats import Stats
-from walkers.waiting import on_progress
 
 BLOCK_VALUES = 2**19  # of samples, roughly
-
-# The driver, the scheduler and the workers of a cluster that the user started all import this file.
-tls_workaround.install()
 
 
 @dataclass(frozen=True)
@@ -77,13 +69,21 @@ class Result:
             first += count
 
 
-def _worker_memory() -> float:
-    """The bytes for one batch on this worker. Outside a worker there is no limit of Dask's."""
-    try:
-        worker = get_worker()
-    except ValueError:
-        return math.inf
-    return 0.9 * (worker.memory_manager.memory_limit or math.inf) / worker.state.nthreads
+class Abandoned(Exception):
+    """Nobody waits for this batch any more."""
+
+
+class Pace:
+    """The trials that a running batch has got through, by its own reports, and their seconds."""
+
+    def __init__(self) -> None:
+        self.trials, self.seconds, self._began = 0.0, 0.0, time.monotonic()
+
+    def add(self, share: float) -> None:
+        self.trials += share
+        if not self.trials:  # in the pilot run
+            self._began = time.monotonic()
+        self.seconds = time.monotonic() - self._began
 
 
 class _SampleBlocks:
@@ -112,8 +112,6 @@ def compute(batch: Batch) -> Result:
             f"A worker on {socket.gethostname()} has stream version {model.stream_version}, and "
             f"the driver {batch.source.version}. Install the same lattice-territory on both."
         )
-    memory_limit.set(_worker_memory())
-    on_progress.set(long_trials.reporter())
     sampler, kept = model.sampler(batch.cell, batch.source.seed), _SampleBlocks(model.layout)
     setup = time.perf_counter() - began
     sampler.compile()  # off the clock

@@ -61,9 +61,11 @@ def summary(record: Record) -> xr.Dataset:
     grid = record.grid
     ds = xr.Dataset(coords=grid.coords | _axes(record), attrs=_attributes(record))
     by_cell = {cell: record.cells.get(cell, CellTrials(0)) for cell in grid.cells}
-    for name, (dims, table, long_name) in _tables(record, by_cell).items():
-        values = table.reshape(*grid.shape, *table.shape[1:])
-        ds[name] = ((*grid.dims, *dims), values, {"long_name": long_name})
+    variables = {
+        name: ((*grid.dims, *dims), x.reshape(*grid.shape, *x.shape[1:]), {"long_name": long_name})
+        for name, (dims, x, long_name) in _tables(record, by_cell).items()
+    }
+    ds = ds.assign(variables)  # at once, since each call copies the dataset
     trials = np.array([stored.done for stored in by_cell.values()], np.int64)
     for tally in record.layout.tallies:
         label = "node" if isinstance(tally.points[0], str) else "lower edge of the bin"

@@ -4,6 +4,7 @@ import contextlib
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Self
 
 import xarray as xr
 
@@ -44,20 +45,50 @@ def _explained(store: Store) -> Iterator[None]:
         ) from error
 
 
-class Writer:
-    """The holder of a store's lock."""
+class Keeper:
+    """Keeps the results of a run without a store. Its temporary folder gets only samples."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def begin(self, record: Record) -> None:
+        if (versions := software(record.spec)) not in record.software:
+            record.software.append(versions)
+
+    def append_samples(self, record: Record, block: bytes) -> None:
+        """Write a block after the record's last. It counts from the next commit."""
+        path = self.store.path / SAMPLES
+        with _explained(self.store):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("r+b" if record.sample_bytes else "wb") as file:
+                file.seek(record.sample_bytes)
+                file.write(block)
+        record.sample_bytes += len(block)
+
+    def commit(self, record: Record) -> None:
+        pass
+
+    def publish(self, record: Record, promptly: bool = False) -> xr.Dataset:
+        return dataset.with_samples(dataset.summary(record), self.store, record)
+
+
+class Writer(Keeper):
+    """The holder of a store's lock."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
         self._unsynced = False
         with _explained(store):
             durable_writes.make_folder(store.path / RECORD)
             self._lock = Lock(store)
             with contextlib.suppress(OSError):
                 (store.path / PENDING).unlink()  # left by a writer that was killed
-
-    def __enter__(self) -> "Writer":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._lock.release()
@@ -72,8 +103,7 @@ class Writer:
             if (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
             self.keep_graph(record.spec.graph)
-            if (versions := software(record.spec)) not in record.software:
-                record.software.append(versions)
+            super().begin(record)
             self.commit(record)
             if not (self.store.path / ROOT).exists():
                 self._replace(ROOT, zarr_view.unfinished_root(self.store, lattice))
@@ -85,13 +115,8 @@ class Writer:
                 self._replace(GRAPH, graph.arrays.encoded())
 
     def append_samples(self, record: Record, block: bytes) -> None:
-        """Write a block after the record's last. It counts from the next commit."""
         self._lock.verify()
-        path = self.store.path / SAMPLES
-        with _explained(self.store), path.open("r+b" if record.sample_bytes else "wb") as file:
-            file.seek(record.sample_bytes)
-            file.write(block)
-        record.sample_bytes += len(block)
+        super().append_samples(record, block)
         self._unsynced = True
 
     def commit(self, record: Record) -> None:

@@ -8,8 +8,7 @@ from typing import Any
 import xarray as xr
 
 from sweeps.execution.batch_queue import BatchQueue
-from sweeps.execution.cluster_choice import ClusterChoice
-from sweeps.execution.driver import Driver
+from sweeps.execution.cluster_choice import ClusterChoice, driver
 from sweeps.execution.stopping import Stop
 from sweeps.spec.differences import difference
 from sweeps.spec.sweep import Sweep
@@ -134,7 +133,7 @@ def reproduce(
     target = Store(store)
     cells = sorted(_continued(record, wanted, target).cells)
     with Stop().listening() as stop, ClusterChoice(**where).opened() as workers:
-        try_out(record, cells, workers.memory, lambda: stop.reason)
+        try_out(record, cells, workers.memory, lambda: stop.reason, workers.in_process)
         with Writer(target) as writer, workers.start() as client:
             writer.begin(_continued(record, wanted, target))
             own_seed = record.seed
@@ -144,7 +143,7 @@ def reproduce(
                     end = max(span.stop for span in spans)
                     record.cells[cell].trials = Goal.of(record, cell).borrowed + end
                 batches = BatchQueue(record, sorted(trials), only=trials)
-                Driver(client, writer, record, batches).run(stop, lambda done, total: None)
+                driver(client, writer, record, batches).run(stop, lambda done, total: None)
             if stop.reason:
                 raise stop.error(f"The same call goes on with {target}.")
             record.seed = own_seed

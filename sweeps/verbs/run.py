@@ -3,29 +3,31 @@
 import contextlib
 import logging
 import tempfile
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import xarray as xr
-from distributed import Client
 
 from cluster.settings import Table
 from sweeps.errors import Stopped, StoreError
 from sweeps.execution.batch_queue import BatchQueue
-from sweeps.execution.cluster_choice import ClusterChoice, Workers
-from sweeps.execution.driver import Driver, Progress
+from sweeps.execution.cluster_choice import ClusterChoice, Workers, driver
+from sweeps.execution.driver import Progress
 from sweeps.execution.stopping import Stop
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store import dataset, goals, manifest
 from sweeps.store.additions import Additions
 from sweeps.store.folder import Location, Store
 from sweeps.store.record import Record, software
-from sweeps.store.writer import Writer
+from sweeps.store.writer import Keeper, Writer
 from sweeps.verbs import remarks
 from walkers import limits
 from walkers.model import IsStopped, require_memory
 from walkers.spec import Cell, Spec
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ def run(
     sweep: Sweep | Table | Location | None,
     store: Location | None = None,
     *,
-    client: Client | None = None,
+    client: "Client | None" = None,
     workers: int | None = None,
     scheduler: Location | None = None,
     cluster: Location | None = None,
@@ -51,7 +53,8 @@ def run(
     `sweep` is a `Sweep`, a dict of its keys, a file or a preset's name; None resumes the store.
     Without a store, the dataset is returned in memory, samples included, and nothing is kept.
     The work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
-    file, or by default on local workers. `progress(done, total)` is called often.
+    file, or by default on local workers. With `workers=0` it runs in this process, which is far
+    quicker for a job of seconds. `progress(done, total)` is called often.
 
     On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
     Ctrl-C it commits and raises KeyboardInterrupt.
@@ -64,10 +67,6 @@ def run(
     """
     if batch_seconds is not None and not (isinstance(batch_seconds, Real) and batch_seconds > 0):
         raise ValueError(f"batch_seconds must be above 0, not {batch_seconds!r}.")
-    if not isinstance(workers, Integral | None) or isinstance(workers, bool):
-        raise ValueError(f"workers must be a whole number, not {workers!r}.")
-    if not isinstance(client, Client | None):
-        raise ValueError("client must be a distributed.Client. Give an address as scheduler.")
     if sweep is None and store is None:
         raise ValueError("Give a sweep to run, or a store to resume.")
     if sweep is not None:
@@ -88,14 +87,15 @@ def _run_in_memory(
     progress: Progress | None,
     batch_seconds: float | None,
 ) -> xr.Dataset:
-    """Run into a temporary store, and return all that it holds."""
+    """Run with no store, and return all the results."""
     if sweep.samples:
         values = len(sweep.grid.cells) * sweep.trials * sweep.model.layout.sample_width
         remedy = "Give a store, from which they are read as they are needed."
         limits.require_memory("Loading the samples", 2 * 8 * values, remedy)  # each is held twice
     with tempfile.TemporaryDirectory(prefix="territory-") as folder:
         try:
-            ds = run_on(workers, sweep, Store(Path(folder, "store")), stop, progress, batch_seconds)
+            place = Store(Path(folder, "store"))
+            ds = run_on(workers, sweep, place, stop, progress, batch_seconds, Keeper)
         except (Stopped, KeyboardInterrupt):
             if not stop.reason:
                 raise
@@ -132,10 +132,14 @@ def prepare(sweep: Asked, store: Store, memory: float) -> tuple[Record, list[Cel
 
 
 def try_out(
-    record: Record, cells: list[Cell], memory: float | None, stopped: IsStopped = lambda: False
+    record: Record,
+    cells: list[Cell],
+    memory: float | None,
+    stopped: IsStopped = lambda: False,
+    in_process: bool = False,
 ) -> None:
     """Refuse faulty code of a user's, and a cell that it then shows not to fit in `memory`."""
-    record.model.try_out(cells, stopped)
+    record.model.try_out(cells, stopped, in_process)
     for cell in cells:
         require_memory(record.model, cell, memory)
 
@@ -162,13 +166,13 @@ def _warn_of_versions(store: Store, record: Record) -> None:
 
 
 def _before_writing(
-    sweep: Asked, store: Store, record: Record, cells: list[Cell], memory: float, stop: Stop
+    sweep: Asked, store: Store, record: Record, cells: list[Cell], workers: Workers, stop: Stop
 ) -> None:
     """Refuse a damaged graph or a faulty walk, and say what the user should know at the start."""
     if record.spec.graph:
         _ = record.spec.graph.arrays  # loading them checks them
     if cells:
-        try_out(record, cells, memory, lambda: stop.reason)
+        try_out(record, cells, workers.memory, lambda: stop.reason, workers.in_process)
         _warn_of_versions(store, record)
         if not (isinstance(sweep, Sweep) and sweep.rel_error_of):
             remarks.say_what_is_judged(record, cells)
@@ -185,6 +189,7 @@ def run_on(
     stop: Stop,
     progress: Progress | None = None,
     batch_seconds: float | None = None,
+    keeper: type[Keeper] = Writer,
 ) -> xr.Dataset:
     record, cells, changed = prepare(sweep, store, workers.memory)
     remarks.introduce_model(record)
@@ -200,8 +205,8 @@ def run_on(
         running, client = stack.enter_context(contextlib.ExitStack()), None
         if cells and workers.are_local:  # they start up while a walk is tried out
             client = running.enter_context(workers.start())
-        _before_writing(sweep, store, record, cells, workers.memory, stop)
-        writer = stack.enter_context(Writer(store))
+        _before_writing(sweep, store, record, cells, workers, stop)
+        writer = stack.enter_context(keeper(store))
         # Again, because another writer may have come and gone before the lock was taken.
         record, cells, _ = prepare(sweep, store, workers.memory)
         writer.begin(record)
@@ -210,7 +215,7 @@ def run_on(
                 if cells and not stop.reason:
                     client = client or running.enter_context(workers.start())
                     batches = BatchQueue(record, cells, batch_seconds)
-                    Driver(client, writer, record, batches).run(stop, progress or _unshown)
+                    driver(client, writer, record, batches).run(stop, progress or _unshown)
         except BaseException:
             with contextlib.suppress(StoreError):
                 writer.publish(store.read(), promptly=True)

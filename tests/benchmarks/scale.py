@@ -28,7 +28,6 @@ from cluster.runtime.credentials import Credentials
 from cluster.runtime.processes import Processes
 from cluster.runtime.supervisor import supervised
 from sweeps import Sweep, run
-from sweeps.execution import driver
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.store import goals
 from sweeps.store.folder import Store
@@ -120,7 +119,7 @@ def measure(workers, seconds, rel_error, slowness, jitter):
     with (
         sleeping_cluster(workers) as client,
         tempfile.TemporaryDirectory() as store,
-        mock.patch.object(driver, "compute", sleep),
+        mock.patch.object(on_cluster, "compute", sleep),
         mock.patch.object(BatchQueue, "finish", meter.finish(BatchQueue.finish)),
     ):
         meter.progress(0, 0)

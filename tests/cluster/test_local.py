@@ -12,7 +12,7 @@ from cluster.runtime import credentials, supervisor
 from cluster.runtime.credentials import Credentials
 from cluster.runtime.processes import Processes
 from sweeps import Sweep
-from sweeps.execution import batch_queue, driver
+from sweeps.execution import batch_queue, on_cluster
 from sweeps.execution.batch import compute
 from tests.commands import assert_same, gone, until
 
@@ -73,9 +73,9 @@ def test_an_innocent_batch_outlives_its_workers_and_a_deadly_one_is_named(
         return compute(batch)
 
     monkeypatch.setattr(local.cluster.scheduler, "allowed_failures", 0)  # Dask gives up at once
-    monkeypatch.setattr(driver, "compute", unlucky)
+    monkeypatch.setattr(on_cluster, "compute", unlucky)
     sweeps.run(SWEEP, tmp_path / "a", client=local)
-    monkeypatch.setattr(driver, "compute", lambda batch: os._exit(1))
+    monkeypatch.setattr(on_cluster, "compute", lambda batch: os._exit(1))
     monkeypatch.setattr(batch_queue, "MAX_LOSSES", 2)
     with pytest.raises(cluster.ClusterError, match=r"runs d = 1, N = 8, trial [01] of seed 1 dies"):
         sweeps.run(Sweep(1, 8, 9, 2, seed=1), tmp_path / "b", client=local)

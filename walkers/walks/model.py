@@ -45,11 +45,15 @@ class AnyWalk(Model):
                     "--start NAME."
                 )
 
-    def try_out(self, cells: Sequence[Cell], stopped: IsStopped = lambda: False) -> None:
+    def try_out(
+        self, cells: Sequence[Cell], stopped: IsStopped = lambda: False, in_process: bool = False
+    ) -> None:
         super().try_out(cells, stopped)
         task = self.walk.to_run(), self.medium, tuple(cells), self.readings
         case = repr((self.walk.source.origins, self.spec.as_json)), tuple(cells), self.readings
-        if (found := _tried_out.get(case)) is None:
+        if (found := _tried_out.get(case)) is None and in_process:
+            found = try_out.in_process(str(self.spec), task, stopped)
+        elif found is None:
             found = try_out.try_out(str(self.spec), task, self.spec.tables(), stopped)
         if found is not None:
             _tried_out[case] = found

@@ -1,4 +1,4 @@
-"""A few steps of a walk in a child process, which may crash or never return without harm."""
+"""A few steps of a walk before a run, by default in a child, whose crash does no harm."""
 
 import contextlib
 import gc
@@ -22,6 +22,7 @@ from walkers.media.medium import Medium
 from walkers.rows.quantities import Readings
 from walkers.spec import Cell
 from walkers.user_code.walk import Walk
+from walkers.waiting import announced, interruptibly
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,8 @@ _STILL_TRYING = (
 )
 
 Footprints = dict[Cell, float | None]  # by a cell's coordinates, with 0 in place of N
+
+Task = tuple[Walk, Ensemble, Sequence[Cell], Readings]
 
 _waiting: list[subprocess.Popen] = []  # a child that was started early
 
@@ -111,14 +114,32 @@ def footprints(
 
 
 def _take_steps(
-    code: Walk, medium: Ensemble, cells: Sequence[Cell], readings: Readings, each: Footprints
-) -> None:
+    code: Walk, medium: Ensemble, cells: Sequence[Cell], readings: Readings
+) -> Footprints:
     from walkers.walks.running.runner import Runner
 
+    each = footprints(code, medium, cells, readings)
     for cell, short, trials in _cases(cells, readings):
         # Whether a worker has the memory is for the caller to judge.
         if cell.N * (each.get(cell._replace(N=0)) or 0) <= limits.memory() / 4:
             Runner(code, medium.example(dict(cell.parameters)), cell, short, 0).rows(0, trials)
+    return each
+
+
+class _Stopped(Exception):
+    pass
+
+
+def in_process(name: str, task: Task, stopped: Callable[[], object]) -> Footprints | None:
+    """`try_out` in a thread. If it is stopped, a walk that never returns goes on in there."""
+
+    def tick() -> None:
+        if stopped():
+            raise _Stopped
+
+    with contextlib.suppress(_Stopped), announced(_STILL_TRYING % name, _QUIET_SECONDS):
+        return interruptibly(lambda: _take_steps(*task), tick)
+    return None
 
 
 def _new_child() -> subprocess.Popen:
@@ -145,7 +166,7 @@ def child_in_waiting() -> Iterator[None]:
 
 def try_out(
     name: str,
-    task: tuple[Walk, Ensemble, Sequence[Cell], Readings],
+    task: Task,
     tables: Tables,
     stopped: Callable[[], object],
 ) -> Footprints | None:
@@ -199,9 +220,7 @@ def _child() -> None:
     # Standard input closes when the parent ends, however it ends.
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     try:
-        each = footprints(*task)
-        _take_steps(*task, each)  # type: ignore[call-arg]
-        pickle.dump(each, answer)
+        pickle.dump(_take_steps(*task), answer)
     except ValueError as error:
         pickle.dump(str(error), answer)
     answer.flush()

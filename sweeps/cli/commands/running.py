@@ -21,7 +21,12 @@ def run(
     source: options.SweepFile = None,
     *,
     workers: Annotated[
-        int | None, Option(metavar="n", help="Local workers; by default one per usable core.")
+        int | None,
+        Option(
+            metavar="n",
+            help="Local workers; by default one per usable core. With 0 the command itself "
+            "computes, which is quickest for a job of seconds.",
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS_OR_FILE", help="Use a running Dask scheduler.")
@@ -56,7 +61,7 @@ def run(
         code = {"walk", "graph"} if sweep and not sweep.spec.graph else {"walk"}
         only_gives_code = not source and flags.keys() <= code  # so the store is just resumed
         asked = sweep.spec if sweep and only_gives_code else sweep
-        if sweep and sweep.walk:
+        if sweep and sweep.walk and workers != 0:
             from walkers.walks.try_out import child_in_waiting
 
             stack.enter_context(child_in_waiting())

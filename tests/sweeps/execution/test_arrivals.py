@@ -1,6 +1,6 @@
 import operator
 
-from sweeps.execution.driver import Arrivals
+from sweeps.execution.on_cluster import Arrivals
 
 
 def test_every_future_arrives_once_though_added_while_others_are_read(client):

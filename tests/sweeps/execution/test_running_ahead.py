@@ -10,7 +10,7 @@ import sweeps
 import walkers
 from cluster import ClusterError
 from sweeps import Sweep
-from sweeps.execution import batch_queue, driver
+from sweeps.execution import batch_queue, on_cluster
 from sweeps.execution.batch import Batch, compute
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.batch_sizes import BatchSizes
@@ -109,8 +109,8 @@ def test_a_store_holds_the_trials_up_to_its_checkpoint_whatever_lies_beyond(
             compute(batch)
         return compute(batch)
 
-    monkeypatch.setattr(driver, "compute", deadly)
-    monkeypatch.setattr(driver, "IN_FLIGHT", 1)
+    monkeypatch.setattr(on_cluster, "compute", deadly)
+    monkeypatch.setattr(on_cluster, "IN_FLIGHT", 1)
     ds = sweeps.run(sweep, tmp_path / "a", client=client)
     np.testing.assert_array_equal(ds.S_samples[0, 0], walkers.simulate(1, 9, 10, 100, 1))
     with pytest.raises(ClusterError, match=r"trials? 1\d\d.*MemoryError"):
@@ -119,7 +119,7 @@ def test_a_store_holds_the_trials_up_to_its_checkpoint_whatever_lies_beyond(
 
 @pytest.mark.slow
 def test_samples_are_those_of_a_run_that_never_ran_ahead(client, tmp_path, monkeypatch):
-    monkeypatch.setattr(driver, "IN_FLIGHT", 20)
+    monkeypatch.setattr(on_cluster, "IN_FLIGHT", 20)
     ds = sweeps.run(SWEEP, tmp_path / "ahead", client=client)
     monkeypatch.setattr(batch_queue, "MAX_BYTES", 0)
     interrupted(SWEEP, tmp_path / "in step", range(40, 70))

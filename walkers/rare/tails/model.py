@@ -59,11 +59,13 @@ class OnTapes(Annealing):
 
     # What is refused, or remarked on.
 
-    def try_out(self, cells: Sequence[Cell], stopped: IsStopped = lambda: False) -> None:
+    def try_out(
+        self, cells: Sequence[Cell], stopped: IsStopped = lambda: False, in_process: bool = False
+    ) -> None:
         """It also looks for a trial without its result, before there is a store."""
         readings = self.readings
         if self.spec.walk:
-            self._ordinary.try_out(cells, stopped)
+            self._ordinary.try_out(cells, stopped, in_process)
         if self.aim.quantity != "S":
             for cell, t in itertools.product(cells, readings.t):
                 steps = constants.CHAINS * len(cells) * len(readings.t) * (cell.N * t + 1)

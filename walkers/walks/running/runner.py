@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from walkers import frozen, limits
-from walkers.engines.shared import site_table, table_sizes
+from walkers.engines.shared import site_table, table_sizes, tiles
+from walkers.engines.shared.tile_shapes import BITS, NUMBERS, Shape
 from walkers.jit.hints import Compiled
 from walkers.media.medium import Medium
 from walkers.rng.keys import stream_key
@@ -19,7 +20,7 @@ from walkers.user_code.essentials import line_of_walk
 from walkers.user_code.walk import Walk
 from walkers.waiting import interruptibly
 from walkers.walks.rng import generator
-from walkers.walks.running import bins, mistakes, tiles
+from walkers.walks.running import bins, mistakes
 from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import (
@@ -36,7 +37,6 @@ from walkers.walks.running.state import (
     state,
 )
 from walkers.walks.running.territory_type import PackedState
-from walkers.walks.tile_shapes import BITS, NUMBERS, Shape
 
 REPLAY_SECONDS = 2
 _SAFE_SHARE = 0.9  # of the memory, for the tables. The walk has arrays of its own

@@ -8,17 +8,17 @@ import numpy as np
 from numba import types
 from numpy import int64, uint64
 
+from walkers.engines.shared import tiles
+from walkers.engines.shared.tile_shapes import BITS
+from walkers.engines.shared.tiles import Tiles
 from walkers.jit.bits import likely
 from walkers.jit.hints import Compiled, Word
 from walkers.jit.options import called, inlined, never_inline, typed
 from walkers.media import rules
 from walkers.media.sites import Coordinates
-from walkers.walks.running import tiles
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.state import ByNumber, NoRoom
 from walkers.walks.running.territory_type import Territory, TerritoryType, opened
-from walkers.walks.running.tiles import Tiles
-from walkers.walks.tile_shapes import BITS
 
 # A site that is known to be one. On Z^d it may also be given by its coordinates.
 Place = int | Coordinates

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from walkers.engines.shared import flood as floods
-from walkers.engines.shared import site_table
+from walkers.engines.shared import site_table, tiles
 from walkers.engines.shared.site_table import SiteTable
+from walkers.engines.shared.tile_shapes import Shape
+from walkers.engines.shared.tiles import Tiles
 from walkers.graphs import naming
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
@@ -18,10 +20,8 @@ from walkers.rows.layout import Columns, Layout
 from walkers.rows.quantities import Readings
 from walkers.spec import Cell
 from walkers.user_code.walk import Walk
-from walkers.walks.running import bins, tiles
+from walkers.walks.running import bins
 from walkers.walks.running.bins import Bins
-from walkers.walks.running.tiles import Tiles
-from walkers.walks.tile_shapes import Shape
 
 BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
 

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
+from walkers.engines.shared.tile_shapes import BITS, FEWEST, SLOTS, Shape
 from walkers.jit.bits import likely, popcount
 from walkers.jit.hints import Word
 from walkers.jit.options import inlined
 from walkers.media.sites import Coordinates, Packing
-from walkers.walks.tile_shapes import BITS, FEWEST, SLOTS, Shape
 
 _LEAST_SLOTS = 6  # log2
 _MOST_CURSORS = 2**14  # further walkers share them
