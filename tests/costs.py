@@ -39,7 +39,7 @@ def seconds(d, N, t):
 def on_lattice(lattice, d, N, t):
     spec = choose.spec(lattice).reading(Readings((t,)))
     cell = spec.cell({"d": d, "N": N})
-    if choose.model(spec)._grid_for_few(cell):
+    if choose.model(spec)._is_for_few(cell):
         return 1e-9 * (200 + t * (1 + 0.7 * d * N))
     visited = spec.medium.sites(d, N, t, dict(cell.parameters))
     step = min(1.5 * N, 5 * spec.medium.directions(d) * visited)

@@ -28,6 +28,7 @@ from cluster.runtime.credentials import Credentials
 from cluster.runtime.processes import Processes
 from cluster.runtime.supervisor import supervised
 from sweeps import Sweep, run
+from sweeps.execution import on_cluster
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.store import goals
 from sweeps.store.folder import Store

@@ -84,15 +84,22 @@ class Lattice(Medium):
         return axes / np.linalg.norm(self.steps[0] @ axes)
 
     def grid_basis(self) -> np.ndarray:
-        """Takes a site's three coordinates to d of them, in which a step is -1, 0 or 1 each."""
-        if self == HONEYCOMB:
-            return np.array([[1, 0], [0, 1], [-1, -1]])
-        return np.eye(3, self.d, dtype=int)
+        """Takes a site's three coordinates to d of them, in which a step is -1, 0 or 1 each.
+
+        They count primitive cells, so that a grid has no gaps. The entries are halves.
+        """
+        if self.d == 3:
+            return (1 - (1 + (self == FCC)) * np.eye(3)) / 2
+        return np.array([[1, 0], [0, 1], [-1, -1]]) if self == HONEYCOMB else np.eye(3, 2)
+
+    def steps_by_parity(self) -> np.ndarray:
+        """The steps over (parity of the time, direction, axis)."""
+        steps = np.array(self.steps)
+        return np.stack([steps, -steps if self == HONEYCOMB else steps])
 
     def grid_steps(self) -> np.ndarray:
-        """The steps in those coordinates, over (parity of the time, direction, axis)."""
-        steps = np.array(self.steps) @ self.grid_basis()
-        return np.stack([steps, -steps if self == HONEYCOMB else steps])
+        """The same in the coordinates of a grid."""
+        return (self.steps_by_parity() @ self.grid_basis()).astype(np.int64)
 
     def sites(self, d: int, N: int, t: int, parameters: Parameters) -> float:
         return self.density * estimates.sites(d, N, t)

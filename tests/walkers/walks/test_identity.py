@@ -152,7 +152,7 @@ from walkers.user_code.walk import Walk
 
 with event.install_recorder("numba:compile") as compiled:
     walks = map(Walk.of_file, sys.argv[1:])
-    S = [walkers.simulate(d, 3, 40, 5, 1, walk=walk) for walk in walks for d in (1, 2)]
+    S = [walkers.simulate(2, N, 40, 5, 1, walk=walk) for walk in walks for N in (2, 3)]
 names = [each.data["dispatcher"].py_func.__name__ for _, each in compiled.buffer]
 print(len(names), names.count("walk"), *(each.sum() for each in S))
 """

@@ -41,10 +41,10 @@ class Tiles(NamedTuple):
 
     axes: int
     bits: int  # of each coordinate of a packed site
-    origin: int  # as such a site
     kind: int  # BITS or NUMBERS
     side: int  # log2 of a tile's width
     words_each: int  # log2
+    origin: int  # as a packed site
     least_sites: float  # that a tile should hold on average
     multipliers: Coordinates  # of the hash
     slots: np.ndarray  # the hash table, of tiles' numbers
@@ -147,6 +147,15 @@ def site_at_cursor(tiles: Tiles, walker: int, site: int) -> tuple[bool, Word]:
             allowed |= uint64((1 << tiles.side) - 1) << uint64(axis * tiles.bits)
             inner |= within >> uint64(axis * (tiles.bits - tiles.side))
     return within & ~allowed == 0, inner & uint64((1 << tiles.axes * tiles.side) - 1)
+
+
+@inlined
+def set_bit(tiles: Tiles, walker: int, inner: Word) -> bool:
+    """Mark a place in the walker's tile, and say whether it is new."""
+    at = first_at_cursor(tiles, walker) + (inner >> uint64(BITS))
+    word, bit = tiles.words[at], int64(uint64(1) << (inner & uint64(63)))
+    tiles.words[at] = word | bit
+    return word & bit == 0
 
 
 @inlined

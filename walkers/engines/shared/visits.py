@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import int32, uint32, uint64
+from numpy.typing import DTypeLike
 
 from walkers.engines.shared import grid
 from walkers.engines.shared.grid import StampGrid
@@ -27,8 +28,9 @@ class Visits(NamedTuple):
     found: np.ndarray  # entry j is the number of new sites among the first j visits
 
 
-def visits(N: int, steps: int) -> Visits:
-    return Visits(N, *aligned(2, (steps * N + 2 * _SPARE) & -_SPARE, int32))
+def visits(N: int, steps: int, of_places: DTypeLike = int32) -> Visits:
+    size = (steps * N + 2 * _SPARE) & -_SPARE
+    return Visits(N, aligned(1, size, of_places)[0], aligned(1, size, int32)[0])
 
 
 @inlined

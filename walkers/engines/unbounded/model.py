@@ -10,21 +10,25 @@ from walkers.model import Model
 from walkers.sampler import Progress, Sampler, Trace
 from walkers.spec import Cell
 
-# Up to so many walkers, marking every step on a grid is faster than leaping. By the number of
-# directions: the honeycomb, triangular, bcc and fcc lattices.
-_FEW = {3: 300, 6: 1200, 8: 2**18, 12: 2**18}
-_MOST_GRID = 2**26  # sites
+# Marking every step on a grid is faster than leaping up to so many walkers, or up to so many for
+# each time step. By the number of directions: the honeycomb, triangular, bcc and fcc lattices.
+_FEW = {3: (300, 0.5), 6: (1200, 2.5), 8: (2**18, 0), 12: (2**18, 0)}
+_MOST_FEW = 2**18
+_MOST_GRID = 2**28  # sites
+_TILE_BYTES = {2: 1, 3: 10}  # for each visited site
 
 
 class PlainOnUnbounded(Model):
     medium: Medium
 
     def memory(self, cell: Cell) -> float:
-        if half_width := self._grid_for_few(cell):
-            return 2 * (2 * half_width + 1) ** cell.d + 120 * cell.N
+        sites = table_sizes.sites(self.medium, cell, self.readings.t[-1])
+        if self._is_for_few(cell):
+            width = 2 * self._half_width(cell) + 1
+            return (2 * width**cell.d if width > 1 else _TILE_BYTES[cell.d] * sites) + 200 * cell.N
         nodes = table_sizes.nodes(self.medium, cell, self.readings)
         table = nodes * table_sizes.node_bytes(self.medium.directions(cell.d))
-        byte_map = min(4e7, 100 * table_sizes.sites(self.medium, cell, self.readings.t[-1]))
+        byte_map = min(4e7, 100 * sites)
         singles = 8 * cell.N if cell.N <= frozen.MOST_UNBOUNDED_SINGLES else 0
         return table + byte_map + singles
 
@@ -32,9 +36,9 @@ class PlainOnUnbounded(Model):
         from walkers.engines.unbounded.few import FewSampler
         from walkers.engines.unbounded.sampler import UnboundedSampler
 
-        if half_width := self._grid_for_few(cell):
+        if self._is_for_few(cell):
             assert isinstance(self.medium, Lattice)
-            return FewSampler(self.medium, cell, self.readings, seed, half_width)
+            return FewSampler(self.medium, cell, self.readings, seed, self._half_width(cell))
         return UnboundedSampler(self.medium, cell, self.readings, seed)
 
     def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
@@ -42,13 +46,17 @@ class PlainOnUnbounded(Model):
 
         return sampler.trace(self.medium, cell, self.readings.t[-1], seed, trial, progress)
 
-    def _grid_for_few(self, cell: Cell) -> int:
-        """The half width of the grid for the engine in `few`, or 0 if that does not apply."""
-        medium, t = self.medium, self.readings.t[-1]
-        if not isinstance(medium, Lattice) or self.readings.more_than_S:
-            return 0
-        if _FEW.get(medium.directions(cell.d), 0) < cell.N:
-            return 0
-        variance = (medium.grid_steps()[0] ** 2).mean()
+    def _is_for_few(self, cell: Cell) -> bool:
+        """Whether the engine in `few` applies."""
+        if not isinstance(self.medium, Lattice) or cell.N > _MOST_FEW:
+            return False
+        t, (walkers, for_each_step) = self.readings.t[-1], _FEW[self.medium.directions(cell.d)]
+        return max(walkers, for_each_step * t) >= cell.N
+
+    def _half_width(self, cell: Cell) -> int:
+        """Of that engine's grid. It is 0 where a grid would be mostly empty, and tiles serve."""
+        assert isinstance(self.medium, Lattice)
+        variance, t = (self.medium.grid_steps()[0] ** 2).mean(), self.readings.t[-1]
         half_width = 1 + min(t, math.ceil(math.sqrt(2 * variance * t * math.log(1e5 * cell.N))))
-        return half_width if (2 * half_width + 1) ** cell.d <= _MOST_GRID else 0
+        most = min(2**24 + 16 * table_sizes.sites(self.medium, cell, t), _MOST_GRID)
+        return half_width if (2 * half_width + 1) ** cell.d <= most else 0

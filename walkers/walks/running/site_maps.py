@@ -6,7 +6,7 @@ site, which holds the trial's *stamp* if it is in use, so that nothing needs wip
 
 import numpy as np
 from numba import types
-from numpy import int64, uint64
+from numpy import uint64
 
 from walkers.engines.shared import tiles
 from walkers.engines.shared.tile_shapes import BITS
@@ -114,10 +114,7 @@ def _set_bit(territory: Territory, walker: int, place: Place) -> bool:
     is_there, inner = _at_cursor(table, walker, place)
     if not likely(is_there):
         inner = _enter(territory, walker, place)
-    at = tiles.first_at_cursor(table, walker) + (inner >> uint64(BITS))
-    word, bit = table.words[at], int64(uint64(1) << (inner & uint64(63)))
-    table.words[at] = word | bit
-    return word & bit == 0
+    return tiles.set_bit(table, walker, inner)
 
 
 mark = _either(_stamp, _set_bit)

@@ -125,6 +125,8 @@ def _place(territory: TerritoryType, site: types.Type) -> Compiled:
     """A row must be known to have the right length."""
     if not isinstance(site, types.Array):
         return _place_of_site
+    if territory.has("rule", Links):  # no row has that, so this is never run
+        return lambda territory, site: opened(territory).bias
     return _place_in_walls if territory.has("rule", Walls) else _place_of_row
 
 

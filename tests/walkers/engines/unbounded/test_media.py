@@ -179,11 +179,25 @@ def test_bad_input_is_refused_by_its_cause(keys, cause):
 @pytest.mark.parametrize("lattice", ["triangular", "honeycomb", "bcc", "fcc"])
 @pytest.mark.parametrize("N", [1, 13, 290])
 @pytest.mark.parametrize("times", [range(301), (0,), (2,), (1, 8, 9, 299)])
-def test_a_grid_gives_the_trials_of_the_graph_also_if_it_must_grow(lattice, N, times):
+@pytest.mark.parametrize("half_width", [1, 0], ids=["a grid that must grow", "tiles"])
+def test_a_grid_and_tiles_give_the_trials_of_the_table(lattice, N, times, half_width):
     medium = MEDIA[lattice]
     cell, readings = Cell(medium.d, N), Readings(tuple(times))
-    on_grid = few.FewSampler(medium, cell, readings, 1, half_width=1).rows(5, 20)
+    on_grid = few.FewSampler(medium, cell, readings, 1, half_width).rows(5, 20)
     assert np.array_equal(on_grid, on_medium(lattice, medium.d, N, times, 20, first=5))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lattice", "half_width"), [("honeycomb", 1), ("fcc", 0)])
+@pytest.mark.parametrize(("N", "t"), [(1, 200_000), (7, 3000), (3000, 150)])
+def test_few_walkers_have_the_radii_of_the_table(lattice, half_width, N, t):
+    cell = Cell(MEDIA[lattice].d, N)
+    readings = Readings((0, 1, 2, 8, 9, t // 2, t), ("S", "R_outer"), (1, 2, 5, 20, 90, 10**4))
+    found = few.FewSampler(MEDIA[lattice], cell, readings, 1, half_width)
+    found._shape = found._shape.with_room(0, 0)  # so that tiles must grow too
+    found._allocate()
+    table = sampler.UnboundedSampler(MEDIA[lattice], cell, readings, 1)
+    assert np.array_equal(found.rows(0, 3), table.rows(0, 3))
 
 
 @pytest.mark.slow
