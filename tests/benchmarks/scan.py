@@ -77,6 +77,7 @@ def features():
     for name, keys in FEATURES.items():
         keys = keys | {"graph": str(edge_file(10**5))} if keys.get("graph") == "FILE" else keys
         N, usual_t = int(60 ** rng.random()), int(200 * 20 ** rng.random())
+        N = 1 if keys.get("walk") == "discovery" else N
         for t in (usual_t, 10 * usual_t):
             trials = max(2, STEPS // (N * usual_t))
             whole = keys | {"N": N, "t": f"1..{t} log 30", "trials": trials, "seed": 1}
@@ -121,12 +122,12 @@ def verbs():
                 row(verb, f"{size:,}", *seconds, alone)
 
             for verb in ("check", "fit"):
-                timed(verb, lambda f=getattr(analysis, verb), ds=ds: f(ds), (verb, b))
+                timed(verb, partial(getattr(analysis, verb), ds), (verb, b))
             for kind, plainly in (
                 ("csv", lambda ds=ds, out=out: ds.to_dataframe().to_csv(f"{out}0.csv")),
                 ("nc", lambda ds=ds, out=out: ds.to_netcdf(f"{out}0.nc")),
             ):
-                export = partial(sweeps.export, b, f"{out}1.{kind}")
+                export = partial(sweeps.export, ds, f"{out}1.{kind}")
                 timed(f"export to {kind}", export, ("export", b, "-o", f"{out}2.{kind}"), plainly)
             merge = partial(sweeps.merge, [a, b], f"{out}1.zarr")
             timed("merge", merge, ("merge", a, b, "-o", f"{out}2.zarr"))

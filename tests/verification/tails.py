@@ -37,7 +37,7 @@ def self_avoiding(t):
 def law_rows():
     cases = {
         "S on the line, t = 101": ("S=4..102", 101, {}, known.line_law(101)),
-        "S on the line, t = 300": ("S=6..20", 300, {}, known.line_law(300)),
+        "S on the line, t = 300": ("S=2..20", 300, {}, known.line_law(300)),
         "a biased walker's x, t = 70": (
             *("x=-70..70 by 2", 70, {"walk": known.biased}),
             known.biased_law(70),

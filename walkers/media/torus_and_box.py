@@ -12,7 +12,6 @@ from walkers.media import estimates
 from walkers.media.ensemble import Parameters
 from walkers.media.medium import FiniteMedium
 from walkers.media.site_functions import SiteFunctions, own_number
-from walkers.media.sites import Coordinates
 from walkers.names import ORIGIN, SPREAD, Json
 from walkers.rows.quantities import Points
 
@@ -25,16 +24,25 @@ class Walls(NamedTuple):
     L: int
     d: int
     size: int
-    strides: Coordinates
+    strides: np.ndarray  # up to L^d
+    # Dividing a site by a stride is multiplying by its factor, and dropping so many bits.
+    factors: np.ndarray
+    shifts: np.ndarray
     below: int  # where a step down from the first place of an axis ends
     above: int  # and a step up from the last
     origin: np.ndarray  # the coordinates from which distances count
 
 
+def _place_along(rule: Walls, site: Word, axis: int) -> Word:
+    """site // stride % L, without a division, which would take most of a step's time."""
+    own, following = uint64(axis), uint64(axis + 1)
+    above = site * rule.factors[following] >> rule.shifts[following]
+    return (site * rule.factors[own] >> rule.shifts[own]) - rule.L * above
+
+
 def neighbour(rule: Walls, site: int, k: int) -> int:
     """Down and up along each axis in turn."""
-    stride = rule.strides[k >> 1]
-    old = site // stride % rule.L
+    stride, old = rule.strides[uint64(k >> 1)], _place_along(rule, site, k >> 1)
     new = old + 2 * (k & 1) - 1
     if new < 0:
         new = rule.below
@@ -44,7 +52,7 @@ def neighbour(rule: Walls, site: int, k: int) -> int:
 
 
 def coordinate(rule: Walls, site: Word, axis: int) -> Word:
-    return site // rule.strides[axis] % rule.L - rule.L // 2
+    return _place_along(rule, site, axis) - rule.L // 2
 
 
 def site_of_row(rule: Walls, row: np.ndarray) -> int:
@@ -98,7 +106,7 @@ class Box(FiniteMedium):
         neighbour,
         distance,
         contains,
-        (coordinate,),
+        (_place_along, coordinate),
         locate=own_number,
         position=position,
         set_origin=set_origin,
@@ -139,9 +147,12 @@ class Box(FiniteMedium):
 
     def rule(self, d: int, parameters: Parameters) -> Walls:  # type: ignore[override]
         L = int(parameters["L"])
-        strides = tuple(L ** min(axis, d) for axis in range(5))
+        strides = [L**axis for axis in range(d + 1)]
+        shifts = [MAX_SITES.bit_length() + stride.bit_length() for stride in strides]
+        factors = [2**shift // stride + 1 for shift, stride in zip(shifts, strides, strict=True)]
+        tables = map(np.array, (strides, factors, shifts))
         below, above = (0, L - 1) if self.may_block else (L - 1, 0)
-        return Walls(L, d, L**d, strides, below, above, np.zeros(d, int64))  # type: ignore[arg-type]
+        return Walls(L, d, L**d, *tables, below, above, np.zeros(d, int64))  # type: ignore[arg-type, call-arg]
 
     def basis(self, d: int) -> np.ndarray:
         return np.eye(d)
