@@ -77,6 +77,9 @@ class Keeper:
     def publish(self, record: Record, promptly: bool = False) -> xr.Dataset:
         return dataset.with_samples(dataset.summary(record), self.store, record)
 
+    def publish_committed(self) -> None:
+        """Do that for what was committed, after a failure."""
+
 
 class Writer(Keeper):
     """The holder of a store's lock."""
@@ -149,6 +152,10 @@ class Writer(Keeper):
                 names.append(name)
             self._replace(MANIFEST, manifest.encode(self.store, names))
         return ds
+
+    def publish_committed(self) -> None:
+        with contextlib.suppress(StoreError):
+            self.publish(self.store.read(), promptly=True)
 
     def _clear_way(self, own: set[str], shown: xr.Dataset, sampled: list[str]) -> None:
         """Remove arrays that are not shown, and chunks of another shape or of fewer dimensions."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 import xarray as xr
 
 from cluster.settings import Table
-from sweeps.errors import Stopped, StoreError
+from sweeps.errors import Stopped
 from sweeps.execution.batch_queue import BatchQueue
 from sweeps.execution.cluster_choice import ClusterChoice, Workers, driver
 from sweeps.execution.driver import Progress
@@ -217,8 +217,7 @@ def run_on(
                     batches = BatchQueue(record, cells, batch_seconds)
                     driver(client, writer, record, batches).run(stop, progress or _unshown)
         except BaseException:
-            with contextlib.suppress(StoreError):
-                writer.publish(store.read(), promptly=True)
+            writer.publish_committed()
             raise
         unfinished = bool(goals.unfinished(record, cells))
         ds = writer.publish(record, promptly=unfinished)

@@ -57,7 +57,7 @@ def test_flags_alone_extend_and_resume_a_store(client, tmp_path):
         (["run", "-o", "s"], "must be given"),
         (["run", "quick", "-N", "0", "-o", "s"], "N must be between"),
         (["run", "missing.toml", "-o", "s"], "no file missing.toml"),
-        (["run", "quick", "--workers", 0, "-o", "s"], "workers must be"),
+        (["run", "quick", "--workers", -1, "-o", "s"], "workers must be"),
         (["run", "quick", "--workers", 1, "--mpi", "-o", "s"], "only one of"),
         (["run", "quick", "--scheduler", "nowhere", "-o", "s"], "neither a scheduler file"),
         (["run", "quick", "--cluster", "c.toml", "-o", "s"], "c.toml: cannot be read"),

@@ -64,7 +64,8 @@ def test_a_stopped_run_keeps_its_trials_and_resumes_to_the_same_values(tmp_path)
     sweep = Sweep(2, 3, 200, 10**12, 1)
     with pytest.raises(sweeps.Stopped, match="time limit"):
         sweeps.run(sweep, tmp_path / "s", workers=0, max_time=3, batch_seconds=0.05)
-    assert (trials := committed(tmp_path / "s")) > 0
+    trials = committed(tmp_path / "s")
+    assert trials > 0
     sweep = Sweep(2, 3, 200, trials + 10, 1)
     resumed = sweeps.run(sweep, tmp_path / "s", workers=0)
     assert resumed.equals(sweeps.run(sweep, workers=0))
