@@ -17,7 +17,7 @@ from walkers.media.medium import Medium
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, walk_title
 from walkers.user_code.walk import WITH_PLAIN_WALKERS, Walk
 
-GASKET = "sierpinski"
+GASKET, CTRW = "sierpinski", "ctrw"
 
 
 class Theory(enum.Enum):
@@ -55,18 +55,18 @@ class KnownTally(NamedTuple):
     law: Theory | None = None
 
 
-_MEANS = ("S_mean", "R_outer_mean", "t_passage_mean")
+_MEANS = ("S_mean", "R_outer_mean", "t_passage_mean", "passage_survival_mean")
 _NO_VARIANCE = "S_var has an exact value on the hypercubic lattice only."
 _LATTICE = Known((*_MEANS, "S_plus_mean"), (Theory.EXPANSION,), _NO_VARIANCE)
 _FINITE = Known(
-    ("S_mean", "t_cover_mean", "t_hit_mean"),
+    ("S_mean", "t_cover_mean", "t_hit_mean", "cover_survival_mean", "hit_survival_mean"),
     lacking="On a finite medium, variances, radii and passage times have no exact values.",
 )
 
 # The table. A medium or a walk needs a row only if something is known of it.
 _ON_MEDIUM = {
     HYPERCUBIC: Known(
-        (*_LATTICE.exact, "S_var", "ln_survival", "ln_probability"),
+        (*_LATTICE.exact, "S_var", "hit_survival_mean", "ln_survival", "ln_probability"),
         (Theory.EXPANSION, Theory.PAPER),
     ),
     "triangular": _LATTICE,
@@ -80,6 +80,7 @@ _ON_MEDIUM = {
     GRAPH: _FINITE,
 }
 _OF_WALK = {
+    CTRW: KnownRecords(("msd_mean",)),
     "common": KnownRecords(("S_common_mean", "S_exactly_mean")),
     "displacement": KnownRecords(
         ("msd_mean", "at_start_mean"), diffusive=("msd_mean",), jagged=("at_start_mean",)
@@ -182,7 +183,8 @@ class ModelKind(NamedTuple):
     def has_exact(self, variable: str) -> bool:
         if variable in self.records.exact:
             variable = "S_mean"
-        return self.walks_plainly and variable in self.known.exact
+        is_known = self.walks_plainly or (self.walk == CTRW and variable == "S_mean")
+        return is_known and variable in self.known.exact
 
     def has_theory(self, theory: Theory) -> bool:
         return self.walks_plainly and theory in self.known.theories
@@ -254,10 +256,20 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     return ModelKind(lattice, walk, traps, start, is_family, _tails(ds))
 
 
-def stops_itself(ds: xr.Dataset) -> bool:
-    """Whether the walk calls `stop`, so that its S is a final territory. Its text is only read."""
+def _recorded_walk(ds: xr.Dataset) -> Walk:
+    """Its text is only read, and never run."""
     own = {"walk": "", "source": str(ds.attrs.get("walk_source", "")), "parameters": {}}
-    return Walk.from_json(own | {"values": {}}, trusted=False, on_sites=False).may_stop
+    return Walk.from_json(own | {"values": {}}, trusted=False, version="")
+
+
+def stops_itself(ds: xr.Dataset) -> bool:
+    """Whether the walk calls `stop`, so that its S is a final territory."""
+    return _recorded_walk(ds).may_stop
+
+
+def has_clock(ds: xr.Dataset) -> bool:
+    """Whether the walk gives waits, so that t is no number of steps."""
+    return model_of(ds).walk == CTRW or _recorded_walk(ds).has_clock
 
 
 def regular_lattice(ds: xr.Dataset) -> str:

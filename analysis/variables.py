@@ -7,6 +7,7 @@ import xarray as xr
 from analysis.models import model_of
 from walkers.rows.quantities import (
     BUILT_IN,
+    CURVES,
     GIVEN,
     HIT,
     PASSAGE,
@@ -37,12 +38,25 @@ def annealed_axis(ds: xr.Dataset) -> str:
     return f"{name}_bin" if (name := model_of(ds).tails) else "c"
 
 
+def curves(ds: xr.Dataset) -> list[Quantity]:
+    """The survival curves that the dataset has. A walk's record of such a name has a count."""
+    return [
+        each
+        for each in CURVES.values()
+        if any(name in ds.data_vars for name in each.variables)
+        and each.axis in ds.variables
+        and f"{each.name}_count" not in ds.variables
+    ]
+
+
 def _has_axis_of(ds: xr.Dataset, quantity: Quantity, label: str) -> bool:
     """Whether a coordinate is this quantity's axis, and not a parameter with the same name."""
     if quantity.axis not in ds.variables:
         return False
-    is_labelled = ds.variables[quantity.axis].attrs.get("long_name") == label
-    return is_labelled or f"{quantity.name}_censored" in ds.data_vars  # a table has no attributes
+    if ds.variables[quantity.axis].attrs.get("long_name") == label:
+        return True
+    # A table has no attributes.
+    return f"{quantity.name}_censored" in ds.data_vars or CURVES[quantity.name] in curves(ds)
 
 
 def has_targets(ds: xr.Dataset) -> bool:
@@ -51,7 +65,7 @@ def has_targets(ds: xr.Dataset) -> bool:
     In a sweep without targets, a walk or a family may have them for its own.
     """
     if (model := model_of(ds)).is_plain and not model.is_family:
-        return model.is_finite
+        return model.is_finite or HIT.axis in ds.variables
     return _has_axis_of(ds, HIT, TARGET_LABEL)
 
 
@@ -64,7 +78,7 @@ def _has_parameter_r(ds: xr.Dataset) -> bool:
 
 def _built_in(ds: xr.Dataset) -> list[Quantity]:
     found = [each for each in BUILT_IN.values() if each != PASSAGE or not _has_parameter_r(ds)]
-    return [*found, HIT] if has_targets(ds) else found
+    return [*found, *[HIT] * has_targets(ds), *curves(ds)]
 
 
 def _built_in_with(ds: xr.Dataset, variable: str) -> Quantity | None:
@@ -95,7 +109,7 @@ def own_axes(ds: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
     """
     ds = ds if isinstance(ds, xr.Dataset) else ds.coords.to_dataset()
     is_finite = model_of(ds).is_finite
-    axes = [each.axis for each in _built_in(ds) if is_finite or not each.needs_finite]
+    axes = [each.axis for each in _built_in(ds) if is_finite or each.name != "t_cover"]
     axes += ["c", annealed_axis(ds), *(f"{name}_bin" for name in tally_names(ds))]
     return (*CELL, *dict.fromkeys(axes), "trial")
 
@@ -153,9 +167,7 @@ def quantities(ds: xr.Dataset) -> list[Quantity]:
 
 
 def _axis_of(ds: xr.Dataset, variable: str) -> str:
-    """The axis of a variable's quantity. It is empty for one value in a trial."""
-    if quantity := _built_in_with(ds, variable):
-        return quantity.axis
+    """The axis of a variable that is not built in. It is empty for one value in a trial."""
     for name in tally_names(ds):
         if variable in [f"{name}_{end}" for end in _OVER_BINS]:
             return f"{name}_bin"
@@ -174,7 +186,9 @@ def axes_of(ds: xr.Dataset, name: str) -> tuple[str, ...]:
     if model_of(ds).annealed and name in (*annealed_variables(ds), "doubt"):
         return (*CELL, "t", annealed_axis(ds))
     axes = [*CELL, "trial"] if name.endswith("_samples") else [*CELL]
-    if axis := _axis_of(ds, name):
+    if built_in := _built_in_with(ds, name):
+        axes += built_in.axes
+    elif axis := _axis_of(ds, name):
         axes.append(axis)
     return tuple(axes)
 
@@ -224,6 +238,8 @@ def _recorded_with(ds: xr.Dataset, name: str) -> str | None:
         return "samples = true"
     if (quantity := _built_in_with(ds, name)) and quantity.name != "S":
         return quantity.key
+    if any(name in each.variables for each in CURVES.values()):
+        return "survival = true"
     if name.startswith("ln_probability"):
         return "tails"
     return "traps" if name.startswith("ln_survival") else None

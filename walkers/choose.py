@@ -28,7 +28,7 @@ from walkers.rare.limits import require_densities
 from walkers.rare.tails.model import OnTapes
 from walkers.rare.traps.model import Traps
 from walkers.spec import Cell, Method, Spec
-from walkers.user_code.walk import SHIPPED, Walk
+from walkers.user_code.walk import ON_GRAPHS, ON_SITES, SHIPPED, Walk
 from walkers.user_text import did_you_mean, expanded, unknown
 from walkers.walks.model import AnyWalk
 
@@ -215,9 +215,16 @@ def medium(
     return MEDIA[name].starting(where)
 
 
+def _version(on: Ensemble) -> str:
+    """Which version of a shipped walk runs on this medium."""
+    if on == HYPERCUBIC_LATTICE:
+        return ""
+    return ON_SITES if on.has_positions else ON_GRAPHS
+
+
 def _placed(walk: Walk, on: Ensemble) -> Spec:
     """The walk on a medium, which may now have to know its nodes by name."""
-    walk = replace(walk, on_sites=on != HYPERCUBIC_LATTICE).installed
+    walk = replace(walk, version=_version(on)).installed
     if both := [x for x in on.defaults(on.dimensions[0]) if x in walk.arguments]:
         raise ValueError(
             f"{both[0]} is a parameter both of {walk.title} and of {on.title}. Rename it in the "
@@ -286,7 +293,7 @@ def from_json(own: Json, trusted: bool = False, graph_file: Path | None = None) 
         on = GraphEnsemble.from_json(own, trusted)
     else:
         on = medium(own.get("lattice"), start=own.get("start"))
-    walk = Walk.from_json(own, trusted, on != HYPERCUBIC_LATTICE) if "source" in own else None
+    walk = Walk.from_json(own, trusted, _version(on)) if "source" in own else None
     return Spec(on, walk, _method(on, own.get("traps"), own.get("tails"), own.get("moves")))
 
 

@@ -13,7 +13,8 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-LAST_T = 10**9
+LAST_T = 10**9  # of steps. A walk with a clock may make as many visits
+LAST_ON_CLOCK = 10**15
 LIMITS = {
     "d": (1, 5),
     "N": (1, 2**52),

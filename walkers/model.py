@@ -47,6 +47,13 @@ class Model(ABC):
             raise ValueError(
                 "cover needs a finite medium: --lattice torus or box, or --graph FILE."
             )
+        if readings.targets and not self.medium.is_finite:
+            self.medium.require_targets(readings.survival)
+        if readings.survival and not self.layout.curves:
+            raise ValueError(
+                "survival is the chance that a first time has not yet come. Give --targets, "
+                "--cover or --passage-radii with it."
+            )
         if readings.needs_distances:
             self.medium.require_distances()
         if self.spec.follows_edges and (why := self.medium.unreachable(readings)):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from walkers import choose, limits
-from walkers.limits import LAST_T, new_seed, whole
+from walkers.limits import new_seed, whole
 from walkers.model import Model
 from walkers.rows.quantities import Readings
 from walkers.spec import Cell
@@ -19,7 +19,7 @@ MAX_TIMES = 10**8
 _BYTES_PER_TIME = 150  # in Python's lists and sets
 
 
-def _times(t: int | Iterable[int] | None) -> list[int]:
+def _times(t: int | Iterable[int] | None, last: int) -> list[int]:
     """One time or several, as a list of ints. Too many are refused before they are expanded."""
     given = t if isinstance(t, Iterable) and np.iterable(t) and not isinstance(t, str) else [t]
     most = min(MAX_TIMES, limits.memory() // _BYTES_PER_TIME)
@@ -34,7 +34,7 @@ def _times(t: int | Iterable[int] | None) -> list[int]:
             f"t lists more than {most:,} times, which is the limit here. Ask for fewer, as in "
             "np.geomspace(1, last, 200).round()."
         )
-    return [whole("t", value) for value in given]
+    return [whole("t", value, last) for value in given]
 
 
 def _of_medium(keywords: dict[str, object]) -> dict[str, Any]:
@@ -92,7 +92,7 @@ def simulate(
     spec = choose.spec(lattice, walk, **_of_medium(of_medium))
     cell, trials = choose.one_cell(spec, d, N, parameters), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
-    asked = _times(LAST_T if t is None and spec.may_stop else t)
+    asked = _times(spec.last_t if t is None and spec.may_stop else t, spec.last_t)
     times = sorted(set(asked))
     model = choose.checked_model(spec.reading(Readings(tuple(times))), cell)
     limits.require_memory(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from walkers.graphs.graph import Graph, Tables
+from walkers.limits import LAST_ON_CLOCK, LAST_T
 from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
 from walkers.names import PLAIN, Json
@@ -136,6 +137,16 @@ class Spec:
     def may_stop(self) -> bool:
         """Whether a trial can end itself, so that it needs no last t."""
         return bool(self.walk and self.walk.may_stop)
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether its walk says how long each visit lasts."""
+        return bool(self.walk and self.walk.has_clock)
+
+    @property
+    def last_t(self) -> int:
+        """The latest time that may be asked for."""
+        return LAST_ON_CLOCK if self.has_clock else LAST_T
 
     @property
     def follows_edges(self) -> bool:

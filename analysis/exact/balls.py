@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,24 @@ from walkers.names import HYPERCUBIC
 # A term of a sum over sites. It takes the values of N, and one walker's chance to have visited each
 # site, and gives values over (N, site).
 Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# From H after each number of steps, and the most steps by each time, to H at each time.
+Reader = Callable[[Iterator[np.ndarray], np.ndarray], Iterator[np.ndarray]]
+
+
+def at_steps(history: Iterator[np.ndarray], ts: np.ndarray) -> Iterator[np.ndarray]:
+    """The `Reader` for a walker that takes one step in a unit of time."""
+    wanted = set(ts.tolist())
+    return (
+        H for t, H in zip(range(max(wanted, default=-1) + 1), history, strict=False) if t in wanted
+    )
+
+
+def visits(average: sparse.csr_array, H: np.ndarray, targets: object) -> Iterator[np.ndarray]:
+    """H after 0, 1, 2, ... steps, from zeros. `targets` is the index of its entries that are 1."""
+    while True:
+        H[targets] = 1  # type: ignore[call-overload]
+        yield H
+        H = average @ H
 
 
 def reach(d: int, N: float, t: float, margin: float) -> int:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from analysis.exact import displacement, finite, hitting, within_budget
+from analysis.exact import clock, displacement, extremes, finite, hitting, within_budget
 from analysis.exact.balls import any_of
 from analysis.exact.cost import Solver
 from analysis.exact.displacement import DISPLACEMENT
 from analysis.exact.extremes import OUTER_RADIUS, PASSAGE_TIME
 from analysis.exact.finite import MediumKey
 from analysis.exact.mean import term_of, visited_by
-from analysis.models import model_of
+from analysis.models import CTRW, model_of
 from walkers.names import ORIGIN, RANDOM
 
 
@@ -104,6 +104,21 @@ def _S_exactly(ds: xr.Dataset, budget: float) -> Expected | None:
     return Expected(xr.concat(each, ds.k) if ds.k.ndim else each[0])
 
 
+def _curve(chances: xr.DataArray) -> Expected:
+    return Expected(chances, chances * (1 - chances))
+
+
+def _passage_curves(ds: xr.Dataset, budget: float) -> Expected:
+    return _curve(within_budget.curves(ds, ds.r, budget, extremes.curve_cost, extremes.curve_table))
+
+
+def _msd_with_clock(ds: xr.Dataset, budget: float) -> Expected | None:
+    medium = model_of(ds).medium
+    if medium.is_regular or (medium.is_finite and not medium.may_block):
+        return Expected(clock.mean_steps(ds) + 0 * ds.trials, terms=ds.N)
+    return None
+
+
 # In the order in which `check` lists them.
 WAYS: dict[str, Callable[[xr.Dataset, float], Expected | None]] = {
     "S_mean": _S,
@@ -112,10 +127,17 @@ WAYS: dict[str, Callable[[xr.Dataset, float], Expected | None]] = {
     "t_passage_mean": partial(_extreme, PASSAGE_TIME, "r"),
     "t_cover_mean": lambda ds, budget: Expected(*finite.cover_time(ds, budget)),
     "t_hit_mean": lambda ds, budget: Expected(*hitting.hitting_time(ds, budget)),
+    "passage_survival_mean": _passage_curves,
+    "cover_survival_mean": lambda ds, budget: _curve(finite.cover_curves(ds, budget)),
+    "hit_survival_mean": lambda ds, budget: _curve(hitting.survival_curves(ds, budget)),
     "msd_mean": _msd,
     "at_start_mean": _at_start,
     "S_common_mean": lambda ds, budget: Expected(_visited_by(ds, None, budget)),
     "S_exactly_mean": _S_exactly,
+}
+_WITH_CLOCK = {
+    "S_mean": lambda ds, budget: Expected(clock.territory(ds, budget)),
+    "msd_mean": _msd_with_clock,
 }
 
 
@@ -123,4 +145,6 @@ def expected(
     ds: xr.Dataset, variable: str, budget: float = within_budget.BUDGET
 ) -> Expected | None:
     """The exact values of a mean, or None if the dataset's model has none."""
-    return WAYS[variable](ds, budget) if model_of(ds).has_exact(variable) else None
+    if not (model := model_of(ds)).has_exact(variable):
+        return None
+    return (_WITH_CLOCK if model.walk == CTRW else WAYS)[variable](ds, budget)

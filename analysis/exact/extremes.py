@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.arguments import Argument, Result, broadcast
-from analysis.exact.balls import Ball, Space, Wedge, any_of
+from analysis.exact.balls import Ball, Space, Wedge, any_of, at_steps
 from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 from analysis.theory import tail
 
@@ -76,6 +76,21 @@ def _passage_table(space: Space, Ns: np.ndarray, rs: np.ndarray) -> np.ndarray:
             if waiting[0] < 1e-10:
                 break
     return _centred(moments)
+
+
+def curve_cost(space: Space, Ns: np.ndarray, ts: np.ndarray, rs: np.ndarray) -> Cost:
+    reach = space.reach(Ns[-1], ts[-1], _MARGIN)
+    entries = space.directions * np.array([space.size(r + 2) for r in (1, *rs[rs <= reach])])
+    return Cost(1e-9 * ((250 + 1.5 * ts[-1]) * entries + 2e4 * ts[-1]).sum(), 75 * entries[-1])
+
+
+def curve_table(space: Space, Ns: np.ndarray, ts: np.ndarray, rs: np.ndarray) -> np.ndarray:
+    """Q_t(r)^N over (N, t, r)."""
+    escaped = np.zeros((len(ts), len(rs)))
+    for j, r in enumerate(rs[rs <= space.reach(Ns[-1], ts[-1], _MARGIN)]):
+        history = _escapes(space.ball(r + 2, space.d * (r + 2)), np.array([r**2]))
+        escaped[:, j] = np.ravel(list(at_steps(history, ts)))
+    return 1 - any_of(Ns, escaped)
 
 
 def _centred(moments: np.ndarray) -> np.ndarray:

@@ -6,8 +6,9 @@ needs it for every set of sites, by inclusion and exclusion, which is affordable
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -15,7 +16,7 @@ import xarray as xr
 from scipy import sparse, special
 
 from analysis.datasets import sites
-from analysis.exact.balls import Term, averaging
+from analysis.exact.balls import Reader, Term, at_steps, averaging, visits
 from analysis.exact.within_budget import BUDGET
 from analysis.models import ModelKind, model_of
 from walkers.graphs import naming
@@ -100,7 +101,7 @@ def too_large(ds: xr.Dataset, variable: str) -> tuple[xr.DataArray, str]:
     model = model_of(ds)
     if not model.is_finite:
         return xr.DataArray(False), ""
-    most = _MOST_TO_COVER if variable == "t_cover_mean" else _MOST_SITES
+    most = _MOST_TO_COVER if variable in ("t_cover_mean", "cover_survival_mean") else _MOST_SITES
     if model.is_graph and (why := _why_no_graph(ds)):
         return xr.DataArray(True), why
     name = variable.removesuffix("_mean")
@@ -114,8 +115,8 @@ def over_starts(term: Term, H: np.ndarray, Ns: np.ndarray, start: int) -> np.nda
     return term(Ns, H.mean(axis=0) if start == EACH_ITS_OWN else H[start])
 
 
-def _sum_over_sites(
-    chain: Chain, term: Term, Ns: np.ndarray, ts: np.ndarray, budget: float
+def sum_on(
+    chain: Chain, term: Term, Ns: np.ndarray, ts: np.ndarray, budget: float, read: Reader = at_steps
 ) -> np.ndarray:
     """The sum of the term over all sites, over (N, t), and NaN beyond the budget."""
     P, n = chain.P, chain.P.shape[0]
@@ -124,15 +125,13 @@ def _sum_over_sites(
     start = ANY_SITE if chain.is_uniform and chain.start >= 0 else chain.start
     per_reading = 15 * len(Ns) * (n if start == ANY_SITE else 1) + n
     seconds = 1e-9 * targets * (ts * (P.nnz + n) + np.arange(len(ts)) * per_reading) + 1e-5 * ts
-    wanted = {t: column for column, t in enumerate(ts[seconds <= budget])}
     table = np.where(seconds <= budget, 0.0, np.nan) + np.zeros((len(Ns), 1))
-    for some in np.array_split(np.arange(targets), math.ceil(targets * n / _BLOCK_VALUES)):
-        H = np.zeros((n, len(some)))
-        for t in range(max(wanted, default=-1) + 1 if len(some) else 0):
-            H = P @ H
-            H[some, range(len(some))] = 1
-            if t in wanted:
-                table[:, wanted[t]] += over_starts(term, H, Ns, start).sum(axis=1) * n / targets
+    for some in np.array_split(
+        np.arange(targets), min(targets, math.ceil(targets * n / _BLOCK_VALUES))
+    ):
+        history = visits(P, np.zeros((n, len(some))), (some, range(len(some))))
+        for column, H in enumerate(read(history, ts[seconds <= budget])):
+            table[:, column] += over_starts(term, H, Ns, start).sum(axis=1) * n / targets
     return table
 
 
@@ -141,37 +140,42 @@ def _sites_left(shares: np.ndarray, n: int) -> np.ndarray:
     return np.array([[np.sum(np.arange(1, n) / n >= share - 1e-11)] for share in shares])
 
 
-def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndarray:
-    """The cover time's mean and variance over (share, moment), or NaN beyond the budget."""
+def _uncovered(chain: Chain, N: float, shares: np.ndarray, budget: float) -> Iterator[np.ndarray]:
+    """The chance that each share's cover time is above t = 0, 1, 2, ..., until all are negligible.
+
+    If the budget ends first, the last values are NaN.
+    """
     P, n = chain.P.toarray(), chain.P.shape[0]
     outside = (np.arange(1, 2**n) >> np.arange(n)[:, None] & 1) == 0  # over (site, set)
     size, left = n - outside.sum(axis=0), _sites_left(shares, n)
     signs = np.where(size > left, (-1.0) ** (size - left - 1) * special.comb(size - 1, left), 0)
-    # The recursion runs on Q = 1 - H, which keeps its precision as it tends to 0.
-    Q, moments = outside.astype(float), np.zeros((len(shares), 2))
-    t, seconds = 0, 0.0
-    while True:
+    Q = outside.astype(float)  # 1 - H, which keeps its precision as it tends to 0
+    while (budget := budget - 3e-5 - 1e-8 * Q.size) > 0:
         if chain.start == ANY_SITE:
             missed = (Q**N).mean(axis=0)
         else:
             missed = (Q.mean(axis=0) if chain.start == EACH_ITS_OWN else Q[chain.start]) ** N
-        later = signs @ missed  # the chance that the cover time is above t
-        moments += np.outer(later, [1, 2 * t + 1])
+        yield (later := signs @ missed)
         if not (alive := missed > _NEGLIGIBLE).any() or abs(later).max() < 100 * _NEGLIGIBLE:
-            return np.column_stack([moments[:, 0], moments[:, 1] - moments[:, 0] ** 2]).clip(min=0)
-        seconds = seconds + 3e-5 + 1e-8 * Q.size
-        if seconds > budget:
-            return moments * np.nan
+            return
         if alive.mean() < 0.9:
             Q, outside, signs = Q[:, alive], outside[:, alive], signs[:, alive]
-        Q, t = np.minimum(P @ Q, 1) * outside, t + 1
+        Q = np.minimum(P @ Q, 1) * outside
+    yield np.full(len(shares), np.nan)
+
+
+def _cover(chain: Chain, N: float, shares: np.ndarray, budget: float) -> np.ndarray:
+    """The cover time's mean and variance over (share, moment), or NaN beyond the budget."""
+    later = np.array(list(_uncovered(chain, N, shares, budget)))
+    first, second = later.sum(axis=0), (2 * np.arange(len(later)) + 1) @ later
+    return np.column_stack([first, second - first**2]).clip(min=0)
 
 
 @functools.lru_cache(128)  # the check and the figures ask for the same
 def _sum(medium: MediumKey, Ns: tuple, ts: tuple, budget: float, term: Term) -> np.ndarray:
     if not (chain := chain_of(medium)):
         return np.array(np.nan)
-    return _sum_over_sites(chain, term, np.array(Ns, float), np.array(ts), budget)
+    return sum_on(chain, term, np.array(Ns, float), np.array(ts), budget)
 
 
 @functools.lru_cache(64)
@@ -183,15 +187,35 @@ def _cover_moments(medium: MediumKey, Ns: tuple, shares: tuple, budget: float) -
     return np.moveaxis(np.array(tables), -1, 0)
 
 
+@functools.lru_cache(64)
+def _cover_curves(
+    medium: MediumKey, Ns: tuple, ts: tuple, shares: tuple, budget: float
+) -> np.ndarray:
+    """Over (N, t, share)."""
+    if not (chain := chain_of(medium)) or chain.P.shape[0] > _MOST_TO_COVER:
+        return np.array(np.nan)
+    curves = []
+    for N in Ns:
+        history = _uncovered(chain, float(N), np.array(shares), budget / len(Ns))
+        later = np.array(list(itertools.islice(history, ts[-1] + 1)))
+        curves.append(later[np.minimum(ts, len(later) - 1)])
+    return np.clip(curves, 0, 1)
+
+
 def on_each_medium(
-    ds: xr.Dataset, x: xr.DataArray, budget: float, table: Callable[..., np.ndarray]
+    ds: xr.Dataset,
+    axes: xr.DataArray | list[xr.DataArray],
+    budget: float,
+    table: Callable[..., np.ndarray],
 ) -> xr.DataArray:
-    """Values over (d, L, N, x). `table(medium, Ns, xs, budget)` gives them over (N, x)."""
-    model, coords = model_of(ds), {"N": ds.N.values, x.name: x.values}
+    """Values over (d, L, N, *axes). `table(medium, Ns, *points, budget)` gives one medium's."""
+    model = model_of(ds)
+    coords = {x.name: x.variable for x in (ds.N, *(axes if isinstance(axes, list) else [axes]))}
+    points = [tuple(x.values) for x in coords.values()]
 
     def on(medium: MediumKey, budget: float) -> xr.DataArray:
-        values = table(medium, tuple(ds.N.values), tuple(x.values), budget)
-        return xr.DataArray(np.broadcast_to(values, (ds.N.size, x.size)), coords, list(coords))
+        values = np.broadcast_to(table(medium, *points, budget), tuple(map(len, points)))
+        return xr.DataArray(values, coords, list(coords))
 
     if model.is_graph:
         graph = None if _why_no_graph(ds) else ds.encoding["graph"]
@@ -219,3 +243,8 @@ def cover_time(ds: xr.Dataset, budget: float = BUDGET) -> tuple[xr.DataArray, xr
         return on_each_medium(ds, ds.share, budget, lambda *case: _cover_moments(*case)[k])
 
     return moment(0), moment(1)
+
+
+def cover_curves(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
+    """The exact chance that a share has not been covered by each t."""
+    return on_each_medium(ds, [ds.t, ds.share], budget, _cover_curves)

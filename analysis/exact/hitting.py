@@ -1,4 +1,4 @@
-"""The exact mean and variance of hitting times on a finite medium.
+"""Exact survival curves of targets, and on a finite medium the moments of their hitting times.
 
 With M(t) the chance that no walker has met the target by time t, the first two moments are Σ M(t)
 and Σ (2t + 1) M(t). For one walker these sums are two linear systems.
@@ -12,10 +12,12 @@ import xarray as xr
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from analysis.exact import finite
-from analysis.exact.balls import any_of
+from analysis.exact import finite, mean, within_budget
+from analysis.exact.balls import Space, any_of, at_steps, visits
+from analysis.exact.cost import Cost
 from analysis.exact.finite import Chain, MediumKey
 from analysis.exact.within_budget import BUDGET
+from analysis.models import model_of
 from walkers.names import ANY_SITE
 
 _BLOCK_VALUES = 2**15  # of H at a time
@@ -39,6 +41,13 @@ def _of_one_walker(chain: Chain, target: int) -> np.ndarray:
     if chain.start >= 0:  # sites that it never visits may have no way to the target
         reached = csgraph.breadth_first_order(Q, start, return_predecessors=False)
         Q = Q[reached][:, reached]
+    count, parts = csgraph.connected_components(Q, connection="strong")
+    sources, ends = Q.nonzero()
+    leaks = np.union1d(
+        parts[sources[parts[sources] != parts[ends]]], parts[Q.sum(axis=1) < 1 - 1e-13]
+    )
+    if len(leaks) < count:  # some sites keep the walker from the target for ever
+        return np.full(2, np.nan)
     system = linalg.splu(sparse.csc_array(sparse.eye_array(Q.shape[0]) - Q), "MMD_AT_PLUS_A")
     first = system.solve(np.ones(Q.shape[0]))
     moments = np.array([first, system.solve(2 * first - 1)])
@@ -89,7 +98,49 @@ def hitting_time(ds: xr.Dataset, budget: float = BUDGET) -> tuple[xr.DataArray, 
     """The exact mean and variance of the hitting times on a gridded dataset's medium."""
 
     def moment(k: int) -> xr.DataArray:
-        found = finite.on_each_medium(ds, ds.target, budget, lambda *case: _moments(*case)[k])
-        return found.assign_coords(target=ds.target.variable)  # with its attributes
+        return finite.on_each_medium(ds, ds.target, budget, lambda *case: _moments(*case)[k])
 
     return moment(0), moment(1)
+
+
+@functools.lru_cache(64)
+def _curves(medium: MediumKey, Ns: tuple, ts: tuple, names: tuple, budget: float) -> np.ndarray:
+    """M over (N, t, target), and NaN beyond the budget."""
+    if not (chain := finite.chain_of(medium)):
+        return np.array(np.nan)
+    N, t, n = np.array(Ns, float), np.array(ts), chain.P.shape[0]
+    targets, table = (
+        np.array([chain.site(x) for x in names]),
+        np.full((len(N), len(t), len(names)), np.nan),
+    )
+    per_reading = 15 * len(N) * (n if chain.start == ANY_SITE else 1) + n
+    seconds = 1e-9 * len(targets) * (t * (chain.P.nnz + n + 0.0) + np.arange(len(t)) * per_reading)
+    block = math.ceil(_BLOCK_VALUES / n)
+    affordable = t[seconds + 1e-5 * t * math.ceil(len(targets) / block) <= budget]
+    for first in range(0, len(targets), block):
+        some = targets[first : first + block]
+        history = visits(chain.P, np.zeros((n, len(some))), (some, range(len(some))))
+        for k, H in enumerate(at_steps(history, affordable)):
+            table[:, k, first : first + block] = 1 - finite.over_starts(any_of, H, N, chain.start)
+    return table
+
+
+def _on_axis(space: Space, Ns: np.ndarray, ts: np.ndarray, rs: np.ndarray) -> np.ndarray:
+    """The same on Z^d, by the recursion of the mean of S. Beyond its ball, no target is found."""
+    radius = space.reach(Ns[-1], ts[-1], mean.MARGIN)
+    ball = space.ball(radius, ts[-1])
+    is_near = abs(rs) <= radius
+    places = ball.index(np.outer(rs * is_near, np.eye(1, space.d, dtype=int)))
+    history = at_steps(visits(ball.average, np.zeros(len(ball)), 0), ts)
+    return 1 - any_of(Ns, np.array([H[places] * is_near for H in history]))
+
+
+def survival_curves(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
+    """The exact chance that a target has not been found by each t, on a gridded dataset."""
+    if model_of(ds).is_finite:
+        return finite.on_each_medium(ds, [ds.t, ds.target], budget, _curves)
+
+    def cost(space: Space, Ns: np.ndarray, ts: np.ndarray, rs: np.ndarray) -> Cost:
+        return mean.cost_of_sum(space, Ns, ts[-1:])
+
+    return within_budget.curves(ds, ds.target, budget, cost, _on_axis)

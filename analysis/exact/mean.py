@@ -7,11 +7,11 @@ import numpy as np
 from scipy import fft, special
 
 from analysis.arguments import Argument, Result, broadcast
-from analysis.exact.balls import Ball, Space, Term, any_of
+from analysis.exact.balls import Ball, Reader, Space, Term, any_of, at_steps, visits
 from analysis.exact.cost import MAX_SECONDS, Cost, Solver, tracked
 from analysis.theory import tail
 
-_MARGIN, _GASKET_MARGIN = 30, 24
+MARGIN, _GASKET_MARGIN = 30, 24
 _BLOCK = 32  # targets in one recursion on the gasket
 
 
@@ -19,46 +19,46 @@ def _is_lone(space: Space, Ns: np.ndarray, ts: np.ndarray) -> bool:
     return space.is_hypercubic and Ns[-1] == 1 and ts[-1] > 100
 
 
-def _cost_of_sum(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
+def cost_of_sum(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     t = float(ts[-1])
     if space.is_gasket:
         return _gasket_cost(space, Ns, ts)
-    sites = space.size(space.reach(Ns[-1], t, _MARGIN))
+    sites = space.size(space.reach(Ns[-1], t, MARGIN))
     per_site = space.directions * (250 + 1.25 * t) + 10 * len(Ns) * len(ts)
     return Cost(
         1e-9 * sites * per_site + 1e-5 * t, 75 * space.directions * sites + 8 * len(Ns) * len(ts)
     )
 
 
-def _sum_over_sites(space: Space, Ns: np.ndarray, ts: np.ndarray, term: Term) -> np.ndarray:
+def sum_over_sites(
+    space: Space, Ns: np.ndarray, ts: np.ndarray, term: Term, read: Reader = at_steps
+) -> np.ndarray:
     """Σ_r term(N, H) over (N, t)."""
-    d = space.d
     if space.is_gasket:
-        return _gasket_table(space, Ns, ts, term)
-    ball = space.ball(space.reach(Ns[-1], ts[-1], _MARGIN), ts[-1])
-    H = np.zeros(len(ball))
-    table, column = np.empty((len(Ns), len(ts))), 0
-    for t in tracked(range(ts[-1] + 1), f"Exact mean in d = {d}", _cost_of_sum(space, Ns, ts)):
-        H = ball.average @ H
-        H[0] = 1
-        if t == ts[column]:
-            near = np.searchsorted(ball.r2, space.reach(Ns[-1], t, _MARGIN) ** 2, "right")
-            for some in np.array_split(np.arange(len(Ns)), 1 + len(Ns) * near // 2**22):
-                table[some, column] = term(Ns[some], H[:near]) @ ball.images[:near]
-            column += 1
+        return _gasket_table(space, Ns, ts, term, read)
+    ball, table = (
+        space.ball(space.reach(Ns[-1], ts[-1], MARGIN), ts[-1]),
+        np.empty((len(Ns), len(ts))),
+    )
+    steps = tracked(range(ts[-1] + 1), f"Exact mean in d = {space.d}", cost_of_sum(space, Ns, ts))
+    history = (H for _, H in zip(steps, visits(ball.average, np.zeros(len(ball)), 0), strict=False))
+    for column, H in enumerate(read(history, ts)):
+        near = np.searchsorted(ball.r2, space.reach(Ns[-1], ts[column], MARGIN) ** 2, "right")
+        for some in np.array_split(np.arange(len(Ns)), 1 + len(Ns) * near // 2**22):
+            table[some, column] = term(Ns[some], H[:near]) @ ball.images[:near]
     return table
 
 
 def _cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     if _is_lone(space, Ns, ts):
         return _lone_cost(space.d, float(ts[-1]))
-    return _cost_of_sum(space, Ns, ts)
+    return cost_of_sum(space, Ns, ts)
 
 
 def _table(space: Space, Ns: np.ndarray, ts: np.ndarray) -> np.ndarray:
     if _is_lone(space, Ns, ts):
         return _lone_mean(space.d, ts)[None, :]
-    return _sum_over_sites(space, Ns, ts, any_of)
+    return sum_over_sites(space, Ns, ts, any_of)
 
 
 MEAN = Solver("mean at t", _cost, _table)
@@ -95,7 +95,9 @@ def _gasket_cost(space: Space, Ns: np.ndarray, ts: np.ndarray) -> Cost:
     return Cost(1e-9 * targets * per_target, 8 * _BLOCK * (3 * sites + len(Ns) * len(ts)))
 
 
-def _gasket_table(space: Space, Ns: np.ndarray, ts: np.ndarray, term: Term) -> np.ndarray:
+def _gasket_table(
+    space: Space, Ns: np.ndarray, ts: np.ndarray, term: Term, read: Reader
+) -> np.ndarray:
     radius = space.reach(Ns[-1], ts[-1], _GASKET_MARGIN)
     targets, whole = Ball(space, radius, radius), Ball(space, radius, radius, whole=True)
     places, total = whole.index(targets.sites), np.zeros((len(Ns), len(ts)))
@@ -105,13 +107,9 @@ def _gasket_table(space: Space, Ns: np.ndarray, ts: np.ndarray, term: Term) -> n
         # H is the chance of having hit a target from each start. Only the start at the origin is
         # kept.
         H = np.zeros((len(whole), len(places[some])))
-        on_target = places[some], range(H.shape[1])
-        history = []
-        for _ in range(ts[-1] + 1):
-            H = whole.average @ H
-            H[on_target] = 1
-            history.append(H[0].copy())
-        total += term(Ns, np.array(history)[ts]) @ targets.images[some]
+        from_each = visits(whole.average, H, (places[some], range(H.shape[1])))
+        history = read((each[0].copy() for each in from_each), ts)
+        total += term(Ns, np.array(list(history))) @ targets.images[some]
     return total
 
 
@@ -178,8 +176,8 @@ def term_of(k: int | None) -> Term:
 
 @cache
 def visited_by(k: int | None) -> Solver:
-    table = partial(_sum_over_sites, term=term_of(k))
-    return Solver("number of common sites at t", _cost_of_sum, table)
+    table = partial(sum_over_sites, term=term_of(k))
+    return Solver("number of common sites at t", cost_of_sum, table)
 
 
 def exact_visited_by(

@@ -3,6 +3,7 @@
 import bisect
 import functools
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -10,7 +11,7 @@ import xarray as xr
 from analysis.arguments import Argument, number
 from analysis.exact import survival
 from analysis.exact.balls import Space
-from analysis.exact.cost import Solver
+from analysis.exact.cost import Cost, Solver
 from analysis.exact.mean import MEAN
 from analysis.exact.variance import VARIANCE
 from analysis.models import lattices_with, model_of
@@ -117,3 +118,30 @@ def ln_survival(ds: xr.Dataset, budget: float = BUDGET) -> xr.DataArray:
     affordable = ds.t[(costs * ds.c.size <= number("budget", budget)) & is_known]
     exact = survival.exact_ln_survival(ds.N, affordable, ds.c, max_seconds=np.inf)
     return exact.reindex(t=ds.t).where(ds.d == 1).transpose("d", "N", "t", "c")
+
+
+def affordable(ts: np.ndarray, cost: Callable[[np.ndarray], Cost], budget: float) -> np.ndarray:
+    """The leading times whose cost is within the budget."""
+    ends = range(1, len(ts) + 1)
+    return ts[: bisect.bisect(ends, False, key=lambda end: not cost(ts[:end]).within(budget))]
+
+
+def curves(
+    ds: xr.Dataset,
+    x: xr.DataArray,
+    budget: float,
+    cost: Callable[..., Cost],
+    table: Callable[..., np.ndarray],
+) -> xr.DataArray:
+    """Survival curves over (d, N, t, x). Both functions take a space, and the Ns, ts and xs."""
+    Ns, values = (
+        ds.N.values.astype(float),
+        np.full((ds.d.size, ds.N.size, ds.t.size, x.size), np.nan),
+    )
+    for i, d in enumerate(ds.d.values):
+        space = Space(model_of(ds).lattice, int(d))
+        ts = affordable(ds.t.values, lambda ts, space=space: cost(space, Ns, ts, x.values), budget)  # type: ignore[misc]
+        if ts.size:
+            values[i, :, : len(ts)] = table(space, Ns, ts, x.values)
+    coords = {each.name: each.variable for each in (ds.d, ds.N, ds.t, x)}
+    return xr.DataArray(values, coords, list(coords))

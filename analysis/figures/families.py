@@ -12,9 +12,10 @@ from analysis.datasets import log_spaced
 from analysis.exact.expected import expected, territory
 from analysis.figures import curves, style
 from analysis.figures.curves import DOUBTFUL, Curve
-from analysis.models import model_of, stops_itself
+from analysis.models import has_clock, model_of, stops_itself
 from analysis.theory import fractals
 from analysis.variables import statistic
+from walkers.rows.quantities import CURVES
 
 References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
 Guides = Callable[[Axes, list[xr.Dataset]], None]  # draws whatever else belongs to the curves
@@ -30,9 +31,11 @@ _LINE = "line: "  # with this prefix, no reference has the name of a parameter
 
 def exact_values(ds: xr.Dataset, variable: str) -> References:
     model = model_of(ds)
-    if variable == "S_mean" and not stops_itself(ds):
+    if variable == "S_mean" and not (stops_itself(ds) or has_clock(ds)):
         return {"exact" if model.walks_plainly else "plain walk, exact": territory(ds)}
-    if variable in (*model.records.exact, "t_hit_mean") and (exact := expected(ds, variable)):
+    of_curves = [f"{each.name}_mean" for each in CURVES.values()]
+    is_drawn = variable in (*model.records.exact, "S_mean", "t_hit_mean", *of_curves)
+    if is_drawn and (exact := expected(ds, variable)):
         return {"exact": exact.mean}
     return {}
 

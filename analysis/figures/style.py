@@ -16,7 +16,7 @@ from analysis.labels import power_label, value_label
 from analysis.models import model_of
 from analysis.variables import own_axes
 from walkers.names import ORIGIN
-from walkers.rows.quantities import BUILT_IN, HIT
+from walkers.rows.quantities import BUILT_IN, CURVES, HIT
 
 Option: TypeAlias = Any  # of a matplotlib artist
 Look = dict[str, Option]
@@ -72,6 +72,8 @@ def symbol(name: str) -> str:
 def variable_label(variable: str) -> str:
     """For an axis that shows a quantity's `_mean` or `_var`."""
     name, _, end = variable.rpartition("_")
+    if curve := next((x for x in CURVES.values() if variable == f"{x.name}_mean"), None):
+        return f"${curve.symbol}$"
     if name not in _SYMBOLS:
         return plain(f"{'mean' if end == 'mean' else 'variance'} of {name}")
     tex = _SYMBOLS[name]

@@ -1,5 +1,6 @@
 """A store against exact values."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,13 +14,15 @@ from analysis.exact import finite, range_law, within_budget
 from analysis.exact.expected import WAYS, Expected, expected
 from analysis.inference import pulls
 from analysis.labels import value_label
-from analysis.models import ModelKind, model_of
-from analysis.variables import annealed_values, giving_way, is_tally, quantities
+from analysis.models import CTRW, ModelKind, model_of
+from analysis.variables import annealed_values, curves, giving_way, is_tally, quantities
 from walkers import choose
 from walkers.names import SPREAD
+from walkers.rows.quantities import CURVES
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
 _NEVER = 1e-6  # an expected total over all trials, below which none will show any
+_OF_CURVES = {f"{each.name}_mean": each.axis for each in CURVES.values()}
 NEEDED = ("S_mean", "S_var", "S_var_sem")
 # A result's variables over `quantity`, and its attributes, which stand beside them in JSON.
 _OWN_NAMES = (
@@ -48,7 +51,9 @@ def _of_mean(ds: xr.Dataset, variable: str, exact: Expected) -> Comparison:
     )
     # A comparison of 0 with 0 tests nothing, and nor does one of what the start alone decides.
     is_fixed = (ds[variable] == 0) & (trials * exact.mean < _NEVER)
-    if "t" in exact.mean.dims:
+    if variable in _OF_CURVES:
+        is_fixed = is_fixed | ((ds[variable] == 1) & (trials * (1 - exact.mean) < _NEVER))
+    elif "t" in exact.mean.dims:
         has_chance = (ds.N > 1) & (variable.startswith("S_") and model_of(ds).start == SPREAD)
         is_fixed = is_fixed | ((ds.t == 0) & ~has_chance)
     return Comparison(variable, exact.mean, pull.where(~is_fixed | (pull != 0)), is_fixed)
@@ -80,7 +85,9 @@ def _comparisons(ds: xr.Dataset, budget: float) -> Iterator[Comparison]:
         return
     if not model.has_exact("S_mean"):
         yield Comparison("S_mean", ds.S_mean * np.nan, ds.S_mean * np.nan)
-    for variable in WAYS:
+    # Trials that end at the last t give a first time's mean only by luck, and its curve instead.
+    replaced = [f"{each.curve_of}_mean" for each in curves(ds)]
+    for variable in [each for each in WAYS if each not in replaced]:
         if variable in ds and (exact := expected(ds, variable, budget)):
             yield _of_mean(ds, variable, exact)
         if variable == "S_mean" and model.has_exact("S_var"):
@@ -137,9 +144,11 @@ def _remedy(ds: xr.Dataset, budget: float, comparisons: list[Comparison]) -> str
     return " ".join(remedies)
 
 
-def _summary(pull: xr.DataArray) -> dict[str, object]:
+def _summary(pull: xr.DataArray, is_curve: bool) -> dict[str, object]:
     """The largest pull, and χ² from each cell's last time. Cells are independent; times are not."""
-    values = pull.values.reshape(-1, pull.shape[-1])  # along t, r, or for one run along c
+    # Along t, r, or for one run along c. A survival curve has another axis before its t.
+    within_cell = pull.shape[-2:] if is_curve else pull.shape[-1:]
+    values = pull.values.reshape(-1, math.prod(within_cell))
     last = np.array([row[~np.isnan(row)][-1] for row in values if not np.isnan(row).all()])
     if not last.size:
         nothing = {"compared": 0, "worst_pull": np.nan, "worst_at": "", "cells": 0}
@@ -186,7 +195,7 @@ def _left_out(ds: xr.Dataset, comparison: Comparison) -> Iterator[str]:
 def _skipped(ds: xr.Dataset, comparisons: list[Comparison]) -> Iterator[str]:
     """What was not compared, and why."""
     model = model_of(ds)
-    if not model.walks_plainly:
+    if not (model.walks_plainly or model.walk == CTRW):
         yield f"The exact values are for the plain walk, and this store holds {model}."
     elif not _is_checkable(ds):
         yield f"No exact value exists on {ModelKind(model.lattice, is_family=model.is_family)}."
@@ -200,12 +209,20 @@ def _skipped(ds: xr.Dataset, comparisons: list[Comparison]) -> Iterator[str]:
     else:
         for comparison in comparisons:
             yield from _left_out(ds, comparison)
-        if model.known.lacking:
+        if model.walk == CTRW:
+            yield "With a clock, only the means of S and of msd have exact values."
+        elif model.known.lacking:
             yield model.known.lacking
     if empty := int((ds.trials == 0).all("t").sum()):
         yield f"There are no trials in {empty:,} of the cells."
     if "R_inner_mean" in ds:
         yield "R_inner has no exact value."
+
+
+def _leading(ds: xr.Dataset, comparison: Comparison) -> list[str]:
+    """The dimensions of its pulls between N and the last."""
+    own = [_OF_CURVES[comparison.variable]] if comparison.variable in _OF_CURVES else []
+    return [dim for dim in parameters(ds) if dim in comparison.pull.dims] + own
 
 
 def _tested(comparisons: list[Comparison]) -> xr.Dataset:
@@ -214,7 +231,7 @@ def _tested(comparisons: list[Comparison]) -> xr.Dataset:
     for name, exact, pull, _ in comparisons:
         result[f"{name}_exact"], result[f"{name}_pull"] = exact, pull
     result = result.drop_attrs().assign_coords(quantity=[each.variable for each in comparisons])
-    rows = [_summary(each.pull) for each in comparisons]
+    rows = [_summary(each.pull, each.variable in _OF_CURVES) for each in comparisons]
     for column in rows[0]:
         result[column] = ("quantity", [row[column] for row in rows])
     # Half of the false alarms go to the single pulls, and half to each row's χ² and drift.
@@ -264,7 +281,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = 
     if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing
         ds = ds.isel(t=ds.t.values >= min(1, ds.t.values[-1]))
     comparisons = [
-        each._replace(pull=each.pull.transpose("d", "N", *parameters(each.pull), ...))
+        each._replace(pull=each.pull.transpose("d", "N", *_leading(ds, each), ...))
         for each in _comparisons(ds, budget)
     ]
     result = _tested(comparisons).assign_attrs(skipped=list(_skipped(ds, comparisons)))

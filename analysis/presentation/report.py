@@ -15,7 +15,7 @@ from analysis.exact import within_budget
 from analysis.figures import files
 from analysis.inference import check
 from analysis.inference.fit import fit
-from analysis.models import Theory, model_of, stops_itself
+from analysis.models import Theory, has_clock, model_of, stops_itself
 from analysis.presentation import annealing, fit_tables, fractal_tables, tables
 from analysis.presentation.sections import finite
 from analysis.presentation.sections.contents import sections
@@ -50,6 +50,8 @@ def _about(ds: xr.Dataset) -> str:
         sentences.append("The walk stops itself, so S is the territory at a trial's end.")
     elif model.is_finite:
         sentences.append(finite.ABOUT)
+    elif has_clock(ds):
+        sentences.append("The walk gives waits, so t is the time on its clock.")
     elif not model.walks_plainly:
         sentences.append("Where the plain walk's exact mean is known, it is drawn as a reference.")
     return " ".join(sentences)
@@ -58,8 +60,8 @@ def _about(ds: xr.Dataset) -> str:
 def _caution(ds: xr.Dataset) -> str:
     """Which results, and which values at the last t, are not reliable. Empty if all are."""
     found = []
-    # A histogram's tail is always thin, so its figure marks such bins, and no banner does.
-    names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
+    # A histogram's tail is always thin, and a survival curve's ends. Their figures mark those.
+    names = [x.name for x in quantities(ds) if not (is_tally(ds, x.name) or x.curve_of)]
     for name in [name for name in names if name in reliable_flags(ds)]:
         mean, where, when = ds[f"{name}_mean"], doubtful(ds, name), ""
         if "t" in mean.dims:

@@ -57,7 +57,9 @@ RelError = Annotated[
 RelErrorOf = Annotated[
     str | None,
     _text(
-        "--rel-error-of", "NAME", "What --rel-error judges; by default t_cover, t_hit or else S."
+        "--rel-error-of",
+        "NAME",
+        "What --rel-error judges; by default a survival curve, t_cover, t_hit or else S.",
     ),
 ]
 Observables = Annotated[list[str] | None, _text("--observables", "NAMES", _OBSERVABLES)]
@@ -140,7 +142,17 @@ Cover = Annotated[
 Targets = Annotated[
     list[str] | None,
     _text(
-        "--targets", "NODES", "Time the first visit of these nodes, or all; on a torus, r steps."
+        "--targets", "NODES", "Time the first visit of these nodes, or all; on a lattice, r steps."
+    ),
+]
+
+Survival = Annotated[
+    bool | None,
+    Option(
+        "--survival/--no-survival",
+        help="End each trial at the last t, and give the chance that a target has not been found, "
+        "a share covered or a radius reached by each t.",
+        show_default=False,
     ),
 ]
 
@@ -168,6 +180,7 @@ _SWEEP_FLAGS = {
     "start": Start,
     "cover": Cover,
     "targets": Targets,
+    "survival": Survival,
     "traps": Traps,
     "tails": Tails,
     "moves": Moves,

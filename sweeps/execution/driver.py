@@ -1,5 +1,6 @@
 """The loop that has batches computed, and commits their results."""
 
+import logging
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -8,12 +9,15 @@ from collections.abc import Callable
 from cluster.errors import ClusterError
 from sweeps.execution.batch import Abandoned, Batch, Pace, Result, compute
 from sweeps.execution.batch_queue import BatchQueue
+from sweeps.execution.probe import costly_wait
 from sweeps.execution.stopping import Stop
 from sweeps.store.record import Record
 from sweeps.store.writer import Keeper
 from walkers import choose
 from walkers.model import worker_bytes
 from walkers.waiting import interruptibly, on_progress
+
+log = logging.getLogger(__name__)
 
 COMMIT_SECONDS = 5.0
 
@@ -25,6 +29,7 @@ class Driver(ABC):
         self._writer, self._record, self._batches = writer, record, batches
         self._committed_at, self._dirty = time.monotonic(), False
         self._shown = 0.0  # the work that was shown as done
+        self._unjudged = dict.fromkeys(record.cells, True)  # by the cost of awaiting first times
 
     def run(self, stop: Stop, progress: Progress) -> None:
         """Work until no trial is missing or `stop` says so.
@@ -46,6 +51,11 @@ class Driver(ABC):
         progress(self._shown, max(total, self._shown))
 
     def _finish(self, batch: Batch, result: Result) -> None:
+        if self._unjudged.pop(batch.cell, None):
+            trials = self._batches.sizes.expected[batch.cell]
+            if warning := costly_wait(self._record.model, batch.cell, result, trials):
+                log.warning("Warning: %s", warning)
+                self._unjudged.clear()  # once is enough
         self._batches.finish(batch, result, self._keep)
 
     def _keep(self, batch: Batch, result: Result) -> None:

@@ -51,7 +51,7 @@ class Grid:
 
 def check_size(grid: Grid, layout: Layout, trials: int) -> None:
     cells, spec = math.prod(grid.shape), grid.spec
-    width = layout.integers + REAL_WEIGHT * (layout.reals + layout.bins)
+    width = layout.integers + layout.curve_points + REAL_WEIGHT * (layout.reals + layout.bins)
     if cells > MAX_CELLS:
         raise ValueError(
             f"{' and '.join(grid.dims)} give {cells:,} cells, and a store holds {MAX_CELLS:,}. "

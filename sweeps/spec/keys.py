@@ -9,7 +9,6 @@ from sweeps.spec import parameters as parameter_axes
 from sweeps.spec import targets as target_axis
 from sweeps.spec.axes import Axis
 from walkers import choose
-from walkers.limits import LAST_T
 from walkers.rows.quantities import Readings
 from walkers.spec import Spec
 
@@ -34,22 +33,25 @@ def spec_of(keys: Table) -> Spec:
     d, t = keys["d"], keys["t"]
     if not spec.has_d:  # refuse any d but 0, or the (0,) of a copied sweep
         choose.dimension(spec, d[0] if isinstance(d, tuple) and len(d) == 1 else d)
-    open_ended = bool(cover or targets) and (t is None or (isinstance(t, tuple) and not t))
+    survival = simple_keys.switch("survival", keys["survival"])
+    has_no_t = t is None or (isinstance(t, tuple) and not t)
+    open_ended = bool(cover or targets) and has_no_t and not survival
     if open_ended:
         t = 0
-    elif t is None and spec.may_stop:
-        t = LAST_T
+    elif t is None and spec.may_stop and not survival:
+        t = spec.last_t
     needed = {"d": _dimensions(spec, d), "N": keys["N"], "t": t, "trials": keys["trials"]}
     simple_keys.require_given(needed, keys["rel_error"])
     observables, radii = keys["observables"], keys["passage_radii"]
     readings = Readings(
-        t=axes.axis("t", t),
+        t=axes.axis("t", t, spec.last_t),
         observables=simple_keys.observables(() if observables is None else observables),
         passage_radii=axes.axis("passage_radii", () if radii is None else radii),
         samples=simple_keys.switch("samples", keys["samples"]),
         cover=cover,
         bins=bin_axes.for_readings(spec, bin_axes.checked(keys["bins"])),
         targets=targets,
+        survival=survival,
     )
     if open_ended and choose.model(spec.reading(readings)).layout.spans_the_trial:
         readings = dataclasses.replace(readings, open_ended=True)
@@ -72,7 +74,7 @@ def standard_keys(spec: Spec, keys: Table) -> Table:
     if spec.has_d:
         dimensions = axes.axis("d", _dimensions(spec, keys["d"]))
         found["d"] = tuple(choose.dimension(spec, d) for d in dimensions)
-    for key in ("observables", "passage_radii", "samples", "cover", "targets"):
+    for key in ("observables", "passage_radii", "samples", "cover", "targets", "survival"):
         found[key] = getattr(readings, key)
     return found | {
         "traps": tuple(found.get("traps", ())) or None,

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 Values = dict[str, tuple[float, ...]]
 
-_EVERYWHERE = [each for each in BUILT_IN.values() if not each.needs_finite]
+_EVERYWHERE = [each for each in BUILT_IN.values() if not each.is_awaited]
 
 # The names in a store's dataset and folder, and in the results of plan, status and the analyses.
 _RESERVED = re.compile(
@@ -64,13 +64,13 @@ def require_distinct_names(spec: Spec, quantities: list[Quantity]) -> None:
         del owners[PASSAGE.axis]
     if spec.readings.targets:
         owners |= dict.fromkeys([HIT.name, HIT.axis, *HIT.variables], "the dataset")
-    for each in spec.medium.quantities:
+    for each in [*spec.medium.quantities, *(x for x in quantities if x.curve_of)]:
         owners |= dict.fromkeys(each.variables, "the dataset")
     _refuse_taken(spec, owners.__contains__)
     owners |= dict.fromkeys(BUILT_IN, "the dataset")
     owners |= {name: f"the parameter {name}" for name in spec.parameters}
     for each in quantities:
-        if each.real:
+        if each.has_count:
             names = [each.name, *each.variables]
             if each.is_tally:
                 names.append(each.axis)

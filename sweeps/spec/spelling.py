@@ -27,6 +27,8 @@ def covering_table(grid: Grid, goals: Table) -> Table:
     table = {key: values[key] for key in _FIRST_KEYS if values.get(key) not in (None, ())}
     table |= {key: axes.spelled(table[key]) for key in axes.MAX_VALUES if key in table}
     table |= {"observables": list(readings.observables)} | grid.spec.keys
+    if readings.survival:
+        table["survival"] = True
     if "tails" in table:
         table["tails"] = {name: bin_axes.spelled(edges) for name, edges in table["tails"].items()}
     if readings.targets:

@@ -32,6 +32,7 @@ _NEED_SUMS = (
     "passage_radii",
     "cover",
     "bins",
+    "survival",
 )
 
 
@@ -42,8 +43,8 @@ class Sweep:
     An axis is a number, a text such as "2^0..2^14", or a list of these; the attributes hold
     sorted tuples. With `rel_error` a cell stops at that relative standard error, and `trials` is
     the cap. It is that of the quantity that `rel_error_of` names, at its last t, share or target:
-    by default the first that there is of the cover time, the hitting time and S. Without a `seed`,
-    the store's is used, or one is drawn and kept.
+    by default the first that there is of a survival curve, the cover time, the hitting time and S.
+    Without a `seed`, the store's is used, or one is drawn and kept.
 
     `lattice` chooses the medium, and `walk` (a shipped walk's name, or a function) how walkers move
     on it and what they record. Each of their `parameters` that is named is one more axis. `traps`
@@ -57,7 +58,9 @@ class Sweep:
     parameters of its own: a function, or a shipped family's name. On graphs, on the torus and in
     the box, `start` places the walkers, and `cover` asks for the times to visit these shares of
     the sites. `targets` asks for the times to reach these nodes, or "all"; on the torus and in the
-    box they are numbers of steps along the first axis.
+    box they are numbers of steps along the first axis. `survival` ends every trial at the last t,
+    and asks for the chance that each cover, hitting and passage time has not come by each t. With
+    it, `targets` also works on the hypercubic lattice.
 
     >>> import sweeps
     >>> sweep = sweeps.Sweep(d=2, N="2^0..2^3", t="0..100 by 50", trials=1000)
@@ -90,6 +93,7 @@ class Sweep:
     start: str | None
     columns: tuple[str, str] | None
     targets: Points
+    survival: bool
 
     def __init__(
         self,
@@ -119,6 +123,7 @@ class Sweep:
         bins: Mapping[str, Axis] | None = None,
         tails: str | Mapping[str, Axis] | None = None,
         targets: object = None,
+        survival: bool | str = False,
     ) -> None:
         keys = {key: value for key, value in locals().items() if key != "self"}
         spec = spec_of(keys)
@@ -187,7 +192,7 @@ def _check(sweep: Sweep) -> None:
     bin_axes.require_for_each_tally(spec)
     parameter_axes.require_distinct_names(spec, model.quantities())
     check_size(sweep.grid, model.layout, sweep.trials)
-    if spec.keys:  # the plain walk on Z^d can run every cell
+    if spec.keys or sweep.targets:  # else it is the plain walk on Z^d, which can run every cell
         for cell in sweep.asked:
             model.check_cell(cell)
 

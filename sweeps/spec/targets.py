@@ -24,11 +24,6 @@ def checked(spec: Spec, given: object) -> tuple[Spec, Points]:
     if given is None or not (items := _items(given)):
         return spec, ()
     simple_keys.require_sums("targets", spec)
-    if not spec.medium.is_finite:
-        raise ValueError(
-            "targets needs a finite medium: --lattice torus or box, or --graph FILE. On one with "
-            "no end, see --passage-radii."
-        )
     if len(items) == 1 and str(items[0]).strip().lower() == ALL:
         remedy = "Name some nodes, or on a torus or in a box give steps along an axis, as in 1..5."
         names = axes.every_node(spec, "targets = all", remedy)

@@ -17,7 +17,7 @@ from sweeps.store.migration import FORMAT
 from sweeps.store.record import CellTrials, Record
 from sweeps.store.samples import Samples
 from walkers.rows.layout import SMALLEST_REAL
-from walkers.rows.quantities import GIVEN, HIT, PASSAGE, RADIUS_LABEL, TARGET_LABEL
+from walkers.rows.quantities import CLOCK_LABEL, GIVEN, HIT, PASSAGE, RADIUS_LABEL, TARGET_LABEL
 from walkers.spec import Cell
 from walkers.stats.stats import Variable
 from walkers.stats.variables import RELIABLE
@@ -79,13 +79,16 @@ def summary(record: Record) -> xr.Dataset:
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
     if record.spec.graph:  # for analysis.check. No writer saves a dataset's encoding
         ds.encoding["graph"] = record.spec.graph
+    ds = _named(ds)
+    if record.spec.has_clock:
+        ds.t.attrs["long_name"] = CLOCK_LABEL
     return _with_caution(
-        _named(ds),
+        ds,
         record,
         [
             record.layout.given_name(x.name) if x.has_given else x.name
             for x in record.layout.quantities.values()
-            if x.real
+            if x.has_count
         ],
     )
 
@@ -132,7 +135,7 @@ def _tables(record: Record, by_cell: dict[Cell, CellTrials]) -> dict[str, Variab
 
 def _named(ds: xr.Dataset) -> xr.Dataset:
     for name in _NAMES.keys() & ds.variables.keys():
-        ds.variables[name].attrs["long_name"] = _NAMES[name]
+        ds.variables[name].attrs.setdefault("long_name", _NAMES[name])
     return ds
 
 

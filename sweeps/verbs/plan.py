@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from cluster.settings import Table
-from sweeps.execution.probe import Probe, probe
+from sweeps.execution.probe import Probe, costly_wait, probe
 from sweeps.spec.grid import Grid
 from sweeps.spec.sweep import Sweep, as_sweep
 from sweeps.store import goals
@@ -51,9 +51,8 @@ def _figures(record: Record, cell: Cell) -> _Figures:
     sums.variables(found.model, {cell: sums})
     writing = time.perf_counter() - began
     size = found.result.sample_bytes / (sums.trials * found.model.layout.sample_width or 1)
-    return _Figures(
-        math.log(found.seconds), _spread(record, cell, found), size, writing, found.doubt
-    )
+    doubt = found.doubt or costly_wait(found.model, cell, found.result, record.cells[cell].trials)
+    return _Figures(math.log(found.seconds), _spread(record, cell, found), size, writing, doubt)
 
 
 def _spread(record: Record, cell: Cell, found: Probe) -> float:
@@ -128,7 +127,8 @@ def _store_bytes(record: Record, trials: np.ndarray, sample_bytes: np.ndarray) -
     """The store's size once each cell has so many more trials, with so many bytes to a sample."""
     layout, spec = record.layout, record.spec
     # Measured on the presets: a reading takes about 80 bytes, in the ledger, its spare and Zarr.
-    size = 3e4 + trials.size * (400 + 80 * (layout.integers + 3 * (layout.reals + layout.bins)))
+    readings = layout.integers + layout.curve_points + 3 * (layout.reals + layout.bins)
+    size = 3e4 + trials.size * (400 + 80 * readings)
     if spec.method:
         size += 16 * layout.width * float(trials.sum() + record.done)
     size += 2.3 * (layout.sample_width * float((sample_bytes * trials).sum()) + record.sample_bytes)

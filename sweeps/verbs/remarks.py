@@ -37,7 +37,7 @@ def say_what_is_judged(record: Record, cells: Sequence[Cell]) -> None:
         log.info(
             "rel_error is judged on %s, at the last %s, and not on %s. --rel-error-of NAME chooses "
             "another.",
-            *(judged, record.layout.quantities[judged].axis, ", ".join(others)),
+            *(judged, " and ".join(record.layout.quantities[judged].axes), ", ".join(others)),
         )
 
 
@@ -46,8 +46,7 @@ def warn_of_results(ds: xr.Dataset, record: Record) -> None:
     dataset.warn_of_caution(ds)
     layout = record.layout
     for quantity in layout.quantities.values():
-        # On a finite medium a trial runs until it has such a value, so none should be censored.
-        if quantity.censored and quantity.needs_finite:
+        if quantity.is_awaited and record.readings.awaits:  # then none should be censored
             _warn_of_censored(ds, quantity)
         if quantity.is_tally:
             _say_which_bins(ds, quantity.name, layout.reliable_name(quantity.name))

@@ -72,7 +72,7 @@ def status(store: Location) -> xr.Dataset:
     if record.wrong_results:
         log.warning("Warning: %s holds %s.", place, record.what_is_wrong)
     recorded = [
-        each.name for each in record.layout.quantities.values() if each.real and each.sampled
+        each.name for each in record.layout.quantities.values() if each.has_count and each.sampled
     ]
     if recorded:
         ds.attrs["recorded"] = recorded

@@ -5,7 +5,6 @@ for the plain walk on Z^d at the same d, N and t, which does less than most feat
 arguments choose among the tables, and a number is the seed.
 """
 
-import json
 import logging
 import sys
 import tempfile
@@ -22,6 +21,7 @@ from sweeps import Sweep
 from tests.benchmarks.finite import edge_file
 from tests.benchmarks.timing import command, cpu_seconds, main, row, table
 from tests.benchmarks.walks import better_script
+from tests.stores import as_toml
 
 SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), time.time_ns() % 10**6)
 STEPS = 10**7  # at the usual size
@@ -37,6 +37,8 @@ FEATURES = {
     "a family": {"graph": "erdos_renyi"},
     "radii": {"d": 2, "observables": "R_outer,R_inner"},
     "passage times": {"d": 3, "passage_radii": [5, 20]},
+    "survival of 3 targets": {"d": 3, "targets": [2, 5, 20], "survival": True},
+    "`ctrw`": {"d": 2, "walk": "ctrw"},
     "samples": {"d": 2, "samples": True},
     "`common`": {"d": 2, "walk": "common"},
     "`resetting`, with R_outer": {"d": 2, "walk": "resetting", "observables": "R_outer"},
@@ -55,17 +57,6 @@ def wall_seconds(function, *arguments, **keywords):
     began = time.perf_counter()
     function(*arguments, **keywords)
     return time.perf_counter() - began
-
-
-def as_file(keys, folder):
-    def value(x):
-        if isinstance(x, dict):
-            return "{" + ", ".join(f"{key} = {value(y)}" for key, y in x.items()) + "}"
-        return json.dumps(x)
-
-    path = Path(folder, "sweep.toml")
-    path.write_text("".join(f"{key} = {value(x)}\n" for key, x in keys.items()))
-    return path
 
 
 def features():
@@ -87,7 +78,8 @@ def features():
                 seconds = wall_seconds(walkers.simulate, N=N, t=t, trials=trials, seed=1, **keys)
                 simulated = f"{seconds:.2f}"
             with tempfile.TemporaryDirectory() as folder:
-                wall, _ = command("run", as_file(whole, folder), "--workers=0")
+                (file := Path(folder, "sweep.toml")).write_text(as_toml(whole))
+                wall, _ = command("run", file, "--workers=0")
             some = max(1, trials * usual_t // (10 * t))
             theirs = trials / some * cpu_seconds(better_script(keys.get("d", 2), N, t, some))
             times = f"{theirs:.2f}", simulated, f"{ours:.2f}", f"{wall:.1f}"

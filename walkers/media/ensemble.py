@@ -105,6 +105,13 @@ class Ensemble(ABC):
                 "start, and with start = spread they have none. Give another start."
             )
 
+    def require_targets(self, with_survival: bool) -> None:
+        """Raise a ValueError if it has no end, and cannot have targets."""
+        raise ValueError(
+            "targets needs a finite medium (--lattice torus or box, or --graph FILE), or the "
+            f"hypercubic lattice with --survival. On {self.title}, see --passage-radii."
+        )
+
     def naming(self, nodes: Sequence[str], key: str) -> Self:
         """The same medium, for trials that know nodes by name. A graph must have these `nodes`."""
         return self

@@ -14,8 +14,10 @@ from walkers.media.medium import Medium
 from walkers.media.site_functions import SiteFunctions
 from walkers.media.sites import Coordinates, Packing
 from walkers.names import HYPERCUBIC, Json
+from walkers.rows.quantities import Points
 
 _BITS = {1: 62, 2: 31, 3: 21, 4: 15, 5: 12}
+_FARTHEST_TARGET = 10**8
 
 
 class Axes(NamedTuple):
@@ -71,6 +73,24 @@ class HypercubicLattice(Medium):
     def keys(self) -> Json:
         """None, since it is the default."""
         return {}
+
+    def require_targets(self, with_survival: bool) -> None:
+        if not with_survival:
+            raise ValueError(
+                "On a lattice with no end, a walker may never find a target, or take an infinite "
+                "time on average. Give --survival with targets, for the chance that each has not "
+                "been found by t. Or give a finite medium: --lattice torus or box."
+            )
+
+    def require(self, d: int, parameters: Parameters, targets: Points) -> None:
+        if far := [r for r in targets if abs(r) > _FARTHEST_TARGET]:
+            raise ValueError(
+                f"A target may lie up to {_FARTHEST_TARGET:,} steps away, not {far[0]:,}."
+            )
+
+    def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
+        """Their first coordinates. The others are 0."""
+        return np.array(targets, np.int64)
 
     def packing(self, d: int) -> Packing:
         return Packing(d, _BITS[d])

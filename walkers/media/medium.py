@@ -66,7 +66,7 @@ class Medium(Ensemble):
         return 0
 
     def target_sites(self, d: int, parameters: Parameters, targets: Points) -> np.ndarray:
-        """The site of each target. Only a finite medium has any."""
+        """The number of each target's site."""
         return np.zeros(0, np.int64)
 
     def chances(self) -> np.ndarray:

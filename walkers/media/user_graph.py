@@ -221,7 +221,7 @@ class UserGraph(FiniteMedium):
 
     def unreachable(self, readings: Readings) -> str | None:
         facts = self.graph.facts
-        if facts.components == 1 or not readings.has_first_times:
+        if facts.components == 1 or not readings.awaits:
             return None
         from walkers.graphs import reach
 

@@ -3,7 +3,8 @@
 Each quantity takes a column for each of its points, in the order of `Model.quantities`. A censored
 quantity is followed by as many flags, each 1 where the trial has no value. Real quantities come
 last. Their columns hold the bits of a float64, which is NaN where the trial gave no value.
-Tallies are not in the row: their `Entries` come beside it.
+Tallies are not in the row: their `Entries` come beside it. Nor are survival curves, whose sums are
+counts of the trials that have survived.
 """
 
 import functools
@@ -72,18 +73,21 @@ class Outcomes(NamedTuple):
 
 def _sum_bytes(quantity: Quantity) -> int:
     """The size of the exact sums of one of its columns."""
+    if quantity.curve_of:
+        return 8
     if not quantity.real:
         return 8 * sum(POWER_WORDS)
     return 8 * sum((BIN_FIELDS if quantity.is_tally else REAL_FIELDS).values())
 
 
 class Layout:
-    """The quantities come in the order of their sums: whole numbers, real ones, and tallies."""
+    """Its quantities are in the order of their sums: whole numbers, reals, tallies and curves."""
 
     def __init__(self, quantities: Sequence[Quantity], parameters: Collection[str] = ()) -> None:
         self._parameters = parameters
+        quantities = sorted(quantities, key=lambda x: (bool(x.curve_of), x.is_tally, x.real))
         self.quantities = {each.name: each for each in quantities}
-        widths = [each.size * (2 if each.censored else 1) for each in quantities]
+        widths = [each.size * (2 if each.has_flags else 1) for each in quantities]
         sizes = [width * _sum_bytes(each) for each, width in zip(quantities, widths, strict=True)]
         *starts, columns = itertools.accumulate(widths, initial=0)
         *first_bytes, self.sum_bytes = itertools.accumulate(sizes, initial=0)
@@ -92,7 +96,9 @@ class Layout:
         self.first_bytes = dict(zip(names, first_bytes, strict=True))  # among the sums
         self.tallies = [each for each in quantities if each.is_tally]
         self.bins = sum(each.size for each in self.tallies)
-        self.width = columns - self.bins
+        self.curves = [each for each in quantities if each.curve_of]
+        self.curve_points = sum(each.size for each in self.curves)
+        self.width = columns - self.bins - self.curve_points
         self.reals = sum(each.size for each in quantities if each.real) - self.bins
         self.integers = self.width - self.reals
         self.sampled = [each for each in quantities if each.sampled]
@@ -127,22 +133,28 @@ class Layout:
     def usually_judged(self) -> str:
         """The quantity that `rel_error` judges, unless `rel_error_of` names another.
 
-        That is the cover time, or else the hitting time, or else the territory.
+        That is the first that there is of a survival curve, the cover time, the hitting time and S.
         """
-        return next((x.name for x in self.quantities.values() if x.needs_finite), "S")
+        awaited = [each for each in self.quantities.values() if each.is_awaited]
+        return next((each.name for each in (*self.curves, *awaited)), "S")
 
     def values(self, name: str) -> range:
         return range(self._starts[name], self._starts[name] + self.quantities[name].size)
 
     def flags(self, name: str) -> range:
         values = self.values(name)
-        count = len(values) if self.quantities[name].censored else 0
+        count = len(values) if self.quantities[name].has_flags else 0
         return range(values.stop, values.stop + count)
 
     def part(self, rows: np.ndarray, name: str) -> np.ndarray:
         """A quantity's values in these rows, over (trial, point)."""
         values = rows[..., self.values(name).start : self.values(name).stop]
         return values.view(np.float64) if self.quantities[name].real else values
+
+    def first_times(self, rows: np.ndarray, name: str) -> np.ndarray:
+        """A censored quantity's values as floats over (trial, point), with NaN for none."""
+        values, flags = self.part(rows, name), self.flags(name)
+        return np.where(rows[:, flags.start : flags.stop], np.nan, values) if flags else values
 
     def samples(self, outcomes: Outcomes) -> np.ndarray:
         """What a store keeps of these trials. S is kept as its increases, which compress well."""
@@ -152,7 +164,7 @@ class Layout:
                 parts.append(outcomes.tallies[each.name].table(each.size).view(np.int64))
                 continue
             values = self.part(rows, each.name).view(np.int64)
-            if each.censored:
+            if each.has_flags:
                 values = np.where(rows[:, self.flags(each.name)], _CENSORED, values)
             parts.append(np.diff(values, prepend=0) if each.name == "S" else values)
         return np.hstack(parts)

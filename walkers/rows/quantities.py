@@ -32,18 +32,24 @@ class Readings:
     # Whether t was left out, so that a walk's results and tallies wait for the first times too.
     open_ended: bool = False
     cut_short: bool = False  # whether a trial awaits no first time beyond the last t
+    survival: bool = False  # the same, and each first time also gives a survival curve
 
     @property
     def has_first_times(self) -> bool:
-        """Whether a trial goes on beyond its last t, until it has its cover and hitting times."""
+        """Whether it has cover times or hitting times."""
         return bool(self.cover or self.targets)
+
+    @property
+    def awaits(self) -> bool:
+        """Whether a trial goes on beyond its last t, until it has those."""
+        return self.has_first_times and not (self.cut_short or self.survival)
 
     @property
     def limit(self) -> int:
         """The time at which a trial ends, even if it still awaits a first time."""
         from walkers.limits import LAST_T  # which loads NumPy, and --help must not
 
-        return self.t[-1] if self.cut_short else LAST_T
+        return LAST_T if self.awaits else self.t[-1]
 
     def without_first_times(self) -> "Readings":
         return replace(self, cover=(), targets=())
@@ -70,7 +76,7 @@ class Quantity(NamedTuple):
     scale: int = 1  # a row holds the value times this, as a whole number
     is_radius: bool = False  # whether it needs the distance of each new site
     only_plain: bool = False  # whether only the plain walk on Z^d has it
-    needs_finite: bool = False  # whether it exists on a finite medium only
+    is_awaited: bool = False  # whether a trial goes on for it beyond its last t
     only_d: int | None = None  # the one dimension in which it means anything
     censored: str = ""  # if a trial may end before it has a value: the long name of their count
     real: bool = False  # whether its values are floats, which may be missing, and not whole numbers
@@ -79,15 +85,33 @@ class Quantity(NamedTuple):
     # A tally is real, and mostly 0. So it is not in the row, but in a list of `Entries`.
     is_tally: bool = False
     weighted: bool = False  # whether a tally adds other weights than 1
+    # A survival curve is 1 at those of its `times` by which this first time has not come, and else
+    # 0. It is not in the row either, since it follows from that.
+    curve_of: str = ""
+    times: Points = ()
 
     @property
     def has_given(self) -> bool:
         """Whether it is a record or a result, whose trials with a value are a quantity too."""
-        return self.real and self.sampled and not self.is_tally
+        return self.real and self.sampled and not (self.is_tally or self.censored)
 
     @property
     def size(self) -> int:
-        return len(self.points) if self.axis else 1
+        return (len(self.points) if self.axis else 1) * (len(self.times) or 1)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return ("t",) * bool(self.curve_of) + (self.axis,) * bool(self.axis)
+
+    @property
+    def has_flags(self) -> bool:
+        """Whether its values are followed by as many flags. A censored real value is NaN."""
+        return bool(self.censored) and not self.real
+
+    @property
+    def has_count(self) -> bool:
+        """Whether it is one of the values that a walk gives by name."""
+        return self.real and not self.censored
 
     @property
     def variables(self) -> list[str]:
@@ -95,7 +119,7 @@ class Quantity(NamedTuple):
         ends = ["mean", "var", "sem", "var_sem"]
         if self.censored:
             ends.append("censored")
-        if self.real:
+        if self.has_count:
             ends.append("count")
         if self.sampled:
             ends.append("samples")
@@ -140,7 +164,7 @@ BUILT_IN = {
             censored="trials that ended before they had visited this share",
             sampled=True,
             has_reliable=True,
-            needs_finite=True,
+            is_awaited=True,
         ),
     )
 }
@@ -158,6 +182,24 @@ HIT = BUILT_IN["t_cover"]._replace(
     censored="trials that ended before they had visited this target",
 )
 TARGET_LABEL = "target of the hitting time"  # tells that coordinate from a parameter
+# By the name of its first time. A walk may have these names too, unless the sweep has `survival`.
+CURVES = {
+    each.name: Quantity(
+        name=each.name.removeprefix("t_") + "_survival",
+        long_name=f"chance that {what} by time t",
+        axis=each.axis,
+        symbol=rf"P({each.symbol} > t)",
+        key="survival",
+        has_reliable=True,
+        curve_of=each.name,
+    )
+    for each, what in (
+        (BUILT_IN["t_cover"], "this share of the sites has not been visited"),
+        (HIT, "no walker has stood on this target"),
+        (PASSAGE, "no walker has reached the distance r"),
+    )
+}
+CLOCK_LABEL = "time on the walk's clock"  # of the coordinate t, if the walk gives waits
 # Each trial on a family of graphs yields this too.
 SIZE = Quantity("size", "nodes of the graph that were kept", "", key="graph", sampled=True)
 
@@ -177,4 +219,7 @@ def built_in(readings: Readings) -> list[Quantity]:
             found.append(quantity._replace(points=points))
     if readings.targets:
         found.append(HIT._replace(points=readings.targets))
+    points_of = {each.name: each.points for each in found if readings.survival}
+    for name in [name for name in CURVES if name in points_of]:
+        found.append(CURVES[name]._replace(points=points_of[name], times=readings.t))
     return found

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from walkers.rows.layout import Entries, Layout, Outcomes
-from walkers.rows.quantities import total_of
+from walkers.rows.quantities import Quantity, total_of
 from walkers.stats import bin_sums, power_sums, real_sums
 
 _PIECE = 4096  # real columns that are finished at a time
@@ -58,6 +58,22 @@ class _Bins:
             yield sums
 
 
+class _Curve:
+    """How many trials had one first time between each two times, at each of its points."""
+
+    def __init__(self, curve: Quantity) -> None:
+        self._times = np.array(curve.times, float)
+        self._arrivals = np.zeros((len(curve.times), len(curve.points)), np.int64)
+
+    def add(self, first_times: np.ndarray) -> None:
+        trials, points = np.nonzero(first_times <= self._times[-1])
+        places = np.searchsorted(self._times, first_times[trials, points])
+        np.add.at(self._arrivals, (places, points), 1)
+
+    def survivors(self, trials: int) -> np.ndarray:
+        return (trials - self._arrivals.cumsum(axis=0)).astype("<i8")
+
+
 class RowSums:
     """Σx, Σx², Σx³ and Σx⁴ of each column, over the rows that are added."""
 
@@ -67,6 +83,7 @@ class RowSums:
         reals = [x.name for x in layout.quantities.values() if x.real and not x.is_tally]
         self._reals = [_RealColumns(layout.values(name)) for name in reals]
         self._tallies = {each.name: _Bins(each.size) for each in layout.tallies}
+        self._curves = {each.curve_of: _Curve(each) for each in layout.curves}
 
     @staticmethod
     def compile(layout: Layout) -> None:
@@ -91,6 +108,8 @@ class RowSums:
             columns.add(rows)
         for name, bins in self._tallies.items():
             bins.add(outcomes.tallies[name], self._layout.part(rows, total_of(name))[:, 0])
+        for name, curve in self._curves.items():
+            curve.add(self._layout.first_times(rows, name))
 
     def pieces(self) -> Iterator[np.ndarray]:
         """The bytes that a store keeps, in order. After this no more rows may be added."""
@@ -100,3 +119,5 @@ class RowSums:
             yield from columns.pieces(self.trials)
         for bins in self._tallies.values():
             yield from bins.pieces(self.trials)
+        for curve in self._curves.values():
+            yield curve.survivors(self.trials)

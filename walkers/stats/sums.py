@@ -35,7 +35,7 @@ class Sums(Stats):
     """Σx, Σx², Σx³ and Σx⁴ of every column over some trials.
 
     `packed` is the zlib stream of little-endian integers of fixed widths. None can overflow into
-    the next, so the whole of it adds as one long integer. Real columns and then bins, which
+    the next, so the whole of it adds as one long integer. Real columns, bins and curves, which
     have other fields, follow the columns of whole numbers.
     """
 
@@ -117,6 +117,10 @@ class Sums(Stats):
         none unless all did, since the others are no fair sample.
         """
         quantity, columns = layout.quantities[name], layout.values(name)[points]
+        if quantity.curve_of:  # each value is 0 or 1, so all its powers have one sum
+            first = layout.first_bytes[name] + 8 * (columns.start - layout.values(name).start)
+            counts = self._fields(first, [0, 8], len(columns))
+            return [(self.trials, moments.of_powers(self.trials, 1, *4 * sums)) for sums in counts]
         if quantity.real:
             least = 0 if quantity.has_given else self.trials
             return [

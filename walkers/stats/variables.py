@@ -28,9 +28,9 @@ _STATISTICS = {
 def of_sums(layout: Layout, cells: Mapping["Cell", "Sums"]) -> dict[str, Variable]:
     found = {}
     for quantity in layout.quantities.values():
-        dims = (quantity.axis,) if quantity.axis else ()
+        shape = [len(x) for x in (quantity.times, quantity.points) if x]
         for name, (table, long_name) in _of_quantity(layout, quantity, cells).items():
-            found[name] = Variable(dims, table if dims else table[:, 0], long_name)
+            found[name] = Variable(quantity.axes, table.reshape(len(cells), *shape), long_name)
     return found
 
 
@@ -66,7 +66,7 @@ def _statistics(
     name, long_name = quantity.name, quantity.long_name
     fields = {field: table[..., k].copy() for k, field in enumerate(Statistics._fields)}
     found = {f"{name}_{end}": (fields[end], f"{long_name}: {x}") for end, x in _STATISTICS.items()}
-    if quantity.real:
+    if quantity.has_count:
         found[f"{name}_count"] = counts, f"{long_name}: trials that gave a value"
     if quantity.has_reliable:
         is_reliable = counts >= fields["least_values"]

@@ -138,3 +138,11 @@ def uses_of_territory(module: ast.Module) -> frozenset[str]:
         if isinstance(node, ast.Call) and (method := getattr(node.func, "attr", "")) in methods:
             used.add(method)
     return frozenset(used)
+
+
+def gives_waits(module: ast.Module) -> bool:
+    """Whether any call of `visit` has a second argument."""
+    calls = (node for node in ast.walk(module) if isinstance(node, ast.Call))
+    visits = [call for call in calls if getattr(call.func, "attr", "") == "visit"]
+    is_users = "visit" in methods_of_classes(module)
+    return not is_users and any(len(call.args) + len(call.keywords) > 1 for call in visits)

@@ -14,22 +14,25 @@ from walkers.user_code import loading, values
 from walkers.user_code.code import UserCode
 from walkers.user_code.essentials import tree
 from walkers.user_code.helpers import own_function
-from walkers.user_code.recorded import Recorded, recorded, uses_of_territory
+from walkers.user_code.recorded import Recorded, gives_waits, recorded, uses_of_territory
 from walkers.user_code.source import WalkText, has_generator, require_rules
 
 _FOLDER = Path(__file__).parents[1] / "walks" / "shipped"
 SHIPPED = {path.stem: path for path in sorted(_FOLDER.glob("[a-z]*.py"))}
+# The folders of their versions for other media, which have no rows, and for those without
+# positions.
+ON_SITES, ON_GRAPHS = "on_sites", "on_graphs"
 WITH_PLAIN_WALKERS = ("common", "discovery", "displacement")  # they differ in what they record
-_NEVER_JUMPING = (*WITH_PLAIN_WALKERS, "avoiding")
+_NEVER_JUMPING = (*WITH_PLAIN_WALKERS, "avoiding", "ctrw")
 
-_LIKELY_STOP = 10**4
+_LIKELY_STEPS = 10**4  # of a walk whose last t does not tell
 _ONE_BIN = (-math.inf,)  # for a caller that wants no tallies, such as `simulate`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Walk(UserCode):
     recorded: Recorded
-    on_sites: bool = False  # whether it runs on a medium other than Z^d
+    version: str = ""  # of a shipped walk: ON_SITES, ON_GRAPHS, or empty on Z^d
 
     kind = key = "walk"
     shipped_names = SHIPPED
@@ -53,21 +56,19 @@ class Walk(UserCode):
 
     @staticmethod
     @functools.cache
-    def shipped(name: str, on_sites: bool = False) -> "Walk":
-        """With `on_sites`, the version for any medium, if the usual one needs coordinates."""
-        path = SHIPPED[name]
-        if on_sites and (other := _FOLDER / "on_sites" / path.name).exists():
-            path = other
+    def shipped(name: str, version: str = "") -> "Walk":
+        """This version, if the walk has it. Graphs fall back on the version for any medium."""
+        folders = {ON_GRAPHS: (ON_GRAPHS, ON_SITES), ON_SITES: (ON_SITES,)}.get(version, ())
+        others = (_FOLDER / folder / SHIPPED[name].name for folder in folders)
+        path = next((each for each in others if each.exists()), SHIPPED[name])
         source = WalkText(path.read_text("utf-8"), ((1, f"the walk {name}", 1),))
-        return replace(Walk.of_source(name, source), on_sites=on_sites)
+        return replace(Walk.of_source(name, source), version=version)
 
     @classmethod
-    def from_json(cls, own: Json, trusted: bool, on_sites: bool) -> Self:
+    def from_json(cls, own: Json, trusted: bool, version: str) -> Self:
         name, source = own["walk"], WalkText(own["source"], ((1, own["walk"], 1),))
         names = Recorded(*(tuple(own.get(key, ())) for key in Recorded._fields))
-        return cls(
-            name, source, own["parameters"], own["values"], names, on_sites, runnable=trusted
-        )
+        return cls(name, source, own["parameters"], own["values"], names, version, runnable=trusted)
 
     @property
     def as_json(self) -> Json:
@@ -75,7 +76,7 @@ class Walk(UserCode):
 
     @property
     def installed(self) -> "Walk":
-        return Walk.shipped(self.name, self.on_sites) if self.is_shipped else self
+        return Walk.shipped(self.name, self.version) if self.is_shipped else self
 
     @property
     def title(self) -> str:
@@ -117,9 +118,13 @@ class Walk(UserCode):
     def may_stop(self) -> bool:
         return "stop" in self.uses
 
+    @cached_property
+    def has_clock(self) -> bool:
+        return gives_waits(self.tree())
+
     def likely_steps(self, t: int) -> int:
         """The time steps that are planned for, in a trial whose last time is t."""
-        return min(t, _LIKELY_STOP) if self.may_stop else t
+        return min(t, _LIKELY_STEPS) if self.may_stop or self.has_clock else t
 
     def tree(self) -> ast.Module:
         try:

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from walkers.engines.shared import members, table_sizes
 from walkers.media.medium import Medium
 from walkers.model import IsStopped, Model
 from walkers.names import RANDOM
+from walkers.rows.layout import Layout, Outcomes
 from walkers.rows.quantities import Quantity
 from walkers.sampler import Progress, Sampler, Trace
 from walkers.spec import Cell, Spec
@@ -31,7 +34,10 @@ class AnyWalk(Model):
         self.walk = spec.walk
 
     def quantities(self) -> list[Quantity]:
-        return super().quantities() + self.walk.quantities(self.readings)
+        built_in = super().quantities()
+        if self.walk.has_clock:  # from which the first times are read
+            built_in = [each._replace(real=bool(each.censored)) for each in built_in]
+        return built_in + self.walk.quantities(self.readings)
 
     def check(self) -> None:
         super().check()
@@ -91,9 +97,11 @@ class AnyWalk(Model):
         code = self.walk.to_run()
         from walkers.walks.running.runner import Runner
 
-        return members.sampler(
+        found = members.sampler(
             self.spec, cell, seed, lambda on: Runner(code, on, cell, self.readings, seed)
         )
+        is_as_written = found.layout.width == self.layout.width
+        return found if is_as_written else _WithRealTimes(found, self.layout)
 
     def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
         if not (isinstance(self.medium, Medium) and self.medium.has_positions):
@@ -102,3 +110,25 @@ class AnyWalk(Model):
         from walkers.walks.running import tracing
 
         return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
+
+
+class _WithRealTimes(Sampler):
+    """The engine writes a clock's first times as it writes whole ones, with flags beside them.
+
+    This moves them among the real values, where they are summed.
+    """
+
+    def __init__(self, engine: Sampler, layout: Layout) -> None:
+        self._engine, self.layout = engine, layout
+
+    def fill(self, first: int, out: np.ndarray) -> Outcomes:
+        written = self._engine.layout
+        rows, tallies = self._engine.fill(first, np.empty((len(out), written.width), np.int64))
+        out = out[: len(rows)]
+        for name, each in self.layout.quantities.items():
+            if not (each.is_tally or each.curve_of):
+                values = written.part(rows, name)
+                if each.censored:
+                    values = np.where(rows[:, written.flags(name)], np.nan, values.view(float))
+                self.layout.part(out, name)[:] = values
+        return Outcomes(out, tallies)

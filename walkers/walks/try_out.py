@@ -50,7 +50,7 @@ def _until(readings: Readings, t: int) -> Readings:
 
     Covering could take any time, so a fixed number of steps replaces it.
     """
-    last = max(readings.t[-1], _COVER_STEPS) if readings.has_first_times else readings.t[-1]
+    last = max(readings.t[-1], _COVER_STEPS) if readings.awaits else readings.t[-1]
     return replace(readings.without_first_times(), t=(min(last, t),))
 
 

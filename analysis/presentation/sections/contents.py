@@ -5,12 +5,21 @@ from collections.abc import Iterator
 import xarray as xr
 
 from analysis.models import Theory, model_of, stops_itself
-from analysis.presentation.sections import annealed, finite, growth, paper, recorded, tallies
+from analysis.presentation.sections import (
+    annealed,
+    finite,
+    growth,
+    paper,
+    recorded,
+    survival,
+    tallies,
+)
 from analysis.presentation.sections.section import Section
 
 
 def _all(ds: xr.Dataset, fitted: xr.Dataset | None) -> Iterator[Section]:
     model = model_of(ds)
+    yield from survival.sections(ds)
     if model.annealed:
         yield from annealed.sections(ds)
     elif fitted is not None and model.is_fitted_by(Theory.EXPANSION):

@@ -10,7 +10,7 @@ from analysis.figures.families import plot_family
 from analysis.models import model_of, stops_itself
 from analysis.presentation.sections.section import Section, file_word, for_each_d
 from analysis.presentation.tables import Table, measured, of_cells
-from analysis.variables import doubtful, has_targets
+from analysis.variables import curves, doubtful, has_targets
 
 ABOUT = (
     "The medium is finite, so S cannot grow for ever, and Yuste and Acedo's expansion does not "
@@ -44,6 +44,8 @@ def sections(ds: xr.Dataset) -> Iterator[Section]:
     present = ds.S_mean.notnull() & (ds.t > 0) & (not stops_itself(ds))
     figures = for_each_d(ds, present, "coverage", caption, plot_coverage)
     yield Section("Coverage", str(ds.attrs.get("graph_summary", "")), figures)
+    if curves(ds):  # which say more than the means of first times, most of which are then NaN
+        return
     if "t_cover_mean" in ds:
         yield _cover_times(ds)
     if "t_hit_mean" in ds and has_targets(ds):

@@ -34,9 +34,9 @@ def walks(
     ] = False,
 ) -> None:
     """List the shipped walks, or print one to copy."""
-    from walkers.user_code.walk import Walk
+    from walkers.user_code.walk import ON_GRAPHS, Walk
 
-    _show(Walk, lambda each: Walk.shipped(each, sites), name)
+    _show(Walk, lambda each: Walk.shipped(each, ON_GRAPHS if sites else ""), name)
 
 
 def graphs(

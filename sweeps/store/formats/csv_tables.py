@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from sweeps.store.chunks import chunk_places
-from walkers.rows.quantities import BUILT_IN, HIT, TARGET_LABEL
+from walkers.rows.quantities import BUILT_IN, CURVES, HIT, TARGET_LABEL
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +29,9 @@ def _infix(variable: xr.DataArray, cell: set[Hashable], across: set[Hashable]) -
     `cell` has the dimensions of `trials`, and `across` the one that annealing has beside t.
     """
     own_axes = set(variable.dims) - cell - {"trial"} - across
+    for curve in CURVES.values():
+        if own_axes == set(curve.axes) and str(variable.name).startswith(curve.name):
+            return f".{curve.name}"
     if len(own_axes) > 1 or not cell <= set(variable.dims):
         return None
     axis = str(own_axes.pop()) if own_axes else ""
@@ -97,6 +100,10 @@ def _rank(dim: str, ds: xr.Dataset) -> int:
     return _ORDER.get(dim, _OF_PARAMETERS)
 
 
+def _is_whole(column: pd.Series) -> bool:
+    return bool(column.dropna().pipe(lambda x: (x % 1 == 0) & (x < 2**53)).all())
+
+
 def _pieces(ds: xr.Dataset, rows: int) -> Iterator[pd.DataFrame]:
     """The table, so many rows at a time."""
     ds = ds.expand_dims([name for name in ("d", "N") if name in ds.coords and name not in ds.dims])
@@ -107,6 +114,7 @@ def _pieces(ds: xr.Dataset, rows: int) -> Iterator[pd.DataFrame]:
         if sampled := [name for name in ds.data_vars if str(name).endswith("_samples")]:
             names = [*BUILT_IN, HIT.name] if _is_of_hits(ds) else BUILT_IN
             whole = [f"{name}_samples" for name in names if f"{name}_samples" in sampled]
+            whole = [name for name in whole if _is_whole(table[name])]  # a clock's times are not
             table = table.dropna(how="all", subset=sampled).astype(dict.fromkeys(whole, "Int64"))
         for name, column in table.items():
             if not pd.api.types.is_numeric_dtype(column):

@@ -56,7 +56,7 @@ def test_sites_and_rows_give_the_same_trials_also_beyond_the_window(d):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["avoiding", "resetting"])
 def test_a_shipped_walks_two_versions_give_the_same_trials(name):
-    on_sites = replace(Walk.shipped(name, on_sites=True), name="copy.py")
+    on_sites = replace(Walk.shipped(name, "on_sites"), name="copy.py")
     for d in (1, 3):
         found = [walkers.simulate(d, 9, 99, 20, 1, walk=each) for each in (name, on_sites)]
         assert np.array_equal(*found)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int32, uint64
 
-from walkers.engines.hypercubic import few_radii
+from walkers.engines.hypercubic import few_radii, hitting
 from walkers.engines.hypercubic.few_radii import GridRadii
+from walkers.engines.hypercubic.hitting import OnAxis
 from walkers.engines.hypercubic.recording import CORE, DONE, REACH, Inputs
 from walkers.engines.shared import directions, visits
 from walkers.engines.shared.directions import Directions
@@ -74,13 +75,20 @@ def _locate_one(inputs: Inputs, walkers: Few, wanted: int) -> int:
 
 @inlined
 def _trial(
-    inputs: Inputs, visited: StampGrid, walkers: Few, radii: GridRadii | None, row: np.ndarray
+    inputs: Inputs,
+    visited: StampGrid,
+    walkers: Few,
+    radii: GridRadii | None,
+    targets: OnAxis | None,
+    row: np.ndarray,
 ) -> int:
     visits.begin(visited)
     for first in range(0, inputs.N, _LANES):
         store(walkers.places, first, (load(walkers.places, 0, _LANES) & 0) + visited.origin)
     if radii is not None:
         few_radii.begin(inputs, radii, row)
+    if targets is not None:
+        hitting.begin(targets, row)
     times, block, t, k, S = inputs.columns.times, walkers.visits, 0, 0, 1
     while k < len(times):
         wanted = times[-1] - t
@@ -97,6 +105,9 @@ def _trial(
             inside = visits.mark(visited, block, steps, None)
         if not inside:
             return REACH
+        if targets is not None:
+            everyone = inputs.N, inputs.N
+            hitting.note_block(targets, row, visited, inputs.reach, t, block.places, everyone)
         end = visits.record(block, times, row, k, t, steps, S)
         if radii is not None:  # noqa: SIM102 (Numba prunes this branch only if it stands alone)
             if not few_radii.record(inputs, visited, radii, block, row, (k, end, t, steps, S)):
@@ -111,13 +122,14 @@ def run_trials(
     visited: StampGrid,
     walkers: Few,
     radii: GridRadii | None,
+    targets: OnAxis | None,
     first: int,
     out: np.ndarray,
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
         streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
-        outcome = _trial(inputs, visited, walkers, radii, out[i])
+        outcome = _trial(inputs, visited, walkers, radii, targets, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

@@ -10,8 +10,9 @@ import numpy as np
 from numpy import int64, uint64
 
 from walkers.engines.hypercubic import crowd as crowds
-from walkers.engines.hypercubic import recording
+from walkers.engines.hypercubic import hitting, recording
 from walkers.engines.hypercubic.crowd import HypercubicCrowd
+from walkers.engines.hypercubic.hitting import OnAxis
 from walkers.engines.hypercubic.recording import CROWD_REACH, DONE, Inputs, Outer
 from walkers.engines.shared import directions
 from walkers.engines.shared.directions import GROUP, OUTCOMES, ROUND
@@ -83,7 +84,9 @@ def _round(line: Line, N: int, ends: Ends, generators: Generators) -> tuple[bool
 
 
 @inlined
-def _follow(inputs: Inputs, line: Line, row: np.ndarray, t: int, ends: Ends) -> None:
+def _follow(
+    inputs: Inputs, line: Line, targets: OnAxis | None, row: np.ndarray, t: int, ends: Ends
+) -> None:
     """Follow single walkers from time t to the end."""
     for at in range(_STEPS * GROUP):
         line.left[uint64(at)] = line.right[uint64(at)] = 0
@@ -92,11 +95,19 @@ def _follow(inputs: Inputs, line: Line, row: np.ndarray, t: int, ends: Ends) -> 
         near, generators = _round(line, inputs.N, ends, generators)
         end = t + _STEPS
         if near or inputs.columns.times[uint64(ends.k)] <= end:
+            is_close = False  # to a target
+            if targets is not None:
+                is_close = hitting.any_within(
+                    targets, row, -ends.left - _STEPS, ends.right + _STEPS
+                )
             zero = load(line.left, 0, GROUP) & 0
             left, right = zero + ends.left, zero + ends.right
             for at in range(0, _STEPS * GROUP, GROUP):
                 left = larger(left, load(line.left, at, GROUP))
                 right, t = larger(right, load(line.right, at, GROUP)), t + 1
+                if targets is not None:  # noqa: SIM102 (Numba prunes it only if it stands alone)
+                    if is_close:
+                        hitting.note_interval(targets, row, -largest(left), largest(right), t)
                 if (
                     t == end
                     or t == inputs.columns.times[uint64(ends.k)]
@@ -109,11 +120,17 @@ def _follow(inputs: Inputs, line: Line, row: np.ndarray, t: int, ends: Ends) -> 
 
 
 @inlined
-def _trial(inputs: Inputs, crowd: HypercubicCrowd, line: Line, row: np.ndarray) -> int:
+def _trial(
+    inputs: Inputs, crowd: HypercubicCrowd, line: Line, targets: OnAxis | None, row: np.ndarray
+) -> int:
+    if targets is not None:
+        hitting.begin(targets, row)
     writing.clear_passages(inputs.columns, row)
     crowds.gather_at_origin(crowd, inputs.N)
     t, left, right, ends = 0, 0, 0, Ends(0, 0, 0, Outer(0, 0, 0))
     while True:
+        if targets is not None:
+            hitting.note_interval(targets, row, -left, right, t)
         ends = _note(inputs, row, t, left, right, ends)
         if ends.k == len(inputs.columns.times):
             return DONE
@@ -128,18 +145,23 @@ def _trial(inputs: Inputs, crowd: HypercubicCrowd, line: Line, row: np.ndarray) 
     crowds.disperse(crowd, line.sites, t, ends.outer.r2)
     for i in range(inputs.N, line.sites.shape[1]):
         line.sites[0, uint64(i)] = line.sites[0, uint64(inputs.N & -GROUP)]
-    _follow(inputs, line, row, t, ends)
+    _follow(inputs, line, targets, row, t, ends)
     return DONE
 
 
 @kernel
 def run_trials(
-    inputs: Inputs, crowd: HypercubicCrowd, line: Line, first: int, out: np.ndarray
+    inputs: Inputs,
+    crowd: HypercubicCrowd,
+    line: Line,
+    targets: OnAxis | None,
+    first: int,
+    out: np.ndarray,
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
         streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
-        outcome = _trial(inputs, crowd, line, out[i])
+        outcome = _trial(inputs, crowd, line, targets, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

@@ -11,6 +11,7 @@ from walkers.engines.hypercubic import (
     few,
     few_radii,
     flock,
+    hitting,
     line,
     recording,
     trail_steps,
@@ -52,6 +53,7 @@ class HypercubicSampler(Sampler):
     def __init__(self, sizes: Sizes, seed: int, readings: Readings, journal: int = 0) -> None:
         self._seed, self._journal, self._readings = seed, journal, readings
         self.layout = Layout(built_in(readings))
+        self._targets = hitting.on_axis(sizes.d, self.layout)
         self._allocate(sizes)
 
     def fill(self, first: int, out: np.ndarray) -> Outcomes:
@@ -89,7 +91,9 @@ class HypercubicSampler(Sampler):
         self._fill = engines[sizes.engine](inputs)
 
     def _line(self, inputs: Inputs) -> Fill:
-        return line.run_trials.bind(inputs, self.crowd, line.line(self.sizes.followed))
+        return line.run_trials.bind(
+            inputs, self.crowd, line.line(self.sizes.followed), self._targets
+        )
 
     def _few(self, inputs: Inputs) -> Fill:
         sizes, radii = self.sizes, None
@@ -98,7 +102,7 @@ class HypercubicSampler(Sampler):
         walkers = few.few(inputs.d, inputs.N, visited)
         if self._readings.more_than_S:
             radii = few_radii.radii(inputs.d, sizes.core, len(walkers.visits.places))
-        return few.run_trials.bind(inputs, _for_any_d(visited), walkers, radii)
+        return few.run_trials.bind(inputs, _for_any_d(visited), walkers, radii, self._targets)
 
     def _trails(self, inputs: Inputs) -> Fill:
         visited, radii = tiles.tiles(inputs.d, self.sizes.tiles), None
@@ -106,7 +110,7 @@ class HypercubicSampler(Sampler):
             shells = Shells(*recording.outward(inputs.d, self.sizes.core))
             radii = trails.TrailRadii(np.zeros((inputs.N, inputs.d + 1), np.int64), shells)
         walkers = trail_steps.trails(inputs.d, inputs.N, visited)
-        return trails.run_trials.bind(inputs, _for_any_d(visited), walkers, radii)
+        return trails.run_trials.bind(inputs, _for_any_d(visited), walkers, radii, self._targets)
 
     def _flock(self, inputs: Inputs) -> Fill:
         sizes, d, N = self.sizes, inputs.d, inputs.N
@@ -122,7 +126,8 @@ class HypercubicSampler(Sampler):
         # that never disperses is given a flock too.
         dtype = f"i{sizes.coordinate_bytes if sizes.has_flock else 2}"
         self.flock = flock.flock(inputs.state, d, sizes.followed, dtype, may_leap=not self._journal)
-        return trials.run_trials.bind(inputs, shells, self.visited, self.crowd, self.flock)
+        arrays = shells, self.visited, self.crowd, self.flock, self._targets
+        return trials.run_trials.bind(inputs, *arrays)
 
 
 def trace(d: int, N: int, t: int, seed: int, trial: int, progress: Progress) -> Trace:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
+from walkers.engines.hypercubic import hitting
+from walkers.engines.hypercubic.hitting import OnAxis
+from walkers.engines.hypercubic.sizing import MAX_REACH
 from walkers.engines.hypercubic.visited import crossings, tiles
 from walkers.engines.hypercubic.visited.crossings import Crossings
 from walkers.engines.hypercubic.visited.tiles import TILE, Tiles
@@ -13,6 +16,7 @@ from walkers.engines.shared.directions import GROUP, Directions
 from walkers.jit.options import inlined
 
 _SIDE_BY_SIDE = 4  # from so many walkers on, SIMD lanes pay
+_REACH = MAX_REACH - 1  # within which no two tiles share a key
 
 # Offsets into `moves`: what each direction adds to a place, and the carry when a step leaves its
 # tile.
@@ -50,8 +54,8 @@ def gather_at_origin(visited: Tiles, walkers: Trails) -> None:
 def _follow(visited: Tiles, walkers: Trails, i: int, first: int, end: int, alone: bool) -> None:
     """Find one walker's places, by the passes of `crossings` but without SIMD lanes.
 
-    A walker that is `alone` marks its places at once. Otherwise they are listed where `crossings`
-    would list them.
+    A walker that is `alone` marks its places at once, and lists them in a row. Otherwise they are
+    listed where `crossings` would list them.
     """
     own, moves, start = walkers.crossings, walkers.moves, walkers.places[uint64(i)]
     place, tile, count, found = start & (TILE - 1), start & -TILE, 0, 0
@@ -74,17 +78,29 @@ def _follow(visited: Tiles, walkers: Trails, i: int, first: int, end: int, alone
         place = tile + own.within[uint64(step)]
         if alone:
             walkers.found[uint64(first + step)] = found = found + tiles.mark(visited, place)
+            own.places[uint64(step)] = place
         else:
             own.places[uint64((step + 1) * GROUP + i)] = place
     walkers.places[uint64(i)] = place
 
 
 @inlined
-def advance(visited: Tiles, walkers: Trails, first: int, end: int) -> None:
-    """Take everyone through the block's steps from `first` to `end`, and fill `found`."""
+def advance(
+    visited: Tiles,
+    walkers: Trails,
+    first: int,
+    end: int,
+    targets: OnAxis | None,
+    row: np.ndarray,
+    t: int,
+) -> None:
+    """Take everyone through steps `first` to `end` of the block from time t, and fill `found`."""
     own, lanes, N, found = walkers.crossings, walkers.block.lanes, len(walkers.places), 0
     if N == 1:
         _follow(visited, walkers, 0, first, end, True)
+        if targets is not None:  # noqa: SIM102 (Numba prunes this branch only if it stands alone)
+            if not tiles.overfull(visited):
+                hitting.note_block(targets, row, visited, _REACH, t + first, own.places, (1, 1))
         return
     while first < end:
         steps = min(end - first, len(own.walker_of) // lanes)
@@ -99,4 +115,8 @@ def advance(visited: Tiles, walkers: Trails, first: int, end: int) -> None:
             for at in range((step + 1) * lanes, (step + 1) * lanes + N):
                 found += tiles.mark(visited, own.places[uint64(at)])
             walkers.found[uint64(first + step)] = found
+        if targets is not None:  # noqa: SIM102
+            if not tiles.overfull(visited):
+                places = own.places[lanes:]
+                hitting.note_block(targets, row, visited, _REACH, t + first, places, (N, lanes))
         first += steps

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
-from walkers.engines.hypercubic import recording
+from walkers.engines.hypercubic import hitting, recording
+from walkers.engines.hypercubic.hitting import OnAxis
 from walkers.engines.hypercubic.recording import CORE, DONE, TILES, Inputs, Outer, Shells
 from walkers.engines.hypercubic.trail_steps import Trails, advance, gather_at_origin
 from walkers.engines.hypercubic.visited.tiles import Tiles, clear, overfull
@@ -85,9 +86,16 @@ def _begin(
 
 @inlined
 def _trial(
-    inputs: Inputs, visited: Tiles, walkers: Trails, radii: TrailRadii | None, row: np.ndarray
+    inputs: Inputs,
+    visited: Tiles,
+    walkers: Trails,
+    radii: TrailRadii | None,
+    targets: OnAxis | None,
+    row: np.ndarray,
 ) -> int:
     _begin(inputs, visited, walkers, radii, row)
+    if targets is not None:
+        hitting.begin(targets, row)
     times, t, k, S = inputs.columns.times, 0, 0, 1
     step, drawn = 0, 0  # of the block's directions
     outer, hole = Outer(0, 0, 0), 1
@@ -111,7 +119,7 @@ def _trial(
         end = drawn
         if radii is not None:
             end, outer = _read_radii(inputs, walkers, radii, row, (t, k, step), drawn, outer, hole)
-        advance(visited, walkers, step, end)
+        advance(visited, walkers, step, end, targets, row, t - step)
         while times[uint64(k)] < t + end - step:
             row[uint64(k)] = S + walkers.found[uint64(step + times[uint64(k)] - t - 1)]
             k += 1
@@ -124,13 +132,14 @@ def run_trials(
     visited: Tiles,
     walkers: Trails,
     radii: TrailRadii | None,
+    targets: OnAxis | None,
     first: int,
     out: np.ndarray,
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
         streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
-        outcome = _trial(inputs, visited, walkers, radii, out[i])
+        outcome = _trial(inputs, visited, walkers, radii, targets, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

@@ -1,13 +1,16 @@
 """The compiled loop over trials and time for many walkers: first a crowd, and then a flock."""
 
+import math
+
 import numpy as np
 from numpy import uint64
 
 from walkers.engines.hypercubic import crowd as crowds
 from walkers.engines.hypercubic import flock as flocks
-from walkers.engines.hypercubic import recording
+from walkers.engines.hypercubic import hitting, recording
 from walkers.engines.hypercubic.crowd import HypercubicCrowd
 from walkers.engines.hypercubic.flock import Flock
+from walkers.engines.hypercubic.hitting import OnAxis
 from walkers.engines.hypercubic.recording import (
     CORE,
     CROWD_REACH,
@@ -67,10 +70,13 @@ def _trial(
     visited: Visited,
     crowd: HypercubicCrowd | None,
     flock: Flock,
+    targets: OnAxis | None,
     row: np.ndarray,
 ) -> int:
     _begin(inputs, shells, visited, crowd, flock)
     writing.clear_passages(inputs.columns, row)
+    if targets is not None:
+        hitting.begin(targets, row)
     t, k, S, outer, hole = 0, 0, 1, Outer(0, 0, 0), 1
     while True:
         core = shells.r2[uint64(hole)]
@@ -89,6 +95,10 @@ def _trial(
             if farthest > inputs.reach * inputs.reach:
                 return REACH
             outer = recording.track_outer(inputs, row, t, farthest, outer.passed)
+        if targets is not None:  # noqa: SIM102 (Numba prunes this branch only if it stands alone)
+            if found:
+                reach = min(inputs.reach, int(math.sqrt(outer.r2)) + 1) + UNWATCHED
+                hitting.note_step(targets, row, visited, reach, t)
         hole = recording.track_inner(shells, visited, hole)
         if not hole:
             return CORE
@@ -101,13 +111,14 @@ def run_trials(
     visited: Visited,
     crowd: HypercubicCrowd | None,
     flock: Flock,
+    targets: OnAxis | None,
     first: int,
     out: np.ndarray,
 ) -> tuple[int, int]:
     """Fill one row of `out` per trial. Returns the rows that are done, and why it stopped."""
     for i in range(len(out)):
         streams.start(inputs.state, inputs.seed, inputs.version, inputs.d, inputs.N, first + i)
-        outcome = _trial(inputs, shells, visited, crowd, flock, out[i])
+        outcome = _trial(inputs, shells, visited, crowd, flock, targets, out[i])
         if outcome != DONE:
             return i, outcome
     return len(out), DONE

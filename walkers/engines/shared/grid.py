@@ -89,6 +89,11 @@ def seen(visited: StampGrid, sites: np.ndarray, i: int) -> bool:
 
 
 @inlined
+def place_of(visited: StampGrid, sites: np.ndarray, i: int) -> int:
+    return int64(_index(visited, sites, i))  # type: ignore[return-value]
+
+
+@inlined
 def locate(visited: StampGrid, sites: np.ndarray, i: int) -> None:
     d = len(visited.axes)
     width = visited.axes[min(1, d - 1)]

@@ -14,12 +14,13 @@ from walkers.jit.cache import cached
 from walkers.jit.hints import Compiled
 from walkers.user_text import did_you_mean
 from walkers.walks.running import bins, measuring, moving, precompiled, tallying, visiting
-from walkers.walks.running.state import Asked, S, T
+from walkers.walks.running.state import NOW, Asked, S, T
 from walkers.walks.running.territory_type import PackedState, Territory, TerritoryType
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
 _DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
 _CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL, _NODE, _NODE_BY_TEXT, _SITE = range(16, 23)
+_REALS = int, float, np.integer, np.floating, np.bool
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
 
@@ -35,9 +36,9 @@ def _call(
     if method == _BEGIN:
         measuring.begin(territory, a)
     elif method == _VISIT_ROWS:
-        answer = visiting.visit_rows(territory, x)
+        answer = visiting.visit_rows(territory, x, real)
     elif method == _VISIT_SITES:
-        answer = visiting.visit_sites(territory, x[0])
+        answer = visiting.visit_sites(territory, x[0], real)
     elif method == _START:
         moving.fill_start(territory, x[0])
     elif method == _RECORD:
@@ -109,7 +110,7 @@ def _whole(value: object, what: str = "a site") -> int:
 
 
 def _real(value: object) -> float:
-    if not isinstance(value, int | float | np.integer | np.floating | np.bool):
+    if not isinstance(value, _REALS):
         raise ValueError(
             f"a recorded value must be one real number, not {_described(value)}. Record a sum or a "
             "mean, or give each number a name of its own"
@@ -157,15 +158,22 @@ class Interpreted:
         hint = did_you_mean(name, known).strip() or f"It has {', '.join(known)}"
         raise AttributeError(f"territory has no attribute {name!r}. {hint}")
 
-    t = property(lambda self: int(self._state.counters[T]))
+    @property
+    def t(self) -> float:
+        state = self._state
+        return float(state.clock[NOW]) if state.has_clock else int(state.counters[T])
+
     S = property(lambda self: int(self._state.counters[S]))
     last_t = property(lambda self: int(self._state.columns.times[-1]))
     size = property(lambda self: self._state.size)
     period = property(lambda self: self._state.period)
 
-    def visit(self, x: np.ndarray) -> bool:
+    def visit(self, x: np.ndarray, wait: object = 1.0) -> bool:
         self._require(_are_integers(x, 1, 2), x, visiting.WRONG_SHAPE)
-        return bool(self._call(_VISIT_ROWS if x.ndim == 2 else _VISIT_SITES, x=x)[0])
+        method = _VISIT_ROWS if x.ndim == 2 else _VISIT_SITES
+        if not isinstance(wait, _REALS):
+            raise ValueError(f"a wait must be one real number, not {_described(wait)}")
+        return bool(self._call(method, real=float(wait), x=x)[0])
 
     def seen(self, site: object) -> bool:
         return bool(self._at(_SEEN, site))

@@ -3,6 +3,9 @@
 A time step only notes its values in a *block*, in the slot t mod BLOCK. They go into the row when
 the block is closed: once it is full, a share is covered, all targets are hit, or the trial is to
 end.
+
+With a clock, T counts the visits, and each notes when it began. First times then go into the row as
+the bits of floats.
 """
 
 import math
@@ -12,9 +15,11 @@ from numba import types
 from numpy import uint64
 
 from walkers.jit.options import inlined
+from walkers.limits import LAST_T
 from walkers.rng import streams
 from walkers.rows import first_times, writing
 from walkers.rows.layout import LARGEST_REAL
+from walkers.walks.language.integers import Undefined
 from walkers.walks.running import moving, site_maps, tallying
 from walkers.walks.running.precompiled import kept_apart
 from walkers.walks.running.state import (
@@ -25,6 +30,9 @@ from walkers.walks.running.state import (
     DONE,
     ENDED,
     HIT,
+    HORIZON,
+    NO_LIMIT,
+    NOW,
     ROWS,
     S_TO_COVER,
     STOPPING,
@@ -52,6 +60,11 @@ RECORD_AFTER_THE_END = (
     "territory.record was called after the last time step. For one value at the end of a trial, "
     "write territory.result"
 )
+NO_WAIT = "the wait of territory.visit(x, wait) must be 0 or more, and this is negative or NaN"
+TOO_MANY_VISITS = (
+    "a trial has made 10^9 visits, and its clock has not reached the last t. Look for waits of 0, "
+    "or ask for an earlier t"
+)
 VISIT_AFTER_THE_END = (
     "territory.visit was called again after it had returned False. Write "
     "`while territory.visit(x):`"
@@ -61,6 +74,12 @@ VISIT_AFTER_THE_END = (
 @inlined
 def slot_of(t: int) -> int:
     return uint64(t & (BLOCK - 1))  # type: ignore[return-value]
+
+
+@inlined
+def as_first_time(state: WalkState, visit: int, clock: float) -> int:
+    """What the row holds for a first time, at the visit with this number and this beginning."""
+    return np.float64(clock).view(np.int64) if state.has_clock else visit  # type: ignore[return-value]
 
 
 @inlined
@@ -80,8 +99,12 @@ def _open_block(state: WalkState) -> bool:
         last = state.targets.limit
     if counters[COVERED] < len(columns.to_cover):
         counters[S_TO_COVER] = columns.to_cover[uint64(counters[COVERED])]
+    is_in_time = True
+    if state.has_clock:
+        state.clock[HORIZON] = LARGEST_REAL if last == NO_LIMIT else last
+        last, is_in_time = LAST_T - 1, state.clock[NOW] <= state.clock[HORIZON]
     counters[BLOCK_BEGIN], counters[BLOCK_END] = t, min(t | (BLOCK - 1), last) + 1
-    return t <= last and not counters[STOPPING]
+    return is_in_time and t <= last and not counters[STOPPING]
 
 
 @kept_apart(types.int64)
@@ -98,7 +121,7 @@ def begin(territory: Territory, trial: int) -> None:
     moving.draw_medium(state, state.table)
     moving.draw_start(state)
     site_maps.clear(territory)
-    state.farthest[0] = 0
+    state.farthest[0] = state.clock[NOW] = 0
     writing.clear_passages(state.columns, state.row)
     first_times.clear(state.columns, state.targets, state.row)
     for name in range(state.records, len(state.places)):
@@ -142,6 +165,25 @@ def _write_block(state: WalkState) -> None:
 
 
 @inlined
+def _write_by_clock(state: WalkState) -> None:
+    """The same with a clock. Each time that is asked for gets the visit that lasts over it."""
+    columns, counters, k = state.columns, state.counters, state.counters[K]
+    visit = counters[BLOCK_BEGIN]
+    while k < len(columns.times) and columns.times[uint64(k)] < state.clock[NOW]:
+        t = columns.times[uint64(k)]
+        while visit + 1 < counters[T] and state.block_starts[slot_of(visit + 1)] <= t:
+            visit += 1
+        slot = slot_of(visit)
+        radius = writing.scaled_radius(state.block_radii[slot])
+        writing.record(columns, state.row, k, state.block_S[slot], radius, 0, 0)
+        for name in range(state.records):
+            value = state.block_records[uint64(name * BLOCK) + slot]
+            state.reals[uint64(state.places[uint64(name)] + k)] = value
+        k += 1
+    counters[K] = k
+
+
+@inlined
 def _end(state: WalkState) -> None:
     """Finish a trial's row. After a `stop`, the territory keeps its size at all later times."""
     columns, counters = state.columns, state.counters
@@ -162,24 +204,37 @@ def _close_block(territory: Territory) -> bool:
     if counters[ENDED]:
         counters[T] = t
         raise ValueError(VISIT_AFTER_THE_END)
-    _write_block(state)
+    if state.has_clock:
+        _write_by_clock(state)
+    else:
+        _write_block(state)
     _fill_records(state, counters[BLOCK_BEGIN] & (BLOCK - 1), (t & (BLOCK - 1)) + 1, math.nan)
+    time = as_first_time(state, t, state.block_starts[slot_of(t)])
     counters[COVERED] = first_times.pass_shares(
-        state.columns, state.row, counters[COVERED], counters[S], t
+        state.columns, state.row, counters[COVERED], counters[S], time
     )
     if _open_block(state):
         return True
+    if counters[K] < len(state.columns.times) and not counters[STOPPING]:
+        raise Undefined(TOO_MANY_VISITS)
     _end(state)
     return False
 
 
 @inlined
-def close_step(territory: Territory, new_sites: int) -> bool:
+def close_step(territory: Territory, new_sites: int, wait: float) -> bool:
     """Close a time step, and say whether another is wanted."""
     state = opened(territory)
     counters = state.counters
     t, sites = counters[T], counters[S] + new_sites
     counters[T], counters[S], state.block_S[slot_of(t)] = t + 1, sites, sites
+    if state.has_clock:
+        if not wait >= 0:
+            raise ValueError(NO_WAIT)
+        state.block_starts[slot_of(t)] = now = state.clock[NOW]
+        state.clock[NOW] = now + wait
+        if now + wait > state.clock[HORIZON]:
+            return _close_block(territory)
     if t + 1 < counters[BLOCK_END] and sites < counters[S_TO_COVER]:
         return True
     return _close_block(territory)

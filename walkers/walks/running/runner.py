@@ -25,6 +25,7 @@ from walkers.walks.running.interpreted import Interpreted
 from walkers.walks.running.program import program, run_trials
 from walkers.walks.running.state import (
     DONE,
+    NOW,
     STOPPING,
     Asked,
     InTiles,
@@ -68,8 +69,9 @@ class Runner(Sampler):
         self._keys = seed, stream_key(name, frozen.STREAM_VERSION, [*given.values()])
         self.layout = Layout([*built_in(readings), *medium.quantities, *code.quantities(readings)])
         # With t, results and tallies are those of the trial that ends at the last t.
-        is_changed = readings.has_first_times and self.layout.spans_the_trial
-        self._runs_twice = is_changed and not (readings.open_ended or readings.cut_short)
+        self._runs_twice = (
+            readings.awaits and self.layout.spans_the_trial and not readings.open_ended
+        )
         if self._runs_twice:
             readings = replace(readings, cut_short=True)
         self._asked = Asked(code, cell, readings, self.layout)
@@ -101,11 +103,15 @@ class Runner(Sampler):
         return Outcomes(out[:done], tallies)
 
     def share_done(self, out: np.ndarray) -> float:
-        return self.state.counters[T] / (self._asked.readings.t[-1] + 1)
+        return min(1, self._time / (self._asked.readings.t[-1] + 1))
+
+    @property
+    def _time(self) -> float:
+        return self.state.clock[NOW] if self.code.has_clock else self.state.counters[T]
 
     def _await_first_times(self, first: int, rows: np.ndarray) -> None:
         """Run trials that ended at the last t a second time, for the first times that they lack."""
-        names = [each.name for each in self.layout.quantities.values() if each.needs_finite]
+        names = [each.name for each in self.layout.quantities.values() if each.is_awaited]
         flags = [column for name in names for column in self.layout.flags(name)]
         columns = [column for name in names for column in self.layout.values(name)] + flags
         if not len(lacking := np.flatnonzero(rows[:, flags].any(axis=1))):
@@ -122,7 +128,8 @@ class Runner(Sampler):
     def _cut_short(self, cut_short: bool) -> None:
         readings = replace(self._asked.readings, cut_short=cut_short)
         self._asked = self._asked._replace(readings=readings)
-        self.state = self.state._replace(targets=self.state.targets._replace(limit=readings.limit))
+        targets = self.state.targets._replace(limit=self._asked.limit)
+        self.state = self.state._replace(targets=targets)
         self._packed.replace(self.state)
 
     def _fill(self, first: int, out: np.ndarray) -> int:
@@ -226,7 +233,7 @@ class Runner(Sampler):
     def _require(self, table_bytes: float) -> None:
         counters = self.state.counters
         limits.require_memory(
-            f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = {counters[T]:,}. "
+            f"With {self.cell}, a trial has visited {counters[S]:,} sites by t = {self._time:,}. "
             "Room for more sites, and for the numbers kept at them,",
             (limits.PROCESS_BYTES + table_bytes) / _SAFE_SHARE,
             "Lower t or N, or give each worker more memory.",
@@ -246,6 +253,6 @@ class Runner(Sampler):
             )
         return source.mistake(
             line_of_walk(source.text),
-            f"the walk returned too early, before t = {counters[T]} of "
+            f"the walk returned too early, before t = {self._time} of "
             f"{self.state.columns.times[-1]}, with {self.cell}. {remedy}",
         )

@@ -26,7 +26,7 @@ from walkers.walks.running.bins import Bins
 BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
 
 # Indices into `counters`. Those up to ROWS are 0 when a trial begins.
-T, S = 0, 1  # the time that the next visit closes, and the sites so far
+T, S = 0, 1  # the number of the next visit, which without a clock is its time, and the sites so far
 BLOCK_END, S_TO_COVER = 2, 3  # the T and the S at which the block is closed
 BLOCK_BEGIN = 4
 K, PASSED, COVERED, HIT = 5, 6, 7, 8  # how many times, radii, shares and targets are written
@@ -35,6 +35,11 @@ ROWS = 11  # the walkers of the last visit
 DONE = 12  # the trials that have ended in this call
 START = 13  # the trial's first site, or the key from which each walker's own follows
 KEEPS_MEDIUM = 14  # whether a trial on a tape is to run on the random medium of the one before
+
+
+# Indices into `clock`: when the next visit begins, and the time beyond which no visit may begin.
+NOW, HORIZON = 0, 1
+NO_LIMIT = 2**62  # in place of the time until which a walk with a clock awaits its first times
 
 
 class NoRoom(Exception):
@@ -110,6 +115,8 @@ class WalkState(NamedTuple):
 
     maps: InTiles | ByNumber
     counters: np.ndarray
+    has_clock: bool
+    clock: np.ndarray
     farthest: np.ndarray  # one distance
 
     columns: Columns
@@ -120,6 +127,7 @@ class WalkState(NamedTuple):
     records: int  # the number of names for `record`, which come before those for `result`
     block_S: np.ndarray
     block_radii: np.ndarray
+    block_starts: np.ndarray  # on the clock
     block_records: np.ndarray  # flat over (name, slot); NaN where there is no value
     bins: Bins
     is_watched: bool  # whether each visit needs more than marking
@@ -151,7 +159,11 @@ class Asked(NamedTuple):
 
     def targets(self, medium: Medium) -> Targets:
         sites = medium.target_sites(self.cell.d, dict(self.cell.parameters), self.readings.targets)
-        return first_times.targets(self.layout, sites, self.readings.limit)
+        return first_times.targets(self.layout, sites, self.limit)
+
+    @property
+    def limit(self) -> int:
+        return NO_LIMIT if self.code.has_clock and self.readings.awaits else self.readings.limit
 
 
 _NO_NODES = Nodes(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
@@ -209,6 +221,8 @@ def state(
         least_cluster=least_cluster,
         maps=_by_number(size) if size else _in_tiles(room, packing, cell.N),
         counters=np.zeros(KEEPS_MEDIUM + 1, np.int64),
+        has_clock=asked.code.has_clock,
+        clock=np.zeros(2),
         farthest=np.zeros(1),
         columns=columns,
         targets=asked.targets(medium),
@@ -218,6 +232,7 @@ def state(
         records=records,
         block_S=np.zeros(BLOCK, np.int64),
         block_radii=np.zeros(BLOCK),
+        block_starts=np.zeros(BLOCK),
         block_records=np.zeros(records * BLOCK),
         bins=bins.empty(layout.tallies, packing.bias),
         is_watched=watched or columns.needs_distances or bool(readings.targets),

@@ -17,7 +17,7 @@ from walkers.user_code.recorded import NODE_BY_TEXT
 from walkers.walks.rng import generator
 from walkers.walks.running import measuring, moving, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
-from walkers.walks.running.state import S, T
+from walkers.walks.running.state import NOW, S, T
 from walkers.walks.running.territory_type import TerritoryType, opened
 
 Type: TypeAlias = Any  # of Numba
@@ -52,11 +52,15 @@ def _site_or_row(site: Type) -> Type | None:
 
 
 @_method("visit")
-def _visit(territory: Type, x: Type) -> Compiled | None:
+def _visit(territory: Type, x: Type, wait: Type = 1.0) -> Compiled | None:
+    is_given = isinstance(wait, types.Type) and not isinstance(wait, types.Omitted)
+    if is_given and not (_is_real(wait) and territory.constants["has_clock"]):
+        return None
     if not (_integers(x, 1) or _integers(x, 2)):
         return None
-    visit = kept_inline(visiting.visit_rows if x.ndim == 2 else visiting.visit_sites, territory, x)
-    return lambda territory, x: visit(territory, x)
+    function = visiting.visit_rows if x.ndim == 2 else visiting.visit_sites
+    visit = kept_inline(function, territory, x, types.float64)
+    return lambda territory, x, wait=1.0: visit(territory, x, wait)
 
 
 @_method("seen")
@@ -206,6 +210,8 @@ def _position(territory: Type, site: Type, axis: Type) -> Compiled | None:
 
 @_attribute("t")
 def _t(territory: Type) -> Compiled:
+    if territory.constants["has_clock"]:
+        return lambda territory: opened(territory).clock[NOW]
     return lambda territory: opened(territory).counters[T]
 
 

@@ -29,6 +29,7 @@ _CONSTANTS = (
     *("d", "directions", "may_block", "row_length", "axes", "bits", "bias", "corner", "far_bits"),
     *(
         "is_alone",
+        "has_clock",
         "rule.d",
         "rule.bits",
         "rule.bias",

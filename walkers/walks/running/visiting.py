@@ -21,6 +21,7 @@ from walkers.walks.running.site_maps import Place
 from walkers.walks.running.state import (
     BLOCK_END,
     HIT,
+    NOW,
     PASSED,
     ROWS,
     S,
@@ -167,13 +168,28 @@ def _keep(table: np.ndarray, row: int, x: Coordinates) -> None:
 
 
 @inlined
+def _now(state: WalkState) -> int:
+    return measuring.as_first_time(state, state.counters[T], state.clock[NOW])
+
+
+@inlined
 def _reach(state: WalkState, distance: float) -> None:
-    counters, t = state.counters, state.counters[T]
+    counters, columns = state.counters, state.columns
     if distance > state.farthest[0]:
         state.farthest[0] = distance
-        if t <= state.columns.times[-1]:
-            passed = writing.pass_radii(state.columns, state.row, counters[PASSED], distance, t)
+        if (state.clock[NOW] if state.has_clock else counters[T]) <= columns.times[-1]:
+            passed = writing.pass_radii(columns, state.row, counters[PASSED], distance, _now(state))
             counters[PASSED] = passed
+
+
+@inlined
+def _hit(state: WalkState, x: Coordinates) -> None:
+    """A target's coordinates are all 0 but the first, which on a finite medium is its number."""
+    counters, targets = state.counters, state.targets
+    if counters[HIT] < len(targets.sites) and not x[1] | x[2] | x[3] | x[4]:
+        counters[HIT] += first_times.pass_site(targets, state.row, x[0], _now(state))
+        if counters[HIT] == len(targets.sites):
+            counters[BLOCK_END] = 0
 
 
 @kept_apart(_COORDINATES, types.int64)
@@ -185,20 +201,16 @@ def _note_row(territory: Territory, x: Coordinates, found: int) -> None:
     if r2 >= float(MAX_RADIUS) ** 2 and writing.is_asked(state.columns, R_OUTER):
         raise ValueError(TOO_FAR)
     _reach(state, math.sqrt(r2))
+    _hit(state, x)
 
 
 @kept_apart(types.int64, types.int64)
 def _note_site(territory: Territory, site: int, found: int) -> None:
-    state = opened(territory)
-    counters, targets = state.counters, state.targets
-    if len(state.journal):
-        _keep(state.journal, counters[S] + found, site_maps.coordinates(territory, site))
+    state, x = opened(territory), site_maps.coordinates(territory, site)
+    _keep(state.journal, state.counters[S] + found, x)
     if state.columns.needs_distances:
         _reach(state, moving.distance(territory, site))
-    if counters[HIT] < len(targets.sites):
-        counters[HIT] += first_times.pass_site(targets, state.row, site - state.bias, counters[T])
-        if counters[HIT] == len(targets.sites):
-            counters[BLOCK_END] = 0
+    _hit(state, x)
 
 
 @typed
@@ -214,7 +226,7 @@ def _note_walker(territory: Territory, x: Coordinates, walker: int) -> None:
 
 
 @inlined
-def _visit(territory: Territory, walkers: np.ndarray) -> bool:
+def _visit(territory: Territory, walkers: np.ndarray, wait: float) -> bool:
     state, found = opened(territory), 0
     for i in range(len(walkers)):
         place = _place(territory, walkers[uint64(i)])
@@ -228,18 +240,18 @@ def _visit(territory: Territory, walkers: np.ndarray) -> bool:
     if state.is_watched:
         state.block_radii[measuring.slot_of(state.counters[T])] = state.farthest[0]
         state.counters[ROWS] = len(walkers)
-    return measuring.close_step(territory, found)
+    return measuring.close_step(territory, found, wait)
 
 
 @inlined
-def visit_rows(territory: Territory, x: np.ndarray) -> bool:
+def visit_rows(territory: Territory, x: np.ndarray, wait: float) -> bool:
     if x.shape[1] != opened(territory).row_length:
         _refuse_rows(territory, False)
-    return _visit(territory, x)
+    return _visit(territory, x, wait)
 
 
 @inlined
-def visit_sites(territory: Territory, sites: np.ndarray) -> bool:
+def visit_sites(territory: Territory, sites: np.ndarray, wait: float) -> bool:
     state = opened(territory)
     fetch_ahead(state, state.rule, sites)
-    return _visit(territory, sites)
+    return _visit(territory, sites, wait)

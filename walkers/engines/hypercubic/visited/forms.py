@@ -33,6 +33,8 @@ clear = _by_form(grid.clear, tiles.clear, tiles.clear_journal)
 visit = _by_form(grid.visit, tiles.visit, tiles.visit_journal)
 # Whether site i is in the set.
 seen = _by_form(grid.seen, tiles.seen)
+# The index of site i in the grid, or of its bit in the tiles.
+place_of = _by_form(grid.place_of, tiles.place_of)
 # Prepare the addresses of the 16 sites from i on. This overwrites the addresses that were prepared
 # CHUNK sites earlier.
 locate = _by_form(grid.locate, lambda visited, sites, i: None)

@@ -133,10 +133,16 @@ def visit(visited: Tiles, sites: np.ndarray, i: int) -> int:
 
 
 @inlined
-def seen(visited: Tiles, sites: np.ndarray, i: int) -> bool:
+def place_of(visited: Tiles, sites: np.ndarray, i: int) -> int:
+    """It lies in the empty tile 0, if the site's own tile does not exist."""
     low, high, place = _split(visited, sites, i)
     row = _row(visited, low, high, first_row(visited, low, high))
-    place += (int64(visited.table[row, 1]) & _NUMBER) * TILE
+    return place + (int64(visited.table[row, 1]) & _NUMBER) * TILE  # type: ignore[return-value]
+
+
+@inlined
+def seen(visited: Tiles, sites: np.ndarray, i: int) -> bool:
+    place = place_of(visited, sites, i)
     return (visited.bits[uint64(place >> 3)] >> (place & 7) & 1) != 0
 
 

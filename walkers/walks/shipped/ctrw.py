@@ -1,0 +1,64 @@
+"""Walkers in continuous time, each of which waits for a random time before every step.
+
+The waits follow the Mittag-Leffler law, whose tail falls as t^-alpha. `msd` is the squared
+displacement, averaged over the N walkers. On a torus it is unwrapped: it is the sum of the steps.
+"""
+
+import math
+
+import numpy as np
+
+
+def wait(rng, alpha, sine, cosine):
+    """It follows the Mittag-Leffler law, which at alpha = 1 is exponential with the mean 1."""
+    exponential = -math.log(1 - rng.random())
+    if alpha == 1:
+        return exponential
+    ratio = abs(sine / math.tan(alpha * math.pi * (1 - rng.random())) - cosine)
+    return exponential * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
+
+
+def sink(times, who, place):
+    """Mend a heap of each walker's next time, whose entry at this place may be too late."""
+    time, walker = times[place], who[place]
+    while 2 * place + 1 < len(times):
+        child = 2 * place + 1
+        child += child + 1 < len(times) and times[child + 1] < times[child]
+        if times[child] >= time:
+            break
+        times[place], who[place], place = times[child], who[child], child
+    times[place], who[place] = time, walker
+
+
+def walk(territory, d, N, rng, alpha=1.0):
+    if not 0 < alpha <= 1:
+        raise ValueError("alpha must be above 0, and at most 1")
+    sine, cosine = math.sin(alpha * math.pi), math.cos(alpha * math.pi)
+    x, times, who = territory.start(N), np.zeros(N), np.arange(N)
+    for i in range(N):
+        times[i] = wait(rng, alpha, sine, cosine)
+    for place in range(N // 2 - 1, -1, -1):
+        sink(times, who, place)
+    moved, squares, first, end = np.zeros((N, d)), 0.0, 0, N
+    while True:
+        territory.record("msd", max(squares, 0.0) / N)
+        if territory.t <= territory.last_t < times[0]:  # so that a snapshot shows everyone
+            first, end = 0, N
+        if not territory.visit(x[first:end], max(times[0] - territory.t, 0.0)):
+            return
+        i = who[0]
+        if territory.period:  # positions jump where a torus closes, so add up the steps
+            k = int(2 * d * rng.random())
+            x[i], change = territory.neighbour(x[i], k), 2 * (k % 2) - 1
+            squares += 2 * change * moved[i, k // 2] + 1
+            moved[i, k // 2] += change
+        else:
+            old, x[i] = x[i], territory.step(x[i], rng)
+            for axis in range(d):
+                change = territory.position(x[i], axis) - territory.position(old, axis)
+                squares += change * (2 * moved[i, axis] + change)
+                moved[i, axis] += change
+        first, end = i, i + 1  # only this walker can have found a new site
+        times[0] += wait(rng, alpha, sine, cosine)
+        if N > 1:
+            sink(times, who, 0)

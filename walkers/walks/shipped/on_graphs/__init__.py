@@ -1,0 +1,1 @@
+"""The versions of shipped walks for media without positions."""

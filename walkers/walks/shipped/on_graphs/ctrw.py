@@ -1,0 +1,48 @@
+"""Walkers in continuous time, each of which waits for a random time before every step.
+
+The waits follow the Mittag-Leffler law, whose tail falls as t^-alpha.
+"""
+
+import math
+
+import numpy as np
+
+
+def wait(rng, alpha, sine, cosine):
+    """It follows the Mittag-Leffler law, which at alpha = 1 is exponential with the mean 1."""
+    exponential = -math.log(1 - rng.random())
+    if alpha == 1:
+        return exponential
+    ratio = abs(sine / math.tan(alpha * math.pi * (1 - rng.random())) - cosine)
+    return exponential * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
+
+
+def sink(times, who, place):
+    """Mend a heap of each walker's next time, whose entry at this place may be too late."""
+    time, walker = times[place], who[place]
+    while 2 * place + 1 < len(times):
+        child = 2 * place + 1
+        child += child + 1 < len(times) and times[child + 1] < times[child]
+        if times[child] >= time:
+            break
+        times[place], who[place], place = times[child], who[child], child
+    times[place], who[place] = time, walker
+
+
+def walk(territory, d, N, rng, alpha=1.0):
+    if not 0 < alpha <= 1:
+        raise ValueError("alpha must be above 0, and at most 1")
+    sine, cosine = math.sin(alpha * math.pi), math.cos(alpha * math.pi)
+    x, times, who = territory.start(N), np.zeros(N), np.arange(N)
+    for i in range(N):
+        times[i] = wait(rng, alpha, sine, cosine)
+    for place in range(N // 2 - 1, -1, -1):
+        sink(times, who, place)
+    first, end = 0, N
+    while territory.visit(x[first:end], max(times[0] - territory.t, 0.0)):
+        i = who[0]
+        x[i] = territory.step(x[i], rng)
+        first, end = i, i + 1  # only this walker can have found a new site
+        times[0] += wait(rng, alpha, sine, cosine)
+        if N > 1:
+            sink(times, who, 0)
