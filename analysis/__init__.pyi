@@ -17,6 +17,7 @@ from .inference.exponent import local_exponent
 from .inference.fit import fit
 from .inference.geometry import geometry
 from .inference.jackknife import jackknife
+from .inference.realisations import over_realisations
 from .inference.snapshot import snapshot
 from .inference.survival import survival
 from .presentation.report import report
@@ -50,6 +51,7 @@ __all__ = [
     "jackknife",
     "larralde",
     "local_exponent",
+    "over_realisations",
     "passage_estimate",
     "plot_amplitude",
     "plot_collapse",

@@ -10,7 +10,19 @@ import xarray as xr
 
 from analysis.labels import value_label
 from analysis.models import model_of
-from analysis.variables import axes_of, has_targets, has_variable, own_axes, require, tally_names
+from analysis.variables import (
+    TOTALS,
+    annealed_variables,
+    axes_of,
+    has_targets,
+    has_variable,
+    own_axes,
+    quantities,
+    reliable_flags,
+    require,
+    tally_names,
+)
+from walkers.names import REALISATION
 from walkers.rows.quantities import HIT, TARGET_LABEL
 
 _ROUNDING = 1e-12  # relative; what a trip through text may cost
@@ -132,6 +144,7 @@ def _model_as_coordinates(ds: xr.Dataset) -> xr.Dataset:
     """A table makes variables of the coordinates that describe the model. This turns them back."""
     model = model_of(ds)
     names = model.parameters
+    names += [REALISATION] * model.has_realisations
     if model.is_graph:
         ds = ds.assign_coords(d=ds.get("d", 0))  # a graph has no d, so 0 stands in its place
         names += ["lattice", "graph", "sites"]
@@ -223,6 +236,15 @@ def gridded(
     ds = ds.drop_vars(["lattice", "walk", *labels], errors="ignore").assign_coords(labels)
     ds.encoding = encoding  # which may hold a graph
     return ds
+
+
+def with_every_variable(ds: xr.Dataset, *needed: str) -> xr.Dataset:
+    """The dataset on its grid, with all variables of each of its quantities."""
+    optional = [name for each in quantities(ds) for name in each.variables]
+    optional += [f"{name}_{end}" for name in tally_names(ds) for end in TOTALS]
+    if model_of(ds).annealed:
+        needed, optional = (*annealed_variables(ds), "moves"), ["ln_floor", "doubt"]
+    return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
 
 
 def described(variables: Mapping[str, tuple[xr.DataArray, str]]) -> xr.Dataset:

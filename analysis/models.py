@@ -14,7 +14,15 @@ import xarray as xr
 from walkers import choose
 from walkers.media.catalogue import MEDIA
 from walkers.media.medium import Medium
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, walk_title
+from walkers.names import (
+    GRAPH,
+    HYPERCUBIC,
+    ORIGIN,
+    PLAIN,
+    REALISATION,
+    REALISATION_LABEL,
+    walk_title,
+)
 from walkers.user_code.walk import WITH_PLAIN_WALKERS, Walk
 
 GASKET, CTRW = "sierpinski", "ctrw"
@@ -57,6 +65,7 @@ class KnownTally(NamedTuple):
 
 _MEANS = ("S_mean", "R_outer_mean", "t_passage_mean", "passage_survival_mean")
 _NO_VARIANCE = "S_var has an exact value on the hypercubic lattice only."
+_ON_CLUSTER = "On a percolation cluster, only the mean of S has an exact value."
 _LATTICE = Known((*_MEANS, "S_plus_mean"), (Theory.EXPANSION,), _NO_VARIANCE)
 _FINITE = Known(
     ("S_mean", "t_cover_mean", "t_hit_mean", "cover_survival_mean", "hit_survival_mean"),
@@ -121,6 +130,7 @@ class ModelKind(NamedTuple):
     start: str = ""  # on a finite medium
     is_family: bool = False  # of graphs
     tails: str = ""  # the quantity whose tails the dataset holds
+    has_realisations: bool = False  # whether each cell has one draw of the disorder
 
     @property
     def annealed(self) -> str:
@@ -171,7 +181,12 @@ class ModelKind(NamedTuple):
 
     @property
     def known(self) -> Known:
-        return Known() if self.is_family else _ON_MEDIUM.get(self.lattice, Known())
+        found = _ON_MEDIUM.get(self.lattice, Known())
+        if not self.has_realisations:
+            return Known() if self.is_family else found
+        if self.is_plain and not self.is_graph and self.medium.is_cluster:
+            return found._replace(exact=("S_mean",), lacking=_ON_CLUSTER)
+        return found
 
     @property
     def records(self) -> KnownRecords:
@@ -241,6 +256,15 @@ def _tails(ds: xr.Dataset) -> str:
     return (named or names or ["S"])[-1]
 
 
+def _has_realisations(ds: xr.Dataset, may_be_parameter: bool) -> bool:
+    """A walk or a family may have a parameter of that name. In a table, that is what it is."""
+    if REALISATION not in ds.variables:
+        return False
+    is_marked = ds.variables[REALISATION].attrs.get("long_name") == REALISATION_LABEL
+    is_key = "realisations" in json.loads(ds.attrs.get("sweep", "{}"))
+    return is_marked or is_key or not may_be_parameter
+
+
 def model_of(ds: xr.Dataset) -> ModelKind:
     if not isinstance(ds, xr.Dataset):
         return ModelKind()  # for `gridded` to refuse
@@ -253,7 +277,8 @@ def model_of(ds: xr.Dataset) -> ModelKind:
     is_family = lattice == GRAPH and _is_family(ds)
     # A walk or a family may have a parameter of this name, which is a coordinate.
     traps = "ln_survival" in (ds.variables if walk == PLAIN and not is_family else ds.data_vars)
-    return ModelKind(lattice, walk, traps, start, is_family, _tails(ds))
+    is_fixed = _has_realisations(ds, walk != PLAIN or is_family)
+    return ModelKind(lattice, walk, traps, start, is_family, _tails(ds), is_fixed)
 
 
 def _recorded_walk(ds: xr.Dataset) -> Walk:

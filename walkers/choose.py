@@ -20,10 +20,9 @@ from walkers.limits import real, truth, whole
 from walkers.media.catalogue import MEDIA
 from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.media.medium import Medium
 from walkers.media.user_graph import UserGraph, start_text
 from walkers.model import Model, require_memory
-from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, RANDOM, SPREAD, Json
+from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, RANDOM, REALISATION, SPREAD, Json
 from walkers.rare.limits import require_densities
 from walkers.rare.tails.model import OnTapes
 from walkers.rare.traps.model import Traps
@@ -174,6 +173,18 @@ def published_graph(source: object, attributes: Mapping[Hashable, Any]) -> Graph
     return graph
 
 
+def published_family(source: object, attributes: Mapping[Hashable, Any]) -> GraphEnsemble | None:
+    """The family behind a dataset with these attributes, if it is shipped or given as `source`."""
+    keys = json.loads(attributes.get("sweep", "{}"))
+    family = _family(source) if source else shipped_family(str(keys.get("graph")))
+    if source and not family:
+        raise ValueError("The dataset holds a family of graphs. Give its function as graph.")
+    if not (family and keys and (family.runnable or family.is_shipped)):
+        return None
+    options, largest = _read_options(*map(keys.get, READ_BY))
+    return GraphEnsemble(family.as_published(keys, attributes), options, largest, keys["start"])
+
+
 def as_recorded(keys: Json, stored: Ensemble | None) -> Json:
     """A sweep's keys, with its graph read by the choices that a store recorded for its medium.
 
@@ -247,7 +258,6 @@ def _placed(walk: Walk, on: Ensemble) -> Spec:
 
 
 def _method(
-    on: Ensemble,
     traps: Sequence[float] | None,
     tails: Mapping[str, Sequence[float]] | None,
     moves: int | None,
@@ -258,16 +268,26 @@ def _method(
         return None
     if traps and tails:
         raise ValueError("Give only one of traps and tails. Each needs a store of its own.")
-    if not isinstance(on, Medium):
-        raise ValueError(
-            f"Traps and tails need one medium, and {on.title} has many. Save one of its graphs, "
-            "and give that as --graph FILE."
-        )
     if tails:
         ((name, edges),) = tails.items()
         return Method(tuple(edges), name, moves)
     require_densities(densities := tuple(traps or ()))
     return Method(densities, None, moves)
+
+
+def _with_realisations(found: Spec) -> Spec:
+    if not found.has_disorder:
+        raise ValueError(
+            f"realisations holds the disorder fixed, and {found} has none. It is for percolation, "
+            "a family of graphs that takes rng, or a walk that calls territory.noise or "
+            "territory.bond_noise."
+        )
+    if REALISATION in found.parameters:
+        raise ValueError(
+            f"{found} has a parameter {REALISATION}, and the key realisations gives a dimension of "
+            "that name. Rename the parameter, or leave the key out."
+        )
+    return replace(found, has_realisations=True)
 
 
 def spec(
@@ -276,11 +296,14 @@ def spec(
     traps: Sequence[float] | None = None,
     moves: int | None = None,
     tails: Mapping[str, Sequence[float]] | None = None,
+    has_realisations: bool = False,
     **of_medium: Any,
 ) -> Spec:
     """The spec that these sweep keys choose. `of_medium` are further arguments of `medium`."""
     on, code = medium(lattice, **of_medium), _walk(walk)
-    return replace(_placed(code, on) if code else Spec(on), method=_method(on, traps, tails, moves))
+    found = _placed(code, on) if code else Spec(on)
+    found = _with_realisations(found) if has_realisations else found
+    return replace(found, method=_method(traps, tails, moves))
 
 
 def from_json(own: Json, trusted: bool = False, graph_file: Path | None = None) -> Spec:
@@ -294,7 +317,8 @@ def from_json(own: Json, trusted: bool = False, graph_file: Path | None = None) 
     else:
         on = medium(own.get("lattice"), start=own.get("start"))
     walk = Walk.from_json(own, trusted, _version(on)) if "source" in own else None
-    return Spec(on, walk, _method(on, own.get("traps"), own.get("tails"), own.get("moves")))
+    method = _method(own.get("traps"), own.get("tails"), own.get("moves"))
+    return Spec(on, walk, method, has_realisations=own.get("has_realisations", False))
 
 
 def model(spec: Spec) -> Model:
@@ -325,6 +349,9 @@ def dimension(spec: Spec, d: object) -> int:
 
 
 def parameter_type(spec: Spec, name: object) -> type:
+    is_axis = spec.has_realisations or (spec.has_disorder and name not in spec.parameters)
+    if name == REALISATION and is_axis:
+        raise ValueError(f"{name} is no parameter. It has its own key, as in --realisations 1..20.")
     if not spec.parameters:
         raise ValueError(f"unknown parameter {name!r}: {spec} has none.")
     if name not in spec.parameters:
@@ -332,7 +359,13 @@ def parameter_type(spec: Spec, name: object) -> type:
     return spec.parameters[str(name)]
 
 
-def one_cell(spec: Spec, d: object, N: object, parameters: Mapping[str, float] | None) -> Cell:
+def one_cell(
+    spec: Spec,
+    d: object,
+    N: object,
+    parameters: Mapping[str, float] | None,
+    realisation: object = None,
+) -> Cell:
     """The cell that a caller in Python names, with one value for each parameter."""
     if not isinstance(parameters, Mapping | None):
         raise ValueError(f"parameters must be a dict such as {{'p': 0.6}}, not {parameters!r}.")
@@ -340,6 +373,8 @@ def one_cell(spec: Spec, d: object, N: object, parameters: Mapping[str, float] |
         name: {int: whole, float: real, bool: truth}[parameter_type(spec, name)](name, value)
         for name, value in (parameters or {}).items()
     }
+    if spec.has_realisations:
+        values[REALISATION] = whole(REALISATION, realisation)
     return spec.cell({"d": dimension(spec, d), "N": whole("N", N), **values})
 
 

@@ -7,6 +7,8 @@ Json: TypeAlias = dict[str, Any]  # an object as a JSON file holds it
 HYPERCUBIC = "hypercubic"  # the lattice, unless another is named
 PLAIN = "plain"  # the walk, likewise
 GRAPH = "graph"  # in place of a lattice's name
+REALISATION = "realisation"  # the coordinate that numbers the draws of a fixed disorder
+REALISATION_LABEL = "realisation of the disorder"
 
 # Where walkers start on a finite medium: at the origin, all on one random site, or each on its own.
 ORIGIN, RANDOM, SPREAD = "origin", "random", "spread"

@@ -75,6 +75,7 @@ def simulate(
     lattice: str | None = None,
     walk: choose.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
+    realisation: int | None = None,
     **of_medium: object,
 ) -> np.ndarray:
     """The number of distinct sites that N walkers have visited, as int64 over (trial, t).
@@ -83,14 +84,16 @@ def simulate(
     asked for. Without a seed, one is drawn from the system. `d` may be left out where the lattice
     fixes it, and each of the model's `parameters` takes one value. A finite medium takes the
     further keywords of a sweep: `graph`, `columns`, `directed`, `weights`, `component` and `start`.
-    For a walk that calls `stop`, `t` may be left out, which gives its final territory.
+    With a `realisation`, all trials run on that draw of the disorder. For a walk that calls `stop`,
+    `t` may be left out, which gives its final territory.
 
     >>> import walkers
     >>> walkers.simulate(d=2, N=16, t=[0, 200], trials=2, seed=2000).tolist()
     [[1, 647], [1, 673]]
     """
-    spec = choose.spec(lattice, walk, **_of_medium(of_medium))
-    cell, trials = choose.one_cell(spec, d, N, parameters), whole("trials", trials)
+    is_fixed = realisation is not None
+    spec = choose.spec(lattice, walk, has_realisations=is_fixed, **_of_medium(of_medium))
+    cell, trials = choose.one_cell(spec, d, N, parameters, realisation), whole("trials", trials)
     seed = new_seed() if seed is None else whole("seed", seed)
     asked = _times(spec.last_t if t is None and spec.may_stop else t, spec.last_t)
     times = sorted(set(asked))

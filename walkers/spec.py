@@ -1,14 +1,16 @@
 """What a trial is, as plain data. A `Model` runs it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from walkers import frozen
 from walkers.graphs.graph import Graph, Tables
 from walkers.limits import LAST_ON_CLOCK, LAST_T
 from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.names import PLAIN, Json
+from walkers.names import PLAIN, REALISATION, Json
+from walkers.rng.keys import stream_key
 from walkers.rows.quantities import Readings
 from walkers.user_code.walk import Walk
 
@@ -60,6 +62,7 @@ class Spec:
     walk: Walk | None = None  # None for the plain walk
     method: Method | None = None  # None for plain sampling
     readings: Readings = field(default=Readings((0,)))
+    has_realisations: bool = False  # then each cell has the parameter `realisation`
 
     def __str__(self) -> str:
         text = self.medium.title
@@ -89,6 +92,7 @@ class Spec:
     def as_json(self) -> Json:
         """Likewise for a store. `choose.from_json` reads it."""
         found = self.medium.as_json | (self.walk.as_json if self.walk else {})
+        found |= {"has_realisations": True} if self.has_realisations else {}
         return found | (self.method.keys if self.method else {})
 
     @property
@@ -153,9 +157,30 @@ class Spec:
         """Whether it is known that its walkers never jump."""
         return not self.walk or self.walk.follows_edges
 
+    @property
+    def has_disorder(self) -> bool:
+        """Whether its medium is random, or its walk reads noise."""
+        return self.medium.is_random or bool(self.walk and self.walk.reads_noise)
+
+    def realisation_key(self, cell: Cell) -> int:
+        """What fixes a cell's disorder. The seed, N and the walk have no part in it."""
+        values = cell.coordinates
+        own = [values[name] for name in sorted(self.medium.defaults(cell.d))]
+        return stream_key(REALISATION, frozen.STREAM_VERSION, [values[REALISATION], cell.d, *own])
+
+    def on_one_realisation(self, cells: Sequence[Cell]) -> list[Cell]:
+        """Of the cells that differ only in their realisation, the first."""
+        if not self.has_realisations:
+            return list(cells)
+        found: dict[Cell, Cell] = {}
+        for cell in cells:
+            found.setdefault(Cell.at(cell.coordinates | {REALISATION: 0}), cell)
+        return list(found.values())
+
     def defaults(self, d: int) -> dict[str, float]:
         """Its parameters, with their defaults. One with an int default takes only ints."""
-        return self.medium.defaults(d) | (self.walk.arguments if self.walk else {})
+        found = self.medium.defaults(d) | (self.walk.arguments if self.walk else {})
+        return found | {REALISATION: 1} if self.has_realisations else found
 
     @property
     def parameters(self) -> dict[str, type]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from analysis.exact import clock, displacement, extremes, finite, hitting, within_budget
+from analysis.exact import clock, cluster, displacement, extremes, finite, hitting, within_budget
 from analysis.exact.balls import any_of
 from analysis.exact.cost import Solver
 from analysis.exact.displacement import DISPLACEMENT
@@ -29,8 +29,10 @@ class Expected(NamedTuple):
 
 def territory(ds: xr.Dataset, budget: float = within_budget.BUDGET) -> xr.DataArray:
     """⟨S⟩ of plain walkers on the dataset's medium, whatever its own walk is."""
-    if model_of(ds).is_finite:
+    if (model := model_of(ds)).is_finite:
         return finite.sum_over_sites(ds, any_of, budget)
+    if model.has_realisations and model.medium.is_cluster:
+        return cluster.territory(ds, budget)
     return within_budget.mean(ds, budget)
 
 

@@ -16,19 +16,27 @@ import xarray as xr
 from scipy import sparse, special
 
 from analysis.datasets import sites
+from analysis.exact import realised
 from analysis.exact.balls import Reader, Term, at_steps, averaging, visits
 from analysis.exact.within_budget import BUDGET
 from analysis.models import ModelKind, model_of
+from walkers.families.examples import fingerprint
 from walkers.graphs import naming
 from walkers.graphs.edges import node_name
 from walkers.graphs.graph import Arrays, Graph
+from walkers.media.medium import Medium
 from walkers.media.torus_and_box import Walls
 from walkers.names import ANY_SITE, EACH_ITS_OWN, RANDOM, SPREAD
+from walkers.spec import Cell
 
 _MOST_SITES, _MOST_TO_COVER = 3 * 10**6, 16
 _LARGEST_GRAPH = 3 * 10**8  # nodes times edges
 _BLOCK_VALUES = 2**20  # of H at a time
 _NEGLIGIBLE = 1e-14
+_NO_FAMILY = (
+    "a store never runs the family that it records. Give it as --graph FILE.py, or call "
+    "analysis.check(ds, graph=...)"
+)
 
 
 class Chain(NamedTuple):
@@ -45,7 +53,7 @@ class MediumKey(NamedTuple):
     d: int = 0
     L: int = 0
     graph: Graph | None = None
-    names: str = ""  # a hash of the graph's names, since graphs are equal if their edges are
+    names: str = ""  # a hash that tells apart two graphs which compare as equal
 
 
 def _of_box(medium: MediumKey) -> Chain:
@@ -82,12 +90,19 @@ def chain_of(medium: MediumKey) -> Chain | None:
     return _of_box(medium) if medium.L**medium.d <= _MOST_SITES else None
 
 
+def _is_small(graph: Graph) -> bool:
+    return graph.facts.nodes * graph.facts.edges <= _LARGEST_GRAPH
+
+
 def _why_no_graph(ds: xr.Dataset) -> str:
     """Why a dataset's graph gives no exact values, as a clause. Empty if it does."""
     graph = ds.encoding.get("graph")
+    if model_of(ds).is_family:
+        is_there = model_of(ds).has_realisations and realised.family(ds)
+        return "" if is_there else _NO_FAMILY
     if not (graph and graph.has_arrays):
         return "the dataset lacks its graph. Check the store, or call analysis.check(ds, graph=...)"
-    if graph.facts.nodes * graph.facts.edges > _LARGEST_GRAPH:
+    if not _is_small(graph):
         return f"exact values are known for up to {_LARGEST_GRAPH:,} nodes times edges only"
     try:
         _ = graph.arrays
@@ -217,6 +232,13 @@ def on_each_medium(
         values = np.broadcast_to(table(medium, *points, budget), tuple(map(len, points)))
         return xr.DataArray(values, coords, list(coords))
 
+    def on_member(medium: Medium, cell: Cell, budget: float) -> xr.DataArray:
+        assert medium.graph
+        graph = medium.graph if _is_small(medium.graph) else None
+        return on(MediumKey(model, graph=graph, names=fingerprint(medium.graph)), budget)
+
+    if model.is_family and not _why_no_graph(ds):
+        return realised.on_each(ds, budget, on_member)
     if model.is_graph:
         graph = None if _why_no_graph(ds) else ds.encoding["graph"]
         names = naming.digest(graph.arrays.names) if graph else ""

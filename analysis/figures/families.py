@@ -12,9 +12,11 @@ from analysis.datasets import log_spaced
 from analysis.exact.expected import expected, territory
 from analysis.figures import curves, style
 from analysis.figures.curves import DOUBTFUL, Curve
+from analysis.inference import realisations
 from analysis.models import has_clock, model_of, stops_itself
 from analysis.theory import fractals
 from analysis.variables import statistic
+from walkers.names import REALISATION
 from walkers.rows.quantities import CURVES
 
 References = dict[str, xr.DataArray]  # values to draw as lines, by their names in the legend
@@ -26,6 +28,7 @@ _SIZES = ("L", "nodes")  # the parameters that give a medium its size
 _MOST_NAMES, _NAME_LENGTH = 24, 16  # on an axis
 _FORMS = ("--", ":")
 _MARKERS = ("o", "D")
+_FAINT, _MOST_FAINT = "of each realisation", 12  # a variable, and the realisations that it has
 _LINE = "line: "  # with this prefix, no reference has the name of a parameter
 
 
@@ -114,6 +117,17 @@ def _references(
                 curves.beside(ax, one[x], one[name], kind, colour, **look)
 
 
+def _faint(ax: Axes, x: xr.DataArray, each: xr.DataArray, colour: str, has_names: bool) -> None:
+    """Draw a thin curve for each of some realisations."""
+    each = each.dropna(x.name, how="all").transpose(x.name, REALISATION)
+    if ax.get_yscale() == "log":
+        each = each.where(each > 0)
+    look: style.Look = {"linewidth": 0.5, "alpha": 0.3, "zorder": 1}
+    if has_names or each.shape[0] == 1:
+        look |= {"linestyle": "none", "marker": "_"}
+    curves.beside(ax, each[x.name], each.values, "single realisations", colour, **look)
+
+
 def against(
     ds: xr.Dataset,
     x: str,
@@ -131,12 +145,17 @@ def against(
     `references` gives up to two sets of values, such as "exact", for the part that is drawn.
     """
     variable, error = names
+    each = ds.encoding.get(realisations.EACH, {}).get(variable)
     ds, varying = _selected(ds, x, variable, N, t)
     fixed = ["d", *(str(dim) for dim in ds[variable].dims if dim not in ("d", x, *varying))]
     if is_smooth := _is_smooth(ds, x, variable):
         ds = ds.reindex({x: curves.finer(ds[x].values)})
     lines = {_LINE + name: values for name, values in references(ds).items()}
     ds = ds.assign({name: values.broadcast_like(ds[variable]) for name, values in lines.items()})
+    if each is not None:
+        some = each.isel({REALISATION: slice(_MOST_FAINT)}).reset_coords(drop=True)
+        at = {dim: ds[dim].item() for dim in set(some.dims) & ds.coords.keys() - set(ds.dims)}
+        ds[_FAINT] = some.sel(at, drop=True).drop_vars(REALISATION).reindex_like(ds)
     in_title = [*fixed, *style.scalar_parameters(ds)]
     ds, has_names = ds.isel(dict.fromkeys(fixed, 0)), ds[x].dtype.kind not in "iuf"
 
@@ -164,6 +183,8 @@ def against(
     shown, notes = curves.each(ds, varying, variable)
     for one, marks in shown:
         curves.points(ax, one[x], one[variable], one[error], one.get(DOUBTFUL), **marks, **joined)
+        if _FAINT in one:
+            _faint(ax, one[x], one[_FAINT], marks["color"], has_names)
     _references(ax, shown, x, variable, lines, varying, is_smooth)
     if shown:
         guides(ax, [one.dropna(x, subset=[variable]) for one, _ in shown])
@@ -188,6 +209,14 @@ def _fractal_slope(ax: Axes, measured: list[xr.Dataset], ds: xr.Dataset, name: s
     curves.slope(ax, ends, (t[-1], lowest[name].values[-1]), slope, label)
 
 
+def _over_realisations(ds: xr.Dataset, variable: str, error: str) -> xr.Dataset:
+    found = realisations.statistics(ds[variable], realisations.with_trials(ds, ds[variable]))
+    mean = {variable: found["mean"], error: found["sem"], DOUBTFUL: ~found["reliable"]}
+    result = ds.drop_dims(REALISATION).assign(mean, trials=ds.trials.sum(REALISATION))
+    result.encoding = {realisations.EACH: ds}
+    return result
+
+
 def plot_family(
     ds: xr.Dataset,
     x: str = "t",
@@ -205,6 +234,9 @@ def plot_family(
     are by default the largest. Choose other values with `ds.sel`. Dashed lines and rings show exact
     values. An open marker's value is not reliable, and the legend says what is left out.
 
+    With several realisations it draws their mean, with its error from their scatter, over faint
+    curves for some of them.
+
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
     >>> ds = sweeps.run(sweep, "line.zarr")
@@ -213,6 +245,10 @@ def plot_family(
     """
     names = statistic(ds, variable)
     ds = curves.one_d(ds, d, *names)
+    if realisations.has_several(ds) and x != REALISATION:
+        ds = _over_realisations(ds, *names)
+    elif not names[0].endswith("_mean"):
+        ds.encoding = ds.encoding | {realisations.EACH: {}}  # a variance between them has no parts
     variable, dims = names[0], ds[names[0]].dims
     if x == "t" and x not in dims:
         x = next((str(dim) for dim in reversed(dims) if dim != "N" and ds.sizes[dim] > 1), "N")

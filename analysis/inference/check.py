@@ -10,14 +10,14 @@ from scipy import special
 
 from analysis.arguments import positive
 from analysis.datasets import gridded, parameters
-from analysis.exact import finite, range_law, within_budget
+from analysis.exact import finite, range_law, realised, within_budget
 from analysis.exact.expected import WAYS, Expected, expected
 from analysis.inference import pulls
 from analysis.labels import value_label
 from analysis.models import CTRW, ModelKind, model_of
 from analysis.variables import annealed_values, curves, giving_way, is_tally, quantities
 from walkers import choose
-from walkers.names import SPREAD
+from walkers.names import REALISATION, SPREAD
 from walkers.rows.quantities import CURVES
 
 FALSE_ALARM = 0.002  # the highest chance that a sound store fails any of the tests
@@ -257,7 +257,8 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = 
     attribute `verdict` is "agrees", "disagrees" or "unchecked", and `skipped` says what was not
     compared. An unchecked store gets a `remedy`, and `no_exact_value` if nothing can help.
 
-    An export or a copy holds no edges of its `graph`, so give that: a file, or an object.
+    An export or a copy holds no edges of its `graph`, so give that: a file, or an object. For
+    the realisations of a user's family, give its function.
 
     >>> import analysis, sweeps
     >>> sweep = sweeps.Sweep(d=1, N="2^7..2^10", t=[30, 40], trials=100, seed=1)
@@ -269,13 +270,21 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = 
     """
     budget, model = positive("budget", budget), model_of(ds)
     if graph is not None:
-        if not model.is_graph or model.is_family:
-            raise ValueError(f"graph is for a dataset of one graph, and this one holds {model}.")
+        if not model.is_graph or (model.is_family and not model.has_realisations):
+            raise ValueError(
+                f"graph is for a dataset of one graph, or of a family's realisations, and this one "
+                f"holds {model}."
+            )
         ds = ds.copy()
-        ds.encoding["graph"] = choose.published_graph(graph, ds.attrs)
+        ds.encoding["graph"] = graph if model.is_family else choose.published_graph(graph, ds.attrs)
     names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
     moments = [f"{name}_{end}" for name in names for end in ("mean", "var")]
     ds = gridded(ds, *(annealed_values(ds) if model.annealed else NEEDED), optional=moments)
+    skipped = []
+    if model.has_realisations and model.has_exact("S_mean") and not model.annealed:
+        whole, ds = ds, realised.first_few(ds)
+        if (count := ds[REALISATION].size) < whole[REALISATION].size:
+            skipped.append(f"Only the first {count} realisations were compared. Select others.")
     variables = [f"{name}_{end}" for name in ds.data_vars for end in ("exact", "pull")]
     ds = ds.rename(giving_way(ds, [*variables, *_OWN_NAMES]))
     if model.start != SPREAD:  # S(0) = 1 in every trial, so it tests nothing
@@ -284,7 +293,7 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = 
         each._replace(pull=each.pull.transpose("d", "N", *_leading(ds, each), ...))
         for each in _comparisons(ds, budget)
     ]
-    result = _tested(comparisons).assign_attrs(skipped=list(_skipped(ds, comparisons)))
+    result = _tested(comparisons).assign_attrs(skipped=[*skipped, *_skipped(ds, comparisons)])
     if result.attrs["verdict"] == "unchecked":
         result.attrs = _advice(ds, budget, comparisons) | result.attrs
     return result.isel(d=0, drop=True) if model.is_graph else result

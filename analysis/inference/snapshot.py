@@ -61,20 +61,22 @@ def snapshot(
     walk: choose.WalkChoice = None,
     parameters: Mapping[str, float] | None = None,
     start: str | None = None,
+    realisation: int | None = None,
 ) -> xr.Dataset:
     """The visited sites and the walkers at time t, in the very trial that a sweep counts.
 
     Sites are listed in order of first visit, so earlier territories are `first_visit <= t`.
     Positions are in units of a bond. A medium adds its unvisited sites and its bonds in the plane
-    of the picture. A long one gives its estimated time and its progress on stderr.
+    of the picture. `realisation` chooses a fixed draw of the disorder. A long one gives its
+    estimated time and its progress on stderr.
 
     >>> import analysis
     >>> shot = analysis.snapshot(d=2, N=16, t=200, seed=2000)
     >>> int(shot.S), int(shot.walker_count.sum())
     (647, 16)
     """
-    spec = choose.spec(lattice, walk, start=start)
-    cell = choose.one_cell(spec, d, N, parameters)
+    spec = choose.spec(lattice, walk, start=start, has_realisations=realisation is not None)
+    cell = choose.one_cell(spec, d, N, parameters, realisation)
     t, seed, trial = map(whole, ("t", "seed", "trial"), (t, seed, trial))
     values = dict(cell.parameters)
     spec.medium.require(cell.d, values, ())

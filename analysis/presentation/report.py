@@ -10,10 +10,10 @@ import jinja2
 import xarray as xr
 
 from analysis.arguments import plain
-from analysis.datasets import gridded
+from analysis.datasets import with_every_variable
 from analysis.exact import within_budget
 from analysis.figures import files
-from analysis.inference import check
+from analysis.inference import check, realisations
 from analysis.inference.fit import fit
 from analysis.models import Theory, has_clock, model_of, stops_itself
 from analysis.presentation import annealing, fit_tables, fractal_tables, tables
@@ -21,14 +21,11 @@ from analysis.presentation.sections import finite
 from analysis.presentation.sections.contents import sections
 from analysis.presentation.sections.section import LazyFigure
 from analysis.variables import (
-    TOTALS,
-    annealed_variables,
     doubtful,
     is_tally,
     quantities,
     recorded_names,
     reliable_flags,
-    tally_names,
 )
 from walkers.rows.quantities import SKEWED
 from walkers.user_text import expanded
@@ -92,16 +89,6 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     return fitted, {"headline": fractal_tables.headline(fitted), "about": fractal_tables.ABOUT}
 
 
-def _gridded(ds: xr.Dataset) -> xr.Dataset:
-    """The dataset on its grid, with every variable of each of its quantities."""
-    optional = [name for each in quantities(ds) for name in each.variables]
-    optional += [f"{name}_{end}" for name in tally_names(ds) for end in TOTALS]
-    needed: tuple[str, ...] = (*check.NEEDED, "S_sem")
-    if model_of(ds).annealed:
-        needed, optional = (*annealed_variables(ds), "moves"), ["ln_floor", "doubt"]
-    return gridded(ds, *needed, optional=[*optional, *reliable_flags(ds).values()])
-
-
 def _require_own(page: Path, figures: list[LazyFigure]) -> None:
     """Refuse to replace any file but an older report, and the figures that it lists."""
     older = page.read_text("utf-8", "replace") if page.is_file() else ""
@@ -151,15 +138,18 @@ def report(
     >>> "agrees with the exact values" in page.read_text(encoding="utf-8")
     True
     """
-    ds = _gridded(ds)
+    ds = with_every_variable(ds, *check.NEEDED, "S_sem")
+    shown = realisations.averaged(ds) if realisations.has_several(ds) else ds
     page = expanded(folder) / "index.html"
     if page.parent.exists() and not page.parent.is_dir():
         raise ValueError(f"{folder} is a file. Give a folder for the report.")
     # The figures wait in memory, so that a refusal or a signal leaves an older report whole, and
     # nothing else behind.
     with files.writers() as writers:
-        fitted, opening = _opening(ds)
-        found = sections(ds, fitted)
+        fitted, opening = _opening(shown)
+        if shown is not ds:
+            opening["about_realisations"] = realisations.about(ds)
+        found = sections(shown, fitted)
         figures = [lazy for each in found for lazy in each.figures]
         if not overwrite:
             _require_own(page, figures)

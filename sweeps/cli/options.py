@@ -91,6 +91,14 @@ Walk = Annotated[
 Settings = Annotated[
     list[str] | None, _text("--set", "NAME=VALUES", "A parameter's values, such as p=0.6,0.7.")
 ]
+Realisations = Annotated[
+    list[str] | None,
+    _text(
+        "--realisations",
+        "AXIS",
+        "Run all trials of a cell on one draw of the disorder, for each of these, such as 1..20.",
+    ),
+]
 Bins = Annotated[
     list[str] | None,
     _text("--bins", "NAME=EDGES", "A tally's lower edges, such as 'tau=1..10^4 log 40', or nodes."),
@@ -171,6 +179,7 @@ _SWEEP_FLAGS = {
     "lattice": Lattice,
     "walk": Walk,
     "parameters": Settings,
+    "realisations": Realisations,
     "bins": Bins,
     "graph": Graph,
     "columns": NodeColumns,

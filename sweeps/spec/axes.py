@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 Number = float | str  # 1000, 1e3 or "10^3"
 Axis = Number | Iterable[Number | Iterable[Number]]
 
-MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000}
+MAX_VALUES = {"d": 5, "N": 10_000, "t": 100_000, "passage_radii": 1_000, "realisations": 10_000}
 MAX_PER_PARAMETER = 1_000
 MAX_BINS = 100_000
 BINS_OF = "bins."  # an axis of bins has this before its name, as in a sweep file

@@ -19,6 +19,9 @@ def _of_trials(mine: Spec, theirs: Spec) -> str | None:
         return mine.walk.refusal(theirs.walk, what)
     if what := mine.medium.difference(theirs.medium):
         return what
+    if mine.has_realisations != theirs.has_realisations:
+        now, then = ("set", "left out") if mine.has_realisations else ("left out", "set")
+        return f"realisations is {now}, not {then}"
     ours, other = (
         spec.labels | spec.keys | {"walk": spec.labels["walk"]} for spec in (mine, theirs)
     )

@@ -22,12 +22,24 @@ def of_medium(keys: Table) -> Table:
     return found
 
 
+def _realisations(keys: Table) -> tuple[int, ...]:
+    given = keys["realisations"]
+    return (
+        ()
+        if given is None or (isinstance(given, tuple) and not given)
+        else axes.axis("realisations", given)
+    )
+
+
 def spec_of(keys: Table) -> Spec:
     """What a trial is, by a sweep's keys as the user gave them."""
     traps = None if keys["traps"] is None else real_axes.axis("traps", keys["traps"])
     moves = None if keys["moves"] is None else axes.number("moves", keys["moves"])
     tails = bin_axes.of_tails(keys["tails"])
-    spec = choose.spec(keys["lattice"], keys["walk"], traps, moves, tails, **of_medium(keys))
+    is_fixed = bool(_realisations(keys))
+    spec = choose.spec(
+        keys["lattice"], keys["walk"], traps, moves, tails, is_fixed, **of_medium(keys)
+    )
     cover = simple_keys.shares(keys["cover"])
     spec, targets = target_axis.checked(spec, keys["targets"])
     d, t = keys["d"], keys["t"]
@@ -79,6 +91,7 @@ def standard_keys(spec: Spec, keys: Table) -> Table:
     return found | {
         "traps": tuple(found.get("traps", ())) or None,
         "parameters": parameter_axes.checked(spec, keys["parameters"]),
+        "realisations": _realisations(keys),
         "N": axes.axis("N", keys["N"]),
         "t": () if readings.open_ended else readings.t,
         "trials": axes.number("trials", keys["trials"]),

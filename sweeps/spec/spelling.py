@@ -5,6 +5,7 @@ from sweeps.spec import axes
 from sweeps.spec import bins as bin_axes
 from sweeps.spec import targets as target_axis
 from sweeps.spec.grid import Grid
+from walkers.names import REALISATION
 from walkers.spec import Spec
 
 _FIRST_KEYS = (
@@ -36,6 +37,8 @@ def covering_table(grid: Grid, goals: Table) -> Table:
     if readings.bins:
         table["bins"] = {name: bin_axes.spelled(points) for name, points in readings.bins}
     parameters = {name: list(axis) for name, axis in grid.axes.items() if name not in ("d", "N")}
+    if grid.spec.has_realisations:
+        table["realisations"] = axes.spelled(list(map(int, parameters.pop(REALISATION))))
     if parameters:
         table["parameters"] = parameters
     return table

@@ -21,6 +21,7 @@ from walkers import choose, user_text
 from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.model import Model
+from walkers.names import REALISATION
 from walkers.rows.quantities import Points, Readings
 from walkers.spec import Cell, Spec
 
@@ -62,6 +63,9 @@ class Sweep:
     and asks for the chance that each cover, hitting and passage time has not come by each t. With
     it, `targets` also works on the hypercubic lattice.
 
+    `realisations` is an axis of whole numbers. Each fixes one draw of the disorder for all trials
+    of a cell: of percolation, of a family of graphs, or of a walk's noise.
+
     >>> import sweeps
     >>> sweep = sweeps.Sweep(d=2, N="2^0..2^3", t="0..100 by 50", trials=1000)
     >>> sweep.N, sweep.t
@@ -94,6 +98,7 @@ class Sweep:
     columns: tuple[str, str] | None
     targets: Points
     survival: bool
+    realisations: tuple[int, ...]
 
     def __init__(
         self,
@@ -124,6 +129,7 @@ class Sweep:
         tails: str | Mapping[str, Axis] | None = None,
         targets: object = None,
         survival: bool | str = False,
+        realisations: Axis | None = None,
     ) -> None:
         keys = {key: value for key, value in locals().items() if key != "self"}
         spec = spec_of(keys)
@@ -150,7 +156,8 @@ class Sweep:
 
     @property
     def grid(self) -> Grid:
-        return Grid(self.spec, {"d": self.d, "N": self.N, **self.parameters})
+        others = self.parameters | ({REALISATION: self.realisations} if self.realisations else {})
+        return Grid(self.spec, {"d": self.d, "N": self.N, **dict(sorted(others.items()))})
 
     @property
     def asked(self) -> list[Cell]:
@@ -193,7 +200,7 @@ def _check(sweep: Sweep) -> None:
     parameter_axes.require_distinct_names(spec, model.quantities())
     check_size(sweep.grid, model.layout, sweep.trials)
     if spec.keys or sweep.targets:  # else it is the plain walk on Z^d, which can run every cell
-        for cell in sweep.asked:
+        for cell in spec.on_one_realisation(sweep.asked):
             model.check_cell(cell)
 
 
@@ -256,6 +263,8 @@ class Extension(Sweep):
     ) -> None:
         names = {"d", "N", *store_keys.get("parameters", ())}
         self._kept_axes = names - overrides.keys() - set(overrides.get("parameters", ()))
+        if "realisations" in store_keys.keys() - overrides.keys():
+            self._kept_axes.add(REALISATION)
         self._places = {self._place(cell) for cell in cells}
         super().__init__(**_overridden(store_keys, _as_stored(overrides, stored)))
 

@@ -16,6 +16,7 @@ from sweeps.store.folder import FINITE, UNBOUNDED, Store
 from sweeps.store.migration import FORMAT
 from sweeps.store.record import CellTrials, Record
 from sweeps.store.samples import Samples
+from walkers.names import REALISATION, REALISATION_LABEL
 from walkers.rows.layout import SMALLEST_REAL
 from walkers.rows.quantities import CLOCK_LABEL, GIVEN, HIT, PASSAGE, RADIUS_LABEL, TARGET_LABEL
 from walkers.spec import Cell
@@ -77,8 +78,10 @@ def summary(record: Record) -> xr.Dataset:
     if record.readings.targets:
         ds[HIT.axis].attrs["long_name"] = TARGET_LABEL
     ds["trials"] = grid.dims, trials.reshape(grid.shape)
-    if record.spec.graph:  # for analysis.check. No writer saves a dataset's encoding
-        ds.encoding["graph"] = record.spec.graph
+    if record.spec.has_realisations:
+        ds[REALISATION].attrs["long_name"] = REALISATION_LABEL
+    if "graph" in record.spec.keys:  # for analysis.check. No writer saves a dataset's encoding
+        ds.encoding["graph"] = record.spec.keys["graph"]
     ds = _named(ds)
     if record.spec.has_clock:
         ds.t.attrs["long_name"] = CLOCK_LABEL

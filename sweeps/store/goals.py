@@ -139,7 +139,7 @@ def ask(record: Record, sweep: Sweep) -> bool:
         )
     take_code(record, sweep.spec)
     before = record.seed, dict(record.cells), set(record.named)
-    record.named |= sweep.parameters.keys()
+    record.named |= sweep.grid.axes.keys() - {"d", "N"}
     record.seed = record.seed if sweep.seed is None else sweep.seed
     cells = aligned(record, sweep).asked
     old = [record.cells.get(cell, CellTrials(sweep.trials)) for cell in cells]

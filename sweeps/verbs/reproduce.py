@@ -20,7 +20,7 @@ from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from sweeps.verbs.run import try_out
 from walkers.choose import WalkChoice, graph_again, shipped_family
-from walkers.names import Json, graph_title
+from walkers.names import REALISATION, Json, graph_title
 from walkers.spec import Cell
 
 Wanted = dict[int, dict[Cell, list[range]]]  # by seed
@@ -45,6 +45,9 @@ def _trials_of(
     # The sweep names one cell only, since the sweep that covers a store may have cells that cannot
     # be run.
     keys = table | {key: sources[0].get(key) or None for key in ("d", "N", "parameters")}
+    if "realisations" in table:
+        keys["realisations"] = keys["parameters"][REALISATION]
+        keys["parameters"] = {k: x for k, x in keys["parameters"].items() if k != REALISATION}
     if graph is None and "graph_source" in ds.attrs:
         graph = shipped_family(table["graph"])
         if graph is None:
@@ -60,7 +63,7 @@ def _trials_of(
     sweep = Sweep(**keys)
     record = Record.new(sweep)
     record.spec = sweep.spec.as_published(table, ds.attrs)
-    record.named = set(table.get("parameters", ()))
+    record.named = {*table.get("parameters", ()), *[REALISATION] * sweep.spec.has_realisations}
     return record, _listed(sources, record.model.stream_version)
 
 

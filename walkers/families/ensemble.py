@@ -10,7 +10,7 @@ import numpy as np
 
 from walkers import frozen
 from walkers.families.drawn import DrawnGraph
-from walkers.families.examples import EXAMPLE_KEY, Drawer, Example, Examples
+from walkers.families.examples import EXAMPLE_KEY, Drawer, Example, Examples, fingerprint
 from walkers.families.family import SHIPPED, Family
 from walkers.graphs.edges import ReadOptions, require_size
 from walkers.graphs.graph import Arrays, Facts, Graph
@@ -44,6 +44,10 @@ class Member(UserGraph):
     @property
     def stream_name(self) -> str:
         return f"a family from {self.start}"
+
+    @property
+    def as_json(self) -> Json:
+        return {"fingerprint": fingerprint(self.graph), "start": self.start}
 
 
 class RandomMember(Member):
@@ -94,7 +98,7 @@ class GraphEnsemble(Ensemble):
 
     @property
     def is_random(self) -> bool:  # type: ignore[override]
-        return self.family.is_random
+        return self.family.is_random and self.realisation_key is None
 
     @property
     def libraries(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -227,11 +231,11 @@ class GraphEnsemble(Ensemble):
         self, N: int, parameters: Parameters, seed: int, readings: Readings, follows_edges: bool
     ) -> Members:
         draw = self._drawer(parameters)
+        if not self.family.is_shipped:
+            self.examples.graph(draw)  # which a worker compares with the driver's
         if not self.is_random:
             only = self._only(draw, readings, follows_edges)
             return lambda trial: only
-        if not self.family.is_shipped:
-            self.examples.graph(draw)  # which a worker compares with the driver's
         key = stream_key("a family's graphs", frozen.STREAM_VERSION, [*parameters.values()])
 
         def member(trial: int | None) -> Member:
@@ -274,10 +278,12 @@ class GraphEnsemble(Ensemble):
         return member
 
     def _only(self, draw: Drawer, readings: Readings, follows_edges: bool) -> Member:
-        """A cell's one graph, in a family without rng."""
-        graph = self.examples.graph(draw)
+        """A cell's one graph: that of a realisation, or of a family without rng."""
+        key = self.realisation_key
         try:
-            return self._placed(graph, readings, follows_edges)
+            if key is None:
+                return self._placed(self.examples.graph(draw), readings, follows_edges)
+            return self._placed(draw((0, key, 0, 0)), readings, follows_edges).realised(key)
         except ValueError as error:
             raise ValueError(f"The graph{draw.place}: {error}") from None
 

@@ -19,6 +19,7 @@ from walkers.families import drawn
 from walkers.families.drawn import DrawnGraph
 from walkers.families.family import SHIPPED, Family, line_of_graph
 from walkers.graphs.edges import ReadOptions
+from walkers.graphs.graph import Graph
 from walkers.user_code import loading
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Example(NamedTuple):
     bytes: float  # that drawing it takes
 
 
-def fingerprint(graph: DrawnGraph) -> str:
+def fingerprint(graph: Graph) -> str:
     """A hash of names, edges and weights. It leaves out the last bits, in which CPUs may differ."""
     names, offsets, targets, weights = graph.arrays
     found = hashlib.sha256(repr(names).encode() if isinstance(names, list) else names.tobytes())

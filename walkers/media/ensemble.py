@@ -1,5 +1,6 @@
 """What a sweep chooses as its medium. Nothing here loads Numba."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
@@ -31,6 +32,7 @@ class Ensemble(ABC):
     start = ORIGIN
     is_finite = False
     is_random = False  # whether each trial draws its own
+    realisation_key: int | None = None  # 64 bits that fix its disorder, and a walk's noise on it
     has_positions = True  # whether its sites lie in a space of d dimensions
     quantities: tuple[Quantity, ...] = ()  # what each trial tells of the medium itself
     libraries: tuple[str, ...] = ()  # those whose versions may change it
@@ -143,6 +145,12 @@ class Ensemble(ABC):
         return []
 
     # Its members.
+
+    def realised(self, key: int) -> Self:
+        """The one draw of its disorder that has this key. It then has a single member."""
+        fixed = copy.copy(self)
+        vars(fixed).update(realisation_key=key, is_random=False)
+        return fixed
 
     @abstractmethod
     def members(

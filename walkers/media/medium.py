@@ -23,6 +23,7 @@ class Medium(Ensemble):
     has_rows = False  # whether a walk may give a site as a row of d coordinates
     counts_hops = False  # whether a distance is a number of bonds, and not a length in space
     may_block = False  # whether a move can fail
+    is_cluster = False  # whether only a search from the origin tells its sites and their distances
     is_tilted = False  # whether it is a plane across the diagonal of Z³
 
     def members(

@@ -33,7 +33,7 @@ _CUTOFF = {2: (1.55, 91 / 36), 3: (0.8, 2.21)}
 class Field(NamedTuple):
     steps: np.ndarray  # packed
     threshold: int  # p in units of 2^-53
-    key: np.ndarray  # one word, which each trial draws
+    key: np.ndarray  # one word, which each trial draws, or each realisation
 
 
 def mix(word: Word) -> Word:
@@ -79,6 +79,7 @@ class Percolation(Medium):
     is_random = True
     counts_hops = True
     may_block = True
+    is_cluster = True
 
     def defaults(self, d: int) -> dict[str, float]:
         return {"min_cluster": 10_000, "p": CRITICAL[d]}
@@ -99,7 +100,7 @@ class Percolation(Medium):
             )
 
     def least_cluster(self, parameters: Parameters) -> int:
-        return int(parameters["min_cluster"])
+        return int(parameters["min_cluster"]) if self.is_random else 0
 
     def exponents(self, d: int) -> tuple[float, float]:
         return EXPONENTS[d]
@@ -109,7 +110,8 @@ class Percolation(Medium):
 
     def rule(self, d: int, parameters: Parameters) -> Field:  # type: ignore[override]
         steps = np.array([sign << SITE_BITS * axis for axis in range(d) for sign in (-1, 1)])
-        return Field(steps, round(parameters["p"] * 2**53), np.zeros(1, uint64))
+        key = np.array([self.realisation_key or 0], uint64)
+        return Field(steps, round(parameters["p"] * 2**53), key)
 
     def basis(self, d: int) -> np.ndarray:
         return np.eye(3)[:, :d]

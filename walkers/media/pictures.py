@@ -12,12 +12,12 @@ _MOST_SITES = 2 * 10**6  # around the territory. A picture could not tell more a
 
 
 def _background(
-    rule: Rule, directions: int, basis: np.ndarray, visited: np.ndarray, random: bool
+    rule: Rule, directions: int, basis: np.ndarray, visited: np.ndarray, is_cluster: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The unvisited sites and all bonds in the plane z = 0, in a square around the territory."""
     half = 1.1 * np.linalg.norm(coordinates(visited) @ basis, axis=1).max(initial=0) + 3
     # A cluster may leave the picture and come back.
-    box = np.array([1.5 * half, 1.5 * half, 1.5 * half if random else 1])[: basis.shape[1]]
+    box = np.array([1.5 * half, 1.5 * half, 1.5 * half if is_cluster else 1])[: basis.shape[1]]
 
     def within(sites: np.ndarray, limits: np.ndarray) -> np.ndarray:
         return (abs(coordinates(sites) @ basis) <= limits + 1e-9).all(axis=-1)
@@ -38,7 +38,7 @@ def _background(
 def in_space(trace: Trace, medium: Medium, rule: Rule, d: int) -> Trace:
     """A trace with positions in space, from one whose `sites` and `occupied` are packed sites."""
     basis = medium.basis(d)
-    background = _background(rule, medium.directions(d), basis, trace.sites, medium.is_random)
+    background = _background(rule, medium.directions(d), basis, trace.sites, medium.is_cluster)
     sites, occupied, unvisited, bonds = (
         (coordinates(each) @ basis).round(9) for each in (trace.sites, trace.occupied, *background)
     )

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from walkers.media.medium import Medium
 from walkers.model import Model
 from walkers.rows.layout import Layout, Outcomes
 from walkers.spec import Cell, Spec
@@ -50,7 +49,6 @@ class KeptRows(Stats):
 class Annealing(Model):
     """A trial is one annealing run for each t."""
 
-    medium: Medium
     stats = KeptRows
     observables = ("S",)
     axis: str  # the dimension of the method's points

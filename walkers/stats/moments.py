@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from walkers.rows.layout import REAL_BITS, SMALLEST_REAL
 
+LEAST_VALUES, VALUES_PER_SKEWNESS = 29, 25  # for a reliable error: see `_least_values`
+
 
 class Statistics(NamedTuple):
     mean: float
@@ -50,4 +52,4 @@ def _least_values(second: int, third: int) -> float:
     """
     if second == 0:
         return math.inf
-    return 29 + 25 * third**2 // second**3
+    return LEAST_VALUES + VALUES_PER_SKEWNESS * third**2 // second**3

@@ -118,7 +118,18 @@ def numbered(module: ast.Module, names: Recorded) -> ast.Module:
 
 # No array, generator or dict has methods of these names.
 _ONLY_OF_TERRITORY = {
-    *("visit", "seen", "set", "record", "result", "tally", "cut_off", "stop"),
+    *(
+        "visit",
+        "seen",
+        "set",
+        "record",
+        "result",
+        "tally",
+        "cut_off",
+        "stop",
+        "noise",
+        "bond_noise",
+    ),
     *("start", "node", "step", "degree", "neighbour", "chance", "distance", "position"),
 }
 

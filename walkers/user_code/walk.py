@@ -118,6 +118,10 @@ class Walk(UserCode):
     def may_stop(self) -> bool:
         return "stop" in self.uses
 
+    @property
+    def reads_noise(self) -> bool:
+        return bool(self.uses & {"noise", "bond_noise"})
+
     @cached_property
     def has_clock(self) -> bool:
         return gives_waits(self.tree())

@@ -55,6 +55,7 @@ class AnyWalk(Model):
         self, cells: Sequence[Cell], stopped: IsStopped = lambda: False, in_process: bool = False
     ) -> None:
         super().try_out(cells, stopped)
+        cells = self.spec.on_one_realisation(cells)
         task = self.walk.to_run(), self.medium, tuple(cells), self.readings
         case = repr((self.walk.source.origins, self.spec.as_json)), tuple(cells), self.readings
         if (found := _tried_out.get(case)) is None and in_process:
@@ -109,7 +110,7 @@ class AnyWalk(Model):
         code, t = self.walk.to_run(), self.readings.t[-1]
         from walkers.walks.running import tracing
 
-        return tracing.trace(code, self.medium, cell, t, seed, trial, progress)
+        return tracing.trace(code, members.only(self.spec, cell), cell, t, seed, trial, progress)
 
 
 class _WithRealTimes(Sampler):

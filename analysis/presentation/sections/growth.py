@@ -8,12 +8,14 @@ import xarray as xr
 from analysis.arguments import pick
 from analysis.datasets import each_point, parameters, sites
 from analysis.figures import curves, families, fitted, growth
+from analysis.inference import realisations
 from analysis.inference.fit import fit
 from analysis.models import Theory, model_of
 from analysis.presentation import fractal_tables
 from analysis.presentation.sections import recorded
 from analysis.presentation.sections.section import LazyFigure, Section, for_each_d, picture, seed_of
 from walkers import choose
+from walkers.names import REALISATION
 from walkers.user_code.walk import SHIPPED
 
 # Upper limits for a snapshot, unless the store has nothing smaller.
@@ -88,6 +90,8 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         return
     if not (ds.trials * ds.t).any():
         return
+    if each := ds.encoding.get(realisations.EACH):
+        ds = each
     has_plane = (ds.trials * (ds.d == 2)).any()  # a slice through more dimensions shows little
     ds, seed = curves.one_d(ds, 2 if has_plane else None, "S_mean").isel(d=0), seed_of(ds)
     whole = ds
@@ -96,6 +100,8 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         ds = ds.sel({axis: pick(small.S_mean, axis, None)})
     d, N = int(ds.d), min(int(ds.N), 2**16)
     names = choose.spec(model.lattice, model.walk).parameters
+    if REALISATION in ds.dims:
+        ds = ds.isel({REALISATION: slice(_PICTURES)})
     cells = [one for _, one in each_point(ds, parameters(ds)) if one.S_mean.notnull()]
     figures: list[LazyFigure] = []
     for k in curves.some(cells, _PICTURES):
@@ -104,6 +110,8 @@ def pictures(ds: xr.Dataset) -> Iterator[Section]:
         if model.is_finite:  # a covered medium is a blank picture, so take it half covered
             t = int(np.fmin(t, _half_covered(whole, cells[k])))
         keys = {"lattice": model.lattice, "walk": model.walk, "start": model.start or None}
+        if model_of(ds).has_realisations:
+            keys[REALISATION] = cells[k][REALISATION].item()
         caption = "The territory of one trial. It shows the shape, and is no average."
         name = f"snapshot_{len(figures) + 1}"
         figures.append(picture(name, caption, d, N, [t], seed=seed, parameters=values, **keys))

@@ -88,12 +88,22 @@ def _show(fitted: "xr.Dataset", details: bool) -> None:
             printing.say()
 
 
-def check(store: options.Store, budget: options.Budget = 10, json: options.Json = False) -> None:
+def check(
+    store: options.Store,
+    budget: options.Budget = 10,
+    json: options.Json = False,
+    graph: Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="The graph of an export, or your family of a store's realisations."
+        ),
+    ] = None,
+) -> None:
     """Compare a store with exact values. Exits 1 if they disagree."""
     from analysis.presentation import tables
     from sweeps.cli import printing
 
-    checked = analysis.check(options.opened(store), budget)
+    checked = analysis.check(options.opened(store), budget, **options.given({"graph": graph}))
     verdict, pulls = tables.of_check(checked)
     can_be_checked = "no_exact_value" not in checked.attrs
     if json:

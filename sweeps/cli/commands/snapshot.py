@@ -23,6 +23,10 @@ def snapshot(
     walk: options.Walk = None,
     parameters: options.Settings = None,
     start: options.Start = None,
+    realisation: Annotated[
+        str | None,
+        Option("--realisation", "--realisations", metavar="n", help="The draw of the disorder."),
+    ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Draw the sites that one trial has visited.
@@ -37,10 +41,10 @@ def snapshot(
     from sweeps.spec.sweep import Sweep
 
     times, number = axes.axis("t", t), axes.number("trial", trial)
-    sweep = Sweep(d, N, times[-1], 1, seed, **flags)
+    sweep = Sweep(d, N, times[-1], 1, seed, realisations=realisation, **flags)
     cell, *others = sweep.grid.cells
     if others:
-        raise ValueError("A snapshot is of one trial. Give one value for d, N and each parameter.")
+        raise ValueError("A snapshot is of one trial. Give one value for d, N and each other axis.")
     path = expanded(output)
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"Cannot tell the format of {output}. End its name in .png, .pdf or .svg.")
@@ -57,6 +61,8 @@ def snapshot(
     sweep.model.try_out([cell])
     model: Table = {"lattice": sweep.lattice, "walk": sweep.walk, "start": start}
     model |= {"parameters": dict(cell.parameters)}
+    if sweep.realisations:
+        model["realisation"] = model["parameters"].pop("realisation")
     shots = [analysis.snapshot(*cell[:2], time, sweep.seed or 0, number, **model) for time in times]  # type: ignore[arg-type]
     path.parent.mkdir(parents=True, exist_ok=True)
     save_snapshots(shots, path)

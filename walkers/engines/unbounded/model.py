@@ -3,7 +3,7 @@
 import math
 
 from walkers import frozen
-from walkers.engines.shared import table_sizes
+from walkers.engines.shared import members, table_sizes
 from walkers.media.lattices import Lattice
 from walkers.media.medium import Medium
 from walkers.model import Model
@@ -39,12 +39,13 @@ class PlainOnUnbounded(Model):
         if self._is_for_few(cell):
             assert isinstance(self.medium, Lattice)
             return FewSampler(self.medium, cell, self.readings, seed, self._half_width(cell))
-        return UnboundedSampler(self.medium, cell, self.readings, seed)
+        return UnboundedSampler(members.only(self.spec, cell), cell, self.readings, seed)
 
     def trace(self, cell: Cell, seed: int, trial: int, progress: Progress) -> Trace:
         from walkers.engines.unbounded import sampler
 
-        return sampler.trace(self.medium, cell, self.readings.t[-1], seed, trial, progress)
+        medium = members.only(self.spec, cell)
+        return sampler.trace(medium, cell, self.readings.t[-1], seed, trial, progress)
 
     def _is_for_few(self, cell: Cell) -> bool:
         """Whether the engine in `few` applies."""

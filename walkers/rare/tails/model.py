@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from walkers.engines.shared import members
+from walkers.media.medium import Medium
 from walkers.model import IsStopped
 from walkers.names import RANDOM, SPREAD
 from walkers.rare import doubts, limits, portable, weights
@@ -64,8 +66,11 @@ class OnTapes(Annealing):
     ) -> None:
         """It also looks for a trial without its result, before there is a store."""
         readings = self.readings
+        cells = self.spec.on_one_realisation(cells)
         if self.spec.walk:
             self._ordinary.try_out(cells, stopped, in_process)
+        else:
+            super().try_out(cells, stopped)
         if self.aim.quantity != "S":
             for cell, t in itertools.product(cells, readings.t):
                 steps = constants.CHAINS * len(cells) * len(readings.t) * (cell.N * t + 1)
@@ -73,6 +78,11 @@ class OnTapes(Annealing):
                     self._runs(cell, t, 0).try_out(count)
 
     def check(self) -> None:
+        if self._draws_media and self.medium.is_random and not isinstance(self.medium, Medium):
+            raise ValueError(
+                f"Traps and tails need one medium, and {self.medium.title} has many. Hold each "
+                "fixed, as with --realisations 1..10."
+            )
         self._ordinary.check()
         own = (self.aim.axis, self.aim.variable, f"{self.aim.variable}_sem", *_VARIABLES)
         if taken := [name for name in self.spec.parameters if name in own]:
@@ -95,7 +105,7 @@ class OnTapes(Annealing):
         limits.require_few_times(times)
         seconds = (
             moves
-            * limits.step_seconds(self.medium, cell)
+            * limits.step_seconds(self.medium.typical(dict(cell.parameters)), cell)
             * sum(map(self._ordinary.walk.likely_steps, times))
         )
         if (
@@ -111,11 +121,12 @@ class OnTapes(Annealing):
 
     def warnings(self) -> list[str]:
         found = super().warnings()
-        if self.medium.is_random:
+        if self._draws_media:
+            what = self.medium.title if self.medium.is_random else "the walk's noise"
             found.append(
-                f"No move changes {self.medium.title}, and rare media may carry a rare value. So "
-                "only chances that the media of these trials can vouch for will be reliable: see "
-                "ln_floor. For the tails on one fixed medium, give it as --graph FILE."
+                f"No move changes {what}, and rare media may carry a rare value. So only chances "
+                "that the media of these trials can vouch for will be reliable: see ln_floor. For "
+                "the tails on fixed media, give --realisations."
             )
         return found
 
@@ -154,7 +165,7 @@ class OnTapes(Annealing):
         if not isinstance(self.aim, Survival):
             ends = np.broadcast_to([*self.aim.points[1:], np.inf], found["value"].shape)
             estimates["bin_end"] = Variable(("t", self.aim.axis), ends, "upper edge of the bin")
-        if self._has_disorder:
+        if self._has_floor:
             meaning = "below this, media or starts that no trial has drawn could carry a value"
             estimates["ln_floor"] = Variable(("t",), floor, meaning)
         return estimates
@@ -187,10 +198,16 @@ class OnTapes(Annealing):
         return found, moves[:, 0]
 
     @property
-    def _has_disorder(self) -> bool:
-        """Whether trials differ in where they take place. All starts on a torus are alike."""
-        is_even = self.medium.period(self.medium.defaults(self.medium.dimensions[0]))
-        return self.medium.is_random or (self.medium.start in (RANDOM, SPREAD) and not is_even)
+    def _draws_media(self) -> bool:
+        """Whether each trial has a disorder of its own."""
+        return self.spec.has_disorder and not self.spec.has_realisations
+
+    @property
+    def _has_floor(self) -> bool:
+        """Whether trials differ in where they take place. All starts on a bare torus are alike."""
+        defaults = self.medium.defaults(self.medium.dimensions[0])
+        is_even = self.medium.typical(defaults).period(defaults) and not self.spec.has_disorder
+        return self._draws_media or (self.medium.start in (RANDOM, SPREAD) and not is_even)
 
     def _floor(self, cell: Cell, trials: int, moves: np.ndarray) -> np.ndarray:
         """The least ln of a reliable value, at each t.
@@ -200,9 +217,10 @@ class OnTapes(Annealing):
         move in twenty, so that on a small medium all are tried many times.
         """
         floor = np.full(len(moves), 100 * constants.LEAST_CHANCE)
-        if self._has_disorder:
-            sites = self.medium.size(cell.d, dict(cell.parameters))
-            is_unexplored = self.medium.is_random | (trials * moves < 200 * sites)
+        if self._has_floor:
+            parameters = dict(cell.parameters)
+            sites = self.medium.typical(parameters).size(cell.d, parameters)
+            is_unexplored = self._draws_media | (trials * moves < 200 * sites)
             floor[is_unexplored] = 10 / (constants.CHAINS * max(1, trials))
         return portable.ln(floor)
 
@@ -210,9 +228,10 @@ class OnTapes(Annealing):
         code = self._ordinary.walk.to_run()
         from walkers.rare.tails.trials import Runs
 
-        name = f"{self.aim.key} of {self.aim.quantity} on {self.medium.stream_name}"
+        medium = members.only(self.spec, cell)
+        name = f"{self.aim.key} of {self.aim.quantity} on {medium.stream_name}"
         key = stream_key(name, self.stream_version, [*dict(cell.parameters).values()])
-        return Runs(code, self.medium, self.aim, cell, t, (seed, key), not self.spec.walk)
+        return Runs(code, medium, self.aim, cell, t, (seed, key), not self.spec.walk)
 
 
 def _ln(chances: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ class Runs:
         self._key = [*keys, cell.d, cell.N, t]
         self._identity = (
             meaning(code.source.text),
-            repr((code.values, medium.as_json)),
+            repr((code.values, medium.as_json, medium.realisation_key)),
             aim,
             *self._key,
         )

@@ -13,13 +13,14 @@ from numba import types
 from walkers.jit.cache import cached
 from walkers.jit.hints import Compiled
 from walkers.user_text import did_you_mean
-from walkers.walks.running import bins, measuring, moving, precompiled, tallying, visiting
+from walkers.walks.running import bins, measuring, moving, noise, precompiled, tallying, visiting
 from walkers.walks.running.state import NOW, Asked, S, T
 from walkers.walks.running.territory_type import PackedState, Territory, TerritoryType
 
 _BEGIN, _VISIT_ROWS, _VISIT_SITES, _START, _RECORD, _STEP, _DEGREE, _NEIGHBOUR = range(8)
-_DISTANCE, _POSITION, _SEEN, _GET, _SET, _SEEN_ROW, _GET_ROW, _SET_ROW = range(8, 16)
+_SEEN, _GET, _SET, _WORD, _SEEN_ROW, _GET_ROW, _SET_ROW, _WORD_ROW = range(8, 16)
 _CHANCE, _RESULT, _TALLY_WHOLE, _TALLY_REAL, _NODE, _NODE_BY_TEXT, _SITE = range(16, 23)
+_DISTANCE, _POSITION, _NOISE, _BOND_NOISE = range(23, 27)
 _REALS = int, float, np.integer, np.floating, np.bool
 _NO_ROWS = np.zeros((1, 1), np.int64)
 
@@ -67,6 +68,14 @@ def _call(
         real = moving.distance(territory, a)
     elif method == _POSITION:
         real = moving.position(territory, a, b)
+    elif method == _NOISE:
+        real = noise.uniform(a)
+    elif method == _BOND_NOISE:
+        real = noise.uniform(noise.joined(a, b))
+    elif method == _WORD:
+        answer = noise.word(territory, a, b)
+    elif method == _WORD_ROW:
+        answer = noise.word(territory, x[0], b)
     elif method == _SEEN:
         answer = visiting.seen(territory, a)
     elif method == _GET:
@@ -104,7 +113,7 @@ def _whole(value: object, what: str = "a site") -> int:
     if not isinstance(value, int | np.integer):
         message = f"{what} must be one integer, not {_described(value)}."
         if isinstance(value, np.ndarray):
-            message += " Coordinates serve only visit, seen, get and set."
+            message += " Coordinates serve only visit, seen, get, set, noise and bond_noise."
         raise ValueError(message)
     return (int(value) + 2**63) % 2**64 - 2**63
 
@@ -184,6 +193,13 @@ class Interpreted:
     def set(self, site: object, value: object) -> None:
         value = int(value) if isinstance(value, np.bool) else value
         self._at(_SET, site, _whole(value, "the value that territory.set keeps"))
+
+    def noise(self, site: object, k: object = 0) -> float:
+        return self._call(_NOISE, self._at(_WORD, site, _whole(k, "a field's number k")))[1]
+
+    def bond_noise(self, a: object, b: object, k: object = 0) -> float:
+        first, second = (self._at(_WORD, x, _whole(k, "a field's number k")) for x in (a, b))
+        return self._call(_BOND_NOISE, first, second)[1]
 
     def record(self, name: int, value: object) -> None:
         self._call(_RECORD, name, real=_real(value))

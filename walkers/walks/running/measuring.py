@@ -14,6 +14,7 @@ import numpy as np
 from numba import types
 from numpy import uint64
 
+from walkers.frozen import GENERATORS
 from walkers.jit.options import inlined
 from walkers.limits import LAST_T
 from walkers.rng import streams
@@ -120,6 +121,9 @@ def begin(territory: Territory, trial: int) -> None:
     streams.start(state.stream, state.seed, state.key, state.d, state.N, trial)
     moving.draw_medium(state, state.table)
     moving.draw_start(state)
+    if state.draws_noise:  # from the key of a generator that the stream does not have
+        words = streams.philox((state.seed, state.key), (GENERATORS, trial, state.N, state.d))
+        state.noise_key[0] = words[0]
     site_maps.clear(territory)
     state.farthest[0] = state.clock[NOW] = 0
     writing.clear_passages(state.columns, state.row)

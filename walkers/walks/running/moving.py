@@ -207,6 +207,10 @@ def draw_medium(state: WalkState, table: SiteTable | None) -> None:
     if table is not None:
         if state.counters[KEEPS_MEDIUM]:
             return
+        if not state.least_cluster:  # a realisation keeps its distances from trial to trial
+            if site_table.is_crowded(table):
+                site_table.forget(table)
+            return
         site_table.draw_medium(
             table, state.flood, state.stream, state.medium_key, state.least_cluster
         )

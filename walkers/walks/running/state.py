@@ -108,10 +108,12 @@ class WalkState(NamedTuple):
     corner: int
     far_bits: int
     basis: np.ndarray
-    table: SiteTable | None  # of a random medium
+    table: SiteTable | None  # of a percolation cluster
     flood: floods.Flood  # for drawing one
     medium_key: np.ndarray
     least_cluster: int
+    noise_key: np.ndarray  # one word
+    draws_noise: bool  # whether each trial has a key of its own
 
     maps: InTiles | ByNumber
     counters: np.ndarray
@@ -189,7 +191,6 @@ def state(
     rule, packing, directions = medium.rule(d, parameters), medium.packing(d), medium.directions(d)
     reals = [each for each in layout.quantities.values() if each.real and not each.is_tally]
     records, row = sum(bool(each.axis) for each in reals), np.zeros(layout.width, np.int64)
-    least_cluster = medium.least_cluster(parameters)
     row_length, safe_bits = d if medium.has_rows else -1, min(packing.bits - 1, 53)
     return WalkState(
         seed=keys[0],
@@ -215,10 +216,12 @@ def state(
         corner=packing.bias - packing.on_each_axis(2 ** (safe_bits - 1)),
         far_bits=~packing.on_each_axis(2**safe_bits - 1),
         basis=_portable(medium.basis(d)),
-        table=site_table.empty(rule, directions, room.nodes) if least_cluster else None,
+        table=site_table.empty(rule, directions, room.nodes) if medium.is_cluster else None,
         flood=floods.empty(directions),
         medium_key=getattr(rule, "key", np.zeros(1, np.uint64)),
-        least_cluster=least_cluster,
+        least_cluster=medium.least_cluster(parameters),
+        noise_key=np.array([medium.realisation_key or 0], np.uint64),
+        draws_noise=asked.code.reads_noise and medium.realisation_key is None,
         maps=_by_number(size) if size else _in_tiles(room, packing, cell.N),
         counters=np.zeros(KEEPS_MEDIUM + 1, np.int64),
         has_clock=asked.code.has_clock,

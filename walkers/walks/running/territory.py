@@ -15,7 +15,7 @@ from walkers.jit.hints import Compiled
 from walkers.jit.options import ALLOCATING, INLINE
 from walkers.user_code.recorded import NODE_BY_TEXT
 from walkers.walks.rng import generator
-from walkers.walks.running import measuring, moving, tallying, visiting
+from walkers.walks.running import measuring, moving, noise, tallying, visiting
 from walkers.walks.running.precompiled import kept_inline
 from walkers.walks.running.state import NOW, S, T
 from walkers.walks.running.territory_type import TerritoryType, opened
@@ -51,10 +51,13 @@ def _site_or_row(site: Type) -> Type | None:
     return site if _integers(site, 1) else None
 
 
+def _is_given(argument: Type) -> bool:
+    return isinstance(argument, types.Type) and not isinstance(argument, types.Omitted)
+
+
 @_method("visit")
 def _visit(territory: Type, x: Type, wait: Type = 1.0) -> Compiled | None:
-    is_given = isinstance(wait, types.Type) and not isinstance(wait, types.Omitted)
-    if is_given and not (_is_real(wait) and territory.constants["has_clock"]):
+    if _is_given(wait) and not (_is_real(wait) and territory.constants["has_clock"]):
         return None
     if not (_integers(x, 1) or _integers(x, 2)):
         return None
@@ -85,6 +88,23 @@ def _set(territory: Type, site: Type, value: Type) -> Compiled | None:
         return None
     put = kept_inline(visiting.put, territory, kind, types.int64)
     return lambda territory, site, value: put(territory, site, value)
+
+
+@_method("noise")
+def _noise(territory: Type, site: Type, k: Type = 0) -> Compiled | None:
+    if not (kind := _site_or_row(site)) or (_is_given(k) and not _whole(k)):
+        return None
+    of_site = kept_inline(noise.of_site, territory, kind, types.int64)
+    return lambda territory, site, k=0: of_site(territory, site, k)
+
+
+@_method("bond_noise")
+def _bond_noise(territory: Type, a: Type, b: Type, k: Type = 0) -> Compiled | None:
+    kinds = _site_or_row(a), _site_or_row(b)
+    if not all(kinds) or (_is_given(k) and not _whole(k)):
+        return None
+    of_bond = kept_inline(noise.of_bond, territory, *kinds, types.int64)
+    return lambda territory, a, b, k=0: of_bond(territory, a, b, k)
 
 
 @_method("record")

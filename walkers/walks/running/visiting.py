@@ -62,7 +62,7 @@ WRONG_SHAPE = (
     "territory.visit takes a 1-D array of sites, or an array of integers with a row for each "
     "walker and d columns"
 )
-WRONG_SITE = "territory.seen, get and set take a site, or an array of d integers"
+WRONG_SITE = "territory.seen, get, set and noise take a site, or an array of d integers"
 NO_ROWS = (
     "rows of coordinates serve the hypercubic lattice, the torus and the box only. Here, write "
     "x = territory.start(N), and move a walker by x[i] = territory.step(x[i], rng) or "
@@ -138,23 +138,23 @@ def _place_of_any_row(territory: Territory, row: np.ndarray) -> Place:
 
 
 @typed
-def _place_of_one(territory: TerritoryType, site: types.Type) -> Compiled:
+def place_of_one(territory: TerritoryType, site: types.Type) -> Compiled:
     return _place_of_any_row if isinstance(site, types.Array) else _place_of_site
 
 
 @inlined
 def seen(territory: Territory, site: int | np.ndarray) -> bool:
-    return site_maps.seen(territory, _place_of_one(territory, site))
+    return site_maps.seen(territory, place_of_one(territory, site))
 
 
 @inlined
 def get(territory: Territory, site: int | np.ndarray) -> int:
-    return site_maps.get(territory, _place_of_one(territory, site))
+    return site_maps.get(territory, place_of_one(territory, site))
 
 
 @inlined
 def put(territory: Territory, site: int | np.ndarray, value: int) -> None:
-    site_maps.put(territory, _place_of_one(territory, site), value)
+    site_maps.put(territory, place_of_one(territory, site), value)
 
 
 # What a watched trial measures and keeps at each new site.
