@@ -67,4 +67,6 @@ benchmark: install
 	$(BIN)/python -m tests.benchmarks.walks
 	$(BIN)/python -m tests.benchmarks.finite
 	$(BIN)/python -m tests.benchmarks.families
+	$(BIN)/python -m tests.benchmarks.passage
+	$(BIN)/python -m tests.benchmarks.disorder
 	$(BIN)/python -m tests.benchmarks.scan

@@ -95,6 +95,14 @@ def exploring(territory, d, N, rng):
     territory.result("end", territory.t + territory.S / (1 + territory.size))
 
 
+def noisy(territory, d, N, rng):
+    x = territory.start(N)
+    while territory.visit(x):
+        old, x[0] = x[0], territory.step(x[0], rng)
+        territory.record("site", territory.noise(x[0]) - territory.noise(old, -3))
+        territory.record("bond", territory.bond_noise(old, x[0], 2))
+
+
 _PLAIN = {
     "few walkers": [(1, 1, 1000), (2, 16, 200), (3, 3, 200), (2, 1, 900), (4, 5, 50)],
     "leaping flocks": [(2, 1025, 200), (3, 2**14, 60), (4, 100, 10)],
@@ -227,6 +235,28 @@ _MODELS += [
     ),
 ]
 
+_MODELS += [
+    *(
+        Case({"walk": "ctrw"}, 2, N, 40, {"alpha": x}, only_S=True)
+        for N in (1, 9)
+        for x in (1, 0.6)
+    ),
+    Case({"walk": "ctrw", "graph": GRAPH}, 0, 3, 40, only_S=True),
+    *(Case({"lattice": "percolation", "realisation": 2}, d, 3, 200) for d in (2, 3)),
+    Case({"graph": "regular", "realisation": 2}, 0, 3, 200),
+    *(
+        Case({"walk": noisy, "realisation": realisation, **keys}, d, 1, 50, values)
+        for keys, d, values in (
+            ({}, 1, None),
+            ({}, 3, None),
+            ({"lattice": "percolation"}, 2, None),
+            (_TORUS, 2, {"L": 5}),
+            ({"graph": GRAPH}, 0, None),
+        )
+        for realisation in (None, 7)
+    ),
+]
+
 # A walker that covers a graph is turned aside by a change to any edge.
 _MODELS += [
     Case(
@@ -327,8 +357,9 @@ def current(case):
         keys["weights"] = "none"
     if case.keys.get("graph") == GRAPH:
         keys["directed"] = False
-    spec = choose.spec(**keys)
-    cell = choose.one_cell(spec, case.d, case.N, case.parameters)
+    realisation = keys.pop("realisation", None)
+    spec = choose.spec(**keys, has_realisations=realisation is not None)
+    cell = choose.one_cell(spec, case.d, case.N, case.parameters, realisation)
     times = (case.t,) if spec.method else tuple(range(case.t + 1))
     readings = Readings(times, cover=case.cover)
     if case.radii:

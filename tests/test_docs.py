@@ -5,7 +5,6 @@ import dataclasses
 import io
 import re
 import shlex
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -25,7 +24,7 @@ from tests.datasets import computed
 ROOT = Path(__file__).parents[1]
 _PATHS = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {path.stem: path for path in _PATHS}
-_WITH_EXAMPLES = "README analysis graphs media recipes store tails trapping tutorial walks"
+_WITH_EXAMPLES = "README analysis disorder graphs media recipes store tails trapping tutorial walks"
 
 
 def text(page):
@@ -61,7 +60,8 @@ def follow(page, address):
         elif language == "sh":
             for words in in_block(block):
                 if "--cluster" not in words and "--mpi" not in words:
-                    done = call(*words, *["--scheduler", address] * (words[0] == "run"))
+                    is_on_cluster = words[0] == "run" and "--workers" not in words
+                    done = call(*words, *["--scheduler", address] * is_on_cluster)
                     printed.write(done.stdout)
     pyplot.close("all")
 
@@ -70,7 +70,12 @@ def follow(page, address):
 @pytest.mark.parametrize("page", _WITH_EXAMPLES.split())
 def test_the_examples_run(page, client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sweeps, "run", partial(sweeps.run, client=client))
+    real = sweeps.run
+
+    def run(*arguments, **keys):
+        return real(*arguments, **keys if "workers" in keys else keys | {"client": client})
+
+    monkeypatch.setattr(sweeps, "run", run)
     follow(page, client.scheduler.address)
     assert {sweeps.open(store).status for store in tmp_path.glob("*.zarr")} == {"complete"}
     if page == "store":

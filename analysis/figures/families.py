@@ -212,7 +212,7 @@ def _fractal_slope(ax: Axes, measured: list[xr.Dataset], ds: xr.Dataset, name: s
 def _over_realisations(ds: xr.Dataset, variable: str, error: str) -> xr.Dataset:
     found = realisations.statistics(ds[variable], realisations.with_trials(ds, ds[variable]))
     mean = {variable: found["mean"], error: found["sem"], DOUBTFUL: ~found["reliable"]}
-    result = ds.drop_dims(REALISATION).assign(mean, trials=ds.trials.sum(REALISATION))
+    result = ds.drop_dims(REALISATION).assign(mean | {"trials": ds.trials.sum(REALISATION)})
     result.encoding = {realisations.EACH: ds}
     return result
 

@@ -144,13 +144,14 @@ def _draw(
     return f"$x{per}$", f"$y{per}$", _plane(ax, shot, unit, reach)
 
 
-def _title(shot: xr.Dataset) -> str:
+def _title(shot: xr.Dataset, moment: str = "") -> str:
     d = shot.attrs["d"]
     title = style.title(shot.assign_coords(d=d, N=shot.attrs["N"]), "d", "N")
     if d == 3:
         title += ", slice $z = 0$"
     elif d > 3:
         title += ", slice through the origin"
+    title += moment
     named = [str(name) for name, x in shot.coords.items() if not x.ndim and x.dtype.kind in "if"]
     if named:
         title += "\n" + ", ".join(style.setting(name, shot[name].item()) for name in named)
@@ -169,7 +170,7 @@ def plot_snapshot(shot: xr.Dataset, rescale: bool = False, ax: Axes | None = Non
     """
     shot, ax = _checked(shot), style.axes(ax, _SIZE)
     x, y, keys = _draw(ax, shot, rescale, None)
-    title = f"{_title(shot)}, $t = {shot.attrs['t']}$, $S = {int(shot.S)}$"
+    title = _title(shot, f", $t = {shot.attrs['t']}$, $S = {int(shot.S)}$")
     return style.finish(ax, x, y, title, *keys, columns=2)
 
 

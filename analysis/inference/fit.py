@@ -7,7 +7,7 @@ import xarray as xr
 
 from analysis.arguments import Argument, count, number, pick, plain
 from analysis.datasets import gridded
-from analysis.inference import finite_fit, fractal_fit, least_squares, series_fit
+from analysis.inference import finite_fit, fractal_fit, least_squares, realisations, series_fit
 from analysis.inference.least_squares import Found, Points
 from analysis.models import Theory, model_of, regular_lattice
 from analysis.theory import series
@@ -197,6 +197,11 @@ def fit(
     True
     """
     fractal = model_of(ds).is_fitted_by(Theory.FRACTAL)
+    if fractal and realisations.EACH in ds.encoding:
+        raise ValueError(
+            "The fit needs independent cells, and in a mean over realisations all N have the same "
+            "clusters. Fit each realisation, or a sweep without the key realisations."
+        )
     if not fractal and not model_of(ds).annealed:
         regular_lattice(ds)
     ds, order = gridded(ds, "S_mean", "S_sem"), count("order", order, 1, MAX_ORDER)

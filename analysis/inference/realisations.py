@@ -65,8 +65,8 @@ def _of_sums(ds: xr.Dataset) -> dict[str, xr.DataArray]:
         values = ds[f"{name}_mean"]
         wanted = values.notnull() if given_of(ds, name) else with_trials(ds, values)
         for end, each in statistics(values, wanted).items():
-            variable = flags.get(name, "") if end == "reliable" else f"{name}_{end}"
-            if variable in ds.data_vars:
+            variable = flags.get(name, f"{name}_reliable") if end == "reliable" else f"{name}_{end}"
+            if variable in ds.data_vars or end == "reliable":
                 found[variable] = each.transpose(*(x for x in values.dims if x != REALISATION))
     for name in [name for name in tally_names(ds) if f"{name}_total_cov" in ds]:
         bins, total = (ds[x] - found[x] for x in (f"{name}_mean", f"{name}_total_mean"))

@@ -78,7 +78,7 @@ def _opening(ds: xr.Dataset) -> tuple[xr.Dataset | None, dict[str, object]]:
     """The fit, if the model has one, and what the page says first."""
     if (model := model_of(ds)).annealed:
         return None, {"about": annealing.about(ds), "caution": annealing.caution(ds)}
-    if model.is_finite or not model.is_plain:
+    if model.is_finite or not model.is_plain or realisations.EACH in ds.encoding:
         return None, {"about": _about(ds), "caution": _caution(ds)}
     if not (model.is_fitted_by(Theory.EXPANSION) or model.is_fitted_by(Theory.FRACTAL)):
         return None, {"about": f"This store holds {model}, for which there is no theory to fit."}

@@ -9,9 +9,9 @@ from sweeps.store.record import Record
 from walkers.spec import Cell
 
 BATCH_SECONDS = 1.0
-# A batch costs the driver about 10 ms. With batches this long for each worker, the driver is idle
-# half the time.
-SECONDS_PER_WORKER = 0.025
+BATCH_COST = 0.01  # about the seconds that the driver spends on a batch
+# With batches this long for each worker, the driver is idle half the time.
+SECONDS_PER_WORKER = 2.5 * BATCH_COST
 # The shortest batches, at a sweep's start and end. With shorter ones, workers would only wait for
 # the driver.
 LEAST_SECONDS_PER_WORKER = 0.0125

@@ -18,6 +18,7 @@ import analysis
 import sweeps
 import walkers
 from sweeps import Sweep
+from sweeps.verbs.export import export
 from tests.benchmarks.finite import edge_file
 from tests.benchmarks.timing import command, cpu_seconds, main, row, table
 from tests.benchmarks.walks import better_script
@@ -31,6 +32,7 @@ FEATURES = {
     **{name: {"d": 2, "lattice": name} for name in ("triangular", "honeycomb", "sierpinski")},
     **{name: {"d": 3, "lattice": name} for name in ("bcc", "fcc")},
     "percolation": {"d": 2, "lattice": "percolation"},
+    "a realisation of it": {"d": 2, "lattice": "percolation", "realisations": 1},
     "torus": TORUS,
     "box": TORUS | {"lattice": "box"},
     "a graph of 10^5 nodes": {"graph": "FILE"},
@@ -119,8 +121,8 @@ def verbs():
                 ("csv", lambda ds=ds, out=out: ds.to_dataframe().to_csv(f"{out}0.csv")),
                 ("nc", lambda ds=ds, out=out: ds.to_netcdf(f"{out}0.nc")),
             ):
-                export = partial(sweeps.export, ds, f"{out}1.{kind}")
-                timed(f"export to {kind}", export, ("export", b, "-o", f"{out}2.{kind}"), plainly)
+                written = partial(export, ds, f"{out}1.{kind}")
+                timed(f"export to {kind}", written, ("export", b, "-o", f"{out}2.{kind}"), plainly)
             merge = partial(sweeps.merge, [a, b], f"{out}1.zarr")
             timed("merge", merge, ("merge", a, b, "-o", f"{out}2.zarr"))
             timed("report", partial(analysis.report, ds, f"{out}1"), ("report", b))

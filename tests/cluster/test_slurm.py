@@ -347,3 +347,12 @@ def test_a_job_that_can_never_start_ends_the_command_with_slurms_reason(
     assert done.returncode == 1
     assert re.search("can never start.*Partition(TimeLimit|Config)", done.stderr)
     until(lambda: not site.jobs())
+
+
+@pytest.mark.slow
+def test_survival_curves_on_a_clock_and_on_realisations_equal_the_local_ones(site, local_result):
+    keys = {"graph": "regular", "walk": "ctrw", "realisations": "1..3", "targets": "1, 2"}
+    keys |= {"N": [1, 9], "t": [5, 50], "trials": 2000, "seed": 1}
+    done = territory(*site.arguments("run", keys), "--survival")
+    assert done.returncode == 0, done.stderr
+    assert_same(site.store, local_result(Sweep(**keys, survival=True)))

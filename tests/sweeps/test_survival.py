@@ -179,7 +179,7 @@ def test_rel_error_judges_the_curve_at_its_last_point():
 def test_a_store_outlives_kills_merges_and_exports(client, tmp_path):
     keys = {"d": 2, "N": [1, 300], "t": "0..20 by 5", "targets": [1, 6], "passage_radii": 4}
     ds = assert_outlives_all(keys | {"survival": True}, tmp_path, client, step=3000)
-    table = pd.read_csv(tmp_path / "s.hit_survival.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "s.hit_survival.csv")
     again = table.set_index(["d", "N", "t", "target"]).to_xarray()
     assert again.hit_survival_mean.variable.equals(ds.hit_survival_mean.variable)
     assert analysis.plot_family(again, variable="hit_survival").get_ylabel().startswith("$P(")

@@ -15,11 +15,13 @@ log = logging.getLogger(__name__)
 def _wall_seconds(ds: "xr.Dataset") -> float:
     """How long `territory run` would take here, with its usual workers."""
     from cluster.backends.local import resources
+    from sweeps.execution.batch_sizes import BATCH_COST
     from sweeps.verbs.plan import starting_seconds
 
     longest = float(ds.seconds_per_trial.where(ds.trials > 0, 0).max())
     computing = max(longest, 3600 * ds.core_hours / resources(None)[0])
-    return starting_seconds() + computing + ds.writing_seconds
+    handing_out = BATCH_COST * int((ds.trials > 0).sum())  # each cell is a batch at least
+    return starting_seconds() + max(computing, handing_out) + ds.writing_seconds
 
 
 @options.with_sweep_flags

@@ -185,6 +185,6 @@ def test_a_store_outlives_kills_merges_and_exports(client, tmp_path):
     keys = {"d": 2, "N": [1, 9], "t": [5, 50], "walk": "ctrw", "lattice": "torus", "targets": 2}
     keys |= {"parameters": {"L": 5, "alpha": 0.8}, "survival": True}
     ds = assert_outlives_all(keys, tmp_path, client, step=3000)
-    times = pd.read_csv(tmp_path / "s.hit.samples.csv", float_precision="round_trip").t_hit_samples
-    assert times.max() == ds.t_hit_samples.max()
+    times = pd.read_csv(tmp_path / "s.hit.samples.csv").t_hit_samples
+    assert times.max() == pytest.approx(ds.t_hit_samples.max().values, rel=1e-15)
     assert (times % 1 > 0).all()

@@ -167,6 +167,25 @@ def test_an_error_names_the_line_and_the_cause(tmp_path, lines, line, cause):
         result_of(tmp_path, lines)
 
 
+def test_what_makes_an_array_of_integers_gives_numpys(tmp_path):
+    made = [
+        "-a",
+        "-a[::-1]",
+        "+a",
+        "~a",
+        "np.abs(a)",
+        "np.negative(a)",
+        "2 - a",
+        "a**2",
+        "2 ** np.abs(a)",
+    ]
+    made += ["a // 2", "7 % (a - 9)", "a << 1", "divmod(a, 2)[0]", "np.power(a, 2)", "a * (a > 0)"]
+    made += ["-(a + 1)", "np.add(a, a)", "(a / 2).astype(np.int64)", "-np.outer(a, a)[0]"]
+    lines = ["a = np.arange(5) - 2 * N + 1"]
+    lines.append(" + ".join(f"{k + 1} * (({x}) * np.arange(5)).sum()" for k, x in enumerate(made)))
+    assert result_of(tmp_path, lines) == eval(lines[1], {"np": np, "a": np.arange(5) - 1})
+
+
 def test_an_error_in_a_search_for_tails_names_its_line(tmp_path):
     text = (FOLDER / "fourth.py").read_text().replace("** 4", "** 13").replace("0.75", "0.5")
     walk = written(tmp_path, text + "    territory.result('x', x[0, 0])\n")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from walkers.limits import LAST_T
 from walkers.media.medium import Medium
 from walkers.names import RANDOM, SPREAD
 from walkers.rare.tails import moves, stepping
@@ -46,6 +47,7 @@ class TapeRunner:
 
     def __init__(self, code: Walk, medium: Medium, cell: Cell, t: int, quantity: str) -> None:
         self.cell, self.t, self._medium, self._quantity = cell, t, medium, quantity
+        self.most_steps = LAST_T if code.has_clock else t  # the visits after the first
         self._spread = cell.N if medium.start == SPREAD else 0
         times = {t * k // _NOTES for k in range(1, _NOTES + 1)} if quantity == "S" else {t}
         self.notes, readings = len(times), Readings(tuple(sorted(times)))

@@ -8,7 +8,9 @@ from walkers.rare.tails.constants import MOST_WORDS
 
 def shape_for(runner: TapeRunner, population: Population) -> Shape:
     """Room for what these tapes' walks draw, and for a walk that stops twice as late."""
-    most_parts = min(runner.t + 2, MOST_WORDS)  # the last is for what follows the last visit
+    most_parts = min(
+        runner.most_steps + 2, MOST_WORDS
+    )  # the last is for what follows the last visit
     parts = max(len(population.widths), min(most_parts, 1024))
     drawn, needed = runner.drawn(population, parts)
     if min(needed, most_parts) > parts:
@@ -17,7 +19,7 @@ def shape_for(runner: TapeRunner, population: Population) -> Shape:
     unit = max(1, round(usual / runner.cell.N))
     moved = np.zeros(min(2 * needed, most_parts), np.int64)
     moved[: len(drawn)] = drawn[: len(moved)]
-    moved[1 : runner.t + 1] = np.maximum(moved[1 : runner.t + 1], usual)
+    moved[1 : runner.most_steps + 1] = np.maximum(moved[1 : runner.most_steps + 1], usual)
     moved = -(-moved // unit) * unit
     moved[np.cumsum(moved) > MOST_WORDS] = 0
     # A tape never loses words, for its walk may have drawn them.

@@ -15,11 +15,11 @@ import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.imputils import impl_ret_borrowed
-from numba.extending import intrinsic, lower_builtin, type_callable
+from numba.extending import intrinsic, lower_builtin, register_jitable, type_callable
 
 from walkers.jit.cache import cached
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
-from walkers.jit.options import ALLOCATING, WITHOUT_WRAPPERS, inlined, typed
+from walkers.jit.options import ALLOCATING, INLINE, WITHOUT_WRAPPERS, inlined, typed
 from walkers.walks.language.integers import BY_ZERO, Integers, Undefined
 from walkers.walks.language.origins import Origin
 
@@ -243,7 +243,7 @@ def _numbas(name: str) -> Compiled:
 _subtracted = operation("sub", Origin.PYTHON, Origin.NUMPY)
 
 
-@inlined
+@register_jitable(**INLINE | ALLOCATING)
 def _from_zero(x: Any) -> Any:
     return _subtracted(0, x)
 

@@ -25,6 +25,8 @@ from walkers.walks.running.bins import Bins
 
 BLOCK = 256  # time steps whose values wait to be written into the row; a power of 2
 
+LATEST_NOISE = 1024  # values that are remembered on the line; a power of 2
+
 # Indices into `counters`. Those up to ROWS are 0 when a trial begins.
 T, S = 0, 1  # the number of the next visit, which without a clock is its time, and the sites so far
 BLOCK_END, S_TO_COVER = 2, 3  # the T and the S at which the block is closed
@@ -114,6 +116,8 @@ class WalkState(NamedTuple):
     least_cluster: int
     noise_key: np.ndarray  # one word
     draws_noise: bool  # whether each trial has a key of its own
+    latest_unmixed: np.ndarray  # what the hash was given
+    latest_noise: np.ndarray  # and what it gave, which for 0 is 0
 
     maps: InTiles | ByNumber
     counters: np.ndarray
@@ -222,6 +226,8 @@ def state(
         least_cluster=medium.least_cluster(parameters),
         noise_key=np.array([medium.realisation_key or 0], np.uint64),
         draws_noise=asked.code.reads_noise and medium.realisation_key is None,
+        latest_unmixed=np.zeros(LATEST_NOISE, np.int64),
+        latest_noise=np.zeros(LATEST_NOISE),
         maps=_by_number(size) if size else _in_tiles(room, packing, cell.N),
         counters=np.zeros(KEEPS_MEDIUM + 1, np.int64),
         has_clock=asked.code.has_clock,

@@ -21,7 +21,7 @@ from walkers.walks.running.state import WalkState
 
 Territory: TypeAlias = Any  # that pointer, within compiled code
 
-_STATE_BYTES = 4096
+_STATE_BYTES = 8192
 
 
 # A walk is compiled with the values of these fields. All but a few follow from the medium and d.

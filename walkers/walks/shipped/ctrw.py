@@ -11,11 +11,16 @@ import numpy as np
 
 def wait(rng, alpha, sine, cosine):
     """It follows the Mittag-Leffler law, which at alpha = 1 is exponential with the mean 1."""
-    exponential = -math.log(1 - rng.random())
     if alpha == 1:
-        return exponential
-    ratio = abs(sine / math.tan(alpha * math.pi * (1 - rng.random())) - cosine)
-    return exponential * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
+        return -math.log(1 - rng.random())
+    # Kozubowski's formula takes an exponential number, and the cotangent of an angle up to
+    # alpha π. A random point in that sector of the unit circle gives both, and needs no tangent.
+    left, top = min(cosine, 0.0), sine if cosine > 0 else 1.0
+    while True:
+        a, b = left + (1 - left) * rng.random(), top * (1 - rng.random())
+        squared, ratio = a * a + b * b, sine * a / b - cosine
+        if squared < 1 and ratio > 0:
+            return -math.log(squared) * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
 
 
 def sink(times, who, place):
@@ -35,8 +40,11 @@ def walk(territory, d, N, rng, alpha=1.0):
         raise ValueError("alpha must be above 0, and at most 1")
     sine, cosine = math.sin(alpha * math.pi), math.cos(alpha * math.pi)
     x, times, who = territory.start(N), np.zeros(N), np.arange(N)
+    home = np.zeros((N, d))
     for i in range(N):
         times[i] = wait(rng, alpha, sine, cosine)
+        for axis in range(d):
+            home[i, axis] = territory.position(x[i], axis)
     for place in range(N // 2 - 1, -1, -1):
         sink(times, who, place)
     moved, squares, first, end = np.zeros((N, d)), 0.0, 0, N
@@ -53,11 +61,11 @@ def walk(territory, d, N, rng, alpha=1.0):
             squares += 2 * change * moved[i, k // 2] + 1
             moved[i, k // 2] += change
         else:
-            old, x[i] = x[i], territory.step(x[i], rng)
+            x[i] = territory.step(x[i], rng)
             for axis in range(d):
-                change = territory.position(x[i], axis) - territory.position(old, axis)
-                squares += change * (2 * moved[i, axis] + change)
-                moved[i, axis] += change
+                new = territory.position(x[i], axis) - home[i, axis]
+                squares += new * new - moved[i, axis] * moved[i, axis]
+                moved[i, axis] = new
         first, end = i, i + 1  # only this walker can have found a new site
         times[0] += wait(rng, alpha, sine, cosine)
         if N > 1:

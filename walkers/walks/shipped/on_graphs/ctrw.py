@@ -10,11 +10,16 @@ import numpy as np
 
 def wait(rng, alpha, sine, cosine):
     """It follows the Mittag-Leffler law, which at alpha = 1 is exponential with the mean 1."""
-    exponential = -math.log(1 - rng.random())
     if alpha == 1:
-        return exponential
-    ratio = abs(sine / math.tan(alpha * math.pi * (1 - rng.random())) - cosine)
-    return exponential * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
+        return -math.log(1 - rng.random())
+    # Kozubowski's formula takes an exponential number, and the cotangent of an angle up to
+    # alpha π. A random point in that sector of the unit circle gives both, and needs no tangent.
+    left, top = min(cosine, 0.0), sine if cosine > 0 else 1.0
+    while True:
+        a, b = left + (1 - left) * rng.random(), top * (1 - rng.random())
+        squared, ratio = a * a + b * b, sine * a / b - cosine
+        if squared < 1 and ratio > 0:
+            return -math.log(squared) * (ratio * ratio if alpha == 0.5 else ratio ** (1 / alpha))
 
 
 def sink(times, who, place):
