@@ -1,57 +1,45 @@
-"""Each preset's real cost beside its plan, and how busy it keeps two workers."""
+"""The whole command of each preset and recipe, beside its plan."""
 
+import contextlib
 import json
-import sys
+import re
 import tempfile
-import time
 from pathlib import Path
 
 import sweeps
-from sweeps import Sweep
-from sweeps.execution.batch_queue import BatchQueue
-from sweeps.spec.sweep_file import presets
+from sweeps.spec import sweep_file
+from tests.benchmarks.timing import command, main, row, table
 from tests.commands import territory
+from tests.test_docs import commands, text
+
+HEADER = "Wall time", "Core time", "`plan` / wall time", "Store"
 
 
-def measure(name):
-    kernel, moments, finish = [], [], BatchQueue.finish
-
-    def noting(batches, batch, result, keep):
-        kernel.append(result.kernel_seconds)
-        moments.append((time.monotonic() - result.seconds, time.monotonic()))
-        finish(batches, batch, result, keep)
-
-    plan = json.loads(territory("plan", name, "--json").stdout)
+def measure(name, words):
+    """The plan comes first, and so does the compiling."""
+    plan = json.loads(territory("plan", *words, "--json").stdout)
     with tempfile.TemporaryDirectory() as store:
-        BatchQueue.finish, began = noting, time.monotonic()
-        sweeps.run(Sweep.load(name), store, workers=2)
-        BatchQueue.finish, wall = finish, time.monotonic() - began
-        hours = sweeps.status(store).core_hours_spent
-        files = [path.stat().st_size for path in Path(store).rglob("*") if path.is_file()]
-    working = max(end for _, end in moments) - min(start for start, _ in moments)
-    print(
-        f"| `{name}` | {wall:.0f} s | {3600 * hours:.0f} s | {plan['core_hours'] / hours:.2f} "
-        f"| {sum(kernel) / 2 / working:.0%} | {sum(kernel) / 2 / wall:.0%} "
-        f"| {sum(files) / 1e6:.2f} MB in {len(files)} files "
-        f"| {plan['store_bytes'] / sum(files):.2f} |",
-        flush=True,
-    )
+        wall, _ = command("run", *words, "-o", store)
+        seconds = 3600 * sweeps.status(store).core_hours_spent
+        size = sum(path.stat().st_size for path in Path(store).rglob("*") if path.is_file())
+    times = f"{wall:.0f} s", f"{seconds:.0f} s"
+    row(name, *times, f"{plan['wall_seconds'] / wall:.2f}", f"{size / 1e6:.2f} MB")
 
 
-def seconds(*args):
-    began = time.monotonic()
-    assert territory(*args).returncode == 0
-    return time.monotonic() - began
+def presets():
+    table("Preset", *HEADER)
+    for name in sorted(sweep_file.presets()):
+        measure(f"`{name}`", [name])
+
+
+def recipes():
+    table("Recipe", *HEADER)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for name, block in re.findall(r'title="(.+?)"\n(.*?)```', text("recipes"), re.DOTALL):
+            Path(name).write_text(block)
+        for _, *words, _, store in commands("recipes"):
+            measure(store, words)
 
 
 if __name__ == "__main__":
-    print(
-        "| Preset | Wall | Core time | Plan / real | In the kernel | With start-up "
-        "| Store | Plan / real |"
-    )
-    print("|---" * 8 + "|")
-    for preset in sys.argv[1:] or sorted(presets().keys() - {"quick"}):
-        measure(preset)
-    print(f"\n--help: {seconds('--help'):.2f} s")
-    with tempfile.TemporaryDirectory() as folder:
-        print(f"run quick: {seconds('run', 'quick', '-o', folder):.1f} s")
+    main(presets, recipes)

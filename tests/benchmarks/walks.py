@@ -79,7 +79,8 @@ def short():
 
     for N, target in ON_THE_LARGE_GRAPH.items():
         name = "by sites, on 1.5 million nodes"
-        race(name, scripts.graph, unmarked, N, target, graph=graph, start=0, walk=by_sites)
+        keys = {"graph": graph, "weights": "none", "start": 0, "walk": by_sites}
+        race(name, scripts.graph, unmarked, N, target, **keys)
 
 
 def counting_visits(territory, d, N, rng):

@@ -54,7 +54,8 @@ def walk(territory, d, N, rng, alpha=1.0):
             first, end = 0, N
         if not territory.visit(x[first:end], max(times[0] - territory.t, 0.0)):
             return
-        i = who[0]
+        # Exponential waits have no memory, so then any walker is as likely to be next.
+        i = int(N * rng.random()) if alpha == 1 else who[0]
         if territory.period:  # positions jump where a torus closes, so add up the steps
             k = int(2 * d * rng.random())
             x[i], change = territory.neighbour(x[i], k), 2 * (k % 2) - 1
@@ -67,6 +68,6 @@ def walk(territory, d, N, rng, alpha=1.0):
                 squares += new * new - moved[i, axis] * moved[i, axis]
                 moved[i, axis] = new
         first, end = i, i + 1  # only this walker can have found a new site
-        times[0] += wait(rng, alpha, sine, cosine)
-        if N > 1:
+        times[0] += wait(rng, alpha, sine, cosine) / (N if alpha == 1 else 1)
+        if N > 1 and alpha < 1:
             sink(times, who, 0)

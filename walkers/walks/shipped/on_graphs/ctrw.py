@@ -45,9 +45,10 @@ def walk(territory, d, N, rng, alpha=1.0):
         sink(times, who, place)
     first, end = 0, N
     while territory.visit(x[first:end], max(times[0] - territory.t, 0.0)):
-        i = who[0]
+        # Exponential waits have no memory, so then any walker is as likely to be next.
+        i = int(N * rng.random()) if alpha == 1 else who[0]
         x[i] = territory.step(x[i], rng)
         first, end = i, i + 1  # only this walker can have found a new site
-        times[0] += wait(rng, alpha, sine, cosine)
-        if N > 1:
+        times[0] += wait(rng, alpha, sine, cosine) / (N if alpha == 1 else 1)
+        if N > 1 and alpha < 1:
             sink(times, who, 0)
