@@ -22,7 +22,7 @@ paper: install
 	@head -n 5 results/paper/fit.txt
 
 # make test TESTS= also runs the slow ones.
-TESTS ?= not slow
+TESTS ?= not slow or sample
 
 test: install
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 -m "$(TESTS)"

@@ -33,9 +33,14 @@ _SELDOM = re.compile(r"\[.*(honeycomb|bcc|fcc|avoiding|exclusion)")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    met = set()
     for item in items:
         if _SELDOM.search(item.name):
             item.add_marker(pytest.mark.slow)
+        elif item.path.parent.name == "walks" and hasattr(item, "callspec"):
+            if item.function not in met:  # every case compiles a walk, so the first stands for all
+                item.add_marker(pytest.mark.sample)
+            met.add(item.function)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -60,15 +60,21 @@ class Sampler(ABC):
         self.fill(0, np.empty((0, self.layout.width), np.int64))
 
     def outcomes(
-        self, first: int, count: int, seconds: float = math.inf, into: np.ndarray | None = None
+        self,
+        first: int,
+        count: int,
+        seconds: float = math.inf,
+        into: np.ndarray | None = None,
+        with_samples: bool = False,
     ) -> Iterator[Outcomes]:
         """All that these trials yield, in pieces. Each is valid until the next is asked for.
 
         Compiled code cannot be interrupted. So the calls start small, grow with the pace that is
         measured, and end early once so many `seconds` are up.
         """
-        most = max(1, _VALUES_PER_CALL // max(self.layout.width, self.layout.sample_width))
-        most = max(most, self.together)
+        # A trial's samples have every bin of its tallies, and its row has none.
+        width = max(self.layout.width, self.layout.sample_width if with_samples else 0)
+        most = max(_VALUES_PER_CALL // width, self.together)
         rows = np.empty((min(most, count), self.layout.width), np.int64) if into is None else into
         began, done, size = time.perf_counter(), 0, self.together
         while done < count:

@@ -120,9 +120,10 @@ def compute(batch: Batch) -> Result:
 
     def pieces() -> Iterator[Outcomes]:
         nonlocal kernel_seconds
-        for outcomes in sampler.outcomes(batch.first, batch.count, batch.time_limit):
+        span, with_samples = (batch.first, batch.count), model.readings.samples
+        for outcomes in sampler.outcomes(*span, batch.time_limit, with_samples=with_samples):
             yield outcomes
-            if model.readings.samples:
+            if with_samples:
                 kept.add(outcomes)
         kept.close()
         kernel_seconds = time.perf_counter() - began

@@ -334,3 +334,11 @@ def test_every_command_takes_the_store(straight, client, tmp_path):
     assert list(table)[:4] == ["N", "scale", "trial", "flux_bin"]
     export(ds[["S_mean", "trials"]], tmp_path / "a.csv", overwrite=True)
     assert (tmp_path / "a.visits_bin.csv").exists()  # an export removes no file
+
+
+def test_many_bins_do_not_make_each_trial_a_call_of_its_own():
+    sweep = Sweep(1, 1, 9, 1, walk="discovery", bins={"tau": "1..10^5", "wait": "1..9"})
+    sampler = sweep.model.sampler(*sweep.asked, 1)
+    sampler.compile()
+    assert len(list(sampler.outcomes(0, 1000))) < 500
+    assert len(list(sampler.outcomes(0, 20, with_samples=True))) == 20
