@@ -90,14 +90,15 @@ def _measure(record: Record, grid: Grid) -> np.ndarray:
     return values.clip(known.min(axis=0), known.max(axis=0)).T.reshape(-1, *grid.shape)
 
 
-def starting_seconds() -> float:
+def starting_seconds(has_walk: bool) -> float:
     """How long a run takes to start and to end, once its code is compiled.
 
-    The command loads its libraries, and then each worker does. A child shows how long that takes.
+    The command loads its libraries, then the try-out of a walk does, and then each worker. A
+    child shows how long that takes.
     """
     began = time.perf_counter()
     subprocess.run([sys.executable, "-P", "-c", "import numba, sweeps.verbs.run"], check=True)
-    return 2 * (time.perf_counter() - began)
+    return (2 + has_walk) * (time.perf_counter() - began)
 
 
 def _left(record: Record, cell: Cell, spread: float) -> int:

@@ -35,7 +35,7 @@ def presets():
 def recipes():
     table("Recipe", *HEADER)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for name, block in re.findall(r'title="(.+?)"\n(.*?)```', text("recipes"), re.DOTALL):
+        for name, block in re.findall(r'title="(\S+)"\n(.*?)```', text("recipes"), re.DOTALL):
             Path(name).write_text(block)
         for _, *words, _, store in commands("recipes"):
             measure(store, words)

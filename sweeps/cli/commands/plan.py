@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import sweeps
 from sweeps.cli import options
+from walkers.names import PLAIN
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -21,7 +22,8 @@ def _wall_seconds(ds: "xr.Dataset") -> float:
     longest = float(ds.seconds_per_trial.where(ds.trials > 0, 0).max())
     computing = max(longest, 3600 * ds.core_hours / resources(None)[0])
     handing_out = BATCH_COST * int((ds.trials > 0).sum())  # each cell is a batch at least
-    return starting_seconds() + max(computing, handing_out) + ds.writing_seconds
+    starting = starting_seconds(bool(ds.coords.get("walk", PLAIN) != PLAIN))
+    return starting + max(computing, handing_out) + ds.writing_seconds
 
 
 @options.with_sweep_flags
