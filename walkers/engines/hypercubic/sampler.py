@@ -106,10 +106,11 @@ class HypercubicSampler(Sampler):
 
     def _trails(self, inputs: Inputs) -> Fill:
         visited, radii = tiles.tiles(inputs.d, self.sizes.tiles), None
+        walkers = trail_steps.trails(inputs.d, inputs.N, visited)
         if self._readings.more_than_S:
             shells = Shells(*recording.outward(inputs.d, self.sizes.core))
-            radii = trails.TrailRadii(np.zeros((inputs.N, inputs.d + 1), np.int64), shells)
-        walkers = trail_steps.trails(inputs.d, inputs.N, visited)
+            sites = np.zeros((inputs.N, inputs.d + 1), np.int64)
+            radii = trails.TrailRadii(sites, shells, np.zeros(len(walkers.found), np.int64))
         return trails.run_trials.bind(inputs, _for_any_d(visited), walkers, radii, self._targets)
 
     def _flock(self, inputs: Inputs) -> Fill:

@@ -27,6 +27,7 @@ class TrailRadii(NamedTuple):
 
     sites: np.ndarray  # (walker, axis); the last column is r²
     shells: Shells
+    outer: np.ndarray  # the outer radius after each step of the block
 
 
 @inlined
@@ -48,27 +49,36 @@ def _read_radii(
     walkers: Trails,
     radii: TrailRadii,
     row: np.ndarray,
-    at: tuple[int, int, int],
+    at: tuple[int, int],
     drawn: int,
     outer: Outer,
     hole: int,
 ) -> tuple[int, Outer]:
-    """Record the radii from `at` (t, times recorded, step) on, until R_inner may change.
+    """Follow the outer radius from `at` (t, step) on, until R_inner may change.
 
     Only a visit at that very distance can change it. Returns the step after the last one taken.
     """
-    t, k, step = at
+    t, step = at
     r2 = radii.shells.r2[uint64(hole)] if writing.is_asked(inputs.columns, R_INNER) else -1
-    inner, at_inner = recording.radius(max(r2, 0)), False
+    at_inner = False
     while step < drawn and not at_inner:
         farthest, at_inner = _follow(radii, walkers, step, r2)
         t, step = t + 1, step + 1
         if farthest > outer.r2:
             outer = recording.track_outer(inputs, row, t, farthest, outer.passed)
-        if t == inputs.columns.times[uint64(k)]:
-            writing.record(inputs.columns, row, k, 0, outer.radius, inner, 0)
-            k += 1
+        radii.outer[uint64(step - 1)] = outer.radius
     return step, outer
+
+
+@inlined
+def _record(
+    inputs: Inputs, radii: TrailRadii | None, row: np.ndarray, k: int, S: int, outer: int, hole: int
+) -> None:
+    if radii is None:
+        row[uint64(k)] = S
+    else:
+        inner = recording.radius(radii.shells.r2[uint64(hole)])
+        writing.record(inputs.columns, row, k, S, outer, inner, 0)
 
 
 @inlined
@@ -105,10 +115,7 @@ def _trial(
             if not hole:
                 return TILES if overfull(visited) else CORE
         if t == times[uint64(k)]:
-            row[uint64(k)] = S
-            if radii is not None:
-                inner = recording.radius(radii.shells.r2[uint64(hole)])
-                writing.record(inputs.columns, row, k, S, outer.radius, inner, 0)
+            _record(inputs, radii, row, k, S, outer.radius, hole)
             k += 1
         if overfull(visited):
             return TILES
@@ -118,10 +125,12 @@ def _trial(
             step, drawn = 0, directions.fill(walkers.block, inputs.state, inputs.d, times[-1] - t)
         end = drawn
         if radii is not None:
-            end, outer = _read_radii(inputs, walkers, radii, row, (t, k, step), drawn, outer, hole)
+            end, outer = _read_radii(inputs, walkers, radii, row, (t, step), drawn, outer, hole)
         advance(visited, walkers, step, end, targets, row, t - step)
         while times[uint64(k)] < t + end - step:
-            row[uint64(k)] = S + walkers.found[uint64(step + times[uint64(k)] - t - 1)]
+            at = uint64(step + times[uint64(k)] - t - 1)
+            radius = 0 if radii is None else radii.outer[at]
+            _record(inputs, radii, row, k, S + walkers.found[at], radius, hole)
             k += 1
         t, S, step = t + end - step, S + walkers.found[uint64(end - 1)], end
 
