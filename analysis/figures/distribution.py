@@ -9,6 +9,7 @@ from analysis.arguments import place_of
 from analysis.figures import curves, style
 from analysis.figures.curves import DOUBTFUL
 from analysis.inference.density import is_by_node, is_reliable, shares, variables_of, widths
+from analysis.inference.realisations import what_counts
 from analysis.models import KnownTally, Theory, model_of
 from analysis.theory import tail
 from analysis.theory.distributions import Law, expected_law, standardised, waits_at_least
@@ -231,7 +232,9 @@ def _edges(values: np.ndarray, log: bool) -> tuple[np.ndarray, float]:
     return low + width * np.arange((high - low) // width + 2), step
 
 
-def _histogram(ax: Axes, values: np.ndarray, trials: int, log: bool, scaling: Law) -> np.ndarray:
+def _histogram(
+    ax: Axes, values: np.ndarray, trials: int, log: bool, scaling: Law, of: str
+) -> np.ndarray:
     """Draw the density of the scaled values among so many trials. Returns the bins' edges."""
     shown = values[values > 0] if log else values
     if len(np.unique(shown)) < 2:
@@ -245,7 +248,7 @@ def _histogram(ax: Axes, values: np.ndarray, trials: int, log: bool, scaling: La
     ax.set(xscale="log" if log else "linear", yscale="log")
     if not log:
         ax.stairs(density, edges, fill=True, color=style.COLOURS[0], alpha=0.25)
-    label = _with_hidden(f"{trials:,} trials", 1 - len(shown) / trials)
+    label = _with_hidden(f"{trials:,} {of}", 1 - len(shown) / trials)
     _points(ax, x[seen], density[seen], error[seen], None, style.marks(0, label))
     ax.set_ylim(0.25 * density[seen].min(), 2 * density.max())
     return edges
@@ -306,7 +309,8 @@ def plot_distribution(
     scaling = (law or standardised(values)) if scaled else Law("", 0, 1, "X")
 
     ax = style.axes(ax)
-    edges = _histogram(ax, values, len(values) + _censored(one, name), log, scaling)
+    count = len(values) + _censored(one, name)
+    edges = _histogram(ax, values, count, log, scaling, what_counts(ds))
     if law and law.pdf:
         x = np.linspace(edges[0], edges[-1], 400)
         z = (scaling.shift + scaling.unit * x - law.shift) / law.unit

@@ -71,7 +71,8 @@ def _is_smooth(ds: xr.Dataset, x: str, variable: str) -> bool:
 
 
 def _set_scales(ax: Axes, x: xr.DataArray, values: xr.DataArray, errors: xr.DataArray) -> None:
-    ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "target", *_SIZES) else 20))
+    if x.name != REALISATION:
+        ax.set_xscale(style.scale(x.values, 4 if x.name in ("t", "N", "target", *_SIZES) else 20))
     if x.name in _SIZES and x.size > 1 and str(values.name).startswith("t_"):
         # A time against a size is read for its exponent, however narrow the range. The
         # start's own hitting time, which is 0, is left out.
@@ -179,7 +180,8 @@ def against(
 
     exact = lines.get(_LINE + "exact")
     has_exact_curve = is_smooth and exact is not None and exact.notnull().all()
-    joined: style.Look = {"linestyle": "none" if has_exact_curve or has_names else "-", "lw": 0.5}
+    are_apart = has_exact_curve or has_names or x == REALISATION
+    joined: style.Look = {"linestyle": "none" if are_apart else "-", "lw": 0.5}
     shown, notes = curves.each(ds, varying, variable)
     for one, marks in shown:
         curves.points(ax, one[x], one[variable], one[error], one.get(DOUBTFUL), **marks, **joined)
@@ -247,7 +249,7 @@ def plot_family(
     ds = curves.one_d(ds, d, *names)
     if realisations.has_several(ds) and x != REALISATION:
         ds = _over_realisations(ds, *names)
-    elif not names[0].endswith("_mean"):
+    elif realisations.EACH in ds.encoding and not names[0].endswith("_mean"):
         ds.encoding = ds.encoding | {realisations.EACH: {}}  # a variance between them has no parts
     variable, dims = names[0], ds[names[0]].dims
     if x == "t" and x not in dims:

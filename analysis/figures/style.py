@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 
+from analysis.inference.realisations import EACH
 from analysis.labels import power_label, value_label
 from analysis.models import model_of
 from analysis.variables import own_axes
@@ -107,6 +108,8 @@ def title(ds: xr.Dataset, *names: str) -> str:
         labels[0] = plain(ds["graph"].values.flat[0])
     if model.start not in ("", ORIGIN):
         labels.append(plain(f"start: {model.start}"))
+    if EACH in ds.encoding:
+        labels.append("means of realisations")
     settings = (setting(name, ds[name].item()) for name in names if name != "d" or ds.d)
     lines = [""]
     for part in [*labels, *settings]:  # as many on a line as a figure's width takes

@@ -18,6 +18,11 @@ def has_several(ds: xr.Dataset) -> bool:
     return model_of(ds).has_realisations and ds.sizes.get(REALISATION, 1) > 1
 
 
+def what_counts(ds: xr.Dataset) -> str:
+    """What a dataset's samples, variances and `trials` are of."""
+    return "realisations" if EACH in ds.encoding else "trials"
+
+
 def with_trials(ds: xr.Dataset, values: xr.DataArray) -> xr.DataArray:
     """Where a realisation has trials. That of an unfinished store may have none yet."""
     return ds.trials > 0 if "t" in values.dims else (ds.trials > 0).any("t")
@@ -64,7 +69,10 @@ def _of_sums(ds: xr.Dataset) -> dict[str, xr.DataArray]:
     for name in [str(x).removesuffix("_mean") for x in ds if str(x).endswith("_mean")]:
         values = ds[f"{name}_mean"]
         wanted = values.notnull() if given_of(ds, name) else with_trials(ds, values)
-        for end, each in statistics(values, wanted).items():
+        own = statistics(values, wanted)
+        if name not in flags:  # it is bounded, and may well be a constant
+            own["reliable"] |= own["var"] == 0
+        for end, each in own.items():
             variable = flags.get(name, f"{name}_reliable") if end == "reliable" else f"{name}_{end}"
             if variable in ds.data_vars or end == "reliable":
                 found[variable] = each.transpose(*(x for x in values.dims if x != REALISATION))
@@ -121,4 +129,5 @@ def over_realisations(ds: xr.Dataset) -> xr.Dataset:
     if not (model_of(ds).has_realisations and REALISATION in ds.dims):
         raise ValueError("The dataset has no dimension realisation. The key realisations gives it.")
     result = averaged(ds)
+    result["trials"] = result.trials.max("t")  # as in a store
     return result.isel(d=0, drop=True) if model_of(ds).is_graph else result

@@ -9,6 +9,7 @@ import xarray as xr
 from sweeps.store import dataset
 from sweeps.store.goals import Goal
 from sweeps.store.record import Record
+from walkers.names import REALISATION
 from walkers.rows.quantities import SKEWED, Quantity
 from walkers.spec import Cell
 
@@ -54,7 +55,10 @@ def warn_of_results(ds: xr.Dataset, record: Record) -> None:
             shown = quantity.name
             if quantity.has_given and _warn_of_missing(ds, shown, layout.given_name(shown)):
                 shown = layout.given_name(shown)
-            _warn_of_unreliable(ds, shown, layout.reliable_name(shown))
+            if ds.sizes.get(REALISATION, 1) > 1 and record.spec.has_realisations:
+                _say_which_realisations(ds, shown, layout.reliable_name(shown))
+            else:
+                _warn_of_unreliable(ds, shown, layout.reliable_name(shown))
     _warn_of_capped(record)
 
 
@@ -105,6 +109,17 @@ def _say_which_bins(ds: xr.Dataset, name: str, flag: str) -> None:
     if few := int((has_varied & ~ds[flag]).sum()):
         log.info(
             "%s of the %s bins of %s that vary have too few entries for a reliable error. See %s.",
+            *(f"{few:,}", f"{int(has_varied.sum()):,}", name, flag),
+        )
+
+
+def _say_which_realisations(ds: xr.Dataset, name: str, flag: str) -> None:
+    """The error of a mean over realisations does not rest on these, so this is no warning."""
+    has_varied = ds[f"{name}_var"] > 0
+    if few := int((has_varied & ~ds[flag]).sum()):
+        log.info(
+            "Within single realisations, %s of the %s errors of %s are not reliable: see %s. "
+            "analysis.over_realisations gives their mean, with a flag of its own.",
             *(f"{few:,}", f"{int(has_varied.sum()):,}", name, flag),
         )
 

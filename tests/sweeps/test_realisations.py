@@ -318,3 +318,15 @@ def test_a_snapshot_draws_a_chosen_realisation(tmp_path):
         call(*keys, realisation, "-o", tmp_path / f"{k}.png")
         pictures.append((tmp_path / f"{k}.png").read_bytes())
     assert pictures[0] == pictures[1] != pictures[2]
+
+
+def test_a_mean_over_realisations_has_samples_and_knows_its_constants():
+    ds = computed(Sweep(N=1, trials=9, seed=1, graph="regular", targets=1, realisations="1..5"))
+    mean = analysis.over_realisations(ds)
+    found = analysis.jackknife(mean, lambda ds: ds.t_hit_samples.sum("trial") / ds.trials)
+    assert found.value.item() == pytest.approx(mean.t_hit_mean.item())
+    assert mean.size_reliable.all() and not mean.t_hit_reliable.any()
+    ax = analysis.plot_distribution(mean, "t_hit")
+    assert "means of realisations" in ax.get_title().replace("\n", " ")
+    assert ax.get_legend().get_texts()[0].get_text() == "5 realisations"
+    plt.close()

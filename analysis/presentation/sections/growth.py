@@ -51,8 +51,9 @@ def on_fractal(ds: xr.Dataset, result: xr.Dataset) -> Iterator[Section]:
 
 def variance(ds: xr.Dataset) -> Iterator[Section]:
     caption = (
-        "The variance of S between trials, against time. Its root over the mean says how typical "
-        "one trial is. Values near 0, as while every site in reach is still visited, are left out."
+        f"The variance of S between {realisations.what_counts(ds)}, against time. Its root over "
+        "the mean says how typical one is. Values near 0, as while every site in reach is still "
+        "visited, are left out."
     )
     present = ds.S_var > growth.LEAST_VARIANCE
     yield Section(

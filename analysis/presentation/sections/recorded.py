@@ -10,6 +10,7 @@ from analysis.figures.distribution import plot_distribution, selected
 from analysis.figures.families import plot_family
 from analysis.figures.growth import plot_local_exponent
 from analysis.inference.exponent import NO_SAMPLES
+from analysis.inference.realisations import what_counts
 from analysis.models import Theory, model_of, stops_itself
 from analysis.presentation.sections.section import LazyFigure, Section, file_word, for_each_d
 from analysis.presentation.tables import Table, measured, number, of_cells
@@ -51,7 +52,7 @@ def _table(ds: xr.Dataset, name: str) -> Table:
     def texts(mean: float, sem: float, var: float, count: int, of: int, doubt: bool) -> list[str]:
         return [measured(mean, sem, doubt), number(var), f"{count:,.0f} of {of:,}"]
 
-    header = ["mean", "variance", "trials with a value"]
+    header = ["mean", "variance", f"{what_counts(ds)} with a value"]
     return of_cells(ds, (trials > 0).broadcast_like(columns[0]), columns, texts, header, title)
 
 
@@ -118,7 +119,9 @@ def _histograms(ds: xr.Dataset, name: str) -> list[LazyFigure]:
             at["t"] = _widest_time(ds, present, d)
         law = expected_law(selected(ds, name, d, at), name)
         lesson = law.reason if law else "No law is drawn, since none is expected here."
-        caption = f"The distribution of {name} over trials, with standard errors. {lesson}"
+        caption = (
+            f"The distribution of {name} over {what_counts(ds)}, with standard errors. {lesson}"
+        )
         figures += for_each_d(
             ds, present & (ds.d == d), file, caption, plot_distribution, variable=name, **at
         )
