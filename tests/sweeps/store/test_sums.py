@@ -1,6 +1,7 @@
 import functools
 import math
 import operator
+import zlib
 from fractions import Fraction
 
 import numpy as np
@@ -90,3 +91,9 @@ def test_a_trial_cannot_be_added_twice():
 def test_checkpoints_rise_by_a_quarter_at_most():
     expected = [100, 125, 150, 175, 200, 250, 300, 350, 400, 500, 600, 700, 800, 1000]
     assert sorted({checkpoint(n) for n in range(1001)}) == expected
+
+
+def test_a_sum_carries_from_one_piece_of_the_stream_into_the_next():
+    size = 5 * 2**20
+    ones, one = Sums.of(1, [b"\xff" * (size - 1) + b"\0"]), Sums.of(1, [b"\1" + bytes(size - 1)])
+    assert zlib.decompress((ones + one).packed) == bytes(size - 1) + b"\1"
