@@ -71,3 +71,22 @@ def test_what_cannot_be_merged_is_refused(made, tmp_path):
         with pytest.raises(ValueError, match=cause):
             sweeps.merge([a, a], output)
     assert not (tmp_path / "x").exists()
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("t", 6),
+        ("observables", "R_outer"),
+        ("passage_radii", 2),
+        ("samples", True),
+        ("cover", 1),
+        ("targets", 2),
+        ("survival", True),
+    ],
+)
+def test_stores_that_differ_in_any_reading_are_not_pooled(tmp_path, key, value):
+    keys = {"d": 1, "N": 1, "t": 5, "trials": 1, "lattice": "torus", "targets": 1}
+    stores = [interrupted(Sweep(**keys | x), tmp_path / str(len(x))) for x in ({}, {key: value})]
+    with pytest.raises(ValueError, match=f"its {key} is"):
+        sweeps.merge(stores, tmp_path / "both")
