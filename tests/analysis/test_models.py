@@ -83,7 +83,7 @@ def test_the_exact_survival_is_not_held_against_another_model(label):
 
 def test_the_table_names_only_models_that_exist_and_values_that_can_be_computed():
     assert models._ON_MEDIUM.keys() <= {*MEDIA, GRAPH}
-    assert models._OF_WALK.keys() <= set(WITH_PLAIN_WALKERS)
+    assert models._OF_WALK.keys() <= {*WITH_PLAIN_WALKERS, models.CTRW}
     rows = [*models._ON_MEDIUM.values(), *models._OF_WALK.values()]
     others = {"S_var", "ln_survival", "ln_probability"}
     assert {name for row in rows for name in row.exact} == {*WAYS, *others}

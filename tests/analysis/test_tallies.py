@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 
 import analysis
 import sweeps
-from analysis.datasets import parameters
-from analysis.presentation.report import _gridded
+from analysis.datasets import parameters, with_every_variable
 from analysis.presentation.sections.contents import sections
 from analysis.theory.distributions import waits_at_least
 from sweeps import Sweep
@@ -63,7 +62,7 @@ def test_a_table_read_back_has_the_same_density_and_its_bins_are_no_parameter():
     back = table.set_index(["x_bin", "N", "d"]).to_xarray()
     xr.testing.assert_allclose(analysis.density(back, "x"), analysis.density(ds, "x"))
     np.testing.assert_allclose(points(drawn(back, "x")), points(drawn(ds, "x")))
-    assert parameters(_gridded(ds)) == []
+    assert parameters(with_every_variable(ds)) == []
 
 
 def test_selected_bins_are_refused_and_selected_nodes_keep_their_shares():
@@ -110,7 +109,7 @@ def test_names_of_nodes_stay_text_in_the_report(tmp_path):
 def test_the_report_of_discovery_leads_with_its_tallies_and_draws_no_cut_off_waits():
     bins = {"tau": "1..1000 log 12", "wait": "1..200 log 14"}
     ds = sweeps.run(Sweep(1, 1, 3000, 1000, 1, walk="discovery", bins=bins))
-    assert [section.title for section in sections(_gridded(ds), None)][:3] == [
+    assert [section.title for section in sections(with_every_variable(ds), None)][:3] == [
         "tau",
         "wait",
         "Growth",

@@ -192,7 +192,8 @@ FORK = {"graph": nx.DiGraph([("a", "b"), ("b", "x"), ("b", "y")]), "start": "a"}
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"d": 2, "targets": 1}, "targets needs a finite medium"),
+        ({"d": 2, "targets": 1}, "Give --survival with targets"),
+        ({"lattice": "fcc", "targets": 1}, "targets needs a finite medium"),
         ({"graph": NAMED, "targets": "Ann,Boo"}, "names 'Boo': .* no such node. Did you mean Bo"),
         ({**FORK, "targets": "b,x"}, "from start = a may never reach the target x"),
         ({"d": 1, "lattice": "box", "targets": 50}, "target 50 lies outside .* from -50 to 49"),

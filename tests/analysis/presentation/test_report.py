@@ -12,9 +12,9 @@ from matplotlib import pyplot
 
 import analysis
 import sweeps
+from analysis.datasets import with_every_variable
 from analysis.figures import files
 from analysis.figures.snapshot import save_snapshots
-from analysis.presentation.report import _gridded
 from analysis.presentation.sections.contents import sections
 from sweeps import Sweep
 from tests.commands import children, gone, started, until
@@ -90,7 +90,7 @@ def test_a_walks_report_leads_with_its_records_and_one_that_stops_has_no_S_again
     ds = ds.assign(steps_count=ds.trials).assign_coords(walk="mine.py")
 
     def figures(source):
-        found = sections(_gridded(ds.assign_attrs(walk_source=source)), None)
+        found = sections(with_every_variable(ds.assign_attrs(walk_source=source)), None)
         return {figure.name: figure for section in found for figure in section.figures}
 
     going = figures("def walk(territory, d, N, rng): pass  # no territory.stop()")

@@ -12,14 +12,14 @@ _LARGE = {BITS: 12, NUMBERS: 8}  # log2 of the most sites in a tile
 _MOST = 2**31
 
 
-class Shape(NamedTuple):
+class TileShape(NamedTuple):
     kind: int
     axes: int
     is_sparse: bool = False  # then a tile is one word
     capacity: int = 2 * FEWEST
 
     @classmethod
-    def on(cls, medium: Medium, d: int, kind: int) -> "Shape":
+    def on(cls, medium: Medium, d: int, kind: int) -> "TileShape":
         """Its axes are the coordinates of a site that can differ from 0."""
         return cls(kind, 3 if medium.is_tilted else max(1, d))
 
@@ -48,7 +48,7 @@ class Shape(NamedTuple):
         along_a_line = min(1.25 * width, width**self.axes / 8)
         return 1.0 if self.is_sparse else max(along_a_line, 2**self.words_each / 12)
 
-    def with_room(self, sites: float, most_bytes: float) -> "Shape":
+    def with_room(self, sites: float, most_bytes: float) -> "TileShape":
         """With room for so many sites however they lie, or for as many as fit."""
         tiles = min(2 * FEWEST + sites / self.least_sites, most_bytes / self.tile_bytes, _MOST)
         return self._replace(capacity=max(2 * FEWEST, int(tiles)))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int64, uint64
 
-from walkers.engines.shared.tile_shapes import BITS, FEWEST, SLOTS, Shape
+from walkers.engines.shared.tile_shapes import BITS, FEWEST, SLOTS, TileShape
 from walkers.jit.bits import likely, popcount
 from walkers.jit.hints import Word
 from walkers.jit.options import inlined
@@ -36,7 +36,7 @@ _FIRST_WORD, _CORNER_SITE, _CORNER = range(3)
 _NO_SITE = -(2**63)
 
 
-class Tiles(NamedTuple):
+class TileMap(NamedTuple):
     """Tile 0 stands for all that do not exist, and stays empty. Tile 1 holds the origin."""
 
     axes: int
@@ -64,11 +64,11 @@ def _multipliers(axes: int) -> Coordinates:
     return tuple(int(2**63 / root ** (k + 1)) * 2 + 1 - 2**63 for k in range(5))  # type: ignore[return-value]
 
 
-def empty(shape: Shape, packing: Packing, walkers: int) -> Tiles:
+def empty(shape: TileShape, packing: Packing, walkers: int) -> TileMap:
     """They need a `clear` before their first use."""
     cursors = min(1 << (walkers - 1).bit_length(), _MOST_CURSORS)
     axes, capacity, words_each = shape.axes, shape.capacity, shape.words_each
-    return Tiles(
+    return TileMap(
         axes=axes,
         bits=packing.bits,
         origin=packing.bias,
@@ -87,7 +87,7 @@ def empty(shape: Shape, packing: Packing, walkers: int) -> Tiles:
     )
 
 
-def is_full(tiles: Tiles) -> bool:
+def is_full(tiles: TileMap) -> bool:
     return tiles.counters[_COUNT] + 1 >= tiles.capacity
 
 
@@ -95,18 +95,18 @@ inlined(is_full)
 
 
 @inlined
-def _shift_of_origin(tiles: Tiles) -> Word:
+def _shift_of_origin(tiles: TileMap) -> Word:
     """The origin lies in the middle of its tile, so that a short walk needs few others."""
     return uint64(1 << tiles.side >> 1)
 
 
 @inlined
-def _moved(tiles: Tiles, x: Coordinates, axis: int) -> int:
+def _moved(tiles: TileMap, x: Coordinates, axis: int) -> int:
     return int64(uint64(x[axis]) + _shift_of_origin(tiles)) if axis < tiles.axes else 0  # type: ignore[return-value]
 
 
 @inlined
-def locate(tiles: Tiles, x: Coordinates) -> tuple[Coordinates, Word]:
+def locate(tiles: TileMap, x: Coordinates) -> tuple[Coordinates, Word]:
     """The key of a site's tile, and the site's place in it."""
     a, b, c = _moved(tiles, x, 0), _moved(tiles, x, 1), _moved(tiles, x, 2)
     d, e, side = _moved(tiles, x, 3), _moved(tiles, x, 4), tiles.side
@@ -117,17 +117,17 @@ def locate(tiles: Tiles, x: Coordinates) -> tuple[Coordinates, Word]:
 
 
 @inlined
-def _cursor(tiles: Tiles, walker: int) -> Word:
+def _cursor(tiles: TileMap, walker: int) -> Word:
     return uint64((walker & tiles.last_cursor) * (tiles.axes + _CORNER))
 
 
 @inlined
-def first_at_cursor(tiles: Tiles, walker: int) -> Word:
+def first_at_cursor(tiles: TileMap, walker: int) -> Word:
     return uint64(tiles.cursors[_cursor(tiles, walker) + uint64(_FIRST_WORD)])
 
 
 @inlined
-def row_at_cursor(tiles: Tiles, walker: int, x: Coordinates) -> tuple[bool, Word]:
+def row_at_cursor(tiles: TileMap, walker: int, x: Coordinates) -> tuple[bool, Word]:
     """Whether these coordinates are in the walker's tile, and if so their place in it."""
     at, spread, inner = _cursor(tiles, walker), uint64(0), uint64(0)
     for axis in range(5):
@@ -138,7 +138,7 @@ def row_at_cursor(tiles: Tiles, walker: int, x: Coordinates) -> tuple[bool, Word
 
 
 @inlined
-def site_at_cursor(tiles: Tiles, walker: int, site: int) -> tuple[bool, Word]:
+def site_at_cursor(tiles: TileMap, walker: int, site: int) -> tuple[bool, Word]:
     """The same for a packed site, whose coordinates are all taken at once."""
     within = uint64(site) - uint64(tiles.cursors[_cursor(tiles, walker) + uint64(_CORNER_SITE)])
     allowed, inner = uint64(0), uint64(0)
@@ -150,7 +150,7 @@ def site_at_cursor(tiles: Tiles, walker: int, site: int) -> tuple[bool, Word]:
 
 
 @inlined
-def set_bit(tiles: Tiles, walker: int, inner: Word) -> bool:
+def set_bit(tiles: TileMap, walker: int, inner: Word) -> bool:
     """Mark a place in the walker's tile, and say whether it is new."""
     at = first_at_cursor(tiles, walker) + (inner >> uint64(BITS))
     word, bit = tiles.words[at], int64(uint64(1) << (inner & uint64(63)))
@@ -159,7 +159,7 @@ def set_bit(tiles: Tiles, walker: int, inner: Word) -> bool:
 
 
 @inlined
-def move_cursor(tiles: Tiles, walker: int, key: Coordinates, tile: Word) -> None:
+def move_cursor(tiles: TileMap, walker: int, key: Coordinates, tile: Word) -> None:
     at, site, fields = _cursor(tiles, walker), uint64(tiles.origin), uint64(0)
     for axis in range(5):
         if axis < tiles.axes:
@@ -175,18 +175,18 @@ def move_cursor(tiles: Tiles, walker: int, key: Coordinates, tile: Word) -> None
 
 
 @inlined
-def _kept(tiles: Tiles, tile: Word, axis: int) -> int:
+def _kept(tiles: TileMap, tile: Word, axis: int) -> int:
     return tiles.keys[tile * uint64(tiles.axes) + uint64(axis)] if axis < tiles.axes else 0
 
 
 @inlined
-def _key_of(tiles: Tiles, tile: Word) -> Coordinates:
+def _key_of(tiles: TileMap, tile: Word) -> Coordinates:
     a, b, c = _kept(tiles, tile, 0), _kept(tiles, tile, 1), _kept(tiles, tile, 2)
     return a, b, c, _kept(tiles, tile, 3), _kept(tiles, tile, 4)
 
 
 @inlined
-def find(tiles: Tiles, key: Coordinates) -> tuple[Word, Word]:
+def find(tiles: TileMap, key: Coordinates) -> tuple[Word, Word]:
     """The tile with this key, or 0, and its slot."""
     (a, b, c, d, e), m, shift = key, tiles.multipliers, uint64(tiles.counters[_SHIFT])
     mixed = uint64(a) * uint64(m[0]) + uint64(b) * uint64(m[1]) + uint64(c) * uint64(m[2])
@@ -201,12 +201,12 @@ def find(tiles: Tiles, key: Coordinates) -> tuple[Word, Word]:
 
 
 @inlined
-def first_word(tiles: Tiles, tile: Word) -> Word:
+def first_word(tiles: TileMap, tile: Word) -> Word:
     return tile << uint64(tiles.words_each)
 
 
 @inlined
-def add(tiles: Tiles, key: Coordinates, slot: Word) -> Word:
+def add(tiles: TileMap, key: Coordinates, slot: Word) -> Word:
     """A new, empty tile, in the free slot that `find` has given."""
     tiles.counters[_COUNT] += 1
     tiles.slots[slot] = tile = uint64(tiles.counters[_COUNT])
@@ -219,18 +219,18 @@ def add(tiles: Tiles, key: Coordinates, slot: Word) -> Word:
 
 
 @inlined
-def needs_room(tiles: Tiles) -> bool:
+def needs_room(tiles: TileMap) -> bool:
     return SLOTS * tiles.counters[_COUNT] >> (64 - tiles.counters[_SHIFT]) > 0 or is_full(tiles)
 
 
 @inlined
-def _wipe_slots(tiles: Tiles) -> None:
+def _wipe_slots(tiles: TileMap) -> None:
     for slot in range(1 << (64 - tiles.counters[_SHIFT])):
         tiles.slots[uint64(slot)] = 0
 
 
 @inlined
-def _sites(tiles: Tiles) -> int:
+def _sites(tiles: TileMap) -> int:
     """Those that have a bit, or a number other than 0."""
     found = 0
     for k in range((tiles.counters[_COUNT] + 1) << tiles.words_each):
@@ -240,7 +240,7 @@ def _sites(tiles: Tiles) -> int:
 
 
 @inlined
-def make_room(tiles: Tiles) -> bool:
+def make_room(tiles: TileMap) -> bool:
     """Double the hash table. Returns False if more tiles are needed, or smaller ones."""
     count = tiles.counters[_COUNT]
     if count >= FEWEST and tiles.words_each and _sites(tiles) < count * tiles.least_sites:
@@ -255,7 +255,7 @@ def make_room(tiles: Tiles) -> bool:
 
 
 @inlined
-def clear(tiles: Tiles) -> None:
+def clear(tiles: TileMap) -> None:
     """The hash table keeps its size, unless it was far too large for the last trial."""
     counters = tiles.counters
     is_too_large = 16 * SLOTS * counters[_COUNT] >> (64 - counters[_SHIFT]) == 0

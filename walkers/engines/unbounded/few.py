@@ -13,7 +13,7 @@ from walkers import frozen, limits
 from walkers.engines.shared import site_table, table_sizes, visits
 from walkers.engines.shared.directions import GROUP
 from walkers.engines.shared.site_table import VISITED, SiteTable
-from walkers.engines.shared.tile_shapes import BITS, Shape
+from walkers.engines.shared.tile_shapes import BITS, TileShape
 from walkers.engines.shared.visits import Visits
 from walkers.engines.unbounded import crowd as crowds
 from walkers.engines.unbounded import few_marks, few_radii, singles
@@ -197,7 +197,7 @@ class FewSampler(Sampler):
         self.layout = Layout(built_in(readings))
         self.half_width, self._nodes = half_width, 2**12 + cell.N
         sites = table_sizes.sites(lattice, cell, readings.t[-1])
-        self._shape = Shape(BITS, cell.d).with_room(sites, limits.memory() / 2)
+        self._shape = TileShape(BITS, cell.d).with_room(sites, limits.memory() / 2)
         self._allocate()
 
     def fill(self, first: int, out: np.ndarray) -> Outcomes:

@@ -10,8 +10,8 @@ from numpy import int64, uint64
 
 from walkers.engines.shared import grid, tiles, visits
 from walkers.engines.shared.grid import StampGrid
-from walkers.engines.shared.tile_shapes import BITS, Shape
-from walkers.engines.shared.tiles import Tiles
+from walkers.engines.shared.tile_shapes import BITS, TileShape
+from walkers.engines.shared.tiles import TileMap
 from walkers.engines.shared.visits import Visits
 from walkers.frozen import SITE_BITS
 from walkers.jit.bits import likely
@@ -19,14 +19,14 @@ from walkers.jit.hints import Word
 from walkers.jit.options import by_type, called, inlined, never_inline
 from walkers.media.sites import Packing, unpack
 
-_SIDES = tuple(Shape(BITS, max(1, d)).side for d in range(4))
-_WORDS = Shape(BITS, 3).words_each  # which is the same in d = 2
+_SIDES = tuple(TileShape(BITS, max(1, d)).side for d in range(4))
+_WORDS = TileShape(BITS, 3).words_each  # which is the same in d = 2
 
 
 class OnTiles(NamedTuple):
     axes: tuple[int, ...]  # what a unit of each coordinate adds to a place
     origin: int
-    tiles: Tiles
+    tiles: TileMap
 
 
 Marks = StampGrid | OnTiles
@@ -38,17 +38,17 @@ def on_grid(d: int, half_width: int) -> StampGrid:
     return visited
 
 
-def on_tiles(shape: Shape, N: int) -> OnTiles:
+def on_tiles(shape: TileShape, N: int) -> OnTiles:
     packing = Packing(shape.axes, SITE_BITS)
     axes = tuple(1 << SITE_BITS * axis for axis in range(shape.axes))
     return OnTiles(axes, packing.bias, tiles.empty(shape, packing, N)._replace(least_sites=0.0))
 
 
 @inlined
-def _tiles(marks: OnTiles) -> Tiles:
+def _tiles(marks: OnTiles) -> TileMap:
     """Its tiles, with their shape as constants for the compiler."""
     d = len(marks.axes)
-    return Tiles(d, SITE_BITS, BITS, _SIDES[d], _WORDS, *marks.tiles[5:])  # type: ignore[arg-type]
+    return TileMap(d, SITE_BITS, BITS, _SIDES[d], _WORDS, *marks.tiles[5:])  # type: ignore[arg-type]
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 
 from walkers import frozen, limits
 from walkers.engines.shared import site_table, table_sizes, tiles
-from walkers.engines.shared.tile_shapes import BITS, NUMBERS, Shape
+from walkers.engines.shared.tile_shapes import BITS, NUMBERS, TileShape
 from walkers.jit.hints import Compiled
 from walkers.media.medium import Medium
 from walkers.rng.keys import stream_key
@@ -78,7 +78,7 @@ class Runner(Sampler):
         self._rng = generator.WalkGenerator()
         # Room for the least cluster. The table grows if the walk asks for distances.
         nodes = 2**15 + 2 * medium.least_cluster(given)
-        visited, values = (Shape.on(medium, cell.d, kind) for kind in (BITS, NUMBERS))
+        visited, values = (TileShape.on(medium, cell.d, kind) for kind in (BITS, NUMBERS))
         if not medium.is_finite:
             sites = 2**16 + table_sizes.sites(medium, cell, code.likely_steps(readings.t[-1]))
             visited = self._with_room(visited, sites)
@@ -206,7 +206,7 @@ class Runner(Sampler):
         del maps, table, self._packed
         self._allocate(room)
 
-    def _next_shape(self, old: tiles.Tiles, shape: Shape) -> Shape:
+    def _next_shape(self, old: tiles.TileMap, shape: TileShape) -> TileShape:
         """The shape for a trial that has broken off. It is taken to grow on as it has so far."""
         counters = self.state.counters
         steps = self.code.likely_steps(self._asked.readings.t[-1])
@@ -220,13 +220,13 @@ class Runner(Sampler):
             self._require(2 * shape.capacity * shape.tile_bytes / self._share(shape))
         return larger
 
-    def _share(self, shape: Shape) -> float:
+    def _share(self, shape: TileShape) -> float:
         """The part of the tables' memory that these tiles may have."""
         if "set" not in self.code.uses:
             return 1
         return 0.25 if shape.kind == BITS else 0.75
 
-    def _with_room(self, shape: Shape, sites: float) -> Shape:
+    def _with_room(self, shape: TileShape, sites: float) -> TileShape:
         free = _SAFE_SHARE * limits.memory() - limits.PROCESS_BYTES
         return shape.with_room(sites, self._share(shape) * free)
 

@@ -10,7 +10,7 @@ from numpy import uint64
 
 from walkers.engines.shared import tiles
 from walkers.engines.shared.tile_shapes import BITS
-from walkers.engines.shared.tiles import Tiles
+from walkers.engines.shared.tiles import TileMap
 from walkers.jit.bits import likely
 from walkers.jit.hints import Compiled, Word
 from walkers.jit.options import called, inlined, never_inline, typed
@@ -61,7 +61,7 @@ def _at_cursor(table: types.Type, walker: types.Type, place: types.Type) -> Comp
 
 
 @inlined
-def _to_read(territory: Territory, table: Tiles, place: Place) -> tuple[Word, Word]:
+def _to_read(territory: Territory, table: TileMap, place: Place) -> tuple[Word, Word]:
     """The word that holds a site's bit or number, and the site's place in its tile."""
     is_there, inner = _at_cursor(table, 0, place)
     if opened(territory).is_alone and likely(is_there):  # a guess that fails among many walkers
@@ -73,7 +73,7 @@ def _to_read(territory: Territory, table: Tiles, place: Place) -> tuple[Word, Wo
 
 
 @inlined
-def _to_write(territory: Territory, table: Tiles, key: Coordinates) -> Word:
+def _to_write(territory: Territory, table: TileMap, key: Coordinates) -> Word:
     """The tile with this key, which may be new."""
     tile, slot = tiles.find(table, key)
     if not tile:

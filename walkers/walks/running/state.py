@@ -7,8 +7,8 @@ import numpy as np
 from walkers.engines.shared import flood as floods
 from walkers.engines.shared import site_table, tiles
 from walkers.engines.shared.site_table import SiteTable
-from walkers.engines.shared.tile_shapes import Shape
-from walkers.engines.shared.tiles import Tiles
+from walkers.engines.shared.tile_shapes import TileShape
+from walkers.engines.shared.tiles import TileMap
 from walkers.graphs import naming
 from walkers.media.medium import Medium
 from walkers.media.site_functions import Rule
@@ -51,8 +51,8 @@ class NoRoom(Exception):
 class Room(NamedTuple):
     """The sizes that a walk decides."""
 
-    visited: Shape
-    values: Shape
+    visited: TileShape
+    values: TileShape
     nodes: int = 0  # of a random medium's table
     journal: int = 0  # sites to list
     walkers: int = 0  # positions to keep
@@ -62,8 +62,8 @@ class Room(NamedTuple):
 class InTiles(NamedTuple):
     """The `site_maps` of a medium with no end."""
 
-    visited: Tiles
-    values: Tiles
+    visited: TileMap
+    values: TileMap
 
 
 class ByNumber(NamedTuple):
