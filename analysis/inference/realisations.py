@@ -7,6 +7,8 @@ from analysis.datasets import with_every_variable
 from analysis.models import model_of
 from analysis.variables import CELL, axes_of, given_of, quantities, reliable_flags, tally_names
 from walkers.names import REALISATION
+from walkers.rare.doubts import Doubt
+from walkers.rare.weights import LEAST_EFFECTIVE
 from walkers.stats.moments import LEAST_VALUES, VALUES_PER_SKEWNESS
 
 EACH = "each realisation"  # in an average's encoding: the dataset that it was taken of
@@ -56,11 +58,16 @@ def _of_annealing(ds: xr.Dataset, name: str) -> dict[str, xr.DataArray]:
     own = statistics(ds[name], wanted)
     found = {x: ds[x].fillna(-np.inf).max(REALISATION) for x in _WORST_IS_HIGHEST if x in ds}
     found = {x: values.where(values > -np.inf) for x, values in found.items()}
+    are_enough = own["count"] >= LEAST_EFFECTIVE  # as for the trials of one realisation
+    if "doubt" in found:
+        found["doubt"] = found["doubt"].where(are_enough | (found["doubt"] > 0), Doubt.FEW_TRIALS)
     return found | {
         name: own["mean"],
         f"{name}_sem": own["sem"],
         "effective_trials": ds.effective_trials.fillna(np.inf).min(REALISATION),
-        "reliable": ((ds.reliable == 1) | ~wanted).all(REALISATION) & own["sem"].notnull(),
+        "reliable": ((ds.reliable == 1) | ~wanted).all(REALISATION)
+        & own["sem"].notnull()
+        & are_enough,
     }
 
 
@@ -104,7 +111,8 @@ def about(ds: xr.Dataset) -> str:
     if name := model_of(ds).annealed:
         return (
             f"{first} Tables and figures give the mean of {name} over them, which is the quenched "
-            "average, with its error from their scatter."
+            "average, with its error from their scatter. "
+            f"That needs {LEAST_EFFECTIVE} realisations or more."
         )
     return (
         f"{first} In the tables and figures, each counts as one trial, whose value is the mean of "

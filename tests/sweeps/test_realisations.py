@@ -71,6 +71,7 @@ def test_tails_on_a_realisation_are_those_of_a_fixed_medium():
     assert "ln_floor" not in ds
     mean = analysis.over_realisations(ds).squeeze()
     assert np.allclose(mean.ln_probability, ds.ln_probability.mean("realisation"))
+    assert not mean.reliable.any()  # two values tell little of their scatter
     drawn = Sweep(1, 1, 30, 2, 1, **keys)
     assert "--realisations" in drawn.model.warnings()[0]
     ds = computed(drawn)
