@@ -168,19 +168,10 @@ def test_an_error_names_the_line_and_the_cause(tmp_path, lines, line, cause):
 
 
 def test_what_makes_an_array_of_integers_gives_numpys(tmp_path):
-    made = [
-        "-a",
-        "-a[::-1]",
-        "+a",
-        "~a",
-        "np.abs(a)",
-        "np.negative(a)",
-        "2 - a",
-        "a**2",
-        "2 ** np.abs(a)",
-    ]
-    made += ["a // 2", "7 % (a - 9)", "a << 1", "divmod(a, 2)[0]", "np.power(a, 2)", "a * (a > 0)"]
-    made += ["-(a + 1)", "np.add(a, a)", "(a / 2).astype(np.int64)", "-np.outer(a, a)[0]"]
+    made = ["-a", "-a[::-1]", "+a", "~a", "np.abs(a)", "np.negative(a)", "2 - a", "a**2"]
+    made += ["2 ** np.abs(a)", "a // 2", "7 % (a - 9)", "a << 1", "np.divmod(a, 2)[0]"]
+    made += ["np.power(a, 2)", "a * (a > 0)", "-(a + 1)", "np.add(a, a)"]
+    made += ["(a / 2).astype(np.int64)", "-np.outer(a, a)[0]"]
     lines = ["a = np.arange(5) - 2 * N + 1"]
     lines.append(" + ".join(f"{k + 1} * (({x}) * np.arange(5)).sum()" for k, x in enumerate(made)))
     assert result_of(tmp_path, lines) == eval(lines[1], {"np": np, "a": np.arange(5) - 1})
