@@ -171,7 +171,7 @@ _MODELS = [
     Case(
         {"lattice": "box", "start": "spread", "walk": "avoiding"}, 2, 3, 70, {"L": 9}, False, (1,)
     ),
-    # These go beyond the window of sites around the origin.
+    # These go far from the origin, over many tiles.
     *(Case({"walk": x}, 5, 3, 3000) for x in ("avoiding", "exclusion")),
     *(Case({"traps": (0.05, 0.3), "moves": 3000}, d, N, 40) for d, N in ((1, 1), (2, 5), (3, 2))),
 ]

@@ -50,6 +50,7 @@ def laws_of_sinai(realisations, t):
     return P
 
 
+@pytest.mark.slow
 def test_the_sinai_walk_meets_its_master_equations():
     ds = computed(Sweep(1, 1, 200, 20_000, 1, walk=sinai, realisations="1..10")).squeeze()
     P, x = laws_of_sinai("1..10", 200), np.arange(-200, 201)

@@ -97,6 +97,7 @@ def test_recorded_values_of_any_size_have_the_statistics_of_their_samples(client
     assert ds.narrow_var_sem < 0.01
 
 
+@pytest.mark.slow
 def test_the_gamblers_ruin_has_its_mean_duration_and_a_stopped_territory_stays():
     sweep = Sweep(1, 1, [0, 4, 5, 10**8, 10**9], 20_000, 1, walk=RUIN, observables="R_outer")
     ds = computed(sweep).squeeze()

@@ -309,6 +309,7 @@ def test_the_kept_store_of_format_4_opens_whole_and_extends(straight, client, tm
     xr.testing.assert_equal(*more)
 
 
+@pytest.mark.slow
 def test_bins_are_fixed_for_a_stores_life(straight):
     with pytest.raises(ValueError, match=r'its bins.grown is "1..5", not "1..6" \(6 is in only'):
         sweeps.run(replace(SWEEP, bins=BINS | {"grown": "1..6"}), straight)

@@ -15,6 +15,8 @@ def is_quick(case):
     """Whether it needs only kernels that other quick tests compile too."""
     keys = {key: x for key, x in case.keys.items() if x is not None}
     lattice, is_family = keys.get("lattice"), keys.get("graph") in list(families.SHIPPED)
+    if "tails" in keys or "realisation" in keys:
+        return False
     if "walk" in keys:
         return keys in ({"walk": "knight"}, {"walk": "discovery"})
     if lattice is None:

@@ -67,6 +67,7 @@ def test_a_curve_outside_the_axes_gets_no_legend_entry():
     assert legend(style.finish(ax, "x", "y", "")) == ["inside"]
 
 
+@pytest.mark.slow
 def test_the_legend_says_what_a_family_of_curves_leaves_out():
     ds = computed(Sweep(1, 1, [0, 4, 90], 20, 1, lattice="torus", parameters={"L": "3..10"}))
 
@@ -119,6 +120,7 @@ def test_growth_on_the_gasket_has_a_guide_with_theorys_slope(gasket, variable, f
     assert np.diff(np.log(y)) / np.diff(np.log(t)) == pytest.approx(np.log(factor) / np.log(5))
 
 
+@pytest.mark.slow
 def test_a_parameter_with_one_fitted_value_stands_in_the_title_of_the_collapse():
     values = {"p": [0.59274605079, 0.8], "min_cluster": 500}
     sweep = Sweep(2, "2^7..2^9", [30, 40], 20, 1, lattice="percolation", parameters=values)

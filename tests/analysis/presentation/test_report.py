@@ -181,6 +181,7 @@ def test_the_amplitude_figure_shows_both_fits_over_theory():
     pyplot.close("all")
 
 
+@pytest.mark.slow
 def test_a_saved_snapshot_ignores_the_users_style_and_leaves_it_in_place(tmp_path):
     shots = [analysis.snapshot(1, 9, 30)]
     save_snapshots(shots, tmp_path / "plain.png")

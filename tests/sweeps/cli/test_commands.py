@@ -126,6 +126,7 @@ def test_a_long_snapshot_gives_an_estimate_and_stops_on_ctrl_c(tmp_path):
         assert process.wait(60) == 130
 
 
+@pytest.mark.slow
 def test_plan_of_a_store_is_what_is_left(client, tmp_path):
     store = interrupted(Sweep(1, [2, 4], 9, 30, seed=1), tmp_path, range(10))
     assert sweeps.plan(store).trials.values.tolist() == [[20, 20]]

@@ -93,6 +93,7 @@ def test_trials_have_the_law_of_those_on_the_one_graph(walk, start):
     assert abs(two_sample_pull(one["S"], unweighted["S"])).max() > LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("largest", [False, True])
 def test_the_quick_reading_is_the_general_one(largest):
     rows = np.array(EDGES)[:, :2]

@@ -47,8 +47,9 @@ def test_a_plain_walk_by_neighbours_has_the_exact_mean(lattice, d):
     assert abs(mean_pull(S, exact)) < LIMIT < abs(mean_pull(S, 1.02 * exact))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3, 4, 5])
-def test_sites_and_rows_give_the_same_trials_also_beyond_the_window(d):
+def test_sites_and_rows_give_the_same_trials_over_many_tiles(d):
     found = [walkers.simulate(d, 2, 9000, 3, 1, walk=each) for each in (plain.walk, by_neighbours)]
     assert np.array_equal(*found)
 
@@ -125,6 +126,7 @@ def test_a_number_stays_at_its_site_for_one_trial(stride):
     assert walkers.simulate(2, stride, 3000, 300, 1, walk=keeping).min() > 256
 
 
+@pytest.mark.slow
 def test_a_trial_that_would_not_fit_is_stopped_with_a_message():
     token = memory_limit.set(PROCESS_BYTES + 10**5)
     model = Walk.of_function(keeping)
@@ -188,6 +190,7 @@ def test_a_mistake_gets_one_message_with_its_line(tmp_path, new, lattice, cause)
         )
 
 
+@pytest.mark.slow
 def test_a_walker_that_leaves_the_range_of_sites_is_told_so(tmp_path):
     ahead = written(tmp_path, BY_SITES.replace("step(x[0], rng)", "neighbour(x[0], 8)"))
     assert walkers.simulate(5, 1, 2000, walk=ahead) == 2001

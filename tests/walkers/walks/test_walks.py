@@ -153,6 +153,7 @@ def test_a_function_is_refused_with_its_own_file_and_line_or_the_name_that_it_ca
             Walk.of_function(walk)
 
 
+@pytest.mark.slow
 def test_a_snapshots_progress_can_be_read_while_its_tables_grow(monkeypatch):
     allocate, times = Runner._allocate, []
 

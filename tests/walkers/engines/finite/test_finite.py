@@ -92,6 +92,7 @@ def steep():
     return graph
 
 
+@pytest.mark.slow
 def test_a_crowd_takes_rare_edges_as_often_as_it_should():
     keys = {"graph": steep(), "weights": "weight", "start": 0}
     ds = computed(Sweep(N=[10**9, 10**12, 2**52], t="1..20", trials=3000, seed=1, **keys))

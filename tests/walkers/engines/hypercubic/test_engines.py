@@ -129,6 +129,7 @@ def test_both_engines_on_both_visited_sets_give_the_same_values(N):
     assert all(np.array_equal(first, other) for other in others)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("observables", [OBSERVABLES[:2], OBSERVABLES[:3]])
 @pytest.mark.parametrize("N", [1, 4, 16])
 def test_single_walkers_have_the_flocks_radii_at_any_times(N, observables):
