@@ -15,16 +15,20 @@ EDGES = [1, 2, 4, 8, 16, 64]
 
 
 def exact_counts(t):
-    """The mean number of times, up to t, that a walker on the line waits 0, 1, ... t for a site."""
-    counts, found_at = np.zeros(t + 1), np.eye(t + 1)[0]  # when the n-th site is found
-    for n in range(1, t + 1):
+    """For a walker on the line: the mean number of waits of 0, 1, ... t that begin by t, and ⟨S⟩.
+
+    Each site begins one wait, so ⟨S⟩ is also the mean number of all waits.
+    """
+    counts, sites, found_at = np.zeros(t + 1), 0.0, np.eye(t + 1)[0]  # when the n-th site is found
+    for n in range(1, t + 2):
         inside, wait = np.eye(n)[0], np.zeros(t + 1)  # it stands at one end of its n sites
         for k in range(1, t + 1):
             moved = np.convolve(inside, [0.5, 0, 0.5])
             inside, wait[k] = moved[1:-1], moved[0] + moved[-1]
-        counts += wait * np.cumsum(found_at)[::-1]
+        counts += wait * found_at.sum()
+        sites += found_at.sum()
         found_at = np.convolve(found_at, wait)[: t + 1]
-    return counts
+    return counts, sites
 
 
 def growth(ds):
@@ -55,11 +59,12 @@ def estimates(seed):
 
 
 def exact_values():
-    counts = np.add.reduceat(exact_counts(T), EDGES)
+    each, sites = exact_counts(T)
+    counts = np.add.reduceat(each, EDGES)
     for k in (0, 3):
         yield counts[k]
-        yield counts[k] / counts.sum() / (EDGES[k + 1] - EDGES[k])
-    yield (1 + counts.sum()) / (1 + exact_counts(T // 2).sum())
+        yield counts[k] / sites / (EDGES[k + 1] - EDGES[k])
+    yield sites / exact_counts(T // 2)[1]
 
 
 def covers(pulls):
