@@ -1,6 +1,5 @@
 """Small walks of random arithmetic, run compiled and in plain Python."""
 
-import contextlib
 import random
 import warnings
 from collections import Counter
@@ -118,16 +117,15 @@ def runner(code, case):
 
 
 def in_python(walk, arguments):
-    """The results, or None after an error or NumPy's warning of an overflow."""
+    """The results, or the error."""
     found = {}
     territory = SimpleNamespace(visit=lambda x: False, result=found.__setitem__)
-    with (
-        contextlib.suppress(ArithmeticError, ValueError, TypeError),
-        warnings.catch_warnings(action="ignore"),
-    ):
-        walk(territory, *arguments[1:])
-        return found
-    return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            walk(territory, *arguments[1:])
+    except (ArithmeticError, ValueError, TypeError) as error:
+        return error
+    return found
 
 
 def compare(seed, cases=20, trials=30):
@@ -150,12 +148,15 @@ def compare(seed, cases=20, trials=30):
         own._explained = lambda error, replay: error  # finding the line would compile again
         for trial in range(trials):
             expected = in_python(namespace["walk"], own.interpreted(trial, 60))
+            has_failed = isinstance(expected, Exception)
             try:
                 row = own.rows(trial, 1)
             except ValueError:
-                counts["an error in both" if expected is None else "an error if compiled"] += 1
+                counts["an error in both" if has_failed else "an error if compiled"] += 1
                 continue
-            if expected is None:
+            if has_failed:
+                # A helper's integer counts as an int64, so it need not fit a narrower operand.
+                assert "twice(" in str(case) and "out of bounds" in str(expected), (case, expected)
                 counts["an error in Python alone"] += 1
                 continue
             for name, value in expected.items():
