@@ -39,6 +39,29 @@ def _needed_to(what: str) -> Iterator[None]:
         raise unsupported(what) from error
 
 
+def link_what_was_optimised() -> None:
+    """From now on, have Numba paste a function into its callers as the optimiser left it.
+
+    Numba would paste what is left after making machine code. That step rewrites addresses, at times
+    as offsets from the null pointer, and the caller's optimiser then deletes the writes to them.
+    Without this, `avoiding` on Arm loses its writes to `site[axis]`, and walks wrongly in silence.
+    """
+    with _needed_to("link functions soundly"):
+        from numba.core.codegen import JITCPUCodegen
+
+        usual: Any = JITCPUCodegen._library_class
+        _ = usual._get_module_for_linking, usual._finalize_final_module
+
+    class CopyingLibrary(usual):
+        def _finalize_final_module(self) -> None:
+            if list(self._final_module.functions):  # one from the cache has none, and has its copy
+                self._finalized = True  # or else the next line would call this again
+                self._get_module_for_linking()  # which keeps a copy
+            super()._finalize_final_module()
+
+    JITCPUCodegen._library_class = CopyingLibrary
+
+
 def _quick_pipeline() -> type:
     """A compiler for functions that only compiled code calls.
 

@@ -6,6 +6,8 @@ from numba.extending import intrinsic, overload, register_jitable
 from walkers.jit import numba_internals
 from walkers.jit.hints import Builder, Compiled, Intrinsic, Signature, Target, Typing, Values
 
+numba_internals.link_what_was_optimised()
+
 # Python allocates every array, so no references are counted.
 # No fastmath: it lets results depend on the instruction set.
 OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False}

@@ -7,10 +7,11 @@ import tomllib
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
 import walkers
-from walkers.jit import numba_internals
+from walkers.jit import numba_internals, options
 from walkers.walks.rng import generator
 
 
@@ -33,6 +34,19 @@ def test_without_the_private_pipeline_the_trials_are_the_same(tmp_path):
     env = {"NUMBA_CACHE_DIR": str(tmp_path)}
     said = subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
     assert said == f"False {walkers.simulate(2, 3, 50, 4, 1).tolist()}\n"
+
+
+def test_a_caller_gets_none_of_the_addresses_that_were_rewritten_for_machine_code():
+    @numba.njit(**options.ALLOCATING)
+    def lower(x, k):
+        if x[k] > 0:
+            print(k)
+            x[k] -= 1
+
+    lower(np.zeros(3), 1)
+    (compiled,) = lower.overloads.values()
+    assert "sunkaddr" in compiled.library.get_llvm_str()  # as LLVM names them
+    assert "sunkaddr" not in str(compiled.library._get_module_for_linking())
 
 
 def test_a_missing_interface_gives_an_error_that_names_the_versions(monkeypatch):
