@@ -24,7 +24,8 @@ for case in pinned.CASES:
 
 
 def install():
-    packages = ["python=3.13", "numba", "lazy_loader", "pandas", "scipy", "sysroot_linux-aarch64"]
+    packages = ["python=3.13", "numba", "lazy_loader", "pandas", "scipy", "charset-normalizer"]
+    packages.append("sysroot_linux-aarch64")
     options = ["--yes", "--quiet", "--platform", "linux-aarch64", "-c", "conda-forge"]
     environment = os.environ | {"CONDA_OVERRIDE_GLIBC": "2.28"}
     command = ["micromamba", "create", "--prefix", PREFIX, *options, *packages]
