@@ -121,7 +121,7 @@ def test_choice_takes_lists_and_names_the_way_to_draw_without_replacement(tmp_pa
 
 def test_data_that_a_walk_reads_are_checked_where_it_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("jump.txt").write_text("1")
+    Path("jump.txt").write_text("7")  # which no other test has left compiled in this process
     walk = Walk.of_file(shutil.copy(FOLDER / "reads_a_file.py", tmp_path))
     Path("jump.txt").write_text("0")
     with pytest.raises(ValueError, match="the value of JUMP is not what it was"):
