@@ -1,9 +1,7 @@
 """The spec that the keys of a sweep choose, and the model that runs it."""
 
-import json
 import numbers
-import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,16 +9,15 @@ from typing import Any, TypeAlias
 from walkers.engines.finite.model import PlainOnFinite
 from walkers.engines.hypercubic.model import PlainOnHypercubic
 from walkers.engines.unbounded.model import PlainOnUnbounded
-from walkers.families import family as families
 from walkers.families.ensemble import GraphEnsemble
-from walkers.families.family import Family
-from walkers.graphs.edges import NONE, WEIGHT, ReadOptions, column_pair
+from walkers.graph_keys import on_graphs
+from walkers.graphs.edges import column_pair
 from walkers.graphs.graph import Facts, Graph
 from walkers.limits import real, truth, whole
 from walkers.media.catalogue import MEDIA
 from walkers.media.ensemble import Ensemble
 from walkers.media.hypercubic import HYPERCUBIC_LATTICE
-from walkers.media.user_graph import UserGraph, start_text
+from walkers.media.user_graph import UserGraph
 from walkers.model import Model, require_memory
 from walkers.names import GRAPH, HYPERCUBIC, ORIGIN, PLAIN, RANDOM, REALISATION, SPREAD, Json
 from walkers.rare.limits import require_densities
@@ -28,12 +25,10 @@ from walkers.rare.tails.model import OnTapes
 from walkers.rare.traps.model import Traps
 from walkers.spec import Cell, Method, Spec
 from walkers.user_code.walk import ON_GRAPHS, ON_SITES, SHIPPED, Walk
-from walkers.user_text import did_you_mean, expanded, unknown
+from walkers.user_text import unknown
 from walkers.walks.model import AnyWalk
 
 WalkChoice: TypeAlias = str | Callable[..., object] | Walk | None
-
-READ_BY = ("directed", "weights", "component", "columns")  # the keys that say how to read a graph
 
 _ALSO_CALLED = {"square": HYPERCUBIC, "cubic": HYPERCUBIC, "sc": HYPERCUBIC, "gasket": "sierpinski"}
 _ALSO_CALLED |= {"ring": "torus", "periodic": "torus"}
@@ -75,131 +70,6 @@ def _walk(given: WalkChoice) -> Walk | None:
     raise unknown("walk", str(given), SHIPPED)
 
 
-def is_code(file: str | os.PathLike[str]) -> bool:
-    """Whether the key `graph` names a file that holds a family."""
-    return Path(file).suffix.lower() == ".py"
-
-
-def shipped_family(name: str) -> Family | None:
-    return Family.shipped(name) if name in families.SHIPPED else None
-
-
-def graph_in(folder: Path, name: str) -> Path | Family:
-    """The file that the key `graph` names from a folder, or else the shipped family."""
-    path = folder / expanded(name)
-    if path.exists() and not path.is_dir():
-        return path
-    if family := shipped_family(name.strip().lower().replace("-", "_")):
-        return family
-    if name.isidentifier() and (hint := did_you_mean(name, families.SHIPPED)):
-        raise ValueError(f"There is no file {name}, and no such family of graphs. {hint}".strip())
-    return path
-
-
-def _family(given: object) -> Family | None:
-    if isinstance(given, Family):
-        return given
-    if callable(given):
-        return Family.of_function(given)
-    if isinstance(given, str | os.PathLike) and is_code(given):
-        raise ValueError(
-            f"graph = {os.fspath(given)!r} is code, and a file of code runs only where the command "
-            "line names it. Give it as --graph FILE.py, or in Python give the function."
-        )
-    found = graph_in(Path(), given) if isinstance(given, str) else None
-    return found if isinstance(found, Family) else None
-
-
-def _read_options(
-    directed: bool | None, weights: object, component: object, columns: object
-) -> tuple[ReadOptions, bool]:
-    """How to read a graph, and whether to keep only its largest component."""
-    if component is not None and str(component).strip().lower() != "largest":
-        raise ValueError(f"component must be largest, or be left out, not {component!r}.")
-    if isinstance(weights, bool):
-        weights = WEIGHT if weights else NONE
-    name = None if weights is None else str(weights).strip()
-    if name and name.casefold() == NONE:
-        name = NONE
-    return ReadOptions(directed, name or None, column_pair(columns)), component is not None
-
-
-def _on_graphs(given: object, start: object, options: ReadOptions, largest: bool) -> Ensemble:
-    if not (family := _family(given)):
-        return UserGraph.of(_graph(given, options, largest), start)
-    if options.columns:
-        raise ValueError("columns is for a file that is an edge list. Leave it out.")
-    if family.is_shipped and options.weights == NONE:  # it has none anyway
-        options = options._replace(weights=None)
-    return GraphEnsemble(family, options, largest, start_text(start))
-
-
-def _graph(given: object, options: ReadOptions, largest: bool) -> Graph:
-    """The graph that is given, read with these options unless it has been read already."""
-    if not isinstance(given, Graph):
-        from walkers.graphs import reading
-
-        return reading.read(given, options.directed, options.weights, largest, options.columns)
-    for key, value in (options._asdict() | {"component": "largest" if largest else None}).items():
-        if (
-            value is not None
-            and str(value).lower() != str(fact := getattr(given.facts, key)).lower()
-        ):
-            raise ValueError(
-                f"{given.facts.name} was read with {key} = {'not set' if fact is None else fact}, "
-                "which is fixed for a store's life. Give its file, and run into a new store."
-            )
-    return given
-
-
-def graph_again(source: object, keys: Json, digest: str | None) -> Graph | None:
-    """The source's graph, if it is the one that was run with these keys, and has this digest."""
-    from walkers.graphs import reading
-
-    if not digest or isinstance(source, Graph) or _family(source):
-        return None
-    return reading.read_again(source, *_read_options(*map(keys.get, READ_BY)), digest)
-
-
-def published_graph(source: object, attributes: Mapping[Hashable, Any]) -> Graph:
-    """The source's graph, if it is the one behind a dataset with these attributes."""
-    keys, digest = json.loads(attributes.get("sweep", "{}")), attributes.get("graph_digest")
-    graph = graph_again(source, keys, digest) or _graph(
-        source, *_read_options(*map(keys.get, READ_BY))
-    )
-    if digest:  # which a table has lost
-        on = UserGraph.of(graph, keys.get("start")).naming((), "")
-        on.as_published(keys, attributes)
-    return graph
-
-
-def published_family(source: object, attributes: Mapping[Hashable, Any]) -> GraphEnsemble | None:
-    """The family behind a dataset with these attributes, if it is shipped or given as `source`."""
-    keys = json.loads(attributes.get("sweep", "{}"))
-    family = _family(source) if source else shipped_family(str(keys.get("graph")))
-    if source and not family:
-        raise ValueError("The dataset holds a family of graphs. Give its function as graph.")
-    if not (family and keys and (family.runnable or family.is_shipped)):
-        return None
-    options, largest = _read_options(*map(keys.get, READ_BY))
-    return GraphEnsemble(family.as_published(keys, attributes), options, largest, keys["start"])
-
-
-def as_recorded(keys: Json, stored: Ensemble | None) -> Json:
-    """A sweep's keys, with its graph read by the choices that a store recorded for its medium.
-
-    Keys that are given go first. If the source does not then hold the store's graph, none changes.
-    """
-    given, recorded = keys.get("graph"), stored.keys if stored else {}
-    if given is None or "graph" not in recorded:
-        return keys
-    chosen = {key: recorded.get(key) if keys.get(key) is None else keys[key] for key in READ_BY}
-    if isinstance(stored, GraphEnsemble):
-        return keys | chosen if _family(given) else keys
-    graph = graph_again(given, chosen, recorded["graph"].facts.digest)
-    return keys | chosen | {"graph": graph} if graph else keys
-
-
 def medium(
     lattice: str | None = None,
     graph: object = None,
@@ -209,13 +79,13 @@ def medium(
     component: object = None,
     columns: object = None,
 ) -> Ensemble:
+    options = {"directed": directed, "weights": weights, "component": component, "columns": columns}
     if graph is not None:
         if str(lattice) != GRAPH and lattice_name(lattice) != HYPERCUBIC:
             raise ValueError(
                 f"Give only one of lattice ({lattice}) and graph: a sweep has one medium."
             )
-        return _on_graphs(graph, start, *_read_options(directed, weights, component, columns))
-    options = {"directed": directed, "weights": weights, "component": component, "columns": columns}
+        return on_graphs(graph, start, options)
     for key, value in options.items():
         if value is not None:
             raise ValueError(f"{key} says how to read a graph, and needs --graph FILE.")

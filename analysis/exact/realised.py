@@ -7,7 +7,7 @@ import xarray as xr
 
 from analysis.datasets import each_point
 from analysis.models import model_of
-from walkers import choose
+from walkers import graph_keys
 from walkers.engines.shared import members
 from walkers.media.ensemble import Ensemble
 from walkers.media.medium import Medium
@@ -19,7 +19,7 @@ MOST_MEDIA = 40  # among which a budget is shared
 
 def family(ds: xr.Dataset) -> Ensemble | None:
     """The dataset's family of graphs, if it may be run."""
-    return choose.published_family(ds.encoding.get("graph"), ds.attrs)
+    return graph_keys.published_family(ds.encoding.get("graph"), ds.attrs)
 
 
 def _spec(ds: xr.Dataset) -> Spec:

@@ -16,7 +16,7 @@ from analysis.inference import pulls
 from analysis.labels import value_label
 from analysis.models import CTRW, ModelKind, model_of
 from analysis.variables import annealed_values, curves, giving_way, is_tally, quantities
-from walkers import choose
+from walkers import graph_keys
 from walkers.names import REALISATION, SPREAD
 from walkers.rows.quantities import CURVES
 
@@ -276,7 +276,9 @@ def check(ds: xr.Dataset, budget: float = within_budget.BUDGET, graph: object = 
                 f"holds {model}."
             )
         ds = ds.copy()
-        ds.encoding["graph"] = graph if model.is_family else choose.published_graph(graph, ds.attrs)
+        ds.encoding["graph"] = (
+            graph if model.is_family else graph_keys.published_graph(graph, ds.attrs)
+        )
     names = [each.name for each in quantities(ds) if not is_tally(ds, each.name)]
     moments = [f"{name}_{end}" for name in names for end in ("mean", "var")]
     ds = gridded(ds, *(annealed_values(ds) if model.annealed else NEEDED), optional=moments)

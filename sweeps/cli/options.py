@@ -222,8 +222,8 @@ def _walk(text: str) -> object:
 
 def _graph(text: str) -> object:
     """A graph's file or a shipped family's name as it is, or the family in a file."""
-    from walkers.choose import is_code
     from walkers.families.family import Family
+    from walkers.graph_keys import is_code
     from walkers.user_text import expanded
 
     return Family.of_file(expanded(text)) if is_code(text) else text

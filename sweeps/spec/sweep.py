@@ -17,7 +17,7 @@ from sweeps.spec.axes import Axis, Number
 from sweeps.spec.grid import Grid, check_size
 from sweeps.spec.keys import of_medium, spec_of, standard_keys
 from sweeps.spec.spelling import covering_table, named
-from walkers import choose, user_text
+from walkers import choose, graph_keys, user_text
 from walkers.families.family import Family
 from walkers.graphs.graph import Graph
 from walkers.model import Model
@@ -231,7 +231,7 @@ def _as_stored(keys: Table, stored: Spec | None) -> Table:
     """The keys, with a graph read as it was for the store that has this spec."""
     if keys.get("directed") is not None:
         keys = keys | {"directed": simple_keys.switch("directed", keys["directed"])}
-    return choose.as_recorded(keys, stored.medium if stored else None)
+    return graph_keys.as_recorded(keys, stored.medium if stored else None)
 
 
 def from_table(table: Table, overrides: Table | None = None, stored: Spec | None = None) -> Sweep:
@@ -249,7 +249,7 @@ def from_file(
     try:
         table = sweep_file.read(path, KEYS)
         if isinstance(graph := table.get("graph"), str) and "graph" not in overrides:
-            table["graph"] = choose.graph_in(path.parent, graph)
+            table["graph"] = graph_keys.graph_in(path.parent, graph)
         return from_table(table, settings.known_keys(overrides, KEYS), stored)
     except ValueError as error:
         raise ValueError(f"{source}{' with flags' if overrides else ''}: {error}") from None

@@ -19,7 +19,8 @@ from sweeps.store.record import CellTrials, Record
 from sweeps.store.writer import Writer
 from sweeps.verbs.open import open as open_store
 from sweeps.verbs.run import try_out
-from walkers.choose import WalkChoice, graph_again, shipped_family
+from walkers.choose import WalkChoice
+from walkers.graph_keys import graph_again, shipped_family
 from walkers.names import REALISATION, Json, graph_title
 from walkers.spec import Cell
 

@@ -20,7 +20,7 @@ from sweeps.spec.sweep import as_sweep, to_table
 from sweeps.store.migration import migrated_header
 from tests.commands import assert_same, call
 from tests.graph_readings import arcs_of
-from walkers import choose
+from walkers import choose, graph_keys
 
 SAMPLES = Path(__file__).parents[1] / "walkers/graphs/files/samples"
 CONTACTS = "20 101 102\n20 103 104\n40 101 102\n40 102 103\n60 101 104\n80 102 103\n"
@@ -225,8 +225,8 @@ def test_the_largest_component_is_advised_exactly_where_it_serves():
 )
 def test_a_file_gives_the_graph_that_release_1_3_recorded_of_it(file, weights, digest):
     keys = {"directed": False, "weights": weights}
-    assert choose.graph_again(file, keys, digest).facts.digest == digest
-    assert choose.graph_again("some_both_ways.txt", keys, digest) is None
+    assert graph_keys.graph_again(file, keys, digest).facts.digest == digest
+    assert graph_keys.graph_again("some_both_ways.txt", keys, digest) is None
 
 
 def heavy(rng):
