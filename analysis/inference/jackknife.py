@@ -148,8 +148,8 @@ def jackknife(
     B = min(count("blocks", blocks, 2, _MOST_BLOCKS), samples.sizes["trial"])
     block = np.arange(samples.sizes["trial"]) % B
     whole = _applied(function, samples)
-    without = [_applied(function, _of_trials(samples, block != k)) for k in range(B)]
-    with np.errstate(all="ignore"):  # the guesses may overflow
+    with np.errstate(all="ignore"):  # blocks repeat the whole's warnings, and guesses may overflow
+        without = [_applied(function, _of_trials(samples, block != k)) for k in range(B)]
         others = [] if given else [_applied(function, each) for each in _guesses(ds, samples)]
         # Computed together, so that each chunk of lazy samples is read once.
         value, without, others = dask.compute(whole, without, others, scheduler="synchronous")

@@ -45,6 +45,12 @@ def test_one_trial_or_none_has_no_error():
     assert analysis.jackknife(of_samples(x), mean).error.isnull().values.tolist() == [0, 1, 1]
 
 
+def test_a_warning_of_numpy_is_given_once_and_not_for_each_block():
+    with pytest.warns(RuntimeWarning, match="divide by zero") as given:
+        analysis.jackknife(of_samples(np.zeros((1, 30))), lambda ds: np.log(mean(ds)))
+    assert len(given) == 1
+
+
 def test_only_the_chunks_that_the_function_uses_are_read_and_each_once():
     x, read = np.random.default_rng(1).random((3, 40)), []
 
