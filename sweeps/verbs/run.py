@@ -54,7 +54,8 @@ def run(
     Without a store, the dataset is returned in memory, samples included, and nothing is kept.
     The work runs on a `distributed.Client`, a scheduler (address or file), the queue of a cluster
     file, or by default on local workers. With `workers=0` it runs in this process, which is far
-    quicker for a job of seconds. `progress(done, total)` is called often.
+    quicker for a job of seconds. `progress(done, total)` is called often, with amounts of work.
+    `done` never falls. `total` is an estimate, which changes as more trials are timed.
 
     On `max_time`, or a signal such as SIGTERM or SIGHUP, it commits and raises `Stopped`; on
     Ctrl-C it commits and raises KeyboardInterrupt.

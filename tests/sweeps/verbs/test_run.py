@@ -157,11 +157,11 @@ def test_rel_error_stops_at_the_first_checkpoint_that_meets_it(client, tmp_path)
 def test_progress_rises_from_nothing_to_all(client, tmp_path):
     seen = []
     sweep = Sweep(2, [1, 4000], 100, 200, seed=1)
-    sweeps.run(
-        sweep, tmp_path, client=client, progress=lambda done, total: seen.append(done / total)
-    )
-    assert seen == sorted(seen)
-    assert (seen[0], seen[-1]) == (0, 1)
+    sweeps.run(sweep, tmp_path, client=client, progress=lambda *work: seen.append(work))
+    done, total = np.transpose(seen)
+    assert (np.diff(done) >= 0).all()
+    assert (done <= total).all()
+    assert done[0] == 0 < done[-1] == total[-1]
 
 
 @pytest.mark.slow
