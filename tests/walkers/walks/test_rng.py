@@ -9,6 +9,7 @@ import pytest
 
 from walkers.jit.options import ALLOCATING, OPTIONS
 from walkers.walks.language import rewriting
+from walkers.walks.rng import choice as _choice  # noqa: F401 (it registers a method)
 from walkers.walks.rng import distributions, generator
 
 pytestmark = pytest.mark.slow
@@ -114,6 +115,7 @@ def test_whole_numbers_are_numpys_between_any_bounds(call):
         "[rng.choice(3, p=[0.2, 0, 0.8]) for _ in range(999)]",
         "rng.choice(x, 5), rng.choice(x, size=5, p=np.array([0.1, 0.2, 0.3, 0.4]))",
         "rng.choice((4, 5), (2, 9))",
+        "rng.choice(x, (2, 3))",
         "rng.permutation(9), rng.permutation(x[:3].ravel())",
         "rng.permutation(x), rng.permutation(x, axis=1)",
     ],

@@ -75,10 +75,15 @@ def _choice(
     def among(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]
         return np.asarray(a)[rng.choice(len(a), size, replace, p)]
 
+    def many(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]
+        values, places = np.asarray(a), rng.choice(len(a), size, replace, p)
+        # Numba 0.62 takes only a flat array as an index.
+        return values[places.ravel()].reshape(places.shape + values.shape[1:])
+
     if isinstance(a, types.Integer):
         return below
     if not is_none(size):
-        return among
+        return many
     if _is_flat(a):
         return number
     return among if isinstance(a, types.Tuple) and isinstance(a[0], types.Number) else row
