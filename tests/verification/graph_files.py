@@ -1,6 +1,6 @@
 """Random graphs in every form are read rightly or refused, and damaged files never crash or hang.
 
-python -m tests.verification.graph_files [SECONDS of fuzzing] [SEED]
+python -m tests.verification.graph_files [number of damaged FILES] [SEED]
 """
 
 import faulthandler
@@ -9,7 +9,6 @@ import random
 import resource
 import sys
 import tempfile
-import time
 import traceback
 import warnings
 from collections import Counter
@@ -53,9 +52,9 @@ def damaged(data, rng):
     return data
 
 
-def fuzz(folder, seconds, seed):
-    rng, found, began = random.Random(seed), Counter(), time.monotonic()
-    while time.monotonic() < began + seconds:
+def fuzz(folder, files, seed):
+    rng, found = random.Random(seed), Counter()
+    while found.total() < files:
         written = rng.choice(list(graph_forms.FORMS.values()))(graph_forms.drawn(rng.random(), 8))
         data = written.data.encode() if isinstance(written.data, str) else written.data
         for _ in range(10):
@@ -82,7 +81,7 @@ def fuzz(folder, seconds, seed):
     return found["crashed"]
 
 
-def main(seconds=180, seed=1):
+def main(files=100_000, seed=1):
     resource.setrlimit(resource.RLIMIT_AS, (8 * 10**9, 8 * 10**9))
     edges.MAX_NODES = 10**6  # a damaged count may be sound, and merely take long
     logging.disable(logging.WARNING)
@@ -90,7 +89,7 @@ def main(seconds=180, seed=1):
     warnings.filterwarnings("ignore", module="igraph")
     faulthandler.enable()
     with tempfile.TemporaryDirectory() as folder:
-        return int(fuzz(folder, seconds, seed) + random_graphs(folder) > 0)
+        return int(fuzz(folder, files, seed) + random_graphs(folder) > 0)
 
 
 if __name__ == "__main__":

@@ -183,3 +183,15 @@ WIDE = "".join(f"n{k}," + ",".join("01"[j == k + 1] for j in range(600)) + "\n" 
 def test_a_refusal_names_its_cause(read, text, columns, cause):
     with pytest.raises(ValueError, match=cause):
         read(text, columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("a,b,{}\nb,c,x\n", "1,2"),
+        ("from,to,shape\na,b,{}\nb,c,x\n", None),
+        ("shape from to\n{} a b\nx b c\n", None),
+    ],
+)
+def test_a_very_long_value_costs_no_edge(read, text, columns):
+    assert arcs_of(read(text.format("x" * 200_000), columns=columns)) == arcs_of(read("a b\nb c\n"))

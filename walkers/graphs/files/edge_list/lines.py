@@ -48,10 +48,8 @@ def is_word(text: str) -> bool:
 def _fields(line: str, separator: str) -> Row:
     if separator == SPACES:
         line = REMARK.sub(r"\1", line.replace("\t", " ").strip())
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:  # a field of over 131,072 characters
-        return [line]
+    csv.field_size_limit(max(csv.field_size_limit(), len(line)))  # a road's shape may be longer
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def split(line: str, separator: str) -> Row:
