@@ -53,7 +53,8 @@ class GraphFile:
             if not self.is_npz:
                 self._encoding = user_text.encoding(self._measured())
                 with self._open() as text:
-                    self.head = _plain(text.read(_HEAD) + text.readline(_HEAD))
+                    # Its last line is whole if `blocks` takes it, so that both see one row.
+                    self.head = _plain(text.read(_HEAD) + text.readline(2 * _BLOCK))
         except archives.DAMAGE as error:
             cause = getattr(error, "strerror", "") or str(error)[:200]
             raise ValueError(f"it cannot be read ({cause}).") from None

@@ -193,5 +193,6 @@ def test_a_refusal_names_its_cause(read, text, columns, cause):
         ("shape from to\n{} a b\nx b c\n", None),
     ],
 )
-def test_a_very_long_value_costs_no_edge(read, text, columns):
-    assert arcs_of(read(text.format("x" * 200_000), columns=columns)) == arcs_of(read("a b\nb c\n"))
+@pytest.mark.parametrize("length", [200_000, 800_000])
+def test_a_very_long_value_costs_no_edge(read, text, columns, length):
+    assert arcs_of(read(text.format("x" * length), columns=columns)) == arcs_of(read("a b\nb c\n"))
